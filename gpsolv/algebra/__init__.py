@@ -1,0 +1,1 @@
+"""The expression tree, its printers, and the algebra done on it."""

@@ -1,0 +1,163 @@
+"""Immutable expression nodes that keep what was typed: term order, brackets and exact numbers.
+
+Build nodes with the lower-case constructors. They give the one shape that the reader gives for the
+printed text, so that printing and reading back is the identity.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Num:
+    value: Fraction
+
+
+@dataclass(frozen=True, slots=True)
+class Sym:
+    """A variable or a named constant; the System knows which."""
+
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Add:
+    terms: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Neg:
+    operand: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Mul:
+    factors: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Div:
+    top: Expr
+    bottom: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Pow:
+    base: Expr
+    exponent: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """sqrt, exp, ln, log10, abs, max or min; and pi, which has no arguments."""
+
+    function: str
+    arguments: tuple[Expr, ...]
+
+
+Expr = Num | Sym | Add | Neg | Mul | Div | Pow | Call
+
+ZERO = Num(Fraction(0))
+ONE = Num(Fraction(1))
+PI = Call("pi", ())
+
+
+def number(value: int | float | Fraction) -> Num:
+    """A float becomes the shortest decimal that gives it back."""
+    return Num(Fraction(repr(float(value))) if isinstance(value, float) else Fraction(value))
+
+
+def is_decimal(value: Fraction) -> bool:
+    """Whether the number's decimal expansion ends."""
+    return pow(10, value.denominator.bit_length(), value.denominator) == 0
+
+
+def negative(operand: Expr) -> Expr:
+    return Num(-operand.value) if isinstance(operand, Num) and operand.value > 0 else Neg(operand)
+
+
+def total(terms: Iterable[Expr]) -> Expr:
+    items = tuple(terms)
+    return Add(items) if len(items) > 1 else items[0] if items else ZERO
+
+
+def product(factors: Iterable[Expr]) -> Expr:
+    items = tuple(factors)
+    return Mul(items) if len(items) > 1 else items[0] if items else ONE
+
+
+def quotient(top: Expr, bottom: Expr) -> Expr:
+    """2/3 is a number, since that is the only way to write it; 1/2 and 4/6 stay as typed."""
+    if isinstance(top, Num) and isinstance(bottom, Num) and top.value > 0 and bottom.value > 0:
+        ratio = top.value / bottom.value
+        if (ratio.numerator, ratio.denominator) == (top.value, bottom.value) and not is_decimal(ratio):
+            return Num(ratio)
+    return Div(top, bottom)
+
+
+def summands(expr: Expr) -> tuple[Expr, ...]:
+    return expr.terms if isinstance(expr, Add) else (expr,)
+
+
+def children(expr: Expr) -> tuple[Expr, ...]:
+    match expr:
+        case Mul(items) | Add(items) | Call(_, items):
+            return items
+        case Pow(first, second) | Div(first, second):
+            return first, second
+        case Neg(operand):
+            return (operand,)
+    return ()
+
+
+def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
+    """The node with each child changed; the same object when none did, so that states share structure."""
+    old = children(expr)
+    new = tuple(map(change, old))
+    if all(a is b for a, b in zip(old, new, strict=True)):
+        return expr
+    match expr:
+        case Add():
+            return Add(new)
+        case Mul():
+            return Mul(new)
+        case Pow():
+            return Pow(*new)
+        case Div():
+            return quotient(*new)
+        case Call(function):
+            return Call(function, new)
+    return negative(*new)
+
+
+def walk(expr: Expr) -> Iterator[Expr]:
+    """Every node, parents first, from left to right."""
+    pending = [expr]
+    while pending:
+        node = pending.pop()
+        yield node
+        pending.extend(reversed(children(node)))
+
+
+def names_in(*expressions: Expr) -> set[str]:
+    found: set[str] = set()
+    pending = list(expressions)
+    for node in pending:  # the list grows as it is read; this loop is hot when a large model loads
+        if type(node) is Sym:
+            found.add(node.name)
+        elif type(node) is Mul:
+            pending += node.factors
+        elif type(node) is Pow:
+            pending += (node.base, node.exponent)
+        elif type(node) is not Num:
+            pending += children(node)
+    return found
+
+
+def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
+    if isinstance(expr, Sym):
+        return replacements.get(expr.name, expr)
+    return map_children(expr, lambda child: substitute(child, replacements))

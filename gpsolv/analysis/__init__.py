@@ -1,0 +1,1 @@
+"""Choosing a method, checking its answer, and studying the result."""

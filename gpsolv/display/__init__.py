@@ -1,0 +1,1 @@
+"""Screens, plots and documents."""

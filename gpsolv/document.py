@@ -1,0 +1,119 @@
+"""What commands return: blocks that the terminal, Markdown, HTML and LaTeX each render in their own way.
+
+A `str` is always plain text, never markup, so users' words are safe anywhere.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.printer import Style, to_text
+from gpsolv.algebra.tree import Expr
+
+Tone = Literal["good", "bad", "warn", "strong", "faint", "name"]
+
+
+@dataclass(frozen=True)
+class Toned:
+    text: str
+    tone: Tone
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Expressions joined by relations, such as (lhs, "<=", rhs). The relations are "<=", ">=" and "="."""
+
+    parts: tuple[Expr | str, ...]
+
+
+Inline = str | float | Toned | Expr | Chain  # a float is shown to six digits
+Cell = Inline | tuple[Inline, ...]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    parts: tuple[Inline, ...]
+    marker: str = ""  # a bullet or a number that the text hangs from
+
+
+@dataclass(frozen=True)
+class Equation:
+    math: Expr | Chain
+    label: str = ""  # with its mark: "c1 :", "c1 !", "obj : max"
+    remark: Cell = ""
+
+
+@dataclass(frozen=True)
+class Equations:
+    rows: Sequence[Equation]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of numbers align right and all others left. With no headers there is no header row."""
+
+    headers: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """Lines shown as they are, in a fixed-width font. With `coloured` they may hold our own ANSI colours."""
+
+    text: str
+    coloured: bool = False
+
+
+Block = Heading | Paragraph | Equations | Table | Verbatim
+Blocks = Sequence[Block]
+
+
+def say(*parts: Inline, marker: str = "") -> Paragraph:
+    return Paragraph(parts, marker)
+
+
+def chain(*parts: Expr | str) -> Chain:
+    return Chain(parts)
+
+
+_FOR_MESSAGES = Style(rounded=True)
+_PRETTY_RELATIONS = {"<=": "≤", ">=": "≥"}
+
+
+def text_of(cell: Cell, style: Style = _FOR_MESSAGES) -> str:
+    """The cell as one string, without its tones."""
+    match cell:
+        case str():
+            return cell
+        case int():
+            return str(cell)
+        case float():
+            return rounded_text(cell)
+        case Toned(text):
+            return text
+        case tuple():
+            return "".join(text_of(part, style) for part in cell)
+        case Chain(parts):
+            relations = _PRETTY_RELATIONS if style.pretty else {}
+            return " ".join(relations.get(p, p) if isinstance(p, str) else to_text(p, style) for p in parts)
+    return to_text(cell, style)
+
+
+def listing(words: Iterable[str], most: int = 8) -> str:
+    """ "a, b and c", cut short with a count when there are many."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")

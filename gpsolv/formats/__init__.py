@@ -1,0 +1,1 @@
+"""Files written for gpsolv itself and for other tools."""

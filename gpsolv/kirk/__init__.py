@@ -1,0 +1,1 @@
+"""Kirk's preprocessing: one file per step, and the loop."""

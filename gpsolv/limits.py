@@ -1,0 +1,12 @@
+"""Caps on input, far above real use, past which a refusal comes at once. docs/limits.md lists them."""
+
+NESTING = 100  # levels in one expression
+EXPANSION_TERMS = 100_000  # terms from multiplying out one expression
+EXPRESSION_NODES = 5_000_000  # numbers, names and operations in the result of a substitution
+NUMBER_DIGITS = 1000  # digits in a number, and the size of its power of ten
+EXPONENT = 10**6
+NAME_LENGTH = 200
+FILE_BYTES = 64 * 2**20
+READ_DEPTH = 20  # files that read files
+FILES_READ = 1000  # by one command, counting the files that they read
+SWEEP_POINTS = 1_000_000

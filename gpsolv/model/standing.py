@@ -1,0 +1,42 @@
+"""How a constraint stands at a point, judged on the two sides as the user wrote them."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import Expr, summands
+from gpsolv.model.system import Constraint
+
+FEASIBILITY = 1e-8  # a constraint holds if it is broken by no more than this
+TIGHTNESS = 1e-6  # and is tight if it is this near its limit
+
+
+class Standing(NamedTuple):
+    lhs: float
+    rhs: float
+    excess: float  # relative to the largest term: above zero when broken, infinite when undefined
+
+    @property
+    def holds(self) -> bool:
+        return self.excess <= FEASIBILITY
+
+    @property
+    def tight(self) -> bool:
+        return abs(self.excess) <= TIGHTNESS
+
+
+def standing(constraint: Constraint, values: Mapping[str, float], floor: float = 0.0) -> Standing:
+    """`floor` is the least size to measure against; free variables need one, as every term may be zero."""
+    (lhs, left_size), (rhs, right_size) = _side(constraint.lhs, values), _side(constraint.rhs, values)
+    difference = {"<=": lhs - rhs, ">=": rhs - lhs, "=": abs(lhs - rhs)}[constraint.relation]
+    if not math.isfinite(difference):
+        return Standing(lhs, rhs, -1.0 if difference < 0 else math.inf)
+    return Standing(lhs, rhs, difference / (max(left_size, right_size, floor) or 1.0))
+
+
+def _side(expr: Expr, values: Mapping[str, float]) -> tuple[float, float]:
+    """The side's value, and the size against which rounding in it should be measured."""
+    terms = [evaluate(term, values) for term in summands(expr)]
+    value = sum(terms)
+    return value, max(abs(value), *map(abs, terms))

@@ -1,0 +1,149 @@
+"""One problem, as typed and as reshaped. Immutable: every change gives a new System that shares the rest."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from graphlib import TopologicalSorter
+from typing import Literal
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.names import alphabetical
+from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative
+from gpsolv.document import Chain, chain
+from gpsolv.language.statements import Relation
+
+OBJECTIVE = "obj"  # the objective's label
+
+
+@dataclass(frozen=True)
+class Objective:
+    expr: Expr
+    maximize: bool = False
+    name: str | None = None
+    # How the objective that the user wrote follows from `expr`, once a maximum has been turned into a minimum.
+    turned: Literal["negative", "reciprocal"] | None = None
+    implied: bool = False  # a first statement `z = ...`, which becomes a constraint if z is used again
+
+    @property
+    def written(self) -> Expr:
+        """The quantity to report."""
+        if self.turned == "reciprocal":
+            return Div(ONE, self.expr)
+        return negative(self.expr) if self.turned else self.expr
+
+    @cached_property
+    def names(self) -> set[str]:
+        return names_in(self.expr)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    label: str
+    lhs: Expr
+    relation: Relation
+    rhs: Expr
+    must_have: bool = False
+    excluded: bool = False  # shown and checked, but not handed to a solver
+
+    @cached_property
+    def names(self) -> set[str]:
+        return names_in(self.lhs, self.rhs)
+
+    @property
+    def math(self) -> Chain:
+        return chain(self.lhs, self.relation, self.rhs)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A given bound. Its value has no variables; its label names it in conflicts and sensitivities."""
+
+    value: Expr
+    label: str
+
+
+@dataclass(frozen=True)
+class System:
+    objective: Objective | None = None
+    constraints: Mapping[str, Constraint] = field(default_factory=dict)
+    constants: Mapping[str, Expr | None] = field(default_factory=dict)  # None: a positive symbol with no value
+    lower: Mapping[str, Bound] = field(default_factory=dict)
+    upper: Mapping[str, Bound] = field(default_factory=dict)
+    # Ranges that follow from the constraints. They are shown, and never imposed on a solver.
+    derived: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # Eliminated variables, in order of elimination. Each may use variables that were eliminated after it.
+    substitutions: Mapping[str, Expr] = field(default_factory=dict)
+    point: Mapping[str, float] = field(default_factory=dict)  # a variable that is missing here stands at 1
+    declared: frozenset[str] = frozenset()
+    free: frozenset[str] = frozenset()
+    integers: frozenset[str] = frozenset()
+    program_style: bool = False
+    removed: Mapping[str, str] = field(default_factory=dict)  # a constraint's label to where it went, and why
+    deductions: tuple[str, ...] = ()  # the story of the preprocessing
+    # The problem before preprocessing. Deductions hold for that problem alone, so an edit goes back to it.
+    unreduced: System | None = None
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        """The variables that are left, in alphabetical order; those of excluded constraints too."""
+        names = {*self.lower, *self.upper, *(self.objective.names if self.objective else ())}
+        names.update(*(constraint.names for constraint in self.constraints.values()))
+        names.update(names_in(*self.substitutions.values()))
+        return tuple(sorted(names - self.constants.keys() - self.substitutions.keys(), key=alphabetical))
+
+    @cached_property
+    def included(self) -> tuple[Constraint, ...]:
+        return tuple(constraint for constraint in self.constraints.values() if not constraint.excluded)
+
+    @cached_property
+    def bounds(self) -> tuple[Constraint, ...]:
+        """The given bounds as constraints: every lower one, then every upper one, in the order of `variables`."""
+        sides: tuple[tuple[Mapping[str, Bound], Relation], ...] = ((self.lower, ">="), (self.upper, "<="))
+        return tuple(
+            Constraint(side[name].label, Sym(name), relation, side[name].value)
+            for side, relation in sides
+            for name in sorted(side, key=alphabetical)
+        )
+
+    @cached_property
+    def constant_values(self) -> Mapping[str, float]:
+        """The constants that have a value."""
+        uses = {name: names_in(expr) for name, expr in self.constants.items() if expr is not None}
+        values: dict[str, float] = {}
+        for name in TopologicalSorter(uses).static_order():
+            expr = self.constants.get(name)
+            if expr is not None and uses[name] <= values.keys():
+                values[name] = evaluate(expr, values)
+        return values
+
+    def given_range(self, name: str) -> tuple[float, float]:
+        low = evaluate(self.lower[name].value, self.constant_values) if name in self.lower else -math.inf
+        high = evaluate(self.upper[name].value, self.constant_values) if name in self.upper else math.inf
+        return (low if name in self.free else max(low, 0.0)), high
+
+    def values(self, point: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Every name's value at a point (the current one by default): eliminated variables and the objective too."""
+        point = self.point if point is None else point
+        values = {name: point.get(name, 1.0) for name in self.variables} | dict(self.constant_values)
+        for name, expr in reversed(list(self.substitutions.items())):
+            values[name] = evaluate(expr, values)
+        if self.objective and self.objective.name:
+            values[self.objective.name] = evaluate(self.objective.written, values)
+        return values
+
+    def with_constraints(self, *changed: Constraint) -> System:
+        """Each replaces the constraint with its label, or is added at the end."""
+        return replace(self, constraints={**self.constraints, **{each.label: each for each in changed}})
+
+    def at(self, point: Mapping[str, float]) -> System:
+        return replace(self, point={**self.point, **{name: point[name] for name in self.variables if name in point}})
+
+    def unused_label(self, stem: str) -> str:
+        label, count = stem, 1
+        while label in self.constraints or label in self.removed:
+            count += 1
+            label = f"{stem}{count}"
+        return label

@@ -1,0 +1,1 @@
+"""The dispatcher, its commands, undo and the prompt."""

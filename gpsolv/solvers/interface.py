@@ -1,0 +1,46 @@
+"""What every method is given, and what it gives back. Methods never print, and nothing they return is trusted."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from gpsolv.document import Blocks, Cell
+from gpsolv.model.program import Floats
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """One step, for the progress line, `trace=on` and `plot trace`."""
+
+    number: int
+    objective: float  # the one being minimised
+    working: Mapping[str, Cell] = field(default_factory=dict)  # the trace's further columns, by heading
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the choice to the method."""
+
+    tolerance: float | None = None
+    iterations: int | None = None
+    seconds: float | None = None
+    tracing: bool = False  # whether anyone will read an Iteration's working
+    settings: Mapping[str, str] = field(default_factory=dict)  # the method's own name=value options
+    report: Callable[[Iteration], None] = lambda iteration: None
+    started: float = field(default_factory=time.perf_counter)
+
+    @property
+    def out_of_time(self) -> bool:
+        return self.seconds is not None and time.perf_counter() - self.started > self.seconds
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    point: Floats | None  # the last point reached, one value per variable
+    iterations: int = 0
+    # A dual weight for each term of the Program, optionally followed by one for each bound's row.
+    weights: Floats | None = None
+    exact_weights: Sequence[Fraction] | None = None
+    stopped: str = ""  # why the method gave up, as a clause; empty when it met its own test
+    working: Blocks = ()  # what `trace=on` shows besides the iterations

@@ -1,0 +1,61 @@
+"""The methods by name. A method's module is imported when it first runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from gpsolv.errors import InputError, did_you_mean
+from gpsolv.solvers.interface import Options, Result
+
+AUTO = "auto"
+GLOBAL = "global"
+
+
+@dataclass(frozen=True)
+class Method:
+    """`solve(problem, options)` returns a Result, or raises NotApplicable with the reason."""
+
+    name: str
+    summary: str
+    solve: Callable[[Any, Options], Result]
+    settings: tuple[str, ...] = ()  # the names of its own options
+    takes_system: bool = False  # it needs more than a Program holds, and its point is over System.variables
+
+
+def _built_in(name: str, summary: str, settings: tuple[str, ...] = (), takes_system: bool = False) -> Method:
+    def solve(problem: Any, options: Options) -> Result:
+        return import_module(f"gpsolv.solvers.{name}").solve(problem, options)
+
+    return Method(name, summary, solve, settings, takes_system)
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        _built_in("zerodd", "the weights from Rule II alone, at zero degree of difficulty"),
+        _built_in("poscon", "Ratliff's condensation of a posynomial in one variable"),
+        _built_in("multicon", "Ratliff's condensation, one variable at a time"),
+        _built_in("sigcon", "condensation of an unconstrained signomial"),
+        _built_in("harmonic", "Pomeroy's harmonic programming"),
+        _built_in("partan", "parallel tangents on the dual"),
+        _built_in("columns", "column generation on the dual"),
+        _built_in("lp", "one linear program, when every row is a single term"),
+        _built_in("interior", "a primal-dual interior-point method for any posynomial problem"),
+        _built_in("condense", "Avriel and Williams's successive condensation"),
+        _built_in("reversed", "successive harmonic means"),
+        _built_in("cuts", "Yan's reduced gradient with cutting planes", takes_system=True),
+        _built_in("multipliers", "Yan's method of multipliers, for equalities", takes_system=True),
+    )
+}
+
+
+def method_names() -> list[str]:
+    return [AUTO, *METHODS, GLOBAL]
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        known = method_names()
+        raise InputError(f'there is no method "{name}"', did_you_mean(name, known, f"choose from {', '.join(known)}"))
+    return METHODS[name]
