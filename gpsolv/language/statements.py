@@ -1,3 +1,159 @@
-from typing import Literal
+"""A logical line read as a statement."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import Literal, cast
+
+from gpsolv.algebra.tree import Expr
+from gpsolv.errors import InputError, did_you_mean
+from gpsolv.language.lines import is_subject_to
+from gpsolv.language.reading import Reader
+from gpsolv.language.tokens import WORD
+from gpsolv.language.vocabulary import RESERVED
 
 Relation = Literal["<=", ">=", "="]
+
+_FLAGS = re.IGNORECASE
+_SENSE = r"(min|max)(?:imi[sz]e)?\b\s*:?"
+_OBJECTIVE = re.compile(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAGS)
+_CALL = re.compile(r"\s*(?:min|max)\s*\(", _FLAGS)
+_NAMED = re.compile(rf"\s*({WORD})\s*=(?![<>=])")
+_DECLARATION = re.compile(r"\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))", _FLAGS)
+_SUBJECT_TO = re.compile(r"\s*(?:subject\s+to\b|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S))\s*:?", _FLAGS)
+_LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
+_RELATION = re.compile("[<>=≤≥]")
+_KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
+
+
+@dataclass(slots=True)
+class SetObjective:
+    expr: Expr
+    maximize: bool
+    name: str | None
+    implied: bool = False
+
+
+@dataclass(slots=True)
+class AddConstraints:
+    """`a <= b <= c` has three sides and two relations."""
+
+    sides: list[Expr]
+    relations: list[Relation]
+    label: str | None
+    must_have: bool
+
+
+@dataclass(slots=True)
+class Item:
+    name: str
+    offset: int
+    value: Expr | None
+
+
+@dataclass(slots=True)
+class Declare:
+    keyword: str  # const, var, integer, free or set
+    items: list[Item]
+
+
+Statement = SetObjective | AddConstraints | Declare
+
+
+def is_objective(text: str) -> bool:
+    return _OBJECTIVE.match(text) is not None and not (_CALL.match(text) and _RELATION.search(text))
+
+
+def body_start(text: str) -> int:
+    """Where the mathematics starts, after any keyword, label or objective's name."""
+    if is_objective(text):
+        return _objective_head(text)[2]
+    declaration = _DECLARATION.match(text)
+    return declaration.end() if declaration else _constraint_head(text)[1]
+
+
+def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collection[str]) -> Statement | None:
+    """None for a line with no effect. With `may_imply`, `z = EXPR` is taken as the objective."""
+    if is_objective(text):
+        maximize, name, start = _objective_head(text)
+        return SetObjective(reader.expression(text, start), maximize, name)
+    if declaration := _DECLARATION.match(text):
+        keyword = declaration[1].lower()
+        return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
+    if not _RELATION.search(text):
+        if is_subject_to(text):
+            return None
+        raise _neither(text, commands)
+    if may_imply and (named := _NAMED.match(text)) and not _RELATION.search(text, named.end()):
+        return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
+    label, start = _constraint_head(text)
+    _refuse_mistyped_keyword(text, start, reader, commands)
+    sides = reader.sides(text, start)
+    relations = [cast(Relation, token.text) for token in sides.relations]
+    if len(relations) > 2 or len(set(relations)) > 1:
+        hint = "write a <= b <= c, or put each constraint on its own line"
+        raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
+    return AddConstraints(sides.expressions, relations, label[1] if label else None, bool(label and label[2] == "!"))
+
+
+def _objective_head(text: str) -> tuple[bool, str | None, int]:
+    head = _OBJECTIVE.match(text)
+    assert head
+    named = _NAMED.match(text, head.end())
+    return (head[1] or head[2] or "").lower() == "max", named[1] if named else None, (named or head).end()
+
+
+def _constraint_head(text: str) -> tuple[re.Match[str] | None, int]:
+    lead = _SUBJECT_TO.match(text)
+    start = lead.end() if lead else 0
+    label = _LABEL.match(text, start)
+    return label, label.end() if label else start
+
+
+def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Collection[str]) -> None:
+    """`cosnt k = 2` and `expcet z = 3` would otherwise become constraints on new variables."""
+    match = re.match(r"\s*([A-Za-z]{3,}) +[A-Za-z]", text) if start == 0 else None
+    if match and not reader.vocabulary.is_one_name(word := match[1]) and not set(word) <= reader.vocabulary.known:
+        from difflib import get_close_matches
+
+        if close := get_close_matches(
+            word.lower(), [*commands, *_KEYWORDS], n=1, cutoff=0.66 if len(word) == 3 else 0.8
+        ):
+            hint = f'did you mean "{close[0]}"? For a variable, write "var {word}" first'
+            raise InputError(f'"{word}" is not a command', hint, match.start(1))
+
+
+def _neither(text: str, commands: Collection[str]) -> InputError:
+    word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
+    if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS])):
+        return InputError(f'"{word[1]}" is not a command', f'{hint} A title needs "#"' if text.count(" ") > 1 else hint)
+    if word:
+        return InputError(f'"{word[1]}" is not a command', '"help" lists them; a title or a comment starts with "#"')
+    hint = 'a constraint needs <=, >= or =; an objective starts with "min" or "max"; a title starts with "#"'
+    return InputError("this line is neither a statement nor a command", hint)
+
+
+def _stretches(text: str, start: int) -> Iterator[tuple[int, int]]:
+    """Between the commas that stand outside brackets. One between digits is left for the parser to explain."""
+    depth = 0
+    for index in range(start, len(text)):
+        depth += (text[index] in "([") - (text[index] in ")]")
+        if text[index] == "," and not depth and not text[index + 1 : index + 2].isdigit():
+            yield start, index
+            start = index + 1
+    yield start, len(text)
+
+
+def _items(text: str, start: int, keyword: str, reader: Reader) -> Iterator[Item]:
+    takes_values = keyword in ("const", "set")
+    example = f'write "{keyword} k = 2"' if takes_values else f'write "{keyword} width, height"'
+    for first, last in _stretches(text, start):
+        named = _NAMED.match(text, first, last) if takes_values else None
+        words = [named] if named else list(re.compile(r"\s*(\S+)").finditer(text, first, last))
+        if not words or (takes_values and len(words) > 1) or (keyword == "set" and not named):
+            raise InputError(f"{keyword} needs a name" + " and a value" * (keyword == "set"), example, first)
+        for word in words:
+            if word[1] in RESERVED or not re.fullmatch(WORD, word[1]):
+                why = "is built in" if word[1] in RESERVED else "is not a name"
+                raise InputError(f'"{word[1]}" {why}', example, word.start(1))
+            yield Item(word[1], word.start(1), reader.expression(text, named.end(), last) if named else None)

@@ -1,0 +1,59 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+from typing import BinaryIO
+
+from gpsolv.errors import InputError, did_you_mean
+from gpsolv.limits import FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\xad]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def read_source(path: Path) -> str:
+    try:
+        with path.open("rb") as stream:
+            return read_stream(stream, str(path))
+    except FileNotFoundError:
+        neighbours = (str(other) for other in path.parent.glob("*.alg"))
+        raise InputError(f"there is no file {path}", did_you_mean(str(path), neighbours, "check its name")) from None
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_stream(stream: BinaryIO, name: str) -> str:
+    data = stream.read(FILE_BYTES + 1)
+    if len(data) > FILE_BYTES:
+        raise InputError(f"{name} is larger than the limit of {FILE_BYTES // 2**20} MiB")
+    text = _decoded(data)
+    if "\0" in text:
+        raise InputError(f"{name} is not a text file", "save it as plain text")
+    return text
+
+
+def _decoded(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, "replace")
+    if data.count(0) > len(data) // 4:
+        return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def cleaned(text: str) -> str:
+    """With one kind of line end, accents composed, and nothing invisible or able to steer a terminal."""
+    text = _LINE_END.sub("\n", text).rstrip("\x1a\n")
+    return _CONTROL.sub("\ufffd", unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))

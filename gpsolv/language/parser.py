@@ -1,0 +1,162 @@
+"""Tokens to a tree, by recursive descent.
+
+sum     = signed (("+" | "-") signed)*
+signed  = ("+" | "-") signed | product
+product = power (["*"] power | "/" power+)*
+power   = atom ["^" ("+" | "-")* power]
+"""
+
+from collections.abc import Callable
+
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.tree import PI, Call, Expr, Num, Pow, Sym, negative, product, quotient, total
+from gpsolv.errors import InputError
+from gpsolv.language.tokens import Token, exact_value
+from gpsolv.limits import NESTING
+
+_STARTS_FACTOR = frozenset(("number", "name", "function", "(", "["))
+_CLOSING = {"(": ")", "[": "]"}
+
+
+class Parser:
+    def __init__(self, tokens: list[Token], note: Callable[[str], None]) -> None:
+        self.tokens = tokens
+        self.note = note
+        self.position = 0
+        self.depth = 0
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.position]
+
+    def take(self) -> Token:
+        self.position += 1
+        return self.tokens[self.position - 1]
+
+    def finish(self) -> None:
+        token = self.next
+        if token.kind == ",":
+            raise self._stray_comma()
+        if token.kind in (")", "]"):
+            raise InputError(f'this "{token.text}" closes nothing', "remove it, or open a bracket before", token.offset)
+        if token.kind != "end":
+            raise InputError(f'"{token.text}" cannot stand here', "put each statement on its own line", token.offset)
+
+    def _stray_comma(self) -> InputError:
+        before, comma, after = self.tokens[self.position - 1 : self.position + 2]
+        hint = "put each statement on its own line"
+        if before.kind == after.kind == "number" and not after.spaced:
+            hint = f"write {before.text}.{after.text}"
+            if len(after.text.partition(".")[0]) == 3 and before.text != "0":
+                hint = f"write {before.text}{after.text} with no thousands separator, or {hint[6:]} for a decimal"
+        return InputError("a comma only separates the arguments of max and min", hint, comma.offset)
+
+    def sum(self) -> Expr:
+        terms = [self._signed(self._product)]
+        while self.next.kind in ("+", "-"):
+            terms.append(self._signed(self._product))
+        return total(terms)
+
+    def _signed(self, operand: Callable[[], Expr]) -> Expr:
+        minuses = 0
+        while self.next.kind in ("+", "-"):
+            minuses += self.take().kind == "-"
+        expr = operand()
+        return negative(expr) if minuses % 2 else expr
+
+    def _deeper(self) -> None:
+        self.depth += 1
+        if self.depth > NESTING:
+            raise InputError(
+                f"this is nested more than {NESTING} levels deep", "write it more flatly", self.next.offset
+            )
+
+    def _product(self) -> Expr:
+        factors, depth = [self._power()], self.depth
+        while True:
+            if self.next.kind == "*":
+                self.take()
+                factors.append(self._signed(self._power))
+            elif self.next.kind == "/":
+                self._deeper()
+                factors = [quotient(product(factors), self._denominator(factors[-1]))]
+            elif self.next.kind in _STARTS_FACTOR:
+                factors.append(self._juxtaposed())
+            else:
+                self.depth = depth
+                return product(factors)
+
+    def _juxtaposed(self) -> Expr:
+        before, token = self.tokens[self.position - 1], self.next
+        if token.kind == "number" and (before.kind == "number" or (before.kind == "name" and token.text[0] == ".")):
+            hint = "put an operator between them; a number has no spaces and one decimal point"
+            raise InputError(f"nothing joins {before.text} and {token.text}", hint, token.offset)
+        return self._power()
+
+    def _denominator(self, above: Expr) -> Expr:
+        before, slash = self.tokens[self.position - 1], self.take()
+        first = self.next
+        factors = [self._signed(self._power)]
+        numbers = before.kind == first.kind == "number" and isinstance(factors[0], Num)
+        if numbers and not isinstance(above, Pow):
+            return factors[0]
+        if numbers and isinstance(above, Pow) and not slash.spaced and _looks_like_fraction(before.text, first.text):
+            power, meant = brief(above), brief(Pow(above.base, quotient(above.exponent, factors[0])))
+            self.note(f"read {power}/{first.text} as ({power})/{first.text}; for a fractional power write {meant}")
+        while self.next.kind in _STARTS_FACTOR and not self.next.spaced:
+            factors.append(self._juxtaposed())
+        if len(factors) > 1:
+            self.note(f"read /{brief(product(factors))} as /({'·'.join(map(brief, factors))})")
+        return product(factors)
+
+    def _power(self) -> Expr:
+        base = self._atom()
+        if self.next.kind != "^":
+            return base
+        self.take()
+        self._deeper()
+        exponent = self._signed(self._power)
+        self.depth -= 1
+        return Pow(base, exponent)
+
+    def _atom(self) -> Expr:
+        token = self.next
+        if token.kind not in _STARTS_FACTOR:
+            where = "at the end of the line" if token.kind == "end" else f'before "{token.text}"'
+            raise InputError(f"a number or a name is missing {where}", "add one, or remove the operator", token.offset)
+        self.take()
+        if token.kind == "number":
+            return Num(exact_value(token.text, token.offset))
+        if token.kind == "name":
+            return Sym(token.text)
+        if token.kind != "function":
+            return self._bracketed(token, several=False)[0]
+        if token.text == "pi":
+            return PI
+        several = token.text in ("max", "min")
+        arguments = self._bracketed(self.take(), several)
+        if several and len(arguments) == 1:
+            raise InputError(f"{token.text} needs two or more arguments", f"write {token.text}(a, b)", token.offset)
+        return Call(token.text, tuple(arguments))
+
+    def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
+        self._deeper()
+        items = [self.sum()]
+        while self.next.kind == ",":
+            before, after = self.tokens[self.position - 1], self.tokens[self.position + 1]
+            if not several or (before.kind == after.kind == "number" and not after.spaced):
+                raise self._stray_comma()
+            self.take()
+            items.append(self.sum())
+        if self.next.kind != (closing := _CLOSING[opening.kind]):
+            raise InputError(f'this "{opening.text}" is never closed', f'add "{closing}"', opening.offset)
+        self.take()
+        self.depth -= 1
+        return items
+
+
+def _looks_like_fraction(top: str, bottom: str) -> bool:
+    """x^1/3 and x^3/2 may be slips; x^2/2 and x^2/600 are not."""
+    if not (top.isdigit() and bottom.isdigit() and int(bottom)):
+        return False
+    return top == "1" or (int(bottom) < 10 and int(top) % int(bottom) != 0)

@@ -1,0 +1,93 @@
+"""A stretch of a line read as expressions with relations between them."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from gpsolv.algebra import names
+from gpsolv.algebra.tree import Expr, Mul, Num, Pow, Sym, total
+from gpsolv.errors import InputError
+from gpsolv.language.parser import Parser
+from gpsolv.language.tokens import NUMBER, Token, exact_value, normalised, tokenize
+from gpsolv.language.vocabulary import Vocabulary
+
+_STAR_BEFORE_NON_NUMBER = re.compile(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
+_PLAIN_NUMBER = re.compile(NUMBER).fullmatch
+_PLAIN_POWER = re.compile(rf"([A-Za-z][A-Za-z0-9_]{{0,30}})(?:\^(-?{NUMBER}))?").fullmatch
+
+
+@lru_cache(maxsize=1024)
+def _exponent(text: str) -> Num:
+    return Num(exact_value(text))
+
+
+def is_program_style(text: str) -> bool:
+    return _STAR_BEFORE_NON_NUMBER.search(text) is not None
+
+
+@dataclass(slots=True)
+class Sides:
+    expressions: list[Expr]
+    relations: list[Token]
+
+
+class Reader:
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+        self._factors: dict[str, Expr] = {}
+
+    def sides(self, text: str, start: int = 0, end: int | None = None) -> Sides:
+        if self.vocabulary.program_style and (plain := self._plain_sides(text[start:end], start)):
+            return plain
+        program_style = self.vocabulary.program_style or is_program_style(text[start:end])
+        tokens = self.vocabulary.resolved(tokenize(text, start, end), program_style)
+        parser = Parser(tokens, self.vocabulary.note)
+        result = Sides([parser.sum()], [])
+        while parser.next.kind == "relation":
+            result.relations.append(parser.take())
+            result.expressions.append(parser.sum())
+        parser.finish()
+        return result
+
+    def expression(self, text: str, start: int = 0, end: int | None = None) -> Expr:
+        sides = self.sides(text, start, end)
+        if sides.relations:
+            relation = sides.relations[0]
+            raise InputError(
+                f'"{relation.text}" cannot stand here', "a constraint has a line to itself", relation.offset
+            )
+        return sides.expressions[0]
+
+    def _plain_sides(self, text: str, start: int) -> Sides | None:
+        """Generated models are long sums such as `2*x^-1*y + 3*z <= 1`, which splitting reads ten times as fast."""
+        left, relation, right = text.strip().partition(" <= ")
+        expressions = []
+        for side in (left, right) if relation else (left,):
+            terms: list[Expr] = []
+            for term in side.split(" + "):
+                factors = [self._factors.get(part) or self._plain_factor(part) for part in term.split("*")]
+                if not all(factors):
+                    return None
+                terms.append(Mul(tuple(factors)) if len(factors) > 1 else factors[0])  # type: ignore[arg-type]
+            expressions.append(total(terms))
+        return Sides(expressions, [Token("relation", "<=", start + text.index(" <= ") + 1)] if relation else [])
+
+    def _plain_factor(self, text: str) -> Expr | None:
+        factor: Expr
+        try:
+            if _PLAIN_NUMBER(text):
+                factor = Num(exact_value(text))
+            elif (match := _PLAIN_POWER(text)) and (
+                "_" in text or names.is_piece(match[1]) or match[1] in self.vocabulary.known
+            ):
+                factor = Pow(Sym(match[1]), _exponent(match[2])) if match[2] else Sym(match[1])
+            else:
+                return None
+        except InputError:
+            return None  # the parser will say where
+        self._factors[text] = factor
+        return factor
+
+
+def read_expression(text: str, stars: bool = False) -> Expr:
+    return Reader(Vocabulary(program_style=stars)).expression(normalised(text))

@@ -1,0 +1,85 @@
+"""Text to tokens, each with its offset in the line."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from gpsolv.errors import InputError
+from gpsolv.limits import NAME_LENGTH, NUMBER_DIGITS
+
+_SPACES = "\t\xa0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
+_SUBSCRIPTS, _DASHES, _TIMES = "₀₁₂₃₄₅₆₇₈₉", "−–‐‑‒", "·×⋅∗∙"
+_LOOKALIKES = str.maketrans(
+    _SPACES + _SUBSCRIPTS + _DASHES + _TIMES + "÷⁄∕⩽≦⩾≧µˆ",
+    " " * len(_SPACES) + "0123456789" + "-" * len(_DASHES) + "*" * len(_TIMES) + "///≤≤≥≥μ^",
+)
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(_RAISED + "⁻⁺", "0123456789-+")
+
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NO_LETTER = rf"\W{_RAISED}½⅓⅔¼¾πⁿ"
+WORD = rf"[^{_NO_LETTER}\d_][^{_NO_LETTER}]*"
+_TOKEN = re.compile(
+    rf"(\s*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
+    rf"|(?P<sign>\*\*|[-+*/^()\[\],])|(?P<raised>[⁻⁺]?[{_RAISED}]+)|(?P<other>\S))"
+)
+_RELATIONS = {"<": "<=", "=<": "<=", "≤": "<=", ">": ">=", "=>": ">=", "≥": ">=", "==": "="}
+_FIXES = {
+    "$€£¥": "write the number alone, as in 40",
+    "%": "write a fraction, as in 0.05",
+    "{}": "group with ( )",
+    ";": "put each statement on its own line",
+    "√": "write sqrt(...)",
+    "|": "write abs(...)",
+    "!≠": "the relations are <=, >= and =",
+    ":": 'a label is one word at the start of the line, and a title needs "#" before it',
+    "½⅓⅔¼¾": "write the fraction out, as in (1/2)",
+    "'’": "write numbers without separators, and names without primes",
+    "\ufffd": "the file has a control character or an unknown encoding; save it as UTF-8",
+}
+
+
+class Token(NamedTuple):
+    kind: str  # "number", "word", "name", "function", "relation", "end", or the sign itself
+    text: str
+    offset: int
+    spaced: bool = False  # whether a gap comes before it
+
+
+def normalised(text: str) -> str:
+    """Look-alike characters replaced one for one, so that offsets stay true."""
+    return text if text.isascii() and "\t" not in text else text.translate(_LOOKALIKES)
+
+
+def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
+    end = len(text[:end].rstrip())
+    tokens = []
+    for match in _TOKEN.finditer(text, start, end):
+        kind = match.lastgroup or ""
+        found, offset, spaced = match[kind], match.end(1), bool(match[1])
+        if kind == "other":
+            fix = next(
+                (fix for signs, fix in _FIXES.items() if found in signs), 'remove it, or start a comment with "#"'
+            )
+            raise InputError(f'"{found}" has no meaning here', fix, offset)
+        if kind == "word" and len(found) > NAME_LENGTH:
+            raise InputError(f"this name is longer than the limit of {NAME_LENGTH} characters", offset=offset)
+        if kind == "raised":
+            digits = found.translate(_LOWERED)
+            tokens += [Token("^", "^", offset), Token("(", "(", offset)]
+            tokens += [Token("-", "-", offset)] * digits.startswith("-")
+            tokens += [Token("number", digits.lstrip("+-"), offset), Token(")", ")", offset)]
+        elif kind == "sign":
+            tokens.append(Token("^" if found == "**" else found, found, offset, spaced))
+        else:
+            tokens.append(Token(kind, _RELATIONS.get(found, found), offset, spaced))
+    return [*tokens, Token("end", "", max(start, end))]
+
+
+def exact_value(text: str, offset: int = 0) -> Fraction:
+    if len(text) > 5:
+        power = text.lower().partition("e")[2]
+        if len(text) > NUMBER_DIGITS or (power and abs(int(power)) > NUMBER_DIGITS):
+            raise InputError(f"this number is past the limit of {NUMBER_DIGITS:,} digits", "change the units", offset)
+    return Fraction(*Decimal(text).as_integer_ratio())

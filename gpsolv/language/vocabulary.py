@@ -1,0 +1,155 @@
+"""One name or a product? The rules are in docs/language.md."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from gpsolv.algebra import names
+from gpsolv.errors import InputError
+from gpsolv.language.tokens import Token
+
+RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
+
+
+@dataclass
+class Vocabulary:
+    known: set[str] = field(default_factory=set)  # the problem's variables and constants
+    declared: set[str] = field(default_factory=set)
+    program_style: bool = False
+    note: Callable[[str], None] = lambda text: None
+    ahead: Callable[[], set[str]] = set  # names that the rest of the file brings
+    reported: set[str] = field(default_factory=set)  # words whose cut has been mentioned
+
+    def __post_init__(self) -> None:
+        self._whole_words: dict[str, set[str]] = {}  # undeclared long names, under each name that could begin them
+        for name in self.known:
+            self._watch(name)
+
+    def admit(self, new: Iterable[str], offset: int = 0) -> None:
+        """Adds names, unless one of the long ones would then also spell a product of the others."""
+        fresh = set(new) - self.known
+        self.known |= fresh
+        try:
+            suspects = {name for name in fresh if self._may_be_product(name)}
+            if self._whole_words:
+                suspects.update(*(self._whole_words.get(name, ()) for name in fresh))
+            for word in sorted(suspects):
+                self._refuse_if_product(word, offset)
+        except InputError:
+            self.known -= fresh
+            raise
+        for name in fresh:
+            self._watch(name)
+
+    def _may_be_product(self, word: str) -> bool:
+        return not (names.is_piece(word) or "_" in word or word in self.declared or names.is_greek(word))
+
+    def _watch(self, word: str) -> None:
+        if self._may_be_product(word):
+            cuts = [index for index, letter in enumerate(word) if not letter.isdigit()] + [len(word)]
+            for first, start in enumerate(cuts):
+                for end in cuts[first + 1 : first + 12]:
+                    self._whole_words.setdefault(word[start:end], set()).add(word)
+
+    def _refuse_if_product(self, word: str, offset: int) -> None:
+        if word not in self.declared and (factors := self._spelling(word, self.known)):
+            raise InputError(
+                f"{word} could be one name or a product of {', '.join(dict.fromkeys(factors))}",
+                f'write "{"*".join(factors)}" for the product, or "var {word}" first for one name',
+                offset,
+            )
+
+    @staticmethod
+    def _spelling(word: str, known: set[str]) -> list[str] | None:
+        spelled: dict[int, list[str]] = {0: []}
+        for start in range(len(word)):
+            for end in range(start + 1, len(word) + (start > 0)) if start in spelled else ():
+                if word[start:end] in known:
+                    spelled.setdefault(end, [*spelled[start], word[start:end]])
+        return spelled.get(len(word))
+
+    def is_one_name(self, word: str) -> bool:
+        return word in self.known or not self._may_be_product(word)
+
+    def resolved(self, tokens: list[Token], program_style: bool) -> list[Token]:
+        """The tokens with each word turned into a function, a name, or several names."""
+        words = {token.text for token in tokens if token.kind == "word"}
+        whole = set() if program_style else {word for word in words if self._stays_whole(word)}
+        at_hand = {piece for word in words - whole for piece in names.pieces(word)}
+        result: list[Token] = []
+        for token, after in pairwise(tokens):
+            if token.kind != "word":
+                result.append(token)
+                continue
+            word, function = self._split_function(token, after, program_style)
+            if word in ("pi", "π"):
+                result.append(token._replace(kind="function", text="pi"))
+            elif word and (program_style or self.is_one_name(word) or not self._cuts(word, at_hand)):
+                result.append(token._replace(kind="name", text=word))
+            elif word:
+                result += self._cut(token._replace(text=word), words)
+            if function:
+                result.append(Token("function", function, token.offset + len(word), token.spaced and not word))
+        if program_style:
+            self._check_products(result)
+        return [*result, tokens[-1]]
+
+    def _check_products(self, tokens: list[Token]) -> None:
+        found = {token.text: token.offset for token in reversed(tokens) if token.kind == "name"}
+        fresh = found.keys() - self.known
+        self.known |= fresh
+        try:
+            for word in sorted(filter(self._may_be_product, fresh)):
+                self._refuse_if_product(word, found[word])
+        finally:
+            self.known -= fresh
+
+    def _stays_whole(self, word: str) -> bool:
+        return word.lower() in RESERVED or self.is_one_name(word) or names.reads_as_word(word)
+
+    def _cuts(self, word: str, at_hand: set[str]) -> bool:
+        if not names.reads_as_word(word):
+            return True
+        missing = {piece for piece in names.pieces(word) if piece not in self.known} - at_hand
+        return not missing or missing <= self.ahead()
+
+    def _split_function(self, token: Token, after: Token, program_style: bool) -> tuple[str, str]:
+        """The word, and the function that it ends with: `xsqrt(y)` is x·sqrt(y)."""
+        word, lower = token.text, token.text.lower()
+        if after.kind == "[" and not after.spaced:
+            raise InputError(
+                f"{word}[...] is reserved for indices", f"write {word}1, or ( ) for a product", after.offset
+            )
+        if word in self.known or word in self.declared:
+            return word, ""
+        if after.kind != "(":
+            if word in names.FUNCTIONS:
+                raise InputError(f"{word} needs its argument in brackets", f"write {word}(x)", token.offset)
+            if lower in ("inf", "infinity", "nan"):
+                raise InputError(f"{word} is not a number", "leave out a bound that does not exist", token.offset)
+            return word, ""
+        if lower in names.FUNCTIONS:
+            return "", names.FUNCTIONS[lower]
+        unknown = program_style and not after.spaced and len(word) > 2 and self._may_be_product(word)
+        if lower in names.MISSING_FUNCTIONS or unknown:
+            hint = f"the functions are {', '.join(names.FUNCTIONS)}; for a product write {word}*(...)"
+            raise InputError(f"there is no function {word}", hint, token.offset)
+        ending = next((name for name in names.FUNCTIONS if word.endswith(name) and "_" not in word), "")
+        return (word.removesuffix(ending), names.FUNCTIONS[ending]) if ending else (word, "")
+
+    def _cut(self, token: Token, line: set[str]) -> list[Token]:
+        word, parts = token.text, names.pieces(token.text)
+        if "".join(parts) != word:
+            raise InputError(f"{word} has a character that is neither a letter nor a digit", offset=token.offset)
+        # After the first, only a cut that is the sole source of its variables is worth a mention.
+        surprising = not self.reported or not any(
+            part in self.known or part in self.reported or part in line for part in parts
+        )
+        if word.isalpha() and surprising:
+            self.note(f'read {word} as {"·".join(parts)}; "var {word}" makes it one name')
+            self.reported.update(parts)
+        offset, cut = token.offset, []
+        for part in parts:
+            cut.append(Token("name", part, offset, token.spaced and offset == token.offset))
+            offset += len(part)
+        return cut

@@ -1,0 +1,236 @@
+"""A System being written. Statements change it in place, so that a long file loads in linear time."""
+
+import math
+import re
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from graphlib import CycleError
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.tree import Expr, Sym, names_in, substitute
+from gpsolv.errors import InputError, did_you_mean
+from gpsolv.language.decoding import cleaned
+from gpsolv.language.lines import split_lines
+from gpsolv.language.preview import Preview
+from gpsolv.language.reading import Reader, is_program_style
+from gpsolv.language.statements import AddConstraints, Declare, Item, SetObjective, Statement, read_statement
+from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.system import OBJECTIVE, Bound, Constraint, Objective, System
+
+_SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
+
+
+def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
+    own_name = [system.objective.name] if system.objective and system.objective.name else []
+    declared = {*system.declared, *system.constants, *system.free, *system.integers, *own_name}
+    known = {*system.variables, *system.substitutions, *system.constants}
+    return Vocabulary(known, declared, system.program_style, note)
+
+
+class Draft:
+    """A statement that raises an error leaves the draft as it was."""
+
+    def __init__(self, base: System, note: Callable[[str], None] = lambda text: None) -> None:
+        self.base = base
+        self.note = note
+        self.vocabulary = vocabulary_of(base, note)
+        self.focus: str | None = None
+        self._reader = Reader(self.vocabulary)
+        self._objective = base.objective
+        self._constraints = dict(base.constraints)
+        self._constants = dict(base.constants)
+        self._lower, self._upper = dict(base.lower), dict(base.upper)
+        self._point = dict(base.point)
+        self._kinds = {"var": set(base.declared), "free": set(base.free), "integer": set(base.integers)}
+        self._last_number = 0
+        self._scientific = ""
+
+    def freeze(self) -> System:
+        return replace(
+            self.base,
+            objective=self._objective,
+            constraints=dict(self._constraints),
+            constants=dict(self._constants),
+            lower=dict(self._lower),
+            upper=dict(self._upper),
+            point=dict(self._point),
+            declared=frozenset(self._kinds["var"]),
+            free=frozenset(self._kinds["free"]),
+            integers=frozenset(self._kinds["integer"]),
+            program_style=self.vocabulary.program_style,
+        )
+
+    def read(self, text: str, preview: Preview, commands: Collection[str] = ()) -> None:
+        words, style = self.vocabulary, self.vocabulary.program_style
+        words.program_style = style or preview.program_style or is_program_style(text)
+        words.ahead = lambda: preview.names
+        first = not (self._objective or self._constraints or preview.has_objective)
+        try:
+            statement = read_statement(text, self._reader, first, commands)
+            if isinstance(statement, SetObjective) and statement.implied and not self._can_imply(statement):
+                statement = read_statement(text, self._reader, False, commands)
+            self._apply(statement, preview)
+        except InputError:
+            words.program_style = style
+            raise
+        if not words.program_style:
+            self._warn_of_e(text)
+
+    def _can_imply(self, statement: SetObjective) -> bool:
+        used = names_in(statement.expr) - self._constants.keys()
+        return bool(used) and statement.name not in used and statement.name not in self.vocabulary.known
+
+    def _warn_of_e(self, text: str) -> None:
+        if self._scientific == "told":
+            return
+        match = _SCIENTIFIC.search(text)
+        self._scientific = match[0] if match else self._scientific
+        if self._scientific and (letter := re.sub("[^eE]", "", self._scientific)) in self.vocabulary.known:
+            self.note(
+                f"read {self._scientific} as one number; to use the variable {letter} there, put a space before it"
+            )
+            self._scientific = "told"
+
+    def _apply(self, statement: Statement | None, preview: Preview) -> None:
+        match statement:
+            case SetObjective():
+                self._set_objective(statement)
+            case AddConstraints():
+                self._add(statement)
+            case Declare("const", items):
+                self._define(items)
+            case Declare("set", items):
+                self._move(items, preview)
+            case Declare(keyword, items):
+                if constant := next((item for item in items if item.name in self._constants), None):
+                    raise InputError(f"{constant.name} is a constant", "choose another name", constant.offset)
+                self._kinds[keyword].update(item.name for item in items)
+                self.vocabulary.declared.update(item.name for item in items)
+
+    def _without_eliminated(self, expr: Expr) -> Expr:
+        for name, value in self.base.substitutions.items():
+            expr = substitute(expr, {name: value})
+        return expr
+
+    def _set_objective(self, statement: SetObjective) -> None:
+        objective = Objective(self._without_eliminated(statement.expr), statement.maximize, statement.name)
+        name, old = objective.name, self._objective
+        if name and (name in objective.names or name in self.vocabulary.known):
+            raise InputError(f"{name} is already in the problem", "give the objective another name, or none")
+        self.vocabulary.admit(objective.names)
+        if old and old.implied:
+            self._demote(old)
+        elif old:
+            self.note("this replaces the objective")
+        if name:
+            self.vocabulary.declared.add(name)
+        if statement.implied:
+            self.note(f'took the first equation as the objective, to be minimised; "min {name} = ..." says so')
+            objective = replace(objective, implied=True)
+        self._objective, self.focus = objective, OBJECTIVE
+
+    def _demote(self, implied: Objective) -> None:
+        assert implied.name
+        self.vocabulary.declared.discard(implied.name)
+        lhs = self._reader.expression(implied.name)
+        self.vocabulary.admit(names_in(lhs))
+        label = self._next_label()
+        self._objective, self._constraints[label] = None, Constraint(label, lhs, "=", implied.expr)
+        self.note(f"the first equation, for {implied.name}, is now the constraint {label} and not the objective")
+
+    def _add(self, statement: AddConstraints) -> None:
+        sides = [self._without_eliminated(side) for side in statement.sides]
+        used, objective = names_in(*sides), self._objective
+        if objective and objective.name in used and not objective.implied:
+            self.note(f"{objective.name} is the objective, so its expression stands in its place")
+            sides = [substitute(side, {objective.name: objective.written}) for side in sides]
+            used = names_in(*sides)
+        self.vocabulary.admit(used)
+        if objective and objective.implied and objective.name in used:
+            self._demote(objective)
+        if len(sides) == 3 and self._set_bounds(sides, statement):
+            return
+        for index, relation in enumerate(statement.relations):
+            label = statement.label + "_2" * index if statement.label else self._next_label()
+            if label in self._constraints:
+                self.note(f"this replaces {label}")
+            constraint = Constraint(label, sides[index], relation, sides[index + 1], statement.must_have)
+            if len(sides) == 2:
+                vars(constraint)["names"] = used  # fills the cached property, which spares a large model a second walk
+            self._constraints[label], self.focus = constraint, label
+
+    def _set_bounds(self, sides: list[Expr], statement: AddConstraints) -> bool:
+        low, middle, high = sides if statement.relations[0] == "<=" else sides[::-1]
+        if statement.relations[0] == "=" or names_in(low, high):
+            return False
+        if not isinstance(middle, Sym) or middle.name in self._constants:
+            return False
+        if not all(math.isfinite(evaluate(end, {})) for end in (low, high)):
+            raise InputError(
+                f"a bound on {middle.name} is not a finite number", "leave out a bound that does not exist"
+            )
+        if middle.name in self._lower or middle.name in self._upper:
+            self.note(f"this replaces the bounds on {middle.name}")
+        self._lower[middle.name] = Bound(low, f"{middle.name} >= {brief(low)}")
+        self._upper[middle.name] = Bound(high, f"{middle.name} <= {brief(high)}")
+        return True
+
+    def _next_label(self) -> str:
+        while True:
+            self._last_number += 1
+            if (label := f"c{self._last_number}") not in self._constraints and label not in self.base.removed:
+                return label
+
+    def _define(self, items: list[Item]) -> None:
+        constants = dict(self._constants)
+        for name, offset, value in ((item.name, item.offset, item.value) for item in items):
+            taken = (self._lower, self._upper, self.base.substitutions, self._kinds["free"], self._kinds["integer"])
+            if any(name in names for names in taken) or (self._objective and self._objective.name == name):
+                raise InputError(f"{name} is already in use", f'to fix a variable write "sub {name} = ..."', offset)
+            if value and (unknown := sorted(names_in(value) - constants.keys())):
+                hint = did_you_mean(unknown[0], constants, "a constant may use numbers and earlier constants")
+                raise InputError(f"{unknown[0]} is not a constant", hint, offset)
+            constants[name] = value
+        try:
+            redefined = any(item.name in self._constants or (item.value and names_in(item.value)) for item in items)
+            values = System(constants=constants if redefined else {i.name: i.value for i in items}).constant_values
+        except CycleError:
+            raise InputError(f"{items[0].name} would depend on itself", "give it a number", items[0].offset) from None
+        if bad := next((name for name, value in values.items() if not math.isfinite(value)), None):
+            hint = "look for a division by zero, a negative root, or a value above 1e308"
+            raise InputError(f"{bad} would have no finite value", hint, items[0].offset)
+        self._constants = constants
+        self.vocabulary.declared.update(item.name for item in items)
+        self.vocabulary.known.update(item.name for item in items)
+
+    def _move(self, items: list[Item], preview: Preview) -> None:
+        words, moves = self.vocabulary, {}
+        for item in items:
+            name = item.name
+            assert item.value
+            if name in self._constants:
+                raise InputError(f"{name} is a constant", f'write "const {name} = ..."', item.offset)
+            if name in self.base.substitutions:
+                raise InputError(f"{name} has been eliminated", "set the variables that it depends on", item.offset)
+            if words.known and name not in words.known and name not in words.declared and name not in preview.names:
+                raise InputError(f"there is no variable {name}", did_you_mean(name, words.known), item.offset)
+            moves[name] = evaluate(item.value, self.freeze().values() if names_in(item.value) else {})
+            if not math.isfinite(moves[name]):
+                raise InputError(f"{brief(item.value)} has no finite value", "give a number", item.offset)
+            if moves[name] <= 0 and name not in self._kinds["free"]:
+                raise InputError(f"{name} must be positive", f'"free {name}" allows either sign', item.offset)
+        self._point.update(moves)
+
+
+def read_system(text: str) -> System:
+    """The problem that these statements give."""
+    lines = split_lines(cleaned(text), "<text>", ())
+    draft, preview = Draft(System()), Preview(lines)
+    for line in lines:
+        try:
+            draft.read(line.text, preview)
+        except InputError as error:
+            error.place = line.place(error.offset)
+            raise
+    return draft.freeze()

@@ -1,0 +1,43 @@
+"""Everything that undo brings back: the systems, which one is selected, the focus and the last answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from gpsolv.model.solution import Solution
+from gpsolv.model.system import OBJECTIVE, System
+
+
+@dataclass(frozen=True)
+class Workspace:
+    systems: tuple[System, ...] = (System(),)
+    parents: tuple[int | None, ...] = (None,)  # a part comes after the system that it was split from
+    selected: int = 0
+    focus: str = OBJECTIVE
+    solution: Solution | None = field(default=None, compare=False)
+
+    @property
+    def system(self) -> System:
+        return self.systems[self.selected]
+
+    @property
+    def parts(self) -> list[int]:
+        return [index for index, parent in enumerate(self.parents) if parent == self.selected]
+
+    def with_system(self, system: System) -> Workspace:
+        return replace(self, systems=(*self.systems[: self.selected], system, *self.systems[self.selected + 1 :]))
+
+    def changed(self, system: System, focus: str | None = None) -> Workspace:
+        """With another problem in the selected place. Parts and an answer belonged to the old one, so they go."""
+        gone: set[int] = set()
+        for index, parent in enumerate(self.parents):
+            if parent == self.selected or parent in gone:
+                gone.add(index)
+        kept = [index for index in range(len(self.systems)) if index not in gone]
+        focus = focus or self.focus
+        return Workspace(
+            tuple(system if index == self.selected else self.systems[index] for index in kept),
+            tuple(None if (parent := self.parents[index]) is None else kept.index(parent) for index in kept),
+            kept.index(self.selected),
+            focus if focus in system.constraints else OBJECTIVE,
+        )

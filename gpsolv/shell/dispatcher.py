@@ -1,0 +1,105 @@
+"""Runs lines, from the prompt, a file or a pipe alike. A line that fails or is interrupted changes nothing."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from gpsolv.errors import GpsolvError, InputError
+from gpsolv.language.decoding import cleaned, read_source
+from gpsolv.language.lines import Line, split_lines
+from gpsolv.language.preview import Preview
+from gpsolv.limits import FILES_READ, READ_DEPTH
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
+from gpsolv.shell.session import Session
+
+_COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
+
+
+def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool = False) -> list[GpsolvError]:
+    text = read_source(path)
+    if any(path.resolve() == other.resolve() for other in session.open_files):
+        raise InputError(f"{path} reads itself", 'remove the "read" that leads back to it')
+    session.files_read = session.files_read + 1 if session.open_files else 1
+    if len(session.open_files) >= READ_DEPTH or session.files_read > FILES_READ:
+        raise InputError(f"files may read files {READ_DEPTH} deep, and {FILES_READ:,} in all")
+    session.open_files.append(path)
+    try:
+        return run_text(session, text, str(path), echo, keep_going)
+    finally:
+        session.open_files.pop()
+
+
+def run_text(
+    session: Session, text: str, source: str, echo: bool = False, keep_going: bool = False
+) -> list[GpsolvError]:
+    """Raises the first error; with `keep_going`, reports each one as it comes and returns them."""
+    errors = []
+    with _without_collection():
+        lines = split_lines(cleaned(text), source, _COMMANDS)
+        preview = Preview(lines)
+        for index, line in enumerate(lines):
+            if echo:
+                session.output.echo(session.prompt, line.raw)
+            try:
+                _run_line(session, line, preview)
+            except SystemExit:
+                if session.interactive:
+                    raise
+                break  # in a script, `quit` ends the file that it stands in
+            except GpsolvError as error:
+                error.place = error.place or line.place(error.offset)
+                if not keep_going:
+                    raise
+                session.output.error(error)
+                errors.append(error)
+            if line.command == "new":
+                preview = Preview(lines, index + 1)
+    return errors
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], 1_000_000), *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _run_line(session: Session, line: Line, preview: Preview) -> None:
+    try:
+        if line.command:
+            _run_command(session, line)
+        else:
+            watcher = None if session.open_files else session.on_statement
+            before = session.workspace if watcher else None
+            session.state(line.text, preview, _COMMANDS)
+            if watcher and before:
+                watcher(before)
+    except RecursionError:
+        raise InputError("the result is nested too deeply", '"simp all" may flatten the problem') from None
+    except MemoryError:
+        raise InputError("there is not enough memory for this", "the problem is unchanged") from None
+    session.history.append(line.raw.strip())
+
+
+def _run_command(session: Session, line: Line) -> None:
+    command = find_command(line.command)
+    whole = Arguments(session, line.text.rstrip(), 0, line.raw[: len(line.text.rstrip())])
+    before, done, undone, history = session.workspace, session.done, session.undone, len(session.history)
+    session.done, session.undone = done.copy(), undone.copy()
+    try:
+        session.show(command.run(session, whole.tail(line.arguments)))
+    except (Exception, KeyboardInterrupt):
+        session.workspace, session.done, session.undone = before, done, undone
+        raise
+    finally:
+        del session.history[history:]  # a file that is read counts as one line
+    if command.name not in ("undo", "redo"):
+        session.done, session.undone = done, undone
+        if session.workspace is not before:
+            session.record(line.text, before)

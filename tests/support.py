@@ -1,0 +1,58 @@
+"""The front doors, in this process."""
+
+import io
+import json
+import re
+from contextlib import redirect_stderr, redirect_stdout
+from pathlib import Path
+from typing import NamedTuple
+from unittest.mock import patch
+
+from gpsolv.cli import main
+from gpsolv.display.terminal import Terminal
+from gpsolv.shell.dispatcher import run_text
+from gpsolv.shell.session import Session
+
+FOLDER = Path(__file__).parent / "problems"
+PROBLEMS = sorted(path.stem for path in FOLDER.glob("*.alg"))
+
+
+class Ran(NamedTuple):
+    out: str
+    err: str
+    code: int
+
+
+def cli(*argv, stdin=""):
+    data = stdin if isinstance(stdin, bytes) else stdin.encode()
+    out, err = io.StringIO(), io.StringIO()
+    with patch("sys.stdin", io.TextIOWrapper(io.BytesIO(data))), redirect_stdout(out), redirect_stderr(err):
+        try:
+            code = main([str(word) for word in argv])
+        except SystemExit as stop:
+            code = stop.code
+    return Ran(out.getvalue(), err.getvalue(), code)
+
+
+def run(text):
+    return cli("run", "-", stdin=text)
+
+
+def solve(text, method="auto"):
+    ran = cli("solve", "-", "--json", "--method", method, stdin=text)
+    assert ran.out, ran.err
+    return json.loads(ran.out)
+
+
+def session_after(text):
+    session = Session(Terminal(quiet=True))
+    run_text(session, text, "<test>")
+    return session
+
+
+def problem(name):
+    return (FOLDER / f"{name}.alg").read_text(encoding="utf-8")
+
+
+def header(name):
+    return dict(re.findall(r"(?m)^# ([a-z]+): *(.*\S)", problem(name)))
