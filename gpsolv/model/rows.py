@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, names_in
+from gpsolv.algebra.tree import ONE, Expr, names_in
 from gpsolv.model.expansion import UNIT, Expander, NotSignomial, Term, Terms, multiply, negated, raised
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective
 
@@ -155,23 +155,28 @@ def defining_rows(rows: list[Row], expander: Expander) -> tuple[list[Row], list[
     """
     defining: list[Row] = []
     names: dict[str, None] = {}
-    pending = list(rows) if expander.auxiliaries else []
-    for row in pending:
+    pending = [(row, "") for row in rows] if expander.auxiliaries else []
+    for row, defined in pending:
         for term in row.terms:
             for name, power in term.powers.items():
-                if name[0] != "#":
+                if name[0] != "#" or name == defined:
                     continue
                 expr, kind, arguments = expander.auxiliaries[name]
                 if row.equality or (power * term.sign > 0) == (kind == "min"):
-                    wanted = "an equality holds" if row.equality else f"{row.label} gains from a "
-                    size = "" if row.equality else "smaller" if kind == "min" else "larger"
-                    raise NotSignomial(f"{wanted}{size} {brief(expr)}, which is not a single term")
+                    raise NotSignomial(_misplaced(row, kind, expr))
                 if name not in names:
                     names[name] = None
                     new = [_defining_row(row.label, name, kind, argument) for argument in arguments]
                     defining += new
-                    pending += new
+                    pending += [(each, name) for each in new]
     return defining, list(names)
+
+
+def _misplaced(row: Row, kind: str, expr: Expr) -> str:
+    piece = f"the sum {brief(expr)}" if kind == "sum" else brief(expr)
+    if row.equality:
+        return f"in {row.label}, {piece} cannot be multiplied out of the equality"
+    return f"in {row.label}, {piece} stands where a {'smaller' if kind == 'min' else 'larger'} value of it helps"
 
 
 def _defining_row(label: str, name: str, kind: str, argument: Terms) -> Row:

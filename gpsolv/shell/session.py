@@ -106,7 +106,11 @@ class Session:
     def state(self, text: str, preview: Preview, commands: frozenset[str]) -> None:
         """Carries out a statement."""
         moves_point = text.lstrip()[:4].lower() == "set "
-        if not self._drafting or (self._drafting[1].base.unreduced and not moves_point):
+        if (
+            not self._drafting
+            or not self._drafting[0].statements
+            or (self._drafting[1].base.unreduced and not moves_point)
+        ):
             start = self.system if moves_point else self.editable()
             if not (start.objective or start.constraints):
                 self._cuts_reported = set()
