@@ -1,0 +1,23 @@
+"""The test of the current point."""
+
+from gpsolv.analysis.optimality import examine
+from gpsolv.document import Block, Blocks, Table, say
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+
+
+@command(
+    "kkt",
+    usage="kkt",
+    summary="Test the current point: minimum, maximum, saddle or not stationary",
+    example="min x + y\nxy >= 4\nset x = 2, y = 2\nkkt",
+)
+def kkt(session: Session, args: Arguments) -> Blocks:
+    args.none()
+    verdict = examine(session.system, session.system.point)
+    blocks: list[Block] = [say(verdict.sentence)]
+    if verdict.multipliers and verdict.kind != "not stationary":
+        rows = [(label, value, verdict.sensitivities.get(label, "")) for label, value in verdict.multipliers.items()]
+        blocks.append(Table(("constraint", "multiplier", "sensitivity"), rows))
+    return blocks
