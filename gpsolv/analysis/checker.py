@@ -1,0 +1,80 @@
+"""The status of a method's answer. No method is trusted: the point is tested, and the bound is recomputed."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.analysis.certificate import DENSE_ENTRIES, GAP, Certificate, certify
+from gpsolv.analysis.rays import is_attained
+from gpsolv.analysis.reports import constant_sensitivities, constraint_sensitivities, solution_at
+from gpsolv.document import Blocks, listing, say
+from gpsolv.model.lowering import Lowered
+from gpsolv.model.program import Floats
+from gpsolv.model.solution import Solution, Status
+from gpsolv.model.standing import TIGHTNESS
+from gpsolv.model.system import System
+
+
+def check_geometric(lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = GAP) -> Solution:
+    """`optimal` or `failed`, for a point of a geometric program."""
+    certificate = certify(lowered.program.with_bounds_as_rows, np.log(point), weights)
+    if certificate is None:
+        message = "No dual weights fit the point, so it is not shown to be optimal."
+    elif not certificate.proves(tolerance):
+        message = f"The point is not shown to be optimal: the gap to the dual bound is {certificate.gap:.2g}."
+    elif not is_attained(certificate):
+        message = "Some terms are on their way to zero, so the optimum may not be attained."
+    else:
+        return proved(lowered, certificate)
+    solution = solution_at(lowered.system, lowered.point(point), "failed", message)
+    return _with_bound(solution, lowered, certificate) if certificate else solution
+
+
+def proved(lowered: Lowered, certificate: Certificate) -> Solution:
+    point = lowered.point(np.exp(certificate.log_point))
+    message = "The point meets every constraint, and the dual bound proves that none is better."
+    solution = solution_at(lowered.system, point, "optimal", message, constraint_sensitivities(lowered, certificate))
+    if solution.status != "optimal":
+        return solution
+    return replace(
+        _with_bound(solution, lowered, certificate),
+        sensitivities=constant_sensitivities(lowered, certificate),
+        weights=certificate.weights[: lowered.program.terms].tolist(),
+        dual=certificate.weights.tolist(),
+        remarks=other_optima(lowered, certificate.log_rows),
+    )
+
+
+def _with_bound(solution: Solution, lowered: Lowered, certificate: Certificate) -> Solution:
+    return replace(solution, bound=lowered.reporting(math.exp(min(certificate.log_bound, 709))), gap=certificate.gap)
+
+
+def other_optima(lowered: Lowered, log_rows: Floats) -> Blocks:
+    """Names the variables that can move with no change to any term of the objective or of a tight row."""
+    program = lowered.program.with_bounds_as_rows
+    held = log_rows > -TIGHTNESS
+    held[0] = True
+    exponents = program.exponents.take(held[program.term_rows])
+    if 0 < math.prod(exponents.shape) <= DENSE_ENTRIES:
+        _, sizes, basis = np.linalg.svd(exponents.dense, full_matrices=False)
+        loose = (basis[sizes > 1e-10 * sizes[0]] ** 2).sum(axis=0) < 1 - 1e-9
+    else:
+        loose = np.bincount(exponents.indices, minlength=exponents.columns) == 0
+    names = [name for name, moves in zip(lowered.system.variables, loose, strict=False) if moves]
+    return [say(f"The optimum is not unique: {listing(names)} can move without changing it.")] if names else []
+
+
+def check_local(system: System, point: Mapping[str, float]) -> Solution:
+    """`local`, `stationary` or `failed`, for a point of any other problem."""
+    from gpsolv.analysis.optimality import examine
+
+    tested = solution_at(system, point, "local", "")
+    if tested.status == "failed":
+        return tested
+    verdict = examine(system, point)
+    if verdict.kind in ("not stationary", "infeasible"):
+        return solution_at(system, point, "failed", verdict.sentence)
+    status: Status = "local" if verdict.kind == "minimum" else "stationary"
+    return solution_at(system, point, status, verdict.sentence, verdict.multipliers)

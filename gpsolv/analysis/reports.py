@@ -1,0 +1,127 @@
+"""A point as a Solution: values, constraints and sensitivities in the user's own names."""
+
+import math
+from collections import ChainMap, defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.names import alphabetical
+from gpsolv.algebra.printer import without_minus
+from gpsolv.algebra.tree import names_in, number, summands
+from gpsolv.analysis.certificate import Certificate
+from gpsolv.document import listing
+from gpsolv.errors import GpsolvError
+from gpsolv.model.lowering import Lowered
+from gpsolv.model.solution import ConstraintReport, Solution, Status
+from gpsolv.model.standing import Standing, standing
+from gpsolv.model.system import Constraint, System
+
+_STEP = 1e-6  # relative, for central differences in a constant
+
+
+def solution_at(
+    system: System,
+    point: Mapping[str, float],
+    status: Status,
+    message: str,
+    sensitivities_by_label: Mapping[str, float] | None = None,
+) -> Solution:
+    """A point that breaks a constraint is `failed`, whatever status was claimed for it."""
+    assert system.objective
+    values = system.values(point)
+    objective = evaluate(system.objective.written, values)
+    names = sorted((*system.variables, *system.substitutions), key=alphabetical)
+    broken: list[str] = []
+    excluded: list[str] = []
+
+    def reports(constraints: Iterable[Constraint]) -> Iterable[ConstraintReport]:
+        for constraint in constraints:
+            stands = _standing(system, constraint, values)
+            if not stands.holds:
+                (excluded if constraint.excluded else broken).append(constraint.label)
+            sensitivity = None
+            if sensitivities_by_label is not None and not constraint.excluded:
+                sensitivity = abs(sensitivities_by_label.get(constraint.label, 0.0)) if stands.tight else 0.0
+            yield ConstraintReport(constraint.label, stands.lhs, stands.rhs, stands.tight, sensitivity)
+
+    constraints, bounds = list(reports(system.constraints.values())), list(reports(system.bounds))
+    broken += [f"{name} > 0" for name in names if name not in system.free and not 0 < values[name] < math.inf]
+    broken += [f"integer {name}" for name in names if name in system.integers and not _is_whole(values[name])]
+    if broken:
+        status, message = "failed", f"The point breaks {listing(broken)}."
+    elif not math.isfinite(objective):
+        status, message = "failed", "The objective has no finite value at the point."
+    warning = f"This point breaks {listing(excluded)}, which {'is' if len(excluded) == 1 else 'are'} excluded."
+    return Solution(
+        status,
+        f"{message} {warning}" if excluded else message,
+        objective,
+        {name: values[name] for name in names},
+        constraints,
+        bound_reports=bounds,
+    )
+
+
+def _standing(system: System, constraint: Constraint, values: Mapping[str, float]) -> Standing:
+    return standing(constraint, values, 0.0 if system.free.isdisjoint(constraint.names) else 1.0)
+
+
+def _is_whole(value: float) -> bool:
+    return math.isfinite(value) and abs(value - round(value)) <= 1e-9
+
+
+def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+    """|d ln objective / d ln rhs|, from each row's multiplier."""
+    program, reporting = certificate.program, lowered.reporting
+    objective = reporting(math.exp(min(certificate.log_rows[0], 709)))
+    elasticity = abs(reporting.power * (objective - reporting.offset) / objective) if objective else math.nan
+    rows = [*range(1, lowered.own_rows), *range(lowered.program.rows, program.rows)]
+    multipliers = (np.abs(certificate.multipliers) * elasticity).tolist()
+    by_label = {program.labels[row]: multipliers[row] for row in rows}
+    # A row is its constraint divided by one term, and after a subtraction that term is not the right side.
+    moved = [each for each in lowered.system.included if by_label.get(each.label) and _subtracts(each)]
+    values = lowered.system.values(lowered.point(np.exp(certificate.log_point))) if moved else {}
+    for constraint in moved:
+        sizes = [abs(evaluate(term, values)) for term in (*summands(constraint.lhs), *summands(constraint.rhs))]
+        by_label[constraint.label] *= abs(evaluate(constraint.rhs, values)) / (max(sizes) or math.nan)
+    return by_label
+
+
+def _subtracts(constraint: Constraint) -> bool:
+    return any(without_minus(term) for side in (constraint.lhs, constraint.rhs) for term in summands(side))
+
+
+def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+    """d ln objective / d ln constant: the weights times the change in the terms, with the point held still."""
+    system, values = lowered.system, dict(lowered.system.constant_values)
+    indirect = lowered.structural | names_in(*filter(None, system.constants.values()))
+    terms_of = defaultdict(list)
+    for term, scale in lowered.scales.items():
+        for name in names_in(scale):
+            terms_of[name].append(term)
+
+    def objective(name: str, value: float) -> float:
+        reporting = lowered.reporting
+        if name in indirect:
+            other = lowered.with_constants(replace(system, constants={**system.constants, name: number(value)}))
+            old, new, reporting = certificate.program, other.program.with_bounds_as_rows, other.reporting
+            if new.exponents.shape != old.exponents.shape:
+                return math.nan
+            shift = certificate.weights @ (new.log_terms(certificate.log_point) - old.log_terms(certificate.log_point))
+        else:  # only its own terms are touched, so that many constants cost linear time
+            scales, changed = [lowered.scales[term] for term in terms_of[name]], ChainMap({name: value}, values)
+            ratios = [evaluate(scale, changed) / (evaluate(scale, values) or math.nan) for scale in scales]
+            shift = certificate.weights[terms_of[name]] @ np.log(ratios)
+        return reporting(float(np.exp(certificate.log_rows[0] + shift)))
+
+    def sensitivity(name: str, value: float) -> float:
+        try:
+            up, down = objective(name, value * (1 + _STEP)), objective(name, value * (1 - _STEP))
+        except GpsolvError:  # any other value gives a problem of another form
+            return math.nan
+        return round((up - down) / (_STEP * (up + down) or math.nan), 9) + 0.0
+
+    return {name: sensitivity(name, values[name]) for name in system.constants if name in values}

@@ -1,0 +1,79 @@
+"""A Solution on the screen, and the reasons behind it."""
+
+import math
+from collections.abc import Sequence
+
+from gpsolv.document import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
+from gpsolv.model.solution import ConstraintReport, Solution
+from gpsolv.model.system import System
+
+_MOST_ROWS = 40
+_MOST_WEIGHTS = 16
+_TONES: dict[str, Tone] = {"optimal": "good", "local": "good", "failed": "bad", "infeasible": "bad"}
+
+
+def answer(solution: Solution, system: System) -> Blocks:
+    blocks: list[Block] = [_headline(solution, system), say(solution.message)]
+    if solution.variables:
+        rows = [(Toned(name, "name"), value) for name, value in solution.variables.items()]
+        blocks += _table(("variable", "value"), rows, '"eval NAME" shows any of them')
+    if reports := [*solution.constraints, *(bound for bound in solution.bound_reports if bound.tight)]:
+        headers = ("constraint", "left", "right", "", "sensitivity")
+        columns = len(headers) if any(each.sensitivity is not None for each in reports) else -1
+        blocks += _table(headers[:columns], [_row(each)[:columns] for each in reports], '"why" ranks them')
+    if solution.weights and len(solution.weights) <= _MOST_WEIGHTS and solution.status != "failed":
+        rounded = [f"{round(weight, 9) + 0.0:.6g}" for weight in solution.weights]
+        exact = [str(weight) for weight in solution.exact_weights or ()]
+        blocks.append(say("Weights: ", ", ".join(exact if exact and max(map(len, exact)) <= 11 else rounded)))
+    blocks += solution.remarks
+    facts = [f"method {solution.method}"]
+    facts += [counted(solution.iterations, "iteration")] if solution.iterations else []
+    facts += [f"gap {solution.gap:.1g}"] if solution.gap is not None else []
+    facts += ['"why" says more'] if solution.reasons else []
+    return [*blocks, say(Toned(", ".join(facts), "faint"))]
+
+
+def reasons(solution: Solution, system: System) -> Blocks:
+    """Why there is no optimum, or what holds the optimum back."""
+    if not solution.found_minimum:
+        return [_headline(solution, system), say(solution.message), *solution.reasons]
+    reports = [*solution.constraints, *solution.bound_reports]
+    binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
+    blocks: list[Block] = [_headline(solution, system)]
+    if binding:
+        blocks.append(say("These constraints hold the optimum back, the most costly first."))
+        rows = [(Toned(each.label, "name"), each.sensitivity or 0.0) for each in binding]
+        blocks += _table(("constraint", "% gained by easing it 1%"), rows, "they cost less")
+    elif any(each.tight for each in reports):
+        blocks.append(say(f"Tight at the optimum: {listing(each.label for each in reports if each.tight)}."))
+    else:
+        blocks.append(say("No constraint holds the optimum back: the objective's own terms balance there."))
+    if slack := [each.label for each in solution.constraints if not each.tight and each.sensitivity is not None]:
+        blocks.append(say(f"There is room to spare in {listing(slack)}."))
+    constants = [(name, value) for name, value in solution.sensitivities.items() if math.isfinite(value)]
+    if constants:
+        rows = [(Toned(name, "name"), value) for name, value in sorted(constants, key=lambda item: -abs(item[1]))]
+        blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
+    return [*blocks, *solution.reasons]
+
+
+def _headline(solution: Solution, system: System) -> Block:
+    status = Toned(solution.status.capitalize(), _TONES.get(solution.status, "warn"))
+    if solution.objective is None or not math.isfinite(solution.objective):
+        return say(status)
+    name = (system.objective and system.objective.name) or "objective"
+    relation = "tends to" if solution.status in ("unattained", "unbounded") else "="
+    return say(status, f": {name} {relation} ", Toned(f"{solution.objective:.8g}", "strong"))
+
+
+def _row(report: ConstraintReport) -> tuple[Cell, ...]:
+    state = Toned("Tight", "warn") if report.tight else ""
+    sensitivity = "" if report.sensitivity is None or math.isnan(report.sensitivity) else report.sensitivity
+    return Toned(report.label, "name"), report.lhs, report.rhs, state, sensitivity
+
+
+def _table(headers: Sequence[Cell], rows: Sequence[Sequence[Cell]], rest: str) -> list[Block]:
+    if len(rows) <= _MOST_ROWS:
+        return [Table(headers, rows)]
+    shown = _MOST_ROWS // 2
+    return [Table(headers, rows[:shown]), say(Toned(f"and {len(rows) - shown:,} more; {rest}", "faint"))]

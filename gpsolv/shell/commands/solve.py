@@ -1,0 +1,138 @@
+"""Solving the problem in focus, and asking why the answer is what it is."""
+
+import time
+from dataclasses import replace
+
+from gpsolv.analysis import solving
+from gpsolv.display.answer import answer, reasons
+from gpsolv.document import Blocks, Table
+from gpsolv.errors import did_you_mean
+from gpsolv.model.solution import Solution
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+from gpsolv.solvers.interface import Iteration, Options
+from gpsolv.solvers.registry import AUTO, GLOBAL, METHODS, find_method
+
+_OPTIONS = ("tol", "iterations", "time", "trace")
+_USAGE = "[tol= iterations= time= trace=on]"
+
+
+def solve_in_focus(session: Session, method: str, options: Options) -> Solution:
+    """Keeps the answer, and moves the current point to it unless it failed its check."""
+    workspace = session.workspace
+    if workspace.parts and method not in (AUTO, GLOBAL):
+        from gpsolv.analysis.parts import solve_parts
+
+        solution = solve_parts(workspace, method, options)
+    else:
+        solution = solving.solve(workspace.system, method, options)
+    if solution.found_minimum or solution.status == "stationary":
+        workspace = workspace.with_system(workspace.system.at(solution.variables))
+    session.workspace = replace(workspace, solution=solution)
+    return solution
+
+
+@command(
+    "solve",
+    usage=f"solve [METHOD] {_USAGE}",
+    summary="Solve the problem, check the answer, and move the current point there.",
+    example="min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H\nsolve",
+    completes=("methods",),
+)
+def solve(session: Session, args: Arguments) -> Blocks:
+    if not args.words or "=" in args.words[0] or args.words[0].lower() in _OPTIONS:
+        return _run(session, AUTO, args)
+    method = args.words[0].lower()
+    if method not in (AUTO, GLOBAL):
+        find_method(method)
+    return _run(session, method, args.tail(len(method)))
+
+
+@command(
+    "poscon",
+    usage=f"poscon {_USAGE}",
+    summary="Minimise a posynomial in one variable by condensation.",
+    example="min x^2 + 3x + 8/x\nposcon trace=on",
+)
+def poscon(session: Session, args: Arguments) -> Blocks:
+    return _run(session, "poscon", args)
+
+
+@command(
+    "multicon",
+    usage=f"multicon {_USAGE}",
+    summary="Minimise a posynomial by condensing it in one variable at a time.",
+    example="min 2x + 4y + 27/(x y) + x y\nmulticon",
+)
+def multicon(session: Session, args: Arguments) -> Blocks:
+    return _run(session, "multicon", args)
+
+
+@command(
+    "sigcon",
+    usage=f"sigcon {_USAGE}",
+    summary="Minimise an unconstrained signomial by condensing its negative terms.",
+    example="min x^2 - 2x + 8/x\nsigcon",
+)
+def sigcon(session: Session, args: Arguments) -> Blocks:
+    return _run(session, "sigcon", args)
+
+
+@command(
+    "why",
+    usage="why",
+    summary="Say why there is no optimum and what would mend it, or what holds the optimum back.",
+    example="min x + y\nx y >= 10\nx + y <= 6\nwhy",
+)
+def why(session: Session, args: Arguments) -> Blocks:
+    args.none()
+    solution = session.workspace.solution
+    if solution is None or solution.status == "failed":
+        solution = solving.solve(session.system)
+    return reasons(solution, session.system)
+
+
+def _run(session: Session, method: str, args: Arguments) -> Blocks:
+    own = METHODS[method].settings if method in METHODS else ()
+    allowed = (*_OPTIONS, *own)
+    rest, given = args.split_options(*allowed)
+    if rest.text:
+        word = rest.text.split()[-1].partition("=")[0]
+        hint = did_you_mean(word, set(allowed) - {word}, f"write name=value, with a name from {', '.join(allowed)}")
+        raise args.error(f'"{rest.text}" is not an option of {"solve" if method == AUTO else method}', hint)
+    if (trace := given.get("trace", "off").lower()) not in ("on", "off"):
+        raise args.error(f'trace cannot be "{trace}"', "write trace=on or trace=off")
+    numbers = {name: args.number(given[name]) for name in ("tol", "iterations", "time") if name in given}
+    if bad := next((name for name, value in numbers.items() if value <= 0), None):
+        raise args.error(f"{bad} must be above zero", "give a positive number")
+    if numbers.get("iterations", 0) % 1:
+        raise args.error("iterations must be a whole number", "write one such as iterations=50")
+    steps: list[Iteration] = []
+    started = time.perf_counter()
+
+    def report(step: Iteration) -> None:
+        if trace == "on":
+            steps.append(step)
+        if time.perf_counter() - started > 1:
+            session.progress(f"iteration {step.number}: {step.objective:.8g}")
+
+    options = Options(
+        tolerance=numbers.get("tol"),
+        iterations=int(numbers["iterations"]) if "iterations" in numbers else None,
+        seconds=numbers.get("time"),
+        tracing=trace == "on",
+        settings={name: given[name] for name in own if name in given},
+        report=report,
+    )
+    solution = solve_in_focus(session, method, options)
+    return [*_trace(steps), *answer(solution, session.system)]
+
+
+def _trace(steps: list[Iteration]) -> Blocks:
+    headings = list(dict.fromkeys(heading for step in steps for heading in step.working))
+    rows = [
+        [step.number, f"{step.objective:.8g}", *(step.working.get(heading, "") for heading in headings)]
+        for step in steps
+    ]
+    return [Table(["iteration", "objective", *headings], rows)] if steps else []
