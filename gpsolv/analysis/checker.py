@@ -77,4 +77,4 @@ def check_local(system: System, point: Mapping[str, float]) -> Solution:
     if verdict.kind in ("not stationary", "infeasible"):
         return solution_at(system, point, "failed", verdict.sentence)
     status: Status = "local" if verdict.kind == "minimum" else "stationary"
-    return solution_at(system, point, status, verdict.sentence, verdict.multipliers)
+    return solution_at(system, point, status, verdict.sentence, verdict.sensitivities)

@@ -1,0 +1,94 @@
+"""An infeasible geometric program: a minimal conflict by the deletion filter (Chinneck and Dravnieks 1991)."""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.analysis.feasibility import Conflict, eased, find_face, settle, with_unit_objective
+from gpsolv.analysis.rays import Undecided, vanishing_terms
+from gpsolv.document import Block, Equation, Equations, listing, say
+from gpsolv.model.lowering import Lowered
+from gpsolv.model.program import Flags, Program
+from gpsolv.model.solution import Solution
+from gpsolv.solvers.interface import Options
+
+_MOST_FILTERED = 200  # each costs a solve
+_MOST_SHOWN = 8
+
+
+def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Solution:
+    program = lowered.program.with_bounds_as_rows
+    every = list(dict.fromkeys(np.array(program.labels)[_own_rows(lowered)].tolist()))
+
+    def clash(labels: Collection[str]) -> bool:
+        dropped = _own_rows(lowered) & ~np.isin(program.labels, list(labels))
+        return isinstance(find_face(program.keeping(~dropped[program.term_rows]), options), Conflict)
+
+    conflict = [label for label in every if label in suspects]
+    if not clash(conflict):
+        conflict = every
+    minimal = len(conflict) <= _MOST_FILTERED
+    for label in conflict.copy() if minimal else ():
+        try:
+            if clash(rest := [other for other in conflict if other != label]):
+                conflict = rest
+        except Undecided:
+            minimal = False
+
+    mends = {}
+    for label in conflict[:_MOST_SHOWN]:
+        with suppress(Undecided):
+            mends[label] = _easing(program, _own_rows(lowered) & (np.array(program.labels) == label), options)
+    mends = {label: easing for label, easing in mends.items() if easing < math.inf}
+    message = f"{listing(conflict)} cannot hold" + (" together." if len(conflict) > 1 else ".")
+    if mends:
+        least = min(mends, key=lambda label: round(mends[label], 7))
+        message += f" The smallest mend: {least} {_must_give(mends[least])}."
+    constraints = {each.label: each for each in (*lowered.system.included, *lowered.system.bounds)}
+    rows = [
+        Equation(constraints[label].math, f"{label} :", _must_give(mends[label]) if label in mends else "")
+        for label in conflict[:_MOST_SHOWN]
+    ]
+    reasons: list[Block] = [Equations(rows)]
+    if not minimal:
+        reasons.append(say("A smaller set of these may conflict too."))
+    elif len(conflict) > 1:
+        reasons.append(say("Without any one of these, the others can hold."))
+    reasons.append(say("Any one of the changes shown mends the problem." if mends else "No small change was found."))
+    return Solution("infeasible", message, conflict=conflict, reasons=reasons)
+
+
+def _own_rows(lowered: Lowered) -> Flags:
+    """The constraints and the bounds; not the objective, nor the rows that define auxiliary variables."""
+    rows = np.arange(lowered.program.with_bounds_as_rows.rows)
+    return (rows > 0) & ((rows < lowered.own_rows) | (rows >= lowered.program.rows))
+
+
+def _easing(program: Program, row: Flags, options: Options) -> float:
+    """The least fraction by which this row must be eased for all the constraints to hold; infinite if none will do."""
+    others = find_face(program.keeping(~row[program.term_rows]), options)
+    if isinstance(others, Conflict):
+        return math.inf
+    relaxed = replace(with_unit_objective(program), equalities=program.equalities & ~row)
+    sides = [relaxed, _inverted(relaxed, row)] if (program.equalities & row).any() else [relaxed]
+    phases = [eased(side, row) for side in sides]
+    worst = max(settle(phase.keeping(~vanishing_terms(phase)), options).log_rows[0] for phase in phases)
+    return float(np.expm1(worst))
+
+
+def _inverted(program: Program, row: Flags) -> Program:
+    """With the reciprocal of this monomial row, which is the other half of an equality."""
+    signs, old = np.where(row[program.term_rows], -1.0, 1.0), program.exponents
+    exponents = replace(old, data=old.data * signs[old.entry_rows])
+    return replace(program, exponents=exponents, log_coefficients=program.log_coefficients * signs)
+
+
+def _must_give(easing: float) -> str:
+    if easing < 1e-9:
+        return "must give, by however little"
+    return (
+        f"must give {100 * easing:.{2 if easing < 0.1 else 3}g}%" if easing < 9 else f"must give {1 + easing:.3g}-fold"
+    )
