@@ -94,7 +94,7 @@ def why(session: Session, args: Arguments) -> Blocks:
 
 
 def _run(session: Session, method: str, args: Arguments) -> Blocks:
-    own = METHODS[method].settings if method in METHODS else ()
+    own = METHODS[method].settings if method in METHODS else ("gap",)
     allowed = (*_OPTIONS, *own)
     rest, given = args.split_options(*allowed)
     if rest.text:
