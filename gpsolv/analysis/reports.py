@@ -125,3 +125,28 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
         return round((up - down) / (_STEP * (up + down) or math.nan), 9) + 0.0
 
     return {name: sensitivity(name, values[name]) for name in system.constants if name in values}
+
+
+def local_sensitivities(
+    system: System, point: Mapping[str, float], multipliers: Mapping[str, float]
+) -> dict[str, float]:
+    """d ln objective / d ln constant for any problem: the slope of the Lagrangian, with the point held still."""
+    objective = system.objective
+    assert objective
+    held = [each for each in (*system.included, *system.bounds) if multipliers.get(each.label)]
+    sense = -1.0 if objective.maximize else 1.0
+
+    def lagrangian(name: str, value: float) -> float:
+        values = replace(system, constants={**system.constants, name: number(value)}).values(point)
+        total = sense * evaluate(objective.expr, values)
+        for each in held:
+            difference = evaluate(each.lhs, values) - evaluate(each.rhs, values)
+            total += multipliers[each.label] * (-difference if each.relation == ">=" else difference)
+        return total
+
+    minimised = sense * evaluate(objective.expr, system.values(point)) or math.nan
+    scale = 2 * _STEP * minimised * (-1 if objective.turned == "reciprocal" else 1)
+    return {
+        name: round((lagrangian(name, value * (1 + _STEP)) - lagrangian(name, value * (1 - _STEP))) / scale, 9) + 0.0
+        for name, value in system.constant_values.items()
+    }

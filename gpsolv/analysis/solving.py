@@ -8,7 +8,7 @@ import numpy as np
 
 from gpsolv.analysis.certificate import GAP
 from gpsolv.analysis.checker import check_geometric, check_local
-from gpsolv.analysis.reports import solution_at
+from gpsolv.analysis.reports import local_sensitivities, solution_at
 from gpsolv.errors import NotApplicable
 from gpsolv.model.expansion import NotSignomial
 from gpsolv.model.form import size_of
@@ -35,6 +35,8 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         solution = _solved(system, lowered, method, options)
         if system.unreduced:
             solution = _for_unreduced(solution, system.unreduced, method, options)
+        if solution.found_minimum and system.constants and not solution.sensitivities:
+            solution = _with_local_sensitivities(solution, system.unreduced or system)
     return replace(
         solution,
         size=size_of(system, lowered),
@@ -42,6 +44,15 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         seconds=time.perf_counter() - started,
         progress=solution.progress or progress,
     )
+
+
+def _with_local_sensitivities(solution: Solution, system: System) -> Solution:
+    from gpsolv.analysis.optimality import examine
+
+    verdict = examine(system, solution.variables)
+    if verdict.kind not in ("minimum", "degenerate"):
+        return solution
+    return replace(solution, sensitivities=local_sensitivities(system, solution.variables, verdict.multipliers))
 
 
 def _lowered(system: System, required: bool = False) -> Lowered | None:
