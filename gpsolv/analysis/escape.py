@@ -15,6 +15,7 @@ from gpsolv.analysis.multistart import MARGIN, Search
 from gpsolv.analysis.optimality import examine_at
 from gpsolv.model.program import Flags, Floats
 from gpsolv.model.signs import sign_of
+from gpsolv.model.smooth import UNDEFINED
 
 _DOUBLES = 1.9
 _HUGE = 1e100
@@ -46,6 +47,7 @@ def follow(search: Search, found: Found) -> Found | Escape:
         straight_on = np.where(_on_edge(search, last.z, reach / 2), 2 * last.z - search.centre, last.z)
         starts = (straight_on, last.z + 2 * (last.z - before), last.z)
         ends = [end for start in starts if (end := search.settle(start, search.box(reach), MARGIN))]
+        ends = [end for end in ends if not _owed_to_rounding(search, end.z)]
         least = min((end.value for end in ends), default=math.inf)
         if least > last.value + 1e-7 * abs(last.value):
             break
@@ -62,8 +64,31 @@ def follow(search: Search, found: Found) -> Found | Escape:
 
 
 def _is_minimum(search: Search, found: Found) -> bool:
-    polished = search.descent.polish(found, search.box(search.reach_of(found.z)))
+    reach = search.reach_of(found.z)
+    if (search.whole & _on_edge(search, found.z, reach)).any():
+        return False  # the test holds whole numbers fixed, so it cannot see one run away
+    polished = search.descent.polish(found, search.box(reach))
     return examine_at(search.smooth, polished.z).kind == "minimum"
+
+
+def _owed_to_rounding(search: Search, z: Floats) -> bool:
+    """Whether tight constraints that differ have become alike, as x + 1 = y and x + 2 = y do once x is huge.
+
+    A margin keeps inequalities from this, but an equality can have none.
+    """
+    smooth = search.smooth
+    if not smooth.equalities.any():
+        return False
+    tight = [row for row, excess in zip(smooth.rows, smooth.excesses(z), strict=True) if excess > -1e-6]
+
+    def rank(at: Floats) -> int:
+        normals = np.array([row.gradient(row.values(smooth.x(at).tolist())) * smooth.stretch(at) for row in tight])
+        return int(np.linalg.matrix_rank(normals / (np.abs(normals).max(axis=1, keepdims=True) + 1e-300), tol=1e-6))
+
+    try:
+        return rank(z) < rank(search.centre + np.random.default_rng(0).normal(0, 0.1, len(z)))
+    except UNDEFINED:
+        return True
 
 
 def _on_edge(search: Search, z: Floats, reach: float) -> Flags:

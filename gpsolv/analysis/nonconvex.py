@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -123,8 +124,11 @@ class _Attempt:
         search = self.search
         z = search.smooth.vector(without_corners(self.system.at(point)).point)
         z = search.given.clip(np.where(np.isfinite(z), z, search.centre - 20))
-        found = search.settle(z, search.box(search.reach_of(z) + 1)) or search.descent.found_at(z)
-        return found and self._polished(found)
+        ends = [search.settle(z, search.box(search.reach_of(z) + 1))]
+        if not search.whole.any():
+            ends.append(search.descent.found_at(z))
+        polished = [self._polished(end) for end in ends if end]
+        return min(polished, key=lambda end: (self._kind(end) not in _MINIMA, end.value), default=None)
 
     def _first_point(self) -> Found | Solution:
         """When the search found no feasible point."""
@@ -163,15 +167,12 @@ class _Attempt:
         return Bounded(best, min(bound, best.value), max(best.value - bound, 0.0) / self._size(best), box)
 
     def _size(self, found: Found) -> float:
-        """What a gap is measured against: the objective, or its terms where they cancel to nothing."""
-        try:
-            at = self.search.smooth.derivatives(self.search.smooth.objective, found.z)
-        except UNDEFINED:
-            return abs(found.value) or 1.0
-        terms = float(max(at.gross.max(), np.abs(at.hessian).max()))
-        if self.search.smooth.free.any():
-            terms = max(terms, 1.0)
-        return abs(found.value) if abs(found.value) > 1e-9 * terms else terms or 1.0
+        """What a gap is measured against: the objective, or its values nearby if it is zero but for rounding."""
+        smooth, nearby = self.search.smooth, 0.0
+        for step in 0.1 * np.eye(len(found.z)):
+            with suppress(*UNDEFINED):
+                nearby = max(nearby, abs(smooth.objective.values(smooth.x(found.z + step).tolist())[-1]))
+        return abs(found.value) if abs(found.value) > 1e-9 * nearby else nearby or 1.0
 
     def _boxed(self, ranges: list[Interval], best: Found) -> tuple[list[Interval], str]:
         boxed, limits = [], []
@@ -200,11 +201,14 @@ class _Attempt:
         if closed and covered:
             status, message = (
                 "optimal",
-                f"This is the global {self._word}, proved by a bound over the whole feasible set.",
+                f"This is the global {self._word}: a bound covers every feasible point.",
             )
-        elif verdict.kind not in _MINIMA:
-            status = "stationary" if verdict.kind in ("saddle", "maximum") else "failed"
-            message = f"The search ended at a feasible point that it cannot confirm. {verdict.sentence}"
+        elif not closed and verdict.kind not in _MINIMA:
+            status = "failed"
+            message = (
+                f"The best feasible point found does not pass the test for a {self._word}; "
+                "it may lie at a corner, a pole or the edge of a root's domain, which a bound would settle."
+            )
         elif closed:
             message = (
                 f"This is a local {self._word}, and proved the best with {result.box}; beyond that it is unproved."

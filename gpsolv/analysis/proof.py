@@ -5,7 +5,9 @@ Its bound is believed only when no subexpression can stray far from that within 
 """
 
 import math
-import time
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -107,20 +109,24 @@ def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: fl
         return None
     for row, equality in zip(rows, smooth.equalities, strict=False):
         model.addCons(_MAGNIFIED * row == 0 if equality else _MAGNIFIED * row <= 0)
-    model.setParams({"limits/time": max(seconds, 0.01), "numerics/feastol": 1e-7})
-    # Left alone, these ask the LP solver for more accuracy than it has, and it complains on standard error.
-    model.setParams({"constraints/nonlinear/tightenlpfeastol": False, "propagating/obbt/dualfeastol": 1e-7})
+    model.setParam("numerics/feastol", 1e-7)
     if goal:
         level = model.addVar(lb=None, obj=1.0)
         model.addCons(_MAGNIFIED * (scale / goal.size * objective - level) <= 0)
         model.setParams({"limits/absgap": goal.gap / 4, "limits/dual": goal.value / goal.size - 0.9 * goal.gap})
-        _report_progress(model, goal, options)
     else:
         model.setParam("limits/solutions", 1)
-    try:
-        model.optimize()
-    except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
-        return None
+    for elapsed in range(1, math.ceil(max(seconds, 0.01)) + 1):  # a second at a time, to report progress
+        model.setParam("limits/time", min(elapsed, max(seconds, 0.01)))
+        try:
+            with _muted():
+                model.optimize()
+        except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
+            return None
+        if model.getStatus() != "timelimit":
+            break
+        if goal:
+            options.report(Iteration(model.getNNodes(), goal.value, {"bound": model.getDualbound() * goal.size}))
     if model.getStatus() == "userinterrupt":
         raise KeyboardInterrupt
     if model.getStatus() == "infeasible":
@@ -155,15 +161,14 @@ def _cleared(row: tree.Expr, system: System) -> tree.Expr:
     )
 
 
-def _report_progress(model: Any, goal: Goal, options: Options) -> None:
-    from pyscipopt import SCIP_EVENTTYPE
-
-    last = time.perf_counter()
-
-    def on_node(model: Any, event: Any) -> None:
-        nonlocal last
-        if time.perf_counter() - last > 0.5:
-            last = time.perf_counter()
-            options.report(Iteration(model.getNNodes(), goal.value, {"bound": model.getDualbound() * goal.size}))
-
-    model.attachEventHandlerCallback(on_node, [SCIP_EVENTTYPE.NODESOLVED])
+@contextmanager
+def _muted() -> Iterator[None]:
+    """SCIP's LP solver writes remarks on its tolerances straight to standard error, and no setting stops it."""
+    saved = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
