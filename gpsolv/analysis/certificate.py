@@ -54,8 +54,12 @@ class Certificate:
         """With what the point gains by breaking constraints, which is far from small when there is no interior."""
         return abs(float(self.log_rows[0]) - self.log_bound) + float(np.abs(self.multipliers[1:]) @ self.violations)
 
+    @property
+    def overshoot(self) -> float:
+        return float(self.violations.max(initial=0.0))
+
     def proves(self, tolerance: float = GAP) -> bool:
-        return self.gap <= tolerance and bool((self.violations <= FEASIBILITY).all())
+        return self.gap <= tolerance and self.overshoot <= FEASIBILITY
 
 
 def certify(program: Program, log_point: Floats, weights: Floats | None) -> Certificate | None:

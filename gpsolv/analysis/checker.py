@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.analysis.certificate import DENSE_ENTRIES, GAP, Certificate, certify
+from gpsolv.analysis.polish import polished
 from gpsolv.analysis.rays import is_attained
 from gpsolv.analysis.reports import constant_sensitivities, constraint_sensitivities, solution_at
 from gpsolv.document import Blocks, listing, say
@@ -17,7 +18,9 @@ from gpsolv.model.standing import TIGHTNESS
 from gpsolv.model.system import System
 
 
-def check_geometric(lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = GAP) -> Solution:
+def check_geometric(
+    lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = GAP, polish: bool = False
+) -> Solution:
     """`optimal` or `failed`, for a point of a geometric program."""
     certificate = certify(lowered.program.with_bounds_as_rows, np.log(point), weights)
     if certificate is None:
@@ -27,7 +30,7 @@ def check_geometric(lowered: Lowered, point: Floats, weights: Floats | None, tol
     elif not is_attained(certificate):
         message = "Some terms are on their way to zero, so the optimum may not be attained."
     else:
-        return proved(lowered, certificate)
+        return proved(lowered, polished(certificate) if polish else certificate)
     solution = solution_at(lowered.system, lowered.point(point), "failed", message)
     return _with_bound(solution, lowered, certificate) if certificate else solution
 

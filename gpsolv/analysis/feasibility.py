@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.analysis.certificate import Certificate, certify, normal_solver
+from gpsolv.analysis.polish import polished
 from gpsolv.analysis.rays import Undecided, vanishing_terms, with_entries
 from gpsolv.model.program import Exponents, Flags, Floats, Program
 from gpsolv.solvers import conic, interior
@@ -37,7 +38,7 @@ def settle(program: Program, options: Options) -> Certificate:
         result = method.solve(program, Options(seconds=options.seconds, started=options.started))
         if result.point is not None:
             certificate = certify(program, np.log(result.point), result.weights)
-            if certificate and certificate.proves():
+            if certificate and (certificate := polished(certificate)).proves():
                 return certificate
     raise Undecided
 

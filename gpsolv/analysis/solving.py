@@ -113,7 +113,8 @@ def _checked(system: System, lowered: Lowered | None, method: str, result: Resul
     if result.point is None or not np.isfinite(result.point).all():
         solution = Solution("failed", "There is no point to check.")
     elif lowered and not lowered.obstacle:
-        solution = check_geometric(lowered, result.point, result.weights, max(options.tolerance or 0, GAP))
+        polish = method in ("interior", "conic")  # the classical methods show their own last point
+        solution = check_geometric(lowered, result.point, result.weights, max(options.tolerance or 0, GAP), polish)
     else:
         solution = check_local(system, dict(zip(system.variables, result.point.tolist(), strict=False)))
     if solution.status == "failed" and result.stopped:
