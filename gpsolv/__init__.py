@@ -1,3 +1,20 @@
-"""A workbench for geometric and signomial programming."""
+"""A workbench for geometric and signomial programming. The names in `__all__` are public; every module is private."""
+
+from typing import TYPE_CHECKING, Any
+
+from gpsolv.errors import ExpectationFailed, GpsolvError, InputError, NotApplicable
+
+if TYPE_CHECKING:
+    from gpsolv.api import Result, Session, solve
 
 __version__ = "1.0.0"
+__all__ = ["ExpectationFailed", "GpsolvError", "InputError", "NotApplicable", "Result", "Session", "solve"]
+
+
+def __getattr__(name: str) -> Any:
+    """Loads the rest on first use, so that the import is quick."""
+    if name in __all__:
+        from gpsolv import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'gpsolv' has no attribute {name!r}")

@@ -2,19 +2,31 @@
 
 import argparse
 import json
+import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from gpsolv import __version__
 from gpsolv.display.terminal import Terminal
+from gpsolv.document import Verbatim
 from gpsolv.errors import ExpectationFailed, GpsolvError
 from gpsolv.language.decoding import read_stream
+from gpsolv.model.solution import Solution
 from gpsolv.shell.dispatcher import run_file, run_text
 from gpsolv.shell.session import Session
 
 DONE, NOT_MET, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 0, 1, 2, 130, 141
+
+
+def _setting(text: str) -> tuple[str, float]:
+    name, _, value = text.partition("=")
+    with suppress(ValueError):
+        if math.isfinite(float(value)):
+            return name.strip(), float(value)
+    raise argparse.ArgumentTypeError(f'"{text}" is not a name with a number; write one such as rho=1.2')
 
 
 def _parser(action: str) -> argparse.ArgumentParser:
@@ -26,14 +38,17 @@ def _parser(action: str) -> argparse.ArgumentParser:
         parser.add_argument("--echo", action="store_true", help="show each line before it runs")
         parser.add_argument("--keep-going", action="store_true", help="carry on after an error")
     elif action == "solve":
-        parser.description = "Replay the file without its output, then solve the problem in focus."
-        parser.add_argument("file", metavar="FILE", help="- is standard input")
+        parser.description = "Replay each file without its output, then solve the problem in focus."
+        parser.add_argument("files", nargs="+", metavar="FILE", help="- is standard input; several give a line each")
+        parser.add_argument(
+            "--set", action="append", default=[], type=_setting, metavar="NAME=VALUE", help="change a constant"
+        )
         parser.add_argument("--method", default="auto", metavar="NAME", type=str.lower, help="default: auto")
         parser.add_argument("--json", action="store_true", help="print one JSON object")
     else:
         parser.usage = (
             "gpsolv [FILE]\n       gpsolv run FILE... [--echo] [--keep-going]\n"
-            "       gpsolv solve FILE [--method NAME] [--json]"
+            "       gpsolv solve FILE... [--method NAME] [--set NAME=VALUE] [--json]"
         )
         parser.description = 'A workbench for geometric and signomial programming. At the prompt, type "help".'
         parser.add_argument("file", nargs="?", metavar="FILE", help="read this first")
@@ -86,17 +101,43 @@ def _run(session: Session, arguments: argparse.Namespace) -> int:
 
 
 def _solve(session: Session, arguments: argparse.Namespace) -> int:
-    from gpsolv.display.answer import answer
+    if len(arguments.files) == 1:
+        solution = _solved(session, arguments.files[0], arguments)
+        if arguments.json:
+            print(json.dumps(solution.as_json(), allow_nan=False))
+        else:
+            from gpsolv.display.answer import answer
+
+            Terminal().show(answer(solution, session.system), session.system.program_style)
+        return DONE if solution.found_minimum else NOT_MET
+    return max([_solve_in_one_line(session, name, arguments) for name in arguments.files])
+
+
+def _solve_in_one_line(session: Session, name: str, arguments: argparse.Namespace) -> int:
+    try:
+        solution = _solved(Session(session.output, overwrite=arguments.overwrite), name, arguments)
+    except GpsolvError as error:
+        session.output.error(error)
+        fields, summary, code = {"error": str(error)}, f"error: {error.message}", _exit_code(error)
+    else:
+        value = "" if solution.objective is None or solution.status == "failed" else f" {solution.objective:.10g}"
+        fields, summary, code = solution.as_json(), solution.status + value, DONE if solution.found_minimum else NOT_MET
+    if arguments.json:
+        print(json.dumps({"file": name} | fields, allow_nan=False))
+    else:
+        Terminal().show([Verbatim(f"{name}: {summary}")], False)
+    return code
+
+
+def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solution:
+    from gpsolv.analysis.whatif import with_numbers
     from gpsolv.shell.commands.solve import solve_in_focus
     from gpsolv.solvers.interface import Options
 
-    _replay(session, arguments.file)
-    solution = solve_in_focus(session, arguments.method, Options())
-    if arguments.json:
-        print(json.dumps(solution.as_json(), allow_nan=False))
-    else:
-        Terminal().show(answer(solution, session.system), session.system.program_style)
-    return DONE if solution.found_minimum else NOT_MET
+    _replay(session, name)
+    if arguments.set:
+        session.change(with_numbers(session.editable(), dict(arguments.set)))
+    return solve_in_focus(session, arguments.method, Options())
 
 
 def _prompt(session: Session, arguments: argparse.Namespace) -> int:

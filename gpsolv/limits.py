@@ -1,4 +1,4 @@
-"""Caps on input, far above real use, past which a refusal comes at once. docs/limits.md lists them."""
+"""Caps on input, far above real use, past which a refusal comes at once. docs/language.md lists them."""
 
 NESTING = 100  # levels in one expression
 EXPANSION_TERMS = 100_000  # terms from multiplying out one expression

@@ -34,6 +34,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "preprocess": ("kirk", "separate", "systems", "select", "merge"),
     "solve": ("solve", "poscon", "multicon", "sigcon", "why"),
     "kkt": ("kkt",),
+    "study": ("sensitivity", "whatif", "robustness", "sweep"),
     "files": ("read", "save", "restore"),
     "script": ("expect", "echo", "pause", "quit"),
     "help": ("help", "examples", "example"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document import Blocks, counted
 from gpsolv.errors import GpsolvError, InputError
@@ -13,6 +13,9 @@ from gpsolv.language.preview import Preview
 from gpsolv.model.draft import Draft
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
+
+if TYPE_CHECKING:
+    from gpsolv.analysis.sweep import Sweep
 
 
 class Output(Protocol):
@@ -66,6 +69,7 @@ class Session:
         self.undone: list[Step] = []
         self.open_files: list[Path] = []
         self.files_read = 0
+        self.last_sweep: tuple[Workspace, Sweep] | None = None  # with the state that it was made in
         self._workspace = Workspace()
         self._drafting: tuple[StatementRun, Draft] | None = None
         self._cuts_reported: set[str] = set()

@@ -1,0 +1,49 @@
+"""A second opinion from Clarabel (Goulart and Chen 2024), on the exponential-cone form.
+
+A row of several terms becomes Σ uj <= 1 with exp(aj·y + ln cj) <= uj; a single term is linear in y = ln x.
+"""
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from gpsolv.model.program import Program
+from gpsolv.solvers.interface import Options, Result
+
+
+def solve(program: Program, options: Options) -> Result:
+    rows = program.with_bounds_as_rows
+    size, logs = len(rows.names), rows.log_coefficients
+    alone, equal = (np.diff(rows.starts) == 1)[rows.term_rows], rows.equalities[rows.term_rows]
+    fixed, linear, curved = np.flatnonzero(equal), np.flatnonzero(alone & ~equal), np.flatnonzero(~alone)
+    count = len(curved)
+    time_column = sparse.csr_array(-(rows.term_rows == 0).astype(float)[:, None])
+    terms = sparse.hstack((rows.exponents.sparse, time_column, sparse.csr_array((rows.terms, count))), format="csr")
+    _, owner = np.unique(rows.term_rows[curved], return_inverse=True)
+    columns, width, sums = size + 1 + np.arange(count), size + 1 + count, owner.max(initial=-1) + 1
+    adding = sparse.csr_array((np.ones(count), (owner, columns)), shape=(sums, width))
+    picking = sparse.csr_array((np.ones(count), (np.arange(count), columns)), shape=(count, width))
+    by_cone = np.arange(3 * count).reshape(3, count).T.ravel()
+    cones = sparse.vstack((-terms[curved], sparse.csr_array((count, width)), -picking), format="csr")[by_cone]
+    cone_limits = np.concatenate((logs[curved], np.ones(count), np.zeros(count)))[by_cone]
+
+    settings = clarabel.DefaultSettings()
+    settings.verbose = False
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = options.tolerance or 1e-11
+    answer = clarabel.DefaultSolver(
+        sparse.csc_matrix((width, width)),
+        (np.arange(width) == size).astype(float),
+        sparse.csc_matrix(sparse.vstack((terms[fixed], terms[linear], adding, cones))),
+        np.concatenate((-logs[fixed], -logs[linear], np.ones(sums), cone_limits)),
+        [
+            clarabel.ZeroConeT(len(fixed)),
+            clarabel.NonnegativeConeT(len(linear) + int(sums)),
+            *[clarabel.ExponentialConeT()] * count,
+        ],
+        settings,
+    ).solve()
+    duals, weights, flat = np.array(answer.z), np.zeros(rows.terms), len(fixed) + len(linear)
+    weights[np.concatenate((fixed, linear))] = duals[:flat]
+    weights[curved] = -duals[flat + sums :: 3]
+    stopped = "" if "Solved" in str(answer.status) else f"Clarabel ended with {answer.status}"
+    return Result(np.exp(answer.x[:size]), answer.iterations, weights, stopped=stopped)
