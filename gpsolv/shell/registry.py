@@ -35,7 +35,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "solve": ("solve", "poscon", "multicon", "sigcon", "why"),
     "kkt": ("kkt",),
     "study": ("sensitivity", "whatif", "robustness", "sweep"),
-    "files": ("read", "save", "restore"),
+    "files": ("read", "save", "export", "restore"),
     "script": ("expect", "echo", "pause", "quit"),
     "help": ("help", "examples", "example"),
 }

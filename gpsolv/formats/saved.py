@@ -1,0 +1,118 @@
+"""A workspace as `.alg` text. What statements cannot say is said by `restore` lines, which hold JSON.
+
+Format 1: each system is written as statements and one `restore system` line. One that was preprocessed is preceded
+by the problem it came from, closed by `restore unreduced`. `restore next` starts another system, and
+`restore workspace` ends the file.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from gpsolv.algebra.names import alphabetical, is_piece
+from gpsolv.algebra.printer import Style, to_text
+from gpsolv.algebra.tree import Expr, names_in
+from gpsolv.language.reading import Reader
+from gpsolv.language.vocabulary import RESERVED, Vocabulary
+from gpsolv.model.system import Bound, System
+from gpsolv.model.workspace import Workspace
+
+VERSION = 1
+_STARS = Style(stars=True)
+
+
+def saved_text(workspace: Workspace) -> str:
+    lines = [f"# gpsolv format {VERSION}", "new"]
+    for index, system in enumerate(workspace.systems):
+        lines += ["restore next"] * bool(index)
+        if system.unreduced:
+            lines += [*_system_lines(system.unreduced), "restore unreduced"]
+        lines += _system_lines(system)
+    layout = {"parents": workspace.parents, "selected": workspace.selected, "focus": workspace.focus}
+    return "\n".join([*lines, f"restore workspace {_json(layout)}", ""])
+
+
+def _json(value: object) -> str:
+    return json.dumps(value).replace("#", "\\u0023")  # a bare # would start a comment
+
+
+def _text(expr: Expr) -> str:
+    return to_text(expr, _STARS)
+
+
+def _system_lines(system: System) -> Iterator[str]:
+    names = {*system.variables, *system.substitutions}
+    if long := sorted((name for name in names if not is_piece(name)), key=alphabetical):
+        yield f"var {', '.join(long)}"
+    yield from (
+        f"{kind} {', '.join(sorted(group))}"
+        for kind, group in (("free", system.free), ("integer", system.integers))
+        if group
+    )
+    defined: set[str] = set()
+    for name, value in system.constants.items():
+        ready = value is not None and names_in(value) <= defined
+        yield f"const {name} = {_text(value)}" if value is not None and ready else f"const {name}"
+        defined.add(name)
+    defined.clear()
+    for name, value in system.constants.items():  # one that was redefined may use a later one
+        if value is not None and not names_in(value) <= defined:
+            yield f"const {name} = {_text(value)}"
+        defined.add(name)
+    if objective := system.objective:
+        named = f"{objective.name} = " if objective.name else ""
+        yield f"{'maximize' if objective.maximize else 'minimize'} {named}{_text(objective.expr)}"
+    for each in system.constraints.values():
+        yield f"{each.label} {'!' if each.must_have else ':'} {_text(each.lhs)} {each.relation} {_text(each.rhs)}"
+    rest = {
+        "turned": objective and objective.turned,
+        "implied": objective and objective.implied,
+        "excluded": [label for label, each in system.constraints.items() if each.excluded],
+        "lower": {name: [_text(bound.value), bound.label] for name, bound in system.lower.items()},
+        "upper": {name: [_text(bound.value), bound.label] for name, bound in system.upper.items()},
+        "derived": {name: [repr(float(end)) for end in ends] for name, ends in system.derived.items()},
+        "substitutions": {name: _text(expr) for name, expr in system.substitutions.items()},
+        "point": dict(system.point),
+        "declared": sorted(system.declared),
+        "program_style": system.program_style,
+        "removed": dict(system.removed),
+        "deductions": system.deductions,
+    }
+    yield f"restore system {_json({key: value for key, value in rest.items() if value})}"
+
+
+def restored_system(system: System, rest: dict[str, Any]) -> System:
+    """Raises KeyError, TypeError, ValueError or AttributeError if the data is damaged."""
+
+    def expression(text: str) -> Expr:
+        return Reader(Vocabulary(program_style=True, declared=_EveryName())).expression(text)
+
+    def bounds(key: str) -> dict[str, Bound]:
+        return {name: Bound(expression(text), str(label)) for name, (text, label) in rest.get(key, {}).items()}
+
+    turned = rest.get("turned")
+    if turned not in (None, "negative", "reciprocal"):
+        raise ValueError(turned)
+    return replace(
+        system.with_constraints(
+            *(replace(system.constraints[label], excluded=True) for label in rest.get("excluded", ()))
+        ),
+        objective=system.objective and replace(system.objective, turned=turned, implied=bool(rest.get("implied"))),
+        lower={**system.lower, **bounds("lower")},
+        upper={**system.upper, **bounds("upper")},
+        derived={name: (float(low), float(high)) for name, (low, high) in rest.get("derived", {}).items()},
+        substitutions={name: expression(text) for name, text in rest.get("substitutions", {}).items()},
+        point={**system.point, **{name: float(value) for name, value in rest.get("point", {}).items()}},
+        declared=frozenset(map(str, rest.get("declared", ()))),
+        program_style=bool(rest.get("program_style")),
+        removed={label: str(reason) for label, reason in rest.get("removed", {}).items()},
+        deductions=tuple(map(str, rest.get("deductions", ()))),
+    )
+
+
+class _EveryName(set[str]):
+    """In saved text every word is one name."""
+
+    def __contains__(self, word: object) -> bool:
+        return word not in RESERVED

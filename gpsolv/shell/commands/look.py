@@ -1,0 +1,94 @@
+"""Commands that show the problem and change nothing."""
+
+import math
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.display import arrays
+from gpsolv.display.screen import equations, screen
+from gpsolv.document import Blocks, Table, say
+from gpsolv.errors import NotApplicable
+from gpsolv.model.lowering import lower
+from gpsolv.model.program import Program
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+
+_TANK = "min 10x^2 + 10x y\nx^2y >= 1000\n"
+_MOST_CELLS = 10_000
+
+
+@command(
+    "show",
+    usage="show [LABEL...|all]",
+    summary="The problem at the current point; a large one in full with all.",
+    example=_TANK + "show",
+    completes=("labels",),
+)
+def show(session: Session, args: Arguments) -> Blocks:
+    if args.text and args.text.lower() != "all":
+        return equations(session.system, args.labels(), whole=True)
+    workspace = session.workspace
+    place = [say(f"This is system {workspace.selected + 1} of {len(workspace.systems)}.")] * (
+        len(workspace.systems) > 1
+    )
+    return [*screen(session.system, whole=bool(args.text)), *place]
+
+
+def _program(session: Session, args: Arguments, with_bounds: bool = False) -> Program:
+    args.none()
+    program = lower(session.system).program
+    if program.terms * len(program.names) > _MOST_CELLS:
+        raise NotApplicable(f"a table of {program.terms:,} terms is too large to read", '"show" gives a summary')
+    return program.with_bounds_as_rows if with_bounds else program
+
+
+@command(
+    "signs", usage="signs", summary="The sign table: how each term moves with each variable.", example=_TANK + "signs"
+)
+def signs(session: Session, args: Arguments) -> Blocks:
+    return arrays.sign_table(_program(session, args))
+
+
+@command(
+    "matrices",
+    usage="matrices",
+    summary="The coefficients, the exponents and the Rule II matrix.",
+    example=_TANK + "matrices",
+)
+def matrices(session: Session, args: Arguments) -> Blocks:
+    return arrays.matrices(_program(session, args))
+
+
+@command(
+    "dual",
+    usage="dual",
+    summary="The dual problem, with a weight for each term and each bound.",
+    example=_TANK + "dual",
+)
+def dual(session: Session, args: Arguments) -> Blocks:
+    return arrays.dual(_program(session, args, with_bounds=True))
+
+
+@command(
+    "eval",
+    usage="eval EXPR",
+    summary="A value at the current point.",
+    example=_TANK + "set x = 2\neval x^2 + y",
+    completes=("variables",),
+)
+def evaluate_here(session: Session, args: Arguments) -> Blocks:
+    expr = args.expression()
+    value = evaluate(expr, session.system.values())
+    if not math.isfinite(value):
+        raise args.error("this has no finite value here", "look for a division by zero, or a constant with no value")
+    return [say(expr, f" = {rounded_text(value, 10)}")]
+
+
+@command(
+    "history", usage="history", summary="The steps that led here, which undo takes back.", example=_TANK + "history"
+)
+def history(session: Session, args: Arguments) -> Blocks:
+    args.none()
+    rows = [(number, " ".join(step.line.split())) for number, step in enumerate(session.done, 1)]
+    return [Table((), rows)] if rows else [say("No steps yet.")]

@@ -1,0 +1,105 @@
+"""The prompt."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from prompt_toolkit import PromptSession
+from prompt_toolkit.filters import is_searching
+from prompt_toolkit.history import FileHistory, History, InMemoryHistory
+from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+
+from gpsolv import __version__
+from gpsolv.display.screen import changes
+from gpsolv.document import Toned, say
+from gpsolv.errors import GpsolvError
+from gpsolv.language.lines import is_unfinished
+from gpsolv.model.form import form_of
+from gpsolv.model.workspace import Workspace
+from gpsolv.shell.assistance import Completions, Highlighting
+from gpsolv.shell.dispatcher import run_text
+from gpsolv.shell.session import Session
+
+
+def repl(session: Session) -> int:
+    session.on_statement = lambda before: session.show(changes(before.system, session.system))
+    session.show(
+        [say(Toned(f"gpsolv {__version__}", "strong"), '. Type a problem, or "help", or "examples". Ctrl-D leaves.')]
+    )
+    prompt: PromptSession[str] = PromptSession(
+        history=_history(session),
+        completer=Completions(session),
+        complete_while_typing=False,
+        lexer=Highlighting(),
+        key_bindings=_keys(),
+        prompt_continuation=lambda width, *_: "... ".rjust(width),
+        reserve_space_for_menu=4,
+    )
+    described, status = None, ""
+    while True:
+        try:
+            if session.workspace is not described:
+                described, status = session.workspace, ""
+                status = _status(described)
+            text = prompt.prompt([("bold ansicyan", session.prompt)], bottom_toolbar=status or " ")
+        except KeyboardInterrupt:
+            continue
+        except EOFError:
+            return 0
+        try:
+            run_text(session, text, "<prompt>")
+        except SystemExit:
+            return 0
+        except KeyboardInterrupt:
+            session.note("stopped; that command changed nothing")
+        except GpsolvError as error:
+            session.output.error(error)
+        except Exception as error:  # a fault of ours must not cost the user their work
+            session.output.error(
+                GpsolvError(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this")
+            )
+
+
+def _keys() -> KeyBindings:
+    keys = KeyBindings()
+
+    @keys.add("enter", filter=~is_searching)
+    def accept_or_continue(event: KeyPressEvent) -> None:
+        buffer = event.current_buffer
+        if is_unfinished(buffer.text) and not buffer.text.endswith("\n"):
+            buffer.cursor_position = len(buffer.text)
+            buffer.insert_text("\n")
+        else:
+            buffer.validate_and_handle()
+
+    return keys
+
+
+def _status(workspace: Workspace) -> str:
+    if not workspace.system.objective:
+        return " no objective yet"
+    form = form_of(workspace.system)
+    facts = [{"posynomial": "GP form", "general": "not a sum of terms"}.get(form.kind, form.kind)]
+    if form.size.terms is not None:
+        facts += [f"terms {form.size.terms:,}", f"degree of difficulty {form.size.difficulty}"]
+    if len(workspace.systems) > 1:
+        facts.append(f"system {workspace.selected + 1} of {len(workspace.systems)}")
+    return " " + " | ".join(facts)
+
+
+class _ForgivingHistory(FileHistory):
+    def store_string(self, string: str) -> None:
+        with suppress(OSError):  # a full disk costs the history, not the sitting
+            super().store_string(string)
+
+
+def _history(session: Session) -> History:
+    usual = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.local/state")
+    folder = Path(os.environ.get("GPSOLV_STATE") or Path(usual) / "gpsolv")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / "history").open("a+b").close()
+    except OSError as error:
+        session.note(f"history will not be kept, as {folder} cannot be written: {error.strerror}")
+        return InMemoryHistory()
+    return _ForgivingHistory(folder / "history")
