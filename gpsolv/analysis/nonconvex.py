@@ -19,7 +19,7 @@ from gpsolv.analysis.optimality import examine_at
 from gpsolv.analysis.proof import Goal, prove
 from gpsolv.analysis.ranges import tightened
 from gpsolv.analysis.reports import solution_at
-from gpsolv.document import Blocks, Table, counted, listing, say
+from gpsolv.document import Blocks, Cell, Table, counted, listing, say
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.model.signs import without_corners
 from gpsolv.model.smooth import UNDEFINED, Smooth
@@ -241,7 +241,7 @@ class _Attempt:
             return ()
         names = self.system.variables[:6]
         by_value = {rounded_text(self._written(end.value)): self._point(end) for end in minima}
-        rows = [(value, *(point[name] for name in names)) for value, point in by_value.items()]
+        rows: list[list[Cell]] = [[value, *(point[name] for name in names)] for value, point in by_value.items()]
         return say(title), Table(("objective", *names), rows)
 
 
