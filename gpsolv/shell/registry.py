@@ -31,7 +31,7 @@ MODULES: dict[str, tuple[str, ...]] = {
         "tight",
         "gpform",
     ),
-    "preprocess": ("kirk", "separate", "systems", "select", "merge"),
+    "preprocess": ("kirk", "separate", "systems", "select", "merge", "subsets"),
     "solve": ("solve", "poscon", "multicon", "sigcon", "why"),
     "kkt": ("kkt",),
     "study": ("sensitivity", "whatif", "robustness", "sweep"),

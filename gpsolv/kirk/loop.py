@@ -1,0 +1,72 @@
+"""Kirk's algorithm (Kirk 1988, as in Ketchum 1996): the steps in turn, until a whole round changes nothing.
+
+No step changes the status or the optimal value, and a feasible point of the reduced problem gives one of the
+original through the substitutions.
+"""
+
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+from gpsolv.kirk import bounds, dominance, one_variable, ranges, remarks, settled, signs, substitution
+from gpsolv.kirk.work import Contradiction, Reasons, Work
+from gpsolv.model.system import System
+
+# These run after any step that changed something, so that the next one sees a tidy problem.
+_TIDYING = (settled.settle, bounds.make_bounds, bounds.compare_bounds)
+_STEPS = (
+    substitution.use_equalities,
+    dominance.drop_dominated,
+    dominance.drop_powers,
+    ranges.use_ranges,
+    signs.move_to_bounds,
+    substitution.use_tight,
+    one_variable.solve_alone,
+)
+_CLOSING = (signs.mark_must_haves, signs.find_runaways, remarks.spot_linear_program, remarks.name_unread)
+_EFFORT = 100_000  # rounds times rows; a long chain may give up only one row in a round
+
+
+class Reduction(NamedTuple):
+    system: System
+    reasons: list[str]
+    infeasible: bool = False
+
+
+def reduce(system: System, most: int | None = None) -> Reduction:
+    """The problem after every deduction, or after the next `most`. It must have an objective."""
+    work, told = Work(system), set(system.deductions)
+    reasons: list[str] = []
+    original = system.unreduced or system
+    try:
+        # The reasons so far must survive a contradiction.
+        for reason in islice(_new_reasons(work, told), most):
+            reasons.append(reason)
+    except Contradiction as contradiction:
+        # The problem goes back whole, so that a conflict is named in the constraints as they were typed.
+        reasons.append(str(contradiction))
+        return Reduction(original, reasons, infeasible=True)
+    if not reasons:
+        return Reduction(system, [])
+    return Reduction(replace(work.freeze(), deductions=(*system.deductions, *reasons), unreduced=original), reasons)
+
+
+def _new_reasons(work: Work, told: set[str]) -> Reasons:
+    for _ in range(max(4, _EFFORT // (len(work.rows) + 1))):
+        at_start = work.changes
+        for step in _STEPS:
+            yield from _tidy(work)
+            yield from step(work)
+        if work.changes == at_start:
+            break
+    else:
+        yield 'The problem is large, so the steps stop here; "kirk" again may find more.'
+    for step in _CLOSING:
+        yield from (reason for reason in step(work) if reason not in told)
+
+
+def _tidy(work: Work) -> Reasons:
+    if work.tidied != work.changes:
+        work.tidied = work.changes
+        for step in _TIDYING:
+            yield from step(work)
