@@ -21,16 +21,25 @@ def is_attained(certificate: Certificate) -> bool:
     faint = pressed[program.term_rows] & (shares < _SMALL_SHARE)
     if not faint.any():
         return True
-    # No term can vanish if the dual has a point at which every weight is positive.
-    signed = program.equalities[program.term_rows]
-    weights = np.where(signed, certificate.weights, np.maximum(certificate.weights, 1e-8))
-    solve = normal_solver(program.exponents, np.where(signed, np.maximum(np.abs(weights), 1e-3), weights))
-    if (program.exponents.times(solve(program.exponents.transposed_times(weights)))[~signed] < 0.5).all():
+    if _has_positive_dual(program, certificate.weights):
         return True
     try:
         return not (vanishing_terms(program) & faint).any()
     except Undecided:
         return False
+
+
+def _has_positive_dual(program: Program, weights: Floats) -> bool:
+    """If so, no term can vanish. A few projections usually settle it, at far less cost than a linear program."""
+    exponents, signed = program.exponents, program.equalities[program.term_rows]
+    weights = np.where(signed, weights, np.maximum(weights, 1e-7))
+    for _ in range(8):
+        scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
+        falls = exponents.times(normal_solver(exponents, scale)(exponents.transposed_times(weights)))
+        if (falls[~signed] < 0.5).all():
+            return True
+        weights = weights - scale * np.where(signed, falls, np.minimum(falls, 0.6))
+    return False
 
 
 def vanishing_terms(program: Program) -> Flags:
