@@ -64,6 +64,13 @@ class Arguments:
             raise InputError(f"the problem has no {name}", hint, self.offset + start + offset)
         return expr
 
+    def variable(self) -> str:
+        name, variables = self.text.strip(), self.session.system.variables
+        if name not in variables:
+            hint = did_you_mean(name, variables, '"show" lists the variables')
+            raise self.error(f"there is no variable {name}" if name else "a variable's name is missing", hint)
+        return name
+
     def number(self, text: str) -> float:
         place = self.offset + max(self.text.rfind(text), 0)
         try:

@@ -1,0 +1,100 @@
+"""The one way to SymPy and back. It is built node by node, so no text is ever parsed or run."""
+
+from collections.abc import Collection
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from gpsolv.algebra import tree
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
+from gpsolv.errors import InputError
+
+_FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min}
+_LARGEST_POWER = 1000
+
+
+def _to_sympy(expr: Expr, signed: Collection[str]) -> Any:
+    parts = [_to_sympy(child, signed) for child in tree.children(expr)]
+    match expr:
+        case Num(value):
+            return sympy.Rational(value.numerator, value.denominator)
+        case Sym(name):
+            return sympy.Symbol(name, real=True) if name in signed else sympy.Symbol(name, positive=True)
+        case Add():
+            return sympy.Add(*parts)
+        case Mul():
+            return sympy.Mul(*parts)
+        case Neg():
+            return -parts[0]
+        case Div():
+            return parts[0] / parts[1]
+        case Pow():
+            if parts[1].is_number and parts[1].is_finite and abs(parts[1]) > _LARGEST_POWER:
+                raise InputError(f"this command takes powers up to {_LARGEST_POWER:,}")
+            return parts[0] ** parts[1]
+        case Call("pi"):
+            return sympy.pi
+        case Call("sqrt"):
+            return sympy.sqrt(*parts)
+        case Call("log10"):
+            return sympy.log(*parts, 10)
+    return _FUNCTIONS[expr.function](*parts)
+
+
+def _from_sympy(expr: Any) -> Expr:
+    if expr.is_Rational:
+        return Num(Fraction(expr.p, expr.q))
+    if expr.is_Symbol:
+        return Sym(expr.name)
+    if expr in (sympy.pi, sympy.E):
+        return tree.PI if expr == sympy.pi else Call("exp", (tree.ONE,))
+    if expr.is_Add:
+        return tree.total(map(_from_sympy, expr.as_ordered_terms()))
+    if expr.is_Mul:
+        if expr.as_coeff_Mul()[0].is_negative:
+            return tree.negative(_from_sympy(-expr))
+        return tree.product(map(_from_sympy, expr.as_ordered_factors()))
+    if expr.is_Pow:
+        return Pow(*map(_from_sympy, expr.args))
+    if name := next((name for name, function in _FUNCTIONS.items() if expr.func == function), None):
+        return Call(name, tuple(map(_from_sympy, expr.args)))
+    raise InputError("the result cannot be written in this language", "it has a corner, or no real value")
+
+
+def with_powers_combined(term: Expr, signed: Collection[str]) -> Expr:
+    """x^n·x, exp(a)·exp(b) and ln(exp(a)) as one piece each; the term as typed if that shortens nothing."""
+    combined = _from_sympy(sympy.powsimp(_to_sympy(term, signed), combine="exp"))
+
+    def names(expr: Expr) -> int:
+        return sum(isinstance(node, Sym | Call) for node in tree.walk(expr))
+
+    return combined if names(combined) < names(term) else term
+
+
+def derivative(expr: Expr, name: str, signed: Collection[str]) -> Expr:
+    variable = _to_sympy(Sym(name), signed)
+    slopes = (sympy.powsimp(_to_sympy(term, signed).diff(variable)) for term in tree.summands(expr))
+    return tree.total(_from_sympy(slope) for slope in slopes if slope != 0)
+
+
+def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
+    """The one value of the variable that makes the expression zero, if there is just one and it has a formula."""
+    zero, variable = _to_sympy(expr, signed), _to_sympy(Sym(name), signed)
+    top = sympy.numer(sympy.together(zero))
+    powers = [power.exp for power in zero.atoms(sympy.Pow) if power.has(variable) and power.exp.is_Rational]
+    # SymPy can take minutes over anything harder.
+    if any(abs(power.p) > 4 or power.q > 4 for power in powers) or sympy.count_ops(zero) > 60:
+        return None
+    if zero.count(variable) > 1 and not (top.is_polynomial(variable) and sympy.degree(top, variable) <= 2):
+        return None
+    try:
+        roots = sympy.solve(zero, variable)
+    except NotImplementedError:
+        return None
+    if len(roots) == 2 and name not in signed and top.is_polynomial(variable) and sympy.degree(top, variable) == 2:
+        square, _, last = sympy.Poly(top, variable).all_coeffs()
+        if (square * last).is_negative:  # the roots differ in sign everywhere, so any one point tells which is which
+            roots = [root for root in roots if root.subs(dict.fromkeys(root.free_symbols, 1)).is_positive]
+    holds = len(roots) == 1 and sympy.simplify(zero.subs(variable, roots[0])) == 0
+    return _from_sympy(roots[0]) if holds else None
