@@ -89,7 +89,7 @@ def test_a_constraints_sensitivity_is_the_effect_of_its_right_side(objective, co
 
 def test_sensitivities_of_a_signomial():
     # The minimum is -k²/4.
-    answer = solve("const k = 3\nmin x^2 - k*x\nset x = 1.4", "sigcon")
+    answer = solve("const k = 3\nmin x^2 - k*x")
     assert answer["sensitivities"] == pytest.approx({"k": 2}, rel=1e-4)
 
 
