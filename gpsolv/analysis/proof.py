@@ -109,14 +109,14 @@ def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: fl
         return None
     for row, equality in zip(rows, smooth.equalities, strict=False):
         model.addCons(_MAGNIFIED * row == 0 if equality else _MAGNIFIED * row <= 0)
-    model.setParam("numerics/feastol", 1e-7)
+    model.setParams({"numerics/feastol": 1e-7, "misc/catchctrlc": False})
     if goal:
         level = model.addVar(lb=None, obj=1.0)
         model.addCons(_MAGNIFIED * (scale / goal.size * objective - level) <= 0)
         model.setParams({"limits/absgap": goal.gap / 4, "limits/dual": goal.value / goal.size - 0.9 * goal.gap})
     else:
         model.setParam("limits/solutions", 1)
-    for elapsed in range(1, math.ceil(max(seconds, 0.01)) + 1):  # a second at a time, to report progress
+    for elapsed in range(1, math.ceil(max(seconds, 0.01)) + 1):  # a second at a time, for progress and Ctrl-C
         model.setParam("limits/time", min(elapsed, max(seconds, 0.01)))
         try:
             with _muted():
@@ -127,8 +127,6 @@ def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: fl
             break
         if goal:
             options.report(Iteration(model.getNNodes(), goal.value, {"bound": model.getDualbound() * goal.size}))
-    if model.getStatus() == "userinterrupt":
-        raise KeyboardInterrupt
     if model.getStatus() == "infeasible":
         return Proof(math.inf, None)
     point = None
