@@ -69,6 +69,8 @@ def _solved(system: System, lowered: Lowered | None, method: str, options: Optio
     if lowered and lowered.contradictions:
         label = lowered.contradictions[0]
         return Solution("infeasible", f"No positive values of the variables meet {label}.", conflict=[label])
+    if lowered and not lowered.obstacle and not lowered.program.names:
+        return _geometric(lowered, options)  # no variable is left for any method to move
     if method == GLOBAL:
         from gpsolv.analysis.nonconvex import solve_global
 
