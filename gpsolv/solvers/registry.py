@@ -45,7 +45,7 @@ METHODS = {
         _built_in("condense", "Avriel and Williams's successive condensation"),
         _built_in("reversed", "successive harmonic means"),
         _built_in("cuts", "Yan's reduced gradient with cutting planes", takes_system=True),
-        _built_in("multipliers", "Yan's method of multipliers, for equalities", takes_system=True),
+        _built_in("multipliers", "Yan's method of multipliers, for equalities", ("scheme", "k0", "phi"), takes_system=True),
     )
 }
 

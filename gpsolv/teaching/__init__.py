@@ -1,1 +1,0 @@
-"""Worked solutions, marking and exercises."""

@@ -1,0 +1,114 @@
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from gpsolv.model.draft import read_system
+from gpsolv.model.lowering import lower
+from gpsolv.solvers import conic, interior
+from gpsolv.solvers.interface import Options
+from tests.support import PROBLEMS, header, problem, run, solve
+
+ZERO_DIFFICULTY = [name for name in PROBLEMS if "weights" in header(name) and "-" not in header(name)["weights"]]
+SOLVABLE = [
+    n
+    for n in PROBLEMS
+    if (header(n)["class"], header(n)["status"]) == ("posynomial", "optimal") and n != "edge_no_interior"
+]
+
+
+def optimum(name):
+    return pytest.approx(float(header(name)["objective"]), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ZERO_DIFFICULTY)
+def test_zerodd_gives_the_published_weights_as_fractions(name):
+    answer = solve(problem(name), "zerodd")
+    assert answer["weights"] == pytest.approx([float(Fraction(w)) for w in header(name)["weights"].split(",")])
+    assert header(name)["weights"] in run(problem(name) + "\nsolve zerodd").out
+    if "stationary" in header(name):
+        assert answer["status"] == "stationary"
+        assert header(name)["stationary"].split()[1] in answer["message"]
+    else:
+        assert answer["status"] == ("optimal" if header(name)["class"] == "posynomial" else "local")
+        assert answer["objective"] == optimum(name)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (problem("bpsig2b"), "2/3, 1/3, 4/3, -4, -3 have mixed signs"),
+        (problem("ratdegen"), "-328/1829"),
+        ("min x y + 1/(x y) + x^2y^2", "singular"),
+        (problem("mx"), "this problem has 8"),
+    ],
+)
+def test_zerodd_says_why_it_does_not_apply(text, words):
+    ran = run(text + "\nsolve zerodd")
+    assert ran.code == 2
+    assert words in ran.err
+
+
+def test_multicon_takes_ketchums_steps():
+    out = run(problem("gp26") + "\nmulticon trace=on").out
+    assert all(figure in out for figure in ("3793966", "1915.65", "2.22334", "3393935.5", "3335887.9"))
+
+
+def test_an_unconstrained_method_names_the_constraint_that_it_breaks():
+    answer = solve("min x + 4/x\nroom: x <= 1", "poscon")
+    assert answer["status"] == "failed"
+    assert "room" in answer["message"]
+
+
+@pytest.mark.parametrize("name", SOLVABLE)
+def test_interior_solves_it_alone(name):
+    answer = solve(problem(name), "interior")
+    assert (answer["status"], answer["objective"]) == ("optimal", optimum(name))
+
+
+@pytest.mark.parametrize(("seed", "size"), [*((seed, 6) for seed in range(12)), (0, 200)])
+def test_interior_agrees_with_clarabel(seed, size):
+    rng = random.Random(seed)
+
+    def term(value):
+        return f"{value:.4g}*" + "*".join(f"x{j}^{rng.uniform(-2, 2):.2f}" for j in rng.sample(range(size), 2))
+
+    lines = ["min " + " + ".join(term(10 ** rng.uniform(-2, 2)) for _ in range(size)), f"{term(1)} = 1"]
+    lines += [" + ".join(term(rng.uniform(0.05, 0.3)) for _ in range(3)) + " <= 1" for _ in range(size)]
+    program = lower(read_system("\n".join([*lines, *(f"0.01 <= x{j} <= 100" for j in range(size))]))).program
+    ours, theirs = (program.row_values(method.solve(program, Options()).point) for method in (interior, conic))
+    assert ours[0] == pytest.approx(theirs[0], rel=1e-6)
+    assert np.all(ours[1:] <= 1 + 1e-8)
+
+
+INEQUALITIES = ["yan_a", "yan_c", "yan_colville"]
+EQUALITIES = [name for name in PROBLEMS if name.startswith("yan_eq")] + [
+    "yan_truss",
+    "yan_alkylation",
+    "yan_exchangers",
+]
+
+
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [
+        *((method, name) for method in ("condense", "reversed", "cuts") for name in INEQUALITIES),
+        ("cuts", "yan_algebraic"),
+        ("cuts", "yan_location"),
+        *(("multipliers", name) for name in EQUALITIES),
+    ],
+)
+def test_yans_methods_solve_his_problems_from_his_starts(method, name):
+    answer = solve(problem(name), method)
+    assert (answer["status"], answer["objective"]) == ("local", optimum(name))
+
+
+@pytest.mark.parametrize("scheme", ["I", "II", "III", "IV"])
+def test_each_multiplier_scheme_converges(scheme):
+    assert (
+        run(
+            problem("yan_eq_d") + f"\nsolve multipliers scheme={scheme} k0=10 phi=2\nexpect status local\nexpect x1 = 2"
+        ).code
+        == 0
+    )

@@ -1,0 +1,50 @@
+import csv
+import json
+import math
+
+import pytest
+
+import gpsolv
+from tests.support import cli, problem, run
+
+LOT = "const k = 4\nmin z = x + k/x\ncap: x <= 3\n"
+
+
+def test_whatif_brackets_the_batch_process():
+    out = run(problem("notes_batch") + "\nwhatif obj.1 = 604, obj.3 = 1220, obj.8 = 214").out
+    assert all(figure in out for figure in ("129153.34", "129181.37", "129171.07"))
+
+
+@pytest.mark.parametrize(("rho", "ratio"), [(0.1, "1.004550045"), (0.5, "1.084870906"), (1, "1.263740721")])
+def test_robustness(rho, ratio):
+    assert ratio in run(LOT + f"robustness {rho}").out
+
+
+def test_sensitivity_of_the_square_root_law():
+    assert ["k", "0.5"] in [line.split() for line in run(LOT + "kirk\nsensitivity").out.split("\n")]
+
+
+def test_a_sweep_passes_points_with_no_optimum_and_exports_them(tmp_path):
+    ran = run(LOT + f"sweep k from 0 to 16 points 5\nexport {tmp_path}/k.csv\nexport {tmp_path}/k.json\nexpect k = 4")
+    assert ran.code == 0
+    assert "cap (changed)" in ran.out
+    rows = list(csv.DictReader((tmp_path / "k.csv").read_text().splitlines()))
+    assert [row["status"] for row in rows] == ["unbounded"] + ["optimal"] * 4
+    assert [float(row["objective"]) for row in rows[1:]] == pytest.approx([4, 2 * math.sqrt(8), 7, 3 + 16 / 3])
+    assert json.loads((tmp_path / "k.json").read_text())[4]["constants"] == {"k": 16}
+
+
+def test_a_bad_file_does_not_stop_the_rest(tmp_path):
+    (tmp_path / "good.alg").write_text(LOT)
+    ran = cli("solve", tmp_path / "missing.alg", tmp_path / "good.alg", "--json", "--set", "k=1")
+    bad, good = map(json.loads, ran.out.splitlines())
+    assert (ran.code, "error" in bad, good["objective"]) == (2, True, pytest.approx(2))
+
+
+def test_the_python_interface():
+    assert gpsolv.solve(LOT, constants={"k": 1}).variables == pytest.approx({"x": 1})
+    session = gpsolv.Session()
+    assert "degree of difficulty 1" in session.run(LOT + "show")
+    with pytest.raises(gpsolv.InputError):
+        session.run("x <=")
+    assert session.solve("interior").objective == pytest.approx(4)
