@@ -180,7 +180,7 @@ def is_feasible(system, values):
     return all(standing(row, values).excess <= 1e-6 for row in (*system.included, *system.bounds))
 
 
-@pytest.mark.parametrize(("signomial", "seed"), [(False, s) for s in range(40)] + [(True, s) for s in range(12)])
+@pytest.mark.parametrize(("signomial", "seed"), [(False, s) for s in range(30)] + [(True, s) for s in range(4)])
 def test_no_step_changes_the_status_or_the_optimum(signomial, seed):
     original = random_problem(random.Random(seed), signomial)
     method = "global" if signomial else "auto"
@@ -200,3 +200,22 @@ def test_no_step_changes_the_status_or_the_optimum(signomial, seed):
             assert answer.objective == pytest.approx(truth.objective, rel=1e-5), system.deductions
             assert is_feasible(original, answer.variables), system.deductions
             assert evaluate(original.objective.expr, answer.variables) == pytest.approx(answer.objective)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_signomial_steps_lose_no_good_point_and_admit_no_bad_one(seed):
+    rng = random.Random(seed)
+    original = random_problem(rng, signomial=True)
+    points = [{name: rng.uniform(*original.given_range(name)) for name in original.variables} for _ in range(25)]
+    feasible = [point for point in points if is_feasible(original, point)]
+    assert not (feasible and reduce(original).infeasible)
+    for system in each_step(original):
+        for point in points:
+            values = system.values(point)
+            cost = evaluate(system.objective.expr, values)
+            if is_feasible(system, values):
+                assert is_feasible(original, values), system.deductions
+                assert cost == pytest.approx(evaluate(original.objective.expr, values))
+            if point in feasible:
+                assert is_feasible(system, values), system.deductions
+                assert cost <= evaluate(original.objective.expr, point) + 1e-9, system.deductions

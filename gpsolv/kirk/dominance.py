@@ -38,7 +38,7 @@ def drop_powers(work: Work) -> Reasons:
     for label, row in list(work.rows.items()):
         if (term := row.monomial) is None or row.equality or not term.powers:
             continue
-        root = term.raised(Fraction(1) / abs(term.powers[min(term.powers)]))
+        root = term.raised(1 / abs(Fraction(term.powers[min(term.powers)])))
         entry, rival = (root.log, label), strongest.get(root.signature)
         if rival is None:
             strongest[root.signature] = entry

@@ -34,7 +34,7 @@ def solve_alone(work: Work) -> Reasons:
 
 def _lowest_point(terms: list[Term], name: str) -> float | None:
     """By bisection on the slope; None when it is out of reach."""
-    slopes = [(float(term.powers[name]), term.log + math.log(abs(term.powers[name]))) for term in terms]
+    slopes = [(float(term.powers[name]), term.log + math.log(abs(float(term.powers[name])))) for term in terms]
 
     def rises(at: float) -> bool:
         up = log_sum(log + power * at for power, log in slopes if power > 0)

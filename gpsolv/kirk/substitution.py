@@ -49,7 +49,7 @@ def _is_safe(work: Work, term: Term, name: str) -> bool:
         return False
     value = term.solved_for(name)
     powers = [*value.powers.values(), *value.scales.values()]
-    tame = all(1 / _LARGEST_POWER <= abs(power) <= _LARGEST_POWER and power.denominator < 10**9 for power in powers)
+    tame = all(1 / _LARGEST_POWER <= abs(float(p)) <= _LARGEST_POWER and p.denominator < 10**9 for p in powers)
     return tame and abs(value.log) < 200
 
 
