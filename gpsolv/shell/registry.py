@@ -24,6 +24,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "solve": ("solve", "poscon", "multicon", "sigcon", "why"),
     "kkt": ("kkt",),
     "study": ("sensitivity", "whatif", "robustness", "sweep"),
+    "compare": ("compare",),
     "files": ("read", "save", "export", "restore"),
     "script": ("expect", "echo", "pause", "quit"),
     "help": ("help", "examples", "example"),

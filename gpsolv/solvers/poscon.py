@@ -1,65 +1,61 @@
-"""Ratliff's (1986) condensation of a posynomial in one variable. Constraints and bounds are ignored.
+"""POSCON (Ratliff 1986): the minimum of a posynomial in one variable, by condensation.
 
-At the current x, condense the terms with positive powers into one term P·x^p, and those with negative powers into
-N·x^-n. Their sum has zero degree of difficulty and is least where p·P·x^p = n·N·x^-n. Move there, and repeat.
+At the current x, condense the terms with positive powers into P x^a and those with negative powers into N x^-b.
+Their sum has zero degree of difficulty, with weights b/(a + b) and a/(a + b), and is least where
+a P x^a = b N x^-b. Move there and condense again.
 """
 
-from collections.abc import Iterator
+import math
 
 import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.model.program import Floats, Program
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.passes import MOST_TERMS, at_its_bound, condensed, repeat
+from gpsolv.solvers.ratios import Posynomial, log_bounds, signed_parts
+from gpsolv.solvers.scope import require_at_most, require_posynomial, require_unconstrained
 
 
-def objective_of(program: Program, method: str) -> tuple[Floats, Floats]:
-    """The objective's log coefficients and exponents, if every variable in it has powers of both signs."""
-    span = program.span(0)
-    if (program.signs[span] < 0).any():
-        raise NotApplicable(f"{method} needs an objective with no negative term", 'try plain "solve"')
-    exponents = program.exponents.take(program.term_rows == 0).dense
-    for name, column in zip(program.names, exponents.T, strict=True):
-        if (column > 0).any() != (column < 0).any():
-            subject = "a max or a root in the objective" if name[0] == "#" else name
-            message = f"{subject} has powers of one sign only, so the objective alone has no minimum"
-            raise NotApplicable(message, f'{method} ignores constraints; plain "solve" uses them')
-    return program.log_coefficients[span], exponents
+class Condensation:
+    """The iterations on one variable, with the others held fixed."""
 
+    def __init__(self, program: Program, posynomial: Posynomial, variable: int) -> None:
+        self._program, self._posynomial, self._variable = program, posynomial, variable
+        self._bounds = [float(side[variable]) for side in log_bounds(program)]
+        self._below, self._above = -math.inf, math.inf  # the minimum lies between these
+        self._last_move = math.inf
 
-def condensations(logs: Floats, powers: Floats, y: float, tolerance: float) -> Iterator[float]:
-    """The successive values of y = ln x. A step that would overshoot so far as to cycle is halved."""
+    def step(self, z: Floats) -> Floats:
+        """Moves this variable's entry of z, and returns z."""
+        rising, falling = condensed(self._posynomial, z, self._variable)
+        if rising and falling:
+            a, b = rising.power, -falling.power
+            move = (math.log(b / a) + falling.log_value - rising.log_value) / (a + b)
+            z[self._variable] = min(max(self._guarded(z[self._variable], move), self._bounds[0]), self._bounds[1])
+        elif rising or falling:
+            z[self._variable] = at_its_bound(self._program, self._variable, rises=bool(rising))
+        return z
 
-    def side(terms: Floats, chosen: np.ndarray) -> tuple[float, float]:
-        total = np.logaddexp.reduce(terms[chosen])
-        return total, float(np.exp(terms[chosen] - total) @ np.abs(powers[chosen]))
-
-    low, high = -np.inf, np.inf
-    while True:
-        terms = logs + powers * y
-        (rising, p), (falling, n) = side(terms, powers > 0), side(terms, powers < 0)
-        step = float(falling + np.log(n) - rising - np.log(p)) / (p + n)
-        low, high = (y, high) if step > 0 else (low, y)
-        if abs(step) > 0.5 * (high - low):
-            step = np.copysign(0.5 * (high - low), step)
-        y += step
-        yield y
-        if not abs(step) > tolerance:
-            return
+    def _guarded(self, here: float, move: float) -> float:
+        """With very unequal powers the steps swing about the minimum without shrinking; then bisect."""
+        if move > 0:
+            self._below = here
+        else:
+            self._above = here
+        swinging = abs(move) > self._last_move / 2 or not self._below <= here + move <= self._above
+        if swinging and math.isfinite(self._above - self._below):
+            move = (self._below + self._above) / 2 - here
+        self._last_move = abs(move)
+        return here + move
 
 
 def solve(program: Program, options: Options) -> Result:
-    logs, exponents = objective_of(program, "poscon")
-    columns = np.flatnonzero(exponents.any(axis=0))
-    if len(columns) != 1:
-        raise NotApplicable(f"poscon needs an objective in one variable, not {len(columns)}", 'try "multicon"')
-    point, column, number = program.start.copy(), columns[0], 0
-    steps = condensations(logs, exponents[:, column], np.log(point[column]), options.tolerance or 1e-12)
-    for number, y in enumerate(steps, 1):
-        point[column] = np.exp(y)
-        options.report(
-            Iteration(number, float(program.row_values(point)[0]), {program.names[column]: float(point[column])})
+    require_unconstrained(program, "poscon")
+    require_posynomial(program, "poscon")
+    require_at_most(program, "poscon", MOST_TERMS)
+    if len(used := np.flatnonzero(program.used)) != 1:
+        raise NotApplicable(
+            f"poscon needs exactly one variable, and this problem has {len(used)}", 'try "solve multicon"'
         )
-        if number == (options.iterations or 500):
-            return Result(point, number, stopped=f"it had not converged after {number} iterations")
-    return Result(point, number)
+    return repeat(program, options, Condensation(program, signed_parts(program, 0)[0], int(used[0])).step)

@@ -1,11 +1,17 @@
 """The methods by name. A method's module is imported when it first runs."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from gpsolv.errors import InputError, did_you_mean
+from gpsolv.model.program import Program
+from gpsolv.solvers.added import run_added
 from gpsolv.solvers.interface import Options, Result
 
 AUTO = "auto"
@@ -45,17 +51,43 @@ METHODS = {
         _built_in("condense", "Avriel and Williams's successive condensation"),
         _built_in("reversed", "successive harmonic means"),
         _built_in("cuts", "Yan's reduced gradient with cutting planes", takes_system=True),
-        _built_in("multipliers", "Yan's method of multipliers, for equalities", ("scheme", "k0", "phi"), takes_system=True),
+        _built_in(
+            "multipliers", "Yan's method of multipliers, for equalities", ("scheme", "k0", "phi"), takes_system=True
+        ),
     )
 }
+_RESERVED = {AUTO, GLOBAL, *METHODS, "tol", "iterations", "time", "trace"}
+
+
+def register_method(name: str, function: Callable[[Program], ArrayLike], summary: str = "") -> None:
+    """Adds a method of your own, which takes a Program and returns one value per variable."""
+    if not (name.isidentifier() and name == name.lower()):
+        raise InputError(f'"{name}" cannot name a method', "use one word in lower case")
+    if name in _RESERVED:
+        raise InputError(f'the name "{name}" is taken', "choose another")
+    METHODS[name] = Method(name, summary or "an added method", partial(run_added, function))
+
+
+@cache
+def _register_installed() -> None:
+    """Reading the packages' metadata is slow, so it waits until a name is missing or all names are wanted."""
+    from importlib.metadata import EntryPoint, entry_points
+
+    def load_and_run(entry: EntryPoint, program: Program) -> ArrayLike:
+        return entry.load()(program)
+
+    for entry in entry_points(group="gpsolv.methods"):
+        if entry.name not in METHODS:
+            with suppress(InputError):  # one package's bad name must not take the other methods away
+                register_method(entry.name, partial(load_and_run, entry), f"from {entry.value}")
 
 
 def method_names() -> list[str]:
+    _register_installed()
     return [AUTO, *METHODS, GLOBAL]
 
 
 def find_method(name: str) -> Method:
-    if name not in METHODS:
-        known = method_names()
+    if name not in METHODS and name not in (known := method_names()):
         raise InputError(f'there is no method "{name}"', did_you_mean(name, known, f"choose from {', '.join(known)}"))
     return METHODS[name]

@@ -1,108 +1,162 @@
-"""Zero degree of difficulty by Woolsey's four rules (Duffin, Peterson and Zener 1967; Passy and Wilde 1967).
+"""Zero degree of difficulty (Duffin, Peterson and Zener 1967; signs by Passy and Wilde 1967), by Woolsey's rules.
 
-Rule II is a square linear system for the weights δ:   Σ0 σδ = σ0,   Σ σδa = 0 for each variable.
-Rule I gives the value:   σ0·[Π (cλ/δ)^σδ]^σ0,  where λ is a row's Σ σδ times its right side, and λ0 = 1.
-Rules III and IV give the point:   a term is δ·|value| in the objective, and δ/λ in a constraint.
+With one term more than there are variables, the weights δ follow from the exponents a and the signs σ alone:
 
-For a signomial this is a stationary point, which need not be a minimum.
+    Rule II    Σ σj δj = σ0 over the objective (normality),    Σ σj δj aj = 0 over all terms (orthogonality).
+
+σ0 is the sign of the optimum, whichever makes the weights positive. A constraint with right side σi = ±1 has the
+multiplier λi = σi Σ σj δj. In logarithms, the variables and the optimum g0 then solve a square linear system:
+
+    Rule III   each term of the objective is δj |g0|,    Rule IV   each term of a constraint is δj / λi.
+
+For a posynomial problem that point is the minimum. For a signomial it is only stationary.
 """
 
 from fractions import Fraction
 
 import numpy as np
 
-from gpsolv.document import Table, say
+from gpsolv.document import Blocks, Table, counted, listing, say
 from gpsolv.errors import NotApplicable
 from gpsolv.model.program import Floats, Program
 from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.scope import alternative, require_at_most
 
-_MOST_TERMS = 150
-_OTHERWISE = 'plain "solve" finds the optimum, or says why there is none'
+Matrix = list[list[Fraction]]
+MOST_TERMS = 100
 
 
 def solve(program: Program, options: Options) -> Result:
-    constant = (program.term_rows == 0) & (np.diff(program.exponents.indptr) == 0)
-    if program.difficulty > 0 and 0 < constant.sum() < program.starts[1]:
-        return _with_constants(program, constant, options)
+    given = program
+    if program.difficulty < 0 and program.with_bounds_as_rows.difficulty == 0:
+        program = program.with_bounds_as_rows
     if program.difficulty:
-        raise NotApplicable(
-            f"zerodd needs zero degree of difficulty, and this problem has {program.difficulty}", _OTHERWISE
-        )
-    if program.terms > _MOST_TERMS:
-        raise NotApplicable(f"zerodd works in exact fractions, on {_MOST_TERMS} terms at most", _OTHERWISE)
-    exact, sign = _rule_two(program)
-    weights = np.array([float(weight) for weight in exact])
-    totals = program.row_sums(program.signs * weights) * program.right_sides
-    totals[0] = 1.0
-    shares = weights / totals[program.term_rows]
-    if not (np.isfinite(shares) & (shares > 0)).all() or (totals[~program.equalities] <= 0).any():
-        message = f"the weights {', '.join(map(str, exact))} give a constraint a multiplier that is not positive"
-        raise NotApplicable(f"{message}, so they belong to no minimum", _OTHERWISE)
-    log_size = sign * float(program.signs * weights @ (program.log_coefficients - np.log(shares)))
-    log_terms = np.log(shares) + log_size * (program.term_rows == 0)
-    point = _point(program, log_terms)
-    rows = [
-        (program.labels[row], str(w), float(np.exp(u)))
-        for row, w, u in zip(program.term_rows, exact, log_terms, strict=True)
-    ]
-    working = [
-        Table(("term in", "weight (Rule II)", "value (Rules III, IV)"), rows),
-        say(f"With the objective's sign {sign:+d}, Rule I gives ", float(sign * np.exp(log_size)), "."),
-    ]
-    return Result(point, weights=weights, exact_weights=exact, working=working)
+        size = f"{counted(program.terms, 'term')} and {counted(int(program.used.sum()), 'variable')}"
+        message = f"zerodd needs zero degree of difficulty, and {size} make it {program.difficulty}"
+        raise NotApplicable(message, alternative(given))
+    require_at_most(program, "zerodd", MOST_TERMS)
+
+    sign, weights = rule_two(program)
+    floats = np.array(weights, dtype=float)
+    working = _working(program, sign, weights) if options.tracing else ()
+    point = None
+    if not (stopped := fault_in(program, weights)):
+        with np.errstate(over="ignore"):
+            point = np.exp(_rules_three_and_four(program, weights))
+        stopped = _fault_at(given, point)
+    return Result(None if stopped else point, 0, floats, weights, stopped, working)
 
 
-def _with_constants(program: Program, constant: np.ndarray, options: Options) -> Result:
-    """A constant in the objective moves no variable, so it is set aside and the weights are scaled to include it."""
-    rest = program.keeping(~constant)
-    if rest.difficulty:
-        raise NotApplicable(
-            f"zerodd needs zero degree of difficulty, and this problem has {program.difficulty}", _OTHERWISE
-        )
-    result = solve(rest, options)
-    assert result.point is not None and result.weights is not None
-    whole = abs(program.row_values(result.point)[0]) or np.nan
-    weights = np.where(constant, program.coefficients, 0.0) / whole
-    weights[~constant] = result.weights * abs(rest.row_values(result.point)[0]) / whole
-    return Result(result.point, weights=weights, working=result.working)
-
-
-def _rule_two(program: Program) -> tuple[list[Fraction], int]:
-    """The weights and σ0, by Gauss-Jordan elimination."""
-    signed = np.column_stack((program.term_rows == 0, program.exponents.dense[:, program.used])).T * program.signs
-    rows = [[*map(_fraction, row), Fraction(index == 0)] for index, row in enumerate(signed.tolist())]
-    for column in range(len(rows)):
-        pivot = next((index for index in range(column, len(rows)) if rows[index][column]), None)
-        if pivot is None:
-            message = (
-                "the Rule II matrix is singular: its equations depend on one another, so they do not fix the weights"
-            )
-            raise NotApplicable(message, _OTHERWISE)
-        rows[column], rows[pivot] = rows[pivot], rows[column]
-        unit = [entry / rows[column][column] for entry in rows[column]]
-        rows = [[a - row[column] * b for a, b in zip(row, unit, strict=True)] if row[column] else row for row in rows]
-        rows[column] = unit
-    weights = [row[-1] for row in rows]
-    restricted = [
-        weight for weight, equal in zip(weights, program.equalities[program.term_rows], strict=True) if not equal
-    ]
-    if all(weight < 0 for weight in restricted):
-        return [-weight for weight in weights], -1
-    if not all(weights) or min(restricted) < 0:
-        cause = "have mixed signs" if min(restricted) < 0 else "include a zero"
-        meaning = "so no point has every term in balance: the problem is unbounded, or a constraint is slack"
-        raise NotApplicable(f"the weights {', '.join(map(str, weights))} {cause}, {meaning}", _OTHERWISE)
-    return weights, 1
-
-
-def _fraction(exponent: float) -> Fraction:
-    """The exponent as it was typed: 0.83 is 83/100, and 0.333333333333333 is 1/3."""
-    simple = Fraction(exponent).limit_denominator(10**6)
+def exact(exponent: float) -> Fraction:
+    """The fraction that was typed: 0.83 is 83/100 and 0.333333333333333 is 1/3."""
+    simple = Fraction(exponent).limit_denominator(10**5)
     return simple if abs(simple - exponent) <= 1e-14 * abs(exponent) else Fraction(repr(exponent))
 
 
-def _point(program: Program, log_terms: Floats) -> Floats:
-    point = np.clip(program.start, program.lower, program.upper)
-    logs = np.linalg.lstsq(program.exponents.dense[:, program.used], log_terms - program.log_coefficients)[0]
-    point[program.used] = np.exp(logs)
-    return point
+def rule_two(program: Program) -> tuple[int, list[Fraction]]:
+    """The sign σ0 and the weights."""
+    rows = [[*row, Fraction(index == 0)] for index, row in enumerate(_rule_two_matrix(program))]
+    pivots = _gauss_jordan(rows)
+    if pivots != list(range(program.terms)):
+        raise NotApplicable(_singular(rows, pivots), alternative(program))
+    weights = [row[-1] for row in rows]
+    if all(weight <= 0 for weight in weights[program.span(0)]):
+        return -1, [-weight for weight in weights]
+    return 1, weights
+
+
+def fault_in(program: Program, weights: list[Fraction]) -> str:
+    """Why these weights give no point, or "". Those of an equality may all be negative."""
+    shown = f"the weights are {', '.join(map(str, weights))}"
+    multipliers = _multipliers(program, weights)
+    turned = [bool(program.equalities[row]) and multipliers[row] < 0 for row in program.term_rows]
+    if wrong := [f"w{j + 1}" for j, weight in enumerate(weights) if weight and (weight < 0) != turned[j]]:
+        outcome = "the problem has no minimum" if program.is_posynomial else "no minimum has every constraint tight"
+        if program.bound_labels:
+            outcome = "any minimum rests on a bound or leaves a constraint slack"
+        return f"{shown}; their signs are mixed (see {listing(wrong)}), so {outcome}"
+    if zero := [f"w{j + 1}" for j, weight in enumerate(weights) if not weight]:
+        return f"{shown}; a weight of 0 ({listing(zero)}) means a slack constraint or a term that must vanish"
+    if loose := [
+        program.labels[row] for row, value in enumerate(multipliers) if value <= 0 and not program.equalities[row]
+    ]:
+        return f"{shown}; they leave {listing(loose)} no positive multiplier, so no minimum has every constraint tight"
+    if any(weight * multipliers[row] <= 0 for weight, row in zip(weights, program.term_rows, strict=True)):
+        return f"{shown}; they would make a term of an equality negative"
+    return ""
+
+
+def _rule_two_matrix(program: Program) -> Matrix:
+    signed = program.signs * np.vstack((program.term_rows == 0, program.exponents.dense.T[program.used]))
+    return [[exact(entry) for entry in row] for row in signed.tolist()]
+
+
+def _gauss_jordan(rows: Matrix) -> list[int]:
+    """Brings the rows to reduced echelon form in place, and returns the pivot columns."""
+    pivots: list[int] = []
+    for column in range(len(rows[0])):
+        top = len(pivots)
+        found = next((index for index in range(top, len(rows)) if rows[index][column]), None)
+        if found is None:
+            continue
+        rows[top], rows[found] = rows[found], rows[top]
+        rows[top] = pivot = [entry / rows[top][column] for entry in rows[top]]
+        for index, row in enumerate(rows):
+            if index != top and (factor := row[column]):
+                rows[index] = [a - factor * b if b else a for a, b in zip(row, pivot, strict=True)]
+        pivots.append(column)
+    return pivots
+
+
+def _singular(reduced: Matrix, pivots: list[int]) -> str:
+    terms = len(reduced)
+    if terms in pivots:
+        return "the Rule II matrix is singular and no weights satisfy it: the terms cannot balance one another"
+    one = dict(zip(pivots, (row[-1] for row in reduced), strict=False))
+    return (
+        "the Rule II matrix is singular: some variables occur only in a fixed combination, so the true degree of "
+        f"difficulty is {terms - len(pivots)}, and the weights "
+        f"{', '.join(str(one.get(term, 0)) for term in range(terms))} are one solution among many"
+    )
+
+
+def _multipliers(program: Program, weights: list[Fraction]) -> list[Fraction]:
+    signed = [int(sign) * weight for sign, weight in zip(program.signs, weights, strict=True)]
+    sums = (
+        sum(signed[program.span(row)], Fraction()) * int(program.right_sides[row]) for row in range(1, program.rows)
+    )
+    return [Fraction(1), *sums]
+
+
+def _rules_three_and_four(program: Program, weights: list[Fraction]) -> Floats:
+    multipliers = _multipliers(program, weights)
+    shares = np.array(
+        [weight / multipliers[row] for weight, row in zip(weights, program.term_rows, strict=True)], float
+    )
+    matrix = np.column_stack((program.exponents.dense[:, program.used], -1.0 * (program.term_rows == 0)))
+    z = np.log(np.clip(program.start, program.lower, program.upper))
+    z[program.used] = np.linalg.solve(matrix, np.log(shares) - program.log_coefficients)[:-1]
+    return z
+
+
+def _fault_at(program: Program, point: Floats) -> str:
+    if not (np.isfinite(point) & (point > 0)).all():
+        return "its point lies beyond the range of floating-point numbers"
+    outside = (point < program.lower * (1 - 1e-10)) | (point > program.upper * (1 + 1e-10))
+    if broken := [f"{program.names[index]} = {point[index]:.6g}" for index in np.flatnonzero(outside)]:
+        return f"its point has {listing(broken)}, out of bounds; with that bound the degree of difficulty is not zero"
+    return ""
+
+
+def _working(program: Program, sign: int, weights: list[Fraction]) -> Blocks:
+    names = ["normality", *(name for name, used in zip(program.names, program.used, strict=True) if used)]
+    rows = [
+        [name, *map(str, row), str(sign if index == 0 else 0)]
+        for index, (name, row) in enumerate(zip(names, _rule_two_matrix(program), strict=True))
+    ]
+    headers = ["Rule II", *(f"w{term + 1}" for term in range(program.terms)), "="]
+    multipliers = zip(program.labels[1:], _multipliers(program, weights)[1:], strict=True)
+    return [
+        Table(headers, [*rows, ["weights", *map(str, weights), ""]]),
+        *(say(f"The multiplier of {label} is {value}.") for label, value in multipliers),
+    ]
