@@ -73,3 +73,9 @@ def test_an_installed_package_adds_a_method(tmp_path):
         text=True,
     )
     assert ran.returncode == 0, ran.stderr
+
+
+def test_compare_outlasts_methods_that_break_down():
+    ran = run("min x^2 - x^3\ncompare time=1")
+    assert re.search(r"zerodd\W+stationary", ran.out)
+    assert re.search(r"sigcon\W+failed", ran.out)

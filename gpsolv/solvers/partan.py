@@ -22,9 +22,7 @@ from gpsolv.solvers.scope import require_at_most, require_posynomial
 
 _GOLDEN = (5**0.5 - 1) / 2
 _VANISHED = 1e-11
-_ON_THE_EDGE = (
-    'a weight fell to 0, as a slack constraint\'s does, and the dual has no gradient there; try "solve columns"'
-)
+_ON_THE_EDGE = 'a slack constraint or a negligible term sent a weight to 0, and the dual has no gradient there; try "solve columns"'
 
 
 def solve(program: Program, options: Options) -> Result:
@@ -94,7 +92,7 @@ def _high_point(program: Program, weights: Floats, direction: Floats) -> float:
 
     def gain(step: float) -> float:
         change = step * rates / values
-        return step * rate + signs @ (values * ((1 + change) * np.log1p(change) - change))
+        return float(step * rate + signs @ (values * ((1 + change) * np.log1p(change) - change)))
 
     # No weight may lose more than nine tenths of itself, or gain more than ninefold, in one search.
     high = 1 / float(np.maximum(-direction / weights / 0.9, direction / weights / 9).max())

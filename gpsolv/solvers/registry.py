@@ -7,6 +7,7 @@ from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
+from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from gpsolv.errors import InputError, did_you_mean
@@ -31,7 +32,10 @@ class Method:
 
 def _built_in(name: str, summary: str, settings: tuple[str, ...] = (), takes_system: bool = False) -> Method:
     def solve(problem: Any, options: Options) -> Result:
-        return import_module(f"gpsolv.solvers.{name}").solve(problem, options)
+        try:
+            return import_module(f"gpsolv.solvers.{name}").solve(problem, options)
+        except LinAlgError:
+            return Result(None, stopped="one of its linear systems was singular or overflowed")
 
     return Method(name, summary, solve, settings, takes_system)
 

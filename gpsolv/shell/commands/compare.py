@@ -44,7 +44,8 @@ def compare(session: Session, args: Arguments) -> Blocks:
     return [
         *_table(solutions, system.objective.maximize or system.objective.turned is not None),
         *(say(f"{name}: {each.message}", marker="-") for name, each in solutions.items() if each.status == "failed"),
-        *([Heading("Not applicable"), *refusals] if refusals else []),
+        *([Heading("Not applicable")] if refusals else []),
+        *refusals,
     ]
 
 
