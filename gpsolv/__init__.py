@@ -3,11 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError, NotApplicable
+from gpsolv.version import VERSION
 
 if TYPE_CHECKING:
     from gpsolv.api import Result, Session, solve
 
-__version__ = "1.0.0"
+__version__ = VERSION
 __all__ = ["ExpectationFailed", "GpsolvError", "InputError", "NotApplicable", "Result", "Session", "solve"]
 
 

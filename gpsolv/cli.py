@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from gpsolv import __version__
 from gpsolv.display.terminal import Terminal
 from gpsolv.document import Verbatim
 from gpsolv.errors import ExpectationFailed, GpsolvError
@@ -17,6 +16,7 @@ from gpsolv.language.decoding import read_stream
 from gpsolv.model.solution import Solution
 from gpsolv.shell.dispatcher import run_file, run_text
 from gpsolv.shell.session import Session
+from gpsolv.version import VERSION
 
 DONE, NOT_MET, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 0, 1, 2, 130, 141
 
@@ -52,7 +52,7 @@ def _parser(action: str) -> argparse.ArgumentParser:
         )
         parser.description = 'A workbench for geometric and signomial programming. At the prompt, type "help".'
         parser.add_argument("file", nargs="?", metavar="FILE", help="read this first")
-        parser.add_argument("--version", action="version", version=f"gpsolv {__version__}")
+        parser.add_argument("--version", action="version", version=f"gpsolv {VERSION}")
     return parser
 
 

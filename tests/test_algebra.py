@@ -92,7 +92,8 @@ def test_rearranging_keeps_the_feasible_points(lhs, rhs, relation, command):
 
 
 @pytest.mark.parametrize(
-    "command", ["tight c1", "tight c1 y", "sub y = 8/x", "let u = x + 1", "let u = x + y", "let u = 3x^2"]
+    "command",
+    ["tight c1", "tight c1 y", "sub y = 8/x", "let u = x + 1", "let u = x + y", "gpform epigraph", "let u = 3x^2"],
 )
 def test_substituting_keeps_the_optimum_and_the_bounds(command):
     answer = solve(f"min x + y + (x + y)^0.5\nx y >= 8\n1 <= y <= 2\n{command}")
@@ -137,3 +138,11 @@ def test_calculus_and_formulas(text, shown):
 )
 def test_an_unsound_or_endless_step_is_refused(command):
     assert run(f"min x\nx + y <= 3\n{command}").code == 2
+
+
+def test_condense_gives_the_geometric_mean():
+    assert "2x^0.5y^0.5" in run("min x + y\ncondense").out
+
+
+def test_why_says_where_a_constraint_went():
+    assert run(problem("mx") + "\nkirk\nwhy c3").out.endswith("so it becomes a bound.\n")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from fractions import Fraction
 
 from gpsolv.algebra.terms import Product, as_product, as_products, as_sum, constant, joined
 from gpsolv.algebra.tree import PI, Add, Call, Expr, Neg, Num, Pow, map_children, summands, total, walk
@@ -52,7 +53,7 @@ def _expanded_term(term: Expr, signed: Collection[str]) -> Expr:
         if isinstance(base, Add) and power > 0 and power.denominator == 1:
             factor, opened = _whole_power(as_products(base, signed), int(power)), True
         else:
-            factor = [Product(constant(1).coefficient, {base: power})]
+            factor = [Product(Fraction(1), {base: power})]
         _check_size(len(result) * len(factor), len(factor))
         result = [a * b for a in result for b in factor]
     return as_sum(constant(whole.coefficient) * each for each in result) if opened else term

@@ -31,9 +31,9 @@ class Product:
     def __neg__(self) -> Product:
         return Product(-self.coefficient, self.powers)
 
-    def __pow__(self, power: Fraction | int) -> Product:
+    def __pow__(self, exponent: Fraction | int) -> Product:
         """A fractional power needs a positive coefficient and positive bases."""
-        top, bottom = self.coefficient.as_integer_ratio()
+        power, (top, bottom) = Fraction(exponent), self.coefficient.as_integer_ratio()
         if not top and power < 0:
             raise InputError("this divides by zero")
         if (max(top.bit_length(), bottom.bit_length()) - 1) * abs(power) > _MOST_BITS or abs(power) > EXPONENT:
@@ -45,7 +45,7 @@ class Product:
             root = Fraction(round(top ** (1 / power.denominator)), round(bottom ** (1 / power.denominator)))
             if root**power.denominator == self.coefficient:
                 return Product(root**power.numerator, {}) * rest
-        return Product(Fraction(1), {} if top == bottom else {Num(self.coefficient): Fraction(power)}) * rest
+        return Product(Fraction(1), {} if top == bottom else {Num(self.coefficient): power}) * rest
 
     @property
     def expr(self) -> Expr:

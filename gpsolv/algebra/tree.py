@@ -93,7 +93,7 @@ def quotient(top: Expr, bottom: Expr) -> Expr:
     """2/3 is a number, since that is the only way to write it; 1/2 and 4/6 stay as typed."""
     if isinstance(top, Num) and isinstance(bottom, Num) and top.value > 0 and bottom.value > 0:
         ratio = top.value / bottom.value
-        if (ratio.numerator, ratio.denominator) == (top.value, bottom.value) and not is_decimal(ratio):
+        if top.value == ratio.numerator and not is_decimal(ratio):
             return Num(ratio)
     return Div(top, bottom)
 

@@ -17,7 +17,7 @@ from gpsolv.analysis.conflict import infeasible
 from gpsolv.analysis.feasibility import Conflict, Face, find_face, settle
 from gpsolv.analysis.rays import Undecided, shortest_ray, vanishing_terms
 from gpsolv.analysis.reports import solution_at
-from gpsolv.document import Table, Toned, listing, say
+from gpsolv.document import Blocks, Table, Toned, listing, say
 from gpsolv.model.lowering import Lowered
 from gpsolv.model.program import Flags, Floats, Program
 from gpsolv.model.solution import Solution
@@ -89,7 +89,7 @@ def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float)
     path = listing(f"{name} {'grows without end' if rate > 0 else 'falls to 0'}" for name, rate in rates.items())
     rows = [(Toned(name, "name"), f"k^{rate / slowest:.4g}") for name, rate in rates.items()]
     stops = (f"{'an upper' if rate > 0 else 'a lower'} bound on {name}" for name, rate in rates.items())
-    reasons = [
+    reasons: Blocks = [
         say("Multiply the variables as below and let k grow: no term grows, and some fall to zero."),
         Table(("variable", "factor"), rows[:_MOST_SHOWN]),
         say(f"A constraint or a cost may be missing. Any one of these blocks this path: {listing(stops)}."),

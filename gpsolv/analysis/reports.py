@@ -97,7 +97,7 @@ def _subtracts(constraint: Constraint) -> bool:
 def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     """d ln objective / d ln constant: the weights times the change in the terms, with the point held still."""
     system, values = lowered.system, dict(lowered.system.constant_values)
-    indirect = lowered.structural | names_in(*filter(None, system.constants.values()))
+    indirect = lowered.structural | names_in(*(value for value in system.constants.values() if value))
     terms_of = defaultdict(list)
     for term, scale in lowered.scales.items():
         for name in names_in(scale):

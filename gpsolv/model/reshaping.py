@@ -1,6 +1,7 @@
 """Changes to one constraint that leave it true at the same points."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.rewrite import difference, gather
@@ -61,7 +62,7 @@ def isolated(constraint: Constraint, name: str, system: System) -> list[Constrai
     holding = [term for term in terms if name in names_in(*term.powers)]
     if not holding:
         raise InputError(f"{constraint.label} does not depend on {name}", "choose one of its variables")
-    power = holding[0].powers.get(variable, 0)
+    power = holding[0].powers.get(variable, Fraction(0))
     others = [term * as_product(variable, ()) ** -power for term in holding]
     if not power or any(name in names_in(*term.powers) for term in others) or (name in signed and power != 1):
         return [_by_formula(constraint, name, signed)]
@@ -110,7 +111,7 @@ def in_standard_form(constraint: Constraint, system: System) -> tuple[Constraint
     for base in dict.fromkeys(base for term in terms for base in term.powers):
         lowest = min(term.powers.get(base, 0) for term in terms)
         if isinstance(base, Add) and lowest < 0 and certain_sign(base, system) > 0:
-            factor = Product(constant(1).coefficient, {base: constant(-lowest).coefficient})
+            factor = Product(Fraction(1), {base: Fraction(-lowest)})
             terms = difference(as_sum(term * factor for term in terms), ZERO, signed)
             moves.append(f"multiplied by {brief(factor.expr)}")
     signs = [certain_sign(term.expr, system) for term in terms]

@@ -1,10 +1,13 @@
 """Replacing a variable, or a subexpression, throughout a System."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.rewrite import gather
-from gpsolv.algebra.tree import ZERO, Add, Expr, map_children, names_in, substitute, walk
+from gpsolv.algebra.tree import ZERO, Add, Expr, Sym, map_children, names_in, substitute, walk
 from gpsolv.errors import InputError
 from gpsolv.limits import EXPRESSION_NODES
 from gpsolv.model.reshaping import certain_sign, signed_names
@@ -17,7 +20,7 @@ def rewritten(system: System, change: Callable[[Expr], Expr]) -> System:
 
     def side(expr: Expr) -> Expr:
         new = change(expr)
-        if new is not expr and any(count > EXPRESSION_NODES for count, _ in enumerate(walk(new))):
+        if new is not expr and any(seen > EXPRESSION_NODES for seen, _ in enumerate(walk(new))):
             raise InputError(f"the result is past the limit of {EXPRESSION_NODES:,} numbers and names")
         return expr if new is expr else gather(new, signed)
 
@@ -70,3 +73,21 @@ def with_piece_replaced(expr: Expr, piece: Expr, new: Expr) -> Expr:
             terms.remove(term)
         return Add((*terms[:first], new, *terms[first:])) if terms else new
     return map_children(expr, lambda child: with_piece_replaced(child, piece, new))
+
+
+def epigraph(system: System) -> System:
+    """The objective moved into a constraint on a new variable: the "all constraints" form (Wessels 1989)."""
+    if (objective := system.objective) is None:
+        raise InputError("there is no objective yet", 'type one, such as "min x + 1/x"')
+    taken = system.values().keys() | system.constants.keys()
+    name = next(name for number in count() if (name := f"x{number}") not in taken)
+    positive, value = certain_sign(objective.expr, system) > 0, evaluate(objective.expr, system.values())
+    level = Constraint(
+        system.unused_label("level"), objective.expr, ">=" if objective.maximize else "<=", Sym(name), True
+    )
+    return replace(
+        system.with_constraints(level),
+        objective=replace(objective, expr=Sym(name), implied=False),
+        free=system.free if positive else system.free | {name},
+        point={**system.point, name: value} if math.isfinite(value) else system.point,
+    )

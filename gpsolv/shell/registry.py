@@ -19,7 +19,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "look": ("show", "signs", "matrices", "dual", "eval", "history"),
     "edit": ("focus", "delete", "exclude", "include", "undo", "redo", "new"),
     "algebra": ("expand", "gather", "simp", "add", "subtract", "multiply", "divide", "isolate", "diff", "gpform"),
-    "substitute": ("sub", "tight", "let"),
+    "substitute": ("sub", "tight", "let", "condense"),
     "preprocess": ("kirk", "separate", "systems", "select", "merge", "subsets"),
     "solve": ("solve", "poscon", "multicon", "sigcon", "why"),
     "kkt": ("kkt",),

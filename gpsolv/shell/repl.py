@@ -9,7 +9,6 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from gpsolv import __version__
 from gpsolv.display.screen import changes
 from gpsolv.document import Toned, say
 from gpsolv.errors import GpsolvError
@@ -19,12 +18,13 @@ from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
+from gpsolv.version import VERSION
 
 
 def repl(session: Session) -> int:
     session.on_statement = lambda before: session.show(changes(before.system, session.system))
     session.show(
-        [say(Toned(f"gpsolv {__version__}", "strong"), '. Type a problem, or "help", or "examples". Ctrl-D leaves.')]
+        [say(Toned(f"gpsolv {VERSION}", "strong"), '. Type a problem, or "help", or "examples". Ctrl-D leaves.')]
     )
     prompt: PromptSession[str] = PromptSession(
         history=_history(session),

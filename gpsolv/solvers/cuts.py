@@ -80,16 +80,15 @@ def minimise(
     report: Callable[[int, Floats, int], None] | None = None,
 ) -> Result:
     ratios, (low, high) = constraint_ratios(program), log_bounds(program)
-    search = ReducedGradient(objective, len(z))
-    limit = options.iterations or 500
+    limit, tolerance = options.iterations or 500, options.tolerance or 1e-9
     for number in range(1, limit + 1):
         condensed = [ratio.top.times(over_geometric_mean(ratio.bottom, z)) for ratio in ratios]
         box = np.maximum(low, z - MOVE_LIMIT), np.minimum(high, z + MOVE_LIMIT)
-        moved, cuts = _over_convex_set(search, condensed, z, box)
+        moved, cuts = _over_convex_set(ReducedGradient(objective, z), condensed, z, box, max(tolerance**2, _INSIDE))
         change, z = np.abs(moved - z).max(initial=0.0), moved
         if report:
             report(number, z, cuts)
-        if change <= (options.tolerance or 1e-9):
+        if change <= tolerance:
             return Result(np.exp(z), number)
         if np.abs(z).max() > RUNAWAY:
             return Result(np.exp(z), number, stopped="the variables ran away while the objective kept falling")
@@ -99,7 +98,7 @@ def minimise(
 
 
 def _over_convex_set(
-    search: ReducedGradient, condensed: list[Posynomial], anchor: Floats, box: tuple[Floats, Floats]
+    search: ReducedGradient, condensed: list[Posynomial], anchor: Floats, box: tuple[Floats, Floats], slack: float
 ) -> tuple[Floats, int]:
     normals, limits = np.vstack((-np.eye(len(anchor)), np.eye(len(anchor)))), np.concatenate((-box[0], box[1]))
     new, z = condensed, anchor
@@ -112,7 +111,7 @@ def _over_convex_set(
         share = np.divide(room, rates, out=np.ones(len(rates)), where=rates > room + 1e-14).min(initial=1.0)
         z = search.minimise(normals, limits, anchor + share * (z - anchor))
         values = [constraint.log_value(z) for constraint in condensed]
-        if max(values, default=0.0) <= _INSIDE:
+        if max(values, default=0.0) <= slack:
             break
         new = [condensed[int(np.argmax(values))]]
     return z, cuts

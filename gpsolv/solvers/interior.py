@@ -36,7 +36,7 @@ class _Iterate:
         """Each term as near as may be to an equal share of its row, which makes the start independent of units."""
         program = self.program
         target = -program.log_coefficients - np.log(np.diff(program.starts))[program.term_rows]
-        weights = 1.0 + 100 * self.equal
+        weights = np.where(self.equal, 100.0, 1.0)
         self.equations.factor(weights, np.full(program.rows, np.inf))
         y, t, _ = self.equations.solve(program.exponents.transposed_times(weights * target), -target @ self.objective)
         return y, t

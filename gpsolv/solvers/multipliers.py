@@ -25,6 +25,7 @@ from gpsolv.solvers.ratios import log_start
 from gpsolv.solvers.successive import NO_FEASIBLE_POINT, RUNAWAY
 
 _LARGEST_PENALTY = 1e6
+_ESCAPED = math.log(1e6)
 
 
 def solve(system: System, options: Options) -> Result:
@@ -51,25 +52,31 @@ def solve(system: System, options: Options) -> Result:
 
     def lagrangian(z: Floats) -> tuple[float, Floats]:
         (value, gradient), (h, jacobian) = objective(z), residuals_at(z)
-        return value / unit + (multipliers + penalty * h) @ h, gradient / unit + (
+        return value / unit + float((multipliers + penalty * h) @ h), gradient / unit + (
             multipliers + 2 * penalty * h
         ) @ jacobian
 
-    limit = options.iterations or 300
+    limit, start, error = options.iterations or 100, z, 1.0
     for number in range(1, limit + 1):
-        inner = cuts.minimise(lagrangian, program, z, replace(options, tolerance=None, iterations=None))
+        accuracy = min(max(0.01 * error, 1e-9), 1e-2)  # early subproblems need only be rough
+        inner = cuts.minimise(lagrangian, program, z, replace(options, tolerance=accuracy, iterations=50))
         assert inner.point is not None
         z = np.log(inner.point)
         (h, jacobian), cost = residuals_at(z), objective(z)[0]
         error = float((np.abs(h) / np.maximum(np.linalg.norm(jacobian, axis=1), 1e-300)).max(initial=0.0))
         working = {"‖h‖": error, "K": penalty} | {f"λ{k + 1}": v for k, v in enumerate(multipliers * unit / scales)}
         options.report(Iteration(number, cost, working))
-        if error <= (options.tolerance or 1e-10) or options.out_of_time or np.abs(z).max() > RUNAWAY:
+        if (error <= (options.tolerance or 1e-10) and accuracy < 1e-7) or options.out_of_time:
             return Result(inner.point, number, stopped=inner.stopped)
+        if error > 1e-3 and np.abs(z - start).max() > _ESCAPED and penalty < _LARGEST_PENALTY:
+            z, multipliers, penalty = start, 0 * multipliers, 10 * penalty  # K was too small to hold the point
+            continue
+        if np.abs(z).max() > RUNAWAY:
+            return Result(inner.point, number, stopped="the variables ran away")
         step = 2 * penalty
-        dual = cost / unit + (multipliers + step * h) @ h  # the ordinary dual function at λ + 2Kh
+        dual = cost / unit + float((multipliers + step * h) @ h)  # the ordinary dual function at λ + 2Kh
         if fits_cubic and number % 2 == 0:
-            step *= _cubic_peak(last_dual, step * last_residuals @ h, dual, step * h @ h)
+            step *= _cubic_peak(last_dual, step * float(last_residuals @ h), dual, step * float(h @ h))
         multipliers = multipliers + step * h
         if always_grows or np.linalg.norm(h) >= np.linalg.norm(last_residuals):
             penalty = min(penalty * growth, max(penalty, _LARGEST_PENALTY))

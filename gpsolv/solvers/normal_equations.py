@@ -6,6 +6,8 @@ B is the exponent matrix with a column of -1 for t in the objective, and G holds
 Eliminating s fills the matrix wherever a row has many variables, so such rows keep their s.
 """
 
+from typing import Any
+
 import numpy as np
 
 from gpsolv.model.program import Floats, Program
@@ -16,6 +18,9 @@ _REGULARISATION = 1e-13
 
 
 class NormalEquations:
+    b: Any  # dense or sparse, like g
+    g: Any
+
     def __init__(self, program: Program) -> None:
         self.program = program
         time_column = -(program.term_rows == 0).astype(float)[:, None]

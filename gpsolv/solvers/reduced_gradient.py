@@ -17,17 +17,14 @@ Function = Callable[[Floats], tuple[float, Floats]]  # the value and the gradien
 class ReducedGradient:
     """Keeps its metric from one polyhedron to the next, since the function stays the same."""
 
-    def __init__(self, function: Function, size: int) -> None:
+    def __init__(self, function: Function, start: Floats) -> None:
         self.function = function
-        self.metric = np.eye(size)
-        self._scaled = False
+        self.metric: Floats = np.eye(len(start)) * (float(np.linalg.norm(function(start)[1])) or 1.0)
 
     def minimise(self, normals: Floats, limits: Floats, z: Floats) -> Floats:
         """From a point of the polyhedron."""
         tight: list[int] = []
         value, gradient = self.function(z)
-        if not self._scaled:
-            self.metric, self._scaled = self.metric * (np.linalg.norm(gradient) or 1.0), True
         for _ in range(100 + 30 * len(z)):
             free = np.linalg.qr(normals[tight].T, mode="complete")[0][:, len(tight) :]
             direction = -free @ np.linalg.lstsq(free.T @ self.metric @ free, free.T @ gradient)[0]

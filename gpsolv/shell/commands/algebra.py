@@ -10,6 +10,7 @@ from gpsolv.algebra.tree import ONE, Add, Div, Expr, Neg, substitute
 from gpsolv.display.screen import MOST_ROWS, changes, form_line
 from gpsolv.document import Block, Blocks, Equation, Equations, Toned, listing, say
 from gpsolv.model import reshaping
+from gpsolv.model.substitution import epigraph
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -180,12 +181,14 @@ def diff(session: Session, args: Arguments) -> Blocks:
 
 @command(
     "gpform",
-    usage="gpform [LABEL...]",
+    usage="gpform [LABEL...|epigraph]",
     summary="Rearrange to min and <= 1, saying each move.",
     example="max x y\nx + y <= 4\ngpform",
     completes=("labels",),
 )
 def gpform(session: Session, args: Arguments) -> Blocks:
+    if args.text.lower() == "epigraph":
+        return reshaped(session, epigraph(session.system))
     system, labels = session.system, args.labels(default_all=True)
     signed, moves, changed = reshaping.signed_names(system), [], []
     if (objective := system.objective) and OBJECTIVE in labels:

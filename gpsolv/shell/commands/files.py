@@ -94,14 +94,13 @@ def restore(session: Session, args: Arguments) -> Blocks:
 
 
 def _restored(workspace: Workspace, part: str, data: str) -> Workspace:
-    """A preprocessed system is read after its original, which waits as an extra system with the parent -1."""
+    """A preprocessed system is read after its original, which stands as its parent until it is whole."""
     systems, parents = workspace.systems, workspace.parents
     if part in ("next", "unreduced"):
-        parents = parents if part == "next" else (*parents[:-1], -1)
-        return Workspace((*systems, System()), (*parents, None), len(systems))
+        return Workspace((*systems, System()), (*parents, None if part == "next" else len(systems) - 1), len(systems))
     if part == "system":
         system = restored_system(workspace.system, json.loads(data))
-        if parents[-2:-1] == (-1,):
+        if parents[-1] is not None:
             return Workspace(
                 (*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2
             )

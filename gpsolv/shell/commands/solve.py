@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from gpsolv.analysis import solving
 from gpsolv.display.answer import answer, reasons
-from gpsolv.document import Blocks, Table
+from gpsolv.display.screen import equations
+from gpsolv.document import Blocks, Table, say
 from gpsolv.errors import did_you_mean
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
@@ -81,12 +82,15 @@ def sigcon(session: Session, args: Arguments) -> Blocks:
 
 @command(
     "why",
-    usage="why",
-    summary="Say why there is no optimum and what would mend it, or what holds the optimum back.",
+    usage="why [LABEL]",
+    summary="Say why there is no optimum and what would mend it, what holds it back, or where a constraint went.",
     example="min x + y\nx y >= 10\nx + y <= 6\nwhy",
 )
 def why(session: Session, args: Arguments) -> Blocks:
-    args.none()
+    if args.text in session.system.removed:
+        return [say(session.system.removed[args.text])]
+    if args.text:
+        return equations(session.system, args.labels())
     solution = session.workspace.solution
     if solution is None or solution.status == "failed":
         solution = solving.solve(session.system)

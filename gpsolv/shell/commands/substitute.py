@@ -4,15 +4,19 @@ import re
 from dataclasses import replace
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
+from gpsolv.algebra.rewrite import simplify
+from gpsolv.algebra.terms import as_products
 from gpsolv.algebra.tree import Expr, Sym, names_in, substitute, summands
-from gpsolv.document import Blocks, say
+from gpsolv.document import Blocks, listing, say
 from gpsolv.errors import GpsolvError, InputError
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
+from gpsolv.model.condensation import condensed
 from gpsolv.model.form import form_of, with_sample_constants
 from gpsolv.model.lowering import lower
-from gpsolv.model.reshaping import certain_sign, isolated
+from gpsolv.model.reshaping import certain_sign, isolated, signed_names
 from gpsolv.model.substitution import eliminate, rewritten, with_piece_replaced
 from gpsolv.model.system import Constraint, System
 from gpsolv.shell.arguments import Arguments
@@ -156,3 +160,31 @@ def _smaller_is_better(system: System, name: str) -> bool:
     entries = program.exponents.indices == program.names.index(name)
     in_equality = program.equalities[program.term_rows[program.exponents.entry_rows[entries]]].any()
     return not (lowered.obstacle or in_equality or (program.exponents.data[entries] < 0).any())
+
+
+@command(
+    "condense",
+    usage="condense [LABEL...]",
+    summary="Show the single term that touches a posynomial at the current point.",
+    example="min x + 4/x + x y\nset x = 2\ncondense",
+    completes=("labels",),
+)
+def condense(session: Session, args: Arguments) -> Blocks:
+    system, blocks = session.system, []
+    for label in args.labels():
+        each = system.constraints.get(label)
+        sides = (each.lhs, each.rhs) if each else (system.objective.expr,) if system.objective else ()
+        sums = [side for side in sides if len(as_products(simplify(side, signed_names(system)), ())) > 1]
+        if not sums:
+            raise args.error(f"{label} has no sum to condense", "choose an equation with several terms")
+        for side in sums:
+            monomial, shares = condensed(side, system)
+            blocks.append(
+                say(
+                    side,
+                    " >= ",
+                    monomial,
+                    f", with equality here. The weights are {listing(map(rounded_text, shares))}.",
+                )
+            )
+    return blocks
