@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
-from gpsolv.display.terminal import Terminal
-
 from gpsolv.cli import main
+from gpsolv.display.terminal import Terminal
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
 
