@@ -48,6 +48,11 @@ def test_a_file_that_reads_itself_is_refused(tmp_path):
     assert "reads itself" in cli("run", path).err
 
 
+def test_an_exclusion_after_kirk_is_honoured():
+    ran = run("min x + 4/x + y + 1/y + x y\ncap: x + y <= 1\nkirk\nexclude cap\nsolve")
+    assert "breaks cap, which is excluded" in ran.out
+
+
 def test_an_edit_after_kirk_goes_back_to_the_whole_problem():
     assert run("min x + 4/x + y\ny >= 1\nkirk\nx >= 4\nsolve\nexpect x = 4\nexpect y = 1").code == 0
     assert run("const k = 4\nmin x + k/x\nkirk\nconst k = 9\nsolve\nexpect x = 3").code == 0

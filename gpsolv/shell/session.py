@@ -17,6 +17,8 @@ from gpsolv.model.workspace import Workspace
 if TYPE_CHECKING:
     from gpsolv.analysis.sweep import Sweep
 
+_TAKEN_BACK = 'this changes the problem, so the deductions of "kirk" are taken back; run it again when ready'
+
 
 class Output(Protocol):
     def show(self, blocks: Blocks, stars: bool) -> None: ...
@@ -102,10 +104,12 @@ class Session:
 
     def editable(self) -> System:
         """The system to edit: deductions hold only for the problem that they were made for."""
-        if self.system.unreduced is None:
-            return self.system
-        self.note('this changes the problem, so the deductions of "kirk" are taken back; run it again when ready')
-        return self.system.unreduced.at(self.system.values())
+        if self.system.unreduced:
+            self.note(_TAKEN_BACK)
+        return self._unreduced()
+
+    def _unreduced(self) -> System:
+        return self.system.unreduced.at(self.system.values()) if self.system.unreduced else self.system
 
     def state(self, text: str, preview: Preview, commands: frozenset[str]) -> None:
         """Carries out a statement."""
@@ -115,13 +119,15 @@ class Session:
             or not self._drafting[0].statements
             or (self._drafting[1].base.unreduced and not moves_point)
         ):
-            start = self.system if moves_point else self.editable()
+            start = self.system if moves_point else self._unreduced()
             if not (start.objective or start.constraints):
                 self._cuts_reported = set()
             self._drafting = StatementRun(self.workspace, start), Draft(start, self.note)
             self._drafting[1].vocabulary.reported = self._cuts_reported
         run, draft = self._drafting
         draft.read(text, preview, commands)
+        if not (run.statements or moves_point) and run.before.system.unreduced:
+            self.note(_TAKEN_BACK)
         self.record(text, (run, len(run.statements)))
         run.statements.append((text, preview))
 

@@ -81,11 +81,15 @@ def minimise(
 ) -> Result:
     ratios, (low, high) = constraint_ratios(program), log_bounds(program)
     limit, tolerance = options.iterations or 500, options.tolerance or 1e-9
+    reach = 1.0  # a box that follows the steps saves the cuts that far corners would need
     for number in range(1, limit + 1):
         condensed = [ratio.top.times(over_geometric_mean(ratio.bottom, z)) for ratio in ratios]
-        box = np.maximum(low, z - MOVE_LIMIT), np.minimum(high, z + MOVE_LIMIT)
-        moved, cuts = _over_convex_set(ReducedGradient(objective, z), condensed, z, box, max(tolerance**2, _INSIDE))
+        box = np.maximum(low, z - reach), np.minimum(high, z + reach)
+        moved, cuts = _over_convex_set(
+            ReducedGradient(objective, z, 0.01 * tolerance), condensed, z, box, max(tolerance**2, _INSIDE)
+        )
         change, z = np.abs(moved - z).max(initial=0.0), moved
+        reach = min(3 * change, MOVE_LIMIT)
         if report:
             report(number, z, cuts)
         if change <= tolerance:

@@ -17,7 +17,8 @@ Function = Callable[[Floats], tuple[float, Floats]]  # the value and the gradien
 class ReducedGradient:
     """Keeps its metric from one polyhedron to the next, since the function stays the same."""
 
-    def __init__(self, function: Function, start: Floats) -> None:
+    def __init__(self, function: Function, start: Floats, resolution: float) -> None:
+        self.resolution = resolution  # a shorter step is no step
         self.function = function
         self.metric: Floats = np.eye(len(start)) * (float(np.linalg.norm(function(start)[1])) or 1.0)
 
@@ -34,7 +35,7 @@ class ReducedGradient:
             blocking = rates > 1e-11 * length
             steps = np.divide(room, rates, out=np.full(len(rates), np.inf), where=blocking)
             longest = min(1.0, steps.min())
-            step = self._armijo(z, value, gradient, direction, longest) if length > 1e-13 else None
+            step = self._armijo(z, value, gradient, direction, longest) if length > self.resolution else None
             if step is None:
                 multipliers = np.linalg.lstsq(normals[tight].T, -gradient)[0]
                 if not tight or multipliers.min() >= -1e-12 * np.abs(gradient).max():
@@ -50,9 +51,9 @@ class ReducedGradient:
 
     def _armijo(self, z: Floats, value: float, gradient: Floats, direction: Floats, step: float) -> float | None:
         slope, length = gradient @ direction, np.abs(direction).max()
-        if step * length <= 1e-13:
+        if step * length <= self.resolution:
             return step
-        while step * length > 1e-13:
+        while step * length > self.resolution:
             trial, trial_gradient = self.function(z + step * direction)
             # Near the minimum values differ by less than rounding, and only the slope still tells.
             level = abs(trial - value) <= 1e-13 * abs(value) and trial_gradient @ direction <= -0.8 * slope

@@ -56,7 +56,8 @@ def delete(session: Session, args: Arguments) -> Blocks:
 
 def _marked(system: System, labels: list[str], excluded: bool) -> System:
     marked = [replace(system.constraints[label], excluded=excluded) for label in labels if label in system.constraints]
-    return replace(system.with_constraints(*marked), derived={})
+    original = system.unreduced and _marked(system.unreduced, labels, excluded)
+    return replace(system.with_constraints(*marked), derived={}, unreduced=original)
 
 
 @command(
@@ -83,7 +84,7 @@ def include(session: Session, args: Arguments) -> Blocks:
     labels, system = _constraint_labels(args), session.system
     original = system.unreduced.constraints if system.unreduced else {}
     if any(label in original and original[label].excluded for label in labels):
-        system = session.editable()  # the deductions were made without this constraint
+        system = session.editable()  # deductions may have been made without this constraint
     session.change(_marked(system, labels, False))
     return equations(session.system, [label for label in labels if label in session.system.constraints])
 
