@@ -48,7 +48,7 @@ def test_positive_weights_do_not_make_a_signomial_minimum(name):
         ("min x + 1/x\n2 <= x <= 3", "zerodd", "x = 1, out of bounds"),
         (problem("gp26"), "zerodd", "4 terms and 2 variables make it 1"),
         (problem("gp26"), "poscon", "solve multicon"),
-        (problem("gp1"), "multicon", "takes no constraints"),
+        (problem("gp1"), "multicon", "x1 is unbalanced"),
         (problem("ratdegen"), "multicon", "it diverged"),
         ("min x + x*y + 1/x", "multicon", "y is unbalanced"),
         (problem("dd_b1"), "harmonic", "solve sigcon"),

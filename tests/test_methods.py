@@ -35,21 +35,6 @@ def test_zerodd_gives_the_published_weights_as_fractions(name):
         assert answer["objective"] == optimum(name)
 
 
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (problem("bpsig2b"), "2/3, 1/3, 4/3, -4, -3 have mixed signs"),
-        (problem("ratdegen"), "-328/1829"),
-        ("min x y + 1/(x y) + x^2y^2", "singular"),
-        (problem("mx"), "this problem has 8"),
-    ],
-)
-def test_zerodd_says_why_it_does_not_apply(text, words):
-    ran = run(text + "\nsolve zerodd")
-    assert ran.code == 2
-    assert words in ran.err
-
-
 def test_multicon_takes_ketchums_steps():
     out = run(problem("gp26") + "\nmulticon trace=on").out
     assert all(figure in out for figure in ("3793966", "1915.65", "2.22334", "3393935.5", "3335887.9"))

@@ -5,7 +5,8 @@ import time
 from collections import defaultdict
 from dataclasses import replace
 
-from gpsolv.algebra.tree import number, substitute
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import Expr, Num, names_in, number, substitute, summands, total
 from gpsolv.analysis.reports import solution_at
 from gpsolv.analysis.solving import solve
 from gpsolv.document import counted
@@ -57,11 +58,11 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
 
 def merged(parent: System, part: System, solution: Solution, reason: str) -> System:
     """The parent with a part's variables fixed at their proved optimum, and without that part's constraints."""
-    values = {name: number(solution.variables[name]) for name in part.variables}
+    values = {name: number(float(f"{solution.variables[name]:.13g}")) for name in part.variables}
     assert parent.objective
     return replace(
         parent,
-        objective=replace(parent.objective, expr=substitute(parent.objective.expr, values), implied=False),
+        objective=replace(parent.objective, expr=_with_values(parent.objective.expr, values), implied=False),
         constraints={label: row for label, row in parent.constraints.items() if label not in part.constraints},
         lower={name: bound for name, bound in parent.lower.items() if name not in values},
         upper={name: bound for name, bound in parent.upper.items() if name not in values},
@@ -71,3 +72,13 @@ def merged(parent: System, part: System, solution: Solution, reason: str) -> Sys
         deductions=(*parent.deductions, reason),
         unreduced=parent.unreduced or parent,
     )
+
+
+def _with_values(objective: Expr, values: dict[str, Num]) -> Expr:
+    """A term that has no name left becomes one number."""
+
+    def term_with_values(term: Expr) -> Expr:
+        new = substitute(term, values)
+        return new if new is term or names_in(new) else number(float(f"{evaluate(new, {}):.13g}"))
+
+    return total(map(term_with_values, summands(objective)))

@@ -3,19 +3,26 @@
 A row of several terms becomes Σ uj <= 1 with exp(aj·y + ln cj) <= uj; a single term is linear in y = ln x.
 """
 
+from typing import Any
+
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from gpsolv.model.program import Program
+from gpsolv.model.program import Indices, Program
 from gpsolv.solvers.interface import Options, Result
 
 
-def solve(program: Program, options: Options) -> Result:
-    rows = program.with_bounds_as_rows
-    size, logs = len(rows.names), rows.log_coefficients
+def _kinds(rows: Program) -> tuple[Indices, Indices, Indices]:
+    """The terms of equalities, those alone in an inequality, and those in sums."""
     alone, equal = (np.diff(rows.starts) == 1)[rows.term_rows], rows.equalities[rows.term_rows]
-    fixed, linear, curved = np.flatnonzero(equal), np.flatnonzero(alone & ~equal), np.flatnonzero(~alone)
+    return np.flatnonzero(equal), np.flatnonzero(alone & ~equal), np.flatnonzero(~alone)
+
+
+def cone_program(rows: Program, tolerance: float) -> tuple[Any, ...]:
+    """The arguments of Clarabel's solver."""
+    size, logs = len(rows.names), rows.log_coefficients
+    fixed, linear, curved = _kinds(rows)
     count = len(curved)
     time_column = sparse.csr_array(-(rows.term_rows == 0).astype(float)[:, None])
     terms = sparse.hstack((rows.exponents.sparse, time_column, sparse.csr_array((rows.terms, count))), format="csr")
@@ -29,8 +36,8 @@ def solve(program: Program, options: Options) -> Result:
 
     settings = clarabel.DefaultSettings()
     settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = options.tolerance or 1e-11
-    answer = clarabel.DefaultSolver(
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
+    return (
         sparse.csc_matrix((width, width)),
         (np.arange(width) == size).astype(float),
         sparse.csc_matrix(sparse.vstack((terms[fixed], terms[linear], adding, cones))),
@@ -41,9 +48,15 @@ def solve(program: Program, options: Options) -> Result:
             *[clarabel.ExponentialConeT()] * count,
         ],
         settings,
-    ).solve()
+    )
+
+
+def solve(program: Program, options: Options) -> Result:
+    rows = program.with_bounds_as_rows
+    fixed, linear, curved = _kinds(rows)
+    answer = clarabel.DefaultSolver(*cone_program(rows, options.tolerance or 1e-11)).solve()
     duals, weights, flat = np.array(answer.z), np.zeros(rows.terms), len(fixed) + len(linear)
     weights[np.concatenate((fixed, linear))] = duals[:flat]
-    weights[curved] = -duals[flat + sums :: 3]
+    weights[curved] = -duals[len(duals) - 3 * len(curved) :: 3]
     stopped = "" if "Solved" in str(answer.status) else f"Clarabel ended with {answer.status}"
-    return Result(np.exp(answer.x[:size]), answer.iterations, weights, stopped=stopped)
+    return Result(np.exp(answer.x[: len(rows.names)]), answer.iterations, weights, stopped=stopped)

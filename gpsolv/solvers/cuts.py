@@ -85,9 +85,7 @@ def minimise(
     for number in range(1, limit + 1):
         condensed = [ratio.top.times(over_geometric_mean(ratio.bottom, z)) for ratio in ratios]
         box = np.maximum(low, z - reach), np.minimum(high, z + reach)
-        moved, cuts = _over_convex_set(
-            ReducedGradient(objective, z, 0.01 * tolerance), condensed, z, box, max(tolerance**2, _INSIDE)
-        )
+        moved, cuts = _over_convex_set(ReducedGradient(objective, z, 0.01 * tolerance), condensed, z, box)
         change, z = np.abs(moved - z).max(initial=0.0), moved
         reach = min(3 * change, MOVE_LIMIT)
         if report:
@@ -102,11 +100,13 @@ def minimise(
 
 
 def _over_convex_set(
-    search: ReducedGradient, condensed: list[Posynomial], anchor: Floats, box: tuple[Floats, Floats], slack: float
+    search: ReducedGradient, condensed: list[Posynomial], anchor: Floats, box: tuple[Floats, Floats]
 ) -> tuple[Floats, int]:
     normals, limits = np.vstack((-np.eye(len(anchor)), np.eye(len(anchor)))), np.concatenate((-box[0], box[1]))
     new, z = condensed, anchor
-    for cuts in range(60 * len(anchor) + 1):  # noqa: B007
+    # The anchor may be outside by a rounding error, which no cut can take back.
+    allowed = np.array([max(1.01 * constraint.log_value(anchor), _INSIDE) for constraint in condensed])
+    for cuts in range(60 * len(anchor) + 1):
         for constraint in new:
             gradient = constraint.log_gradient(z)
             normals, limits = np.vstack((normals, gradient)), np.append(limits, gradient @ z - constraint.log_value(z))
@@ -114,8 +114,10 @@ def _over_convex_set(
         rates, room = normals @ (z - anchor), np.maximum(limits - normals @ anchor, 0.0)
         share = np.divide(room, rates, out=np.ones(len(rates)), where=rates > room + 1e-14).min(initial=1.0)
         z = search.minimise(normals, limits, anchor + share * (z - anchor))
-        values = [constraint.log_value(z) for constraint in condensed]
-        if max(values, default=0.0) <= slack:
-            break
+        values = np.array([constraint.log_value(z) for constraint in condensed]) - allowed
+        if values.max(initial=0.0) <= 0:
+            return z, cuts
         new = [condensed[int(np.argmax(values))]]
+    while any(each.log_value(z) > limit for each, limit in zip(condensed, allowed, strict=True)):
+        z = anchor + 0.5 * (z - anchor)
     return z, cuts

@@ -23,11 +23,11 @@ from gpsolv.solvers import zerodd
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.passes import MOST_TERMS, SETTLED, Diverged, at_its_bound, condensed, repeat
 from gpsolv.solvers.ratios import log_bounds, signed_parts
-from gpsolv.solvers.scope import require_at_most, require_unconstrained
+from gpsolv.solvers.scope import ignoring_constraints, require_at_most
 
 
+@ignoring_constraints
 def solve(program: Program, options: Options) -> Result:
-    require_unconstrained(program, "harmonic")
     require_at_most(program, "harmonic", MOST_TERMS)
     if program.difficulty == 0 and not program.bound_labels:
         result, choice = _algorithm_one(program, options), "1, for zero degree of difficulty"

@@ -10,11 +10,11 @@ from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.passes import MOST_TERMS, SETTLED, repeat
 from gpsolv.solvers.poscon import Condensation
 from gpsolv.solvers.ratios import Posynomial, signed_parts
-from gpsolv.solvers.scope import require_at_most, require_posynomial, require_unconstrained
+from gpsolv.solvers.scope import ignoring_constraints, require_at_most, require_posynomial
 
 
+@ignoring_constraints
 def solve(program: Program, options: Options) -> Result:
-    require_unconstrained(program, "multicon")
     require_posynomial(program, "multicon")
     require_at_most(program, "multicon", MOST_TERMS)
     objective = signed_parts(program, 0)[0]

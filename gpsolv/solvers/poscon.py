@@ -14,7 +14,7 @@ from gpsolv.model.program import Floats, Program
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.passes import MOST_TERMS, at_its_bound, condensed, repeat
 from gpsolv.solvers.ratios import Posynomial, log_bounds, signed_parts
-from gpsolv.solvers.scope import require_at_most, require_posynomial, require_unconstrained
+from gpsolv.solvers.scope import ignoring_constraints, require_at_most, require_posynomial
 
 
 class Condensation:
@@ -50,8 +50,8 @@ class Condensation:
         return here + move
 
 
+@ignoring_constraints
 def solve(program: Program, options: Options) -> Result:
-    require_unconstrained(program, "poscon")
     require_posynomial(program, "poscon")
     require_at_most(program, "poscon", MOST_TERMS)
     if len(used := np.flatnonzero(program.used)) != 1:

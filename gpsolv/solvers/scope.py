@@ -1,8 +1,14 @@
 """The refusals that the classic methods share. Each says why, and names a method that does apply."""
 
-from gpsolv.document import counted, listing
+from collections.abc import Callable
+from dataclasses import replace
+
+from gpsolv.document import counted
 from gpsolv.errors import NotApplicable
 from gpsolv.model.program import Program
+from gpsolv.solvers.interface import Options, Result
+
+Solver = Callable[[Program, Options], Result]
 
 
 def alternative(program: Program) -> str:
@@ -18,10 +24,15 @@ def require_posynomial(program: Program, method: str) -> None:
         raise NotApplicable(f"{method} needs a posynomial problem, and this one is signomial", alternative(program))
 
 
-def require_unconstrained(program: Program, method: str) -> None:
-    if program.rows > 1:
-        labels = listing(dict.fromkeys(program.labels[1:]), most=4)
-        raise NotApplicable(f"{method} takes no constraints, and this problem needs {labels}", alternative(program))
+def ignoring_constraints(solve: Solver) -> Solver:
+    """The method sees the objective and the bounds alone; the checker names any constraint that is broken."""
+
+    def on_the_objective(program: Program, options: Options) -> Result:
+        if program.rows == 1:
+            return solve(program, options)
+        return replace(solve(program.keeping(program.term_rows == 0), options), weights=None, exact_weights=None)
+
+    return on_the_objective
 
 
 def require_at_most(program: Program, method: str, terms: int) -> None:

@@ -14,13 +14,13 @@ from gpsolv.solvers import multicon
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.passes import MOST_TERMS, SETTLED, in_range, repeat
 from gpsolv.solvers.ratios import Posynomial, signed_parts
-from gpsolv.solvers.scope import require_at_most, require_unconstrained
+from gpsolv.solvers.scope import ignoring_constraints, require_at_most
 
 _PASSES = 10  # of MULTICON on one condensed problem, which is about to be replaced anyway
 
 
+@ignoring_constraints
 def solve(program: Program, options: Options) -> Result:
-    require_unconstrained(program, "sigcon")
     require_at_most(program, "sigcon", MOST_TERMS)
     plus, minus = signed_parts(program, 0)
 

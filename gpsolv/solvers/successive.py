@@ -21,6 +21,7 @@ MOVE_LIMIT = np.log(100.0)  # in one step; it stands in for the bounds that the 
 RUNAWAY = np.log(1e60)
 NO_FEASIBLE_POINT = "phase I ended without a feasible point; try another start"
 _FEASIBLE = 1e-9
+_MARGIN = 1e-7  # phase I aims just inside, so that rounding does not leave it outside
 
 
 def _step(
@@ -55,12 +56,12 @@ def phase_one(
     count, size = len(ratios), len(z)
     relaxed = [ratio.widened(-row * (not ratio.equality)) for ratio, row in zip(ratios, np.eye(count), strict=True)]
     objective = Posynomial(np.zeros(1), np.append(np.zeros(size), np.ones(count))[None])
-    wide_box = np.append(box[0], np.zeros(count)), np.append(box[1], np.full(count, np.inf))
+    wide_box = np.append(box[0], np.full(count, -_MARGIN)), np.append(box[1], np.full(count, np.inf))
     last = np.inf
     for _ in range(200):
         values = [ratio.log_value(z) for ratio in ratios]
         excess = np.array([abs(v) if ratio.equality else max(v, 0.0) for ratio, v in zip(ratios, values, strict=True)])
-        if excess.sum() <= _FEASIBLE:
+        if excess.sum() <= _FEASIBLE and (last < np.inf or not excess.any()):
             return z
         if abs(last - excess.sum()) < 1e-8 * excess.sum() or options.out_of_time:
             break
