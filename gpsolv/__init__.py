@@ -6,10 +6,19 @@ from gpsolv.errors import ExpectationFailed, GpsolvError, InputError, NotApplica
 from gpsolv.version import VERSION
 
 if TYPE_CHECKING:
-    from gpsolv.api import Result, Session, solve
+    from gpsolv.api import Result, Session, register_method, solve
 
 __version__ = VERSION
-__all__ = ["ExpectationFailed", "GpsolvError", "InputError", "NotApplicable", "Result", "Session", "solve"]
+__all__ = [
+    "ExpectationFailed",
+    "GpsolvError",
+    "InputError",
+    "NotApplicable",
+    "Result",
+    "Session",
+    "register_method",
+    "solve",
+]
 
 
 def __getattr__(name: str) -> Any:

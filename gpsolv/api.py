@@ -15,6 +15,9 @@ from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import run_file, run_text
 from gpsolv.solvers.interface import Options
+from gpsolv.solvers.registry import register_method
+
+__all__ = ["Result", "Session", "register_method", "solve"]
 
 
 @dataclass(frozen=True)

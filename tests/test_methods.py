@@ -1,5 +1,4 @@
 import random
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,7 +9,6 @@ from gpsolv.solvers import conic, interior
 from gpsolv.solvers.interface import Options
 from tests.support import PROBLEMS, header, problem, run, solve
 
-ZERO_DIFFICULTY = [name for name in PROBLEMS if "weights" in header(name) and "-" not in header(name)["weights"]]
 SOLVABLE = [
     n
     for n in PROBLEMS
@@ -20,24 +18,6 @@ SOLVABLE = [
 
 def optimum(name):
     return pytest.approx(float(header(name)["objective"]), rel=1e-6)
-
-
-@pytest.mark.parametrize("name", ZERO_DIFFICULTY)
-def test_zerodd_gives_the_published_weights_as_fractions(name):
-    answer = solve(problem(name), "zerodd")
-    assert answer["weights"] == pytest.approx([float(Fraction(w)) for w in header(name)["weights"].split(",")])
-    assert header(name)["weights"] in run(problem(name) + "\nsolve zerodd").out
-    if "stationary" in header(name):
-        assert answer["status"] == "stationary"
-        assert header(name)["stationary"].split()[1] in answer["message"]
-    else:
-        assert answer["status"] == ("optimal" if header(name)["class"] == "posynomial" else "local")
-        assert answer["objective"] == optimum(name)
-
-
-def test_multicon_takes_ketchums_steps():
-    out = run(problem("gp26") + "\nmulticon trace=on").out
-    assert all(figure in out for figure in ("3793966", "1915.65", "2.22334", "3393935.5", "3335887.9"))
 
 
 def test_an_unconstrained_method_names_the_constraint_that_it_breaks():

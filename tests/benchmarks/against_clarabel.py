@@ -38,9 +38,8 @@ def main():
             f"Clarabel {status} in {theirs:.2f} s; solving {solving[-1]:.1f}x, whole process {whole[-1]:.1f}x",
             flush=True,
         )
-    print(
-        f"geometric means: solving {statistics.geometric_mean(solving):.1f}x, whole process {statistics.geometric_mean(whole):.1f}x"
-    )
+    means = statistics.geometric_mean(solving), statistics.geometric_mean(whole)
+    print("geometric means: solving {:.1f}x, whole process {:.1f}x".format(*means))
 
 
 if __name__ == "__main__":
