@@ -45,7 +45,16 @@ class NormalEquations:
     def _factor_dense(self, matrix: Floats) -> None:
         scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
         scaled = matrix * scale * scale[:, None] + 0.01 * _REGULARISATION * np.eye(len(scale))
-        self._solve = lambda right: scale * np.linalg.solve(scaled, scale * right)
+        if self.small:
+            self._solve = lambda right: scale * np.linalg.solve(scaled, scale * right)
+            return
+        from scipy import linalg
+
+        try:
+            factors, finish = linalg.cho_factor(scaled, check_finite=False), linalg.cho_solve
+        except np.linalg.LinAlgError:  # rounding has cost the matrix its definiteness
+            factors, finish = linalg.lu_factor(scaled, check_finite=False), linalg.lu_solve
+        self._solve = lambda right: scale * finish(factors, scale * right, check_finite=False)
 
     def _factor_sparse(self, w: Floats, kappa: Floats) -> None:
         import qdldl

@@ -1,7 +1,7 @@
 """Every method on one problem, side by side."""
 
 from gpsolv.analysis import solving
-from gpsolv.document import Blocks, Cell, Heading, Table, say
+from gpsolv.document import Blocks, Cell, Heading, Paragraph, Table, say
 from gpsolv.errors import NotApplicable
 from gpsolv.model.lowering import require_solvable
 from gpsolv.model.solution import Solution
@@ -37,16 +37,18 @@ def compare(session: Session, args: Arguments) -> Blocks:
         try:
             solutions[name] = solving.solve(system, name, Options(seconds=seconds))
         except NotApplicable as error:
-            refusals.append(
-                say(error.message if error.message.startswith(name) else f"{name}: {error.message}", marker="-")
-            )
+            refusals.append(_remark(name, error.message))
     assert system.objective
     return [
         *_table(solutions, system.objective.maximize or system.objective.turned is not None),
-        *(say(f"{name}: {each.message}", marker="-") for name, each in solutions.items() if each.status == "failed"),
+        *(_remark(name, each.message) for name, each in solutions.items() if each.status == "failed"),
         *([Heading("Not applicable")] if refusals else []),
         *refusals,
     ]
+
+
+def _remark(method: str, message: str) -> Paragraph:
+    return say(message if message.startswith(method) else f"{method}: {message}", marker="-")
 
 
 def _table(solutions: dict[str, Solution], maximize: bool) -> Blocks:
