@@ -22,7 +22,7 @@ from gpsolv.solvers.scope import require_at_most, require_posynomial
 
 _GOLDEN = (5**0.5 - 1) / 2
 _VANISHED = 1e-11
-_ON_THE_EDGE = 'a slack constraint or a tiny term sent a weight to 0, where the search ends; try "solve columns"'
+_ON_THE_EDGE = (
     "a slack constraint or a negligible term sent a weight to 0, and the dual has no gradient there; "
     'try "solve columns"'
 )
