@@ -219,3 +219,22 @@ def test_signomial_steps_lose_no_good_point_and_admit_no_bad_one(seed):
             if point in feasible:
                 assert is_feasible(system, values), system.deductions
                 assert cost <= evaluate(original.objective.expr, point) + 1e-9, system.deductions
+
+
+@pytest.mark.parametrize(
+    ("constraints", "kept"),
+    [
+        ("x + y <= 4\ny + z <= 6\nx + 2y + z <= 10", False),
+        ("x + y <= 4\ny + z <= 6\nx + 2y + z <= 9.999", True),
+        ("x y <= 4\ny z <= 6\nx y^2z <= 24", False),
+        ("x y <= 4\ny z <= 6\nx y^2z <= 23.99", True),
+    ],
+)
+def test_a_constraint_that_others_imply_together_goes(constraints, kept):
+    system = session_after(f"min 9/x + 9/y + 9/z + x z\n{constraints}\nkirk").system
+    assert ("c3" in system.constraints) == kept
+
+
+def test_a_problem_of_single_terms_is_handed_to_lp():
+    answer = solve("max x y z\nx y <= 4\ny z <= 6\nx z <= 6\nx <= 3y")
+    assert (answer["method"], answer["objective"]) == ("lp", pytest.approx(12))

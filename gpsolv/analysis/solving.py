@@ -19,6 +19,7 @@ from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.registry import AUTO, GLOBAL, METHODS, find_method
 
 _EXACT_TERMS = 40  # beyond this, elimination in fractions is slower than the interior-point method
+_SIMPLEX_ROWS = 2000
 
 
 def solve(system: System, method: str = AUTO, options: Options | None = None) -> Solution:
@@ -98,6 +99,10 @@ def _geometric(lowered: Lowered, options: Options) -> Solution:
             solution = _checked(system, lowered, "zerodd", METHODS["zerodd"].solve(program, options), options)
             if solution.status == "optimal":
                 return solution
+    if program.terms == program.rows <= _SIMPLEX_ROWS:
+        solution = _checked(system, lowered, "lp", METHODS["lp"].solve(program, options), options)
+        if solution.status == "optimal":
+            return solution
     solution = _checked(system, lowered, "interior", METHODS["interior"].solve(program, options), options)
     cut_short = options.out_of_time or solution.iterations == options.iterations
     if solution.status == "optimal" or cut_short:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from gpsolv.kirk import bounds, dominance, one_variable, ranges, remarks, settled, signs, substitution
+from gpsolv.kirk import bounds, combinations, dominance, one_variable, ranges, remarks, settled, signs, substitution
 from gpsolv.kirk.work import Contradiction, Reasons, Work
 from gpsolv.model.system import System
 
@@ -18,6 +18,7 @@ _STEPS = (
     substitution.use_equalities,
     dominance.drop_dominated,
     dominance.drop_powers,
+    combinations.drop_combinations,
     ranges.use_ranges,
     signs.move_to_bounds,
     substitution.use_tight,
