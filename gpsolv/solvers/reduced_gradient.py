@@ -27,6 +27,8 @@ class ReducedGradient:
         tight: list[int] = []
         value, gradient = self.function(z)
         for _ in range(100 + 30 * len(z)):
+            if not (np.isfinite(self.metric).all() and np.isfinite(gradient).all()):
+                break
             free = np.linalg.qr(normals[tight].T, mode="complete")[0][:, len(tight) :]
             direction = -free @ np.linalg.lstsq(free.T @ self.metric @ free, free.T @ gradient)[0]
             rates, room = normals @ direction, np.maximum(limits - normals @ z, 0.0)
