@@ -66,7 +66,7 @@ def require_solvable(system: System) -> None:
             verb = "has" if len(missing) == 1 else "have"
             raise InputError(
                 f"{listing(missing)} {verb} no value",
-                f'give one, as in "const {missing[0]} = 2", or ask for a closed form with "formula"',
+                f'give one, as in "const {missing[0]} = 2"',
             )
 
 

@@ -8,8 +8,10 @@ from gpsolv.display import arrays
 from gpsolv.display.screen import equations, screen
 from gpsolv.document import Blocks, Table, say
 from gpsolv.errors import NotApplicable
+from gpsolv.model.form import with_sample_constants
 from gpsolv.model.lowering import lower
 from gpsolv.model.program import Program
+from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
@@ -35,19 +37,19 @@ def show(session: Session, args: Arguments) -> Blocks:
     return [*screen(session.system, whole=bool(args.text)), *place]
 
 
-def _program(session: Session, args: Arguments, with_bounds: bool = False) -> Program:
+def _program(system: System, args: Arguments) -> Program:
     args.none()
-    program = lower(session.system).program
+    program = lower(system).program
     if program.terms * len(program.names) > _MOST_CELLS:
         raise NotApplicable(f"a table of {program.terms:,} terms is too large to read", '"show" gives a summary')
-    return program.with_bounds_as_rows if with_bounds else program
+    return program
 
 
 @command(
     "signs", usage="signs", summary="The sign table: how each term moves with each variable.", example=_TANK + "signs"
 )
 def signs(session: Session, args: Arguments) -> Blocks:
-    return arrays.sign_table(_program(session, args))
+    return arrays.sign_table(_program(with_sample_constants(session.system), args))
 
 
 @command(
@@ -57,7 +59,7 @@ def signs(session: Session, args: Arguments) -> Blocks:
     example=_TANK + "matrices",
 )
 def matrices(session: Session, args: Arguments) -> Blocks:
-    return arrays.matrices(_program(session, args))
+    return arrays.matrices(_program(session.system, args))
 
 
 @command(
@@ -67,7 +69,7 @@ def matrices(session: Session, args: Arguments) -> Blocks:
     example=_TANK + "dual",
 )
 def dual(session: Session, args: Arguments) -> Blocks:
-    return arrays.dual(_program(session, args, with_bounds=True))
+    return arrays.dual(_program(session.system, args).with_bounds_as_rows)
 
 
 @command(
