@@ -1,6 +1,7 @@
 """Replacing a variable, or a subexpression, throughout a System."""
 
 import math
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
@@ -66,10 +67,10 @@ def with_piece_replaced(expr: Expr, piece: Expr, new: Expr) -> Expr:
     """A sum is found in any order, and among other terms."""
     if expr == piece:
         return new
-    if isinstance(expr, Add) and isinstance(piece, Add) and set(piece.terms) <= set(expr.terms):
+    if isinstance(expr, Add) and isinstance(piece, Add) and Counter(piece.terms) <= Counter(expr.terms):
         terms = list(expr.terms)
         first = min(map(terms.index, piece.terms))
-        for term in dict.fromkeys(piece.terms):
+        for term in piece.terms:
             terms.remove(term)
         return Add((*terms[:first], new, *terms[first:])) if terms else new
     return map_children(expr, lambda child: with_piece_replaced(child, piece, new))
