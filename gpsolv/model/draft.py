@@ -108,13 +108,8 @@ class Draft:
                 self._kinds[keyword].update(item.name for item in items)
                 self.vocabulary.declared.update(item.name for item in items)
 
-    def _without_eliminated(self, expr: Expr) -> Expr:
-        for name, value in self.base.substitutions.items():
-            expr = substitute(expr, {name: value})
-        return expr
-
     def _set_objective(self, statement: SetObjective) -> None:
-        objective = Objective(self._without_eliminated(statement.expr), statement.maximize, statement.name)
+        objective = Objective(self.base.without_eliminated(statement.expr), statement.maximize, statement.name)
         name, old = objective.name, self._objective
         if name and (name in objective.names or name in self.vocabulary.known):
             raise InputError(f"{name} is already in the problem", "give the objective another name, or none")
@@ -140,7 +135,7 @@ class Draft:
         self.note(f"the first equation, for {implied.name}, is now the constraint {label} and not the objective")
 
     def _add(self, statement: AddConstraints) -> None:
-        sides = [self._without_eliminated(side) for side in statement.sides]
+        sides = [self.base.without_eliminated(side) for side in statement.sides]
         used, objective = names_in(*sides), self._objective
         if objective and objective.name in used and not objective.implied:
             self.note(f"{objective.name} is the objective, so its expression stands in its place")

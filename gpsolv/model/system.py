@@ -11,7 +11,7 @@ from typing import Literal
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative
+from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative, substitute
 from gpsolv.document import Chain, chain
 from gpsolv.language.statements import Relation
 
@@ -133,6 +133,18 @@ class System:
         if self.objective and self.objective.name:
             values[self.objective.name] = evaluate(self.objective.written, values)
         return values
+
+    def without_eliminated(self, expr: Expr) -> Expr:
+        for name, value in self.substitutions.items():
+            expr = substitute(expr, {name: value})
+        return expr
+
+    def spelled_out(self, expr: Expr) -> Expr:
+        """With eliminated variables and the objective's name replaced by what they stand for."""
+        expr = self.without_eliminated(expr)
+        if self.objective and self.objective.name:
+            return substitute(expr, {self.objective.name: self.objective.written})
+        return expr
 
     def with_constraints(self, *changed: Constraint) -> System:
         """Each replaces the constraint with its label, or is added at the end."""

@@ -90,11 +90,7 @@ def constraints_of(session: Session, args: Arguments, labels: list[str]) -> list
 
 def _both_sides(session: Session, args: Arguments, act: Callable[[Constraint, Expr, System], Constraint]) -> Blocks:
     labels, rest = targets(session, args)
-    system, operand = session.system, rest.expression()
-    for name, value in system.substitutions.items():
-        operand = substitute(operand, {name: value})
-    if system.objective and system.objective.name:
-        operand = substitute(operand, {system.objective.name: system.objective.written})
+    system, operand = session.system, session.system.spelled_out(rest.expression())
     changed = [
         act(c, substitute(operand, {"lhs": c.lhs, "rhs": c.rhs}), system) for c in constraints_of(session, args, labels)
     ]

@@ -8,7 +8,7 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.rewrite import simplify
 from gpsolv.algebra.terms import as_products
-from gpsolv.algebra.tree import Expr, Sym, names_in, substitute, summands
+from gpsolv.algebra.tree import Expr, Sym, names_in, summands
 from gpsolv.document import Blocks, listing, say
 from gpsolv.errors import GpsolvError, InputError
 from gpsolv.language.tokens import WORD
@@ -37,12 +37,7 @@ def _right_side(session: Session, args: Arguments, example: str) -> tuple[str, E
     left, equals, _ = args.text.partition("=")
     if not equals:
         raise args.error('an "=" is missing', f'write "{example}"')
-    system, expr = session.system, args.expression(len(left) + 1, new_names=True)
-    for name, value in system.substitutions.items():
-        expr = substitute(expr, {name: value})
-    if system.objective and system.objective.name:
-        expr = substitute(expr, {system.objective.name: system.objective.written})
-    return left, expr
+    return left, session.system.spelled_out(args.expression(len(left) + 1, new_names=True))
 
 
 @command(
