@@ -13,7 +13,7 @@ from gpsolv.display.terminal import Terminal
 from gpsolv.document import Blocks
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
-from gpsolv.shell.dispatcher import run_file, run_text
+from gpsolv.shell.dispatcher import run_file, run_text, without_collection
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.registry import register_method
 
@@ -80,7 +80,8 @@ class Session:
         return self._recorder.shown.getvalue()
 
     def solve(self, method: str = "auto") -> Result:
-        return Result(**solve_in_focus(self._session, method, Options()).as_json())
+        with without_collection():
+            return Result(**solve_in_focus(self._session, method, Options()).as_json())
 
 
 def solve(

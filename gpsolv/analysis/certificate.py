@@ -8,19 +8,19 @@ Every Program here is posynomial and has its bounds as rows.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from gpsolv.model.program import Exponents, Flags, Floats, Program
+from gpsolv.model.program import Flags, Floats, Program, dot
 from gpsolv.model.standing import FEASIBILITY
+from gpsolv.solvers.nonnegative import nonnegative_least_squares
+from gpsolv.solvers.normal_equations import least_squares
 
 GAP = 1e-8
 DENSE_ENTRIES = 200_000
 _NEARLY_TIGHT = 1e-5
-_RIDGE = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +42,8 @@ class Certificate:
         program, weights = self.program, self.weights
         used = weights != 0
         shares = weights[used] / self.multipliers[program.term_rows[used]]
-        rounding = abs(program.exponents.transposed_times(weights) @ self.log_point)
-        return math.fsum(weights[used] * (program.log_coefficients[used] - np.log(shares))) - float(rounding)
+        rounding = abs(dot(program.exponents.transposed_times(weights), self.log_point))
+        return float((weights[used] * (program.log_coefficients[used] - np.log(shares))).sum() - rounding)
 
     @cached_property
     def violations(self) -> Floats:
@@ -52,7 +52,7 @@ class Certificate:
     @property
     def gap(self) -> float:
         """With what the point gains by breaking constraints, which is far from small when there is no interior."""
-        return abs(float(self.log_rows[0]) - self.log_bound) + float(np.abs(self.multipliers[1:]) @ self.violations)
+        return abs(float(self.log_rows[0]) - self.log_bound) + float(dot(np.abs(self.multipliers[1:]), self.violations))
 
     @property
     def overshoot(self) -> float:
@@ -95,25 +95,10 @@ def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
     return gradients
 
 
-def normal_solver(exponents: Exponents, scale: Floats) -> Callable[[Floats], Floats]:
-    """Solves AᵀDA u = r, where D = diag(scale). A ridge at the level of rounding covers a deficient rank."""
-    diagonal = np.bincount(exponents.indices, exponents.data**2 * scale[exponents.entry_rows], exponents.columns)
-    unit = 1 / np.sqrt(np.where(diagonal > 1e-200, diagonal, 1.0))
-    if math.prod(exponents.shape) <= DENSE_ENTRIES:
-        root = exponents.dense * np.sqrt(scale)[:, None] * unit
-        matrix = root.T @ root + _RIDGE * np.eye(exponents.columns)
-        return lambda right: unit * np.linalg.solve(matrix, unit * right)
-    import qdldl
-    from scipy.sparse import diags_array, eye_array
-
-    sparse = diags_array(np.sqrt(scale)) @ exponents.sparse @ diags_array(unit)
-    factors = qdldl.Solver((sparse.T @ sparse + 10 * _RIDGE * eye_array(exponents.columns)).tocsc())
-    return lambda right: unit * factors.solve(unit * right)
-
-
 def _restored(program: Program, weights: Floats) -> Floats | None:
     """The nearest weights that meet the dual's constraints, each moved in proportion to its size."""
     exponents, signed = program.exponents, program.equalities[program.term_rows]
+    solve = None
     for _ in range(12):
         weights = np.where(signed, weights, np.maximum(weights, 0))
         total = weights[program.span(0)].sum()
@@ -125,7 +110,8 @@ def _restored(program: Program, weights: Floats) -> Floats | None:
         if (np.abs(residual) <= 1e-12 * sizes + 1e-15).all():
             return weights
         scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
-        weights = weights - scale * exponents.times(normal_solver(exponents, scale)(residual))
+        solve = solve or least_squares(exponents)
+        weights = weights - scale * exponents.times(solve(scale, residual))
     return None
 
 
@@ -138,24 +124,5 @@ def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
         return None
     gradients = row_gradients(program, shares, tight)
     multipliers = np.zeros(program.rows)
-    multipliers[tight] = [1, *_balance(gradients[1:].T, -gradients[0], program.equalities[tight][1:])]
+    multipliers[tight] = [1, *nonnegative_least_squares(gradients[1:].T, -gradients[0], program.equalities[tight][1:])]
     return _restored(program, shares * multipliers[program.term_rows])
-
-
-def _balance(matrix: Floats, target: Floats, signed: Flags) -> Floats:
-    """Least squares with only the signed unknowns allowed below zero (Lawson and Hanson 1974)."""
-    chosen, best = np.ones(len(signed), dtype=bool), np.zeros(len(signed))
-    for _ in range(3 * len(signed)):
-        trial = np.zeros(len(signed))
-        trial[chosen] = np.linalg.lstsq(matrix[:, chosen], target, rcond=1e-11)[0]
-        if len(negative := np.flatnonzero(~signed & (trial < 0))):
-            steps = best[negative] / (best[negative] - trial[negative])
-            best = best + steps.min() * (trial - best)
-            chosen[negative[steps <= steps.min()]] = False
-            continue
-        best = trial
-        gains = np.where(chosen, 0.0, matrix.T @ (target - matrix @ best))
-        if gains.max() <= 1e-12:
-            break
-        chosen[gains.argmax()] = True
-    return best

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.analysis.certificate import DENSE_ENTRIES, GAP, Certificate, certify
-from gpsolv.analysis.polish import polished
+from gpsolv.analysis.certificate import GAP, Certificate, certify
+from gpsolv.analysis.polish import polished, reined_in
 from gpsolv.analysis.rays import is_attained
 from gpsolv.analysis.reports import constant_sensitivities, constraint_sensitivities, solution_at
+from gpsolv.analysis.uniqueness import loose_variables
 from gpsolv.document import Blocks, listing, say
 from gpsolv.model.lowering import Lowered
 from gpsolv.model.program import Floats
 from gpsolv.model.solution import Solution, Status
-from gpsolv.model.standing import TIGHTNESS
 from gpsolv.model.system import System
 
 
@@ -30,7 +30,7 @@ def check_geometric(
     elif not is_attained(certificate):
         message = "Some terms are on their way to zero, so the optimum may not be attained."
     else:
-        return proved(lowered, polished(certificate) if polish else certificate)
+        return proved(lowered, reined_in(polished(certificate)) if polish else certificate)
     solution = solution_at(lowered.system, lowered.point(point), "failed", message)
     return _with_bound(solution, lowered, certificate) if certificate else solution
 
@@ -46,7 +46,7 @@ def proved(lowered: Lowered, certificate: Certificate) -> Solution:
         sensitivities=constant_sensitivities(lowered, certificate),
         weights=certificate.weights[: lowered.program.terms].tolist(),
         dual=certificate.weights.tolist(),
-        remarks=other_optima(lowered, certificate.log_rows),
+        remarks=_other_optima(lowered, certificate),
     )
 
 
@@ -54,17 +54,8 @@ def _with_bound(solution: Solution, lowered: Lowered, certificate: Certificate) 
     return replace(solution, bound=lowered.reporting(math.exp(min(certificate.log_bound, 709))), gap=certificate.gap)
 
 
-def other_optima(lowered: Lowered, log_rows: Floats) -> Blocks:
-    """Names the variables that can move with no change to any term of the objective or of a tight row."""
-    program = lowered.program.with_bounds_as_rows
-    held = log_rows > -TIGHTNESS
-    held[0] = True
-    exponents = program.exponents.take(held[program.term_rows])
-    if 0 < math.prod(exponents.shape) <= DENSE_ENTRIES:
-        _, sizes, basis = np.linalg.svd(exponents.dense, full_matrices=False)
-        loose = (basis[sizes > 1e-10 * sizes[0]] ** 2).sum(axis=0) < 1 - 1e-9
-    else:
-        loose = np.bincount(exponents.indices, minlength=exponents.columns) == 0
+def _other_optima(lowered: Lowered, certificate: Certificate) -> Blocks:
+    loose = loose_variables(certificate).tolist()
     names = [name for name, moves in zip(lowered.system.variables, loose, strict=False) if moves]
     return [say(f"The optimum is not unique: {listing(names)} can move without changing it.")] if names else []
 

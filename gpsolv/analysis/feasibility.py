@@ -12,12 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.analysis.certificate import Certificate, certify, normal_solver
+from gpsolv.analysis.certificate import Certificate, certify
 from gpsolv.analysis.polish import polished
-from gpsolv.analysis.rays import Undecided, vanishing_terms, with_entries
+from gpsolv.analysis.rays import Undecided, vanishing_terms
 from gpsolv.model.program import Exponents, Flags, Floats, Program
 from gpsolv.solvers import conic, interior
 from gpsolv.solvers.interface import Options
+from gpsolv.solvers.normal_equations import least_squares
 
 MARGIN = 1e-10  # in logarithms: less room than this is no room, and less overlap is no conflict
 _WEIGHTY = 1e-7
@@ -75,9 +76,9 @@ def _clashing_equalities(program: Program) -> set[str]:
     if not terms.any():
         return set()
     exponents, misses = program.exponents.take(terms), program.log_coefficients[terms]
-    solve = normal_solver(exponents, np.ones(len(misses)))
+    solve = least_squares(exponents)
     for _ in range(4):
-        misses = misses - exponents.times(solve(exponents.transposed_times(misses)))
+        misses = misses - exponents.times(solve(np.ones(len(misses)), exponents.transposed_times(misses)))
     return {program.labels[row] for row in program.term_rows[terms][np.abs(misses) > 10 * MARGIN]}
 
 
@@ -101,7 +102,7 @@ def eased(program: Program, soft: Flags) -> Program:
         names=(*program.names, "#s"),
         log_coefficients=np.append(program.log_coefficients, np.log(0.5)),
         signs=np.ones(program.terms + 1),
-        exponents=with_entries(old, np.full(len(powers), columns), powers, columns + 1),
+        exponents=old.with_entries(np.full(len(powers), columns), powers, columns + 1),
         starts=np.append(program.starts, program.terms + 1),
         labels=(*program.labels, "#s"),
         right_sides=np.ones(program.rows + 1),

@@ -16,6 +16,7 @@ from gpsolv.document import counted, listing
 from gpsolv.model.program import Flags, Floats
 from gpsolv.model.smooth import UNDEFINED, Derivatives, Smooth
 from gpsolv.model.system import System
+from gpsolv.solvers.nonnegative import nonnegative_least_squares
 
 Kind = Literal["minimum", "maximum", "saddle", "degenerate", "not stationary", "infeasible"]
 
@@ -86,32 +87,11 @@ def balance(objective: Derivatives, rows: list[Derivatives], either_sign: Flags,
     scales = np.full(len(moving), own.max(initial=0.0) or 1.0)
     multipliers = np.zeros(len(rows))
     for _ in range(3):  # the scales depend on the multipliers
-        multipliers = _least_squares((normals / scales).T, -slope / scales, either_sign)
+        multipliers = nonnegative_least_squares((normals / scales).T, -slope / scales, either_sign)
         scales = own + np.abs(multipliers) @ gross
         # A variable outside the objective may meet nothing but multipliers that are zero up to rounding.
         scales = np.where(own > 0, scales, np.maximum(scales, 1e-6 * (scales.max(initial=0.0) or 1.0)))
     return Balance(multipliers, (slope + multipliers @ normals) / scales, scales)
-
-
-def _least_squares(matrix: Floats, target: Floats, either_sign: Flags) -> Floats:
-    """With the other unknowns at least zero (Lawson and Hanson 1974)."""
-    norms = np.linalg.norm(matrix, axis=0)
-    norms[norms == 0] = 1.0
-    matrix, used, solution = matrix / norms, either_sign.copy(), np.zeros(len(norms))
-    for _ in range(5 * len(norms)):
-        trial = np.zeros(len(norms))
-        trial[used] = np.linalg.lstsq(matrix[:, used], target, rcond=1e-11)[0]
-        if len(negative := np.flatnonzero(~either_sign & (trial < 0))):
-            shares = solution[negative] / (solution[negative] - trial[negative])
-            solution += shares.min() * (trial - solution)
-            used[negative[shares.argmin()]] = False
-            continue
-        solution = trial
-        gains = np.where(used, 0.0, matrix.T @ (target - matrix @ solution))
-        if gains.max() <= 1e-13:
-            break
-        used[gains.argmax()] = True
-    return solution / norms
 
 
 def _second_order(

@@ -6,7 +6,10 @@ A gap of ε leaves the variables wrong by √ε wherever a constraint is tight a
 import numpy as np
 
 from gpsolv.analysis.certificate import Certificate, certify, row_gradients, rows_and_shares
+from gpsolv.analysis.uniqueness import null_space
+from gpsolv.model.standing import TIGHTNESS
 
+_ADRIFT = 10.0  # in logarithms
 _MOST_UNKNOWNS = 300
 _MOST_TERMS = 3000
 
@@ -36,3 +39,22 @@ def polished(certificate: Certificate) -> Certificate:
         multipliers[np.flatnonzero(active)[1:]] += step[size:]
     better = certify(program, y, rows_and_shares(program, y)[1] * multipliers[program.term_rows])
     return better if better and better.proves(max(certificate.gap, 1e-13)) and better.overshoot < 1e-12 else certificate
+
+
+def reined_in(certificate: Certificate) -> Certificate:
+    """Variables that nothing holds drift to values such as 1e-47. This brings them back towards the current point."""
+    program, y = certificate.program, certificate.log_point
+    back = np.log(program.start) - y
+    if not _ADRIFT < np.abs(back).max(initial=0.0) < np.inf or len(y) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+        return certificate
+    held = certificate.log_rows > -TIGHTNESS
+    held[0] = True
+    moves = null_space(program.exponents.take(held[program.term_rows]).dense)
+    step, limits = moves.T @ (moves @ back), np.maximum(certificate.log_rows / 2, -0.1)[~held]
+    low, high = 0.0, 2.0
+    for _ in range(12):
+        middle = min((low + high) / 2, 1.0)
+        has_room = (rows_and_shares(program, y + middle * step)[0][~held] <= limits).all()
+        low, high = (middle, high) if has_room else (low, middle)
+    nearer = Certificate(program, y + low * step, certificate.weights)
+    return nearer if nearer.proves(max(2 * certificate.gap, 1e-13)) else certificate

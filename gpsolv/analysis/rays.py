@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from gpsolv.analysis.certificate import Certificate, normal_solver, rows_and_shares
-from gpsolv.model.program import Exponents, Flags, Floats, Indices, Program
+from gpsolv.analysis.certificate import Certificate, rows_and_shares
+from gpsolv.model.program import Exponents, Flags, Floats, Program
+from gpsolv.solvers.normal_equations import least_squares
 
 _SMALL_SHARE = 1e-3
 
@@ -33,9 +34,10 @@ def _has_positive_dual(program: Program, weights: Floats) -> bool:
     """If so, no term can vanish. A few projections usually settle it, at far less cost than a linear program."""
     exponents, signed = program.exponents, program.equalities[program.term_rows]
     weights = np.where(signed, weights, np.maximum(weights, 1e-7))
+    solve = least_squares(exponents)
     for _ in range(8):
         scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
-        falls = exponents.times(normal_solver(exponents, scale)(exponents.transposed_times(weights)))
+        falls = exponents.times(solve(scale, exponents.transposed_times(weights)))
         if (falls[~signed] < 0.5).all():
             return True
         weights = weights - scale * np.where(signed, falls, np.minimum(falls, 0.6))
@@ -46,7 +48,7 @@ def vanishing_terms(program: Program) -> Flags:
     """Maximises Σ tj subject to aj·d + tj <= 0 and 0 <= tj <= 1. Directions add, so each tj ends at 0 or 1."""
     exponents, (terms, columns) = program.exponents, program.exponents.shape
     signed = program.equalities[program.term_rows]
-    matrix = with_entries(exponents, columns + np.arange(terms), np.ones(terms), columns + terms)
+    matrix = exponents.with_entries(columns + np.arange(terms), np.ones(terms), columns + terms)
     cost = np.concatenate((np.zeros(columns), -np.ones(terms)))
     lower = np.concatenate((np.full(columns, -np.inf), np.zeros(terms)))
     upper = np.concatenate((np.full(columns, np.inf), np.where(signed, 0.0, 1.0)))
@@ -63,16 +65,6 @@ def shortest_ray(program: Program, falling: Flags) -> Floats:
     parts = _minimise(ones, 0 * ones, np.inf * ones, split, floor, -falling.astype(float))
     ray = parts[:columns] - parts[columns:]
     return np.where(np.abs(ray) > 1e-9 * np.abs(ray).max(initial=0), ray, 0.0)
-
-
-def with_entries(old: Exponents, columns: Indices, values: Floats, width: int) -> Exponents:
-    """With one more entry at the end of each term whose value is not zero."""
-    added = values != 0
-    ends = old.indptr[1:][added]
-    indptr = old.indptr + np.concatenate(([0], np.cumsum(added)))
-    return Exponents(
-        indptr, np.insert(old.indices, ends, columns[added]), np.insert(old.data, ends, values[added]), width
-    )
 
 
 def _minimise(cost: Floats, lower: Floats, upper: Floats, matrix: Exponents, floor: Floats, ceiling: Floats) -> Floats:

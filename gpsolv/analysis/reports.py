@@ -2,21 +2,21 @@
 
 import math
 from collections import ChainMap, defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
+from itertools import repeat
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import without_minus
-from gpsolv.algebra.tree import names_in, number, summands
+from gpsolv.algebra.tree import names_in, summands
 from gpsolv.analysis.certificate import Certificate
 from gpsolv.document import listing
 from gpsolv.errors import GpsolvError
 from gpsolv.model.lowering import Lowered
 from gpsolv.model.solution import ConstraintReport, Solution, Status
-from gpsolv.model.standing import Standing, standing
+from gpsolv.model.standing import FEASIBILITY, TIGHTNESS, standings
 from gpsolv.model.system import Constraint, System
 
 _STEP = 1e-6  # relative, for central differences in a constant
@@ -32,23 +32,27 @@ def solution_at(
     """A point that breaks a constraint is `failed`, whatever status was claimed for it."""
     assert system.objective
     values = system.values(point)
-    objective = evaluate(system.objective.written, values)
-    names = sorted((*system.variables, *system.substitutions), key=alphabetical)
-    broken: list[str] = []
-    excluded: list[str] = []
-
-    def reports(constraints: Iterable[Constraint]) -> Iterable[ConstraintReport]:
-        for constraint in constraints:
-            stands = _standing(system, constraint, values)
-            if not stands.holds:
-                (excluded if constraint.excluded else broken).append(constraint.label)
-            sensitivity = None
-            if sensitivities_by_label is not None and not constraint.excluded:
-                sensitivity = abs(sensitivities_by_label.get(constraint.label, 0.0)) if stands.tight else 0.0
-            yield ConstraintReport(constraint.label, stands.lhs, stands.rhs, stands.tight, sensitivity)
-
-    constraints, bounds = list(reports(system.constraints.values())), list(reports(system.bounds))
-    broken += [f"{name} > 0" for name in names if name not in system.free and not 0 < values[name] < math.inf]
+    sides = system.plain_sums.values(values)
+    objective = float(sides[0])
+    if system.objective.turned or math.isnan(objective):
+        objective = evaluate(system.objective.written, values)
+    names = system.variables
+    if system.substitutions:
+        names = tuple(sorted((*names, *system.substitutions), key=alphabetical))
+    rows = [*system.constraints.values(), *system.bounds]
+    lhs, rhs, excess = standings(rows, sides[2:], values, system.free)
+    labels, tight = [each.label for each in rows], np.abs(excess) <= TIGHTNESS
+    sensitivities: list[float | None] = [None] * len(rows)
+    if sensitivities_by_label is not None:
+        found = np.fromiter(map(sensitivities_by_label.get, labels, repeat(0.0)), float, len(rows))
+        sensitivities = np.where(tight, np.abs(found), 0.0).tolist()
+        if len(system.included) < len(system.constraints):
+            sensitivities = [None if each.excluded else value for each, value in zip(rows, sensitivities, strict=True)]
+    columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)
+    reports = list(map(ConstraintReport._make, columns))
+    unmet = [rows[index] for index in np.flatnonzero(excess > FEASIBILITY)]
+    broken, excluded = ([each.label for each in unmet if each.excluded == aside] for aside in (False, True))
+    broken += [f"{name} > 0" for name in names if not 0 < values[name] < math.inf and name not in system.free]
     broken += [f"integer {name}" for name in names if name in system.integers and not _is_whole(values[name])]
     if broken:
         status, message = "failed", f"The point breaks {listing(broken)}."
@@ -60,13 +64,9 @@ def solution_at(
         f"{message} {warning}" if excluded else message,
         objective,
         {name: values[name] for name in names},
-        constraints,
-        bound_reports=bounds,
+        reports[: len(system.constraints)],
+        bound_reports=reports[len(system.constraints) :],
     )
-
-
-def _standing(system: System, constraint: Constraint, values: Mapping[str, float]) -> Standing:
-    return standing(constraint, values, 0.0 if system.free.isdisjoint(constraint.names) else 1.0)
 
 
 def _is_whole(value: float) -> bool:
@@ -82,7 +82,8 @@ def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict
     multipliers = (np.abs(certificate.multipliers) * elasticity).tolist()
     by_label = {program.labels[row]: multipliers[row] for row in rows}
     # A row is its constraint divided by one term, and after a subtraction that term is not the right side.
-    moved = [each for each in lowered.system.included if by_label.get(each.label) and _subtracts(each)]
+    constraints = lowered.system.constraints
+    moved = [constraints[label] for label in lowered.rearranged if _subtracts(constraints[label])]
     values = lowered.system.values(lowered.point(np.exp(certificate.log_point))) if moved else {}
     for constraint in moved:
         sizes = [abs(evaluate(term, values)) for term in (*summands(constraint.lhs), *summands(constraint.rhs))]
@@ -106,7 +107,7 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
     def objective(name: str, value: float) -> float:
         reporting = lowered.reporting
         if name in indirect:
-            other = lowered.with_constants(replace(system, constants={**system.constants, name: number(value)}))
+            other = lowered.with_constants(system.with_constant_values({name: value}))
             old, new, reporting = certificate.program, other.program.with_bounds_as_rows, other.reporting
             if new.exponents.shape != old.exponents.shape:
                 return math.nan
@@ -137,7 +138,7 @@ def local_sensitivities(
     sense = -1.0 if objective.maximize else 1.0
 
     def lagrangian(name: str, value: float) -> float:
-        values = replace(system, constants={**system.constants, name: number(value)}).values(point)
+        values = system.with_constant_values({name: value}).values(point)
         total = sense * evaluate(objective.expr, values)
         for each in held:
             difference = evaluate(each.lhs, values) - evaluate(each.rhs, values)

@@ -3,6 +3,7 @@
 import time
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from gpsolv.model.lowering import Lowered, lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.normal_equations import is_small
 from gpsolv.solvers.registry import AUTO, GLOBAL, METHODS, find_method
 
 _EXACT_TERMS = 40  # beyond this, elimination in fractions is slower than the interior-point method
@@ -33,6 +35,7 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
     options = replace(given, report=report)
     with np.errstate(all="ignore"):  # whatever overflows is caught by the check
         lowered = _lowered(system, required=method not in (AUTO, GLOBAL) and not find_method(method).takes_system)
+        started += _seconds_importing(lowered)
         solution = _solved(system, lowered, method, options)
         if system.unreduced:
             solution = _for_unreduced(solution, system.unreduced, method, options)
@@ -45,6 +48,14 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         seconds=time.perf_counter() - started,
         progress=solution.progress or progress,
     )
+
+
+def _seconds_importing(lowered: Lowered | None) -> float:
+    """Loads what a large program needs, since the time that is reported leaves imports out."""
+    started = time.perf_counter()
+    if lowered and not is_small(lowered.program.exponents):
+        import_module("gpsolv.solvers.sparse_equations")
+    return time.perf_counter() - started
 
 
 def _with_local_sensitivities(solution: Solution, system: System) -> Solution:

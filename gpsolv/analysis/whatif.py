@@ -20,13 +20,13 @@ def with_numbers(system: System, values: Mapping[str, float]) -> System:
     for key, value in values.items():
         label, dot, position = key.partition(".")
         if dot:
-            system = _with_coefficient(system, label, position, value)
+            system = replace(_with_coefficient(system, label, position, value), derived={})
         elif key in system.constants:
-            system = replace(system, constants={**system.constants, key: number(value)})
+            system = system.with_constant_values({key: value})
         else:
             hint = did_you_mean(key, system.constants, f'name one first, as in "const {key} = 2"')
             raise InputError(f"there is no constant {key}", hint)
-    return replace(system, derived={})
+    return system
 
 
 def _with_coefficient(system: System, label: str, position: str, value: float) -> System:

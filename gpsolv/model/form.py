@@ -1,22 +1,13 @@
 """What kind of problem a System is, and its size, as the screen counts them."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from gpsolv.algebra.tree import number
 from gpsolv.errors import GpsolvError
 from gpsolv.model.expansion import NotSignomial
 from gpsolv.model.lowering import Lowered, lower
+from gpsolv.model.solution import Size
 from gpsolv.model.system import System
-
-
-class Size(NamedTuple):
-    """Bounds and excluded constraints apart. Terms and difficulty are None when the problem is no sum of terms."""
-
-    variables: int
-    constraints: int
-    terms: int | None
-    difficulty: int | None
 
 
 @dataclass(frozen=True)

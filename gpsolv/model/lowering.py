@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import chain
 
 import numpy as np
 
@@ -14,11 +13,16 @@ from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Num, names_in, summands
 from gpsolv.document import listing
 from gpsolv.errors import InputError
+from gpsolv.model import blocks
 from gpsolv.model import rows as rearrange
+from gpsolv.model.blocks import Block
 from gpsolv.model.expansion import Expander, NotSignomial
-from gpsolv.model.program import Exponents, Floats, Program
+from gpsolv.model.plain import starts_of
+from gpsolv.model.program import Exponents, Flags, Floats, Indices, Program
 from gpsolv.model.rows import Reporting, Row
 from gpsolv.model.system import OBJECTIVE, System
+
+_PLAIN_OBJECTIVE = ((Row(OBJECTIVE, []), Reporting()),)  # its terms are in the block
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Lowered:
     reporting: Reporting
     # The rows of the objective and the constraints come first; those after them define auxiliary variables.
     own_rows: int
+    rearranged: tuple[str, ...]  # the constraints whose rows are more than one side divided by the other
     auxiliaries: tuple[Expr, ...]  # what each auxiliary variable stands for
     contradictions: tuple[str, ...]  # constraints and bounds that no point meets; they have no row
     obstacle: str  # why this is no geometric program, or ""
@@ -66,26 +71,34 @@ def require_solvable(system: System) -> None:
             verb = "has" if len(missing) == 1 else "have"
             raise InputError(
                 f"{listing(missing)} {verb} no value",
-                f'give one, as in "const {missing[0]} = 2"',
+                f'give one, as in "const {missing[0]} = 2"; "formula" works without',
             )
 
 
 def lower(system: System) -> Lowered:
     """Raises NotSignomial, naming the smallest piece at fault, when the problem has no Program."""
     require_solvable(system)
-    assert system.objective
-    expander = Expander(system.constant_values, system.free)
-    if free := sorted(system.free.intersection(system.variables)):
+    if free := sorted(system.free.intersection(system.variables) if system.free else ()):
         raise NotSignomial(f"{listing(free)} may be negative")
+    return _lowered(system, *blocks.from_plain_sums(system))
+
+
+def _lowered(system: System, plain: Block, usable: Flags) -> Lowered:
+    """The objective and each constraint have a place; where it is not `usable`, the row is made from the trees."""
+    assert system.objective
+    expander, constraints = Expander(system.constant_values, system.free), list(system.constraints.values())
     label = OBJECTIVE
-    differences, contradictions = [], []
+    differences, places, contradictions = [], [0], []
     try:
-        objectives = rearrange.objective_rows(system.objective, expander)
-        for constraint in system.included:
+        objectives = _PLAIN_OBJECTIVE if usable[0] else rearrange.objective_rows(system.objective, expander)
+        for index in np.flatnonzero(~usable[1:]).tolist():
+            if (constraint := constraints[index]).excluded:
+                continue
             label, equality = constraint.label, constraint.relation == "="
             terms = rearrange.difference(constraint, expander)
             if (holds := rearrange.truth(terms, equality)) is None:
                 differences.append((label, terms, equality))
+                places.append(index + 1)
                 continue
             expander.structural |= constraint.names & system.constants.keys()
             if not holds:
@@ -96,29 +109,42 @@ def lower(system: System) -> Lowered:
     objective, reporting = objectives[-1]
     rearranged = [rearrange.posynomial_row(*each) for each in differences]
     obstacle = _obstacle(system, objective, [label for label, _, _ in differences], rearranged)
+    if obstacle and usable.any():  # a signomial's rows are arranged in another way
+        return _lowered(system, plain, np.zeros_like(usable))
     if obstacle:
         objective, reporting = objectives[0]
         rows = [objective, *(rearrange.signomial_row(*each) for each in differences)]
     else:
         rows = [objective, *filter(None, rearranged)]
+    if usable[0]:
+        del rows[0], places[0]
     defining, hidden = rearrange.defining_rows(rows, expander)
     if not obstacle and (bad := next((row for row in defining if not row.is_posynomial), None)):
         obstacle = f"{bad.label} takes the min of a sum"
-    if not obstacle and (integers := sorted(system.integers.intersection(system.variables))):
+    if not obstacle and system.integers and (integers := sorted(system.integers.intersection(system.variables))):
         obstacle = f"{listing(integers)} must be whole"
 
     auxiliaries = tuple(expander.auxiliaries[name].expr for name in hidden)
     contradictions += [bound.label for name, bound in system.upper.items() if system.given_range(name)[1] <= 0]
-    all_terms = chain.from_iterable(row.terms for row in rows + defining)
+    sources = np.where(usable, np.arange(len(usable)), -1)
+    sources[places] = len(usable) + np.arange(len(rows))
+    order = np.append(sources[sources >= 0], len(usable) + len(rows) + np.arange(len(defining)))
+    rows += defining
+    program = _program(system, plain, rows, order, hidden, _vector(system, auxiliaries, system.point))
+    firsts = program.starts[:-1][order >= len(usable)].tolist()
+    scales = {
+        first + j: term.scale for first, row in zip(firsts, rows, strict=True) for j, term in enumerate(row.terms)
+    }
     return Lowered(
         system,
-        _program(system, rows + defining, hidden, _vector(system, auxiliaries, system.point)),
+        program,
         _as_written(reporting, system),
-        len(rows),
+        program.rows - len(defining),
+        tuple(label for label, _, _ in differences),
         auxiliaries,
         tuple(contradictions),
         obstacle,
-        {index: term.scale for index, term in enumerate(all_terms) if term.scale} if system.constants else {},
+        {term: scale for term, scale in scales.items() if scale},
         frozenset(expander.structural | names_in(*(bound.rhs for bound in system.bounds))),
     )
 
@@ -167,27 +193,28 @@ def _vector(system: System, auxiliaries: tuple[Expr, ...], point: Mapping[str, f
     return np.array(own + [evaluate(expr, values) for expr in auxiliaries], dtype=float)
 
 
-def _program(system: System, rows: list[Row], hidden: list[str], start: Floats) -> Program:
-    names = (*system.variables, *hidden)
-    column = {name: index for index, name in enumerate(names)}
-    signs, logs, powers, _ = zip(*chain.from_iterable(row.terms for row in rows), strict=True)
-    labels, terms, right_sides, equalities = zip(*rows, strict=True)
-    indptr = np.cumsum([0, *map(len, powers)])
-    indices = np.fromiter(map(column.__getitem__, chain.from_iterable(powers)), np.intp, indptr[-1])
-    data = np.fromiter(chain.from_iterable(map(dict.values, powers)), float, indptr[-1])
+def _program(
+    system: System, plain: Block, rows: list[Row], order: Indices, hidden: list[str], start: Floats
+) -> Program:
+    """`order` picks from the plain rows followed by the others."""
+    names, count = (*system.variables, *hidden), len(plain.row_sizes)
+    block = plain.followed_by(blocks.from_rows(rows, names))
+    block = block if np.array_equal(order, np.arange(len(block.row_sizes))) else block.take(order)
+    labels = [OBJECTIVE, *system.constraints, *(row.label for row in rows)]
+    column = dict(zip(names, range(len(names)), strict=True)) if system.bounds else {}
     lower_bounds, upper_bounds = np.zeros(len(names)), np.full(len(names), np.inf)
     for name in system.lower.keys() | system.upper.keys():
         low, high = system.given_range(name)
         lower_bounds[column[name]], upper_bounds[column[name]] = low, high if high > 0 else math.inf
     return Program(
         names,
-        np.array(logs, dtype=float),
-        np.array(signs, dtype=float),
-        Exponents(indptr, indices, data, len(names)),
-        np.cumsum([0, *map(len, terms)]),
-        labels,
-        np.array(right_sides, dtype=float),
-        np.array(equalities, dtype=bool),
+        block.logs,
+        block.signs,
+        Exponents(starts_of(block.term_sizes), block.columns, block.powers, len(names)),
+        starts_of(block.row_sizes),
+        tuple(map(labels.__getitem__, order.tolist())),
+        np.append(np.ones(count), [row.right_side for row in rows])[order],
+        np.append(np.zeros(count), [row.equality for row in rows])[order] > 0,
         lower_bounds,
         upper_bounds,
         (

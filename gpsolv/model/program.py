@@ -19,6 +19,11 @@ Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
 
+def dot(a: Floats, b: Floats) -> float:
+    """For long vectors `@` wakes the threads of BLAS, which takes longer than the sum."""
+    return np.einsum("i,i", a, b)
+
+
 @dataclass(frozen=True, eq=False)
 class Exponents:
     """A sparse matrix in compressed rows, one per term. A textbook problem is solved sooner than SciPy loads."""
@@ -65,6 +70,13 @@ class Exponents:
         entries = kept[self.entry_rows]
         indptr = np.concatenate(([0], np.cumsum(np.diff(self.indptr)[kept])))
         return Exponents(indptr, self.indices[entries], self.data[entries], self.columns)
+
+    def with_entries(self, columns: Indices, values: Floats, width: int) -> Exponents:
+        """With one more entry at the end of each term whose value is not zero."""
+        added = values != 0
+        ends, indptr = self.indptr[1:][added], self.indptr + np.concatenate(([0], np.cumsum(added)))
+        indices, data = np.insert(self.indices, ends, columns[added]), np.insert(self.data, ends, values[added])
+        return Exponents(indptr, indices, data, width)
 
 
 @dataclass(frozen=True, eq=False)

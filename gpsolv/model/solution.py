@@ -7,9 +7,17 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from gpsolv.document import Blocks
-from gpsolv.model.form import Size
 
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
+
+
+class Size(NamedTuple):
+    """Bounds and excluded constraints apart. Terms and difficulty are None when the problem is no sum of terms."""
+
+    variables: int
+    constraints: int
+    terms: int | None
+    difficulty: int | None
 
 
 class ConstraintReport(NamedTuple):

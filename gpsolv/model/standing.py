@@ -1,15 +1,19 @@
 """How a constraint stands at a point, judged on the two sides as the user wrote them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, summands
+from gpsolv.model.program import Floats
 from gpsolv.model.system import Constraint
 
 FEASIBILITY = 1e-8  # a constraint holds if it is broken by no more than this
 TIGHTNESS = 1e-6  # and is tight if it is this near its limit
+_WAYS = {"<=": 1, ">=": -1, "=": 0}
 
 
 class Standing(NamedTuple):
@@ -33,6 +37,20 @@ def standing(constraint: Constraint, values: Mapping[str, float], floor: float =
     if not math.isfinite(difference):
         return Standing(lhs, rhs, -1.0 if difference < 0 else math.inf)
     return Standing(lhs, rhs, difference / (max(left_size, right_size, floor) or 1.0))
+
+
+def standings(
+    constraints: Sequence[Constraint], sides: Floats, values: Mapping[str, float], free: frozenset[str]
+) -> tuple[Floats, Floats, Floats]:
+    """The same for many at once. `sides` has the values of the first ones' plain sums, in pairs, or NaN."""
+    lhs, rhs = np.append(sides, np.full(2 * len(constraints) - len(sides), np.nan)).reshape(-1, 2).T
+    ways = np.array([_WAYS[each.relation] for each in constraints])
+    excess = (lhs - rhs) / np.maximum(lhs, rhs)
+    excess = np.where(ways == 0, np.abs(excess), ways * excess)
+    for index in range(len(constraints)) if free else np.flatnonzero(np.isnan(excess)).tolist():
+        floor = 0.0 if free.isdisjoint(constraints[index].names) else 1.0
+        lhs[index], rhs[index], excess[index] = standing(constraints[index], values, floor)
+    return lhs, rhs, excess
 
 
 def _side(expr: Expr, values: Mapping[str, float]) -> tuple[float, float]:

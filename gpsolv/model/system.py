@@ -7,15 +7,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative, substitute
+from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative, number, substitute
 from gpsolv.document import Chain, chain
 from gpsolv.language.statements import Relation
 
+if TYPE_CHECKING:
+    from gpsolv.model.plain import PlainSums
+
 OBJECTIVE = "obj"  # the objective's label
+_CACHED_FORM = ("variables", "included", "bounds", "plain_sums")  # these depend on no value
 
 
 @dataclass(frozen=True)
@@ -109,6 +113,17 @@ class System:
         )
 
     @cached_property
+    def plain_sums(self) -> PlainSums:
+        """The objective and 1, then the two sides of each constraint."""
+        from gpsolv.model.plain import PlainSums
+
+        sides = [side for each in self.constraints.values() for side in (each.lhs, each.rhs)]
+        return PlainSums(
+            [self.objective.expr if self.objective else ONE, ONE, *sides],
+            (*self.variables, *self.constants, *self.substitutions),
+        )
+
+    @cached_property
     def constant_values(self) -> Mapping[str, float]:
         """The constants that have a value."""
         uses = {name: names_in(expr) for name, expr in self.constants.items() if expr is not None}
@@ -151,7 +166,17 @@ class System:
         return replace(self, constraints={**self.constraints, **{each.label: each for each in changed}})
 
     def at(self, point: Mapping[str, float]) -> System:
-        return replace(self, point={**self.point, **{name: point[name] for name in self.variables if name in point}})
+        moved = {name: point[name] for name in self.variables if name in point}
+        return self._with_same_form(replace(self, point={**self.point, **moved}))
+
+    def with_constant_values(self, values: Mapping[str, float]) -> System:
+        """Every name must be that of a constant. Derived ranges held for the old values, so they go."""
+        numbers = {name: number(value) for name, value in values.items()}
+        return self._with_same_form(replace(self, constants={**self.constants, **numbers}, derived={}))
+
+    def _with_same_form(self, other: System) -> System:
+        vars(other).update((name, vars(self)[name]) for name in _CACHED_FORM if name in vars(self))
+        return other
 
     def unused_label(self, stem: str) -> str:
         label, count = stem, 1

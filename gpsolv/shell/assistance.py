@@ -13,7 +13,6 @@ from gpsolv.model.system import OBJECTIVE
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
 from gpsolv.shell.session import Session
-from gpsolv.solvers.registry import method_names
 
 _STARTERS = (*COMMAND_NAMES, "exit", "min", "max", "const", "var", "integer", "free", "set")
 _PIECES = re.compile(rf"(?P<comment>#.*)|(?P<word>[^\W\d]\w*)|(?P<number>{NUMBER})|(?P<relation>[<>=≤≥]+)|(?P<other>.)")
@@ -38,6 +37,8 @@ class Completions(Completer):
         yield from [Completion(word, -len(start)) for word in choices if word.startswith(start)][:200]
 
     def _words(self, kind: str) -> Iterable[str]:
+        from gpsolv.solvers.registry import method_names
+
         system = self.session.system
         return {
             "labels": [OBJECTIVE, *system.constraints, "all"],

@@ -36,7 +36,7 @@ def run_text(
 ) -> list[GpsolvError]:
     """Raises the first error; with `keep_going`, reports each one as it comes and returns them."""
     errors = []
-    with _without_collection():
+    with without_collection():
         lines = split_lines(cleaned(text), source, _COMMANDS)
         preview = Preview(lines)
         for index, line in enumerate(lines):
@@ -60,7 +60,7 @@ def run_text(
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
     thresholds = gc.get_threshold()
     gc.set_threshold(max(thresholds[0], 1_000_000), *thresholds[1:])

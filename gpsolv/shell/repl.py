@@ -1,7 +1,8 @@
-"""The prompt."""
+"""The prompt. It appears before NumPy has loaded, so whatever needs NumPy is imported where it is used."""
 
 import os
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from prompt_toolkit import PromptSession
@@ -9,20 +10,20 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from gpsolv.display.screen import changes
 from gpsolv.document import Toned, say
 from gpsolv.errors import GpsolvError
 from gpsolv.language.lines import is_unfinished
-from gpsolv.model.form import form_of
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
 
+_LARGE = 10_000  # constraints and names in the objective; past this, working out the form would delay each prompt
+
 
 def repl(session: Session) -> int:
-    session.on_statement = lambda before: session.show(changes(before.system, session.system))
+    session.on_statement = partial(_show_changes, session)
     session.show(
         [say(Toned(f"gpsolv {VERSION}", "strong"), '. Type a problem, or "help", or "examples". Ctrl-D leaves.')]
     )
@@ -60,6 +61,12 @@ def repl(session: Session) -> int:
             )
 
 
+def _show_changes(session: Session, before: Workspace) -> None:
+    from gpsolv.display.screen import changes
+
+    session.show(changes(before.system, session.system))
+
+
 def _keys() -> KeyBindings:
     keys = KeyBindings()
 
@@ -78,6 +85,10 @@ def _keys() -> KeyBindings:
 def _status(workspace: Workspace) -> str:
     if not workspace.system.objective:
         return " no objective yet"
+    if len(workspace.system.constraints) + len(workspace.system.objective.names) > _LARGE:
+        return ' a large problem; "show" gives its form'
+    from gpsolv.model.form import form_of
+
     form = form_of(workspace.system)
     facts = [{"posynomial": "GP form", "general": "not a sum of terms"}.get(form.kind, form.kind)]
     if form.size.terms is not None:

@@ -3,6 +3,7 @@
 A row of several terms becomes Σ uj <= 1 with exp(aj·y + ln cj) <= uj; a single term is linear in y = ln x.
 """
 
+import time
 from typing import Any
 
 import clarabel
@@ -54,7 +55,11 @@ def cone_program(rows: Program, tolerance: float) -> tuple[Any, ...]:
 def solve(program: Program, options: Options) -> Result:
     rows = program.with_bounds_as_rows
     fixed, linear, curved = _kinds(rows)
-    answer = clarabel.DefaultSolver(*cone_program(rows, options.tolerance or 1e-11)).solve()
+    *problem, settings = cone_program(rows, options.tolerance or 1e-11)
+    settings.max_iter = min(options.iterations or settings.max_iter, 10**6)
+    if options.seconds:
+        settings.time_limit = max(options.seconds - (time.perf_counter() - options.started), 1e-3)
+    answer = clarabel.DefaultSolver(*problem, settings).solve()
     duals, weights, flat = np.array(answer.z), np.zeros(rows.terms), len(fixed) + len(linear)
     weights[np.concatenate((fixed, linear))] = duals[:flat]
     weights[curved] = -duals[len(duals) - 3 * len(curved) :: 3]

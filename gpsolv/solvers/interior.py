@@ -11,105 +11,115 @@ AᵀWA, where each row's block of W is diag(w) + wwᵀ/κ, with w = δ/(1 + z) a
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.model.program import Floats, Program
+from gpsolv.model.program import Floats, Program, dot
 from gpsolv.solvers.interface import Iteration, Options, Result
-from gpsolv.solvers.normal_equations import NormalEquations
+from gpsolv.solvers.normal_equations import is_small, normal_equations
 
 _TO_BOUNDARY = 0.995
 _RUNAWAY = 700.0
 
 
 class _Iterate:
+    """The unknowns u are y and then t. An equality's terms have z = 0 throughout."""
+
     def __init__(self, program: Program) -> None:
-        self.program = program
-        self.equal = program.equalities[program.term_rows]
-        self.inside = (~self.equal).astype(float)
-        self.objective = (program.term_rows == 0).astype(float)
-        self.equations = NormalEquations(program)
-        self.y, self.t = self._least_squares_start()
-        logs = program.log_terms(self.y) - self.t * self.objective
-        sizes = np.diff(program.starts)[program.term_rows]
-        self.delta = self.inside / sizes
-        self.z = self.inside * np.maximum(np.abs(logs + np.log(sizes)), 1.0)
+        self.program, self.sizes = program, np.diff(program.starts)
+        self.equal = np.flatnonzero(program.equalities[program.term_rows])
+        self.count = program.terms - len(self.equal)
+        size, in_objective = len(program.names), -(program.term_rows == 0).astype(float)
+        b = program.exponents.with_entries(np.full(program.terms, size), in_objective, size + 1)
+        self.equations = normal_equations(b, program.starts)
+        self.normality = np.append(np.zeros(size), 1.0)
+        log_sizes = self.by_term(np.log(self.sizes))
+        self.u = self._least_squares(-program.log_coefficients - log_sizes)
+        self.logs = program.log_coefficients + self.equations.b @ self.u
+        self.delta, self.z = 1 / self.by_term(self.sizes), np.maximum(np.abs(self.logs + log_sizes), 1.0)
+        self.delta[self.equal] = self.z[self.equal] = 0.0
 
-    def _least_squares_start(self) -> tuple[Floats, float]:
+    def by_term(self, by_row: Floats) -> Floats:
+        return by_row.take(self.program.term_rows)
+
+    def _least_squares(self, target: Floats) -> Floats:
         """Each term as near as may be to an equal share of its row, which makes the start independent of units."""
-        program = self.program
-        target = -program.log_coefficients - np.log(np.diff(program.starts))[program.term_rows]
-        weights = np.where(self.equal, 100.0, 1.0)
-        self.equations.factor(weights, np.full(program.rows, np.inf))
-        y, t, _ = self.equations.solve(program.exponents.transposed_times(weights * target), -target @ self.objective)
-        return y, t
+        weights, zeros = np.ones(len(target)), np.zeros(self.program.rows)
+        weights[self.equal] = 100.0
+        self.equations.factor(weights, zeros)
+        return self.equations.solve(self.equations.b_transposed @ (weights * target), zeros)[0]
 
-    def residuals(self) -> tuple[Floats, Floats, float]:
-        program = self.program
-        log_shares = np.log(np.where(self.equal, 1.0, self.delta / program.row_sums(self.delta)[program.term_rows]))
-        primal = program.log_terms(self.y) - self.t * self.objective - log_shares + self.z
-        return primal, program.exponents.transposed_times(self.delta), 1 - self.delta @ self.objective
+    def residuals(self) -> tuple[Floats, Floats]:
+        shares = self.delta / self.by_term(self.program.row_sums(self.delta))
+        shares[self.equal] = 1.0
+        room = np.log(shares) - self.logs
+        # A small slack takes up spare room at no cost. A large one would only speed a drift along a ray.
+        self.z = np.maximum(self.z, np.minimum(room, np.minimum(3 * self.z, 1.0)))
+        return self.z - room, self.equations.b_transposed @ self.delta + self.normality
 
-    def step(self, primal: Floats, dual: Floats, normality: float, floor: float) -> None:
-        program, delta, z, count = self.program, self.delta, self.z, self.inside.sum()
-        mu = delta @ z / count
-        safe = np.where(self.equal, 1.0, delta)
+    def step(self, primal: Floats, dual: Floats, shortfall: float, floor: float) -> None:
+        """`shortfall` is Σ δ·|primal|. The target for μ stays above a part of it, and above `floor`."""
+        program, equations, equal, delta, z = self.program, self.equations, self.equal, self.delta, self.z
+        mu = dot(delta, z) / self.count
+        w, over_delta, over_z = delta / (1 + z), 1 / delta, 1 / z
         # An equality is a stiff spring, and the steps that follow take up its stretch.
-        w = np.where(self.equal, 1e4 / min(max(mu, 1e-6), 1.0), delta / (1 + z))
-        kappa = np.where(program.equalities, np.inf, program.row_sums(w * z))
-        self.equations.factor(w, kappa)
+        w[equal], over_delta[equal], over_z[equal] = 1e4 / min(max(mu, 1e-6), 1.0), 0.0, 0.0
+        inverse_kappa = 1 / program.row_sums(w * z)
+        inverse_kappa[program.equalities] = 0.0
+        equations.factor(w, inverse_kappa)
 
-        def direction(centring: Floats) -> tuple[Floats, float, Floats, Floats]:
-            shift = primal + self.inside * centring / safe
-            sums = program.row_sums(w * shift)
-            right = -dual - program.exponents.transposed_times(w * shift)
-            dy, dt, growth = self.equations.solve(right, sums[0] - normality, sums)
-            d_delta = w * (program.exponents.times(dy) - dt * self.objective + shift + growth[program.term_rows])
-            return dy, dt, d_delta, self.inside * (centring - z * d_delta) / safe
+        def direction(centring: Floats, refinements: int) -> tuple[Floats, Floats, Floats, float]:
+            """`centring` is the wanted change in δz, over δ. Gives Δu, Δδ, Δz and the longest step."""
+            shift = primal + centring
+            pull = w * shift
+            du, growth = equations.solve(-dual - equations.b_transposed @ pull, program.row_sums(pull))
+            d_delta = pull + w * (equations.b @ du + self.by_term(growth))
+            for _ in range(refinements):  # as κ falls, rounding spoils orthogonality first
+                miss = dual + equations.b_transposed @ d_delta
+                if np.abs(miss).max() <= max(1e-15, mu):
+                    break
+                more, growth = equations.solve(-miss, np.zeros(program.rows))
+                du, d_delta = du + more, d_delta + w * (equations.b @ more + self.by_term(growth))
+            relative = d_delta * over_delta
+            dz = centring - z * relative
+            fall = -min(relative.min(), (dz * over_z).min())
+            return du, d_delta, dz, min(1.0, _TO_BOUNDARY / fall) if fall > 0 else 1.0
 
-        _, _, d_delta, dz = direction(-delta * z)
-        length = self._longest(d_delta, dz)
-        predicted = (delta + length * d_delta) @ (z + length * dz) / count
-        target = max(
-            mu * max((predicted / mu) ** 3, 1e-3), floor, min(0.5 * mu, 0.02 * np.abs(delta * primal).sum() / count)
-        )
-        dy, dt, d_delta, dz = direction(target - delta * z - length * d_delta * dz)
-        length = self._longest(d_delta, dz)
-        self.y, self.t = self.y + length * dy, self.t + length * dt
-        self.delta, self.z = delta + length * d_delta, z + length * dz
-
-    def _longest(self, d_delta: Floats, dz: Floats) -> float:
-        inside = ~self.equal
-        fall = max((-d_delta[inside] / self.delta[inside]).max(), (-dz[inside] / self.z[inside]).max())
-        return min(1.0, _TO_BOUNDARY / fall) if fall > 0 else 1.0
+        _, d_delta, dz, length = direction(-z, 0)
+        predicted = dot(delta + length * d_delta, z + length * dz) / self.count
+        target = max(mu * max((predicted / mu) ** 3, 1e-3), floor, min(0.5 * mu, 0.02 * shortfall / self.count))
+        du, d_delta, dz, length = direction((target - length * d_delta * dz) * over_delta - z, 2 * (mu < 1e-8))
+        self.u, self.delta, self.z = self.u + length * du, delta + length * d_delta, z + length * dz
+        self.logs = program.log_coefficients + equations.b @ self.u
 
 
 def solve(program: Program, options: Options) -> Result:
     if not program.is_posynomial:
         raise NotApplicable("interior needs a geometric program", '"show" says why this is none; try plain "solve"')
     rows = program.with_bounds_as_rows
-    tolerance, limit = min(options.tolerance or 1e-11, 1e-3), options.iterations or 150
+    tolerance, limit = (
+        min(options.tolerance or (1e-11 if is_small(rows.exponents) else 1e-10), 1e-3),
+        options.iterations or 150,
+    )
     with np.errstate(all="ignore"):
         state = _Iterate(rows)
-        best = (np.inf, 0, state.y, state.delta)
+        best = (np.inf, 0, state.u, state.delta)
         for number in range(limit + 1):
-            primal, dual, normality = state.residuals()
-            gap = state.delta @ state.z + np.abs(state.delta * primal).sum()
-            values = np.log(rows.row_sums(np.exp(rows.log_terms(state.y) - state.t * state.objective)))
-            broken = np.where(rows.equalities, np.abs(values), values)[1:].max(initial=0.0)
-            error = max(gap / 10, broken, np.abs(dual).max(initial=0.0), abs(normality))
-            if error < best[0]:
-                best = (error, number, state.y, state.delta)
+            primal, dual = state.residuals()
+            shortfall = np.abs(state.delta * primal).sum()
+            gap = dot(state.delta, state.z) + shortfall
+            values = np.log(rows.row_sums(np.exp(state.logs)))
+            broken = max(values[1:].max(initial=0.0), np.abs(state.logs[state.equal]).max(initial=0.0))
+            error = max(gap / 10, broken, np.abs(dual).max())
+            if error < best[0] * (0.8 if best[0] < 1e-8 else 1.0):
+                best = (error, number, state.u, state.delta)
             if number:
-                options.report(
-                    Iteration(
-                        number, float(np.exp(state.t + values[0])), {"gap": float(gap), "violation": float(broken)}
-                    )
-                )
-            stalled = number - best[1] >= (3 if best[0] < 1e-8 else 25)
-            lost = not np.abs(state.y).max(initial=0.0) < _RUNAWAY or not np.isfinite(gap)
+                working = {"gap": float(gap), "violation": float(broken)}
+                options.report(Iteration(number, float(np.exp(state.u[-1] + values[0])), working))
+            stalled = number - best[1] >= (3 if best[0] < 5e-10 else 10 if best[0] < 1e-7 else 25)
+            lost = not np.abs(state.u[:-1]).max(initial=0.0) < _RUNAWAY or not np.isfinite(gap)
             if error <= tolerance or stalled or lost or options.out_of_time or number == limit:
                 break
             try:
-                state.step(primal, dual, normality, 0.1 * tolerance / rows.terms)
+                state.step(primal, dual, shortfall, tolerance / rows.terms)
             except np.linalg.LinAlgError:
                 break
         stopped = "" if best[0] <= max(tolerance, 1e-9) else f"it had not converged after {number} iterations"
-        return Result(np.exp(best[2]), number, best[3], stopped=stopped)
+        return Result(np.exp(best[2][:-1]), number, best[3], stopped=stopped)

@@ -1,91 +1,61 @@
-"""The linear system of an interior-point step, for the unknowns u = (Δy, Δt) and s, one per row:
+"""The linear system of an interior-point step, for the unknowns u and s, one per row of the program:
 
     Bᵀ diag(w) B u + Gᵀ s = right,    G u - diag(κ) s = -sums.
 
-B is the exponent matrix with a column of -1 for t in the objective, and G holds each row's sum of w·B.
-Eliminating s fills the matrix wherever a row has many variables, so such rows keep their s.
+B has a row for each term, and G holds each row's sum of w·B. With every κ infinite this is weighted least squares.
 """
 
-from typing import Any
+import math
+from collections.abc import Callable
 
 import numpy as np
 
-from gpsolv.model.program import Floats, Program
+from gpsolv.model.program import Exponents, Floats, Indices
 
-_DENSE_ENTRIES = 200_000
-_LONG_ROW = 40
-_REGULARISATION = 1e-13
+DENSE_ENTRIES = 50_000
+RIDGE = 1e-15  # relative to the diagonal; it covers a deficient rank
+
+
+def is_small(exponents: Exponents) -> bool:
+    """Whether dense arithmetic finishes before SciPy would have loaded."""
+    return math.prod(exponents.shape) <= DENSE_ENTRIES
 
 
 class NormalEquations:
-    b: Any  # dense or sparse, like g
-    g: Any
+    """The dense form. `starts` gives each row's first term, and one more."""
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
-        time_column = -(program.term_rows == 0).astype(float)[:, None]
-        self.small = program.terms * (len(program.names) + 1) <= _DENSE_ENTRIES
-        if self.small:
-            self.b = np.hstack((program.exponents.dense, time_column))
-            return
-        from scipy import sparse
+    def __init__(self, b: Exponents, starts: Indices) -> None:
+        self.starts = starts
+        self.b = b.dense
+        self.b_transposed = self.b.T
 
-        self.b = sparse.hstack((program.exponents.sparse, sparse.csr_array(time_column)), format="csr")
-        self.b_transposed = self.b.T.tocsr()
+    def factor(self, w: Floats, inverse_kappa: Floats, ridge: float = RIDGE) -> None:
+        weighted = self.b * w[:, None]
+        self.g, self.inverse_kappa = np.add.reduceat(weighted, self.starts[:-1]), inverse_kappa
+        matrix = self.b.T @ weighted + self.g.T @ (self.g * inverse_kappa[:, None])
+        self.unit = 1 / np.sqrt(np.where(matrix.diagonal() > 1e-200, matrix.diagonal(), 1.0))
+        self.matrix = matrix * self.unit * self.unit[:, None] + ridge * np.eye(len(matrix))
 
-    def factor(self, w: Floats, kappa: Floats) -> None:
-        self.inverse_kappa = 1 / kappa
-        if self.small:
-            weighted = self.b * w[:, None]
-            self.g = np.add.reduceat(weighted, self.program.starts[:-1])
-            self._factor_dense(self.b.T @ weighted + self.g.T @ (self.g * self.inverse_kappa[:, None]))
-        else:
-            self._factor_sparse(w, kappa)
+    def solve(self, right: Floats, sums: Floats) -> tuple[Floats, Floats]:
+        """u and s."""
+        u = self.unit * np.linalg.solve(self.matrix, self.unit * (right - (sums * self.inverse_kappa) @ self.g))
+        return u, (self.g @ u + sums) * self.inverse_kappa
 
-    def _factor_dense(self, matrix: Floats) -> None:
-        scale = 1 / np.sqrt(np.where(matrix.diagonal() > 0, matrix.diagonal(), 1.0))
-        scaled = matrix * scale * scale[:, None] + 0.01 * _REGULARISATION * np.eye(len(scale))
-        if self.small:
-            self._solve = lambda right: scale * np.linalg.solve(scaled, scale * right)
-            return
-        from scipy import linalg
 
-        try:
-            factors, finish = linalg.cho_factor(scaled, check_finite=False), linalg.cho_solve
-        except np.linalg.LinAlgError:  # rounding has cost the matrix its definiteness
-            factors, finish = linalg.lu_factor(scaled, check_finite=False), linalg.lu_solve
-        self._solve = lambda right: scale * finish(factors, scale * right, check_finite=False)
+def normal_equations(b: Exponents, starts: Indices) -> NormalEquations:
+    if is_small(b):
+        return NormalEquations(b, starts)
+    from gpsolv.solvers.sparse_equations import SparseEquations
 
-    def _factor_sparse(self, w: Floats, kappa: Floats) -> None:
-        import qdldl
-        from scipy import sparse
+    return SparseEquations(b, starts)
 
-        program = self.program
-        weighted = self.b.copy()
-        weighted.data *= np.repeat(w, np.diff(weighted.indptr))
-        summing = sparse.csr_array((np.ones(program.terms), np.arange(program.terms), program.starts))
-        self.g = summing @ weighted
-        long = (np.diff(self.g.indptr) > _LONG_ROW) & np.isfinite(kappa)
-        matrix = self.b_transposed @ weighted + self.g.T @ (sparse.diags_array(self.inverse_kappa * ~long) @ self.g)
-        matrix = matrix + sparse.diags_array(
-            np.where(matrix.diagonal() > 0, 0.01 * _REGULARISATION * matrix.diagonal(), 1.0)
-        )
-        rows, size = self.g[np.flatnonzero(long)], matrix.shape[0]
-        if size <= 1500 and matrix.nnz + rows.nnz > 0.01 * size**2:
-            dense = rows.toarray()
-            self._factor_dense(matrix.toarray() + dense.T @ (dense / kappa[long, None]))
-            return
-        whole = (
-            sparse.block_array([[matrix, rows.T], [None, sparse.diags_array(-kappa[long])]]) if long.any() else matrix
-        )
-        try:
-            factors = qdldl.Solver(sparse.csc_matrix(sparse.triu(whole)), upper=True)
-        except (RuntimeError, ValueError) as error:
-            raise np.linalg.LinAlgError from error
-        self._solve = lambda right: factors.solve(np.append(right, np.zeros(rows.shape[0])))[:size]
 
-    def solve(self, by_variable: Floats, by_time: float, sums: Floats | None = None) -> tuple[Floats, float, Floats]:
-        """Δy, Δt and s."""
-        sums = np.zeros(self.program.rows) if sums is None else sums
-        u = self._solve(np.append(by_variable, by_time) - self.g.T @ (sums * self.inverse_kappa))
-        return u[:-1], float(u[-1]), (self.g @ u + sums) * self.inverse_kappa
+def least_squares(a: Exponents) -> Callable[[Floats, Floats], Floats]:
+    """A function of w and r that solves Aᵀ diag(w) A u = r."""
+    equations, nothing = normal_equations(a, np.arange(a.shape[0] + 1)), np.zeros(a.shape[0])
+
+    def solve(w: Floats, right: Floats) -> Floats:
+        equations.factor(w, nothing, 10 * RIDGE)
+        return equations.solve(right, nothing)[0]
+
+    return solve

@@ -1,0 +1,26 @@
+"""Least squares with sign conditions, by the active-set method of Lawson and Hanson (1974)."""
+
+import numpy as np
+
+from gpsolv.model.program import Flags, Floats
+
+
+def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags) -> Floats:
+    """Only the unknowns in `either_sign` may fall below zero."""
+    norms = np.linalg.norm(matrix, axis=0)
+    norms[norms == 0] = 1.0
+    matrix, used, solution = matrix / norms, np.ones(len(norms), dtype=bool), np.zeros(len(norms))
+    for _ in range(5 * len(norms)):
+        trial = np.zeros(len(norms))
+        trial[used] = np.linalg.lstsq(matrix[:, used], target, rcond=1e-11)[0]
+        if len(negative := np.flatnonzero(~either_sign & (trial < 0))):
+            shares = solution[negative] / (solution[negative] - trial[negative])
+            solution += shares.min() * (trial - solution)
+            used[negative[shares <= shares.min()]] = False
+            continue
+        solution = trial
+        gains = np.where(used, 0.0, matrix.T @ (target - matrix @ solution))
+        if gains.max() <= 1e-13:
+            break
+        used[gains.argmax()] = True
+    return solution / norms
