@@ -1,21 +1,27 @@
 """The Python interface: the same dispatcher as the prompt, with nothing printed."""
 
 import io
+import math
 import os
-from collections.abc import Mapping
-from contextlib import redirect_stdout
+from collections.abc import Iterable, Mapping
+from contextlib import redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpsolv.analysis.whatif import with_numbers
+from gpsolv.display.notebook import problem_latex, result_latex
 from gpsolv.display.terminal import Terminal
 from gpsolv.document import Blocks
+from gpsolv.errors import InputError
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import run_file, run_text, without_collection
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.registry import register_method
+
+if TYPE_CHECKING:
+    import sympy
 
 __all__ = ["Result", "Session", "register_method", "solve"]
 
@@ -39,6 +45,9 @@ class Result:
     iterations: int
     seconds: float
     message: str
+
+    def _repr_latex_(self) -> str:
+        return result_latex(self.status, self.objective, self.variables)
 
 
 class _Recorder(Terminal):
@@ -83,13 +92,41 @@ class Session:
         with without_collection():
             return Result(**solve_in_focus(self._session, method, Options()).as_json())
 
+    def _repr_latex_(self) -> str:
+        return problem_latex(self._session.system)
+
 
 def solve(
-    problem: str | os.PathLike[str], *, method: str = "auto", constants: Mapping[str, float] | None = None
+    problem: "str | os.PathLike[str] | sympy.Expr",
+    constraints: "Iterable[sympy.Basic] | Mapping[str, sympy.Basic]" = (),
+    *,
+    method: str = "auto",
+    constants: Mapping[Any, float] | None = None,
+    maximize: bool = False,
+    free: Iterable[Any] = (),
 ) -> Result:
-    """Solves `.alg` text, or the file if given a Path, with other values for any of its named constants."""
-    session = Session()
+    """Solves `.alg` text, the file at a Path, or a SymPy objective with constraints.
+
+    `constants` gives other values to named constants, or makes constants of SymPy symbols. `constraints`, `maximize`
+    and `free` go with SymPy alone; a symbol is positive unless it is in `free`.
+    """
+    session, values = Session(), _numbers(constants or {})
+    if not isinstance(problem, str | os.PathLike):
+        from gpsolv.model.symbolic import system_from_sympy
+
+        session._session.change(system_from_sympy(problem, constraints, maximize, values, map(str, free)))
+        return session.solve(method)
+    if constraints or maximize or free:
+        raise InputError("constraints, maximize and free go with a SymPy objective", "write them in the text")
     session.run(problem)
-    if constants:
-        session._session.change(with_numbers(session._session.editable(), constants))
+    if values:
+        session._session.change(with_numbers(session._session.editable(), values))
     return session.solve(method)
+
+
+def _numbers(constants: Mapping[Any, float]) -> dict[str, float]:
+    with suppress(TypeError, ValueError, OverflowError):
+        values = {str(name): float(value) for name, value in constants.items()}
+        if all(map(math.isfinite, values.values())):
+            return values
+    raise InputError("each constant needs a finite number", 'write them as in {"k": 2.5}')

@@ -149,9 +149,4 @@ def _prompt(session: Session, arguments: argparse.Namespace) -> int:
     from gpsolv.shell.repl import repl
 
     session.interactive = True
-    if arguments.file:
-        try:
-            run_text(session, f'read "{arguments.file}"', "<command line>")
-        except GpsolvError as error:
-            session.output.error(error)
-    return repl(session)
+    return repl(session, arguments.file)

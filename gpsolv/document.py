@@ -5,7 +5,7 @@ A `str` is always plain text, never markup, so users' words are safe anywhere.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -49,6 +49,7 @@ class Equation:
     math: Expr | Chain
     label: str = ""  # with its mark: "c1 :", "c1 !", "obj : max"
     remark: Cell = ""
+    stars: bool = False  # numbers side by side need their signs in any style
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,19 @@ class Table:
 
 @dataclass(frozen=True)
 class Verbatim:
-    """Lines shown as they are, in a fixed-width font. With `coloured` they may hold our own ANSI colours."""
+    """Lines shown as they are, in a fixed-width font."""
 
     text: str
-    coloured: bool = False
 
 
-Block = Heading | Paragraph | Equations | Table | Verbatim
+@dataclass(frozen=True)
+class Picture:
+    """For the terminal alone. It is drawn once the width is known, and whether there is more than ASCII."""
+
+    draw: Callable[[int, bool], list[str]]
+
+
+Block = Heading | Paragraph | Equations | Table | Verbatim | Picture
 Blocks = Sequence[Block]
 
 

@@ -10,3 +10,5 @@ FILE_BYTES = 64 * 2**20
 READ_DEPTH = 20  # files that read files
 FILES_READ = 1000  # by one command, counting the files that they read
 SWEEP_POINTS = 1_000_000
+SWEEP_VALUES = 5_000_000  # points times variables and constraints
+JOBS = 256

@@ -122,7 +122,7 @@ def test_lp_with_an_equality_and_bounds():
 
 def test_partan_finds_the_range_of_the_free_weight():
     text = "min 20/Q + 2.951e-5Q + 1.447e-8Q^2"  # dd_eoq as its source gathers it, without the constant
-    assert re.search(r"w1\W+0\.5\W+0\.666667", said(text + "\nsolve partan trace=on"))
+    assert re.search(r"δ1\W+0\.5\W+0\.666667", said(text + "\nsolve partan trace=on"))
     assert solve(text, "partan")["weights"][0] == pytest.approx(0.554, abs=1e-3)
 
 

@@ -57,3 +57,29 @@ def test_the_documented_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run(re.search(r"(?s)```alg\n(.*?)```", page)[1]).code == 0
     exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
+
+
+@pytest.mark.parametrize("after", ["", "kirk"])
+@pytest.mark.parametrize(
+    ("constants", "text"),
+    [
+        ({"a": 3, "n": 1.7}, "const b = a^2 + 1\nmin a*x^n + b/(x*y) + y\nx <= a/4"),
+        ({"a": 5, "n": 2}, "max x*y^n - 1\nx + y <= a\ny >= 1"),
+        ({"a": 3, "n": 2.2}, "min x^n - a*x + 9/x + y\nx + y >= a"),
+        ({"a": 4, "n": 0.5}, "min x + y + z\nx*y = a\nz >= n\nx <= 100"),
+        ({"a": -2, "n": 3}, "min exp(x/n) + a*ln(x) + 9"),
+    ],
+)
+def test_sensitivities_match_finite_differences(constants, text, after):
+    text = "".join(f"const {name} = {value}\n" for name, value in constants.items()) + f"{text}\n{after}"
+    found = gpsolv.solve(text).sensitivities
+    for name, value in constants.items():
+        up, down = (gpsolv.solve(text, constants={name: value * math.exp(step)}).objective for step in (1e-4, -1e-4))
+        assert found[name] == pytest.approx(math.log(up / down) / 2e-4, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("extra", "shared"), [("x*y >= 4", True), ("x <= 2\ny <= 2", True), ("x^2*y >= 9", False), ("x <= 9", False)]
+)
+def test_multipliers_that_are_not_unique_are_flagged(extra, shared):
+    assert ("not unique" in run(f"min x + y\nx*y >= 4\n{extra}\nsensitivity").out) == shared

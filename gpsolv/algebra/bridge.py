@@ -1,5 +1,6 @@
 """The one way to SymPy and back. It is built node by node, so no text is ever parsed or run."""
 
+import math
 from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
@@ -14,8 +15,8 @@ _FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "max": sympy.
 _LARGEST_POWER = 1000
 
 
-def _to_sympy(expr: Expr, signed: Collection[str]) -> Any:
-    parts = [_to_sympy(child, signed) for child in tree.children(expr)]
+def to_sympy(expr: Expr, signed: Collection[str]) -> Any:
+    parts = [to_sympy(child, signed) for child in tree.children(expr)]
     match expr:
         case Num(value):
             return sympy.Rational(value.numerator, value.denominator)
@@ -42,29 +43,31 @@ def _to_sympy(expr: Expr, signed: Collection[str]) -> Any:
     return _FUNCTIONS[expr.function](*parts)
 
 
-def _from_sympy(expr: Any) -> Expr:
+def from_sympy(expr: Any) -> Expr:
     if expr.is_Rational:
         return Num(Fraction(expr.p, expr.q))
+    if expr.is_Float and math.isfinite(expr):
+        return tree.number(float(expr))
     if expr.is_Symbol:
         return Sym(expr.name)
     if expr in (sympy.pi, sympy.E):
         return tree.PI if expr == sympy.pi else Call("exp", (tree.ONE,))
     if expr.is_Add:
-        return tree.total(map(_from_sympy, expr.as_ordered_terms()))
+        return tree.total(map(from_sympy, expr.as_ordered_terms()))
     if expr.is_Mul:
         if expr.as_coeff_Mul()[0].is_negative:
-            return tree.negative(_from_sympy(-expr))
-        return tree.product(map(_from_sympy, expr.as_ordered_factors()))
+            return tree.negative(from_sympy(-expr))
+        return tree.product(map(from_sympy, expr.as_ordered_factors()))
     if expr.is_Pow:
-        return Pow(*map(_from_sympy, expr.args))
+        return Pow(*map(from_sympy, expr.args))
     if name := next((name for name, function in _FUNCTIONS.items() if expr.func == function), None):
-        return Call(name, tuple(map(_from_sympy, expr.args)))
-    raise InputError("the result cannot be written in this language", "it has a corner, or no real value")
+        return Call(name, tuple(map(from_sympy, expr.args)))
+    raise InputError(f"{str(expr)[:60]} cannot be written in this language", "it is no real function that gpsolv has")
 
 
 def with_powers_combined(term: Expr, signed: Collection[str]) -> Expr:
     """x^n·x, exp(a)·exp(b) and ln(exp(a)) as one piece each; the term as typed if that shortens nothing."""
-    combined = _from_sympy(sympy.powsimp(_to_sympy(term, signed), combine="exp"))
+    combined = from_sympy(sympy.powsimp(to_sympy(term, signed), combine="exp"))
 
     def names(expr: Expr) -> int:
         return sum(isinstance(node, Sym | Call) for node in tree.walk(expr))
@@ -73,14 +76,14 @@ def with_powers_combined(term: Expr, signed: Collection[str]) -> Expr:
 
 
 def derivative(expr: Expr, name: str, signed: Collection[str]) -> Expr:
-    variable = _to_sympy(Sym(name), signed)
-    slopes = (sympy.powsimp(_to_sympy(term, signed).diff(variable)) for term in tree.summands(expr))
-    return tree.total(_from_sympy(slope) for slope in slopes if slope != 0)
+    variable = to_sympy(Sym(name), signed)
+    slopes = (sympy.powsimp(to_sympy(term, signed).diff(variable)) for term in tree.summands(expr))
+    return tree.total(from_sympy(slope) for slope in slopes if slope != 0)
 
 
 def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
     """The one value of the variable that makes the expression zero, if there is just one and it has a formula."""
-    zero, variable = _to_sympy(expr, signed), _to_sympy(Sym(name), signed)
+    zero, variable = to_sympy(expr, signed), to_sympy(Sym(name), signed)
     top = sympy.numer(sympy.together(zero))
     powers = [power.exp for power in zero.atoms(sympy.Pow) if power.has(variable) and power.exp.is_Rational]
     # SymPy can take minutes over anything harder.
@@ -97,4 +100,4 @@ def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
         if (square * last).is_negative:  # the roots differ in sign everywhere, so any one point tells which is which
             roots = [root for root in roots if root.subs(dict.fromkeys(root.free_symbols, 1)).is_positive]
     holds = len(roots) == 1 and sympy.simplify(zero.subs(variable, roots[0])) == 0
-    return _from_sympy(roots[0]) if holds else None
+    return from_sympy(roots[0]) if holds else None

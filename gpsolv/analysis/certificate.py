@@ -49,12 +49,12 @@ class Certificate:
     def violations(self) -> Floats:
         return np.where(self.program.equalities, np.abs(self.log_rows), np.maximum(self.log_rows, 0))[1:]
 
-    @property
+    @cached_property
     def gap(self) -> float:
         """With what the point gains by breaking constraints, which is far from small when there is no interior."""
         return abs(float(self.log_rows[0]) - self.log_bound) + float(dot(np.abs(self.multipliers[1:]), self.violations))
 
-    @property
+    @cached_property
     def overshoot(self) -> float:
         return float(self.violations.max(initial=0.0))
 
@@ -68,7 +68,7 @@ def certify(program: Program, log_point: Floats, weights: Floats | None) -> Cert
         return None
     found = []
     if weights is not None and len(weights) <= program.terms and np.isfinite(weights).all():
-        offered = _restored(program, np.pad(weights, (0, program.terms - len(weights))))
+        offered = nearest_dual_weights(program, np.append(weights, np.zeros(program.terms - len(weights))))
         found += [Certificate(program, log_point, offered)] if offered is not None else []
     if not (found and found[0].proves()) and (implied := _implied_weights(program, log_point)) is not None:
         found.append(Certificate(program, log_point, implied))
@@ -95,7 +95,7 @@ def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
     return gradients
 
 
-def _restored(program: Program, weights: Floats) -> Floats | None:
+def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
     """The nearest weights that meet the dual's constraints, each moved in proportion to its size."""
     exponents, signed = program.exponents, program.equalities[program.term_rows]
     solve = None
@@ -125,4 +125,4 @@ def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
     gradients = row_gradients(program, shares, tight)
     multipliers = np.zeros(program.rows)
     multipliers[tight] = [1, *nonnegative_least_squares(gradients[1:].T, -gradients[0], program.equalities[tight][1:])]
-    return _restored(program, shares * multipliers[program.term_rows])
+    return nearest_dual_weights(program, shares * multipliers[program.term_rows])

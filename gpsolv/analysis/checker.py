@@ -32,26 +32,30 @@ def check_geometric(
     else:
         return proved(lowered, reined_in(polished(certificate)) if polish else certificate)
     solution = solution_at(lowered.system, lowered.point(point), "failed", message)
-    return _with_bound(solution, lowered, certificate) if certificate else solution
+    return replace(solution, bound=_bound(lowered, certificate), gap=certificate.gap) if certificate else solution
 
 
 def proved(lowered: Lowered, certificate: Certificate) -> Solution:
+    solution = proved_point(lowered, certificate)
+    if solution.status != "optimal":
+        return solution
+    sensitivities, remarks = constant_sensitivities(lowered, certificate), _other_optima(lowered, certificate)
+    return replace(solution, sensitivities=sensitivities, remarks=remarks)
+
+
+def proved_point(lowered: Lowered, certificate: Certificate) -> Solution:
+    """Without what takes further work: the sensitivities to constants, and whether the optimum is unique."""
     point = lowered.point(np.exp(certificate.log_point))
     message = "The point meets every constraint, and the dual bound proves that none is better."
     solution = solution_at(lowered.system, point, "optimal", message, constraint_sensitivities(lowered, certificate))
     if solution.status != "optimal":
         return solution
-    return replace(
-        _with_bound(solution, lowered, certificate),
-        sensitivities=constant_sensitivities(lowered, certificate),
-        weights=certificate.weights[: lowered.program.terms].tolist(),
-        dual=certificate.weights.tolist(),
-        remarks=_other_optima(lowered, certificate),
-    )
+    dual, bound = certificate.weights.tolist(), _bound(lowered, certificate)
+    return replace(solution, bound=bound, gap=certificate.gap, weights=dual[: lowered.program.terms], dual=dual)
 
 
-def _with_bound(solution: Solution, lowered: Lowered, certificate: Certificate) -> Solution:
-    return replace(solution, bound=lowered.reporting(math.exp(min(certificate.log_bound, 709))), gap=certificate.gap)
+def _bound(lowered: Lowered, certificate: Certificate) -> float:
+    return lowered.reporting(math.exp(min(certificate.log_bound, 709)))
 
 
 def _other_optima(lowered: Lowered, certificate: Certificate) -> Blocks:

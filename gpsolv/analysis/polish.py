@@ -3,10 +3,13 @@
 A gap of ε leaves the variables wrong by √ε wherever a constraint is tight at no cost. These steps remove that error.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
-from gpsolv.analysis.certificate import Certificate, certify, row_gradients, rows_and_shares
+from gpsolv.analysis.certificate import Certificate, certify, rows_and_shares
 from gpsolv.analysis.uniqueness import null_space
+from gpsolv.model.program import Floats, Program
 from gpsolv.model.standing import TIGHTNESS
 
 _ADRIFT = 10.0  # in logarithms
@@ -16,29 +19,50 @@ _MOST_TERMS = 3000
 
 def polished(certificate: Certificate) -> Certificate:
     """The same certificate if the program is large, or if the steps give no better proof."""
-    program, y = certificate.program, certificate.log_point
-    active = program.equalities | (certificate.multipliers > 1e3 * np.abs(certificate.log_rows) + 1e-9)
-    active[0] = True
-    size, held = len(y), int(active.sum()) - 1
-    if size + held > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
-        return certificate
-    multipliers, exponents = np.where(active, certificate.multipliers, 0.0), program.exponents.dense
-    for _ in range(4):
-        log_rows, shares = rows_and_shares(program, y)
-        gradients = row_gradients(program, shares, active)
-        hessian = (exponents.T * shares * multipliers[program.term_rows]) @ exponents
-        hessian -= (gradients.T * multipliers[active]) @ gradients
-        matrix = np.block([[hessian, gradients[1:].T], [gradients[1:], np.zeros((held, held))]])
-        residual = np.concatenate((multipliers[active] @ gradients, log_rows[active][1:]))
-        if not np.isfinite(residual).all():
-            return certificate
-        if np.abs(residual).max(initial=0.0) < 1e-15:
-            break
-        step = np.linalg.lstsq(matrix, -residual, rcond=1e-11)[0]
-        y = y + step[:size]
-        multipliers[np.flatnonzero(active)[1:]] += step[size:]
-    better = certify(program, y, rows_and_shares(program, y)[1] * multipliers[program.term_rows])
+    better, _ = followed(certificate, certificate.program, steps=4, accuracy=1e-15)
     return better if better and better.proves(max(certificate.gap, 1e-13)) and better.overshoot < 1e-12 else certificate
+
+
+def followed(
+    old: Certificate, program: Program, older: Certificate | None = None, steps: int = 8, accuracy: float = 1e-12
+) -> tuple[Certificate | None, int]:
+    """The optimum of a program with other coefficients, supposing that the same rows hold it; and the steps taken.
+
+    With the optimum before the last, it starts by carrying on the way that those two lead.
+    """
+    if program.exponents.shape != old.program.exponents.shape or program.rows != old.program.rows:
+        return None, 0
+    active = program.equalities | (old.multipliers > 1e3 * np.abs(old.log_rows) + 1e-9)
+    active[0] = True
+    y, rows, size = old.log_point, np.flatnonzero(active), len(old.log_point)
+    if size + len(rows) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+        return None, 0
+    multipliers, exponents = np.where(active, old.multipliers, 0.0), program.exponents.dense
+    if older:
+        y, multipliers = 2 * y - older.log_point, np.where(active, 2 * multipliers - older.multipliers, 0.0)
+    matrix = np.zeros((size + len(rows) - 1,) * 2)
+    for step in range(steps + 1):
+        log_rows, shares = rows_and_shares(program, y)
+        weights = shares * multipliers[program.term_rows]
+        gradients = np.add.reduceat(exponents * shares[:, None], program.starts[:-1])[rows]
+        residual = np.concatenate((weights @ exponents, log_rows[rows[1:]]))
+        if not accuracy < np.abs(residual).max(initial=0.0) < np.inf or step == steps:
+            break
+        matrix[:size, :size] = (exponents.T * weights) @ exponents - (gradients.T * multipliers[rows]) @ gradients
+        matrix[size:, :size], matrix[:size, size:] = gradients[1:], gradients[1:].T
+        move = _newton_step(matrix, residual)
+        y = y + move[:size]
+        multipliers[rows[1:]] += move[size:]
+    return certify(program, y, weights), step
+
+
+def _newton_step(matrix: Floats, residual: Floats) -> Floats:
+    """Least squares copes with a singular matrix, but takes five times as long."""
+    with suppress(np.linalg.LinAlgError):
+        move = np.linalg.solve(matrix, -residual).astype(float)
+        if np.abs(move).max() <= 1e3 * np.abs(residual).max():
+            return move
+    return np.linalg.lstsq(matrix, -residual, rcond=1e-11)[0].astype(float)
 
 
 def reined_in(certificate: Certificate) -> Certificate:

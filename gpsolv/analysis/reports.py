@@ -1,7 +1,7 @@
 """A point as a Solution: values, constraints and sensitivities in the user's own names."""
 
 import math
-from collections import ChainMap, defaultdict
+from collections import ChainMap
 from collections.abc import Mapping
 from itertools import repeat
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.printer import without_minus
 from gpsolv.algebra.tree import names_in, summands
 from gpsolv.analysis.certificate import Certificate
 from gpsolv.document import listing
@@ -17,7 +16,7 @@ from gpsolv.errors import GpsolvError
 from gpsolv.model.lowering import Lowered
 from gpsolv.model.solution import ConstraintReport, Solution, Status
 from gpsolv.model.standing import FEASIBILITY, TIGHTNESS, standings
-from gpsolv.model.system import Constraint, System
+from gpsolv.model.system import System
 
 _STEP = 1e-6  # relative, for central differences in a constant
 
@@ -82,8 +81,7 @@ def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict
     multipliers = (np.abs(certificate.multipliers) * elasticity).tolist()
     by_label = {program.labels[row]: multipliers[row] for row in rows}
     # A row is its constraint divided by one term, and after a subtraction that term is not the right side.
-    constraints = lowered.system.constraints
-    moved = [constraints[label] for label in lowered.rearranged if _subtracts(constraints[label])]
+    moved = [lowered.system.constraints[label] for label in lowered.subtracting]
     values = lowered.system.values(lowered.point(np.exp(certificate.log_point))) if moved else {}
     for constraint in moved:
         sizes = [abs(evaluate(term, values)) for term in (*summands(constraint.lhs), *summands(constraint.rhs))]
@@ -91,18 +89,10 @@ def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict
     return by_label
 
 
-def _subtracts(constraint: Constraint) -> bool:
-    return any(without_minus(term) for side in (constraint.lhs, constraint.rhs) for term in summands(side))
-
-
 def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     """d ln objective / d ln constant: the weights times the change in the terms, with the point held still."""
     system, values = lowered.system, dict(lowered.system.constant_values)
     indirect = lowered.structural | names_in(*(value for value in system.constants.values() if value))
-    terms_of = defaultdict(list)
-    for term, scale in lowered.scales.items():
-        for name in names_in(scale):
-            terms_of[name].append(term)
 
     def objective(name: str, value: float) -> float:
         reporting = lowered.reporting
@@ -113,9 +103,10 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
                 return math.nan
             shift = certificate.weights @ (new.log_terms(certificate.log_point) - old.log_terms(certificate.log_point))
         else:  # only its own terms are touched, so that many constants cost linear time
-            scales, changed = [lowered.scales[term] for term in terms_of[name]], ChainMap({name: value}, values)
+            terms = lowered.terms_of.get(name, [])
+            scales, changed = [lowered.scales[term] for term in terms], ChainMap({name: value}, values)
             ratios = [evaluate(scale, changed) / (evaluate(scale, values) or math.nan) for scale in scales]
-            shift = certificate.weights[terms_of[name]] @ np.log(ratios)
+            shift = certificate.weights[terms] @ np.log(ratios)
         return reporting(float(np.exp(certificate.log_rows[0] + shift)))
 
     def sensitivity(name: str, value: float) -> float:

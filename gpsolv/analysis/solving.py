@@ -10,6 +10,7 @@ import numpy as np
 from gpsolv.analysis.certificate import GAP
 from gpsolv.analysis.checker import check_geometric, check_local
 from gpsolv.analysis.reports import local_sensitivities, solution_at
+from gpsolv.document import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.model.expansion import NotSignomial
 from gpsolv.model.form import size_of
@@ -43,11 +44,29 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
             solution = _with_local_sensitivities(solution, system.unreduced or system)
     return replace(
         solution,
+        message=solution.message + _case_clash(solution, system.as_typed),
         size=size_of(system, lowered),
         method=solution.method or method,
         seconds=time.perf_counter() - started,
         progress=solution.progress or progress,
     )
+
+
+def _case_clash(solution: Solution, system: System) -> str:
+    """A variable that runs away is often another name typed in the wrong case."""
+    if not solution.runaway:
+        return ""
+    spellings: dict[str, list[str]] = {}
+    for name in (*system.variables, *system.constants):
+        spellings.setdefault(name.casefold(), []).append(name)
+    clashes = (alike for name in solution.runaway if len(alike := spellings.get(name.casefold(), [])) > 1)
+    if (clash := next(clashes, None)) is None:
+        return ""
+    return f" {listing(clash)} differ only in case, and are different names; if they are one, spell them alike."
+
+
+def solve_lowered(lowered: Lowered) -> Solution:
+    return _solved(lowered.system, lowered, AUTO, Options())
 
 
 def _seconds_importing(lowered: Lowered | None) -> float:

@@ -1,4 +1,4 @@
-"""Whether an optimum of a geometric program is the only one, and whether its multipliers are."""
+"""Whether an optimum is the only one, and whether its multipliers are."""
 
 import math
 
@@ -6,7 +6,10 @@ import numpy as np
 
 from gpsolv.analysis.certificate import DENSE_ENTRIES, Certificate, row_gradients, rows_and_shares
 from gpsolv.model.program import Flags, Floats
+from gpsolv.model.smooth import UNDEFINED, Smooth
+from gpsolv.model.solution import Solution
 from gpsolv.model.standing import TIGHTNESS
+from gpsolv.model.system import System
 from gpsolv.solvers.nonnegative import nonnegative_least_squares
 
 _COSTLY = 1e-7  # a smaller multiplier counts as none
@@ -43,12 +46,22 @@ def _can_leave(gradients: Floats) -> bool:
     return bool(np.linalg.norm(matrix @ mixture - target) > 1e-5)
 
 
-def dependent_rows(gradients: Floats, multipliers: Floats) -> Flags:
-    """The tight rows that can pass their cost to one another, given their gradients in logarithms."""
-    units = gradients / np.maximum(np.linalg.norm(gradients, axis=1, keepdims=True), 1e-300)
-    costly, found = np.abs(multipliers) > _COSTLY, np.zeros(len(units), dtype=bool)
-    for extra in (None, *np.flatnonzero(~costly)):
-        rows = costly | (np.arange(len(units)) == extra)
-        if rows.any():
-            found[rows] |= (null_space(units[rows].T, 1e-7) ** 2).sum(axis=0) > 1e-9
-    return found & (found & costly).any()
+def sharing_constraints(system: System, solution: Solution) -> list[str]:
+    """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
+    tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
+    if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:
+        return []
+    smooth = Smooth(system)
+    z = smooth.vector(solution.variables)
+    rows = {each.label: tape for each, tape in zip(smooth.constraints, smooth.rows, strict=True) if each.label in tight}
+    try:
+        slopes = [tape.gradient(tape.values(smooth.x(z).tolist())) * smooth.stretch(z) for tape in rows.values()]
+    except UNDEFINED:
+        return []
+    units = {label: slope / np.linalg.norm(slope) for label, slope in zip(rows, slopes, strict=True) if slope.any()}
+    costly = [label for label in units if (cost := tight[label]) is None or cost > _COSTLY]
+    sharing: set[str] = set()
+    for labels in (costly, *([*costly, label] for label in units if label not in costly)) if costly else ():
+        mixtures = null_space(np.array([units[label] for label in labels]).T, 1e-7)
+        sharing.update(label for label, part in zip(labels, mixtures.T, strict=True) if part @ part > 1e-9)
+    return [label for label in units if label in sharing]

@@ -33,7 +33,7 @@ def screen(system: System, whole: bool = False) -> Blocks:
         for name, expr in list(system.substitutions.items())[:most]
     ]
     blocks += [Equations(constants)] if constants else []
-    blocks += [say("Substitutions:"), Equations(substitutions)] if substitutions else []
+    blocks += [say("Substitutions:"), Equations(substitutions), say()] if substitutions else []
     return [*blocks, say(*form_line(system))]
 
 

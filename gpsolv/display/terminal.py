@@ -6,17 +6,20 @@ import sys
 import time
 import unicodedata
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TextIO
 
 from gpsolv.algebra.printer import Style
-from gpsolv.document import Blocks, Cell, Equations, Heading, Paragraph, Table, Toned, text_of
+from gpsolv.document import Blocks, Cell, Equations, Heading, Paragraph, Picture, Table, Toned, text_of
 from gpsolv.errors import GpsolvError
 
 Span = tuple[str, str]  # text, and its style in rich's words
 Spans = list[Span]
 
 _COLOURS = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold", "faint": "dim", "name": "cyan"}
-_ASCII = str.maketrans({"·": "*", "≤": "<=", "≥": ">=", "δ": "d", "λ": "L", "−": "-", "→": "->", "•": "-", "‖": "|"})
+_ASCII = str.maketrans(
+    {"·": "*", "≤": "<=", "≥": ">=", "δ": "d", "λ": "L", "−": "-", "→": "->", "•": "-", "‖": "|", "σ": "s"}
+)
 _LONGEST_QUOTE = 160
 
 
@@ -29,7 +32,7 @@ class Terminal:
         if self.quiet:
             return
         fancy = _is_fancy(sys.stdout)
-        layout = _Layout(Style(stars, pretty=fancy, rounded=fancy), _width(sys.stdout))
+        layout = _Layout(Style(stars, pretty=fancy, rounded=fancy), _width(sys.stdout), _has_unicode(sys.stdout))
         self._write(sys.stdout, list(layout.lines(blocks)))
 
     def note(self, text: str) -> None:
@@ -48,7 +51,7 @@ class Terminal:
         self._write(sys.stderr, lines)
 
     def progress(self, text: str) -> None:
-        if sys.stderr.isatty() and time.monotonic() - self._last_progress > 0.2:
+        if time.monotonic() - self._last_progress > 0.2 and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
             self._last_progress = time.monotonic()
             print(
                 f"\r\x1b[K{_encodable(text, sys.stderr)[: _width(sys.stderr) - 1]}\r",
@@ -87,7 +90,11 @@ class Terminal:
 
 def _is_fancy(stream: TextIO) -> bool:
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return stream.isatty() and not plain and "utf" in stream.encoding.lower()
+    return stream.isatty() and not plain and _has_unicode(stream)
+
+
+def _has_unicode(stream: TextIO) -> bool:
+    return "utf" in (stream.encoding or "utf-8").lower()
 
 
 def _width(stream: TextIO) -> int:
@@ -97,7 +104,7 @@ def _width(stream: TextIO) -> int:
 
 def _encodable(text: str, stream: TextIO) -> str:
     encoding = stream.encoding or "utf-8"
-    if "utf" not in encoding.lower():
+    if not _has_unicode(stream):
         text = unicodedata.normalize("NFC", text).translate(_ASCII)
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
@@ -122,19 +129,25 @@ def _wrapped(spans: Spans, width: int, indent: int, breaks: str = r"(?<= )") -> 
 
 
 class _Layout:
-    def __init__(self, style: Style, width: int) -> None:
+    def __init__(self, style: Style, width: int, unicode: bool) -> None:
         self.style = style
+        self.unicode = unicode
         self.width = width
 
     def spans(self, cell: Cell) -> Spans:
         if isinstance(cell, tuple):
             return [span for part in cell for span in self.spans(part)]
         in_prose = Style(self.style.stars, self.style.pretty, rounded=True)
-        return [(text_of(cell, in_prose), _COLOURS[cell.tone] if isinstance(cell, Toned) else "")]
+        text = text_of(cell, in_prose)
+        if self.style.pretty and isinstance(cell, str | Toned):
+            text = text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
+        return [(text, _COLOURS[cell.tone] if isinstance(cell, Toned) else "")]
 
     def lines(self, blocks: Blocks) -> Iterator[Spans]:
         for index, block in enumerate(blocks):
-            if index and (isinstance(block, Heading | Table) or isinstance(blocks[index - 1], Table)):
+            if index and (
+                isinstance(block, Heading | Table | Picture) or isinstance(blocks[index - 1], Table | Picture)
+            ):
                 yield []
             if isinstance(block, Heading):
                 yield [(block.text, "bold underline")]
@@ -145,13 +158,20 @@ class _Layout:
                 yield from self.equations(block)
             elif isinstance(block, Table):
                 yield from self.table(block)
+            elif isinstance(block, Picture):
+                for line in block.draw(self.width, self.unicode):
+                    yield from _wrapped([(line, "")], self.width, 2)
             else:
                 yield from ([(line, "")] for line in block.text.split("\n"))
 
     def equations(self, block: Equations) -> Iterator[Spans]:
         """A long one wraps after an operator, and a remark is a comment, so that all of it reads back in."""
         rows = [
-            (row.label + " " * bool(row.label), text_of(row.math, self.style), self.spans(row.remark))
+            (
+                row.label + " " * bool(row.label),
+                text_of(row.math, replace(self.style, stars=self.style.stars or row.stars)),
+                self.spans(row.remark),
+            )
             for row in block.rows
         ]
         room = min(self.width, 110) - 4 - max((len(_plain(remark)) for _, _, remark in rows), default=0)

@@ -30,6 +30,6 @@ def as_json(sweep: Sweep) -> str:
     """A solution is the object that `--json` prints; a sweep is a list of them, each with its `constants`."""
     objects = [
         ({"constants": dict(each.constants)} if each.constants else {}) | each.solution.as_json()
-        for each in sweep.points
+        for each in sweep.completed()
     ]
     return json.dumps(objects if sweep.points[0].constants else objects[0], allow_nan=False, indent=1) + "\n"

@@ -6,6 +6,7 @@ by the problem it came from, closed by `restore unreduced`. `restore next` start
 """
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from gpsolv.algebra.names import alphabetical, is_piece
 from gpsolv.algebra.printer import Style, to_text
 from gpsolv.algebra.tree import Expr, names_in
+from gpsolv.errors import InputError
 from gpsolv.language.reading import Reader
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
 from gpsolv.model.system import Bound, System
@@ -31,6 +33,18 @@ def saved_text(workspace: Workspace) -> str:
         lines += _system_lines(system)
     layout = {"parents": workspace.parents, "selected": workspace.selected, "focus": workspace.focus}
     return "\n".join([*lines, f"restore workspace {_json(layout)}", ""])
+
+
+def require_whole(text: str, source: str) -> None:
+    """A saved file that was cut short would otherwise open as a different problem."""
+    if not (header := re.match(r"# gpsolv format ([0-9]{1,9})\s*$", text[:40].partition("\n")[0])):
+        return
+    if int(header[1]) > VERSION:
+        raise InputError(f"{source} was saved in format {header[1]}, by a later gpsolv", "upgrade gpsolv to open it")
+    if not re.search(r"(?im)^\s*restore\s+workspace\b", text):
+        raise InputError(
+            f"{source} is a saved file that has lost its end", "to read what is left, delete its first line"
+        )
 
 
 def _json(value: object) -> str:

@@ -7,17 +7,19 @@ from pathlib import Path
 from gpsolv.errors import InputError
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes, durable: bool = True) -> None:
+    """Without `durable` it does not wait for the disk, and so outlasts a killed process but perhaps no power cut."""
     target = path.resolve()
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not an ordinary file", "choose another name")
     temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
     try:
-        with temporary.open("x", encoding="utf-8", newline="\n") as stream:
+        with temporary.open("xb") as stream:
             try:
-                stream.write(text)
+                stream.write(content if isinstance(content, bytes) else content.encode(errors="replace"))
                 stream.flush()
-                os.fsync(stream.fileno())
+                if durable:
+                    os.fsync(stream.fileno())
                 if target.exists():
                     temporary.chmod(target.stat().st_mode)
                 stream.close()

@@ -4,6 +4,7 @@ No step changes the status or the optimal value, and a feasible point of the red
 original through the substitutions.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -34,7 +35,7 @@ class Reduction(NamedTuple):
     infeasible: bool = False
 
 
-def reduce(system: System, most: int | None = None) -> Reduction:
+def reduce(system: System, most: int | None = None, progress: Callable[[int], None] = lambda count: None) -> Reduction:
     """The problem after every deduction, or after the next `most`. It must have an objective."""
     work, told = Work(system), set(system.deductions)
     reasons: list[str] = []
@@ -43,6 +44,7 @@ def reduce(system: System, most: int | None = None) -> Reduction:
         # The reasons so far must survive a contradiction.
         for reason in islice(_new_reasons(work, told), most):
             reasons.append(reason)
+            progress(len(reasons))
     except Contradiction as contradiction:
         # The problem goes back whole, so that a conflict is named in the constraints as they were typed.
         reasons.append(str(contradiction))

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.printer import brief
+from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.tree import Expr, Num, names_in, summands
 from gpsolv.document import listing
 from gpsolv.errors import InputError
@@ -20,7 +21,7 @@ from gpsolv.model.expansion import Expander, NotSignomial
 from gpsolv.model.plain import starts_of
 from gpsolv.model.program import Exponents, Flags, Floats, Indices, Program
 from gpsolv.model.rows import Reporting, Row
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.system import OBJECTIVE, Constraint, System
 
 _PLAIN_OBJECTIVE = ((Row(OBJECTIVE, []), Reporting()),)  # its terms are in the block
 
@@ -32,7 +33,7 @@ class Lowered:
     reporting: Reporting
     # The rows of the objective and the constraints come first; those after them define auxiliary variables.
     own_rows: int
-    rearranged: tuple[str, ...]  # the constraints whose rows are more than one side divided by the other
+    subtracting: tuple[str, ...]  # the constraints with a minus sign before a term
     auxiliaries: tuple[Expr, ...]  # what each auxiliary variable stands for
     contradictions: tuple[str, ...]  # constraints and bounds that no point meets; they have no row
     obstacle: str  # why this is no geometric program, or ""
@@ -53,13 +54,21 @@ class Lowered:
         if changed & self.structural:
             return lower(system)
         logs = self.program.log_coefficients.copy()
-        for term, scale in self.scales.items():
-            if not changed.isdisjoint(names_in(scale)):
-                ratio = evaluate(scale, new) / (evaluate(scale, old) or math.nan)
-                if not 1e-12 < ratio < 1e12:
-                    return lower(system)
-                logs[term] += math.log(ratio)
+        for term in {term for name in changed for term in self.terms_of.get(name, ())}:
+            ratio = evaluate(self.scales[term], new) / (evaluate(self.scales[term], old) or math.nan)
+            if not 1e-12 < ratio < 1e12:
+                return lower(system)
+            logs[term] += math.log(ratio)
         return replace(self, system=system, program=replace(self.program, log_coefficients=logs))
+
+    @cached_property
+    def terms_of(self) -> Mapping[str, list[int]]:
+        """For each constant, the terms whose coefficients name it."""
+        terms: dict[str, list[int]] = {}
+        for term, scale in self.scales.items():
+            for name in names_in(scale):
+                terms.setdefault(name, []).append(term)
+        return terms
 
 
 def require_solvable(system: System) -> None:
@@ -140,13 +149,17 @@ def _lowered(system: System, plain: Block, usable: Flags) -> Lowered:
         program,
         _as_written(reporting, system),
         program.rows - len(defining),
-        tuple(label for label, _, _ in differences),
+        tuple(label for label, _, _ in differences if _subtracts(system.constraints[label])),
         auxiliaries,
         tuple(contradictions),
         obstacle,
         {term: scale for term, scale in scales.items() if scale},
         frozenset(expander.structural | names_in(*(bound.rhs for bound in system.bounds))),
     )
+
+
+def _subtracts(constraint: Constraint) -> bool:
+    return any(without_minus(term) for side in (constraint.lhs, constraint.rhs) for term in summands(side))
 
 
 def _as_written(reporting: Reporting, system: System) -> Reporting:

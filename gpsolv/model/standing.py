@@ -42,8 +42,8 @@ def standing(constraint: Constraint, values: Mapping[str, float], floor: float =
 def standings(
     constraints: Sequence[Constraint], sides: Floats, values: Mapping[str, float], free: frozenset[str]
 ) -> tuple[Floats, Floats, Floats]:
-    """The same for many at once. `sides` has the values of the first ones' plain sums, in pairs, or NaN."""
-    lhs, rhs = np.append(sides, np.full(2 * len(constraints) - len(sides), np.nan)).reshape(-1, 2).T
+    """The same for many at once. `sides` has the values of their plain sums, in pairs, or NaN."""
+    lhs, rhs = sides.reshape(-1, 2).T
     ways = np.array([_WAYS[each.relation] for each in constraints])
     excess = (lhs - rhs) / np.maximum(lhs, rhs)
     excess = np.where(ways == 0, np.abs(excess), ways * excess)

@@ -11,6 +11,7 @@ from gpsolv.algebra.rewrite import gather
 from gpsolv.algebra.tree import ZERO, Add, Expr, Sym, map_children, names_in, substitute, walk
 from gpsolv.errors import InputError
 from gpsolv.limits import EXPRESSION_NODES
+from gpsolv.model.domains import with_domains_kept
 from gpsolv.model.reshaping import certain_sign, signed_names
 from gpsolv.model.system import Constraint, System
 
@@ -19,17 +20,25 @@ def rewritten(system: System, change: Callable[[Expr], Expr]) -> System:
     """With every side changed, and gathered where it did change."""
     signed = signed_names(system)
 
-    def side(expr: Expr) -> Expr:
+    def changed(expr: Expr, _: Expr) -> Expr:
         new = change(expr)
         if new is not expr and any(seen > EXPRESSION_NODES for seen, _ in enumerate(walk(new))):
             raise InputError(f"the result is past the limit of {EXPRESSION_NODES:,} numbers and names")
-        return expr if new is expr else gather(new, signed)
+        return new
 
-    constraints = {
-        label: replace(each, lhs=side(each.lhs), rhs=side(each.rhs)) for label, each in system.constraints.items()
-    }
-    objective = system.objective and replace(system.objective, expr=side(system.objective.expr))
-    return replace(system, objective=objective, constraints=constraints)
+    def each_side(start: System, act: Callable[[Expr, Expr], Expr]) -> System:
+        """`act` is given a side, and the same side as it first was."""
+        pairs = zip(start.constraints.values(), system.constraints.values(), strict=True)
+        rows = {c.label: replace(c, lhs=act(c.lhs, old.lhs), rhs=act(c.rhs, old.rhs)) for c, old in pairs}
+        objective, first = start.objective, system.objective
+        return replace(
+            start,
+            constraints=rows,
+            objective=objective and first and replace(objective, expr=act(objective.expr, first.expr)),
+        )
+
+    raw = each_side(system, changed)
+    return with_domains_kept(raw, each_side(raw, lambda new, old: new if new is old else gather(new, signed)))
 
 
 def eliminate(system: System, name: str, expr: Expr) -> System:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.tree import ONE, Div, Expr, Sym, names_in, negative, number, substitute
+from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, names_in, negative, number, substitute
 from gpsolv.document import Chain, chain
 from gpsolv.language.statements import Relation
 
@@ -114,10 +114,10 @@ class System:
 
     @cached_property
     def plain_sums(self) -> PlainSums:
-        """The objective and 1, then the two sides of each constraint."""
+        """The objective and 1, then the two sides of each constraint and each bound."""
         from gpsolv.model.plain import PlainSums
 
-        sides = [side for each in self.constraints.values() for side in (each.lhs, each.rhs)]
+        sides = [side for each in (*self.constraints.values(), *self.bounds) for side in (each.lhs, each.rhs)]
         return PlainSums(
             [self.objective.expr if self.objective else ONE, ONE, *sides],
             (*self.variables, *self.constants, *self.substitutions),
@@ -126,18 +126,40 @@ class System:
     @cached_property
     def constant_values(self) -> Mapping[str, float]:
         """The constants that have a value."""
-        uses = {name: names_in(expr) for name, expr in self.constants.items() if expr is not None}
         values: dict[str, float] = {}
-        for name in TopologicalSorter(uses).static_order():
-            expr = self.constants.get(name)
-            if expr is not None and uses[name] <= values.keys():
-                values[name] = evaluate(expr, values)
+        for name in self._constant_order:
+            values[name] = evaluate(self.constants[name] or ONE, values)
         return values
+
+    @cached_property
+    def _constant_order(self) -> tuple[str, ...]:
+        """Those with a value, each after the ones that it uses."""
+        uses = {name: names_in(expr) for name, expr in self.constants.items() if expr is not None}
+        valued: dict[str, None] = {}
+        for name in TopologicalSorter(uses).static_order():
+            if name in uses and uses[name] <= valued.keys():
+                valued[name] = None
+        return tuple(valued)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a pass through all of it takes long enough to notice."""
+        return len(self.constraints) + len(self.objective.names if self.objective else ()) > 5000
+
+    @property
+    def as_typed(self) -> System:
+        """Before preprocessing, whose deductions rest on the present numbers."""
+        return self.unreduced or self
 
     def given_range(self, name: str) -> tuple[float, float]:
         low = evaluate(self.lower[name].value, self.constant_values) if name in self.lower else -math.inf
         high = evaluate(self.upper[name].value, self.constant_values) if name in self.upper else math.inf
         return (low if name in self.free else max(low, 0.0)), high
+
+    def closed_range(self, name: str) -> tuple[float, float]:
+        """For tools that have no strict inequality: a positive whole number is at least 1."""
+        low, high = self.given_range(name)
+        return (max(low, 1.0) if name in self.integers and name not in self.free else low), high
 
     def values(self, point: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every name's value at a point (the current one by default): eliminated variables and the objective too."""
@@ -172,7 +194,10 @@ class System:
     def with_constant_values(self, values: Mapping[str, float]) -> System:
         """Every name must be that of a constant. Derived ranges held for the old values, so they go."""
         numbers = {name: number(value) for name, value in values.items()}
-        return self._with_same_form(replace(self, constants={**self.constants, **numbers}, derived={}))
+        other = self._with_same_form(replace(self, constants={**self.constants, **numbers}, derived={}))
+        if all(isinstance(self.constants[name], Num) for name in values):  # the order of evaluation stands
+            vars(other)["_constant_order"] = self._constant_order
+        return other
 
     def _with_same_form(self, other: System) -> System:
         vars(other).update((name, vars(self)[name]) for name in _CACHED_FORM if name in vars(self))

@@ -81,6 +81,11 @@ class Arguments:
             raise InputError(f'"{text}" is not a finite number', "write one such as 2.5 or 1e-6", place)
         return value
 
+    def whole_number(self, name: str, text: str, least: int, most: int) -> int:
+        if not re.fullmatch("[0-9]{1,20}", text) or not least <= int(text) <= most:
+            raise self.error(f"{name} must be a whole number from {least:,} to {most:,}", f"write {name}={least}")
+        return int(text)
+
     def path(self) -> Path:
         name = self.raw.strip()
         if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"":

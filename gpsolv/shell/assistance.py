@@ -45,6 +45,7 @@ class Completions(Completer):
             "variables": [*system.variables, *system.constants, *system.substitutions],
             "methods": method_names(),
             "examples": list(shipped_sessions()),
+            "plots": ["dual", "weights", "trace", "sweep"],
             "commands": list(COMMAND_NAMES),
         }[kind]
 

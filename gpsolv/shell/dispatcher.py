@@ -1,11 +1,13 @@
 """Runs lines, from the prompt, a file or a pipe alike. A line that fails or is interrupted changes nothing."""
 
 import gc
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from gpsolv.errors import GpsolvError, InputError
+from gpsolv.formats.saved import require_whole
 from gpsolv.language.decoding import cleaned, read_source
 from gpsolv.language.lines import Line, split_lines
 from gpsolv.language.preview import Preview
@@ -37,7 +39,8 @@ def run_text(
     """Raises the first error; with `keep_going`, reports each one as it comes and returns them."""
     errors = []
     with without_collection():
-        lines = split_lines(cleaned(text), source, _COMMANDS)
+        require_whole(text := cleaned(text), source)
+        lines = split_lines(text, source, _COMMANDS)
         preview = Preview(lines)
         for index, line in enumerate(lines):
             if echo:
@@ -71,27 +74,29 @@ def without_collection() -> Iterator[None]:
 
 
 def _run_line(session: Session, line: Line, preview: Preview) -> None:
+    before = session.workspace if session.watchers and not session.open_files else None
     try:
         if line.command:
             _run_command(session, line)
         else:
-            watcher = None if session.open_files else session.on_statement
-            before = session.workspace if watcher else None
             session.state(line.text, preview, _COMMANDS)
-            if watcher and before:
-                watcher(before)
+        if before:
+            for watcher in list(session.watchers.values()):
+                watcher(line, before)
     except RecursionError:
         raise InputError("the result is nested too deeply", '"simp all" may flatten the problem') from None
     except MemoryError:
         raise InputError("there is not enough memory for this", "the problem is unchanged") from None
-    session.history.append(line.raw.strip())
+    finally:
+        replay, session.replay = session.replay, None
+    session.history += [line.raw.strip()] if replay is None else replay
 
 
 def _run_command(session: Session, line: Line) -> None:
     command = find_command(line.command)
     whole = Arguments(session, line.text.rstrip(), 0, line.raw[: len(line.text.rstrip())])
     before, done, undone, history = session.workspace, session.done, session.undone, len(session.history)
-    session.done, session.undone = done.copy(), undone.copy()
+    session.done, session.undone, session.command_started = done.copy(), undone.copy(), time.monotonic()
     try:
         session.show(command.run(session, whole.tail(line.arguments)))
     except (Exception, KeyboardInterrupt):

@@ -1,32 +1,42 @@
 """The prompt. It appears before NumPy has loaded, so whatever needs NumPy is imported where it is used."""
 
-import os
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.filters import is_searching
+from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
 from gpsolv.document import Toned, say
 from gpsolv.errors import GpsolvError
-from gpsolv.language.lines import is_unfinished
+from gpsolv.language.lines import Line, is_unfinished
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
 from gpsolv.shell.dispatcher import run_text
+from gpsolv.shell.recovery import Journal, state_folder
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
 
-_LARGE = 10_000  # constraints and names in the objective; past this, working out the form would delay each prompt
 
-
-def repl(session: Session) -> int:
-    session.on_statement = partial(_show_changes, session)
+def repl(session: Session, first_file: str | None = None) -> int:
     session.show(
-        [say(Toned(f"gpsolv {VERSION}", "strong"), '. Type a problem, or "help", or "examples". Ctrl-D leaves.')]
+        [say(Toned(f"gpsolv {VERSION}", "strong"), '. Type a problem, or "tutorial", or "help". Ctrl-D leaves.')]
     )
+    journal = Journal(session.note)
+    if journal.start():
+        session.note('a sitting ended without warning; "recover" brings back its work')
+    session.watchers["journal"] = lambda line, before: journal.keep(session.workspace)
+    session.watchers["changes"] = partial(_show_changes, session)
+    if first_file:
+        _run(session, f'read "{first_file}"')
+    _converse(session)
+    journal.close(is_saved=session.saved is session.workspace)
+    return 0
+
+
+def _converse(session: Session) -> None:
     prompt: PromptSession[str] = PromptSession(
         history=_history(session),
         completer=Completions(session),
@@ -42,29 +52,40 @@ def repl(session: Session) -> int:
             if session.workspace is not described:
                 described, status = session.workspace, ""
                 status = _status(described)
-            text = prompt.prompt([("bold ansicyan", session.prompt)], bottom_toolbar=status or " ")
+            offered, session.next_line = session.next_line, ""
+            lead: StyleAndTextTuples = [("bold ansicyan", session.prompt)]
+            text = prompt.prompt(lead, bottom_toolbar=status or " ", default=offered, accept_default=bool(offered))
         except KeyboardInterrupt:
             continue
         except EOFError:
-            return 0
-        try:
-            run_text(session, text, "<prompt>")
-        except SystemExit:
-            return 0
-        except KeyboardInterrupt:
-            session.note("stopped; that command changed nothing")
-        except GpsolvError as error:
-            session.output.error(error)
-        except Exception as error:  # a fault of ours must not cost the user their work
-            session.output.error(
-                GpsolvError(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this")
-            )
+            return
+        if not _run(session, text):
+            return
 
 
-def _show_changes(session: Session, before: Workspace) -> None:
-    from gpsolv.display.screen import changes
+def _run(session: Session, text: str) -> bool:
+    """False once it is time to leave."""
+    try:
+        run_text(session, text, "<prompt>")
+    except SystemExit:
+        return False
+    except KeyboardInterrupt:
+        session.note("stopped; that command changed nothing")
+    except GpsolvError as error:
+        session.output.error(error)
+    except Exception as error:  # a fault of ours must not cost the user their work
+        session.output.error(
+            GpsolvError(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this")
+        )
+    return True
 
-    session.show(changes(before.system, session.system))
+
+def _show_changes(session: Session, line: Line, before: Workspace) -> None:
+    """A command says for itself what it changed."""
+    if not line.command:
+        from gpsolv.display.screen import changes
+
+        session.show(changes(before.system, session.system))
 
 
 def _keys() -> KeyBindings:
@@ -85,7 +106,7 @@ def _keys() -> KeyBindings:
 def _status(workspace: Workspace) -> str:
     if not workspace.system.objective:
         return " no objective yet"
-    if len(workspace.system.constraints) + len(workspace.system.objective.names) > _LARGE:
+    if workspace.system.is_large:
         return ' a large problem; "show" gives its form'
     from gpsolv.model.form import form_of
 
@@ -105,8 +126,7 @@ class _ForgivingHistory(FileHistory):
 
 
 def _history(session: Session) -> History:
-    usual = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.local/state")
-    folder = Path(os.environ.get("GPSOLV_STATE") or Path(usual) / "gpsolv")
+    folder = state_folder()
     try:
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "history").open("a+b").close()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document import Blocks, counted
 from gpsolv.errors import GpsolvError, InputError
+from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
 from gpsolv.model.draft import Draft
 from gpsolv.model.system import System
@@ -65,8 +67,13 @@ class Session:
         self.output = output
         self.interactive = interactive
         self.overwrite = overwrite
+        self.command_started = 0.0
         self.history: list[str] = []
-        self.on_statement: Callable[[Workspace], None] | None = None
+        self.replay: list[str] | None = None  # a command sets this if other lines would repeat it better than its own
+        # Each is told of every line that is typed and succeeds, with the state before it.
+        self.watchers: dict[str, Callable[[Line, Workspace], None]] = {}
+        self.next_line = ""  # for the prompt to enter as if it had been typed
+        self.saved: Workspace | None = None  # the state that a file holds too
         self.done: list[Step] = []
         self.undone: list[Step] = []
         self.open_files: list[Path] = []
@@ -160,7 +167,8 @@ class Session:
         self.output.note(text)
 
     def progress(self, text: str) -> None:
-        self.output.progress(text)
+        if time.monotonic() - self.command_started > 1:
+            self.output.progress(text)
 
     def confirm(self, question: str) -> bool:
         return self.interactive and self.output.confirm(question)

@@ -9,14 +9,13 @@ each scaled by its range, maximise ln v = Σ δ ln(c/δ) + Σ λ ln λ by altern
 Rules III and IV then give the variables.
 """
 
-from typing import Any
-
 import numpy as np
 
 from gpsolv.document import Cell, Table
 from gpsolv.errors import NotApplicable
 from gpsolv.model.program import Floats, Program
 from gpsolv.solvers import highs
+from gpsolv.solvers.dual_polytope import Extremes, over_weights, rule_two_floats
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.scope import require_at_most, require_posynomial
 
@@ -34,16 +33,16 @@ def solve(program: Program, options: Options) -> Result:
     require_at_most(program, "partan", 100)
     if program.equalities.any():
         raise NotApplicable("partan takes no equality, whose weight may have either sign", 'try "solve columns"')
-    rule_two = np.vstack((program.term_rows == 0, program.exponents.dense.T))
+    rule_two = rule_two_floats(program)
     if (weights := _central_weights(rule_two)) is None:
         return Result(None, stopped="no positive weights satisfy Rule II, so it has nowhere to start")
     free, basis = _free_weights(rule_two)
-    ranges = [_range_of(rule_two, term) for term in free]
+    ranges = [Extremes.of(program, term).range for term in free]
     basis *= [
         high - low if high < np.inf else max(weights[term], 1.0) for term, (low, high) in zip(free, ranges, strict=True)
     ]
     rows: list[list[Cell]] = [
-        [f"w{term + 1}", low, high if high < np.inf else "no limit"]
+        [f"δ{term + 1}", low, high if high < np.inf else "no limit"]
         for term, (low, high) in zip(free, ranges, strict=True)
     ]
     weights, steps, stopped = _climb(program, weights, free, basis, options)
@@ -74,7 +73,7 @@ def _climb(
             weights, move = weights + basis @ acceleration, move + acceleration
         # The directions are conjugate for only as many steps as there are free weights; then it starts afresh.
         last_move = move if (number + 1) % len(free) else None
-        working = {f"w{term + 1}": float(weights[term]) for term in free[:8]}
+        working = {f"δ{term + 1}": float(weights[term]) for term in free[:8]}
         options.report(Iteration(number + 1, float(np.exp(weights @ _log_ratios(program, weights))), working))
     return weights, limit, f"it had not converged after {limit:,} steps"
 
@@ -125,32 +124,14 @@ def _free_weights(rule_two: Floats) -> tuple[list[int], Floats]:
     return free, basis
 
 
-def _over_weights(matrix: Floats, costs: Floats) -> Any:
-    """The linear program: minimise costs·w subject to matrix·w = (1, 0, ..., 0) and w >= 0."""
-    model, sides = highs.new_model(), np.eye(len(matrix))[0]
-    model.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), np.inf))
-    model.changeColsCost(len(costs), np.arange(len(costs)), costs)
-    for row, side in zip(matrix, sides, strict=True):
-        model.addRow(side, side, np.count_nonzero(row), np.flatnonzero(row), row[row != 0])
-    model.run()
-    return model
-
-
 def _central_weights(rule_two: Floats) -> Floats | None:
     """The weights whose smallest is largest. Normality keeps that one below 1."""
     terms = rule_two.shape[1]
-    model = _over_weights(np.column_stack((rule_two, rule_two.sum(axis=1))), -np.eye(terms + 1)[-1])
+    model = over_weights(np.column_stack((rule_two, rule_two.sum(axis=1))), -np.eye(terms + 1)[-1])
     if model.getModelStatus() != highs.OPTIMAL:
         return None
     *above, smallest = model.getSolution().col_value
     return np.array(above) + smallest if smallest > 100 * _VANISHED else None
-
-
-def _range_of(rule_two: Floats, term: int) -> tuple[float, float]:
-    unit = np.eye(rule_two.shape[1])[term]
-    least, most = _over_weights(rule_two, unit), _over_weights(rule_two, -unit)
-    bounded = most.getModelStatus() == highs.OPTIMAL
-    return least.getSolution().col_value[term] + 0.0, most.getSolution().col_value[term] if bounded else np.inf
 
 
 def _variables(program: Program, weights: Floats) -> Floats:

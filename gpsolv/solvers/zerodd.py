@@ -19,10 +19,10 @@ import numpy as np
 from gpsolv.document import Blocks, Table, counted, listing, say
 from gpsolv.errors import NotApplicable
 from gpsolv.model.program import Floats, Program
+from gpsolv.solvers.exact import Matrix, gauss_jordan, row_multipliers, rule_two_matrix
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.scope import alternative, require_at_most
 
-Matrix = list[list[Fraction]]
 MOST_TERMS = 100
 
 
@@ -47,16 +47,10 @@ def solve(program: Program, options: Options) -> Result:
     return Result(None if stopped else point, 0, floats, weights, stopped, working)
 
 
-def exact(exponent: float) -> Fraction:
-    """The fraction that was typed: 0.83 is 83/100 and 0.333333333333333 is 1/3."""
-    simple = Fraction(exponent).limit_denominator(10**5)
-    return simple if abs(simple - exponent) <= 1e-14 * abs(exponent) else Fraction(repr(exponent))
-
-
 def rule_two(program: Program) -> tuple[int, list[Fraction]]:
     """The sign σ0 and the weights."""
-    rows = [[*row, Fraction(index == 0)] for index, row in enumerate(_rule_two_matrix(program))]
-    pivots = _gauss_jordan(rows)
+    rows = [[*row, Fraction(index == 0)] for index, row in enumerate(rule_two_matrix(program))]
+    pivots = gauss_jordan(rows)
     if pivots != list(range(program.terms)):
         raise NotApplicable(_singular(rows, pivots), alternative(program))
     weights = [row[-1] for row in rows]
@@ -68,14 +62,14 @@ def rule_two(program: Program) -> tuple[int, list[Fraction]]:
 def fault_in(program: Program, weights: list[Fraction]) -> str:
     """Why these weights give no point, or "". Those of an equality may all be negative."""
     shown = f"the weights are {', '.join(map(str, weights))}"
-    multipliers = _multipliers(program, weights)
+    multipliers = row_multipliers(program, weights)
     turned = [bool(program.equalities[row]) and multipliers[row] < 0 for row in program.term_rows]
-    if wrong := [f"w{j + 1}" for j, weight in enumerate(weights) if weight and (weight < 0) != turned[j]]:
+    if wrong := [f"δ{j + 1}" for j, weight in enumerate(weights) if weight and (weight < 0) != turned[j]]:
         outcome = "the problem has no minimum" if program.is_posynomial else "no minimum has every constraint tight"
         if program.bound_labels:
             outcome = "any minimum rests on a bound or leaves a constraint slack"
         return f"{shown}; their signs are mixed (see {listing(wrong)}), so {outcome}"
-    if zero := [f"w{j + 1}" for j, weight in enumerate(weights) if not weight]:
+    if zero := [f"δ{j + 1}" for j, weight in enumerate(weights) if not weight]:
         return f"{shown}; a weight of 0 ({listing(zero)}) means a slack constraint or a term that must vanish"
     if loose := [
         program.labels[row] for row, value in enumerate(multipliers) if value <= 0 and not program.equalities[row]
@@ -84,28 +78,6 @@ def fault_in(program: Program, weights: list[Fraction]) -> str:
     if any(weight * multipliers[row] <= 0 for weight, row in zip(weights, program.term_rows, strict=True)):
         return f"{shown}; they would make a term of an equality negative"
     return ""
-
-
-def _rule_two_matrix(program: Program) -> Matrix:
-    signed = program.signs * np.vstack((program.term_rows == 0, program.exponents.dense.T[program.used]))
-    return [[exact(entry) for entry in row] for row in signed.tolist()]
-
-
-def _gauss_jordan(rows: Matrix) -> list[int]:
-    """Brings the rows to reduced echelon form in place, and returns the pivot columns."""
-    pivots: list[int] = []
-    for column in range(len(rows[0])):
-        top = len(pivots)
-        found = next((index for index in range(top, len(rows)) if rows[index][column]), None)
-        if found is None:
-            continue
-        rows[top], rows[found] = rows[found], rows[top]
-        rows[top] = pivot = [entry / rows[top][column] for entry in rows[top]]
-        for index, row in enumerate(rows):
-            if index != top and (factor := row[column]):
-                rows[index] = [a - factor * b if b else a for a, b in zip(row, pivot, strict=True)]
-        pivots.append(column)
-    return pivots
 
 
 def _singular(reduced: Matrix, pivots: list[int]) -> str:
@@ -120,16 +92,8 @@ def _singular(reduced: Matrix, pivots: list[int]) -> str:
     )
 
 
-def _multipliers(program: Program, weights: list[Fraction]) -> list[Fraction]:
-    signed = [int(sign) * weight for sign, weight in zip(program.signs, weights, strict=True)]
-    sums = (
-        sum(signed[program.span(row)], Fraction()) * int(program.right_sides[row]) for row in range(1, program.rows)
-    )
-    return [Fraction(1), *sums]
-
-
 def _rules_three_and_four(program: Program, weights: list[Fraction]) -> Floats:
-    multipliers = _multipliers(program, weights)
+    multipliers = row_multipliers(program, weights)
     shares = np.array(
         [weight / multipliers[row] for weight, row in zip(weights, program.term_rows, strict=True)], float
     )
@@ -152,10 +116,10 @@ def _working(program: Program, sign: int, weights: list[Fraction]) -> Blocks:
     names = ["normality", *(name for name, used in zip(program.names, program.used, strict=True) if used)]
     rows = [
         [name, *map(str, row), str(sign if index == 0 else 0)]
-        for index, (name, row) in enumerate(zip(names, _rule_two_matrix(program), strict=True))
+        for index, (name, row) in enumerate(zip(names, rule_two_matrix(program), strict=True))
     ]
-    headers = ["Rule II", *(f"w{term + 1}" for term in range(program.terms)), "="]
-    multipliers = zip(program.labels[1:], _multipliers(program, weights)[1:], strict=True)
+    headers = ["Rule II", *(f"δ{term + 1}" for term in range(program.terms)), "="]
+    multipliers = zip(program.labels[1:], row_multipliers(program, weights)[1:], strict=True)
     return [
         Table(headers, [*rows, ["weights", *map(str, weights), ""]]),
         *(say(f"The multiplier of {label} is {value}.") for label, value in multipliers),

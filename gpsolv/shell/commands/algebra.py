@@ -10,6 +10,7 @@ from gpsolv.algebra.tree import ONE, Add, Div, Expr, Neg, substitute
 from gpsolv.display.screen import MOST_ROWS, changes, form_line
 from gpsolv.document import Block, Blocks, Equation, Equations, Toned, listing, say
 from gpsolv.model import reshaping
+from gpsolv.model.domains import with_domains_kept
 from gpsolv.model.substitution import epigraph
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.shell.arguments import Arguments
@@ -28,13 +29,17 @@ def reshaped(session: Session, system: System) -> Blocks:
     return changes(before, system)
 
 
+def _rearranged(session: Session, system: System) -> Blocks:
+    return reshaped(session, with_domains_kept(session.system, system))
+
+
 def _rewrite(session: Session, args: Arguments, rule: Callable[[Expr, Collection[str]], Expr]) -> Blocks:
     system, labels = session.system, args.labels()
     signed = reshaping.signed_names(system)
     if system.objective and OBJECTIVE in labels:
         system = replace(system, objective=replace(system.objective, expr=rule(system.objective.expr, signed)))
     chosen = [system.constraints[label] for label in labels if label != OBJECTIVE]
-    return reshaped(
+    return _rearranged(
         session,
         system.with_constraints(*(replace(c, lhs=rule(c.lhs, signed), rhs=rule(c.rhs, signed)) for c in chosen)),
     )
@@ -94,7 +99,7 @@ def _both_sides(session: Session, args: Arguments, act: Callable[[Constraint, Ex
     changed = [
         act(c, substitute(operand, {"lhs": c.lhs, "rhs": c.rhs}), system) for c in constraints_of(session, args, labels)
     ]
-    return reshaped(session, system.with_constraints(*changed))
+    return _rearranged(session, system.with_constraints(*changed))
 
 
 @command(
@@ -152,7 +157,7 @@ def isolate(session: Session, args: Arguments) -> Blocks:
     labels, rest = targets(session, args)
     name, system = rest.variable(), session.system
     solved = [new for each in constraints_of(session, args, labels) for new in reshaping.isolated(each, name, system)]
-    return reshaped(session, system.with_constraints(*solved))
+    return _rearranged(session, system.with_constraints(*solved))
 
 
 @command(
@@ -209,5 +214,5 @@ def gpform(session: Session, args: Arguments) -> Blocks:
             changed.append(constraint)
             moves += [(label, steps)] * bool(steps)
     told: list[Block] = [say(Toned(label, "name"), f": {listing(steps)}.") for label, steps in moves[:MOST_ROWS]]
-    result = reshaped(session, replace(system.with_constraints(*changed), objective=objective))
+    result = _rearranged(session, replace(system.with_constraints(*changed), objective=objective))
     return [*told, *result, say(*form_line(session.system))]

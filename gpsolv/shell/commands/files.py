@@ -1,14 +1,17 @@
-"""Reading, saving and exporting."""
+"""Reading and saving."""
 
 import json
+import os
+import time
 from dataclasses import replace
 from pathlib import Path
 
 from gpsolv.display.screen import screen
-from gpsolv.document import Blocks, say
+from gpsolv.document import Blocks, Table, counted, say
 from gpsolv.errors import InputError
 from gpsolv.formats.saved import restored_system, saved_text
 from gpsolv.formats.writing import write_atomically
+from gpsolv.language.decoding import cleaned
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
@@ -29,15 +32,18 @@ _PROBLEM = "min x + 4/x\n"
 def read(session: Session, args: Arguments) -> Blocks:
     path = args.path()
     beside = session.directory / path
-    run_file(session, beside if beside.exists() else path)
+    was_empty = session.workspace == Workspace()
+    run_file(session, beside if os.path.exists(beside) else path)
+    if was_empty:
+        session.saved = session.workspace
     shows = session.interactive and not session.open_files and not session.workspace.solution
     return screen(session.system) if shows else []
 
 
-def _write(session: Session, path: Path, text: str) -> Blocks:
-    if path.exists() and not (session.overwrite or session.confirm(f"Replace {path}?")):
+def write_file(session: Session, path: Path, content: str | bytes) -> Blocks:
+    if os.path.lexists(path) and not (session.overwrite or session.confirm(f"Replace {path}?")):
         raise InputError(f"{path} exists, and was left as it is", "choose another name, or run with --overwrite")
-    write_atomically(path, text)
+    write_atomically(path, content)
     return [say(f"Wrote {path}.")]
 
 
@@ -50,30 +56,43 @@ def _write(session: Session, path: Path, text: str) -> Blocks:
 )
 def save(session: Session, args: Arguments) -> Blocks:
     if len(args.words) > 1 and args.words[0].lower() == "history":
-        lines = [line for line in session.history if not line.lower().startswith(("save ", "export "))]
-        return _write(session, args.tail(len("history")).path(), "".join(f"{line}\n" for line in lines))
-    return _write(session, args.path(), saved_text(session.workspace))
+        lines = [line for line in session.history if not line.lower().startswith(("save ", "export ", "report "))]
+        return write_file(session, args.tail(len("history")).path(), "".join(f"{line}\n" for line in lines))
+    told = write_file(session, args.path(), saved_text(session.workspace))
+    session.saved = session.workspace
+    return told
 
 
 @command(
-    "export",
-    usage="export FILE",
-    summary="Write the last solution or sweep as .csv or .json.",
-    example=_PROBLEM + "solve\nexport lot.csv",
-    completes=("files",),
+    "recover",
+    usage="recover [N|list]",
+    summary="Bring back the last work that was left unsaved at the prompt, or an earlier one.",
+    example="recover list",
 )
-def export(session: Session, args: Arguments) -> Blocks:
-    from gpsolv.analysis.sweep import Sweep, SweepPoint
-    from gpsolv.formats.results import as_csv, as_json
+def recover(session: Session, args: Arguments) -> Blocks:
+    from gpsolv.shell.recovery import unsaved_work
 
-    path, workspace = args.path(), session.workspace
-    if not (writer := {".csv": as_csv, ".json": as_json}.get(path.suffix.lower())):
-        raise args.error("export writes .csv and .json", 'use one of those endings; "save" writes .alg')
-    if session.last_sweep and session.last_sweep[0] is workspace:
-        return _write(session, path, writer(session.last_sweep[1]))
-    if not (solution := workspace.solution):
-        raise args.error("there is no result to export", 'run "solve" or "sweep" first')
-    return _write(session, path, writer(Sweep(tuple(solution.variables), [SweepPoint({}, solution)])))
+    found = unsaved_work()
+    rows = [(number, *_described(path)) for number, path in enumerate(found, 1)]
+    if args.text.lower() == "list":
+        return [Table(("", "left at", "objective"), rows)] if rows else [say("There is no unsaved work.")]
+    if not found:
+        raise args.error("there is no unsaved work to recover", "a prompt that is still open keeps its own")
+    if (choice := args.text or "1") not in map(str, range(1, len(found) + 1)):
+        raise args.error(f'there is no unsaved work numbered "{choice}"', '"recover list" shows what there is')
+    run_file(session, found[int(choice) - 1])
+    session.replay = saved_text(session.workspace).splitlines()[1:]
+    others = f' "recover list" shows {counted(len(found) - 1, "other")}.' * (len(found) > 1)
+    return [*screen(session.system), say(f"Recovered the work left at {rows[int(choice) - 1][1]}.{others}")]
+
+
+def _described(path: Path) -> tuple[str, str]:
+    try:
+        with path.open(encoding="utf-8", errors="replace") as lines:
+            objective = next((line for line in lines if line.startswith(("minimize ", "maximize "))), "none")
+        return time.strftime("%Y-%m-%d %H:%M:%S", time.localtime(path.stat().st_mtime)), cleaned(objective[:50])
+    except OSError:
+        return "", "cannot be read"
 
 
 @command(

@@ -35,7 +35,9 @@ def kirk(session: Session, args: Arguments) -> Blocks:
     if mode not in ("", "step", "all"):
         raise args.error(f'kirk does not take "{args.text}"', 'write "kirk", "kirk step", or "kirk all" to see all')
     before = _problem(session, args)
-    after, reasons, infeasible = reduce(before, 1 if mode == "step" else None)
+    after, reasons, infeasible = reduce(
+        before, 1 if mode == "step" else None, lambda count: session.progress(f"deduction {count:,}")
+    )
     shown = reasons if mode == "all" else reasons[:_MOST_SHOWN]
     first = len(before.deductions) + 1
     blocks: list[Block] = [say(reason, marker=f"{count}.") for count, reason in enumerate(shown, first)]

@@ -1,6 +1,5 @@
 """Solving the problem in focus, and asking why the answer is what it is."""
 
-import time
 from dataclasses import replace
 
 from gpsolv.analysis import solving
@@ -113,13 +112,11 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
     if numbers.get("iterations", 0) % 1:
         raise args.error("iterations must be a whole number", "write one such as iterations=50")
     steps: list[Iteration] = []
-    started = time.perf_counter()
 
     def report(step: Iteration) -> None:
         if trace == "on":
             steps.append(step)
-        if time.perf_counter() - started > 1:
-            session.progress(f"iteration {step.number}: {step.objective:.8g}")
+        session.progress(f"iteration {step.number}: {step.objective:.8g}")
 
     options = Options(
         tolerance=numbers.get("tol"),

@@ -3,18 +3,15 @@
 import math
 import re
 
-import numpy as np
-
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import summands
 from gpsolv.analysis import whatif as estimates
 from gpsolv.analysis.solving import solve
-from gpsolv.analysis.sweep import Sweep, SweepPoint, solve_grid
-from gpsolv.document import Block, Blocks, Cell, Table, Toned, say
+from gpsolv.analysis.uniqueness import sharing_constraints
+from gpsolv.document import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.errors import NotApplicable
-from gpsolv.limits import SWEEP_POINTS
 from gpsolv.model.form import form_of
 from gpsolv.model.lowering import require_solvable
 from gpsolv.model.solution import Solution
@@ -24,14 +21,7 @@ from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 
 _EOQ = "const order = 50, holding = 2\nmin 800*order/q + holding*q/2\nq <= 250\n"
-_AXIS = re.compile(r"\s*(\S+)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE)
 _MOST_ROWS = 40
-_MOST_VARIABLES = 6
-
-
-def _as_typed(session: Session) -> System:
-    """Preprocessing rests on the present numbers, so other numbers go into the problem as it was before."""
-    return session.system.unreduced or session.system
 
 
 def _optimum(system: System) -> Solution:
@@ -39,6 +29,18 @@ def _optimum(system: System) -> Solution:
     if not solution.found_minimum:
         raise NotApplicable(f"there is no optimum to study: the status is {solution.status}", '"why" explains')
     return solution
+
+
+def _caution(system: System, solution: Solution) -> list[Block]:
+    if not (labels := sharing_constraints(system, solution)):
+        return []
+    return [
+        say(
+            Toned("The multipliers are not unique", "warn"),
+            f": {listing(labels)} hold the optimum in the same direction, so their cost can be split in many ways. "
+            "Easing one alone may gain less than is shown, and tightening it may cost more.",
+        )
+    ]
 
 
 def _ranked(kind: str, items: list[tuple[Cell, float]]) -> list[Block]:
@@ -57,7 +59,7 @@ def _ranked(kind: str, items: list[tuple[Cell, float]]) -> list[Block]:
 )
 def sensitivity(session: Session, args: Arguments) -> Blocks:
     args.none()
-    system = _as_typed(session)
+    system = session.system.as_typed
     solution = _optimum(system)
     assert system.objective
     values, written = system.values(solution.variables), system.objective.written
@@ -70,6 +72,7 @@ def sensitivity(session: Session, args: Arguments) -> Blocks:
         ),
         *_ranked("constant", list(solution.sensitivities.items())),
         *_ranked("constraint", [(each.label, each.sensitivity) for each in reports if each.sensitivity is not None]),
+        *_caution(system, solution),
         *_ranked(
             "term", [(f"obj.{n}  {brief(t)}", evaluate(t, values) / (solution.objective or math.nan)) for n, t in terms]
         ),
@@ -86,7 +89,7 @@ def whatif(session: Session, args: Arguments) -> Blocks:
     changes = [part.partition("=") for part in re.split(r",(?![0-9])", args.text)]
     if not all(name.strip() and value.strip() for name, _, value in changes):
         raise args.error("whatif needs names with new values", 'write "whatif k = 604" or "whatif obj.1 = 604"')
-    system = _as_typed(session)
+    system = session.system.as_typed
     changed = estimates.with_numbers(system, {name.strip(): args.number(value.strip()) for name, _, value in changes})
     old = _optimum(system)
     blocks: list[Block] = []
@@ -133,56 +136,3 @@ def robustness(session: Session, args: Arguments) -> Blocks:
             f" times the true optimum, a loss of {100 * (loss - 1):.3g}%.",
         )
     ]
-
-
-@command(
-    "sweep",
-    usage="sweep NAME from A to B [points N] [log], ...",
-    summary="Solve over a range of one constant, or a grid of several.",
-    example=_EOQ + "sweep order from 20 to 120 points 6",
-)
-def sweep(session: Session, args: Arguments) -> Blocks:
-    system, axes, count = _as_typed(session), {}, 1
-    for part in re.split(r",(?![0-9])", args.text):
-        if not (match := _AXIS.fullmatch(part)):
-            raise args.error("a sweep needs a constant and its range", 'write "sweep k from 1 to 5 points 9"')
-        low, high, points = args.number(match[2]), args.number(match[3]), int(match[4] or 11)
-        if not 0 < (count := count * points) <= SWEEP_POINTS:
-            raise args.error(f"a sweep has from 1 to {SWEEP_POINTS:,} points", "change the number after points")
-        if match[5] and min(low, high) <= 0:
-            raise args.error("a log sweep needs a range above zero", 'leave out "log"')
-        axes[match[1]] = [float(f"{x:.15g}") for x in (np.geomspace if match[5] else np.linspace)(low, high, points)]
-    require_solvable(estimates.with_numbers(system, {name: values[0] for name, values in axes.items()}))
-    done: list[SweepPoint] = []
-    try:
-        for point in solve_grid(system, axes):
-            done.append(point)
-            session.progress(f"point {len(done):,} of {count:,}")
-    except KeyboardInterrupt:
-        if not (done and session.interactive):
-            raise
-        session.note(f"stopped after {len(done):,} of {count:,} points")
-    session.last_sweep = session.workspace, Sweep((*system.variables, *system.substitutions), done)
-    return _sweep_table(session.last_sweep[1])
-
-
-def _sweep_table(result: Sweep) -> Blocks:
-    shown = result.variables if len(result.variables) <= _MOST_VARIABLES else ()
-    stride = math.ceil(len(result.points) / _MOST_ROWS)
-    rows: list[list[Cell]] = []
-    last = None
-    for index, point in enumerate(result.points):
-        solution, state = point.solution, (point.solution.status, point.tight)
-        changed, last = last is not None and state != last, state
-        if index % stride == 0 or index == len(result.points) - 1 or (changed and len(rows) < 5 * _MOST_ROWS):
-            found = solution.found_minimum
-            numbers = [solution.objective, *(solution.variables.get(name) for name in shown)]
-            tight = ", ".join(point.tight[:6]) + ", ..." * (len(point.tight) > 6)
-            cells = [value if found and value is not None else "" for value in numbers]
-            rows.append(
-                [*point.constants.values(), solution.status, *cells, (tight, Toned(" (changed)" * changed, "warn"))]
-            )
-    blocks: list[Block] = [Table([*result.points[0].constants, "status", "objective", *shown, "tight"], rows)]
-    if len(rows) < len(result.points) or shown != result.variables:
-        blocks.append(say(Toned('This is a summary; "export FILE.csv" writes every point and variable.', "faint")))
-    return blocks

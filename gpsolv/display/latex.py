@@ -1,0 +1,149 @@
+"""Trees and text as LaTeX. Users' names and words are escaped, so they are never commands."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+from gpsolv.algebra.names import GREEK
+from gpsolv.algebra.numerals import exact_text, rounded_text
+from gpsolv.algebra.printer import Precedence, precedence, without_minus
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, summands
+from gpsolv.document import Chain
+
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "="}
+_FUNCTIONS = {"exp": r"\exp", "ln": r"\ln", "log10": r"\log_{10}", "max": r"\max", "min": r"\min"}
+_GREEK_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
+_ESCAPES = {
+    **{sign: f"\\{sign}" for sign in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "|": r"\textbar{}",
+    "<": "$<$",
+    ">": "$>$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "·": r"$\cdot$",
+    "±": r"$\pm$",
+    "[": "{[}",
+    "]": "{]}",
+}
+_PART = re.compile(r"([^_0-9]+)_?(.*)", re.DOTALL)
+
+
+def _greek(word: str) -> str | None:
+    if len(word) == 1 and (described := unicodedata.name(word, "").split())[:1] == ["GREEK"]:
+        word = described[-1].lower().replace("lamda", "lambda")
+        word = word.capitalize() if "CAPITAL" in described else word
+    return f"\\{word}" if word in _GREEK_CAPITALS or (word in GREEK and word != "omicron") else None
+
+
+def text_latex(text: str) -> str:
+    """For running text. pdfLaTeX stops at a letter that it has no glyph for, so such a letter is given by its code."""
+
+    def letter(sign: str) -> str:
+        if sign.isascii() or sign in _ESCAPES:
+            return _ESCAPES.get(sign, sign if sign.isprintable() else " ")
+        if greek := _greek(sign):
+            return f"${greek}$"
+        return sign if "À" <= sign <= "ÿ" and sign not in "ÐÞðþ" else f"(U+{ord(sign):04X})"
+
+    quoted = re.sub(r'"([^"]*)"', r"``\1''", text.replace("<=", "≤").replace(">=", "≥"))
+    return "".join(map(letter, quoted))
+
+
+def name_latex(name: str) -> str:
+    """x1 and x_max get subscripts, and rho becomes its letter."""
+    match = _PART.fullmatch(name)
+    stem, index = match.groups() if match else (name, "")
+    return _word(stem) + (f"_{{{_word(index)}}}" if index else "")
+
+
+def _word(word: str) -> str:
+    if greek := _greek(word):
+        return f"{{{greek}}}"
+    if word.isascii() and (word.isdigit() or (len(word) == 1 and word.isalpha())):
+        return word
+    if word.isascii() and word.isalnum():
+        return rf"\mathrm{{{word}}}"
+    return "".join(map(_sign, word))
+
+
+def _sign(sign: str) -> str:
+    if sign.isascii() and sign.isalnum():
+        return rf"\mathrm{{{sign}}}"
+    if greek := _greek(sign):
+        return f"{{{greek}}}"
+    return "{,}" if sign == "_" else rf"\text{{{text_latex(sign) if sign.isalpha() else '-'}}}"
+
+
+def number_latex(value: Fraction, raised: bool = False) -> str:
+    text = exact_text(value)
+    if len(text) <= 13 and not is_decimal(value):
+        return text if raised else rf"\frac{{{value.numerator}}}{{{value.denominator}}}"
+    digits, _, power = (text if len(text) <= 13 else rounded_text(value, 7)).partition("e")
+    return (rf"{digits}\times " * (digits != "1") + f"10^{{{power}}}") if power else digits
+
+
+def math_latex(math: Expr | Chain) -> str:
+    return " ".join(pieces_latex(math))
+
+
+def pieces_latex(math: Expr | Chain) -> list[str]:
+    """Terms, signs and relations; a line may break between any two."""
+    pieces: list[str] = []
+    for part in math.parts if isinstance(math, Chain) else (math,):
+        if isinstance(part, str):
+            pieces.append(_RELATIONS[part])
+            continue
+        for index, term in enumerate(summands(part)):
+            operand = without_minus(term)
+            if index:
+                pieces.append("+" if operand is None else "-")
+            shown = (operand or term) if index else term
+            factors = _factors(shown.factors) if isinstance(shown, Mul) else None
+            pieces += factors or [_bracketed(shown, Precedence.QUOTIENT if index else Precedence.SIGNED)]
+    return pieces
+
+
+def _bracketed(expr: Expr, least: Precedence, raised: bool = False) -> str:
+    text = _latex(expr, raised)
+    is_product = isinstance(expr, Num) and "10^" in text and least > Precedence.POWER
+    return rf"\left({text}\right)" if precedence(expr) < least or is_product else text
+
+
+def _factors(factors: tuple[Expr, ...], raised: bool = False) -> list[str]:
+    texts = [_bracketed(factor, Precedence.QUOTIENT, raised) for factor in factors]
+    for index in range(1, len(texts)):
+        spaced = any("mathrm" in text or "10^" in text for text in texts[index - 1 : index + 1])
+        texts[index] = (r"\cdot " if re.match(r"[0-9]|\\frac", texts[index]) else r"\, " * spaced) + texts[index]
+    return texts
+
+
+def _latex(expr: Expr, raised: bool = False) -> str:
+    """In an exponent a fraction is written on one line."""
+    if (operand := without_minus(expr)) is not None:
+        return "-" + _bracketed(operand, Precedence.QUOTIENT, raised)
+    match expr:
+        case Num(value):
+            return number_latex(value, raised)
+        case Sym(name):
+            return name_latex(name)
+        case Add():
+            return math_latex(expr)
+        case Mul(factors):
+            return " ".join(_factors(factors, raised))
+        case Div(top, bottom) if raised:
+            return f"{_bracketed(top, Precedence.PRODUCT, True)}/{_bracketed(bottom, Precedence.POWER, True)}"
+        case Div(top, bottom):
+            return rf"\frac{{{_latex(top)}}}{{{_latex(bottom)}}}"
+        case Pow(base, exponent):
+            return f"{_bracketed(base, Precedence.ATOM)}^{{{_latex(exponent, True)}}}"
+        case Call("pi"):
+            return r"{\pi}"
+        case Call("sqrt", (argument,)):
+            return rf"\sqrt{{{_latex(argument)}}}"
+        case Call("abs", (argument,)):
+            return rf"\left\vert {_latex(argument)}\right\vert "
+    assert isinstance(expr, Call)
+    return rf"{_FUNCTIONS[expr.function]}\left({', '.join(map(_latex, expr.arguments))}\right)"

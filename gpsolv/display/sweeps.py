@@ -1,0 +1,86 @@
+"""A sweep as a table and a curve."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.analysis.sweep import Sweep, SweepPoint
+from gpsolv.display.figure import Curve, Figure, Mark
+from gpsolv.display.text_plots import picture
+from gpsolv.document import Block, Blocks, Cell, Table, Toned, say
+
+_MOST_ROWS = 40
+_MOST_VARIABLES = 6
+_MOST_CURVES = 6
+
+
+def sweep_summary(sweep: Sweep) -> Blocks:
+    shown = sweep.variables if len(sweep.variables) <= _MOST_VARIABLES else ()
+    points, stride = sweep.points, math.ceil(len(sweep.points) / _MOST_ROWS)
+    rows: list[list[Cell]] = []
+    for index, point in enumerate(points):
+        before, solution = _neighbour(sweep, index), point.solution
+        changed = before is not None and _state(before) != _state(point)
+        if index % stride == 0 or index == len(points) - 1 or (changed and len(rows) < 5 * _MOST_ROWS):
+            numbers = [solution.objective, *(solution.variables.get(name) for name in shown)]
+            cells = [value if solution.found_minimum and value is not None else "" for value in numbers]
+            rows.append([*point.constants.values(), solution.status, *cells, _tight(point, before, changed)])
+    blocks: list[Block] = [Table([*points[0].constants, "status", "objective", *shown, "tight"], rows)]
+    if len(points[0].constants) == 1 and (figure := sweep_figure(sweep)):
+        blocks.append(picture(figure))
+    if len(rows) < len(points) or shown != sweep.variables:
+        blocks.append(say(Toned('This is a summary; "export FILE.csv" writes every point and variable.', "faint")))
+    return blocks
+
+
+def _state(point: SweepPoint) -> tuple[str, list[str]]:
+    return point.solution.status, point.tight
+
+
+def _others(point: SweepPoint) -> list[tuple[str, float]]:
+    return list(point.constants.items())[:-1]
+
+
+def _neighbour(sweep: Sweep, index: int) -> SweepPoint | None:
+    """The point before, along the last axis."""
+    return (
+        sweep.points[index - 1] if index and _others(sweep.points[index - 1]) == _others(sweep.points[index]) else None
+    )
+
+
+def _tight(point: SweepPoint, before: SweepPoint | None, changed: bool) -> Cell:
+    """A long list is given by its size, and by what joined or left it."""
+    tight = point.tight
+    if len(", ".join(tight)) <= 30:
+        return ", ".join(tight), Toned(" (changed)" * changed, "warn")
+    old = before.tight if before else tight
+    moves = [
+        *(f"+{label}" for label in tight if label not in old),
+        *(f"-{label}" for label in old if label not in tight),
+    ]
+    listed = " ".join(moves[:5]) + " ..." * (len(moves) > 5)
+    return f"{len(tight):,} in all", Toned(f" (changed: {listed})" if moves else "", "warn")
+
+
+def sweep_figure(sweep: Sweep) -> Figure | None:
+    """The optimum along the last axis, with a curve for a few values of the others; None if there is none to draw."""
+    *_, name = sweep.points[0].constants
+    groups: dict[str, list[SweepPoint]] = defaultdict(list)
+    for point in sweep.points:
+        groups[", ".join(f"{other} = {rounded_text(value)}" for other, value in _others(point))].append(point)
+    curves, marks = [], []
+    for label, points in list(groups.items())[:: math.ceil(len(groups) / _MOST_CURVES)]:
+        xs = np.array([point.constants[name] for point in points])
+        ys = np.array([each.objective if each.found_minimum else math.nan for _, each in points], dtype=float)
+        if len(set(xs[np.isfinite(ys)])) > 1:
+            curves.append(Curve(xs, ys, label))
+            turns = (i for i in range(1, len(points)) if _state(points[i]) != _state(points[i - 1]) and ys[i] == ys[i])
+            marks += [Mark(xs[i], ys[i], "the tight constraints change") for i in turns]
+    if not curves:
+        return None
+    xs, objective = curves[0].x, sweep.system.objective
+    by_ratio = bool(xs.min() > 0 and xs.max() > 10 * xs.min() and not np.allclose(np.diff(xs), xs[1] - xs[0], atol=0))
+    measured = (objective and objective.name) or "objective"
+    return Figure(f"The optimum as {name} changes", name, measured, curves, marks, log_x=by_ratio)

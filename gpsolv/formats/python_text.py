@@ -1,0 +1,98 @@
+"""A problem's names, constants and terms as Python source."""
+
+import keyword
+import math
+from collections.abc import Iterator, Sequence
+from graphlib import TopologicalSorter
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.printer import Style, to_text
+from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number, substitute, summands
+from gpsolv.errors import NotApplicable
+from gpsolv.formats.identifiers import identifiers
+from gpsolv.model.lowering import Lowered
+from gpsolv.model.system import System
+
+_OWN_WORDS = (
+    "abs cost constraints cp exp gpkit ln log10 max min model optimum pi print pyo result sqrt sum float SystemExit"
+)
+LONG_SUM = 8
+
+
+def sum_text(terms: Sequence[str]) -> str:
+    """Python cannot compile a very long chain of additions."""
+    if len(terms) <= LONG_SUM:
+        return " + ".join(terms).replace("+ -", "- ") or "0"
+    return "sum([\n" + "".join(f"    {term},\n" for term in terms) + "])"
+
+
+class Script:
+    def __init__(self, system: System, fixed: frozenset[str] = frozenset(), hidden: Sequence[str] = ()) -> None:
+        """The constants in `fixed`, and those that they depend on, are written as numbers."""
+        self.system = system
+        uses = {name: names_in(system.constants[name] or ONE) for name in system.constant_values}
+        order = list(TopologicalSorter(uses).static_order())
+        for name in reversed(order):
+            fixed |= uses[name] if name in fixed else set()
+        self.constants = [name for name in order if name not in fixed]
+        names = (*system.variables, *system.substitutions, *self.constants, *hidden)
+        self.word = identifiers(names, (*keyword.kwlist, *_OWN_WORDS.split()))
+        self._leaves: dict[str, Expr] = {name: Sym(word) for name, word in self.word.items()}
+        self._leaves |= {name: number(system.constant_values[name]) for name in order if name in fixed}
+
+    def text(self, expr: Expr) -> str:
+        terms = summands(substitute(expr, self._leaves))
+        return sum_text([to_text(term, Style(stars=True)).replace("^", "**") for term in terms])
+
+    def definitions(self) -> Iterator[str]:
+        yield from (f"{self.word[name]} = {self.text(self.system.constants[name] or ONE)}" for name in self.constants)
+
+    def report(self, value_of: str) -> Iterator[str]:
+        """`value_of` has {} where a variable goes."""
+        system = self.system
+        yield 'print(f"objective = {optimum:.10g}")'
+        yield from (f"{self.word[name]} = {value_of.format(self.word[name])}" for name in system.variables)
+        yield from (
+            f"{self.word[name]} = {self.text(expr)}" for name, expr in reversed([*system.substitutions.items()])
+        )
+        for name in (*system.variables, *system.substitutions):
+            yield f'print({name!a}, f"= {{float({self.word[name]}):.10g}}")'
+
+
+class RowScript(Script):
+    """For tools that take sums of terms, as lowering leaves them."""
+
+    def __init__(self, lowered: Lowered) -> None:
+        self.lowered, self.program = lowered, lowered.program.with_bounds_as_rows
+        super().__init__(lowered.system, lowered.structural, self.program.names[len(lowered.system.variables) :])
+
+    def coefficient(self, term: int) -> list[str]:
+        scale = self.lowered.scales.get(term)
+        log = self.program.log_coefficients[term] - math.log(abs(evaluate(scale or ONE, self.system.constant_values)))
+        if abs(log) > 700:
+            label = self.program.labels[self.program.term_rows[term]]
+            raise NotApplicable(f"a coefficient in {label} is beyond the range of a float", "change the units")
+        numeral = f"{math.exp(log):.14g}"
+        if scale is None:
+            return [numeral] * (numeral != "1")
+        named = self.text(scale) if evaluate(scale, self.system.constant_values) > 0 else f"-({self.text(scale)})"
+        return [numeral] * (numeral != "1") + [named if named.isidentifier() else f"({named})"]
+
+    def powers(self, term: int) -> list[tuple[str, float]]:
+        exponents = self.program.exponents
+        entries = slice(exponents.indptr[term], exponents.indptr[term + 1])
+        pairs = zip(exponents.indices[entries], exponents.data[entries].tolist(), strict=True)
+        return [(self.word[self.program.names[column]], power) for column, power in pairs]
+
+    def term(self, term: int) -> str:
+        powers = [word if power == 1 else f"{word}**{power:.15g}" for word, power in self.powers(term)]
+        return "*".join([*self.coefficient(term), *powers]) or "1"
+
+    def terms(self, row: int, sign: float = 1.0) -> list[str]:
+        program = self.program
+        return [self.term(j) for j in range(program.terms)[program.span(row)] if program.signs[j] == sign]
+
+    def optimum(self, minimised: str) -> str:
+        sign, power, offset = self.lowered.reporting
+        text = f"{sign!r}*" * (sign != 1) + minimised + f"**{power!r}" * (power != 1) + f" + {offset!r}" * (offset != 0)
+        return f"optimum = {text}"

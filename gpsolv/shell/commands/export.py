@@ -1,0 +1,61 @@
+"""Results and problems for other tools."""
+
+from pathlib import Path
+
+from gpsolv.analysis.sweep import Sweep, SweepPoint
+from gpsolv.document import Blocks
+from gpsolv.errors import did_you_mean
+from gpsolv.formats.results import as_csv, as_json
+from gpsolv.formats.scripts import TOOLS
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.commands.files import write_file
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+
+_RESULTS = {".csv": as_csv, ".json": as_json}
+_BY_SCIP = (".gms", ".nl", ".cip")
+
+
+@command(
+    "export",
+    usage="export FILE [as=cvxpy|gpkit|pyomo]",
+    summary="Write the last solution or sweep as .csv or .json, or the problem as .py, .gms, .nl or .cip.",
+    example="min x + 4/x\nsolve\nexport lot.csv\nexport lot.py as=cvxpy",
+    completes=("files",),
+)
+def export(session: Session, args: Arguments) -> Blocks:
+    args, options = args.split_options("as")
+    path = args.path()
+    ending = path.suffix.lower()
+    if options and ending != ".py":
+        raise args.error(
+            "as= chooses the tool for a Python script", f'write "export {path.stem}.py as={options["as"]}"'
+        )
+    if ending in _RESULTS:
+        return write_file(session, path, _RESULTS[ending](_last_result(session, args)))
+    if ending in _BY_SCIP:
+        from gpsolv.formats.scip import written_by_scip
+
+        return write_file(session, path, written_by_scip(session.system, ending))
+    if ending != ".py":
+        hint = 'use one of those endings; "save" writes .alg, and "report" writes .html, .md and .tex'
+        raise args.error("export writes .csv, .json, .py, .gms, .nl and .cip", hint)
+    return _script(session, args, path, options.get("as", "").lower())
+
+
+def _script(session: Session, args: Arguments, path: Path, tool: str) -> Blocks:
+    if tool not in TOOLS:
+        hint = did_you_mean(tool, TOOLS, "add as=cvxpy, as=gpkit or as=pyomo")
+        raise args.error(f'there is no export for "{tool}"' if tool else "the script's tool is not named", hint)
+    if path.stem in TOOLS:
+        raise args.error(f"a script called {path.name} would import itself", "choose another name")
+    return write_file(session, path, "".join(f"{line}\n" for line in TOOLS[tool](session.system)))
+
+
+def _last_result(session: Session, args: Arguments) -> Sweep:
+    workspace = session.workspace
+    if session.last_sweep and session.last_sweep[0] is workspace:
+        return session.last_sweep[1]
+    if not workspace.solution:
+        raise args.error("there is no result to export", 'run "solve" or "sweep" first')
+    return Sweep(workspace.system, [SweepPoint({}, workspace.solution)])

@@ -1,0 +1,89 @@
+"""The problem solved again over a range of its constants."""
+
+import ipaddress
+import os
+import re
+from contextlib import closing, suppress
+from urllib.parse import urlsplit
+
+import numpy as np
+
+from gpsolv.analysis.sweep import Sweep, SweepPoint, grid
+from gpsolv.analysis.workers import solve_shared
+from gpsolv.display.sweeps import sweep_summary
+from gpsolv.document import Blocks
+from gpsolv.errors import did_you_mean
+from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
+from gpsolv.model.lowering import require_solvable
+from gpsolv.model.system import System
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+
+_AXIS = re.compile(r"\s*(\S+)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE)
+
+
+@command(
+    "sweep",
+    usage="sweep NAME from A to B [points N] [log], ... [jobs=N] [scheduler=ADDRESS]",
+    summary="Solve over a range of one constant, or a grid of several.",
+    example="const order = 50\nmin 800*order/q + q\nq <= 250\nsweep order from 20 to 120 points 6",
+    completes=("variables",),
+)
+def sweep(session: Session, args: Arguments) -> Blocks:
+    args, options = args.split_options("jobs", "scheduler")
+    jobs = args.whole_number("jobs", options["jobs"], 1, JOBS) if "jobs" in options else None
+    system = session.system.as_typed
+    axes = _axes(system, args)
+    require_solvable(system.with_constant_values({name: values[0] for name, values in axes.items()}))
+    if scheduler := options.get("scheduler"):
+        _require_trust(session, args, scheduler)
+    points = grid(axes)
+    done: dict[int, SweepPoint] = {}
+    try:
+        with closing(solve_shared(system, points, jobs, scheduler)) as finishing:
+            for index, point in finishing:
+                done[index] = point
+                session.progress(f"point {len(done):,} of {len(points):,}")
+    except KeyboardInterrupt:
+        if not (done and session.interactive):
+            raise
+        session.note(f"stopped after {len(done):,} of {len(points):,} points")
+    session.last_sweep = session.workspace, Sweep(system, [done[index] for index in sorted(done)])
+    return sweep_summary(session.last_sweep[1])
+
+
+def _axes(system: System, args: Arguments) -> dict[str, list[float]]:
+    axes: dict[str, list[float]] = {}
+    count, most = 1, min(SWEEP_POINTS, SWEEP_VALUES // (len(system.variables) + len(system.constraints) + 1))
+    for part in re.split(r",(?![0-9])", args.text):
+        if not (match := _AXIS.fullmatch(part[:1000])):
+            raise args.error("a sweep needs a constant and its range", 'write "sweep k from 1 to 5 points 9"')
+        name, low, high, points = match[1], args.number(match[2]), args.number(match[3]), int(match[4] or 11)
+        if name in axes:
+            raise args.error(f"{name} is swept twice", "give each constant one range")
+        if name not in system.constants:
+            hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')
+            raise args.error(f"there is no constant {name}", hint)
+        if not 0 < (count := count * points) <= most:
+            raise args.error(f"a sweep of this problem has from 1 to {most:,} points", "change the number after points")
+        if match[5] and min(low, high) <= 0:
+            raise args.error("a log sweep needs a range above zero", 'leave out "log"')
+        if max(abs(low), abs(high)) > 1e300:
+            raise args.error("a sweep's range must lie within 1e300", "change the units")
+        axes[name] = [float(f"{x:.15g}") for x in (np.geomspace if match[5] else np.linspace)(low, high, points)]
+    return axes
+
+
+def _require_trust(session: Session, args: Arguments, address: str) -> None:
+    """Dask runs whatever its scheduler sends, so someone else's file may not choose a scheduler on another machine."""
+    if address == os.environ.get("GPSOLV_SCHEDULER") or (session.interactive and not session.open_files):
+        return
+    with suppress(ValueError):
+        host = urlsplit(address if "://" in address else f"tcp://{address}").hostname or ""
+        if "@" not in address and (host == "localhost" or ipaddress.ip_address(host).is_loopback):
+            return
+    if not session.confirm(f"Send this problem to {address}, and trust what comes back?"):
+        raise args.error(
+            "a script may not choose a scheduler on another machine", f"to allow it, set GPSOLV_SCHEDULER={address}"
+        )

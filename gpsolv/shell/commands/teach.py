@@ -1,0 +1,163 @@
+"""Worked solutions, marking and exercises."""
+
+import math
+import re
+import secrets
+from decimal import Decimal
+from fractions import Fraction
+
+from gpsolv.display.screen import screen
+from gpsolv.document import Blocks, listing, say
+from gpsolv.errors import did_you_mean
+from gpsolv.model.draft import read_system
+from gpsolv.model.lowering import require_solvable
+from gpsolv.model.workspace import Workspace
+from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.commands.files import write_file
+from gpsolv.shell.registry import command
+from gpsolv.shell.session import Session
+from gpsolv.teaching import bracketing, exercises, marking, statement
+from gpsolv.teaching.explanation import explanation
+
+_BOX = "min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H"
+_TITLE = re.compile(r"""\stitle ?= ?(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
+
+
+@command(
+    "explain", usage="explain", summary="The worked solution, by Woolsey's four rules.", example=f"{_BOX}\nexplain"
+)
+def explain(session: Session, args: Arguments) -> Blocks:
+    args.none()
+    return explanation(session.system)
+
+
+@command(
+    "formula",
+    usage="formula",
+    summary="The optimum and the variables as formulas in the constants, at zero degree of difficulty.",
+    example="const demand, order, holding\nmin demand*order/q + holding*q/2\nformula",
+)
+def formula(session: Session, args: Arguments) -> Blocks:
+    from gpsolv.teaching.formulas import formulas
+
+    args.none()
+    return formulas(session.system)
+
+
+@command(
+    "bracket",
+    usage="bracket",
+    summary="Bound the optimum from both sides without solving, and give each weight's range.",
+    example=f"{_BOX} + 5*L\nbracket",
+)
+def bracket(session: Session, args: Arguments) -> Blocks:
+    args.none()
+    return bracketing.bracket(session.system)
+
+
+@command(
+    "check",
+    usage="check weights W1 W2 ... | check point [NAME = VALUE, ...]",
+    summary="Mark your weights or your point, and name the condition that fails.",
+    example=f"{_BOX}\ncheck weights 2/5 1/5 1/5 1/5\ncheck point L = 2, W = 1, H = 1",
+    completes=("variables",),
+)
+def check(session: Session, args: Arguments) -> Blocks:
+    kind = args.words[0].lower() if args.words else ""
+    if kind not in ("weights", "point"):
+        raise args.error("check marks weights or a point", 'write "check weights 1/2 1/2" or "check point x = 2"')
+    require_solvable(session.system)
+    rest = args.tail(len(kind))
+    if kind == "point":
+        return marking.mark_point(session.system.as_typed, _point(session, rest))
+    words = re.sub(r"\s*/\s*", "/", re.sub(r"\b[wdδ][0-9]+\s*=", " ", rest.text)).replace(",", " ").split()
+    return marking.mark_weights(session.system, [_given(rest, word) for word in words])
+
+
+def _given(args: Arguments, text: str) -> marking.Given:
+    """0.33 and 1.26 may have been rounded; 2/5, 0.4 and 12 are taken as they stand."""
+    value = args.number(text)
+    if abs(value) > 1e100 or 0 < abs(value) < 1e-100:
+        raise args.error(f"{text} is too far from 1 to mark", "change the units")
+    if re.fullmatch(r"-?[0-9]*\.?[0-9]*(?:[eE][-+]?[0-9]+)?", text):
+        _, digits, place = Decimal(text).as_tuple()
+        rounded = len(digits) >= 3 or (len(digits) == 2 and int(place) <= -2)
+        return marking.Given(Fraction(text), 0.5 * 10.0 ** int(place) if rounded else 0.0)
+    if re.fullmatch("-?[0-9]+/[0-9]+", text):
+        return marking.Given(Fraction(text), 0.0)
+    return marking.Given(Fraction(value), 1e-14 * abs(value))
+
+
+def _point(session: Session, args: Arguments) -> dict[str, marking.Given]:
+    """With none given, the current point."""
+    system, given = session.system, {}
+    variables = system.as_typed.variables
+    for part in re.split(r",(?![0-9])", args.text) if args.text else ():
+        name, equals, text = (piece.strip() for piece in part.partition("="))
+        if not (equals and text):
+            raise args.error("a point is names with values", 'write "check point x = 2, y = 3"')
+        if name not in variables:
+            raise args.error(
+                f"there is no variable {name}", did_you_mean(name, variables, '"show" lists the variables')
+            )
+        given[name] = _given(args, text)
+    if given and (missing := [name for name in system.variables if name not in given]):
+        raise args.error(f"the point lacks {listing(missing)}", "give every variable a value")
+    values = system.values({name: float(each.value) for name, each in given.items()} or None)
+    if undefined := [name for name in variables if not math.isfinite(values.get(name, 1.0))]:
+        raise args.error(f"{listing(undefined)} has no value at that point", "give it one")
+    return {name: given.get(name) or marking.Given(Fraction(values.get(name, 1.0)), 0.0) for name in variables}
+
+
+@command(
+    "practice",
+    usage="practice [seed=] [variables=] [constraints=] [difficulty=]",
+    summary="Load a fresh exercise with neat weights; the same seed gives the same one.",
+    example="practice seed=7 variables=3 constraints=1",
+)
+def practice(session: Session, args: Arguments) -> Blocks:
+    rest, options = args.split_options("seed", "variables", "constraints", "difficulty")
+    if rest.text:
+        raise args.error(
+            f'"{rest.text}" is not an option of practice', "use seed=, variables=, constraints= or difficulty="
+        )
+
+    def option(name: str, usual: int, least: int, most: int) -> int:
+        return args.whole_number(name, options[name], least, most) if name in options else usual
+
+    seed = option("seed", secrets.randbelow(10_000), 0, 10**18)
+    asked = option("constraints", 0, 0, exercises.MOST_VARIABLES)
+    variables = option("variables", min(max(2, asked + 1), exercises.MOST_VARIABLES), 1, exercises.MOST_VARIABLES)
+    constraints = option("constraints", int(variables > 1), 0, variables)
+    difficulty = option("difficulty", 0, 0, exercises.MOST_DIFFICULTY)
+    session.workspace = Workspace((read_system(exercises.exercise(seed, variables, constraints, difficulty)),))
+    again = " ".join(f"{name}={value}" for name, value in {**options, "seed": seed}.items())
+    session.replay = [f"practice {again}"]
+    return [
+        say(f'Find the weights, the optimum and the variables. "practice {again}" sets this exercise again.'),
+        *screen(session.system),
+        say('"check weights ..." and "check point ..." mark your answer, and "explain" gives the working.'),
+    ]
+
+
+@command(
+    "report",
+    usage='report FILE [handout] [title="..."]',
+    summary="Write the worked solution as .html, .md or .tex; with handout, the problem alone.",
+    example=f'{_BOX}\nreport box.html\nreport sheet.tex handout title="Homework 1"',
+    completes=("files",),
+)
+def report(session: Session, args: Arguments) -> Blocks:
+    from gpsolv.formats.reports import WRITERS
+
+    titled = _TITLE.search(args.raw)
+    raw = args.raw[: titled.start()] + args.raw[titled.end() :] if titled else args.raw
+    raw, handout = re.subn(r"(?i)\s+(?:as ?= ?)?handout(?: ?= ?(?:on|yes))?\s*$", "", raw)
+    path = Arguments(session, raw, args.offset, raw).path()
+    if not (writer := WRITERS.get(path.suffix.lower())):
+        raise args.error(
+            "report writes .html, .md and .tex", 'use one of those endings, as in "report box.html handout"'
+        )
+    title = "".join(titled.groups("")) if titled else "Exercise" if handout else "Worked solution"
+    blocks = statement.handout(session.system.as_typed) if handout else explanation(session.system)
+    return write_file(session, path, writer(title, blocks))

@@ -1,0 +1,1 @@
+"""Worked solutions, marking and exercises."""

@@ -1,0 +1,51 @@
+"""Every solution of Rule II, in terms of the weights that it leaves free."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from gpsolv.algebra.tree import ONE, Expr
+from gpsolv.document import Inline, chain
+from gpsolv.model.program import Program
+from gpsolv.solvers.dual_polytope import Extremes
+from gpsolv.solvers.exact import gauss_jordan, rule_two_matrix
+from gpsolv.teaching.board import as_fraction, combination, weight_name
+
+
+@dataclass(frozen=True)
+class Family:
+    free: list[int]
+    # By term: a number, then the factor of each free weight. The number is for a right side of +1 in normality.
+    rows: list[list[Fraction]]
+
+    def formula(self, term: int, sign: int) -> Expr:
+        number, *factors = self.rows[term]
+        return combination([sign * number, *factors], [ONE, *map(weight_name, self.free)])
+
+    def only(self, sign: int) -> list[Fraction]:
+        """The weights, when none is free."""
+        return [sign * row[0] for row in self.rows]
+
+
+def family_of(program: Program) -> Family | None:
+    """None if Rule II has no solution. The later weights are solved for, so that the first ones stay free."""
+    last = program.terms - 1
+    matrix = [[*reversed(row), Fraction(index == 0)] for index, row in enumerate(rule_two_matrix(program))]
+    pivots = gauss_jordan(matrix)
+    if program.terms in pivots:
+        return None
+    free = [term for term in range(program.terms) if last - term not in pivots]
+    rows = {term: [Fraction(0), *(Fraction(term == other) for other in free)] for term in free}
+    for pivot, row in zip(pivots, matrix, strict=False):
+        rows[last - pivot] = [row[-1], *(-row[last - other] for other in free)]
+    return Family(free, [rows[term] for term in range(program.terms)])
+
+
+def range_of(extremes: Extremes) -> tuple[Inline, ...]:
+    (low, high), name = extremes.range, weight_name(extremes.term)
+    if extremes.least is None:
+        return (name, " may be anything") if extremes.most is None else (chain(name, "<=", as_fraction(high)),)
+    if extremes.most is None:
+        return (chain(name, ">=", as_fraction(low)),)
+    if high - low < 1e-12:
+        return (chain(name, "=", as_fraction(low)),)
+    return (chain(as_fraction(low), "<=", name, "<=", as_fraction(high)),)

@@ -1,0 +1,172 @@
+"""Marks a student's weights or point, allowing for the digits that were rounded away."""
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.analysis.certificate import nearest_dual_weights
+from gpsolv.analysis.optimality import examine_at
+from gpsolv.analysis.solving import solve
+from gpsolv.document import Block, Blocks, Paragraph, Toned, chain, counted, say
+from gpsolv.errors import InputError, NotApplicable
+from gpsolv.model.program import Floats
+from gpsolv.model.smooth import Smooth
+from gpsolv.model.solution import Solution
+from gpsolv.model.standing import FEASIBILITY, standing
+from gpsolv.model.system import System
+from gpsolv.solvers.exact import rule_two_matrix
+from gpsolv.teaching.board import Board, as_fraction, board_for, combination, figure, weight_name
+
+_RIGHT, _NOT_YET = Toned("Correct.", "good"), Toned("Not right.", "bad")
+_SHORT = Toned("Feasible, but not optimal.", "warn")
+
+
+class Given(NamedTuple):
+    value: Fraction
+    rounding: float  # half a unit in the last place of a decimal that looks rounded, or 0
+
+
+def mark_weights(system: System, given: Sequence[Given]) -> Blocks:
+    solution = solve(system)
+    board = _board_with(system, solution, len(given))
+    if faults := _rule_two_faults(board, given):
+        return [say(_NOT_YET), *faults]
+    weights = np.array([each.value for each in given], dtype=float)
+    if board.lowered.obstacle:
+        return _mark_signomial(board, weights, given)
+    exact = nearest_dual_weights(board.program, weights)  # the bound must not rest on a rounding
+    bound = board.bound(weights if exact is None else exact)
+    side = "at least" if board.reporting.sign * board.reporting.power >= 0 else "at most"
+    proof = f" They meet Rule II, and prove that the optimum is {side} {rounded_text(bound, 7)}."
+    if solution.objective is None or not solution.found_minimum:
+        return [say(Toned("Feasible.", "warn"), proof, f' But the problem is {solution.status}; "why" explains.')]
+    miss = abs(bound - solution.objective) / (abs(solution.objective - board.reporting.offset) or 1.0)
+    if miss <= 1e-8 + 2 * sum(each.rounding**2 / abs(each.value) for each in given if each.value):
+        return [
+            say(_RIGHT, f" They meet Rule II, and Rule I gives the optimum, {rounded_text(solution.objective, 7)}.")
+        ]
+    return [say(_SHORT, proof, f" That falls {_percent(miss)} short of it.")]
+
+
+def _percent(share: float) -> str:
+    return f"{rounded_text(100 * share, 3)}%"
+
+
+def _board_with(system: System, solution: Solution, count: int) -> Board:
+    """The student may have worked as `explain` does or on the terms as typed, with or without the slack bounds."""
+    optimum = solution.variables if solution.found_minimum else None
+    boards = [board_for(system, optimum)]
+    for each, point, as_typed in (
+        (system, optimum, True),
+        (system, None, True),
+        (system, None, False),
+        (system.as_typed, optimum, True),
+    ):
+        with suppress(NotApplicable):
+            boards.append(board_for(each, point, as_typed))
+    if board := next((each for each in boards if each.program.terms == count), None):
+        return board
+    message = f"the problem has {counted(boards[0].program.terms, 'term')}, and you gave {counted(count, 'weight')}"
+    raise InputError(message, "give one for each term, the objective's first, in the order typed")
+
+
+def _rule_two_faults(board: Board, given: Sequence[Given]) -> list[Paragraph]:
+    program, faults = board.program, []
+    names = [weight_name(term) for term in range(program.terms)]
+    for term, each in enumerate(given):
+        if each.value < 0 and not program.equalities[program.term_rows[term]]:
+            faults.append(
+                say("Positivity fails: ", chain(names[term], "=", as_fraction(each.value)), " is negative.", marker="-")
+            )
+    variables = [symbol for symbol, used in zip(board.symbols, program.used, strict=True) if used]
+    for index, row in enumerate(rule_two_matrix(program)):
+        total = sum((factor * each.value for factor, each in zip(row, given, strict=True)), Fraction())
+        wanted = 0 if index else -1 if total < 0 and not program.is_posynomial else 1
+        if abs(total - wanted) > 1e-12 + sum(abs(f) * each.rounding for f, each in zip(row, given, strict=True)):
+            rule = ("Orthogonality in ", variables[index - 1]) if index else ("Normality",)
+            sums = chain(combination(row, names), "=", as_fraction(total))
+            miss = (as_fraction(abs(total - wanted)), " too high." if total > wanted else " too low.")
+            faults.append(say(*rule, " fails: ", sums, f", not {wanted}; that is ", *miss, marker="-"))
+    return faults
+
+
+def _mark_signomial(board: Board, weights: Floats, given: Sequence[Given]) -> Blocks:
+    """Rule II is not enough with free weights: Rules III and IV must agree on one point."""
+    program, used = board.program, weights != 0
+    sign = 1 if (program.signs * weights)[program.span(0)].sum() > 0 else -1
+    log_size = sign * board.log_dual(weights)
+    logs = (board.log_shares(weights) + log_size * (program.term_rows == 0) - program.log_coefficients)[used]
+    if not np.isfinite(logs).all():
+        return [say(_NOT_YET, " They meet Rule II, but leave a constraint a multiplier of the wrong sign.")]
+    log_point = np.linalg.lstsq(program.exponents.dense[used], logs)[0]
+    allowed = 1e-7 + 4 * sum(each.rounding / abs(each.value) for each in given if each.value)
+    if (miss := np.abs(program.exponents.dense[used] @ log_point - logs).max()) > allowed:
+        told = f" They meet Rule II, but Rules III and IV disagree by {_percent(math.expm1(min(miss, 700)))}."
+        return [say(_NOT_YET, told, " For a signomial such weights prove no bound.")]
+    value = rounded_text(board.reporting(sign * math.exp(min(log_size, 700))), 7)
+    smooth = Smooth(board.lowered.system)
+    verdict = examine_at(smooth, log_point[: len(smooth.columns)], max(allowed, 1e-5))
+    told = f" They meet Rule II, and Rule I gives the stationary value {value}. For a signomial that proves no minimum."
+    return [say(_RIGHT if verdict.kind != "infeasible" else _NOT_YET, told), say(verdict.sentence)]
+
+
+def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
+    point = {name: float(each.value) for name, each in given.items()}
+    solution = solve(system)
+    assert system.objective
+    written = system.objective.written
+    values = system.values(point)
+    nudged = [
+        system.values({**point, name: point[name] + each.rounding}) for name, each in given.items() if each.rounding
+    ]
+    faults: list[Block] = [
+        say(
+            f"{name} must be {'whole' if value > 0 or name in system.free else 'positive'}, not {rounded_text(value)}.",
+            marker="-",
+        )
+        for name, value in point.items()
+        if (value <= 0 and name not in system.free) or (name in system.integers and not value.is_integer())
+    ]
+    for each in () if faults else (*system.included, *system.bounds):
+        floor = 0.0 if system.free.isdisjoint(each.names) else 1.0
+        stands = standing(each, values, floor)
+        allowed = sum(abs(standing(each, other, floor).excess - stands.excess) for other in nudged)
+        if not math.isfinite(stands.excess):
+            faults.append(say(f"{each.label} has no value there.", marker="-"))
+        elif stands.excess > FEASIBILITY + (allowed if math.isfinite(allowed) else 0.0):
+            sides = chain(figure(stands.lhs), each.relation, figure(stands.rhs))
+            miss = abs(stands.lhs - stands.rhs)
+            share = f", or {_percent(miss / abs(stands.rhs))}" if stands.rhs else ""
+            faults.append(
+                say(
+                    f"{each.label} fails: it would need ",
+                    sides,
+                    f", and misses by {rounded_text(miss)}{share}.",
+                    marker="-",
+                )
+            )
+    if not math.isfinite(value := evaluate(written, values)) and not faults:
+        faults.append(say("The objective has no value there.", marker="-"))
+    if faults:
+        return [say(Toned("Not feasible.", "bad")), *faults]
+    told = f" The objective is {rounded_text(value, 7)} there"
+    if solution.objective is None or not solution.found_minimum:
+        return [say(_SHORT, f"{told}. {solution.message}")]
+    allowed = sum(abs(evaluate(written, other) - value) for other in nudged) + 1e-7 * abs(solution.objective) + 1e-300
+    worse = (value - solution.objective) * (-1 if system.objective.maximize != bool(system.objective.turned) else 1)
+    best = "the optimum" if solution.status == "optimal" else "the best local optimum found"
+    if worse <= allowed:
+        return [say(_RIGHT, f"{told}, and {best} is {rounded_text(solution.objective, 7)}.")]
+    smooth = Smooth(system)
+    share = _percent(worse / abs(solution.objective)) if solution.objective else rounded_text(worse)
+    verdict = examine_at(smooth, smooth.vector(point))
+    return [
+        say(_SHORT, f"{told}, which is {share} worse than {best}."),
+        *[say(verdict.sentence)] * (verdict.kind != "infeasible"),
+    ]

@@ -1,0 +1,200 @@
+"""The steps of Woolsey's four rules, in one problem's own numbers. Each figure is worked from the weights."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
+from gpsolv.document import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
+from gpsolv.model.program import Floats
+from gpsolv.solvers.exact import exact, gauss_jordan, row_multipliers, rule_two_matrix
+from gpsolv.teaching.board import Board, Weight, as_fraction, combination, figure, figure_from_log, power, weight_name
+from gpsolv.teaching.statement import as_written
+
+_SIGMA = Sym("σ")
+
+
+def difficulty(board: Board) -> Blocks:
+    terms, variables = board.program.terms, int(board.program.used.sum())
+    count = f"{counted(terms, 'term')} and {counted(variables, 'variable')}"
+    if (degree := board.program.difficulty) == 0:
+        meaning = "There are as many weights as conditions on them, so linear equations should settle the weights."
+    elif degree > 0:
+        meaning = "There are more weights than conditions on them, so some will be left free."
+    else:
+        meaning = "There are more conditions than weights, so they can all hold only if some repeat the others."
+    return [Heading("Degree of difficulty"), say(f"With {count} it is {terms} - {variables} - 1 = {degree}. {meaning}")]
+
+
+def _multiplier_name(row: int) -> Sym:
+    return Sym(f"λ{row}")
+
+
+def _dual_product(board: Board, weights: Sequence[Expr], multipliers: Sequence[Expr]) -> Expr:
+    program, factors = board.program, []
+    for term, row in enumerate(program.term_rows):
+        if weights[term] == ZERO:
+            continue
+        base: Expr = board.coefficient(term)
+        if program.starts[row + 1] - program.starts[row] > 1 or (row == 0 and isinstance(weights[term], Sym)):
+            above = [base] * (base != ONE or not row) + [multipliers[row]] * bool(row)
+            base = Div(product(above), weights[term])
+        factors.append(power(base, weights[term] if program.signs[term] > 0 else negative(weights[term])))
+    return product(factors)
+
+
+def dual(board: Board) -> Blocks:
+    program = board.program
+    names = [weight_name(term) for term in range(program.terms)]
+    value = _dual_product(board, names, [_multiplier_name(row) for row in range(program.rows)])
+    rows = [
+        Equation(
+            value if program.is_posynomial else Mul((_SIGMA, power(value, _SIGMA))),
+            "maximise" * program.is_posynomial,
+            stars=True,
+        )
+    ]
+    for row in (np.flatnonzero(np.diff(program.starts)[1:] > 1) + 1).tolist():
+        signs = [Fraction(int(sign * program.right_sides[row])) for sign in program.signs[program.span(row)]]
+        rows.append(Equation(chain(_multiplier_name(row), "=", combination(signs, names[program.span(row)])), "where"))
+    meaning = (
+        "By the arithmetic-geometric mean inequality, this product is a lower bound on the minimum whenever the "
+        "weights meet Rule II, and the best weights make it equal to the minimum."
+        if program.is_posynomial
+        else "Where the problem is stationary, so is this product, and the two are equal; σ = ±1 is the objective's "
+        "sign there. With negative terms the product bounds nothing."
+    )
+    return [Heading("The dual"), say(f"Give each term a weight δ. {meaning}"), Equations(rows)]
+
+
+def conditions(board: Board) -> Blocks:
+    program = board.program
+    names = [weight_name(term) for term in range(program.terms)]
+    variables = [symbol for symbol, used in zip(board.symbols, program.used, strict=True) if used]
+    first, *rest = (combination(row, names) for row in rule_two_matrix(program))
+    rows = [Equation(chain(first, "=", ONE if program.is_posynomial else _SIGMA), remark="normality")]
+    rows += [
+        Equation(chain(row, "=", ZERO), remark=("orthogonality in ", x)) for row, x in zip(rest, variables, strict=True)
+    ]
+    told = "The objective's weights add up to 1, and the weighted exponents of each variable add up to 0."
+    if not program.is_posynomial:
+        told = "Each weight takes its term's sign. The objective's add up to σ, and each variable's exponents to 0."
+    exception = " An equality's weights may be negative." * bool(program.equalities.any())
+    return [Heading("Rule II: the weights"), say(told + exception), Equations(rows)]
+
+
+def listed(weights: Sequence[Weight]) -> list[Inline]:
+    parts: list[Inline] = []
+    for term, weight in enumerate(weights):
+        parts += [", "] * bool(term) + [chain(weight_name(term), "=", as_fraction(weight))]
+    return parts
+
+
+def _multipliers(board: Board, weights: Sequence[Weight]) -> list[Weight]:
+    sums = row_multipliers(board.program, [Fraction(weight) for weight in weights])
+    return [*sums] if isinstance(weights[0], Fraction) else [*map(float, sums)]
+
+
+def optimum(board: Board, weights: Sequence[Weight], sign: int) -> Blocks:
+    value = _dual_product(board, [*map(as_fraction, weights)], [*map(as_fraction, _multipliers(board, weights))])
+    log_size = sign * board.log_dual(np.array(weights, dtype=float))
+    sums: list[Inline] = []
+    for row, multiplier in enumerate(_multipliers(board, weights)):
+        if row and multiplier and board.program.starts[row + 1] - board.program.starts[row] > 1:
+            sums += [", " if sums else ", with ", chain(_multiplier_name(row), "=", as_fraction(multiplier))]
+    result = Num(sign * figure_from_log(log_size).value)
+    working = value if sign > 0 else Neg(power(value, number(-1)))
+    blocks: list[Block] = [
+        Heading("Rule I: the " + ("optimum" if board.program.is_posynomial else "stationary value")),
+        say("Put the weights into the dual", *sums, ".", " A term of weight 0 gives a factor of 1." * (0 in weights)),
+        Equations([Equation(chain(board.minimised, "=", *(working, "=") * (working != result), result), stars=True)]),
+    ]
+    if (written := as_written(board)) != board.minimised and board.reporting.sign:
+        value_as_written = figure(board.reporting(sign * math.exp(min(log_size, 700))))
+        blocks.append(say("So the objective as it was set is ", chain(written, "=", value_as_written), "."))
+    return blocks
+
+
+def variables(board: Board, weights: Sequence[Weight], sign: int) -> tuple[Blocks, dict[str, float]]:
+    """The working, and the variables that it determines."""
+    program, floats = board.program, np.array(weights, dtype=float)
+    log_size, multipliers = sign * board.log_dual(floats), _multipliers(board, weights)
+    log_terms = board.log_shares(floats) + log_size * (program.term_rows == 0)
+    rows = []
+    for term in np.flatnonzero(floats).tolist():
+        row, share, value = program.term_rows[term], as_fraction(weights[term]), figure_from_log(log_terms[term])
+        bracketed = Add((share,)) if isinstance(share, Div) else share
+        working = Div(bracketed, as_fraction(multipliers[row])) if row else Mul((share, figure_from_log(log_size)))
+        middle = (working, "=") if program.starts[row + 1] - program.starts[row] > 1 else ()
+        rows.append(Equation(chain(board.term(term), "=", *middle, value), remark=f"term {term + 1}", stars=True))
+    told = "Each term of the objective is its weight times the " + ("optimum" if sign > 0 else "objective's size")
+    told += (
+        " (Rule III)."
+        + " Each term of a tight constraint is its weight over that constraint's λ (Rule IV)."
+        * bool(floats[program.starts[1] :].any())
+    )
+    title = "Rules III and IV: the variables" if program.rows > 1 else "Rule III: the variables"
+    solved, point = _solved(board, np.flatnonzero(floats).tolist(), log_terms - program.log_coefficients)
+    blocks: list[Block] = [Heading(title), say(told), Equations(rows)]
+    if solved:
+        blocks += [
+            say("Divide each by its coefficient, then multiply and divide them to leave one variable."),
+            Equations(solved),
+        ]
+    return blocks, point
+
+
+def _solved(board: Board, terms: list[int], log_monomials: Floats) -> tuple[list[Equation], dict[str, float]]:
+    """Each variable as a product of powers of the monomials, by elimination on their exponents."""
+    program = board.program
+    terms = sorted(terms, key=lambda term: np.count_nonzero(program.exponents.dense[term]))
+    columns = np.flatnonzero(program.used).tolist()
+    matrix = [
+        [
+            *map(exact, program.exponents.dense[terms, column].tolist()),
+            *(Fraction(column == other) for other in columns),
+        ]
+        for column in columns
+    ]
+    pivots = [pivot for pivot in gauss_jordan(matrix) if pivot < len(terms)] if matrix else []
+    rows, point = [], {}
+    for place, column in enumerate(columns, len(terms)):
+        if any(row[place] for row in matrix[len(pivots) :]):
+            continue  # no product of these monomials is this variable alone
+        powers = {terms[pivot]: row[place] for pivot, row in zip(pivots, matrix, strict=False) if row[place]}
+        log = sum(float(exponent) * log_monomials[term] for term, exponent in powers.items())
+        point[program.names[column]] = math.exp(min(log, 709))
+        raised = sorted(powers.items())
+        by_name = product(power(product(board.monomial(term)), figure(exponent)) for term, exponent in raised)
+        by_value = product(power(figure_from_log(log_monomials[term]), figure(exponent)) for term, exponent in raised)
+        steps = dict.fromkeys([board.symbols[column], *(by_name, by_value) * (len(raised) <= 4), figure_from_log(log)])
+        rows.append(Equation(chain(*[part for step in steps for part in ("=", step)][1:]), stars=True))
+    return rows, point
+
+
+def meaning(board: Board, weights: Sequence[Weight]) -> Blocks:
+    program, fixed = board.program, isinstance(weights[0], Fraction)
+    whole: Inline = "the cost" if as_written(board) == board.minimised else board.minimised
+    blocks: list[Block] = [Heading("What the weights mean")]
+    if program.starts[1] > 1:
+        for term in range(program.starts[1]):
+            share = as_fraction(weights[term]) if fixed else f"{weights[term]:.1%}".replace(".0%", "%")
+            blocks.append(say(f"Term {term + 1}, ", board.term(term), ", is ", share, " of ", whole, ".", marker="-"))
+    multipliers = _multipliers(board, weights)
+    for row in range(1, program.rows):
+        if multipliers[row]:
+            verb = "Moving the limit of" if program.equalities[row] else "Easing"
+            effect = "changes" if program.equalities[row] else "lowers"
+            cost = f"{abs(float(multipliers[row])):.4g}%"
+            blocks.append(say(f"{verb} {program.labels[row]} by 1% {effect} ", whole, f" by about {cost}.", marker="-"))
+    if idle := [program.labels[row] for row in range(1, program.rows) if not multipliers[row]]:
+        blocks.append(say(f"With a weight of 0, {listing(idle)} cost{'s' * (len(idle) == 1)} nothing.", marker="-"))
+    closing = (
+        "The weights came from the exponents alone, so they hold whatever the prices: other coefficients change the "
+        "optimum and the variables, but not these shares."
+        if fixed
+        else "The weights were chosen with the coefficients in hand, so other prices would shift these shares."
+    )
+    return [*blocks, say(closing)]

@@ -1,0 +1,89 @@
+"""The problem as it is set, and as it is put into standard form."""
+
+from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
+from gpsolv.document import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
+from gpsolv.model.lowering import require_solvable
+from gpsolv.model.system import System
+from gpsolv.teaching.board import MOST_TERMS, Board, figure
+
+_MOST_DEDUCTIONS = 40
+
+
+def problem(system: System) -> Blocks:
+    if (objective := system.objective) is None:
+        require_solvable(system)
+    assert objective
+    verb = "maximise" if objective.maximize != bool(objective.turned) else "minimise"
+    rows = [Equation(chain(Sym(objective.name), "=", objective.written) if objective.name else objective.written, verb)]
+    rows += [Equation(each.math, f"{each.label} :") for each in system.included]
+    for name in system.variables:
+        low, high = system.lower.get(name), system.upper.get(name)
+        if low or high:
+            parts = (*((low.value, "<=") if low else ()), Sym(name), *(("<=", high.value) if high else ()))
+            rows.append(Equation(chain(*parts)))
+    rows += [
+        Equation(chain(Sym(name), "=", expr) if expr else Sym(name), "const") for name, expr in system.constants.items()
+    ]
+    free, whole = ([name for name in system.variables if name in kind] for kind in (system.free, system.integers))
+    domain = (
+        f"{listing(free)} may have either sign; any other variable is positive."
+        if free
+        else "Every variable is positive."
+    )
+    return [Equations(rows), say(domain, f" {listing(whole)} must be whole." if whole else "")]
+
+
+def handout(system: System) -> Blocks:
+    task = "Solve this problem. Give its degree of difficulty, the weights, the optimum and the variables."
+    return [say(task), *problem(system)]
+
+
+def preprocessing(system: System) -> Blocks:
+    """What `kirk`, `tight` and `sub` have done."""
+    by_hand = [reason for reason in dict.fromkeys(system.removed.values()) if not system.deductions]
+    reasons = [*system.deductions, *by_hand]
+    if not (reasons or system.substitutions):
+        return []
+    blocks: list[Block] = [Heading("Preprocessing")]
+    blocks += [say(reason, marker=f"{count}.") for count, reason in enumerate(reasons[:_MOST_DEDUCTIONS], 1)]
+    if len(reasons) > _MOST_DEDUCTIONS:
+        blocks.append(say(f"There are {counted(len(reasons) - _MOST_DEDUCTIONS, 'more step')} of this kind."))
+    if system.substitutions:
+        rows = [Equation(chain(Sym(name), "=", expr)) for name, expr in system.substitutions.items()]
+        blocks += [say("These variables are eliminated, and follow from the others:"), Equations(rows[:MOST_TERMS])]
+    return blocks
+
+
+def standard_form(board: Board) -> Blocks:
+    program, lowered = board.program, board.lowered
+    blocks: list[Block] = [Heading("Standard form")]
+    if program.rows > 1:
+        side = "1" if (program.right_sides > 0).all() else "1 or -1"
+        blocks.append(say(f"Multiply out, and divide each constraint so that {side} stands alone on its right."))
+    if board.reporting.sign and (written := as_written(board)) != board.minimised:
+        blocks.append(say("The objective is ", written, ", and is at its best where ", board.minimised, " is least."))
+    if board.joined:
+        blocks.append(say("Like terms are joined, as each would add to the difficulty for nothing."))
+    for symbol, expr in zip(board.symbols[len(lowered.system.variables) :], lowered.auxiliaries, strict=True):
+        blocks.append(say("A new variable ", symbol, " stands for ", expr, ", with a constraint to hold it there."))
+    if board.slack_bounds:
+        blocks.append(say(f"Leave out {listing(board.slack_bounds)}: the answer will be seen to keep within bounds."))
+    rows = [Equation(chain(board.minimised, "=", board.row(0)), "minimise", _numbered(board, 0))]
+    for row in range(1, program.rows):
+        math = chain(board.row(row), "=" if program.equalities[row] else "<=", number(int(program.right_sides[row])))
+        label = program.labels[row]
+        rows.append(Equation(math, "bound :" if " " in label else f"{label} :", _numbered(board, row)))
+    return [*blocks, Equations(rows)]
+
+
+def _numbered(board: Board, row: int) -> str:
+    first, last = board.program.starts[row] + 1, board.program.starts[row + 1]
+    return f"term {first}" if first == last else f"terms {first} {'and' if last == first + 1 else 'to'} {last}"
+
+
+def as_written(board: Board) -> Expr:
+    """The user's objective, in terms of the one that is minimised."""
+    sign, power, offset = board.reporting
+    core: Expr = board.minimised if power > 0 else Div(ONE, board.minimised)
+    constant: list[Num] = [figure(offset)] if offset else []
+    return total([core, *constant] if sign > 0 else [*constant, negative(core)])
