@@ -16,7 +16,7 @@ from gpsolv.document import Blocks
 from gpsolv.errors import InputError
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
-from gpsolv.shell.dispatcher import run_file, run_text, without_collection
+from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.registry import register_method
 
@@ -89,7 +89,7 @@ class Session:
         return self._recorder.shown.getvalue()
 
     def solve(self, method: str = "auto") -> Result:
-        with without_collection():
+        with without_collection(), without_tracebacks():
             return Result(**solve_in_focus(self._session, method, Options()).as_json())
 
     def _repr_latex_(self) -> str:

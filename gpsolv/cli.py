@@ -14,7 +14,7 @@ from gpsolv.document import Verbatim
 from gpsolv.errors import ExpectationFailed, GpsolvError
 from gpsolv.language.decoding import read_stream
 from gpsolv.model.solution import Solution
-from gpsolv.shell.dispatcher import run_file, run_text, without_collection
+from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
 
@@ -134,7 +134,7 @@ def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solut
     from gpsolv.shell.commands.solve import solve_in_focus
     from gpsolv.solvers.interface import Options
 
-    with without_collection():
+    with without_collection(), without_tracebacks():
         _replay(session, name)
         if arguments.set:
             session.change(with_numbers(session.editable(), dict(arguments.set)))

@@ -43,6 +43,10 @@ class ExpectationFailed(GpsolvError):
     """An `expect` line that does not hold."""
 
 
+class Defect(GpsolvError):
+    """A fault in gpsolv itself, reported in place of a traceback. The exception behind it is its cause."""
+
+
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """A hint that names the closest choice, or `otherwise` when none is close."""
     from difflib import get_close_matches

@@ -146,3 +146,18 @@ def test_condense_gives_the_geometric_mean():
 
 def test_why_says_where_a_constraint_went():
     assert run(problem("mx") + "\nkirk\nwhy c3").out.endswith("so it becomes a bound.\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min x + (sqrt(x - 2))^2\nsimp",
+        "min x + sqrt(x - 2)*sqrt(x - 2)\ngather",
+        "min x + ln(x - 2)*0 + (x - 2)^0.5 - (x - 2)^0.5\ngpform",
+        "min x\nsqrt(x - 2) + 1 <= 9 + sqrt(x - 2)\nsubtract rhs",
+        "min x + y^2\nfree y\nsub y = sqrt(x - 2)",
+    ],
+)
+def test_cancelling_a_root_does_not_widen_the_domain(text):
+    answer = solve(text)
+    assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(2, rel=1e-6))

@@ -141,3 +141,8 @@ def test_solve_moves_the_point_and_traces():
 @pytest.mark.parametrize("line", ["solve interor", "solve tol=0", "solve trace=2", "solve iterations=1.5", "solve a=1"])
 def test_bad_options_are_refused(line):
     assert run(BOX + line).code == 2
+
+
+def test_a_runaway_that_differs_only_in_case_is_pointed_out():
+    assert "X and x differ only in case" in solve("min x + 4/X")["message"]
+    assert "only in case" not in solve("min x + 4/y + t + 1/t + T + 1/T")["message"]

@@ -60,3 +60,40 @@ def test_saved_history_has_the_lines_that_succeeded(tmp_path):
 
 def test_a_damaged_saved_line_is_refused():
     assert "damaged" in run('min x\nrestore system {"point": 3}').err
+
+
+def test_a_saved_file_that_is_cut_short_or_from_the_future_is_refused():
+    text = (Path(__file__).parent / "saved" / "format1_mx.alg").read_text()
+    assert "lost its end" in run(text[: text.index("restore system")]).err
+    assert "by a later gpsolv" in run(text.replace("format 1", "format 2")).err
+
+
+def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "kept.alg"
+    path.write_text("precious")
+    monkeypatch.setattr("os.fsync", full)
+    assert "No space left" in cli("run", "-", "--overwrite", stdin=f"min x\nsave {path}").err
+    assert (path.read_text(), list(tmp_path.iterdir())) == ("precious", [path])
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "report {}.html",
+        "export {}.csv",
+        "export {}.py as=pyomo",
+        "export {}.nl",
+        "plot to={}.png",
+        "save history {}.alg",
+    ],
+)
+def test_no_command_replaces_a_file_unasked(line, tmp_path):
+    line = line.format(tmp_path / "kept")
+    assert run(f"min x + 1/x\nsolve\n{line}").code == 0
+    (path,) = tmp_path.iterdir()
+    path.write_text("precious")
+    assert run(f"min x + 1/x\nsolve\n{line}").code == 2
+    assert path.read_text() == "precious"

@@ -47,6 +47,14 @@ def examine(system: System, point: Mapping[str, float]) -> Verdict:
 
 def examine_at(smooth: Smooth, z: Floats, tolerance: float = TOLERANCE) -> Verdict:
     """Integer variables are held where they are."""
+    try:
+        with np.errstate(all="ignore"):
+            return _verdict(smooth, z, tolerance)
+    except np.linalg.LinAlgError:
+        return Verdict("not stationary", {}, "The test does not apply: the numbers here are too large or too small.")
+
+
+def _verdict(smooth: Smooth, z: Floats, tolerance: float) -> Verdict:
     system, excesses, point = smooth.system, smooth.excesses(z), smooth.point(z)
     if broken := [each.label for each, excess in zip(smooth.constraints, excesses, strict=True) if excess > tolerance]:
         return Verdict("infeasible", {}, f"The point is infeasible: it breaks {listing(broken)}.")
@@ -112,6 +120,8 @@ def _second_order(
     units = 1 / np.sqrt(found.scales[moving])
     scaled = normals[:, moving] * units
     scaled /= np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1e-300)
+    if not (np.isfinite(scaled).all() and np.isfinite(hessian).all()):
+        raise np.linalg.LinAlgError
     _, singular, basis = np.linalg.svd(scaled[binding])
     along = basis[int((singular > 1e-9).sum()) :]
     curvatures, axes = np.linalg.eigh(along @ (hessian[np.ix_(moving, moving)] * units * units[:, None]) @ along.T)

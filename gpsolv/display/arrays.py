@@ -1,9 +1,11 @@
 """A Program as the tables of the textbook: signs, matrices, and the dual."""
 
+import math
+
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.document import Block, Blocks, Cell, Heading, Table, Toned, say
+from gpsolv.document import Block, Blocks, Cell, Heading, Table, Toned, say, text_of
 from gpsolv.model.program import Floats, Program
 
 
@@ -16,6 +18,13 @@ def _labels(program: Program) -> list[Cell]:
         Toned(program.labels[row] * bool(term == program.starts[row]), "name")
         for term, row in enumerate(program.term_rows)
     ]
+
+
+def _coefficient(program: Program, term: int, sign: float = 1.0) -> Cell:
+    if abs(log := float(program.log_coefficients[term])) < 700:
+        return float(sign) * math.exp(log)
+    power, rest = divmod(log / math.log(10), 1)
+    return f"{sign * 10**rest:.6g}e{power:.0f}"
 
 
 def sign_table(program: Program) -> Blocks:
@@ -38,8 +47,11 @@ def _normal_side(program: Program) -> str:
 
 
 def matrices(program: Program) -> Blocks:
-    coefficients, exponents = (program.signs * program.coefficients).tolist(), program.exponents.dense.tolist()
-    terms = [[label, j + 1, coefficients[j], *exponents[j]] for j, label in enumerate(_labels(program))]
+    exponents = program.exponents.dense.tolist()
+    terms = [
+        [label, j + 1, _coefficient(program, j, program.signs[j]), *exponents[j]]
+        for j, label in enumerate(_labels(program))
+    ]
     rule = [
         [name, *row.tolist(), "0" if i else _normal_side(program)] for i, (name, row) in enumerate(_rule_two(program))
     ]
@@ -64,7 +76,7 @@ def _combination(factors: Floats) -> str:
 def dual(program: Program) -> Blocks:
     sizes, factors, totals = np.diff(program.starts), [], []
     for j, row in enumerate(program.term_rows):
-        coefficient, power = rounded_text(float(program.coefficients[j])), f"{'-' * bool(program.signs[j] < 0)}δ{j + 1}"
+        coefficient, power = text_of(_coefficient(program, j)), f"{'-' * bool(program.signs[j] < 0)}δ{j + 1}"
         alone = row and sizes[row] == 1  # its share δ/λ is 1
         factors.append(
             f"({coefficient})^{power}" if alone else f"({coefficient}{f' λ{row}' if row else ''}/δ{j + 1})^{power}"

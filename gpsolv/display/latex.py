@@ -7,7 +7,7 @@ from fractions import Fraction
 from gpsolv.algebra.names import GREEK
 from gpsolv.algebra.numerals import exact_text, rounded_text
 from gpsolv.algebra.printer import Precedence, precedence, without_minus
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, summands
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, names_in, summands
 from gpsolv.document import Chain
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "="}
@@ -113,11 +113,20 @@ def _bracketed(expr: Expr, least: Precedence, raised: bool = False) -> str:
 
 
 def _factors(factors: tuple[Expr, ...], raised: bool = False) -> list[str]:
-    texts = [_bracketed(factor, Precedence.QUOTIENT, raised) for factor in factors]
+    texts = [
+        _bracketed(factor, Precedence.POWER if isinstance(factor, Mul) else Precedence.QUOTIENT, raised)
+        for factor in factors
+    ]
     for index in range(1, len(texts)):
         spaced = any("mathrm" in text or "10^" in text for text in texts[index - 1 : index + 1])
         texts[index] = (r"\cdot " if re.match(r"[0-9]|\\frac", texts[index]) else r"\, " * spaced) + texts[index]
     return texts
+
+
+def _storey(expr: Expr) -> str:
+    """Half of a fraction. A fraction of two numbers inside it is written on one line."""
+    inner = expr.terms[0] if isinstance(expr, Add) and len(expr.terms) == 1 else expr
+    return _latex(inner, isinstance(inner, Div | Num) and not names_in(inner))
 
 
 def _latex(expr: Expr, raised: bool = False) -> str:
@@ -136,7 +145,7 @@ def _latex(expr: Expr, raised: bool = False) -> str:
         case Div(top, bottom) if raised:
             return f"{_bracketed(top, Precedence.PRODUCT, True)}/{_bracketed(bottom, Precedence.POWER, True)}"
         case Div(top, bottom):
-            return rf"\frac{{{_latex(top)}}}{{{_latex(bottom)}}}"
+            return rf"\frac{{{_storey(top)}}}{{{_storey(bottom)}}}"
         case Pow(base, exponent):
             return f"{_bracketed(base, Precedence.ATOM)}^{{{_latex(exponent, True)}}}"
         case Call("pi"):

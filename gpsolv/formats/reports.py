@@ -179,11 +179,7 @@ class _Html(_Writer):
         """A browser breaks no line inside a <math>, so each piece has its own."""
         from latex2mathml.converter import convert
 
-        pieces = (re.sub(r"<math[^>]*>", "<math>", convert(piece)) for piece in pieces_latex(math))
-        return "".join(
-            piece.replace("<mrow><mo>", '<mrow><mo form="infix">') if piece.count("<") == 6 else piece
-            for piece in pieces
-        )
+        return "".join(re.sub(r"<math[^>]*>", "<math>", convert(piece)) for piece in pieces_latex(math))
 
     def heading(self, text: str) -> str:
         return f"<h2>{text}</h2>"

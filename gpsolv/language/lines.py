@@ -9,7 +9,7 @@ from gpsolv.language.tokens import NUMBER, WORD, normalised
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
-_ABSOLUTE_PATH = re.compile(r"\s+/[^\s<>=]+(?!.*[<>])")
+_ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
 _RELATION = re.compile("[<>=≤≥]")
 _OBJECTIVE = re.compile(r"\s*(?:obj\s*:|(?:min|max)(?:imi[sz]e)?\b)", re.IGNORECASE)
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gpsolv.errors import GpsolvError, InputError
+from gpsolv.errors import Defect, GpsolvError, InputError
 from gpsolv.formats.saved import require_whole
 from gpsolv.language.decoding import cleaned, read_source
 from gpsolv.language.lines import Line, split_lines
@@ -73,20 +73,31 @@ def without_collection() -> Iterator[None]:
         gc.set_threshold(*thresholds)
 
 
-def _run_line(session: Session, line: Line, preview: Preview) -> None:
-    before = session.workspace if session.watchers and not session.open_files else None
+@contextmanager
+def without_tracebacks() -> Iterator[None]:
     try:
-        if line.command:
-            _run_command(session, line)
-        else:
-            session.state(line.text, preview, _COMMANDS)
-        if before:
-            for watcher in list(session.watchers.values()):
-                watcher(line, before)
+        yield
+    except (GpsolvError, BrokenPipeError):
+        raise
     except RecursionError:
         raise InputError("the result is nested too deeply", '"simp all" may flatten the problem') from None
     except MemoryError:
         raise InputError("there is not enough memory for this", "the problem is unchanged") from None
+    except Exception as error:
+        raise Defect(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this") from error
+
+
+def _run_line(session: Session, line: Line, preview: Preview) -> None:
+    before = session.workspace if session.watchers and not session.open_files else None
+    try:
+        with without_tracebacks():
+            if line.command:
+                _run_command(session, line)
+            else:
+                session.state(line.text, preview, _COMMANDS)
+            if before:
+                for watcher in list(session.watchers.values()):
+                    watcher(line, before)
     finally:
         replay, session.replay = session.replay, None
     session.history += [line.raw.strip()] if replay is None else replay

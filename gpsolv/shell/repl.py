@@ -14,7 +14,7 @@ from gpsolv.errors import GpsolvError
 from gpsolv.language.lines import Line, is_unfinished
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
-from gpsolv.shell.dispatcher import run_text
+from gpsolv.shell.dispatcher import run_text, without_tracebacks
 from gpsolv.shell.recovery import Journal, state_folder
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
@@ -51,7 +51,8 @@ def _converse(session: Session) -> None:
         try:
             if session.workspace is not described:
                 described, status = session.workspace, ""
-                status = _status(described)
+                with suppress(GpsolvError), without_tracebacks():
+                    status = _status(described)
             offered, session.next_line = session.next_line, ""
             lead: StyleAndTextTuples = [("bold ansicyan", session.prompt)]
             text = prompt.prompt(lead, bottom_toolbar=status or " ", default=offered, accept_default=bool(offered))
@@ -73,10 +74,6 @@ def _run(session: Session, text: str) -> bool:
         session.note("stopped; that command changed nothing")
     except GpsolvError as error:
         session.output.error(error)
-    except Exception as error:  # a fault of ours must not cost the user their work
-        session.output.error(
-            GpsolvError(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this")
-        )
     return True
 
 

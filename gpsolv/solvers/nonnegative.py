@@ -8,6 +8,8 @@ from gpsolv.model.program import Flags, Floats
 def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags) -> Floats:
     """Only the unknowns in `either_sign` may fall below zero."""
     norms = np.linalg.norm(matrix, axis=0)
+    if not (np.isfinite(norms).all() and np.isfinite(target).all()):  # LAPACK would print a complaint of its own
+        raise np.linalg.LinAlgError
     norms[norms == 0] = 1.0
     matrix, used, solution = matrix / norms, np.ones(len(norms), dtype=bool), np.zeros(len(norms))
     for _ in range(5 * len(norms)):

@@ -13,7 +13,7 @@ from gpsolv.teaching.board import power
 
 MOST_VARIABLES, MOST_DIFFICULTY = 6, 4
 _NAMES = "xyuvrs"
-_ATTEMPTS = 2000
+_ATTEMPTS = 5000
 
 
 def exercise(seed: int, variables: int, constraints: int, difficulty: int) -> str:
@@ -32,8 +32,8 @@ def _pick(draw: random.Random, choices: tuple[int, ...] | range) -> int:
     return choices[int(draw.random() * len(choices))]
 
 
-def _balanced_column(draw: random.Random, weights: list[int]) -> list[int]:
-    reach = (-2, -1, -1, 0, 0, 0, 1, 1, 2) if len(weights) > 3 else (-3, -2, -1, -1, 0, 1, 1, 2, 3)
+def _balanced_column(draw: random.Random, weights: list[int], wide: bool) -> list[int]:
+    reach = (-3, -2, -1, -1, 0, 1, 1, 2, 3) if wide else (-2, -1, -1, 0, 0, 0, 1, 1, 2)
     while True:
         column = [_pick(draw, reach) for _ in weights]
         if not np.dot(column, weights):
@@ -46,7 +46,7 @@ def _attempt(draw: random.Random, variables: int, constraints: int, terms: int, 
         sizes[_pick(draw, range(len(sizes))) if spare else 0] += 1
     rows = np.repeat(range(len(sizes)), sizes)
     weights = [_pick(draw, (1, 1, 2, 3)) for _ in range(terms)]
-    exponents = np.array([_balanced_column(draw, weights) for _ in range(variables)]).T
+    exponents = np.array([_balanced_column(draw, weights, variables <= 2) for _ in range(variables)]).T
     slopes = np.array([np.dot((rows == row) * weights, exponents) for row in range(1, len(sizes))])
     if (
         not exponents.any(axis=1).all()

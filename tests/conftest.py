@@ -1,0 +1,7 @@
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def private_state_folder(tmp_path_factory, monkeypatch):
+    """No test reads or writes the history and the unsaved work of whoever runs it."""
+    monkeypatch.setenv("GPSOLV_STATE", str(tmp_path_factory.getbasetemp() / "state"))

@@ -1,0 +1,101 @@
+"""Marking, bounds, exercises and the tutorial."""
+
+import re
+from fractions import Fraction
+
+import pytest
+
+from gpsolv.teaching.lessons import STEPS
+from tests.support import PROBLEMS, header, problem, run, solve
+
+RUNNERS = problem("notes_gravel_runners")
+TANK = "min x^2 + 4x y\nvolume: x^2y >= 32"
+
+
+@pytest.mark.parametrize(
+    ("text", "answer", "told"),
+    [
+        (TANK, "weights 1/3 2/3 2/3", "Correct"),
+        (TANK, "weights 0.33, 0.67, 0.67", "Correct"),
+        (TANK, "weights w1 = 1/3, w2 = 2/3, w3 = 2/3", "Correct"),
+        (TANK, "weights 0.3 0.7 0.7", "Orthogonality in x fails: 2δ1 + δ2 - 2δ3 = -1/10"),
+        (TANK, "weights 1 2 2", "Normality fails: δ1 + δ2 = 3, not 1; that is 2 too high"),
+        (
+            RUNNERS,
+            "weights 2/5 1/5 1/5 1/5 0",
+            "not optimal. They meet Rule II, and prove that the optimum is at least 100",
+        ),
+        (RUNNERS, "weights 1/2 0 1/2 1/2 -1/2", "Positivity fails: δ5 = -1/2"),
+        (RUNNERS, "weights 0.3859 0.2283 0.1576 0.1576 0.0707", "Correct"),
+        ("max x y\nx + y <= 4\nx <= 8", "weights 1 0 1 1", "at most 32"),
+        (problem("bpsig1"), "weights 1 3/2 1/2 3/2 2", "not a minimum"),
+        (TANK, "point x = 4, y = 2", "Correct"),
+        (TANK, "point x = 4, y = 1", "volume fails: it would need 16 >= 32, and misses by 16, or 50%"),
+        (TANK, "point x = 2, y = 8", "68 there, which is 41.7% worse"),
+        (TANK, "point x = -4, y = 2", "x must be positive"),
+        ("min x + y\nx y >= 2", "point x = 1.414, y = 1.414", "Correct"),
+        ("min x + y\nx y >= 2", "point x = 1.400, y = 1.400", "Not feasible"),
+        ("min x + 2/x", "point x = 1.60", "not optimal"),
+        ("integer n\nmin n + 11/n\nn <= 9", "point n = 3.3", "n must be whole"),
+        (TANK + "\nkirk", "point x = 4, y = 2", "Correct"),
+    ],
+)
+def test_marking(text, answer, told):
+    ran = run(f"{text}\ncheck {answer}")
+    assert told in ran.out, ran.err
+
+
+@pytest.mark.parametrize(
+    "answer", ["", "weights 1/2 1/2", "weights a b c", "point x = 1", "point q = 1", "weights 1/0"]
+)
+def test_an_answer_that_cannot_be_marked(answer):
+    ran = run(f"{TANK}\ncheck {answer}")
+    assert (ran.code, "fix:" in ran.err) == (2, True)
+
+
+def test_the_bounds_of_the_lecture_notes():
+    assert "100 <= optimum <= 110" in run(RUNNERS + "\nbracket").out
+    assert "1/2 <= δ1 <= 2/3" in run(problem("dd_eoq") + "\nbracket").out
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in PROBLEMS if (header(name)["class"], header(name)["status"]) == ("posynomial", "optimal")]
+)
+def test_a_bracket_holds_the_optimum(name):
+    low, high = map(float, re.search(r"(\S+) <= optimum <= (\S+)", run(problem(name) + "\nbracket").out).groups())
+    assert low * (1 - 1e-6) <= float(header(name)["objective"]) <= high * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    ("variables", "constraints", "difficulty"),
+    [(1, 0, 0), (1, 1, 0), (1, 0, 4), (2, 1, 0), (2, 2, 0), (3, 0, 0), (3, 2, 1), (4, 1, 2), (6, 3, 0), (6, 6, 4)],
+)
+def test_an_exercise_is_well_posed_and_neat(variables, constraints, difficulty, seed):
+    line = f"practice seed={seed} variables={variables} constraints={constraints} difficulty={difficulty}"
+    answer = solve(line)
+    assert answer["status"] == "optimal"
+    assert [answer["size"][key] for key in ("variables", "constraints", "difficulty")] == [
+        variables,
+        constraints,
+        difficulty,
+    ]
+    assert all(
+        0 < weight == pytest.approx(Fraction(weight).limit_denominator(40), abs=1e-7) for weight in answer["weights"]
+    )
+    assert all(value == pytest.approx(round(value)) for value in answer["variables"].values())
+    assert "not unique" not in run(f"{line}\nsolve").out
+
+
+def test_a_seed_always_gives_the_same_exercise(tmp_path):
+    assert "8xy^-2 + x^2y^-1" in run("practice seed=3").out
+    first = run(f"practice\nsave history {tmp_path}/h.alg").out
+    assert first.startswith(run(f"read {tmp_path}/h.alg").out)
+
+
+def test_with_nobody_typing_the_tutorial_plays_itself_and_leaves_the_problem():
+    ran = run("min z = x + 9/x\ntutorial\nsolve\nexpect z = 6")
+    assert ran.code == 0, ran.err
+    assert all(step.line in ran.out for step in STEPS)
+    assert "Correct" in ran.out
+    assert "cannot hold together" in ran.out
