@@ -23,7 +23,8 @@ matrices|dual|eval {e}|history|focus {l}|delete {l}|exclude {l}|include {l}|undo
 simp all|add {e}|subtract {t}|multiply {t}|divide {e}|divide rhs|isolate {v}|diff {v}|gpform|gpform epigraph
 sub {v} = {e}|sub {t} = {v}|tight {l}|tight {l} {v}|let u = {e}|condense|kirk|kirk|kirk step|separate|systems|select 2
 select 1|merge|subsets|solve|solve|solve {m} time=0.2|why|why {l}|kkt|sensitivity|whatif k = {c}|whatif {l}.1 = {c}
-robustness {c}|sweep k from {c} to {c} points 3 jobs=1|bracket|plot|plot {v}|plot {v} from {c} to {c}|plot dual|plot weights
+robustness {c}|sweep k from {c} to {c} points 3 jobs=1
+bracket|plot|plot {v}|plot {v} from {c} to {c}|plot dual|plot weights
 plot trace|plot sweep|explain|explain|formula|check weights {c} {c}|check weights {c} {c} {c}|check point
 check point x = {c}|check point x = {c}, y = {c}|practice seed=1|practice seed=2 difficulty=1|save s.alg|read s.alg
 export r.{f}|export m.py as={x}|report r.{d}|expect {e} = {c}|expect status optimal|echo {j}|help {v}"""

@@ -1,7 +1,11 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import COMMAND_NAMES, find_command
+from gpsolv.solvers.registry import METHODS
 from tests.support import cli, run
 
 
@@ -19,3 +23,26 @@ def test_help_shows_an_example_that_runs(name, tmp_path, monkeypatch):
     assert example.split("\n")[-1] in run(f"help {name}").out
     ran = run(example)
     assert ran.code == 0, ran.err
+
+
+ROOT = Path(__file__).parents[1]
+EXAMPLES = [
+    pytest.param(language, text, id=f"{page.stem}-{language}")
+    for page in sorted((ROOT / "docs").glob("*.md"))
+    for language, text in re.findall(r"(?s)```(alg|python)\n(.*?)```", page.read_text(encoding="utf-8"))
+]
+
+
+@pytest.mark.parametrize(("language", "text"), EXAMPLES)
+def test_a_documented_example_runs(language, text, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("gpsolv.solvers.registry.METHODS", dict(METHODS))
+    if language == "python":
+        exec(text, {})  # its own assertions are the test
+    else:
+        assert run(text).code == 0
+
+
+def test_every_command_is_in_the_manual():
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    assert [name for name in COMMAND_NAMES if f"`{name}" not in page] == []

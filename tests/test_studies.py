@@ -1,8 +1,6 @@
 import csv
 import json
 import math
-import re
-from pathlib import Path
 
 import pytest
 
@@ -50,13 +48,6 @@ def test_the_python_interface():
     with pytest.raises(gpsolv.InputError):
         session.run("x <=")
     assert session.solve("interior").objective == pytest.approx(4)
-
-
-def test_the_documented_examples_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "studies.md").read_text()
-    monkeypatch.chdir(tmp_path)
-    assert run(re.search(r"(?s)```alg\n(.*?)```", page)[1]).code == 0
-    exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
 
 
 @pytest.mark.parametrize("after", ["", "kirk"])

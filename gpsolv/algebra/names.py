@@ -38,10 +38,10 @@ def reads_as_word(word: str) -> bool:
     return _FOUR_LETTERS.search(word) is not None or len(set(parts)) < len(parts)
 
 
-def alphabetical(name: str) -> tuple[str, str]:
+def alphabetical(name: str) -> str:
     """A sort key that puts x2 before x10, and a beside A."""
     if (stem := name.rstrip("0123456789")).isalpha() and stem != name:  # the usual case in a large model
-        return stem.lower() + name[len(stem) :].zfill(12), name
+        return f"{stem.lower()}{name[len(stem) :].zfill(12)} {name}"
     parts = _DIGITS.split(name.lower())
     parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
-    return "".join(parts), name
+    return f"{''.join(parts)} {name}"

@@ -58,7 +58,8 @@ def examples(session: Session, args: Arguments) -> Blocks:
         (Toned(name, "name"), read_source(path).partition("\n")[0].lstrip("# "))
         for name, path in shipped_sessions().items()
     ]
-    return [Table((), rows), say('"example mx" replays one.')]
+    rows.sort(key=lambda row: not row[0].text.startswith("lesson"))
+    return [Table((), rows), say('"example mx" or "example lesson1" replays one.')]
 
 
 @command(
@@ -70,6 +71,7 @@ def examples(session: Session, args: Arguments) -> Blocks:
 )
 def example(session: Session, args: Arguments) -> Blocks:
     shipped, name = shipped_sessions(), args.text.lower().removesuffix(".alg")
+    name = next((full for full in shipped if full.startswith("lesson") and full.partition("_")[0] == name), name)
     if name not in shipped:
         raise args.error(f'there is no example "{args.text}"', did_you_mean(name, shipped, '"examples" lists them'))
     session.workspace = Workspace()

@@ -1,0 +1,110 @@
+"""Each peer's time over ours on the five families: python -m tests.benchmarks.peers [FAMILY...]
+
+Our time is the median of three runs of the command. A peer's is its solve call, without building its model.
+"""
+
+import json
+import math
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from collections import defaultdict
+
+import cvxpy
+import gpkit
+import numpy as np
+
+from gpsolv.model.draft import read_system
+from gpsolv.model.lowering import lower
+from gpsolv.solvers import conic
+from tests.benchmarks.models import as_text, build
+
+SIZES = {"beam": 2000, "gates": 5000, "lots": 10000, "radio": 300, "random": 1000}
+# GPkit's open solver, cvxopt, is dense.
+GPKIT_SIZES = {"beam": 100, "gates": 250, "lots": 500, "radio": 60, "random": 250}
+
+
+def by_gpsolv(text):
+    """Seconds solving, seconds for the whole process, and the optimum."""
+    runs = []
+    for _ in range(3):
+        started = time.perf_counter()
+        command = [sys.executable, "-m", "gpsolv", "solve", "-", "--json"]
+        printed = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
+        elapsed, answer = time.perf_counter() - started, json.loads(printed)
+        runs.append((answer["seconds"], elapsed, answer["objective"]))
+    return [statistics.median(column) for column in zip(*runs, strict=True)]
+
+
+def timed(call):
+    started = time.perf_counter()
+    result = call()
+    return time.perf_counter() - started, result
+
+
+def by_clarabel(program):
+    arguments = conic.cone_program(program, 1e-8)
+    seconds, answer = timed(lambda: conic.clarabel.DefaultSolver(*arguments).solve())
+    return seconds, math.exp(answer.obj_val), answer.status
+
+
+def by_cvxpy(program):
+    """In logarithms, with all the rows of one length as one constraint: its documents advise vectorising."""
+    y, sizes = cvxpy.Variable(len(program.names)), np.diff(program.starts)
+
+    def logs(terms):
+        return program.exponents.sparse[terms] @ y + program.log_coefficients[terms]
+
+    constraints = []
+    for size in np.unique(sizes[1:]):
+        terms = np.flatnonzero((sizes[program.term_rows] == size) & (program.term_rows > 0))
+        table = cvxpy.reshape(logs(terms), (len(terms) // size, size), order="C")
+        constraints.append((cvxpy.log_sum_exp(table, axis=1) if size > 1 else table) <= 0)
+    cost = logs(np.arange(sizes[0]))
+    problem = cvxpy.Problem(cvxpy.Minimize(cvxpy.log_sum_exp(cost) if sizes[0] > 1 else cost), constraints)
+    seconds, value = timed(lambda: problem.solve(solver="CLARABEL"))
+    return seconds, math.exp(value), problem.status
+
+
+def by_gpkit(rows):
+    variables = defaultdict(gpkit.Variable)
+    cost, *sums = (
+        sum(math.prod((variables[name] ** a for name, a in powers.items()), start=c) for c, powers in row)
+        for row in rows
+    )
+    model = gpkit.Model(cost, [each <= 1 for each in sums])
+    seconds, answer = timed(lambda: model.solve(verbosity=0))
+    return seconds, float(answer.cost), "solved"
+
+
+def main():
+    warnings.simplefilter("ignore")
+    ratios = defaultdict(list)
+    for family in sys.argv[1:] or SIZES:
+        text, small = as_text(build(family, SIZES[family])), build(family, GPKIT_SIZES[family])
+        program, ours = lower(read_system(text)).program, by_gpsolv(text)
+        for peer, solve, model, (solving, whole, optimum) in (
+            ("Clarabel", by_clarabel, program, ours),
+            ("CVXPY", by_cvxpy, program, ours),
+            ("GPkit", by_gpkit, small, by_gpsolv(as_text(small))),
+        ):
+            try:
+                seconds, value, status = solve(model)
+            except Exception as error:
+                print(f"{family:7} {peer:9} failed: {type(error).__name__}")
+                continue
+            ratios[peer].append(seconds / solving)
+            ratios[f"{peer} over our whole process"].append(seconds / whole)
+            print(
+                f"{family:7} {peer:9} {seconds / solving:5.1f}x our solve, {seconds / whole:4.1f}x our process; "
+                f"{status} in {seconds:.2f} s, {abs(value / optimum - 1):.0e} from our optimum",
+                flush=True,
+            )
+    for name, values in ratios.items():
+        print(f"{name}: geometric mean {statistics.geometric_mean(values):.1f}x over {len(values)} families")
+
+
+if __name__ == "__main__":
+    main()
