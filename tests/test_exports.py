@@ -18,6 +18,7 @@ GEOMETRIC = [
     AWKWARD,
 ]
 GENERAL = [
+    "max abs(x - 2) + min(x, 3)\n1 <= x <= 4",
     "integer n\nmin n + 11/n + x + 1/x\nn <= 9",
     "free u\nmax 5 - (u + 1)^2 - exp(x)/x\n-4 <= u <= 4\n0.5 <= x <= 3",
     "min max(x, 2/x) + abs(y - 2) + ln(1 + t + T)\n1 <= x <= 3\n1 <= y <= 3\nt*T >= 1\nt + T + 3 <= 9",

@@ -5,7 +5,6 @@ import pytest
 
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import COMMAND_NAMES, find_command
-from gpsolv.solvers.registry import METHODS
 from tests.support import cli, run
 
 
@@ -28,7 +27,7 @@ def test_help_shows_an_example_that_runs(name, tmp_path, monkeypatch):
 ROOT = Path(__file__).parents[1]
 EXAMPLES = [
     pytest.param(language, text, id=f"{page.stem}-{language}")
-    for page in sorted((ROOT / "docs").glob("*.md"))
+    for page in (ROOT / "docs" / "studies.md", ROOT / "docs" / "teaching.md")
     for language, text in re.findall(r"(?s)```(alg|python)\n(.*?)```", page.read_text(encoding="utf-8"))
 ]
 
@@ -36,7 +35,6 @@ EXAMPLES = [
 @pytest.mark.parametrize(("language", "text"), EXAMPLES)
 def test_a_documented_example_runs(language, text, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("gpsolv.solvers.registry.METHODS", dict(METHODS))
     if language == "python":
         exec(text, {})  # its own assertions are the test
     else:

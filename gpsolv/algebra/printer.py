@@ -61,9 +61,9 @@ def to_text(expr: Expr, style: Style = PLAIN) -> str:
     return _Printer(Style(stars, style.pretty, style.rounded)).text(expr)
 
 
-def brief(expr: Expr, width: int = 60) -> str:
+def brief(expr: Expr, width: int = 60, stars: bool = False) -> str:
     """Text for a message: rounded, and shortened in the middle when long."""
-    text = to_text(expr, Style(rounded=True))
+    text = to_text(expr, Style(stars, rounded=True))
     return text if len(text) <= width else f"{text[: width // 2]} ... {text[-width // 3 :]}"
 
 

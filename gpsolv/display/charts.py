@@ -74,7 +74,7 @@ def cost_shares(system: System, solution: Solution) -> Bars:
         terms = opened
     shares = np.array([evaluate(term, values) / optimum for term in terms])
     shown = np.sort(np.argsort(-np.abs(shares), kind="stable")[:_MOST_BARS])
-    labels, sizes = [brief(terms[index], 28) for index in shown], shares[shown].tolist()
+    labels, sizes = [brief(terms[index], 28, system.program_style) for index in shown], shares[shown].tolist()
     if len(shown) < len(terms):
         labels, sizes = [*labels, f"{len(terms) - len(shown):,} others"], [*sizes, 1 - sum(sizes)]
     return Bars(f"Each term's share of the optimum, {rounded_text(optimum)}", labels, sizes)

@@ -7,6 +7,7 @@ import time
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import TextIO
 
 from gpsolv.algebra.printer import Style
@@ -119,7 +120,9 @@ def _wrapped(spans: Spans, width: int, indent: int, breaks: str = r"(?<= )") -> 
     lines: list[Spans] = [[]]
     used = 0
     for text, style in spans:
-        for piece in filter(None, re.split(breaks, text)):
+        pieces = re.split(breaks, text)
+        finer = (re.split(r"(?<=[*·])", piece) if len(piece) > width - indent else [piece] for piece in pieces)
+        for piece in filter(None, chain.from_iterable(finer)):
             if used > indent and used + len(piece) > width and piece[0] not in ".,;:":
                 lines.append([(" " * indent, "")])
                 used = indent
@@ -177,7 +180,7 @@ class _Layout:
         room = min(self.width, 110) - 4 - max((len(_plain(remark)) for _, _, remark in rows), default=0)
         column = max((size for label, text, _ in rows if (size := len(label + text)) <= room), default=0)
         for label, text, remark in rows:
-            lines = _wrapped([(label, "cyan"), (text, "")], self.width, 6, r"(?<= [-+] )")
+            lines = _wrapped([(label, "cyan"), (text, "")], self.width, 6, r"(?<=[-+=≤≥] )")
             if _plain(remark):
                 if len(_plain(lines[-1] + remark)) + 4 > self.width:
                     lines.append([])

@@ -14,7 +14,8 @@ from gpsolv.model.lowering import Lowered
 from gpsolv.model.system import System
 
 _OWN_WORDS = (
-    "abs cost constraints cp exp gpkit ln log10 max min model optimum pi print pyo result sqrt sum float SystemExit"
+    "abs constraints cost cp exp float gpkit ln log10 max min model optimum options pi print pyo result sqrt sum "
+    "SystemExit"
 )
 LONG_SUM = 8
 
@@ -55,7 +56,7 @@ class Script:
         yield from (
             f"{self.word[name]} = {self.text(expr)}" for name, expr in reversed([*system.substitutions.items()])
         )
-        for name in (*system.variables, *system.substitutions):
+        for name in (name for name in (*system.variables, *system.substitutions) if name[0] != "#"):
             yield f'print({name!a}, f"= {{float({self.word[name]}):.10g}}")'
 
 

@@ -8,6 +8,7 @@ from gpsolv.errors import NotApplicable
 from gpsolv.formats.python_text import LONG_SUM, RowScript, Script, sum_text
 from gpsolv.model.expansion import NotSignomial
 from gpsolv.model.lowering import Lowered, lower, require_solvable
+from gpsolv.model.signs import without_corners
 from gpsolv.model.system import System
 
 _MATHEMATICS = "from math import exp, log10, pi, sqrt\nfrom math import log as ln"
@@ -104,7 +105,9 @@ def min(*values):
     return -max(*(-a for a in values))
 """
 _PYOMO_SOLVE = """
-result = pyo.SolverFactory("scip_direct").solve(model, timelimit=20, options={"limits/gap": 1e-7})
+# A long log would fill Pyomo's pipe and stall SCIP.
+options = {"limits/gap": 1e-6, "display/verblevel": 0}
+result = pyo.SolverFactory("scip_direct").solve(model, timelimit=20, options=options)
 print(result.solver.termination_condition)
 """
 
@@ -120,7 +123,9 @@ def for_pyomo(system: System) -> Iterator[str]:
         lowered = None
     geometric = lowered and not (lowered.obstacle or lowered.contradictions) and lowered.program.names
     yield from (
-        _pyomo_in_logarithms(RowScript(lowered)) if lowered and geometric else _pyomo_as_written(Script(system))
+        _pyomo_in_logarithms(RowScript(lowered))
+        if lowered and geometric
+        else _pyomo_as_written(Script(without_corners(system)))
     )
 
 

@@ -74,7 +74,14 @@ def sensitivity(session: Session, args: Arguments) -> Blocks:
         *_ranked("constraint", [(each.label, each.sensitivity) for each in reports if each.sensitivity is not None]),
         *_caution(system, solution),
         *_ranked(
-            "term", [(f"obj.{n}  {brief(t)}", evaluate(t, values) / (solution.objective or math.nan)) for n, t in terms]
+            "term",
+            [
+                (
+                    f"obj.{n}  {brief(t, stars=system.program_style)}",
+                    evaluate(t, values) / (solution.objective or math.nan),
+                )
+                for n, t in terms
+            ],
         ),
     ]
 
