@@ -2,7 +2,7 @@
 
 NESTING = 100  # levels in one expression
 EXPANSION_TERMS = 100_000  # terms from multiplying out one expression
-EXPRESSION_NODES = 5_000_000  # numbers, names and operations in the result of a substitution
+SUBSTITUTION_NODES = 50_000  # numbers, names and operations that a substitution adds to a side
 NUMBER_DIGITS = 1000  # digits in a number, and the size of its power of ten
 EXPONENT = 10**6
 NAME_LENGTH = 200

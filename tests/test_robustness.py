@@ -32,6 +32,8 @@ def test_a_damaged_file_is_read_or_refused(name):
 @pytest.mark.parametrize(
     "text",
     [
+        "obj ! x = 2\nshow",
+        "min x\nsave " + "a" * 5000,
         "min x\n1e-400/x >= 10\ndual\nmatrices",
         "min 3*y^k*x1^-2*x + x^k\nsolve time=1",
         "min 1.5*u^k*x*k + 1/v\nsolve time=1",
@@ -50,11 +52,13 @@ def test_what_fuzzing_found(text):
         "x <= " + "2^" * 5000 + "2",
         "(a + b + c + d + f + g)^60 <= 1\nexpand",
         "(x + 1)^999999 <= 2\nsimp",
+        "const a\nmin (x + a)^900 + 1/x\nformula",
+        "min ((9^999)^999)^999*x + 1/x\ndiff x",
         "x" * 5000 + " <= 1",
         "const k = 1\nsweep k from 1 to 2 points 1001, k from 1 to 2 points 1000",
         "const k = 1\nsweep k from 1 to 2 points 1000001",
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_past_a_limit_the_refusal_has_its_place(line):
     ran = run(f"min x + 1/x\n{line}")

@@ -10,6 +10,7 @@ import sympy
 from gpsolv.algebra import tree
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 from gpsolv.errors import InputError
+from gpsolv.limits import NUMBER_DIGITS
 
 _FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min}
 _LARGEST_POWER = 1000
@@ -31,8 +32,7 @@ def to_sympy(expr: Expr, signed: Collection[str]) -> Any:
         case Div():
             return parts[0] / parts[1]
         case Pow():
-            if parts[1].is_number and parts[1].is_finite and abs(parts[1]) > _LARGEST_POWER:
-                raise InputError(f"this command takes powers up to {_LARGEST_POWER:,}")
+            _check_size(*parts)
             return parts[0] ** parts[1]
         case Call("pi"):
             return sympy.pi
@@ -41,6 +41,19 @@ def to_sympy(expr: Expr, signed: Collection[str]) -> Any:
         case Call("log10"):
             return sympy.log(*parts, 10)
     return _FUNCTIONS[expr.function](*parts)
+
+
+def _check_size(base: Any, exponent: Any) -> None:
+    """SymPy works out a power of a number at once, however long that takes."""
+    if not (exponent.is_number and exponent.is_finite):
+        return
+    if abs(exponent) > _LARGEST_POWER:
+        raise InputError(f"this command takes powers up to {_LARGEST_POWER:,}")
+    bits = max((max(abs(number.p), number.q).bit_length() for number in base.atoms(sympy.Rational)), default=0)
+    if bits * abs(exponent) > 10 * NUMBER_DIGITS:
+        raise InputError(
+            f"a number in the result would be past the limit of {NUMBER_DIGITS:,} digits", "change the units"
+        )
 
 
 def from_sympy(expr: Any) -> Expr:

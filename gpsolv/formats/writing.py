@@ -9,11 +9,11 @@ from gpsolv.errors import InputError
 
 def write_atomically(path: Path, content: str | bytes, durable: bool = True) -> None:
     """Without `durable` it does not wait for the disk, and so outlasts a killed process but perhaps no power cut."""
-    target = path.resolve()
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path} is not an ordinary file", "choose another name")
-    temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
     try:
+        target = Path(os.path.realpath(path))
+        if target.exists() and not target.is_file():
+            raise InputError(f"{path} is not an ordinary file", "choose another name")
+        temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}")
         with temporary.open("xb") as stream:
             try:
                 stream.write(content if isinstance(content, bytes) else content.encode(errors="replace"))

@@ -87,6 +87,8 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
     if may_imply and (named := _NAMED.match(text)) and not _RELATION.search(text, named.end()):
         return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
     label, start = _constraint_head(text)
+    if label and label[1] == "obj":
+        raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
     _refuse_mistyped_keyword(text, start, reader, commands)
     sides = reader.sides(text, start)
     relations = [cast(Relation, token.text) for token in sides.relations]

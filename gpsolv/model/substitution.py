@@ -4,13 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.rewrite import gather
 from gpsolv.algebra.tree import ZERO, Add, Expr, Sym, map_children, names_in, substitute, walk
 from gpsolv.errors import InputError
-from gpsolv.limits import EXPRESSION_NODES
+from gpsolv.limits import SUBSTITUTION_NODES
 from gpsolv.model.domains import with_domains_kept
 from gpsolv.model.reshaping import certain_sign, signed_names
 from gpsolv.model.system import Constraint, System
@@ -22,8 +22,11 @@ def rewritten(system: System, change: Callable[[Expr], Expr]) -> System:
 
     def changed(expr: Expr, _: Expr) -> Expr:
         new = change(expr)
-        if new is not expr and any(seen > EXPRESSION_NODES for seen, _ in enumerate(walk(new))):
-            raise InputError(f"the result is past the limit of {EXPRESSION_NODES:,} numbers and names")
+        if new is not expr and next(islice(walk(new), SUBSTITUTION_NODES + sum(1 for _ in walk(expr)), None), None):
+            raise InputError(
+                f"this would add more than the limit of {SUBSTITUTION_NODES:,} numbers and names",
+                "state it as a constraint",
+            )
         return new
 
     def each_side(start: System, act: Callable[[Expr, Expr], Expr]) -> System:

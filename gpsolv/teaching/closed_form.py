@@ -5,6 +5,7 @@ is in the objective, is its share s = δ/λ. That is linear in logarithms, and i
 inverse gives every variable and the optimum as products of powers of s/c.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -13,15 +14,17 @@ import sympy
 from sympy.polys.matrices.exceptions import DMNonInvertibleMatrixError
 
 from gpsolv.algebra.bridge import from_sympy, to_sympy
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.radicals import as_ratio, product_of_powers
-from gpsolv.algebra.tree import Expr, Sym, negative, summands, total
+from gpsolv.algebra.tree import Add, Expr, Pow, Sym, children, negative, summands, total
 from gpsolv.errors import NotApplicable
 from gpsolv.model.lowering import lower
 from gpsolv.model.reshaping import signed_names
 from gpsolv.model.system import Constraint, System
 
 _MOST_TERMS, _MOST_SYMBOLS_IN_EXPONENTS = 12, 6
+_MOST_EXPANDED = 40
 _SAMPLES = ((1.37, 1.29), (0.63, 0.77), (13.7, 0.53), (13.7, 1.9), (0.047, 2.3))
 _HINT = '"explain" works through any problem in numbers'
 
@@ -50,15 +53,20 @@ class _Reader:
     def converted(self, expr: Expr) -> Any:
         return to_sympy(expr, self.signed)
 
+    def summands(self, side: Expr, sign: int = 1) -> list[Any]:
+        if _most_terms(side) > _MOST_EXPANDED:
+            raise NotApplicable(f"{brief(side)} is too large to multiply out in symbols", _HINT)
+        return [sign * self.converted(term) for term in summands(side)]
+
     def sign(self, value: Any) -> int:
         """For the present values of the constants."""
         number = value.subs(self.sample)
         return 1 if number.is_positive else -1 if number.is_negative else 0
 
-    def terms(self, expr: Any) -> dict[tuple[Any, ...], Any]:
+    def terms(self, typed: list[Any]) -> dict[tuple[Any, ...], Any]:
         """Coefficients by exponents, in the order typed, with like terms joined."""
         found: dict[tuple[Any, ...], Any] = {}
-        for term in expr:
+        for term in typed:
             for part in sympy.Add.make_args(sympy.expand(term, power_exp=False, log=False)):
                 exponents = (
                     tuple(sympy.cancel(sympy.powsimp(x * part.diff(x) / part)) for x in self.variables) if part else ()
@@ -75,9 +83,7 @@ class _Reader:
         small, large = (
             (constraint.rhs, constraint.lhs) if constraint.relation == ">=" else (constraint.lhs, constraint.rhs)
         )
-        found = self.terms(
-            [*map(self.converted, summands(small)), *(-self.converted(term) for term in summands(large))]
-        )
+        found = self.terms(self.summands(small) + self.summands(large, -1))
         minus = [key for key, value in found.items() if self.sign(value) < 0]
         if not minus:
             return [], 1
@@ -93,6 +99,14 @@ class _Reader:
             for key, value in found.items()
         ]
         return terms, -self.sign(size)
+
+
+def _most_terms(expr: Expr) -> int:
+    """How many there could be once it is multiplied out."""
+    sizes = [_most_terms(child) for child in children(expr)]
+    if isinstance(expr, Pow) and sizes[0] > 1 and abs(power := evaluate(expr.exponent, {})) >= 2:
+        sizes = [math.comb(sizes[0] + int(min(abs(power), _MOST_EXPANDED)) - 1, sizes[0] - 1)]
+    return min(sum(sizes) if isinstance(expr, Add) else math.prod(sizes), _MOST_EXPANDED + 1)
 
 
 def closed_form(system: System) -> ClosedForm:
@@ -116,7 +130,7 @@ def _closed_form(system: System, sampled: System) -> ClosedForm:
         raise NotApplicable(f"no formula keeps {whole[0]} whole", _HINT)
     assert system.objective
     reader, sense = _Reader(system, sampled.constant_values), -1 if system.objective.maximize else 1
-    found = reader.terms([sense * reader.converted(term) for term in summands(system.objective.expr)])
+    found = reader.terms(reader.summands(system.objective.expr, sense))
     offset = found.pop((0,) * len(reader.variables), sympy.Integer(0))
     terms = [_Term(0, reader.sign(value), value * reader.sign(value), key) for key, value in found.items()]
     if inverted := len(terms) == 1 and terms[0].sign < 0:
