@@ -11,6 +11,8 @@ _UNROUNDED = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 def exact_text(value: Fraction) -> str:
     """A decimal if the expansion ends, and otherwise a fraction."""
+    if value.denominator == 1 and abs(value.numerator) < 10**6:
+        return str(value.numerator)
     if not is_decimal(value):
         return f"{Decimal(value.numerator)}/{Decimal(value.denominator)}"
     places = value.denominator.bit_length()

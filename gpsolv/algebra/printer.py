@@ -43,7 +43,7 @@ def without_minus(expr: Expr) -> Expr | None:
     """What follows the minus sign, if the expression is written with one in front."""
     if isinstance(expr, Neg):
         return expr.operand
-    return Num(-expr.value) if isinstance(expr, Num) and expr.value < 0 else None
+    return Num(-expr.value) if isinstance(expr, Num) and expr.value.numerator < 0 else None
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,7 @@ class Style:
 
 
 PLAIN = Style()
+STARRED = Style(stars=True)
 
 
 def to_text(expr: Expr, style: Style = PLAIN) -> str:
@@ -72,13 +73,13 @@ class _Printer:
         self.style = style
 
     def text(self, expr: Expr) -> str:
+        if type(expr) is Sym:
+            return expr.name
         if (operand := without_minus(expr)) is not None:
             return "-" + self.operand(operand, Precedence.QUOTIENT)
         match expr:
             case Num(value):
                 return self.number(value)
-            case Sym(name):
-                return name
             case Add(terms):
                 return self.operand(terms[0], Precedence.SIGNED) + "".join(map(self.later_term, terms[1:]))
             case Mul(factors):

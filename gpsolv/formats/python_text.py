@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.printer import Style, to_text
+from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number, substitute, summands
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import identifiers
@@ -43,7 +43,7 @@ class Script:
 
     def text(self, expr: Expr) -> str:
         terms = summands(substitute(expr, self._leaves))
-        return sum_text([to_text(term, Style(stars=True)).replace("^", "**") for term in terms])
+        return sum_text([to_text(term, STARRED).replace("^", "**") for term in terms])
 
     def definitions(self) -> Iterator[str]:
         yield from (f"{self.word[name]} = {self.text(self.system.constants[name] or ONE)}" for name in self.constants)

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from gpsolv.algebra.names import alphabetical, is_piece
-from gpsolv.algebra.printer import Style, to_text
+from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError
 from gpsolv.language.reading import Reader
@@ -21,7 +21,6 @@ from gpsolv.model.system import Bound, System
 from gpsolv.model.workspace import Workspace
 
 VERSION = 1
-_STARS = Style(stars=True)
 
 
 def saved_text(workspace: Workspace) -> str:
@@ -52,7 +51,7 @@ def _json(value: object) -> str:
 
 
 def _text(expr: Expr) -> str:
-    return to_text(expr, _STARS)
+    return to_text(expr, STARRED)
 
 
 def _system_lines(system: System) -> Iterator[str]:
@@ -76,9 +75,9 @@ def _system_lines(system: System) -> Iterator[str]:
         defined.add(name)
     if objective := system.objective:
         named = f"{objective.name} = " if objective.name else ""
-        yield f"{'maximize' if objective.maximize else 'minimize'} {named}{_text(objective.expr)}"
+        yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
     for each in system.constraints.values():
-        yield f"{each.label} {'!' if each.must_have else ':'} {_text(each.lhs)} {each.relation} {_text(each.rhs)}"
+        yield f"{each.label} {'!' if each.must_have else ':'} {each.text}"
     rest = {
         "turned": objective and objective.turned,
         "implied": objective and objective.implied,

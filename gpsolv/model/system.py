@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
+from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, names_in, negative, number, substitute
 from gpsolv.document import Chain, chain
 from gpsolv.language.statements import Relation
@@ -42,6 +43,10 @@ class Objective:
     def names(self) -> set[str]:
         return names_in(self.expr)
 
+    @cached_property
+    def text(self) -> str:
+        return to_text(self.expr, STARRED)
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -55,6 +60,11 @@ class Constraint:
     @cached_property
     def names(self) -> set[str]:
         return names_in(self.lhs, self.rhs)
+
+    @cached_property
+    def text(self) -> str:
+        """Kept, since the prompt writes the whole problem out after every line."""
+        return f"{to_text(self.lhs, STARRED)} {self.relation} {to_text(self.rhs, STARRED)}"
 
     @property
     def math(self) -> Chain:

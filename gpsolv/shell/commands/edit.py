@@ -114,4 +114,8 @@ def redo(session: Session, args: Arguments) -> Blocks:
 def new(session: Session, args: Arguments) -> Blocks:
     args.none()
     session.workspace = Workspace()
-    return [say('The problem is empty. "undo" brings the old one back.')] if session.interactive else []
+    return (
+        [say('The problem is empty. "undo" brings the old one back.')]
+        if session.interactive and not session.open_files
+        else []
+    )
