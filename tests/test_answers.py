@@ -1,6 +1,7 @@
 """Statuses, proofs and explanations, against answers worked by hand."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -146,3 +147,17 @@ def test_bad_options_are_refused(line):
 def test_a_runaway_that_differs_only_in_case_is_pointed_out():
     assert "X and x differ only in case" in solve("min x + 4/X")["message"]
     assert "only in case" not in solve("min x + 4/y + t + 1/t + T + 1/T")["message"]
+
+
+def test_a_long_conflict_names_the_limit_that_can_give():
+    chain = "".join(f"step{i}: w{i + 1} >= 1.1*w{i}^2\n" for i in range(3)) + "".join(
+        f"w{i + 1} >= w{i}\n" for i in range(3, 14)
+    )
+    out = run(f"min w14\nw0 + 1/w0 <= w1/4\n{chain}cap: w14 <= 100\nwhy").out
+    assert re.search(r"cap : w14 <= 100 +# must give", out)
+    assert "limit cap must give" in out
+
+
+def test_posynomial_constraints_that_clash_settle_a_signomial_problem():
+    answer = solve("max 5x^2 - x^2y^4\nfit: 5x^2/y^2 + 3y/x <= 2\nx + y >= 1")
+    assert (answer["status"], answer["conflict"]) == ("infeasible", ["fit"])

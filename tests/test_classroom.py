@@ -30,6 +30,7 @@ TANK = "min x^2 + 4x y\nvolume: x^2y >= 32"
         ("max x y\nx + y <= 4\nx <= 8", "weights 1 0 1 1", "at most 32"),
         (problem("bpsig1"), "weights 1 3/2 1/2 3/2 2", "not a minimum"),
         (TANK, "point x = 4, y = 2", "Correct"),
+        (TANK, "point x=4 y=2", "Correct"),
         (TANK, "point x = 4, y = 1", "volume fails: it would need 16 >= 32, and misses by 16, or 50%"),
         (TANK, "point x = 2, y = 8", "68 there, which is 41.7% worse"),
         (TANK, "point x = -4, y = 2", "x must be positive"),

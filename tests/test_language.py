@@ -9,7 +9,7 @@ from gpsolv.errors import GpsolvError
 from gpsolv.language.reading import read_expression
 from gpsolv.model.draft import read_system
 from gpsolv.model.form import form_of
-from tests.support import PROBLEMS, cli, header, problem, run, session_after
+from tests.support import PROBLEMS, cli, header, problem, run, session_after, solve
 
 AT = {"a": 2.0, "b": 3.0, "x": 5.0, "y": 7.0, "x1": 11.0, "x2": 13.0, "e": 17.0}
 
@@ -170,3 +170,37 @@ def test_any_text_is_read_or_refused_with_its_place(fragments):
         assert error.place.line >= 1
     else:
         assert form_of(session.system).kind in ("posynomial", "signomial", "general", "incomplete")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Minimize: z = 5x + 20/x\nsuch that x <= 1",
+        "min f(x) = 5x + 20/x,\nwhere x <= 1,\nand x <= 2",
+        "min 5x + 20/x\nSubject to the constraint x <= 1",
+        "min g0(x, y) = 5x + 20/(x y)\nsubject to the constraints:\nx <= 1,\ny <= 1\nx, y > 0",
+        "min 5x + 20/(x y)\nx <= 1,\ny <= 1,\nx > 0, y > 0.",
+        "var with\nmin 5*with + 20/with\nwhere : with <= 1",
+    ],
+)
+def test_a_textbook_s_wording_is_not_read_as_variables(text):
+    answer = solve(text)
+    assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(25))
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("min x + 1/x\nx <= 5 metres", '"metres" as a new variable'),
+        ("const rho = 2\nmin Rho*x + 1/x", "Rho and rho differ only in case"),
+        ("min b_max*x + 1/x\nconst B_max = 2", "B_max and b_max differ only in case"),
+        ("min 4x_1x_2 + 4/x_1 + 2/x_2", 'write "x_1*x_2"'),
+        ("min x + x^-1/2", "x^(-1/2)"),
+    ],
+)
+def test_a_likely_slip_gets_a_note(text, note):
+    assert note in run(text).err
+
+
+def test_names_that_are_meant_get_no_note():
+    assert run("const rho = 2\nvar Rho, width\nmin rho*Rho + 2 width + t + T + x_1*x_2").err == ""

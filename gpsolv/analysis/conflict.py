@@ -16,7 +16,8 @@ from gpsolv.model.solution import Solution
 from gpsolv.solvers.interface import Options
 
 _MOST_FILTERED = 200  # each costs a solve
-_MOST_SHOWN = 8
+_MOST_SHOWN = 40
+_LARGE = 2000  # terms; each mend costs a few solves
 
 
 def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Solution:
@@ -38,21 +39,31 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
         except Undecided:
             minimal = False
 
-    mends = {}
-    for label in conflict[:_MOST_SHOWN]:
-        with suppress(Undecided):
-            mends[label] = _easing(program, _own_rows(lowered) & (np.array(program.labels) == label), options)
-    mends = {label: easing for label, easing in mends.items() if easing < math.inf}
-    message = f"{listing(conflict)} cannot hold" + (" together." if len(conflict) > 1 else ".")
-    if mends:
-        least = min(mends, key=lambda label: round(mends[label], 7))
-        message += f" The smallest mend: {least} {_must_give(mends[least])}."
     constraints = {each.label: each for each in (*lowered.system.included, *lowered.system.bounds)}
+    # A limit on one variable is what a designer can most often change; the other constraints tend to be physics.
+    limits = [label for label in conflict if len(constraints[label].names - lowered.system.constants.keys()) == 1]
+    shown = list(dict.fromkeys([*limits, *conflict]))[: _MOST_SHOWN if program.terms < _LARGE else _MOST_SHOWN // 5]
+    easings = {}
+    for label in shown:
+        with suppress(Undecided):
+            easings[label] = _easing(program, _own_rows(lowered) & (np.array(program.labels) == label), options)
+    mends = sorted(
+        (label for label in conflict if easings.get(label, math.inf) < math.inf),
+        key=lambda label: round(easings[label], 7),
+    )
+    message = f"{listing(conflict, 12)} cannot hold" + (" together." if len(conflict) > 1 else ".")
+    if mends:
+        message += f" The smallest mend: {mends[0]} {_must_give(easings[mends[0]])}."
+        if len(conflict) > 4 and (limit := next((label for label in mends if label in limits), mends[0])) != mends[0]:
+            message += f" Or the limit {limit} {_must_give(easings[limit])}."
     rows = [
-        Equation(constraints[label].math, f"{label} :", _must_give(mends[label]) if label in mends else "")
-        for label in conflict[:_MOST_SHOWN]
+        Equation(constraints[label].math, f"{label} :", _must_give(easings[label]) if label in easings else "")
+        for label in conflict
+        if label in shown
     ]
     reasons: list[Block] = [Equations(rows)]
+    if len(rows) < len(conflict):
+        reasons.append(say(f"These are {len(rows)} of {len(conflict):,}; the JSON result lists them all."))
     if not minimal:
         reasons.append(say("A smaller set of these may conflict too."))
     elif len(conflict) > 1:
@@ -87,6 +98,8 @@ def _inverted(program: Program, row: Flags) -> Program:
 
 
 def _must_give(easing: float) -> str:
+    if easing == math.inf:
+        return "easing this alone is not enough"
     if easing < 1e-9:
         return "must give, by however little"
     return (

@@ -1,13 +1,15 @@
-"""A geometric program in disguise: equalities with sums that, relaxed to inequalities, come out tight."""
+"""Geometric programs within other problems, whose proofs carry over."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
+from gpsolv.algebra.tree import ONE
 from gpsolv.model.form import form_of
-from gpsolv.model.system import System
+from gpsolv.model.system import Constraint, Objective, System
 
 
 def relaxed_to_geometric(system: System) -> tuple[System, list[str]] | None:
-    """The geometric program that relaxes the problem, if there is one, and the labels of what was relaxed."""
+    """The geometric program that relaxes the problem, if there is one, and the equalities that became inequalities."""
     relaxed = []
     for equality in (each for each in system.included if each.relation == "="):
         ways = (equality, replace(equality, relation="<="), replace(equality, relation=">="))
@@ -18,3 +20,16 @@ def relaxed_to_geometric(system: System) -> tuple[System, list[str]] | None:
             relaxed.append(way)
     program = system.with_constraints(*relaxed)
     return (program, [each.label for each in relaxed]) if relaxed and not form_of(program).obstacle else None
+
+
+def geometric_constraints(system: System) -> System:
+    """Only the constraints that a geometric program allows, with nothing to minimise. If they clash, so do all."""
+
+    def alone(constraints: Iterable[Constraint]) -> System:
+        kept = {each.label: each for each in constraints}
+        lower, upper = (
+            {n: b for n, b in side.items() if n not in system.free} for side in (system.lower, system.upper)
+        )
+        return System(Objective(ONE), kept, system.constants, lower, upper, free=system.free)
+
+    return alone(each for each in system.included if not form_of(alone([each])).obstacle)

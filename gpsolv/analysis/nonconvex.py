@@ -10,7 +10,7 @@ import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.analysis.descent import Found
-from gpsolv.analysis.disguise import relaxed_to_geometric
+from gpsolv.analysis.disguise import geometric_constraints, relaxed_to_geometric
 from gpsolv.analysis.emptiness import conflict, feasibility
 from gpsolv.analysis.escape import Escape, follow
 from gpsolv.analysis.intervals import Empty, Interval, enclose, meet
@@ -132,6 +132,10 @@ class _Attempt:
 
     def _first_point(self) -> Found | Solution:
         """When the search found no feasible point."""
+        from gpsolv.analysis.solving import solve
+
+        if (part := solve(geometric_constraints(self.system))).status == "infeasible":
+            return part
         proof = feasibility(self.system, self._time_left(), self.options)
         if proof.point and (found := self._from_scip(proof.point)):
             return found

@@ -21,12 +21,19 @@ def with_numbers(system: System, values: Mapping[str, float]) -> System:
         label, dot, position = key.partition(".")
         if dot:
             system = replace(_with_coefficient(system, label, position, value), derived={})
-        elif key in system.constants:
-            system = system.with_constant_values({key: value})
         else:
-            hint = did_you_mean(key, system.constants, f'name one first, as in "const {key} = 2"')
-            raise InputError(f"there is no constant {key}", hint)
+            require_constant(system, key)
+            system = system.with_constant_values({key: value})
     return system
+
+
+def require_constant(system: System, name: str, offset: int | None = None) -> None:
+    if name in system.variables:
+        hint = f'to hold it at a value, add "const {name}_set = 1" and the constraint "{name} = {name}_set"'
+        raise InputError(f"{name} is a variable, not a constant", hint, offset)
+    if name not in system.constants:
+        hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')
+        raise InputError(f"there is no constant {name}", hint, offset)
 
 
 def _with_coefficient(system: System, label: str, position: str, value: float) -> System:

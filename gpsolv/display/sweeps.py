@@ -55,13 +55,13 @@ def _tight(point: SweepPoint, before: SweepPoint | None, changed: bool) -> Cell:
     tight = point.tight
     if len(", ".join(tight)) <= 30:
         return ", ".join(tight), Toned(" (changed)" * changed, "warn")
-    old = before.tight if before else tight
+    old = before.tight if before and before.solution.found_minimum else tight
     moves = [
         *(f"+{label}" for label in tight if label not in old),
         *(f"-{label}" for label in old if label not in tight),
     ]
     listed = " ".join(moves[:5]) + " ..." * (len(moves) > 5)
-    return f"{len(tight):,} in all", Toned(f" (changed: {listed})" if moves else "", "warn")
+    return f"{len(tight):,} in all", Toned(f" (changed: {listed})" if moves else " (changed)" * changed, "warn")
 
 
 def sweep_figure(sweep: Sweep) -> Figure | None:

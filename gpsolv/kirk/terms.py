@@ -12,7 +12,9 @@ from typing import NamedTuple, TypeVar
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, Expr, Neg, Num, Pow, Sym, number, product, total
+from gpsolv.algebra.terms import as_product
+from gpsolv.algebra.tree import ONE, Expr, Neg, Num, Pow, Sym, names_in, number, product, total
+from gpsolv.errors import InputError
 from gpsolv.model import expansion
 
 Power = int | Fraction
@@ -78,7 +80,15 @@ def _exact(power: float) -> Power:
 
 def from_expansion(term: expansion.Term) -> Term:
     powers = {name: _exact(power) for name, power in term.powers.items()}
-    return Term(term.sign, term.log, powers, {term.scale: 1} if term.scale else {})
+    return Term(term.sign, term.log, powers, _factors_of(term.scale) if term.scale else {})
+
+
+def _factors_of(scale: Expr) -> dict[Expr, Power]:
+    """Taken apart so that constants can cancel. Only sizes matter here, so their signs do not."""
+    try:
+        return {base: _whole(power) for base, power in as_product(scale, ()).powers.items() if names_in(base)}
+    except InputError:  # a number in it is too long to work out exactly
+        return {scale: 1}
 
 
 def log_sum(logs: Iterable[float]) -> float:

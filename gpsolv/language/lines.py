@@ -15,6 +15,7 @@ _OBJECTIVE = re.compile(r"\s*(?:obj\s*:|(?:min|max)(?:imi[sz]e)?\b)", re.IGNOREC
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
 _OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
+SUBJECT_TO = r"(?:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
 
 
@@ -77,6 +78,8 @@ def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]
         command, arguments = _command_of(code, commands)
         if not command and "  " in stripped:
             code = _OLD_REMARK.sub("", code)
+        if not command and depth <= 0 and stripped[-1] == ",":
+            code = _without_closing_comma(code)
         relation = _RELATION.search(code) is not None
         signed = stripped[0] in "+-" and not (whole and relation)
         if continuable and (depth > 0 or dangling or signed or (stripped[0] in "<>=≤≥" and not whole)):
@@ -95,12 +98,18 @@ def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]
 
 
 def is_subject_to(text: str) -> bool:
-    return re.fullmatch(r"(?i)\s*(subject\s+to|s\.\s?t\.?|st)\s*:?\s*", text) is not None
+    return re.fullmatch(rf"(?i)\s*({SUBJECT_TO}|s\.\s?t\.?|st|where)\s*:?\s*", text) is not None
+
+
+def _without_closing_comma(code: str) -> str:
+    """A textbook puts one after each constraint. After a declaration it means that more follows."""
+    ends_with_one = code.rstrip().endswith(",") and not _open_brackets(code)
+    return code.rstrip()[:-1] if ends_with_one and (re.search("[<>≤≥]", code) or _OBJECTIVE.match(code)) else code
 
 
 def is_unfinished(text: str) -> bool:
     """Whether a statement goes on to the next line: it has an open bracket or ends with an operator."""
     code = "\n".join(line.partition("#")[0] for line in normalised(text).split("\n"))
-    if re.match(r"(?i)\s*(echo|read|save|help)\s", code):
+    if re.match(r"(?i)\s*(echo|read|save|help|export|report)\s", code):
         return False
-    return _open_brackets(code) > 0 or code.rstrip().endswith(_LEAVES_OPEN)
+    return _open_brackets(code) > 0 or _without_closing_comma(code).rstrip().endswith(_LEAVES_OPEN)

@@ -8,7 +8,7 @@ power   = atom ["^" ("+" | "-")* power]
 
 from collections.abc import Callable
 
-from gpsolv.algebra.printer import brief
+from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.tree import PI, Call, Expr, Num, Pow, Sym, negative, product, quotient, total
 from gpsolv.errors import InputError
 from gpsolv.language.tokens import Token, exact_value
@@ -101,7 +101,9 @@ class Parser:
         if numbers and not isinstance(above, Pow):
             return factors[0]
         if numbers and isinstance(above, Pow) and not slash.spaced and _looks_like_fraction(before.text, first.text):
-            power, meant = brief(above), brief(Pow(above.base, quotient(above.exponent, factors[0])))
+            size = without_minus(above.exponent)
+            fraction = quotient(size or above.exponent, factors[0])
+            power, meant = brief(above), brief(Pow(above.base, negative(fraction) if size else fraction))
             self.note(f"read {power}/{first.text} as ({power})/{first.text}; for a fractional power write {meant}")
         while self.next.kind in _STARTS_FACTOR and not self.next.spaced:
             factors.append(self._juxtaposed())

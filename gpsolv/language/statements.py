@@ -7,7 +7,7 @@ from typing import Literal, cast
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.lines import is_subject_to
+from gpsolv.language.lines import SUBJECT_TO, is_subject_to
 from gpsolv.language.reading import Reader
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
@@ -20,7 +20,13 @@ _OBJECTIVE = re.compile(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAG
 _CALL = re.compile(r"\s*(?:min|max)\s*\(", _FLAGS)
 _NAMED = re.compile(rf"\s*({WORD})\s*=(?![<>=])")
 _DECLARATION = re.compile(r"\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))", _FLAGS)
-_SUBJECT_TO = re.compile(r"\s*(?:subject\s+to\b|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S))\s*:?", _FLAGS)
+_SUBJECT_TO = re.compile(
+    rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:where|with|and)(?=\s+[\w(.]))\s*:?",
+    _FLAGS,
+)
+_NAMED_OBJECTIVE = re.compile(rf"\s*({WORD})(?:\(\s*{WORD}(?:\s*,\s*{WORD})*\s*\))?\s*=(?![<>=])")
+_ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
+_ALL_POSITIVE = re.compile(rf"\s*{WORD}(?:(?:{_ABOVE_ZERO})?\s*,\s*{WORD})+{_ABOVE_ZERO}\s*\.?\s*")
 _LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
 _RELATION = re.compile("[<>=≤≥]")
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
@@ -87,6 +93,11 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
     if may_imply and (named := _NAMED.match(text)) and not _RELATION.search(text, named.end()):
         return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
     label, start = _constraint_head(text)
+    if _ALL_POSITIVE.fullmatch(text, start):
+        if reader.vocabulary.declared.isdisjoint(re.findall(WORD, text[start:])):
+            return None
+        hint = 'leave this line out; for a "free" variable, write its own constraint'
+        raise InputError("variables are positive already", hint, start)
     if label and label[1] == "obj":
         raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
     _refuse_mistyped_keyword(text, start, reader, commands)
@@ -94,6 +105,8 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
     relations = [cast(Relation, token.text) for token in sides.relations]
     if len(relations) > 2 or len(set(relations)) > 1:
         hint = "write a <= b <= c, or put each constraint on its own line"
+        if named := _NAMED.match(text, start):
+            hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
         raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
     return AddConstraints(sides.expressions, relations, label[1] if label else None, bool(label and label[2] == "!"))
 
@@ -101,7 +114,7 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
 def _objective_head(text: str) -> tuple[bool, str | None, int]:
     head = _OBJECTIVE.match(text)
     assert head
-    named = _NAMED.match(text, head.end())
+    named = _NAMED_OBJECTIVE.match(text, head.end())
     return (head[1] or head[2] or "").lower() == "max", named[1] if named else None, (named or head).end()
 
 

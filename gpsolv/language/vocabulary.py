@@ -1,5 +1,6 @@
 """One name or a product? The rules are in docs/language.md."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,6 +10,15 @@ from gpsolv.errors import InputError
 from gpsolv.language.tokens import Token
 
 RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
+_MOST_WARNINGS = 10
+_SUBSCRIPTED = r"[^\W\d_]_[0-9]+"
+_RUN_TOGETHER = re.compile(f"(?:{_SUBSCRIPTED}){{2,}}")
+
+
+def _stands_like_prose(before: Token | None, word: Token, after: Token) -> bool:
+    """Whether only a space parts it from another factor, as in `x <= 5 metres`."""
+    follows = before is not None and word.spaced and before.kind in ("name", "number", ")")
+    return follows or (after.spaced and after.kind in ("word", "number"))
 
 
 @dataclass
@@ -22,6 +32,8 @@ class Vocabulary:
 
     def __post_init__(self) -> None:
         self._whole_words: dict[str, set[str]] = {}  # undeclared long names, under each name that could begin them
+        self._warnings: set[str] = set()
+        self._spellings = {name.casefold(): name for name in self.known if not name[1:].isdigit()}
         for name in self.known:
             self._watch(name)
 
@@ -40,6 +52,23 @@ class Vocabulary:
             raise
         for name in fresh:
             self._watch(name)
+        self.mention_lookalikes(sorted(name for name in fresh if not names.is_piece(name)))
+
+    def mention_lookalikes(self, new: Iterable[str]) -> None:
+        """Single letters often differ only in case on purpose; longer names seldom do."""
+        for name in new:
+            if (twin := self._spellings.setdefault(name.casefold(), name)) != name and not names.is_piece(name):
+                if not {name, twin} <= self.declared:
+                    self._warn(f"{name} and {twin} differ only in case, so they are two names")
+            elif name not in self.declared and _RUN_TOGETHER.fullmatch(name):
+                product = "*".join(re.findall(_SUBSCRIPTED, name))
+                self._warn(f'read {name} as one name; write "{product}" for a product')
+
+    def _warn(self, text: str) -> None:
+        """A generated model may repeat one habit thousands of times."""
+        if text not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
+            self._warnings.add(text)
+            self.note(text)
 
     def _may_be_product(self, word: str) -> bool:
         return not (names.is_piece(word) or "_" in word or word in self.declared or names.is_greek(word))
@@ -85,6 +114,10 @@ class Vocabulary:
             if word in ("pi", "π"):
                 result.append(token._replace(kind="function", text="pi"))
             elif word and (program_style or self.is_one_name(word) or not self._cuts(word, at_hand)):
+                if not self.is_one_name(word) and _stands_like_prose(result[-1] if result else None, token, after):
+                    self._warn(
+                        f'read "{word}" as a new variable that multiplies its neighbour; a remark starts with "#"'
+                    )
                 result.append(token._replace(kind="name", text=word))
             elif word:
                 result += self._cut(token._replace(text=word), words)

@@ -197,6 +197,7 @@ class Draft:
             raise InputError(f"{bad} would have no finite value", hint, items[0].offset)
         self._constants = constants
         self.vocabulary.declared.update(item.name for item in items)
+        self.vocabulary.mention_lookalikes(item.name for item in items if item.name not in self.vocabulary.known)
         self.vocabulary.known.update(item.name for item in items)
 
     def _move(self, items: list[Item], preview: Preview) -> None:

@@ -19,6 +19,7 @@ from gpsolv.teaching.board import MOST_TERMS, Board, Weight, board_for, figure, 
 from gpsolv.teaching.family import Family, family_of, range_of
 
 _MOST_FREE = 12
+_EITHER_SIGN = "Take σ = 1; for σ = -1, change the sign of each number that stands alone below."
 
 
 def explanation(system: System) -> Blocks:
@@ -84,7 +85,7 @@ def _with_freedom(board: Board, family: Family, solution: Solution) -> Blocks:
     blocks: list[Block] = [say("Some of the equations repeat others.")] * (len(family.free) > program.difficulty >= 0)
     if not program.is_posynomial:
         blocks.append(
-            say(f"Take σ = {sign}" + (", the objective's sign at the best point." if weights is not None else "."))
+            say(f"Take σ = {sign}, the objective's sign at the best point." if weights is not None else _EITHER_SIGN)
         )
     if len(family.free) > _MOST_FREE:
         blocks.append(say(f"They leave {count} free, too many to work by hand."))

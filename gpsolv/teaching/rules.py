@@ -9,6 +9,7 @@ import numpy as np
 from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
 from gpsolv.document import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
 from gpsolv.model.program import Floats
+from gpsolv.model.rows import Reporting
 from gpsolv.solvers.exact import exact, gauss_jordan, row_multipliers, rule_two_matrix
 from gpsolv.teaching.board import Board, Weight, as_fraction, combination, figure, figure_from_log, power, weight_name
 from gpsolv.teaching.statement import as_written
@@ -182,11 +183,13 @@ def meaning(board: Board, weights: Sequence[Weight]) -> Blocks:
         for term in range(program.starts[1]):
             share = as_fraction(weights[term]) if fixed else f"{weights[term]:.1%}".replace(".0%", "%")
             blocks.append(say(f"Term {term + 1}, ", board.term(term), ", is ", share, " of ", whole, ".", marker="-"))
-    multipliers = _multipliers(board, weights)
+    multipliers, gain = _multipliers(board, weights), "lowers"
+    if board.reporting == Reporting(power=-1.0):
+        whole, gain = "the maximum", "raises"
     for row in range(1, program.rows):
         if multipliers[row]:
             verb = "Moving the limit of" if program.equalities[row] else "Easing"
-            effect = "changes" if program.equalities[row] else "lowers"
+            effect = "changes" if program.equalities[row] else gain
             cost = f"{abs(float(multipliers[row])):.4g}%"
             blocks.append(say(f"{verb} {program.labels[row]} by 1% {effect} ", whole, f" by about {cost}.", marker="-"))
     if idle := [program.labels[row] for row in range(1, program.rows) if not multipliers[row]]:

@@ -96,6 +96,8 @@ def whatif(session: Session, args: Arguments) -> Blocks:
     changes = [part.partition("=") for part in re.split(r",(?![0-9])", args.text)]
     if not all(name.strip() and value.strip() for name, _, value in changes):
         raise args.error("whatif needs names with new values", 'write "whatif k = 604" or "whatif obj.1 = 604"')
+    if "%" in args.text:
+        raise args.error("whatif takes new values, not percentages", 'for 10% more, write "whatif k = 1.1*k"')
     system = session.system.as_typed
     changed = estimates.with_numbers(system, {name.strip(): args.number(value.strip()) for name, _, value in changes})
     old = _optimum(system)

@@ -9,10 +9,10 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from gpsolv.analysis.sweep import Sweep, SweepPoint, grid
+from gpsolv.analysis.whatif import require_constant
 from gpsolv.analysis.workers import solve_shared
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document import Blocks
-from gpsolv.errors import did_you_mean
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
 from gpsolv.model.lowering import require_solvable
 from gpsolv.model.system import System
@@ -62,9 +62,7 @@ def _axes(system: System, args: Arguments) -> dict[str, list[float]]:
         name, low, high, points = match[1], args.number(match[2]), args.number(match[3]), int(match[4] or 11)
         if name in axes:
             raise args.error(f"{name} is swept twice", "give each constant one range")
-        if name not in system.constants:
-            hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')
-            raise args.error(f"there is no constant {name}", hint)
+        require_constant(system, name, args.offset)
         if not 0 < (count := count * points) <= most:
             raise args.error(f"a sweep of this problem has from 1 to {most:,} points", "change the number after points")
         if match[5] and min(low, high) <= 0:

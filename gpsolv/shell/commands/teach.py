@@ -92,7 +92,7 @@ def _point(session: Session, args: Arguments) -> dict[str, marking.Given]:
     """With none given, the current point."""
     system, given = session.system, {}
     variables = system.as_typed.variables
-    for part in re.split(r",(?![0-9])", args.text) if args.text else ():
+    for part in re.split(r",(?![0-9])|(?<=[^\s,])\s+(?=\w+\s*=)", args.text) if args.text else ():
         name, equals, text = (piece.strip() for piece in part.partition("="))
         if not (equals and text):
             raise args.error("a point is names with values", 'write "check point x = 2, y = 3"')
