@@ -66,3 +66,10 @@ def test_a_variable_that_nothing_holds_stays_at_a_readable_size():
     answer = solve(problem("sep"), "interior")
     assert answer["status"] == "optimal"
     assert 0.01 < answer["variables"]["e"] < 3
+
+
+def test_a_conflict_among_many_alternatives_is_still_minimal():
+    """Any one of 150 routes from s to t is too long, and the first proof uses them all."""
+    routes = "".join(f"a{i}: m{i} >= 2*s\nb{i}: t >= 2*m{i}\n" for i in range(150))
+    conflict = solve(f"min t\n{routes}start: s >= 1\nend: t <= 3")["conflict"]
+    assert conflict == [f"a{conflict[0][1:]}", f"b{conflict[0][1:]}", "start", "end"]

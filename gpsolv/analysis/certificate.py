@@ -120,7 +120,8 @@ def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
     log_rows, shares = rows_and_shares(program, log_point)
     tight = program.equalities | (log_rows > -_NEARLY_TIGHT)
     tight[0] = True
-    if tight.sum() * len(log_point) > 10 * DENSE_ENTRIES:
+    broken = log_rows[1:].max(initial=0.0) > _NEARLY_TIGHT  # then no weights prove it optimal, so spend little
+    if tight.sum() * len(log_point) > DENSE_ENTRIES * (0.1 if broken else 10):
         return None
     gradients = row_gradients(program, shares, tight)
     multipliers = np.zeros(program.rows)

@@ -1,7 +1,7 @@
 """An infeasible geometric program: a minimal conflict by the deletion filter (Chinneck and Dravnieks 1991)."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ from gpsolv.model.program import Flags, Program
 from gpsolv.model.solution import Solution
 from gpsolv.solvers.interface import Options
 
-_MOST_FILTERED = 200  # each costs a solve
+_EFFORT = 150_000  # constraints, summed over the sets that are tested
 _MOST_SHOWN = 40
 _LARGE = 2000  # terms; each mend costs a few solves
 
@@ -31,13 +31,7 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
     conflict = [label for label in every if label in suspects]
     if not clash(conflict):
         conflict = every
-    minimal = len(conflict) <= _MOST_FILTERED
-    for label in conflict.copy() if minimal else ():
-        try:
-            if clash(rest := [other for other in conflict if other != label]):
-                conflict = rest
-        except Undecided:
-            minimal = False
+    conflict, minimal = _filtered(conflict, clash, options)
 
     constraints = {each.label: each for each in (*lowered.system.included, *lowered.system.bounds)}
     # A limit on one variable is what a designer can most often change; the other constraints tend to be physics.
@@ -70,6 +64,22 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
         reasons.append(say("Without any one of these, the others can hold."))
     reasons.append(say("Any one of the changes shown mends the problem." if mends else "No small change was found."))
     return Solution("infeasible", message, conflict=conflict, reasons=reasons)
+
+
+def _filtered(conflict: list[str], clash: Callable[[list[str]], bool], options: Options) -> tuple[list[str], bool]:
+    """Without the members that it does not need, and whether that is certain. A long one first loses whole runs."""
+    run, tested, minimal = max(len(conflict) // 8, 1), 0, True
+    while run:
+        for members in [set(conflict[start : start + run]) for start in range(0, len(conflict), run)]:
+            if (tested := tested + len(conflict)) > _EFFORT or options.out_of_time:
+                return conflict, False
+            try:
+                if clash(rest := [label for label in conflict if label not in members]):
+                    conflict = rest
+            except Undecided:
+                minimal &= run > 1
+        run //= 2
+    return conflict, minimal
 
 
 def _own_rows(lowered: Lowered) -> Flags:

@@ -94,7 +94,7 @@ def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float)
         Table(("variable", "factor"), rows[:_MOST_SHOWN]),
         say(f"A constraint or a cost may be missing. Any one of these blocks this path: {listing(stops)}."),
     ]
-    maximize = system.objective.maximize != bool(system.objective.turned)
+    maximize = system.objective.seeks_maximum
     if infimum == 0 and (math.isinf(limit) or (limit == 0 and not maximize)):
         trend = "falls to 0" if limit == 0 else f"{'grows' if limit > 0 else 'falls'} without end"
         return Solution("unbounded", f"The objective {trend} as {path}.", runaway=ends, reasons=reasons)

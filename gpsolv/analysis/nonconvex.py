@@ -196,7 +196,7 @@ class _Attempt:
 
     @property
     def _word(self) -> str:
-        return "maximum" if self.objective.maximize != bool(self.objective.turned) else "minimum"
+        return "maximum" if self.objective.seeks_maximum else "minimum"
 
     def _answer(self, result: Bounded) -> Solution:
         verdict, closed = examine_at(self.search.smooth, result.best.z), result.gap <= self.gap

@@ -102,9 +102,7 @@ def contours(system: System, solution: Solution, across: Axis, up: Axis) -> Cont
     cut = _Slice(system, solution, [across, up], _GRID_POINTS)
     assert system.objective
     shares = np.array(_LEVELS)
-    levels = np.nanquantile(
-        cut.objective, 1 - shares if system.objective.maximize != bool(system.objective.turned) else shares
-    )
+    levels = np.nanquantile(cut.objective, 1 - shares if system.objective.seeks_maximum else shares)
     digits = 2 - math.floor(math.log10(np.ptp(levels) or 1.0))
     levels = np.array(
         [

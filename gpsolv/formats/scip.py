@@ -43,7 +43,7 @@ def written_by_scip(system: System, ending: str) -> str:
     def built(expr: Expr) -> Any:
         return _built(expr, variables, system.constant_values)
 
-    maximize = system.objective.maximize != bool(system.objective.turned)
+    maximize = system.objective.seeks_maximum
     model.addCons(_constraint(built(system.objective.written) - level, ">=" if maximize else "<="), "level")
     for each, label in zip(system.included, labels, strict=True):
         difference = built(each.lhs) - built(each.rhs)

@@ -33,6 +33,11 @@ class Objective:
     implied: bool = False  # a first statement `z = ...`, which becomes a constraint if z is used again
 
     @property
+    def seeks_maximum(self) -> bool:
+        """As the user wrote it, however it has been turned since."""
+        return self.maximize != bool(self.turned)
+
+    @property
     def written(self) -> Expr:
         """The quantity to report."""
         if self.turned == "reciprocal":

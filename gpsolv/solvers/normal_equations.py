@@ -5,20 +5,19 @@
 B has a row for each term, and G holds each row's sum of w·B. With every κ infinite this is weighted least squares.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 
 from gpsolv.model.program import Exponents, Floats, Indices
 
-DENSE_ENTRIES = 50_000
+_DENSE_ENTRIES = 50_000
 RIDGE = 1e-15  # relative to the diagonal; it covers a deficient rank
 
 
 def is_small(exponents: Exponents) -> bool:
     """Whether dense arithmetic finishes before SciPy would have loaded."""
-    return math.prod(exponents.shape) <= DENSE_ENTRIES
+    return max(exponents.shape) * exponents.columns <= _DENSE_ENTRIES
 
 
 class NormalEquations:

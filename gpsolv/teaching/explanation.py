@@ -149,6 +149,6 @@ def _answer(system: System, solution: Solution) -> Blocks:
     for name, value in list(solution.variables.items())[:MOST_TERMS]:
         values += [", " if values else " at ", chain(Sym(name), "=", figure(value))]
     assert system.objective
-    kind = "maximum" if system.objective.maximize != bool(system.objective.turned) else "minimum"
+    kind = "maximum" if system.objective.seeks_maximum else "minimum"
     lead = f"The {kind} is " if solution.status == "optimal" else f"A local {kind} is "
     return [*blocks, say(lead, figure(solution.objective), *values, "."), say(solution.message), *solution.remarks]

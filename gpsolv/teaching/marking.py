@@ -159,7 +159,7 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
     if solution.objective is None or not solution.found_minimum:
         return [say(_SHORT, f"{told}. {solution.message}")]
     allowed = sum(abs(evaluate(written, other) - value) for other in nudged) + 1e-7 * abs(solution.objective) + 1e-300
-    worse = (value - solution.objective) * (-1 if system.objective.maximize != bool(system.objective.turned) else 1)
+    worse = (value - solution.objective) * (-1 if system.objective.seeks_maximum else 1)
     best = "the optimum" if solution.status == "optimal" else "the best local optimum found"
     if worse <= allowed:
         return [say(_RIGHT, f"{told}, and {best} is {rounded_text(solution.objective, 7)}.")]

@@ -13,7 +13,7 @@ def problem(system: System) -> Blocks:
     if (objective := system.objective) is None:
         require_solvable(system)
     assert objective
-    verb = "maximise" if objective.maximize != bool(objective.turned) else "minimise"
+    verb = "maximise" if objective.seeks_maximum else "minimise"
     rows = [Equation(chain(Sym(objective.name), "=", objective.written) if objective.name else objective.written, verb)]
     rows += [Equation(each.math, f"{each.label} :") for each in system.included]
     for name in system.variables:

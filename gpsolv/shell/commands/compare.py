@@ -40,7 +40,7 @@ def compare(session: Session, args: Arguments) -> Blocks:
             refusals.append(_remark(name, error.message))
     assert system.objective
     return [
-        *_table(solutions, system.objective.maximize or system.objective.turned is not None),
+        *_table(solutions, system.objective.seeks_maximum),
         *(_remark(name, each.message) for name, each in solutions.items() if each.status == "failed"),
         *([Heading("Not applicable")] if refusals else []),
         *refusals,
