@@ -63,6 +63,9 @@ class _Recorder(Terminal):
     def note(self, text: str) -> None:
         self.notes.append(text)
 
+    def echo(self, prompt: str, line: str, narration: bool) -> None:
+        print(prompt + line, file=self.shown)
+
     def progress(self, text: str) -> None:
         """A library shows none."""
 

@@ -6,6 +6,7 @@ SUBSTITUTION_NODES = 50_000  # numbers, names and operations that a substitution
 NUMBER_DIGITS = 1000  # digits in a number, and the size of its power of ten
 EXPONENT = 10**6
 NAME_LENGTH = 200
+GAP = 500  # spaces in a row
 FILE_BYTES = 64 * 2**20
 READ_DEPTH = 20  # files that read files
 FILES_READ = 1000  # by one command, counting the files that they read

@@ -161,3 +161,8 @@ def test_why_says_where_a_constraint_went():
 def test_cancelling_a_root_does_not_widen_the_domain(text):
     answer = solve(text)
     assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(2, rel=1e-6))
+
+
+@pytest.mark.parametrize(("equation", "root"), [("2^x = y + 7", 3), ("exp(5000*x/y) = 7", math.log(7) / 5000)])
+def test_a_variable_in_an_exponent_is_isolated(equation, root):
+    assert run(f"min x + y\n{equation}\ntight c1 x\nexpect x = {root}").code == 0

@@ -32,6 +32,7 @@ def test_a_damaged_file_is_read_or_refused(name):
 @pytest.mark.parametrize(
     "text",
     [
+        "min x\n-z >= exp(10*t*w^0.5 + 999999/x*z^2/r^2)\ntight c1",
         "obj ! x = 2\nshow",
         "min x\nsave " + "a" * 5000,
         "min x\n1e-400/x >= 10\ndual\nmatrices",
@@ -54,11 +55,12 @@ def test_what_fuzzing_found(text):
         "(x + 1)^999999 <= 2\nsimp",
         "const a\nmin (x + a)^900 + 1/x\nformula",
         "min ((9^999)^999)^999*x + 1/x\ndiff x",
+        "subject to" + " " * 100_000 + "x",
         "x" * 5000 + " <= 1",
         "const k = 1\nsweep k from 1 to 2 points 1001, k from 1 to 2 points 1000",
         "const k = 1\nsweep k from 1 to 2 points 1000001",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_past_a_limit_the_refusal_has_its_place(line):
     ran = run(f"min x + 1/x\n{line}")

@@ -104,6 +104,10 @@ def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
         return None
     if zero.count(variable) > 1 and not (top.is_polynomial(variable) and sympy.degree(top, variable) <= 2):
         return None
+    hidden: dict[Any, Any] = {}
+    exponents = [power.exp for power in zero.atoms(sympy.exp, sympy.Pow) if not power.exp.is_number]
+    if zero.count(variable) == 1 and any(abs(n.p) > 20 for each in exponents for n in each.atoms(sympy.Rational)):
+        zero = _masked(zero, variable, hidden)
     try:
         roots = sympy.solve(zero, variable)
     except NotImplementedError:
@@ -113,4 +117,19 @@ def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
         if (square * last).is_negative:  # the roots differ in sign everywhere, so any one point tells which is which
             roots = [root for root in roots if root.subs(dict.fromkeys(root.free_symbols, 1)).is_positive]
     holds = len(roots) == 1 and sympy.simplify(zero.subs(variable, roots[0])) == 0
-    return from_sympy(roots[0]) if holds else None
+    return from_sympy(roots[0].xreplace(hidden)) if holds else None
+
+
+def _masked(expr: Any, variable: Any, hidden: dict[Any, Any]) -> Any:
+    """With a symbol for each part that lacks the variable. SymPy would take exp(999999x) for a polynomial in exp(x)."""
+    if not expr.has(variable):
+        sign = -1 if expr.is_negative else 1
+        symbol = sympy.Dummy(positive=True) if (sign * expr).is_positive else sympy.Dummy(real=True)
+        hidden[symbol] = sign * expr
+        return sign * symbol
+    if expr.is_Add or expr.is_Mul:
+        return expr.func(
+            *(_masked(part, variable, hidden) for part in expr.as_independent(variable) if part != expr.identity)
+        )
+    parts = (part if expr.is_Pow and part.is_number else _masked(part, variable, hidden) for part in expr.args)
+    return expr.func(*parts) if expr.args else expr

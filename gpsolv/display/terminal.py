@@ -72,8 +72,10 @@ class Terminal:
             self._write(sys.stdout, [[("Press Enter to go on.", "dim")]])
             sys.stdin.readline()
 
-    def echo(self, prompt: str, line: str) -> None:
-        self._write(sys.stdout, [[(prompt, "bold cyan"), (line, "bold")]])
+    def echo(self, prompt: str, line: str, narration: bool) -> None:
+        """A class need not see the narration twice."""
+        if not (self.quiet or (narration and sys.stdout.isatty())):
+            self._write(sys.stdout, [[(prompt, "bold cyan"), (line, "bold")]])
 
     def _write(self, stream: TextIO, lines: list[Spans]) -> None:
         if self._last_progress:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from gpsolv.errors import Place
+from gpsolv.errors import InputError, Place
 from gpsolv.language.tokens import NUMBER, WORD, normalised
+from gpsolv.limits import GAP
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
@@ -16,6 +17,7 @@ _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))"
 # What the 1996 screen printed to the right of an equation.
 _OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
 SUBJECT_TO = r"(?:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
+_WIDE_GAP = re.compile(rf"(?<!\s)\s{{{GAP + 1}}}")  # other patterns would take the square of its length
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
 
 
@@ -71,6 +73,10 @@ def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]
         code = normalised(raw)
         if "#" in code:
             code = code[: code.index("#")]
+        if len(code) > GAP and (gap := _WIDE_GAP.search(code := code.rstrip())):
+            error = InputError(f"this gap is past the limit of {GAP} spaces", "close it up")
+            error.place = Place(source, index + 1, gap.start() + 1, raw)
+            raise error
         if "> " in code or code.endswith(">"):
             code = _without_prompt(code, commands)
         if not (stripped := code.strip()):

@@ -44,7 +44,7 @@ def run_text(
         preview = Preview(lines)
         for index, line in enumerate(lines):
             if echo:
-                session.output.echo(session.prompt, line.raw)
+                session.output.echo(session.prompt, line.raw, narration=line.command in ("echo", "pause"))
             try:
                 _run_line(session, line, preview)
             except SystemExit:
