@@ -6,7 +6,6 @@ import numpy as np
 
 from gpsolv.analysis.certificate import DENSE_ENTRIES, Certificate, row_gradients, rows_and_shares
 from gpsolv.model.program import Flags, Floats
-from gpsolv.model.smooth import UNDEFINED, Smooth
 from gpsolv.model.solution import Solution
 from gpsolv.model.standing import TIGHTNESS
 from gpsolv.model.system import System
@@ -48,6 +47,8 @@ def _can_leave(gradients: Floats) -> bool:
 
 def sharing_constraints(system: System, solution: Solution) -> list[str]:
     """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
+    from gpsolv.model.smooth import UNDEFINED, Smooth  # a plain solve does without it, and starts sooner
+
     tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
     if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:
         return []
