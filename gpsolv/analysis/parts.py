@@ -70,7 +70,7 @@ def merged(parent: System, part: System, solution: Solution, reason: str) -> Sys
         substitutions={**parent.substitutions, **values},
         removed={**parent.removed, **dict.fromkeys(part.constraints, reason)},
         deductions=(*parent.deductions, reason),
-        unreduced=parent.unreduced or parent,
+        unreduced=parent.as_typed,
     )
 
 

@@ -41,7 +41,7 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         if system.unreduced:
             solution = _for_unreduced(solution, system.unreduced, method, options)
         if solution.found_minimum and system.constants and not solution.sensitivities:
-            solution = _with_local_sensitivities(solution, system.unreduced or system)
+            solution = _with_local_sensitivities(solution, system.as_typed)
     return replace(
         solution,
         message=solution.message + _case_clash(solution, system.as_typed),

@@ -76,8 +76,8 @@ def sweep_figure(sweep: Sweep) -> Figure | None:
         ys = np.array([each.objective if each.found_minimum else math.nan for _, each in points], dtype=float)
         if len(set(xs[np.isfinite(ys)])) > 1:
             curves.append(Curve(xs, ys, label))
-            turns = (i for i in range(1, len(points)) if _state(points[i]) != _state(points[i - 1]) and ys[i] == ys[i])
-            marks += [Mark(xs[i], ys[i], "the tight constraints change") for i in turns]
+            turns = (i for i in range(1, len(points)) if _state(points[i]) != _state(points[i - 1]))
+            marks += [Mark(xs[i], ys[i], "the tight constraints change") for i in turns if not math.isnan(ys[i])]
     if not curves:
         return None
     xs, objective = curves[0].x, sweep.system.objective

@@ -80,9 +80,7 @@ class RowScript(Script):
         return [numeral] * (numeral != "1") + [named if named.isidentifier() else f"({named})"]
 
     def powers(self, term: int) -> list[tuple[str, float]]:
-        exponents = self.program.exponents
-        entries = slice(exponents.indptr[term], exponents.indptr[term + 1])
-        pairs = zip(exponents.indices[entries], exponents.data[entries].tolist(), strict=True)
+        pairs = self.program.exponents.entries(term)
         return [(self.word[self.program.names[column]], power) for column, power in pairs]
 
     def term(self, term: int) -> str:
@@ -91,7 +89,7 @@ class RowScript(Script):
 
     def terms(self, row: int, sign: float = 1.0) -> list[str]:
         program = self.program
-        return [self.term(j) for j in range(program.terms)[program.span(row)] if program.signs[j] == sign]
+        return [self.term(j) for j in program.terms_of(row) if program.signs[j] == sign]
 
     def optimum(self, minimised: str) -> str:
         sign, power, offset = self.lowered.reporting

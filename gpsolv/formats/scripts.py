@@ -143,7 +143,7 @@ def _pyomo_in_logarithms(script: RowScript) -> Iterator[str]:
     yield "cost = model.level = pyo.Var(initialize=0, bounds=(-700, 700))\nmodel.goal = pyo.Objective(expr=cost)"
     yield "model.rows = pyo.ConstraintList()"
     for row in range(program.rows):
-        logs = [log_term(term) + " - cost" * (row == 0) for term in range(program.terms)[program.span(row)]]
+        logs = [log_term(term) + " - cost" * (row == 0) for term in program.terms_of(row)]
         single = f"{logs[0]} {'==' if program.equalities[row] else '<='} 0"
         constraint = single if len(logs) == 1 else sum_text([f"exp({log})" for log in logs]) + " <= 1"
         yield f"model.rows.add({constraint}){_remark(program.labels[row])}"

@@ -39,7 +39,7 @@ def reduce(system: System, most: int | None = None, progress: Callable[[int], No
     """The problem after every deduction, or after the next `most`. It must have an objective."""
     work, told = Work(system), set(system.deductions)
     reasons: list[str] = []
-    original = system.unreduced or system
+    original = system.as_typed
     try:
         # The reasons so far must survive a contradiction.
         for reason in islice(_new_reasons(work, told), most):

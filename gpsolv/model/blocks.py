@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.model.plain import runs, starts_of
-from gpsolv.model.program import Flags, Floats, Indices
+from gpsolv.model.plain import runs
+from gpsolv.model.program import Flags, Floats, Indices, starts_of
 from gpsolv.model.rows import Row
 from gpsolv.model.system import System
 

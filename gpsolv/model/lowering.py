@@ -18,8 +18,7 @@ from gpsolv.model import blocks
 from gpsolv.model import rows as rearrange
 from gpsolv.model.blocks import Block
 from gpsolv.model.expansion import Expander, NotSignomial
-from gpsolv.model.plain import starts_of
-from gpsolv.model.program import Exponents, Flags, Floats, Indices, Program
+from gpsolv.model.program import Exponents, Flags, Floats, Indices, Program, starts_of
 from gpsolv.model.rows import Reporting, Row
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 

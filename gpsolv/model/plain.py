@@ -13,15 +13,10 @@ import numpy as np
 
 from gpsolv.algebra.tree import Add, Div, Expr, Mul, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
-from gpsolv.model.program import Floats, Indices
+from gpsolv.model.program import Floats, Indices, starts_of
 
 _MINUS_ONE = Num(Fraction(-1))
 _NOT_PLAIN = ("", math.nan, 1.0)
-
-
-def starts_of(sizes: Sequence[int] | Indices) -> Indices:
-    """Where each of several runs begins, and where the last one ends."""
-    return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))
 
 
 def runs(firsts: Indices, sizes: Indices) -> Indices:

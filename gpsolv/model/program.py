@@ -7,6 +7,7 @@ where       gi(x) = Σ signs[j]·exp(log_coefficients[j])·Π x^exponents[j],  j
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +23,11 @@ Flags = NDArray[np.bool_]
 def dot(a: Floats, b: Floats) -> float:
     """For long vectors `@` wakes the threads of BLAS, which takes longer than the sum."""
     return np.einsum("i,i", a, b)
+
+
+def starts_of(sizes: Sequence[int] | Indices | Flags) -> Indices:
+    """Where each of several runs begins, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +66,11 @@ class Exponents:
 
         return csr_array((self.data, self.indices, self.indptr), shape=self.shape, copy=True)
 
+    def entries(self, term: int) -> Iterator[tuple[int, float]]:
+        """The term's columns, each with its exponent."""
+        span = slice(self.indptr[term], self.indptr[term + 1])
+        return zip(self.indices[span].tolist(), self.data[span].tolist(), strict=True)
+
     def times(self, vector: Floats) -> Floats:
         return np.bincount(self.entry_rows, self.data * vector[self.indices], self.shape[0]).astype(float, copy=False)
 
@@ -68,13 +79,13 @@ class Exponents:
 
     def take(self, kept: Flags) -> Exponents:
         entries = kept[self.entry_rows]
-        indptr = np.concatenate(([0], np.cumsum(np.diff(self.indptr)[kept])))
+        indptr = starts_of(np.diff(self.indptr)[kept])
         return Exponents(indptr, self.indices[entries], self.data[entries], self.columns)
 
     def with_entries(self, columns: Indices, values: Floats, width: int) -> Exponents:
         """With one more entry at the end of each term whose value is not zero."""
         added = values != 0
-        ends, indptr = self.indptr[1:][added], self.indptr + np.concatenate(([0], np.cumsum(added)))
+        ends, indptr = self.indptr[1:][added], self.indptr + starts_of(added)
         indices, data = np.insert(self.indices, ends, columns[added]), np.insert(self.data, ends, values[added])
         return Exponents(indptr, indices, data, width)
 
@@ -129,6 +140,9 @@ class Program:
     def span(self, row: int) -> slice:
         return slice(int(self.starts[row]), int(self.starts[row + 1]))
 
+    def terms_of(self, row: int) -> range:
+        return range(self.terms)[self.span(row)]
+
     def log_terms(self, log_point: Floats) -> Floats:
         return self.log_coefficients + self.exponents.times(log_point)
 
@@ -147,7 +161,7 @@ class Program:
             log_coefficients=self.log_coefficients[kept],
             signs=self.signs[kept],
             exponents=self.exponents.take(kept),
-            starts=np.concatenate(([0], np.cumsum(counts[rows]))),
+            starts=starts_of(counts[rows]),
             labels=tuple(self.labels[row] for row in rows),
             right_sides=self.right_sides[rows],
             equalities=self.equalities[rows],

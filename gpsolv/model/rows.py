@@ -32,6 +32,11 @@ class Reporting(NamedTuple):
         powered = math.inf if minimised == 0 and self.power < 0 else float(minimised) ** self.power
         return self.offset + self.sign * powered
 
+    @property
+    def rising(self) -> bool:
+        """Whether the objective as written rises with g0, and so is a minimum too."""
+        return self.sign * self.power >= 0
+
 
 def difference(constraint: Constraint, expander: Expander) -> Terms:
     """The constraint as `terms <= 0` or `terms = 0`, with what cancels gone and sums cleared from denominators."""

@@ -75,7 +75,7 @@ class Smooth:
     def excesses(self, z: Floats) -> Floats:
         """By how much each constraint and bound is broken, relative to its largest term."""
         values, free = self.system.values(self.point(z)), self.system.free
-        return np.array([standing(each, values, float(bool(each.names & free))).excess for each in self.constraints])
+        return np.array([standing(each, values, free).excess for each in self.constraints])
 
     def derivatives(self, tape: Tape, z: Floats) -> Derivatives:
         """Raises one of UNDEFINED where there are none."""

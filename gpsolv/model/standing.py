@@ -30,8 +30,9 @@ class Standing(NamedTuple):
         return abs(self.excess) <= TIGHTNESS
 
 
-def standing(constraint: Constraint, values: Mapping[str, float], floor: float = 0.0) -> Standing:
-    """`floor` is the least size to measure against; free variables need one, as every term may be zero."""
+def standing(constraint: Constraint, values: Mapping[str, float], free: frozenset[str] = frozenset()) -> Standing:
+    """With a free variable every term may be zero, so the size to measure against is then at least 1."""
+    floor = 1.0 if free and not free.isdisjoint(constraint.names) else 0.0
     (lhs, left_size), (rhs, right_size) = _side(constraint.lhs, values), _side(constraint.rhs, values)
     difference = {"<=": lhs - rhs, ">=": rhs - lhs, "=": abs(lhs - rhs)}[constraint.relation]
     if not math.isfinite(difference):
@@ -48,8 +49,7 @@ def standings(
     excess = (lhs - rhs) / np.maximum(lhs, rhs)
     excess = np.where(ways == 0, np.abs(excess), ways * excess)
     for index in range(len(constraints)) if free else np.flatnonzero(np.isnan(excess)).tolist():
-        floor = 0.0 if free.isdisjoint(constraints[index].names) else 1.0
-        lhs[index], rhs[index], excess[index] = standing(constraints[index], values, floor)
+        lhs[index], rhs[index], excess[index] = standing(constraints[index], values, free)
     return lhs, rhs, excess
 
 

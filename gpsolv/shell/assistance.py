@@ -37,14 +37,16 @@ class Completions(Completer):
         yield from [Completion(word, -len(start)) for word in choices if word.startswith(start)][:200]
 
     def _words(self, kind: str) -> Iterable[str]:
-        from gpsolv.solvers.registry import method_names
+        if kind == "methods":
+            from gpsolv.solvers.registry import method_names
 
+            return method_names()
+        if kind == "examples":
+            return shipped_sessions()
         system = self.session.system
         return {
             "labels": [OBJECTIVE, *system.constraints, "all"],
             "variables": [*system.variables, *system.constants, *system.substitutions],
-            "methods": method_names(),
-            "examples": list(shipped_sessions()),
             "plots": ["dual", "weights", "trace", "sweep"],
             "commands": list(COMMAND_NAMES),
         }[kind]

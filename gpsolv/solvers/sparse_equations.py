@@ -11,8 +11,8 @@ import qdldl
 from scipy.linalg import blas, lapack
 from scipy.sparse import csc_array, csr_array
 
-from gpsolv.model.plain import runs, starts_of
-from gpsolv.model.program import Exponents, Flags, Floats, Indices
+from gpsolv.model.plain import runs
+from gpsolv.model.program import Exponents, Flags, Floats, Indices, starts_of
 from gpsolv.solvers.normal_equations import RIDGE, NormalEquations
 
 _LONG = 40  # variables in a row or a term

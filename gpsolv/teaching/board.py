@@ -76,9 +76,13 @@ class Board:
     @cached_property
     def symbols(self) -> list[Sym]:
         """A hidden variable gets a name that the problem does not use."""
-        system = self.lowered.system
-        spare = (name for count in range(1, 10**6) if (name := f"t{count}") not in system.values())
+        taken = self.lowered.system.values()
+        spare = (name for count in range(1, 10**6) if (name := f"t{count}") not in taken)
         return [Sym(next(spare) if name[0] == "#" else name) for name in self.program.names]
+
+    @property
+    def used_symbols(self) -> list[Sym]:
+        return [symbol for symbol, used in zip(self.symbols, self.program.used, strict=True) if used]
 
     @cached_property
     def minimised(self) -> Sym:
@@ -88,9 +92,7 @@ class Board:
         return Sym(next(name for name in ("z", "g0", "f0", "z_min", "z_least") if name not in values))
 
     def monomial(self, term: int) -> list[Expr]:
-        exponents = self.program.exponents
-        entries = slice(exponents.indptr[term], exponents.indptr[term + 1])
-        pairs = zip(exponents.indices[entries], exponents.data[entries].tolist(), strict=True)
+        pairs = self.program.exponents.entries(term)
         return [power(self.symbols[column], figure(exact(exponent))) for column, exponent in pairs]
 
     def coefficient(self, term: int) -> Num:
@@ -103,7 +105,7 @@ class Board:
         return product([self.coefficient(term)] * (self.coefficient(term) != ONE) + self.monomial(term))
 
     def row(self, row: int) -> Expr:
-        terms = range(self.program.terms)[self.program.span(row)]
+        terms = self.program.terms_of(row)
         return total(self.term(j) if self.program.signs[j] > 0 else negative(self.term(j)) for j in terms)
 
     def log_shares(self, weights: Floats) -> Floats:
@@ -117,6 +119,10 @@ class Board:
     def log_dual(self, weights: Floats) -> float:
         """Rule I: the logarithm of Π (cλ/δ)^(±δ)."""
         return float((self.program.signs * weights) @ (self.program.log_coefficients - self.log_shares(weights)))
+
+    def log_term_values(self, weights: Floats, sign: int = 1) -> Floats:
+        """Rules III and IV: the logarithm of each term's size, where the objective has this sign."""
+        return self.log_shares(weights) + sign * self.log_dual(weights) * (self.program.term_rows == 0)
 
     def bound(self, weights: Floats) -> float:
         """What the weights of a geometric program prove about the objective as written."""

@@ -31,7 +31,7 @@ def bracket(system: System) -> Blocks:
     if not corners:
         raise NotApplicable("no weights meet Rule II, so there is no optimum to bracket", '"why" says more')
     corner = max(corners, key=board.log_dual)
-    rising = board.reporting.sign * board.reporting.power >= 0  # whether the objective as written is a minimum
+    rising = board.reporting.rising
     points = [(source, each) for source, each in _points(board, corner) if each.found_minimum] or [_any_point(system)]
     source, design = min(points, key=lambda item: (item[1].objective or 0.0) * (1 if rising else -1))
     proved, reached = board.bound(corner), design.objective or 0.0
@@ -56,7 +56,7 @@ def bracket(system: System) -> Blocks:
 def _points(board: Board, corner: Floats) -> Iterator[tuple[str, Solution]]:
     system, program, used = board.lowered.system, board.program, corner != 0
     yield "the current point", solution_at(system, system.point, "local", "")
-    logs = board.log_shares(corner) + board.log_dual(corner) * (program.term_rows == 0)
+    logs = board.log_term_values(corner)
     start = np.log(program.start)
     move = np.linalg.lstsq(program.exponents.dense[used], (logs - program.log_terms(start))[used])[0]
     point = board.lowered.point(np.exp(np.clip(start + move, -700, 700)))

@@ -42,7 +42,7 @@ def mark_weights(system: System, given: Sequence[Given]) -> Blocks:
         return _mark_signomial(board, weights, given)
     exact = nearest_dual_weights(board.program, weights)  # the bound must not rest on a rounding
     bound = board.bound(weights if exact is None else exact)
-    side = "at least" if board.reporting.sign * board.reporting.power >= 0 else "at most"
+    side = "at least" if board.reporting.rising else "at most"
     proof = f" They meet Rule II, and prove that the optimum is {side} {rounded_text(bound, 7)}."
     if solution.objective is None or not solution.found_minimum:
         return [say(Toned("Feasible.", "warn"), proof, f' But the problem is {solution.status}; "why" explains.')]
@@ -61,7 +61,9 @@ def _percent(share: float) -> str:
 def _board_with(system: System, solution: Solution, count: int) -> Board:
     """The student may have worked as `explain` does or on the terms as typed, with or without the slack bounds."""
     optimum = solution.variables if solution.found_minimum else None
-    boards = [board_for(system, optimum)]
+    usual = board_for(system, optimum)
+    if usual.program.terms == count:
+        return usual
     for each, point, as_typed in (
         (system, optimum, True),
         (system, None, True),
@@ -69,10 +71,9 @@ def _board_with(system: System, solution: Solution, count: int) -> Board:
         (system.as_typed, optimum, True),
     ):
         with suppress(NotApplicable):
-            boards.append(board_for(each, point, as_typed))
-    if board := next((each for each in boards if each.program.terms == count), None):
-        return board
-    message = f"the problem has {counted(boards[0].program.terms, 'term')}, and you gave {counted(count, 'weight')}"
+            if (board := board_for(each, point, as_typed)).program.terms == count:
+                return board
+    message = f"the problem has {counted(usual.program.terms, 'term')}, and you gave {counted(count, 'weight')}"
     raise InputError(message, "give one for each term, the objective's first, in the order typed")
 
 
@@ -84,7 +85,7 @@ def _rule_two_faults(board: Board, given: Sequence[Given]) -> list[Paragraph]:
             faults.append(
                 say("Positivity fails: ", chain(names[term], "=", as_fraction(each.value)), " is negative.", marker="-")
             )
-    variables = [symbol for symbol, used in zip(board.symbols, program.used, strict=True) if used]
+    variables = board.used_symbols
     for index, row in enumerate(rule_two_matrix(program)):
         total = sum((factor * each.value for factor, each in zip(row, given, strict=True)), Fraction())
         wanted = 0 if index else -1 if total < 0 and not program.is_posynomial else 1
@@ -101,7 +102,7 @@ def _mark_signomial(board: Board, weights: Floats, given: Sequence[Given]) -> Bl
     program, used = board.program, weights != 0
     sign = 1 if (program.signs * weights)[program.span(0)].sum() > 0 else -1
     log_size = sign * board.log_dual(weights)
-    logs = (board.log_shares(weights) + log_size * (program.term_rows == 0) - program.log_coefficients)[used]
+    logs = (board.log_term_values(weights, sign) - program.log_coefficients)[used]
     if not np.isfinite(logs).all():
         return [say(_NOT_YET, " They meet Rule II, but leave a constraint a multiplier of the wrong sign.")]
     log_point = np.linalg.lstsq(program.exponents.dense[used], logs)[0]
@@ -134,9 +135,8 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
         if (value <= 0 and name not in system.free) or (name in system.integers and not value.is_integer())
     ]
     for each in () if faults else (*system.included, *system.bounds):
-        floor = 0.0 if system.free.isdisjoint(each.names) else 1.0
-        stands = standing(each, values, floor)
-        allowed = sum(abs(standing(each, other, floor).excess - stands.excess) for other in nudged)
+        stands = standing(each, values, system.free)
+        allowed = sum(abs(standing(each, other, system.free).excess - stands.excess) for other in nudged)
         if not math.isfinite(stands.excess):
             faults.append(say(f"{each.label} has no value there.", marker="-"))
         elif stands.excess > FEASIBILITY + (allowed if math.isfinite(allowed) else 0.0):

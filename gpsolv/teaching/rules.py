@@ -73,7 +73,7 @@ def dual(board: Board) -> Blocks:
 def conditions(board: Board) -> Blocks:
     program = board.program
     names = [weight_name(term) for term in range(program.terms)]
-    variables = [symbol for symbol, used in zip(board.symbols, program.used, strict=True) if used]
+    variables = board.used_symbols
     first, *rest = (combination(row, names) for row in rule_two_matrix(program))
     rows = [Equation(chain(first, "=", ONE if program.is_posynomial else _SIGMA), remark="normality")]
     rows += [
@@ -99,10 +99,11 @@ def _multipliers(board: Board, weights: Sequence[Weight]) -> list[Weight]:
 
 
 def optimum(board: Board, weights: Sequence[Weight], sign: int) -> Blocks:
-    value = _dual_product(board, [*map(as_fraction, weights)], [*map(as_fraction, _multipliers(board, weights))])
+    multipliers = _multipliers(board, weights)
+    value = _dual_product(board, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)])
     log_size = sign * board.log_dual(np.array(weights, dtype=float))
     sums: list[Inline] = []
-    for row, multiplier in enumerate(_multipliers(board, weights)):
+    for row, multiplier in enumerate(multipliers):
         if row and multiplier and board.program.starts[row + 1] - board.program.starts[row] > 1:
             sums += [", " if sums else ", with ", chain(_multiplier_name(row), "=", as_fraction(multiplier))]
     result = Num(sign * figure_from_log(log_size).value)
@@ -122,7 +123,7 @@ def variables(board: Board, weights: Sequence[Weight], sign: int) -> tuple[Block
     """The working, and the variables that it determines."""
     program, floats = board.program, np.array(weights, dtype=float)
     log_size, multipliers = sign * board.log_dual(floats), _multipliers(board, weights)
-    log_terms = board.log_shares(floats) + log_size * (program.term_rows == 0)
+    log_terms = board.log_term_values(floats, sign)
     rows = []
     for term in np.flatnonzero(floats).tolist():
         row, share, value = program.term_rows[term], as_fraction(weights[term]), figure_from_log(log_terms[term])
