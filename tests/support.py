@@ -13,7 +13,9 @@ from gpsolv.display.terminal import Terminal
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
 
-FOLDER = Path(__file__).parent / "problems"
+ROOT = Path(__file__).parents[1]
+RELEASED = ROOT / "tests" / "released"
+FOLDER = ROOT / "tests" / "problems"
 PROBLEMS = sorted(path.stem for path in FOLDER.glob("*.alg"))
 
 

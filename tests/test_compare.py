@@ -4,14 +4,13 @@ import os
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from gpsolv.errors import InputError
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.solvers.registry import METHODS, register_method
-from tests.support import problem, run, session_after, solve
+from tests.support import ROOT, problem, run, session_after, solve
 
 
 @pytest.fixture(autouse=True)
@@ -38,7 +37,7 @@ def test_compare_leaves_the_problem_as_it_was():
 
 
 def test_the_documented_method_is_solved_checked_and_compared():
-    page = (Path(__file__).parents[1] / "docs" / "methods.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
     exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], {})
     answer = solve(problem("notes_gravel_box"), "newton")
     assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(100))

@@ -1,8 +1,6 @@
-from pathlib import Path
-
 import pytest
 
-from tests.support import PROBLEMS, cli, problem, run, session_after
+from tests.support import PROBLEMS, RELEASED, cli, problem, run, session_after
 
 RICH = """var AR
 const k = 3, s
@@ -38,7 +36,7 @@ def test_a_saved_state_reads_back_equal(text, tmp_path):
 
 
 def test_a_file_in_format_1_still_opens():
-    path = Path(__file__).parent / "saved" / "format1_mx.alg"
+    path = RELEASED / "format1_mx.alg"
     assert run(f"read {path}\nexpect d = 224\nsolve\nexpect a = 279.33318\nc >= 6000\nsolve\nexpect c = 6000").code == 0
 
 
@@ -63,7 +61,7 @@ def test_a_damaged_saved_line_is_refused():
 
 
 def test_a_saved_file_that_is_cut_short_or_from_the_future_is_refused():
-    text = (Path(__file__).parent / "saved" / "format1_mx.alg").read_text()
+    text = (RELEASED / "format1_mx.alg").read_text()
     assert "lost its end" in run(text[: text.index("restore system")]).err
     assert "by a later gpsolv" in run(text.replace("format 1", "format 2")).err
 

@@ -1,11 +1,10 @@
 import re
-from pathlib import Path
 
 import pytest
 
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import COMMAND_NAMES, find_command
-from tests.support import cli, run
+from tests.support import ROOT, cli, run
 
 
 @pytest.mark.parametrize("name", shipped_sessions())
@@ -24,7 +23,6 @@ def test_help_shows_an_example_that_runs(name, tmp_path, monkeypatch):
     assert ran.code == 0, ran.err
 
 
-ROOT = Path(__file__).parents[1]
 EXAMPLES = [
     pytest.param(language, text, id=f"{page.stem}-{language}")
     for page in (ROOT / "docs" / "studies.md", ROOT / "docs" / "teaching.md")
