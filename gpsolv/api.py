@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpsolv.analysis.whatif import with_numbers
 from gpsolv.display.notebook import problem_latex, result_latex
 from gpsolv.display.terminal import Terminal
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
 from gpsolv.errors import InputError
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
+from gpsolv.solvers.catalogue import register_method
 from gpsolv.solvers.interface import Options
-from gpsolv.solvers.registry import register_method
+from gpsolv.studies.whatif import with_numbers
 
 if TYPE_CHECKING:
     import sympy
@@ -115,7 +115,7 @@ def solve(
     """
     session, values = Session(), _numbers(constants or {})
     if not isinstance(problem, str | os.PathLike):
-        from gpsolv.model.symbolic import system_from_sympy
+        from gpsolv.language.sympy_input import system_from_sympy
 
         session._session.change(system_from_sympy(problem, constraints, maximize, values, map(str, free)))
         return session.solve(method)

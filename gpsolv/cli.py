@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gpsolv.display.terminal import Terminal
-from gpsolv.document import Verbatim
+from gpsolv.document.blocks import Verbatim
 from gpsolv.errors import ExpectationFailed, GpsolvError
 from gpsolv.language.decoding import read_stream
 from gpsolv.model.solution import Solution
@@ -130,9 +130,9 @@ def _solve_in_one_line(session: Session, name: str, arguments: argparse.Namespac
 
 
 def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solution:
-    from gpsolv.analysis.whatif import with_numbers
     from gpsolv.shell.commands.solve import solve_in_focus
     from gpsolv.solvers.interface import Options
+    from gpsolv.studies.whatif import with_numbers
 
     with without_collection(), without_tracebacks():
         _replay(session, name)

@@ -111,7 +111,7 @@ def run_dispatcher(data):
     for count, line in enumerate(lines, 1):
         before = session._session.workspace
         try:
-            with patch("gpsolv.analysis.nonconvex._SECONDS", 0.05):  # a search would use up the run
+            with patch("gpsolv.solving.nonconvex._SECONDS", 0.05):  # a search would use up the run
                 session.run(line)
         except Defect as error:
             error.__cause__.add_note("\n".join(lines[:count]))
@@ -131,7 +131,7 @@ def run_reader(data):
     from gpsolv.algebra.printer import Style, to_text
     from gpsolv.display.screen import screen
     from gpsolv.language.decoding import read_stream
-    from gpsolv.model.draft import read_system
+    from gpsolv.language.draft import read_system
 
     with suppress(GpsolvError):
         system = read_system(read_stream(io.BytesIO(data), "fuzz"))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 from fractions import Fraction
 
-from gpsolv.algebra.terms import Product, as_product, as_products, as_sum, constant, joined
+from gpsolv.algebra.products import Product, as_product, as_products, as_sum, constant, joined
 from gpsolv.algebra.tree import PI, Add, Call, Expr, Neg, Num, Pow, map_children, summands, total, walk
 from gpsolv.errors import InputError
 from gpsolv.limits import EXPANSION_TERMS

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Literal
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,7 @@ class Call:
 
 
 Expr = Num | Sym | Add | Neg | Mul | Div | Pow | Call
+Relation = Literal["<=", ">=", "="]
 
 ZERO = Num(Fraction(0))
 ONE = Num(Fraction(1))

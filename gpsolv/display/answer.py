@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from gpsolv.document import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
+from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
 from gpsolv.model.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
 

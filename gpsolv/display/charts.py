@@ -9,13 +9,13 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.rewrite import expand
 from gpsolv.algebra.tree import summands
-from gpsolv.display.figure import Bars, Curve, Figure, Mark
+from gpsolv.document.figures import Bars, Curve, Figure, Mark
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.model.reshaping import signed_names
+from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
-from gpsolv.solvers.dual_polytope import Extremes
-from gpsolv.teaching.board import geometric_board, weight_name
+from gpsolv.reshape.rearranging import signed_names
+from gpsolv.teaching.textbook_form import geometric_form, weight_name
 
 _POINTS = 401
 _MOST_BARS = 20
@@ -32,9 +32,9 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
 
     With several free weights, the others move straight from the best weights to the corner where this one ends.
     """
-    board = geometric_board(system, "plot dual", solution.variables if solution.found_minimum else None)
-    program, optimum = board.program, _require_optimum(solution)
-    if (best := board.weights_at(solution.variables)) is None:
+    form = geometric_form(system, "plot dual", solution.variables if solution.found_minimum else None)
+    program, optimum = form.program, _require_optimum(solution)
+    if (best := form.weights_at(solution.variables)) is None:
         raise NotApplicable("the constraints leave no room, so the dual has no highest point", '"explain" says more')
     if term is not None and term >= program.terms:
         raise InputError(f"there is no weight {term + 1}", f"choose one from 1 to {program.terms}")
@@ -57,7 +57,7 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
         weights = best + (end - best) * (
             (x - best[term]) / (end[term] - best[term]) if end[term] != best[term] else 0.0
         )
-        ys.append(board.bound(np.where(np.abs(weights) > 1e-9, weights, 0.0)))
+        ys.append(form.bound(np.where(np.abs(weights) > 1e-9, weights, 0.0)))
     peak = Mark(best[term], optimum, f"optimum: {rounded_text(optimum)} at {name} = {rounded_text(best[term], 5)}")
     title = f"The dual as {name} goes from {rounded_text(low, 4)} to {rounded_text(high, 4)}"
     return Figure(

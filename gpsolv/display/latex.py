@@ -8,7 +8,7 @@ from gpsolv.algebra.names import GREEK
 from gpsolv.algebra.numerals import exact_text, rounded_text
 from gpsolv.algebra.printer import Precedence, precedence, without_minus
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, names_in, summands
-from gpsolv.document import Chain
+from gpsolv.document.blocks import Chain
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "="}
 _FUNCTIONS = {"exp": r"\exp", "ln": r"\ln", "log10": r"\log_{10}", "max": r"\max", "min": r"\min"}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Num, Sym, number
 from gpsolv.display.latex import math_latex
-from gpsolv.document import chain
+from gpsolv.document.blocks import chain
 from gpsolv.model.system import System
 
 _MOST_ROWS = 30

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Expr, Num, Sym
-from gpsolv.document import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, counted, listing, say
-from gpsolv.model.form import form_of
-from gpsolv.model.standing import standing
+from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, counted, listing, say
+from gpsolv.lowering.form import form_of
+from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 
 MOST_ROWS = 40
@@ -77,19 +77,19 @@ def _objective(system: System, values: Mapping[str, float]) -> Equation:
 
 
 def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation:
-    stands = standing(constraint, values)
+    residual = residual_of(constraint, values)
     verdict = (
-        Toned("Tight", "warn") if stands.tight else Toned("True", "good") if stands.holds else Toned("False", "bad")
+        Toned("Tight", "warn") if residual.tight else Toned("True", "good") if residual.holds else Toned("False", "bad")
     )
     remark: Cell = (
-        stands.lhs,
+        residual.lhs,
         f" {constraint.relation} ",
-        stands.rhs,
+        residual.rhs,
         "  ",
         verdict,
         " (excluded)" * constraint.excluded,
     )
-    if math.isnan(stands.lhs + stands.rhs):
+    if math.isnan(residual.lhs + residual.rhs):
         remark = "no value here" + " (excluded)" * constraint.excluded
     return Equation(constraint.math, f"{constraint.label} {'!' if constraint.must_have else ':'}", remark)
 

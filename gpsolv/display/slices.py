@@ -9,12 +9,12 @@ import numpy as np
 from gpsolv.algebra.grids import evaluate_on_grid
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Expr
-from gpsolv.display.figure import Contours, Curve, Figure, Mark
-from gpsolv.document import listing
+from gpsolv.document.blocks import listing
+from gpsolv.document.figures import Contours, Curve, Figure, Mark
 from gpsolv.errors import NotApplicable
-from gpsolv.model.program import Flags, Floats
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
+from gpsolv.numerics.arrays import Flags, Floats
 
 _CURVE_POINTS, _GRID_POINTS = 401, 241
 _REACH = 4.0  # a positive variable is shown within this factor of its value

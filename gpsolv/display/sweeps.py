@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.analysis.sweep import Sweep, SweepPoint
-from gpsolv.display.figure import Curve, Figure, Mark
 from gpsolv.display.text_plots import picture
-from gpsolv.document import Block, Blocks, Cell, Table, Toned, say
+from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, say
+from gpsolv.document.figures import Curve, Figure, Mark
+from gpsolv.studies.sweeping import Sweep, SweepPoint
 
 _MOST_ROWS = 40
 _MOST_VARIABLES = 6

@@ -11,7 +11,7 @@ from itertools import chain
 from typing import TextIO
 
 from gpsolv.algebra.printer import Style
-from gpsolv.document import Blocks, Cell, Equations, Heading, Paragraph, Picture, Table, Toned, text_of
+from gpsolv.document.blocks import Blocks, Cell, Equations, Heading, Paragraph, Picture, Table, Toned, text_of
 from gpsolv.errors import GpsolvError
 
 Span = tuple[str, str]  # text, and its style in rich's words

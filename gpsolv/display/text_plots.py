@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.display.figure import Bars, Contours, Figure, Plot
-from gpsolv.document import Picture
-from gpsolv.model.program import Flags, Floats
+from gpsolv.document.blocks import Picture
+from gpsolv.document.figures import Bars, Contours, Figure, Plot
+from gpsolv.numerics.arrays import Flags, Floats
 
 _HEIGHT, _MAP_HEIGHT, _WIDEST = 14, 21, 64
 _MOST_POINTS = 600

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.display.figure import Bars, Contours, Figure, Plot
+from gpsolv.document.figures import Bars, Contours, Figure, Plot
 from gpsolv.errors import NotApplicable
 
 ENDINGS = (".svg", ".png", ".pdf")

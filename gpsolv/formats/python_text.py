@@ -10,7 +10,7 @@ from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number, substitute, summands
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import identifiers
-from gpsolv.model.lowering import Lowered
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.system import System
 
 _OWN_WORDS = (

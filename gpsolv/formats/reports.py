@@ -8,7 +8,19 @@ from itertools import groupby
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.display.latex import math_latex, pieces_latex, text_latex
-from gpsolv.document import Block, Blocks, Cell, Chain, Equation, Equations, Heading, Paragraph, Table, Toned, text_of
+from gpsolv.document.blocks import (
+    Block,
+    Blocks,
+    Cell,
+    Chain,
+    Equation,
+    Equations,
+    Heading,
+    Paragraph,
+    Table,
+    Toned,
+    text_of,
+)
 
 
 class _Writer(ABC):

@@ -5,7 +5,7 @@ import io
 import json
 import math
 
-from gpsolv.analysis.sweep import Sweep
+from gpsolv.studies.sweeping import Sweep
 
 
 def as_csv(sweep: Sweep) -> str:

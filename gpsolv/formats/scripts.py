@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from gpsolv.algebra.tree import Call, walk
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.python_text import LONG_SUM, RowScript, Script, sum_text
-from gpsolv.model.expansion import NotSignomial
-from gpsolv.model.lowering import Lowered, lower, require_solvable
-from gpsolv.model.signs import without_corners
+from gpsolv.lowering.corners import without_corners
+from gpsolv.lowering.expansion import NotSignomial
+from gpsolv.lowering.lowered import Lowered, lower, require_solvable
 from gpsolv.model.system import System
 
 _MATHEMATICS = "from math import exp, log10, pi, sqrt\nfrom math import log as ln"

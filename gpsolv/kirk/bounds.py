@@ -1,10 +1,10 @@
 """Step 8: a constraint on one variable is a bound, and only the tightest bound on each side matters."""
 
-from gpsolv.kirk.work import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Limit, Reasons, Work
+from gpsolv.kirk.working_copy import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Limit, Reasons, WorkingCopy
 from gpsolv.model.system import Bound
 
 
-def make_bounds(work: Work) -> Reasons:
+def make_bounds(work: WorkingCopy) -> Reasons:
     for label, row in list(work.rows.items()):
         term = row.monomial
         if term is None or row.equality or len(term.powers) != 1:
@@ -27,7 +27,7 @@ def make_bounds(work: Work) -> Reasons:
         yield work.drop(label, f"{says}, so it becomes a bound{instead}.")
 
 
-def compare_bounds(work: Work) -> Reasons:
+def compare_bounds(work: WorkingCopy) -> Reasons:
     for name in work.variables():
         if name not in work.system.free and work.system.given_range(name)[1] <= 0:
             raise Contradiction(f"{name} is positive, so {work.system.upper[name].label} can never hold.")

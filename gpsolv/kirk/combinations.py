@@ -11,9 +11,9 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from gpsolv.document import listing
+from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
-from gpsolv.kirk.work import Reasons, Work
+from gpsolv.kirk.working_copy import Reasons, WorkingCopy
 
 Vector = dict[Hashable, float]
 
@@ -21,7 +21,7 @@ _MOST_ROWS = 60  # each costs a linear program
 _ROUNDING = 1e-12
 
 
-def drop_combinations(work: Work) -> Reasons:
+def drop_combinations(work: WorkingCopy) -> Reasons:
     if not 2 < len(work.rows) <= _MOST_ROWS:
         return
     for read, how in ((_by_signature, "multiples"), (_by_exponent, "powers")):
@@ -52,12 +52,12 @@ def _by_exponent(row: Row) -> Vector:
     return {None: term.log, **{name: float(power) for name, power in term.powers.items()}} if term else {}
 
 
-def _implying(target: Vector, others: dict[str, Vector], work: Work, exact: bool) -> list[str]:
+def _implying(target: Vector, others: dict[str, Vector], work: WorkingCopy, exact: bool) -> list[str]:
     """The labels of rows that together imply the target; none if there are none."""
     present = Counter(key for vector in others.values() for key in vector)
     if len(others) < 2 or any(key not in present for key, value in target.items() if value > 0 and key is not None):
         return []
-    from gpsolv.solvers import highs
+    from gpsolv.numerics import linear_programs
 
     keys = list(dict.fromkeys((*target, *present)))
     matrix = np.array([[vector.get(key, 0.0) for vector in others.values()] for key in keys])
@@ -67,14 +67,14 @@ def _implying(target: Vector, others: dict[str, Vector], work: Work, exact: bool
     matrix, wanted = matrix / scale[:, None], wanted / scale
     must_match = np.array([exact and key is not None for key in keys])
     floors = np.array([-np.inf if work.rows[label].equality else 0.0 for label in others])
-    model, (rows, columns) = highs.new_model(), np.nonzero(matrix)
+    model, (rows, columns) = linear_programs.new_model(), np.nonzero(matrix)
     model.addVars(len(others), floors, np.full(len(others), np.inf))
     starts = np.searchsorted(rows, np.arange(len(keys)))
     model.addRows(
         len(keys), wanted, np.where(must_match, wanted, np.inf), len(rows), starts, columns, matrix[rows, columns]
     )
     model.run()
-    if model.getModelStatus() != highs.OPTIMAL:
+    if model.getModelStatus() != linear_programs.OPTIMAL:
         return []
     multiples = np.maximum(model.getSolution().col_value, floors)
     # The solver's tolerance is absolute, which proves nothing about a small coefficient.

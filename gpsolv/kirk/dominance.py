@@ -5,12 +5,12 @@ from fractions import Fraction
 
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.terms import Signature, log_sum
-from gpsolv.kirk.work import ROUNDING, Reasons, Work
+from gpsolv.kirk.working_copy import ROUNDING, Reasons, WorkingCopy
 
 _MOST_RIVALS = 50  # compared with one row, which keeps the step linear
 
 
-def drop_dominated(work: Work) -> Reasons:
+def drop_dominated(work: WorkingCopy) -> Reasons:
     profiles = {label: _profile(row) for label, row in work.rows.items() if row.is_posynomial}
     holders: dict[Signature, list[str]] = defaultdict(list)
     for label, profile in profiles.items():
@@ -32,7 +32,7 @@ def drop_dominated(work: Work) -> Reasons:
                 break
 
 
-def drop_powers(work: Work) -> Reasons:
+def drop_powers(work: WorkingCopy) -> Reasons:
     """One-term rows whose exponents are proportional, such as xy <= 2 and x^2y^2 <= 9."""
     strongest: dict[Signature, tuple[float, str]] = {}
     for label, row in list(work.rows.items()):

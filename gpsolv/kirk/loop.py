@@ -9,23 +9,23 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from gpsolv.kirk import bounds, combinations, dominance, one_variable, ranges, remarks, settled, signs, substitution
-from gpsolv.kirk.work import Contradiction, Reasons, Work
+from gpsolv.kirk import bounds, combinations, dominance, elimination, one_variable, ranges, remarks, settled, sign_table
+from gpsolv.kirk.working_copy import Contradiction, Reasons, WorkingCopy
 from gpsolv.model.system import System
 
 # These run after any step that changed something, so that the next one sees a tidy problem.
 _TIDYING = (settled.settle, bounds.make_bounds, bounds.compare_bounds)
 _STEPS = (
-    substitution.use_equalities,
+    elimination.use_equalities,
     dominance.drop_dominated,
     dominance.drop_powers,
     combinations.drop_combinations,
     ranges.use_ranges,
-    signs.move_to_bounds,
-    substitution.use_tight,
+    sign_table.move_to_bounds,
+    elimination.use_tight,
     one_variable.solve_alone,
 )
-_CLOSING = (signs.mark_must_haves, signs.find_runaways, remarks.spot_linear_program, remarks.name_unread)
+_CLOSING = (sign_table.mark_must_haves, sign_table.find_runaways, remarks.spot_linear_program, remarks.name_unread)
 _EFFORT = 100_000  # rounds times rows; a long chain may give up only one row in a round
 
 
@@ -37,7 +37,7 @@ class Reduction(NamedTuple):
 
 def reduce(system: System, most: int | None = None, progress: Callable[[int], None] = lambda count: None) -> Reduction:
     """The problem after every deduction, or after the next `most`. It must have an objective."""
-    work, told = Work(system), set(system.deductions)
+    work, told = WorkingCopy(system), set(system.deductions)
     reasons: list[str] = []
     original = system.as_typed
     try:
@@ -54,7 +54,7 @@ def reduce(system: System, most: int | None = None, progress: Callable[[int], No
     return Reduction(replace(work.freeze(), deductions=(*system.deductions, *reasons), unreduced=original), reasons)
 
 
-def _new_reasons(work: Work, told: set[str]) -> Reasons:
+def _new_reasons(work: WorkingCopy, told: set[str]) -> Reasons:
     for _ in range(max(4, _EFFORT // (len(work.rows) + 1))):
         at_start = work.changes
         for step in _STEPS:
@@ -68,7 +68,7 @@ def _new_reasons(work: Work, told: set[str]) -> Reasons:
         yield from (reason for reason in step(work) if reason not in told)
 
 
-def _tidy(work: Work) -> Reasons:
+def _tidy(work: WorkingCopy) -> Reasons:
     if work.tidied != work.changes:
         work.tidied = work.changes
         for step in _TIDYING:

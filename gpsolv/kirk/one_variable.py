@@ -7,12 +7,12 @@ import math
 
 from gpsolv.algebra.printer import brief
 from gpsolv.kirk.terms import Term, constant, log_sum, shown, written
-from gpsolv.kirk.work import LOWER, UPPER, Reasons, Work
+from gpsolv.kirk.working_copy import LOWER, UPPER, Reasons, WorkingCopy
 
 _REACH = 200.0  # in ln x
 
 
-def solve_alone(work: Work) -> Reasons:
+def solve_alone(work: WorkingCopy) -> Reasons:
     for name in work.variables():
         if work.rows_with[name] or len(work.cost_signs(name)) < 2 or not work.can_eliminate(name):
             continue

@@ -8,10 +8,10 @@ import math
 from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping
 
-from gpsolv.document import listing
+from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.terms import Term, log_sum, shown
-from gpsolv.kirk.work import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Reasons, Work
+from gpsolv.kirk.working_copy import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Reasons, WorkingCopy
 
 Box = Mapping[str, tuple[float, float]]
 _VISITS = 8  # to one row: tightening can creep for ever, and every bound on the way is already sound
@@ -20,7 +20,7 @@ _WORTH_SAYING = 1e-2
 _LARGEST_LOG = 600
 
 
-def use_ranges(work: Work) -> Reasons:
+def use_ranges(work: WorkingCopy) -> Reasons:
     box, sources = _propagate(work, ())
     for (name, side), label in sources.items():
         end = box[name][side == UPPER]
@@ -43,7 +43,7 @@ def use_ranges(work: Work) -> Reasons:
             yield work.drop(label, f"{label} holds throughout the range that the rest allows for {names}, so it goes.")
 
 
-def _propagate(work: Work, ignored: Collection[str]) -> tuple[Box, dict[tuple[str, int], str]]:
+def _propagate(work: WorkingCopy, ignored: Collection[str]) -> tuple[Box, dict[tuple[str, int], str]]:
     """The ranges, and the row behind each end that is tighter than the given one."""
     box = {name: work.given(name) for name in work.variables()}
     sources: dict[tuple[str, int], str] = {}

@@ -1,10 +1,10 @@
 """Step 10: a constraint that holds everywhere, or nowhere."""
 
 from gpsolv.kirk.terms import log_sum, shown
-from gpsolv.kirk.work import CLEARLY, ROUNDING, Contradiction, Reasons, Work
+from gpsolv.kirk.working_copy import CLEARLY, ROUNDING, Contradiction, Reasons, WorkingCopy
 
 
-def settle(work: Work) -> Reasons:
+def settle(work: WorkingCopy) -> Reasons:
     for label, row in list(work.rows.items()):
         if row.plus and not row.minus:
             raise Contradiction(f"{label} can never hold: it asks a sum of positive terms to be zero or less.")

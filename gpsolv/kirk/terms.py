@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeVar
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.terms import as_product
+from gpsolv.algebra.products import as_product
 from gpsolv.algebra.tree import ONE, Expr, Neg, Num, Pow, Sym, names_in, number, product, total
 from gpsolv.errors import InputError
-from gpsolv.model import expansion
+from gpsolv.lowering import expansion
 
 Power = int | Fraction
 Signature = frozenset[tuple[str, Power]]

@@ -1,1 +1,1 @@
-"""Bytes to text to statements."""
+"""Bytes to text to statements to a System."""

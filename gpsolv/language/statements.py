@@ -3,16 +3,14 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import cast
 
-from gpsolv.algebra.tree import Expr
+from gpsolv.algebra.tree import Expr, Relation
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.lines import SUBJECT_TO, is_subject_to
 from gpsolv.language.reading import Reader
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
-
-Relation = Literal["<=", ">=", "="]
 
 _FLAGS = re.IGNORECASE
 _SENSE = r"(min|max)(?:imi[sz]e)?\b\s*:?"

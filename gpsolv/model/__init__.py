@@ -1,1 +1,1 @@
-"""The problem as typed, the arrays that solvers see, and the answer."""
+"""The problem as typed, and the answer."""

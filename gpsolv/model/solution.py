@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
 
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
 

@@ -12,15 +12,14 @@ from typing import TYPE_CHECKING, Literal
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import STARRED, to_text
-from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, names_in, negative, number, substitute
-from gpsolv.document import Chain, chain
-from gpsolv.language.statements import Relation
+from gpsolv.algebra.tree import ONE, Div, Expr, Num, Relation, Sym, names_in, negative, number, substitute
+from gpsolv.document.blocks import Chain, chain
 
 if TYPE_CHECKING:
-    from gpsolv.model.plain import PlainSums
+    from gpsolv.model.flat_sums import FlatSums
 
 OBJECTIVE = "obj"  # the objective's label
-_CACHED_FORM = ("variables", "included", "bounds", "plain_sums")  # these depend on no value
+_CACHED_FORM = ("variables", "included", "bounds", "flat_sums")  # these depend on no value
 
 
 @dataclass(frozen=True)
@@ -128,12 +127,12 @@ class System:
         )
 
     @cached_property
-    def plain_sums(self) -> PlainSums:
+    def flat_sums(self) -> FlatSums:
         """The objective and 1, then the two sides of each constraint and each bound."""
-        from gpsolv.model.plain import PlainSums
+        from gpsolv.model.flat_sums import FlatSums
 
         sides = [side for each in (*self.constraints.values(), *self.bounds) for side in (each.lhs, each.rhs)]
-        return PlainSums(
+        return FlatSums(
             [self.objective.expr if self.objective else ONE, ONE, *sides],
             (*self.variables, *self.constants, *self.substitutions),
         )

@@ -11,8 +11,8 @@ from pathlib import Path
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError, did_you_mean
+from gpsolv.language.draft import vocabulary_of
 from gpsolv.language.reading import Reader, read_expression
-from gpsolv.model.draft import vocabulary_of
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.shell.session import Session
 

@@ -38,7 +38,7 @@ class Completions(Completer):
 
     def _words(self, kind: str) -> Iterable[str]:
         if kind == "methods":
-            from gpsolv.solvers.registry import method_names
+            from gpsolv.solvers.catalogue import method_names
 
             return method_names()
         if kind == "examples":

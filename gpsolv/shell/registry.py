@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
 
 if TYPE_CHECKING:
     from gpsolv.shell.arguments import Arguments

@@ -9,7 +9,7 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from gpsolv.document import Toned, say
+from gpsolv.document.blocks import Toned, say
 from gpsolv.errors import GpsolvError
 from gpsolv.language.lines import Line, is_unfinished
 from gpsolv.model.workspace import Workspace
@@ -105,7 +105,7 @@ def _status(workspace: Workspace) -> str:
         return " no objective yet"
     if workspace.system.is_large:
         return ' a large problem; "show" gives its form'
-    from gpsolv.model.form import form_of
+    from gpsolv.lowering.form import form_of
 
     form = form_of(workspace.system)
     facts = [{"posynomial": "GP form", "general": "not a sum of terms"}.get(form.kind, form.kind)]

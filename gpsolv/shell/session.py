@@ -8,16 +8,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from gpsolv.document import Blocks, counted
+from gpsolv.document.blocks import Blocks, counted
 from gpsolv.errors import GpsolvError, InputError
+from gpsolv.language.draft import Draft
 from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
-from gpsolv.model.draft import Draft
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 
 if TYPE_CHECKING:
-    from gpsolv.analysis.sweep import Sweep
+    from gpsolv.studies.sweeping import Sweep
 
 _TAKEN_BACK = 'this changes the problem, so the deductions of "kirk" are taken back; run it again when ready'
 

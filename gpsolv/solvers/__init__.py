@@ -1,1 +1,1 @@
-"""One file per method, and the numerics that they share."""
+"""One file a method. Nothing that a method returns is trusted."""

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from gpsolv.document import Blocks, Cell
-from gpsolv.model.program import Floats
+from gpsolv.document.blocks import Blocks, Cell
+from gpsolv.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,34 +7,34 @@ import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import ONE, Sym
-from gpsolv.analysis.certificate import certify, rows_and_shares
-from gpsolv.analysis.reports import solution_at
-from gpsolv.analysis.solving import solve
-from gpsolv.document import Block, Blocks, Inline, Table, Toned, chain, say
+from gpsolv.checking.certificate import certify, rows_and_shares
+from gpsolv.checking.sensitivities import solution_at
+from gpsolv.document.blocks import Block, Blocks, Inline, Table, Toned, chain, say
 from gpsolv.errors import NotApplicable
-from gpsolv.model.program import Floats
+from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import Objective, System
-from gpsolv.solvers.dual_polytope import Extremes
-from gpsolv.teaching.board import Board, figure, geometric_board
+from gpsolv.numerics.arrays import Floats
+from gpsolv.solving.routes import solve
 from gpsolv.teaching.family import range_of
 from gpsolv.teaching.rules import listed
+from gpsolv.teaching.textbook_form import TextbookForm, figure, geometric_form
 
 
 def bracket(system: System) -> Blocks:
     """A corner of the dual drops terms until the difficulty is zero, so its weights and point need only the rules."""
-    board = geometric_board(system, "bracket")
-    extremes = [Extremes.of(board.program, term) for term in range(board.program.terms)]
+    form = geometric_form(system, "bracket")
+    extremes = [Extremes.of(form.program, term) for term in range(form.program.terms)]
     corners = [
         np.where(np.abs(w) > 1e-12, w, 0.0) for each in extremes for w in (each.least, each.most) if w is not None
     ]
     if not corners:
         raise NotApplicable("no weights meet Rule II, so there is no optimum to bracket", '"why" says more')
-    corner = max(corners, key=board.log_dual)
-    rising = board.reporting.rising
-    points = [(source, each) for source, each in _points(board, corner) if each.found_minimum] or [_any_point(system)]
+    corner = max(corners, key=form.log_dual)
+    rising = form.reporting.rising
+    points = [(source, each) for source, each in _points(form, corner) if each.found_minimum] or [_any_point(system)]
     source, design = min(points, key=lambda item: (item[1].objective or 0.0) * (1 if rising else -1))
-    proved, reached = board.bound(corner), design.objective or 0.0
+    proved, reached = form.bound(corner), design.objective or 0.0
     low, high = (rounded_text(end, 7) for end in ((proved, reached) if rising else (reached, proved)))
     names = ("lower", "upper") if rising else ("upper", "lower")
     values: list[Inline] = []
@@ -45,21 +45,21 @@ def bracket(system: System) -> Blocks:
         say(f"The {names[0]} bound is the dual at ", *listed(corner.tolist()), "."),
         say(f"The {names[1]} bound is the objective at {source}: ", *values, "."),
     ]
-    sharper = _weights_near(board, design.variables)
-    if sharper is not None and board.log_dual(sharper) > board.log_dual(corner) + 1e-6:
-        better = rounded_text(board.bound(sharper), 7)
+    sharper = _weights_near(form, design.variables)
+    if sharper is not None and form.log_dual(sharper) > form.log_dual(corner) + 1e-6:
+        better = rounded_text(form.bound(sharper), 7)
         blocks.append(say(f"Weights near the terms' shares at that point sharpen the {names[0]} bound to {better}."))
-    rows = [(board.program.labels[board.program.term_rows[e.term]], board.term(e.term), range_of(e)) for e in extremes]
+    rows = [(form.program.labels[form.program.term_rows[e.term]], form.term(e.term), range_of(e)) for e in extremes]
     return [*blocks, Table(("in", "term", "range of its weight"), rows)]
 
 
-def _points(board: Board, corner: Floats) -> Iterator[tuple[str, Solution]]:
-    system, program, used = board.lowered.system, board.program, corner != 0
+def _points(form: TextbookForm, corner: Floats) -> Iterator[tuple[str, Solution]]:
+    system, program, used = form.lowered.system, form.program, corner != 0
     yield "the current point", solution_at(system, system.point, "local", "")
-    logs = board.log_term_values(corner)
+    logs = form.log_term_values(corner)
     start = np.log(program.start)
     move = np.linalg.lstsq(program.exponents.dense[used], (logs - program.log_terms(start))[used])[0]
-    point = board.lowered.point(np.exp(np.clip(start + move, -700, 700)))
+    point = form.lowered.point(np.exp(np.clip(start + move, -700, 700)))
     yield "the point that Rules III and IV give for those weights", solution_at(system, point, "local", "")
 
 
@@ -70,7 +70,7 @@ def _any_point(system: System) -> tuple[str, Solution]:
     return 'a feasible point found by search, as the current one is not; "set" a better one', design
 
 
-def _weights_near(board: Board, point: Mapping[str, float]) -> Floats | None:
-    log_point = np.log(board.lowered.vector(point))
-    certificate = certify(board.program, log_point, rows_and_shares(board.program, log_point)[1])
+def _weights_near(form: TextbookForm, point: Mapping[str, float]) -> Floats | None:
+    log_point = np.log(form.lowered.vector(point))
+    certificate = certify(form.program, log_point, rows_and_shares(form.program, log_point)[1])
     return certificate.weights if certificate else None

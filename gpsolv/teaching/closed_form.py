@@ -19,9 +19,9 @@ from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.radicals import as_ratio, product_of_powers
 from gpsolv.algebra.tree import Add, Expr, Pow, Sym, children, negative, summands, total
 from gpsolv.errors import NotApplicable
-from gpsolv.model.lowering import lower
-from gpsolv.model.reshaping import signed_names
+from gpsolv.lowering.lowered import lower
 from gpsolv.model.system import Constraint, System
+from gpsolv.reshape.rearranging import signed_names
 
 _MOST_TERMS, _MOST_SYMBOLS_IN_EXPONENTS = 12, 6
 _MOST_EXPANDED = 40

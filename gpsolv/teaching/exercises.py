@@ -9,7 +9,7 @@ import numpy as np
 from gpsolv.algebra.printer import to_text
 from gpsolv.algebra.tree import Num, Sym, product, total
 from gpsolv.errors import InputError
-from gpsolv.teaching.board import power
+from gpsolv.teaching.textbook_form import power
 
 MOST_VARIABLES, MOST_DIFFICULTY = 6, 4
 _NAMES = "xyuvrs"

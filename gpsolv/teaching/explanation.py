@@ -6,17 +6,29 @@ from fractions import Fraction
 import numpy as np
 
 from gpsolv.algebra.tree import Sym
-from gpsolv.analysis.optimality import examine
-from gpsolv.analysis.solving import solve
-from gpsolv.document import Block, Blocks, Equation, Equations, Heading, Inline, Toned, chain, counted, listing, say
+from gpsolv.checking.optimality import examine
+from gpsolv.document.blocks import (
+    Block,
+    Blocks,
+    Equation,
+    Equations,
+    Heading,
+    Inline,
+    Toned,
+    chain,
+    counted,
+    listing,
+    say,
+)
 from gpsolv.errors import NotApplicable
+from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
-from gpsolv.solvers.dual_polytope import Extremes
-from gpsolv.solvers.zerodd import fault_in
+from gpsolv.solvers.classic.zerodd import fault_in
+from gpsolv.solving.routes import solve
 from gpsolv.teaching import rules, statement
-from gpsolv.teaching.board import MOST_TERMS, Board, Weight, board_for, figure, weight_name
 from gpsolv.teaching.family import Family, family_of, range_of
+from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, Weight, figure, textbook_form, weight_name
 
 _MOST_FREE = 12
 _EITHER_SIGN = "Take σ = 1; for σ = -1, change the sign of each number that stands alone below."
@@ -29,28 +41,28 @@ def explanation(system: System) -> Blocks:
         blocks += [Heading("The problem"), *statement.problem(system.as_typed)]
     blocks += statement.preprocessing(system)
     try:
-        board = board_for(system, solution.variables if solution.found_minimum else None)
+        form = textbook_form(system, solution.variables if solution.found_minimum else None)
     except NotApplicable as error:
         blocks += [Heading("Why the rules do not apply"), say(f"Here {error.message}.")]
     else:
         with np.errstate(all="ignore"):
-            blocks += _working(board, solution)
+            blocks += _working(form, solution)
     return [*blocks, *_answer(system, solution)]
 
 
-def _working(board: Board, solution: Solution) -> Blocks:
-    program, system = board.program, board.lowered.system
-    if board.lowered.contradictions:
+def _working(form: TextbookForm, solution: Solution) -> Blocks:
+    program, system = form.program, form.lowered.system
+    if form.lowered.contradictions:
         return []
     if not program.exponents.indptr[program.starts[1]]:
         return [
             Heading("Nothing to optimise"),
             say("No variable is left in the objective, so any feasible point is best."),
         ]
-    blocks = [*statement.standard_form(board), *rules.difficulty(board)]
+    blocks = [*statement.standard_form(form), *rules.difficulty(form)]
     if not system.integers.isdisjoint(system.variables):
         return [*blocks, say("The four rules cannot keep a variable whole, so the answer comes from a search.")]
-    blocks += [*rules.dual(board), *rules.conditions(board)]
+    blocks += [*rules.dual(form), *rules.conditions(form)]
     if (family := family_of(program)) is None:
         outcome = (
             "the objective has no positive minimum"
@@ -58,11 +70,11 @@ def _working(board: Board, solution: Solution) -> Blocks:
             else "no point is stationary with a value other than 0"
         )
         return [*blocks, say(f"These equations contradict one another. The terms cannot balance, so {outcome}.")]
-    return [*blocks, *(_with_freedom if family.free else _without_freedom)(board, family, solution)]
+    return [*blocks, *(_with_freedom if family.free else _without_freedom)(form, family, solution)]
 
 
-def _without_freedom(board: Board, family: Family, solution: Solution) -> Blocks:
-    program, blocks = board.program, []
+def _without_freedom(form: TextbookForm, family: Family, solution: Solution) -> Blocks:
+    program, blocks = form.program, []
     sign = -1 if all(weight <= 0 for weight in family.only(1)[program.span(0)]) else 1
     weights = family.only(sign)
     if not program.is_posynomial:
@@ -74,12 +86,12 @@ def _without_freedom(board: Board, family: Family, solution: Solution) -> Blocks
         return [*blocks, say(f"But {fault.partition('; ')[2]}.")]
     if program.is_posynomial and not solution.found_minimum:
         return blocks
-    return [*blocks, *_from_weights(board, weights, sign, solution)]
+    return [*blocks, *_from_weights(form, weights, sign, solution)]
 
 
-def _with_freedom(board: Board, family: Family, solution: Solution) -> Blocks:
-    program = board.program
-    weights = board.weights_at(solution.variables) if solution.found_minimum else None
+def _with_freedom(form: TextbookForm, family: Family, solution: Solution) -> Blocks:
+    program = form.program
+    weights = form.weights_at(solution.variables) if solution.found_minimum else None
     sign = -1 if weights is not None and (program.signs * weights)[program.span(0)].sum() < 0 else 1
     count = counted(len(family.free), "weight")
     blocks: list[Block] = [say("Some of the equations repeat others.")] * (len(family.free) > program.difficulty >= 0)
@@ -94,27 +106,27 @@ def _with_freedom(board: Board, family: Family, solution: Solution) -> Blocks:
         blocks += [
             say(f"They leave {count} free. In terms of {listing((weight_name(j).name for j in family.free), 12)}:"),
             Equations([Equation(chain(weight_name(term), "=", family.formula(term, sign))) for term in bound]),
-            *_ranges(board, family),
+            *_ranges(form, family),
         ]
     if weights is None:
-        return [*blocks, *_no_best_weights(board, solution)]
+        return [*blocks, *_no_best_weights(form, solution)]
     how = "The dual is greatest" if program.is_posynomial else "At the best point found, the dual is stationary"
     blocks.append(say(f"{how}, by a numerical search, at ", *rules.listed(weights.tolist()), "."))
-    return [*blocks, *_from_weights(board, weights.tolist(), sign, solution)]
+    return [*blocks, *_from_weights(form, weights.tolist(), sign, solution)]
 
 
-def _ranges(board: Board, family: Family) -> Blocks:
-    if not board.program.is_posynomial:
+def _ranges(form: TextbookForm, family: Family) -> Blocks:
+    if not form.program.is_posynomial:
         return []
-    extremes = [Extremes.of(board.program, term) for term in family.free]
-    if all(each.least is None for each in extremes) and not board.program.equalities.any():
+    extremes = [Extremes.of(form.program, term) for term in family.free]
+    if all(each.least is None for each in extremes) and not form.program.equalities.any():
         return [say("Whatever their values, some weight is negative, so the dual has no feasible point.")]
     ranges = [part for each in extremes for part in (", ", *range_of(each))][1:]
     return [say("No weight of an inequality or of the objective may be negative, so ", *ranges, ".")]
 
 
-def _no_best_weights(board: Board, solution: Solution) -> Blocks:
-    if not board.program.is_posynomial:
+def _no_best_weights(form: TextbookForm, solution: Solution) -> Blocks:
+    if not form.program.is_posynomial:
         return [say("No weights belong to a best point here.")]
     told = {
         "infeasible": "The dual has no greatest value, as happens when no point meets the constraints.",
@@ -124,16 +136,16 @@ def _no_best_weights(board: Board, solution: Solution) -> Blocks:
     return [say(told[solution.status])] if solution.status in told else []
 
 
-def _from_weights(board: Board, weights: Sequence[Weight], sign: int, solution: Solution) -> Blocks:
-    system = board.lowered.system
-    working, point = rules.variables(board, weights, sign)
-    blocks = [*rules.optimum(board, weights, sign), *working]
+def _from_weights(form: TextbookForm, weights: Sequence[Weight], sign: int, solution: Solution) -> Blocks:
+    system = form.lowered.system
+    working, point = rules.variables(form, weights, sign)
+    blocks = [*rules.optimum(form, weights, sign), *working]
     if loose := [name for name in system.variables if name not in point]:
         blocks.append(
             say(f"These equations do not fix {listing(loose)} alone, so any feasible choice that meets them will do.")
         )
-    if board.program.is_posynomial:
-        return [*blocks, *rules.meaning(board, weights)]
+    if form.program.is_posynomial:
+        return [*blocks, *rules.meaning(form, weights)]
     verdict = examine(
         system, {**solution.variables, **point} if isinstance(weights[0], Fraction) else solution.variables
     )

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from gpsolv.algebra.tree import ONE, Expr
-from gpsolv.document import Inline, chain
-from gpsolv.model.program import Program
-from gpsolv.solvers.dual_polytope import Extremes
-from gpsolv.solvers.exact import gauss_jordan, rule_two_matrix
-from gpsolv.teaching.board import as_fraction, combination, weight_name
+from gpsolv.document.blocks import Inline, chain
+from gpsolv.lowering.dual import rule_two_matrix
+from gpsolv.lowering.dual_polytope import Extremes
+from gpsolv.lowering.program import Program
+from gpsolv.numerics.echelon import gauss_jordan
+from gpsolv.teaching.textbook_form import as_fraction, combination, weight_name
 
 
 @dataclass(frozen=True)

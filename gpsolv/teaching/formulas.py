@@ -4,13 +4,13 @@ import math
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Num, Sym
-from gpsolv.analysis.optimality import examine
-from gpsolv.document import Block, Blocks, Equation, Equations, chain, listing, say
+from gpsolv.checking.optimality import examine
+from gpsolv.document.blocks import Block, Blocks, Equation, Equations, chain, listing, say
 from gpsolv.errors import NotApplicable
-from gpsolv.model.standing import standing
+from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import System
-from gpsolv.teaching.board import weight_name
 from gpsolv.teaching.closed_form import closed_form
+from gpsolv.teaching.textbook_form import weight_name
 
 
 def formulas(system: System) -> Blocks:
@@ -28,7 +28,7 @@ def formulas(system: System) -> Blocks:
     weights = [Equation(chain(weight_name(term), "=", weight), stars=True) for term, weight in enumerate(form.weights)]
     variables = [row(name, expr) for name, expr in form.variables.items()]
     valued = all(math.isfinite(values[name]) for name in form.variables)
-    if valued and (broken := [each.label for each in system.bounds if not standing(each, values).holds]):
+    if valued and (broken := [each.label for each in system.bounds if not residual_of(each, values).holds]):
         raise NotApplicable(f"the formulas give a point that breaks {listing(broken)}", "make that bound a constraint")
     kind = "optimum" if form.is_posynomial else "stationary point"
     blocks: list[Block] = [

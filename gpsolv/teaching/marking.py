@@ -10,18 +10,18 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.analysis.certificate import nearest_dual_weights
-from gpsolv.analysis.optimality import examine_at
-from gpsolv.analysis.solving import solve
-from gpsolv.document import Block, Blocks, Paragraph, Toned, chain, counted, say
+from gpsolv.checking.certificate import nearest_dual_weights
+from gpsolv.checking.optimality import examine_at
+from gpsolv.document.blocks import Block, Blocks, Paragraph, Toned, chain, counted, say
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.model.program import Floats
-from gpsolv.model.smooth import Smooth
+from gpsolv.lowering.dual import rule_two_matrix
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.model.residuals import FEASIBILITY, residual_of
 from gpsolv.model.solution import Solution
-from gpsolv.model.standing import FEASIBILITY, standing
 from gpsolv.model.system import System
-from gpsolv.solvers.exact import rule_two_matrix
-from gpsolv.teaching.board import Board, as_fraction, board_for, combination, figure, weight_name
+from gpsolv.numerics.arrays import Floats
+from gpsolv.solving.routes import solve
+from gpsolv.teaching.textbook_form import TextbookForm, as_fraction, combination, figure, textbook_form, weight_name
 
 _RIGHT, _NOT_YET = Toned("Correct.", "good"), Toned("Not right.", "bad")
 _SHORT = Toned("Feasible, but not optimal.", "warn")
@@ -34,19 +34,19 @@ class Given(NamedTuple):
 
 def mark_weights(system: System, given: Sequence[Given]) -> Blocks:
     solution = solve(system)
-    board = _board_with(system, solution, len(given))
-    if faults := _rule_two_faults(board, given):
+    form = _form_with(system, solution, len(given))
+    if faults := _rule_two_faults(form, given):
         return [say(_NOT_YET), *faults]
     weights = np.array([each.value for each in given], dtype=float)
-    if board.lowered.obstacle:
-        return _mark_signomial(board, weights, given)
-    exact = nearest_dual_weights(board.program, weights)  # the bound must not rest on a rounding
-    bound = board.bound(weights if exact is None else exact)
-    side = "at least" if board.reporting.rising else "at most"
+    if form.lowered.obstacle:
+        return _mark_signomial(form, weights, given)
+    exact = nearest_dual_weights(form.program, weights)  # the bound must not rest on a rounding
+    bound = form.bound(weights if exact is None else exact)
+    side = "at least" if form.reporting.rising else "at most"
     proof = f" They meet Rule II, and prove that the optimum is {side} {rounded_text(bound, 7)}."
     if solution.objective is None or not solution.found_minimum:
         return [say(Toned("Feasible.", "warn"), proof, f' But the problem is {solution.status}; "why" explains.')]
-    miss = abs(bound - solution.objective) / (abs(solution.objective - board.reporting.offset) or 1.0)
+    miss = abs(bound - solution.objective) / (abs(solution.objective - form.reporting.offset) or 1.0)
     if miss <= 1e-8 + 2 * sum(each.rounding**2 / abs(each.value) for each in given if each.value):
         return [
             say(_RIGHT, f" They meet Rule II, and Rule I gives the optimum, {rounded_text(solution.objective, 7)}.")
@@ -58,10 +58,10 @@ def _percent(share: float) -> str:
     return f"{rounded_text(100 * share, 3)}%"
 
 
-def _board_with(system: System, solution: Solution, count: int) -> Board:
+def _form_with(system: System, solution: Solution, count: int) -> TextbookForm:
     """The student may have worked as `explain` does or on the terms as typed, with or without the slack bounds."""
     optimum = solution.variables if solution.found_minimum else None
-    usual = board_for(system, optimum)
+    usual = textbook_form(system, optimum)
     if usual.program.terms == count:
         return usual
     for each, point, as_typed in (
@@ -71,21 +71,21 @@ def _board_with(system: System, solution: Solution, count: int) -> Board:
         (system.as_typed, optimum, True),
     ):
         with suppress(NotApplicable):
-            if (board := board_for(each, point, as_typed)).program.terms == count:
-                return board
+            if (form := textbook_form(each, point, as_typed)).program.terms == count:
+                return form
     message = f"the problem has {counted(usual.program.terms, 'term')}, and you gave {counted(count, 'weight')}"
     raise InputError(message, "give one for each term, the objective's first, in the order typed")
 
 
-def _rule_two_faults(board: Board, given: Sequence[Given]) -> list[Paragraph]:
-    program, faults = board.program, []
+def _rule_two_faults(form: TextbookForm, given: Sequence[Given]) -> list[Paragraph]:
+    program, faults = form.program, []
     names = [weight_name(term) for term in range(program.terms)]
     for term, each in enumerate(given):
         if each.value < 0 and not program.equalities[program.term_rows[term]]:
             faults.append(
                 say("Positivity fails: ", chain(names[term], "=", as_fraction(each.value)), " is negative.", marker="-")
             )
-    variables = board.used_symbols
+    variables = form.used_symbols
     for index, row in enumerate(rule_two_matrix(program)):
         total = sum((factor * each.value for factor, each in zip(row, given, strict=True)), Fraction())
         wanted = 0 if index else -1 if total < 0 and not program.is_posynomial else 1
@@ -97,12 +97,12 @@ def _rule_two_faults(board: Board, given: Sequence[Given]) -> list[Paragraph]:
     return faults
 
 
-def _mark_signomial(board: Board, weights: Floats, given: Sequence[Given]) -> Blocks:
+def _mark_signomial(form: TextbookForm, weights: Floats, given: Sequence[Given]) -> Blocks:
     """Rule II is not enough with free weights: Rules III and IV must agree on one point."""
-    program, used = board.program, weights != 0
+    program, used = form.program, weights != 0
     sign = 1 if (program.signs * weights)[program.span(0)].sum() > 0 else -1
-    log_size = sign * board.log_dual(weights)
-    logs = (board.log_term_values(weights, sign) - program.log_coefficients)[used]
+    log_size = sign * form.log_dual(weights)
+    logs = (form.log_term_values(weights, sign) - program.log_coefficients)[used]
     if not np.isfinite(logs).all():
         return [say(_NOT_YET, " They meet Rule II, but leave a constraint a multiplier of the wrong sign.")]
     log_point = np.linalg.lstsq(program.exponents.dense[used], logs)[0]
@@ -110,8 +110,8 @@ def _mark_signomial(board: Board, weights: Floats, given: Sequence[Given]) -> Bl
     if (miss := np.abs(program.exponents.dense[used] @ log_point - logs).max()) > allowed:
         told = f" They meet Rule II, but Rules III and IV disagree by {_percent(math.expm1(min(miss, 700)))}."
         return [say(_NOT_YET, told, " For a signomial such weights prove no bound.")]
-    value = rounded_text(board.reporting(sign * math.exp(min(log_size, 700))), 7)
-    smooth = Smooth(board.lowered.system)
+    value = rounded_text(form.reporting(sign * math.exp(min(log_size, 700))), 7)
+    smooth = Smooth(form.lowered.system)
     verdict = examine_at(smooth, log_point[: len(smooth.columns)], max(allowed, 1e-5))
     told = f" They meet Rule II, and Rule I gives the stationary value {value}. For a signomial that proves no minimum."
     return [say(_RIGHT if verdict.kind != "infeasible" else _NOT_YET, told), say(verdict.sentence)]
@@ -135,14 +135,14 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
         if (value <= 0 and name not in system.free) or (name in system.integers and not value.is_integer())
     ]
     for each in () if faults else (*system.included, *system.bounds):
-        stands = standing(each, values, system.free)
-        allowed = sum(abs(standing(each, other, system.free).excess - stands.excess) for other in nudged)
-        if not math.isfinite(stands.excess):
+        residual = residual_of(each, values, system.free)
+        allowed = sum(abs(residual_of(each, other, system.free).excess - residual.excess) for other in nudged)
+        if not math.isfinite(residual.excess):
             faults.append(say(f"{each.label} has no value there.", marker="-"))
-        elif stands.excess > FEASIBILITY + (allowed if math.isfinite(allowed) else 0.0):
-            sides = chain(figure(stands.lhs), each.relation, figure(stands.rhs))
-            miss = abs(stands.lhs - stands.rhs)
-            share = f", or {_percent(miss / abs(stands.rhs))}" if stands.rhs else ""
+        elif residual.excess > FEASIBILITY + (allowed if math.isfinite(allowed) else 0.0):
+            sides = chain(figure(residual.lhs), each.relation, figure(residual.rhs))
+            miss = abs(residual.lhs - residual.rhs)
+            share = f", or {_percent(miss / abs(residual.rhs))}" if residual.rhs else ""
             faults.append(
                 say(
                     f"{each.label} fails: it would need ",

@@ -7,20 +7,30 @@ from fractions import Fraction
 import numpy as np
 
 from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
-from gpsolv.document import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
-from gpsolv.model.program import Floats
-from gpsolv.model.rows import Reporting
-from gpsolv.solvers.exact import exact, gauss_jordan, row_multipliers, rule_two_matrix
-from gpsolv.teaching.board import Board, Weight, as_fraction, combination, figure, figure_from_log, power, weight_name
+from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
+from gpsolv.lowering.dual import exact, row_multipliers, rule_two_matrix
+from gpsolv.lowering.rows import Reporting
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.echelon import gauss_jordan
 from gpsolv.teaching.statement import as_written
+from gpsolv.teaching.textbook_form import (
+    TextbookForm,
+    Weight,
+    as_fraction,
+    combination,
+    figure,
+    figure_from_log,
+    power,
+    weight_name,
+)
 
 _SIGMA = Sym("σ")
 
 
-def difficulty(board: Board) -> Blocks:
-    terms, variables = board.program.terms, int(board.program.used.sum())
+def difficulty(form: TextbookForm) -> Blocks:
+    terms, variables = form.program.terms, int(form.program.used.sum())
     count = f"{counted(terms, 'term')} and {counted(variables, 'variable')}"
-    if (degree := board.program.difficulty) == 0:
+    if (degree := form.program.difficulty) == 0:
         meaning = "There are as many weights as conditions on them, so linear equations should settle the weights."
     elif degree > 0:
         meaning = "There are more weights than conditions on them, so some will be left free."
@@ -33,12 +43,12 @@ def _multiplier_name(row: int) -> Sym:
     return Sym(f"λ{row}")
 
 
-def _dual_product(board: Board, weights: Sequence[Expr], multipliers: Sequence[Expr]) -> Expr:
-    program, factors = board.program, []
+def _dual_product(form: TextbookForm, weights: Sequence[Expr], multipliers: Sequence[Expr]) -> Expr:
+    program, factors = form.program, []
     for term, row in enumerate(program.term_rows):
         if weights[term] == ZERO:
             continue
-        base: Expr = board.coefficient(term)
+        base: Expr = form.coefficient(term)
         if program.starts[row + 1] - program.starts[row] > 1 or (row == 0 and isinstance(weights[term], Sym)):
             above = [base] * (base != ONE or not row) + [multipliers[row]] * bool(row)
             base = Div(product(above), weights[term])
@@ -46,10 +56,10 @@ def _dual_product(board: Board, weights: Sequence[Expr], multipliers: Sequence[E
     return product(factors)
 
 
-def dual(board: Board) -> Blocks:
-    program = board.program
+def dual(form: TextbookForm) -> Blocks:
+    program = form.program
     names = [weight_name(term) for term in range(program.terms)]
-    value = _dual_product(board, names, [_multiplier_name(row) for row in range(program.rows)])
+    value = _dual_product(form, names, [_multiplier_name(row) for row in range(program.rows)])
     rows = [
         Equation(
             value if program.is_posynomial else Mul((_SIGMA, power(value, _SIGMA))),
@@ -70,10 +80,10 @@ def dual(board: Board) -> Blocks:
     return [Heading("The dual"), say(f"Give each term a weight δ. {meaning}"), Equations(rows)]
 
 
-def conditions(board: Board) -> Blocks:
-    program = board.program
+def conditions(form: TextbookForm) -> Blocks:
+    program = form.program
     names = [weight_name(term) for term in range(program.terms)]
-    variables = board.used_symbols
+    variables = form.used_symbols
     first, *rest = (combination(row, names) for row in rule_two_matrix(program))
     rows = [Equation(chain(first, "=", ONE if program.is_posynomial else _SIGMA), remark="normality")]
     rows += [
@@ -93,44 +103,44 @@ def listed(weights: Sequence[Weight]) -> list[Inline]:
     return parts
 
 
-def _multipliers(board: Board, weights: Sequence[Weight]) -> list[Weight]:
-    sums = row_multipliers(board.program, [Fraction(weight) for weight in weights])
+def _multipliers(form: TextbookForm, weights: Sequence[Weight]) -> list[Weight]:
+    sums = row_multipliers(form.program, [Fraction(weight) for weight in weights])
     return [*sums] if isinstance(weights[0], Fraction) else [*map(float, sums)]
 
 
-def optimum(board: Board, weights: Sequence[Weight], sign: int) -> Blocks:
-    multipliers = _multipliers(board, weights)
-    value = _dual_product(board, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)])
-    log_size = sign * board.log_dual(np.array(weights, dtype=float))
+def optimum(form: TextbookForm, weights: Sequence[Weight], sign: int) -> Blocks:
+    multipliers = _multipliers(form, weights)
+    value = _dual_product(form, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)])
+    log_size = sign * form.log_dual(np.array(weights, dtype=float))
     sums: list[Inline] = []
     for row, multiplier in enumerate(multipliers):
-        if row and multiplier and board.program.starts[row + 1] - board.program.starts[row] > 1:
+        if row and multiplier and form.program.starts[row + 1] - form.program.starts[row] > 1:
             sums += [", " if sums else ", with ", chain(_multiplier_name(row), "=", as_fraction(multiplier))]
     result = Num(sign * figure_from_log(log_size).value)
     working = value if sign > 0 else Neg(power(value, number(-1)))
     blocks: list[Block] = [
-        Heading("Rule I: the " + ("optimum" if board.program.is_posynomial else "stationary value")),
+        Heading("Rule I: the " + ("optimum" if form.program.is_posynomial else "stationary value")),
         say("Put the weights into the dual", *sums, ".", " A term of weight 0 gives a factor of 1." * (0 in weights)),
-        Equations([Equation(chain(board.minimised, "=", *(working, "=") * (working != result), result), stars=True)]),
+        Equations([Equation(chain(form.minimised, "=", *(working, "=") * (working != result), result), stars=True)]),
     ]
-    if (written := as_written(board)) != board.minimised and board.reporting.sign:
-        value_as_written = figure(board.reporting(sign * math.exp(min(log_size, 700))))
+    if (written := as_written(form)) != form.minimised and form.reporting.sign:
+        value_as_written = figure(form.reporting(sign * math.exp(min(log_size, 700))))
         blocks.append(say("So the objective as it was set is ", chain(written, "=", value_as_written), "."))
     return blocks
 
 
-def variables(board: Board, weights: Sequence[Weight], sign: int) -> tuple[Blocks, dict[str, float]]:
+def variables(form: TextbookForm, weights: Sequence[Weight], sign: int) -> tuple[Blocks, dict[str, float]]:
     """The working, and the variables that it determines."""
-    program, floats = board.program, np.array(weights, dtype=float)
-    log_size, multipliers = sign * board.log_dual(floats), _multipliers(board, weights)
-    log_terms = board.log_term_values(floats, sign)
+    program, floats = form.program, np.array(weights, dtype=float)
+    log_size, multipliers = sign * form.log_dual(floats), _multipliers(form, weights)
+    log_terms = form.log_term_values(floats, sign)
     rows = []
     for term in np.flatnonzero(floats).tolist():
         row, share, value = program.term_rows[term], as_fraction(weights[term]), figure_from_log(log_terms[term])
         bracketed = Add((share,)) if isinstance(share, Div) else share
         working = Div(bracketed, as_fraction(multipliers[row])) if row else Mul((share, figure_from_log(log_size)))
         middle = (working, "=") if program.starts[row + 1] - program.starts[row] > 1 else ()
-        rows.append(Equation(chain(board.term(term), "=", *middle, value), remark=f"term {term + 1}", stars=True))
+        rows.append(Equation(chain(form.term(term), "=", *middle, value), remark=f"term {term + 1}", stars=True))
     told = "Each term of the objective is its weight times the " + ("optimum" if sign > 0 else "objective's size")
     told += (
         " (Rule III)."
@@ -138,7 +148,7 @@ def variables(board: Board, weights: Sequence[Weight], sign: int) -> tuple[Block
         * bool(floats[program.starts[1] :].any())
     )
     title = "Rules III and IV: the variables" if program.rows > 1 else "Rule III: the variables"
-    solved, point = _solved(board, np.flatnonzero(floats).tolist(), log_terms - program.log_coefficients)
+    solved, point = _solved(form, np.flatnonzero(floats).tolist(), log_terms - program.log_coefficients)
     blocks: list[Block] = [Heading(title), say(told), Equations(rows)]
     if solved:
         blocks += [
@@ -148,9 +158,9 @@ def variables(board: Board, weights: Sequence[Weight], sign: int) -> tuple[Block
     return blocks, point
 
 
-def _solved(board: Board, terms: list[int], log_monomials: Floats) -> tuple[list[Equation], dict[str, float]]:
+def _solved(form: TextbookForm, terms: list[int], log_monomials: Floats) -> tuple[list[Equation], dict[str, float]]:
     """Each variable as a product of powers of the monomials, by elimination on their exponents."""
-    program = board.program
+    program = form.program
     terms = sorted(terms, key=lambda term: np.count_nonzero(program.exponents.dense[term]))
     columns = np.flatnonzero(program.used).tolist()
     matrix = [
@@ -169,23 +179,23 @@ def _solved(board: Board, terms: list[int], log_monomials: Floats) -> tuple[list
         log = sum(float(exponent) * log_monomials[term] for term, exponent in powers.items())
         point[program.names[column]] = math.exp(min(log, 709))
         raised = sorted(powers.items())
-        by_name = product(power(product(board.monomial(term)), figure(exponent)) for term, exponent in raised)
+        by_name = product(power(product(form.monomial(term)), figure(exponent)) for term, exponent in raised)
         by_value = product(power(figure_from_log(log_monomials[term]), figure(exponent)) for term, exponent in raised)
-        steps = dict.fromkeys([board.symbols[column], *(by_name, by_value) * (len(raised) <= 4), figure_from_log(log)])
+        steps = dict.fromkeys([form.symbols[column], *(by_name, by_value) * (len(raised) <= 4), figure_from_log(log)])
         rows.append(Equation(chain(*[part for step in steps for part in ("=", step)][1:]), stars=True))
     return rows, point
 
 
-def meaning(board: Board, weights: Sequence[Weight]) -> Blocks:
-    program, fixed = board.program, isinstance(weights[0], Fraction)
-    whole: Inline = "the cost" if as_written(board) == board.minimised else board.minimised
+def meaning(form: TextbookForm, weights: Sequence[Weight]) -> Blocks:
+    program, fixed = form.program, isinstance(weights[0], Fraction)
+    whole: Inline = "the cost" if as_written(form) == form.minimised else form.minimised
     blocks: list[Block] = [Heading("What the weights mean")]
     if program.starts[1] > 1:
         for term in range(program.starts[1]):
             share = as_fraction(weights[term]) if fixed else f"{weights[term]:.1%}".replace(".0%", "%")
-            blocks.append(say(f"Term {term + 1}, ", board.term(term), ", is ", share, " of ", whole, ".", marker="-"))
-    multipliers, gain = _multipliers(board, weights), "lowers"
-    if board.reporting == Reporting(power=-1.0):
+            blocks.append(say(f"Term {term + 1}, ", form.term(term), ", is ", share, " of ", whole, ".", marker="-"))
+    multipliers, gain = _multipliers(form, weights), "lowers"
+    if form.reporting == Reporting(power=-1.0):
         whole, gain = "the maximum", "raises"
     for row in range(1, program.rows):
         if multipliers[row]:

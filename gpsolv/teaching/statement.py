@@ -1,10 +1,10 @@
 """The problem as it is set, and as it is put into standard form."""
 
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
-from gpsolv.document import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
-from gpsolv.model.lowering import require_solvable
+from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
+from gpsolv.lowering.lowered import require_solvable
 from gpsolv.model.system import System
-from gpsolv.teaching.board import MOST_TERMS, Board, figure
+from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, figure
 
 _MOST_DEDUCTIONS = 40
 
@@ -54,36 +54,36 @@ def preprocessing(system: System) -> Blocks:
     return blocks
 
 
-def standard_form(board: Board) -> Blocks:
-    program, lowered = board.program, board.lowered
+def standard_form(form: TextbookForm) -> Blocks:
+    program, lowered = form.program, form.lowered
     blocks: list[Block] = [Heading("Standard form")]
     if program.rows > 1:
         side = "1" if (program.right_sides > 0).all() else "1 or -1"
         blocks.append(say(f"Multiply out, and divide each constraint so that {side} stands alone on its right."))
-    if board.reporting.sign and (written := as_written(board)) != board.minimised:
-        blocks.append(say("The objective is ", written, ", and is at its best where ", board.minimised, " is least."))
-    if board.joined:
+    if form.reporting.sign and (written := as_written(form)) != form.minimised:
+        blocks.append(say("The objective is ", written, ", and is at its best where ", form.minimised, " is least."))
+    if form.joined:
         blocks.append(say("Like terms are joined, as each would add to the difficulty for nothing."))
-    for symbol, expr in zip(board.symbols[len(lowered.system.variables) :], lowered.auxiliaries, strict=True):
+    for symbol, expr in zip(form.symbols[len(lowered.system.variables) :], lowered.auxiliaries, strict=True):
         blocks.append(say("A new variable ", symbol, " stands for ", expr, ", with a constraint to hold it there."))
-    if board.slack_bounds:
-        blocks.append(say(f"Leave out {listing(board.slack_bounds)}: the answer will be seen to keep within bounds."))
-    rows = [Equation(chain(board.minimised, "=", board.row(0)), "minimise", _numbered(board, 0))]
+    if form.slack_bounds:
+        blocks.append(say(f"Leave out {listing(form.slack_bounds)}: the answer will be seen to keep within bounds."))
+    rows = [Equation(chain(form.minimised, "=", form.row(0)), "minimise", _numbered(form, 0))]
     for row in range(1, program.rows):
-        math = chain(board.row(row), "=" if program.equalities[row] else "<=", number(int(program.right_sides[row])))
+        math = chain(form.row(row), "=" if program.equalities[row] else "<=", number(int(program.right_sides[row])))
         label = program.labels[row]
-        rows.append(Equation(math, "bound :" if " " in label else f"{label} :", _numbered(board, row)))
+        rows.append(Equation(math, "bound :" if " " in label else f"{label} :", _numbered(form, row)))
     return [*blocks, Equations(rows)]
 
 
-def _numbered(board: Board, row: int) -> str:
-    first, last = board.program.starts[row] + 1, board.program.starts[row + 1]
+def _numbered(form: TextbookForm, row: int) -> str:
+    first, last = form.program.starts[row] + 1, form.program.starts[row + 1]
     return f"term {first}" if first == last else f"terms {first} {'and' if last == first + 1 else 'to'} {last}"
 
 
-def as_written(board: Board) -> Expr:
+def as_written(form: TextbookForm) -> Expr:
     """The user's objective, in terms of the one that is minimised."""
-    sign, power, offset = board.reporting
-    core: Expr = board.minimised if power > 0 else Div(ONE, board.minimised)
+    sign, power, offset = form.reporting
+    core: Expr = form.minimised if power > 0 else Div(ONE, form.minimised)
     constant: list[Num] = [figure(offset)] if offset else []
     return total([core, *constant] if sign > 0 else [*constant, negative(core)])

@@ -16,9 +16,9 @@ import cvxpy
 import gpkit
 import numpy as np
 
-from gpsolv.model.draft import read_system
-from gpsolv.model.lowering import lower
-from gpsolv.solvers import conic
+from gpsolv.language.draft import read_system
+from gpsolv.lowering.lowered import lower
+from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build
 
 SIZES = {"beam": 2000, "gates": 5000, "lots": 10000, "radio": 300, "random": 1000}

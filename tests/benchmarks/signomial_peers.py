@@ -17,8 +17,8 @@ import pyscipopt
 import gpsolv
 from gpsolv.algebra import tree
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.model.draft import read_system
-from gpsolv.model.lowering import lower
+from gpsolv.language.draft import read_system
+from gpsolv.lowering.lowered import lower
 from tests.support import PROBLEMS, header, problem
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}

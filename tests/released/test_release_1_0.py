@@ -9,7 +9,7 @@ import pytest
 import sympy
 
 import gpsolv
-from gpsolv.solvers.registry import METHODS
+from gpsolv.solvers.catalogue import METHODS
 from tests.support import RELEASED, cli, run, solve
 
 ANSWERS = json.loads((RELEASED / "saved" / "expected.json").read_text())

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from gpsolv.algebra import rewrite
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.terms import as_products
+from gpsolv.algebra.products import as_products
 from gpsolv.algebra.tree import ONE, Add, Div, Expr, Neg, substitute
 from gpsolv.display.screen import MOST_ROWS, changes, form_line
-from gpsolv.document import Block, Blocks, Equation, Equations, Toned, listing, say
-from gpsolv.model import reshaping
-from gpsolv.model.domains import with_domains_kept
-from gpsolv.model.substitution import epigraph
+from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Toned, listing, say
 from gpsolv.model.system import OBJECTIVE, Constraint, System
+from gpsolv.reshape import rearranging
+from gpsolv.reshape.domains import with_domains_kept
+from gpsolv.reshape.substitution import epigraph
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
@@ -35,7 +35,7 @@ def _rearranged(session: Session, system: System) -> Blocks:
 
 def _rewrite(session: Session, args: Arguments, rule: Callable[[Expr, Collection[str]], Expr]) -> Blocks:
     system, labels = session.system, args.labels()
-    signed = reshaping.signed_names(system)
+    signed = rearranging.signed_names(system)
     if system.objective and OBJECTIVE in labels:
         system = replace(system, objective=replace(system.objective, expr=rule(system.objective.expr, signed)))
     chosen = [system.constraints[label] for label in labels if label != OBJECTIVE]
@@ -110,7 +110,7 @@ def _both_sides(session: Session, args: Arguments, act: Callable[[Constraint, Ex
     completes=("variables",),
 )
 def add(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, reshaping.with_added)
+    return _both_sides(session, args, rearranging.with_added)
 
 
 @command(
@@ -121,7 +121,7 @@ def add(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def subtract(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, amount, system: reshaping.with_added(each, Neg(amount), system))
+    return _both_sides(session, args, lambda each, amount, system: rearranging.with_added(each, Neg(amount), system))
 
 
 @command(
@@ -132,7 +132,7 @@ def subtract(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def multiply(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, factor, system: reshaping.with_factor(each, factor, 1, system))
+    return _both_sides(session, args, lambda each, factor, system: rearranging.with_factor(each, factor, 1, system))
 
 
 @command(
@@ -143,7 +143,7 @@ def multiply(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def divide(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, factor, system: reshaping.with_factor(each, factor, -1, system))
+    return _both_sides(session, args, lambda each, factor, system: rearranging.with_factor(each, factor, -1, system))
 
 
 @command(
@@ -156,7 +156,7 @@ def divide(session: Session, args: Arguments) -> Blocks:
 def isolate(session: Session, args: Arguments) -> Blocks:
     labels, rest = targets(session, args)
     name, system = rest.variable(), session.system
-    solved = [new for each in constraints_of(session, args, labels) for new in reshaping.isolated(each, name, system)]
+    solved = [new for each in constraints_of(session, args, labels) for new in rearranging.isolated(each, name, system)]
     return _rearranged(session, system.with_constraints(*solved))
 
 
@@ -176,7 +176,7 @@ def diff(session: Session, args: Arguments) -> Blocks:
         each = system.constraints.get(label)
         assert system.objective or each
         expr = Add((each.lhs, Neg(each.rhs))) if each else system.objective.expr if system.objective else ONE
-        rows.append(Equation(derivative(expr, name, reshaping.signed_names(system)), f"d {label}/d {name} ="))
+        rows.append(Equation(derivative(expr, name, rearranging.signed_names(system)), f"d {label}/d {name} ="))
     return [Equations(rows)]
 
 
@@ -191,7 +191,7 @@ def gpform(session: Session, args: Arguments) -> Blocks:
     if args.text.lower() == "epigraph":
         return reshaped(session, epigraph(session.system))
     system, labels = session.system, args.labels(default_all=True)
-    signed, moves, changed = reshaping.signed_names(system), [], []
+    signed, moves, changed = rearranging.signed_names(system), [], []
     if (objective := system.objective) and OBJECTIVE in labels:
         expr = rewrite.simplify(objective.expr, signed)
         if not objective.maximize:
@@ -199,7 +199,7 @@ def gpform(session: Session, args: Arguments) -> Blocks:
             objective = replace(objective, expr=expr)
         elif (
             len(as_products(single := rewrite.gather(objective.expr, signed), signed)) == 1
-            and reshaping.certain_sign(single, system) > 0
+            and rearranging.certain_sign(single, system) > 0
         ):
             moves.append((OBJECTIVE, [f"to maximise {brief(single)}, minimise its reciprocal"]))
             objective = replace(
@@ -210,7 +210,7 @@ def gpform(session: Session, args: Arguments) -> Blocks:
             objective = replace(objective, expr=rewrite.simplify(Neg(expr), signed), maximize=False, turned="negative")
     for label in labels:
         if label != OBJECTIVE:
-            constraint, steps = reshaping.in_standard_form(system.constraints[label], system)
+            constraint, steps = rearranging.in_standard_form(system.constraints[label], system)
             changed.append(constraint)
             moves += [(label, steps)] * bool(steps)
     told: list[Block] = [say(Toned(label, "name"), f": {listing(steps)}.") for label, steps in moves[:MOST_ROWS]]

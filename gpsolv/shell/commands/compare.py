@@ -1,15 +1,15 @@
 """Every method on one problem, side by side."""
 
-from gpsolv.analysis import solving
-from gpsolv.document import Blocks, Cell, Heading, Paragraph, Table, say
+from gpsolv.document.blocks import Blocks, Cell, Heading, Paragraph, Table, say
 from gpsolv.errors import NotApplicable
-from gpsolv.model.lowering import require_solvable
+from gpsolv.lowering.lowered import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solvers.catalogue import AUTO, GLOBAL, method_names
 from gpsolv.solvers.interface import Options
-from gpsolv.solvers.registry import AUTO, GLOBAL, method_names
+from gpsolv.solving import routes
 
 _SECONDS = 5.0  # for each method
 
@@ -35,7 +35,7 @@ def compare(session: Session, args: Arguments) -> Blocks:
             continue
         session.progress(f"running {name}")
         try:
-            solutions[name] = solving.solve(system, name, Options(seconds=seconds))
+            solutions[name] = routes.solve(system, name, Options(seconds=seconds))
         except NotApplicable as error:
             refusals.append(_remark(name, error.message))
     assert system.objective

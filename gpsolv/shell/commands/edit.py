@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from gpsolv.display.screen import changes, equations
-from gpsolv.document import Blocks, counted, say
+from gpsolv.document.blocks import Blocks, counted, say
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments

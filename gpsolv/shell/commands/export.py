@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from gpsolv.analysis.sweep import Sweep, SweepPoint
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
 from gpsolv.errors import did_you_mean
 from gpsolv.formats.results import as_csv, as_json
 from gpsolv.formats.scripts import TOOLS
@@ -11,6 +10,7 @@ from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.studies.sweeping import Sweep, SweepPoint
 
 _RESULTS = {".csv": as_csv, ".json": as_json}
 _BY_SCIP = (".gms", ".nl", ".cip")
@@ -34,7 +34,7 @@ def export(session: Session, args: Arguments) -> Blocks:
     if ending in _RESULTS:
         return write_file(session, path, _RESULTS[ending](_last_result(session, args)))
     if ending in _BY_SCIP:
-        from gpsolv.formats.scip import written_by_scip
+        from gpsolv.formats.scip_files import written_by_scip
 
         return write_file(session, path, written_by_scip(session.system, ending))
     if ending != ".py":

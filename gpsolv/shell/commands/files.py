@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpsolv.display.screen import screen
-from gpsolv.document import Blocks, Table, counted, say
+from gpsolv.document.blocks import Blocks, Table, counted, say
 from gpsolv.errors import InputError
 from gpsolv.formats.saved import restored_system, saved_text
 from gpsolv.formats.writing import write_atomically

@@ -1,6 +1,6 @@
 """Help, made from the commands themselves, and the shipped sessions."""
 
-from gpsolv.document import Block, Blocks, Heading, Table, Toned, Verbatim, say
+from gpsolv.document.blocks import Block, Blocks, Heading, Table, Toned, Verbatim, say
 from gpsolv.errors import did_you_mean
 from gpsolv.language.decoding import read_source
 from gpsolv.model.workspace import Workspace
@@ -9,7 +9,7 @@ from gpsolv.shell.dispatcher import run_file
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, command, find_command
 from gpsolv.shell.session import Session
-from gpsolv.solvers.registry import METHODS
+from gpsolv.solvers.catalogue import METHODS
 
 _STATEMENTS = {
     "min": ("min z = 2x + 8/x", "The objective, with a name if you like; or max."),

@@ -1,7 +1,7 @@
 """The test of the current point."""
 
-from gpsolv.analysis.optimality import examine
-from gpsolv.document import Block, Blocks, Table, say
+from gpsolv.checking.optimality import examine
+from gpsolv.document.blocks import Block, Blocks, Table, say
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session

@@ -4,13 +4,13 @@ import math
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.display import arrays
+from gpsolv.display import term_tables
 from gpsolv.display.screen import equations, screen
-from gpsolv.document import Blocks, Table, say
+from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
-from gpsolv.model.form import with_sample_constants
-from gpsolv.model.lowering import lower
-from gpsolv.model.program import Program
+from gpsolv.lowering.form import with_sample_constants
+from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.program import Program
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -49,7 +49,7 @@ def _program(system: System, args: Arguments) -> Program:
     "signs", usage="signs", summary="The sign table: how each term moves with each variable.", example=_TANK + "signs"
 )
 def signs(session: Session, args: Arguments) -> Blocks:
-    return arrays.sign_table(_program(with_sample_constants(session.system), args))
+    return term_tables.sign_table(_program(with_sample_constants(session.system), args))
 
 
 @command(
@@ -59,7 +59,7 @@ def signs(session: Session, args: Arguments) -> Blocks:
     example=_TANK + "matrices",
 )
 def matrices(session: Session, args: Arguments) -> Blocks:
-    return arrays.matrices(_program(session.system, args))
+    return term_tables.matrices(_program(session.system, args))
 
 
 @command(
@@ -69,7 +69,7 @@ def matrices(session: Session, args: Arguments) -> Blocks:
     example=_TANK + "dual",
 )
 def dual(session: Session, args: Arguments) -> Blocks:
-    return arrays.dual(_program(session.system, args).with_bounds_as_rows)
+    return term_tables.dual(_program(session.system, args).with_bounds_as_rows)
 
 
 @command(

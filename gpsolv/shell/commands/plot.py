@@ -5,20 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from gpsolv.analysis.solving import solve
 from gpsolv.display import charts, slices
-from gpsolv.display.figure import Plot
 from gpsolv.display.sweeps import sweep_figure
 from gpsolv.display.text_plots import picture
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
+from gpsolv.document.figures import Plot
 from gpsolv.errors import NotApplicable, did_you_mean
 from gpsolv.formats.images import ENDINGS, image
-from gpsolv.model.lowering import require_solvable
+from gpsolv.lowering.lowered import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solving.routes import solve
 
 _KINDS = ("dual", "weights", "trace", "sweep")
 _TO = re.compile(r"(?:^|\s)to ?= ?(.*)$", re.IGNORECASE)

@@ -4,20 +4,20 @@ from dataclasses import replace
 from itertools import islice
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.analysis.parts import merged
-from gpsolv.analysis.solving import solve
-from gpsolv.analysis.subsets import trials
 from gpsolv.display.screen import screen
-from gpsolv.document import Block, Blocks, Cell, Table, Toned, counted, listing, say
+from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, counted, listing, say
 from gpsolv.errors import NotApplicable
 from gpsolv.kirk.loop import reduce
 from gpsolv.kirk.separation import split
-from gpsolv.model.form import form_of
+from gpsolv.lowering.form import form_of
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solving.parts import merged
+from gpsolv.solving.routes import solve
+from gpsolv.studies.subsets import trials
 
 _MOST_SHOWN = 60
 _MOST_SUBSETS = 200

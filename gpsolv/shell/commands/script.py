@@ -5,7 +5,7 @@ from typing import get_args
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.document import Blocks, Toned, say
+from gpsolv.document.blocks import Blocks, Toned, say
 from gpsolv.errors import ExpectationFailed, did_you_mean
 from gpsolv.model.solution import Status
 from gpsolv.shell.arguments import Arguments

@@ -2,17 +2,17 @@
 
 from dataclasses import replace
 
-from gpsolv.analysis import solving
 from gpsolv.display.answer import answer, reasons
 from gpsolv.display.screen import equations
-from gpsolv.document import Blocks, Table, say
+from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import did_you_mean
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
-from gpsolv.solvers.registry import AUTO, GLOBAL, METHODS, find_method
+from gpsolv.solving import routes
 
 _OPTIONS = ("tol", "iterations", "time", "trace")
 _USAGE = "[tol= iterations= time= trace=on]"
@@ -22,11 +22,11 @@ def solve_in_focus(session: Session, method: str, options: Options) -> Solution:
     """Keeps the answer, and moves the current point to it unless it failed its check."""
     workspace = session.workspace
     if workspace.parts and method not in (AUTO, GLOBAL):
-        from gpsolv.analysis.parts import solve_parts
+        from gpsolv.solving.parts import solve_parts
 
         solution = solve_parts(workspace, method, options)
     else:
-        solution = solving.solve(workspace.system, method, options)
+        solution = routes.solve(workspace.system, method, options)
     if solution.found_minimum or solution.status == "stationary":
         workspace = workspace.with_system(workspace.system.at(solution.variables))
     session.workspace = replace(workspace, solution=solution)
@@ -92,7 +92,7 @@ def why(session: Session, args: Arguments) -> Blocks:
         return equations(session.system, args.labels())
     solution = session.workspace.solution
     if solution is None or solution.status == "failed":
-        solution = solving.solve(session.system)
+        solution = routes.solve(session.system)
     return reasons(solution, session.system)
 
 

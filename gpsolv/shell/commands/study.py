@@ -7,18 +7,18 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import summands
-from gpsolv.analysis import whatif as estimates
-from gpsolv.analysis.solving import solve
-from gpsolv.analysis.uniqueness import sharing_constraints
-from gpsolv.document import Block, Blocks, Cell, Table, Toned, listing, say
+from gpsolv.checking.uniqueness import sharing_constraints
+from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.errors import NotApplicable
-from gpsolv.model.form import form_of
-from gpsolv.model.lowering import require_solvable
+from gpsolv.lowering.form import form_of
+from gpsolv.lowering.lowered import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solving.routes import solve
+from gpsolv.studies import whatif as estimates
 
 _EOQ = "const order = 50, holding = 2\nmin 800*order/q + holding*q/2\nq <= 250\n"
 _MOST_ROWS = 40

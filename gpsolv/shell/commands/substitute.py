@@ -6,19 +6,19 @@ from dataclasses import replace
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
+from gpsolv.algebra.products import as_products
 from gpsolv.algebra.rewrite import simplify
-from gpsolv.algebra.terms import as_products
 from gpsolv.algebra.tree import Expr, Sym, names_in, summands
-from gpsolv.document import Blocks, listing, say
+from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import GpsolvError, InputError
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
-from gpsolv.model.condensation import condensed
-from gpsolv.model.form import form_of, with_sample_constants
-from gpsolv.model.lowering import lower
-from gpsolv.model.reshaping import certain_sign, isolated, signed_names
-from gpsolv.model.substitution import eliminate, rewritten, with_piece_replaced
+from gpsolv.lowering.form import form_of, with_sample_constants
+from gpsolv.lowering.lowered import lower
 from gpsolv.model.system import Constraint, System
+from gpsolv.reshape.condensing import condensed
+from gpsolv.reshape.rearranging import certain_sign, isolated, signed_names
+from gpsolv.reshape.substitution import eliminate, rewritten, with_piece_replaced
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.algebra import constraints_of, reshaped
 from gpsolv.shell.registry import command

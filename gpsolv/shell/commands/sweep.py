@@ -8,17 +8,17 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from gpsolv.analysis.sweep import Sweep, SweepPoint, grid
-from gpsolv.analysis.whatif import require_constant
-from gpsolv.analysis.workers import solve_shared
 from gpsolv.display.sweeps import sweep_summary
-from gpsolv.document import Blocks
+from gpsolv.document.blocks import Blocks
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
-from gpsolv.model.lowering import require_solvable
+from gpsolv.lowering.lowered import require_solvable
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.studies.sweeping import Sweep, SweepPoint, grid
+from gpsolv.studies.whatif import require_constant
+from gpsolv.studies.workers import solve_shared
 
 _AXIS = re.compile(r"\s*(\S+)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE)
 

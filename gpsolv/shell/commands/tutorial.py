@@ -1,6 +1,6 @@
 """A guided first sitting, at the real prompt."""
 
-from gpsolv.document import Blocks, Toned, Verbatim, say
+from gpsolv.document.blocks import Blocks, Toned, Verbatim, say
 from gpsolv.language.lines import Line
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments

@@ -1,1 +1,0 @@
-"""Choosing a method, checking its answer, and studying the result."""

@@ -1,0 +1,1 @@
+"""Bounds over the whole feasible set of a problem that is not convex."""

@@ -1,0 +1,1 @@
+"""The one verdict, and the evidence that it weighs."""

@@ -1,0 +1,130 @@
+"""The proof that a point of a geometric program is optimal (Duffin, Peterson and Zener 1967).
+
+Weights δ, none negative outside the equalities, with Σ δj aj = 0 and the objective's summing to 1, give
+
+    ln optimum >= Σ δj ln(cj λi / δj),    where λi is the sum of the weights in the row of term j.
+
+Every Program here is posynomial and has its bounds as rows.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpsolv.lowering.program import Program
+from gpsolv.model.residuals import FEASIBILITY
+from gpsolv.numerics.arrays import Flags, Floats, dot
+from gpsolv.numerics.least_squares import nonnegative_least_squares
+from gpsolv.numerics.normal_equations import least_squares
+
+GAP = 1e-8
+DENSE_ENTRIES = 200_000
+_NEARLY_TIGHT = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    program: Program
+    log_point: Floats
+    weights: Floats  # they meet the dual's constraints to rounding
+
+    @cached_property
+    def log_rows(self) -> Floats:
+        return rows_and_shares(self.program, self.log_point)[0]
+
+    @cached_property
+    def multipliers(self) -> Floats:
+        return self.program.row_sums(self.weights)
+
+    @cached_property
+    def log_bound(self) -> float:
+        program, weights = self.program, self.weights
+        used = weights != 0
+        shares = weights[used] / self.multipliers[program.term_rows[used]]
+        rounding = abs(dot(program.exponents.transposed_times(weights), self.log_point))
+        return float((weights[used] * (program.log_coefficients[used] - np.log(shares))).sum() - rounding)
+
+    @cached_property
+    def violations(self) -> Floats:
+        return np.where(self.program.equalities, np.abs(self.log_rows), np.maximum(self.log_rows, 0))[1:]
+
+    @cached_property
+    def gap(self) -> float:
+        """With what the point gains by breaking constraints, which is far from small when there is no interior."""
+        return abs(float(self.log_rows[0]) - self.log_bound) + float(dot(np.abs(self.multipliers[1:]), self.violations))
+
+    @cached_property
+    def overshoot(self) -> float:
+        return float(self.violations.max(initial=0.0))
+
+    def proves(self, tolerance: float = GAP) -> bool:
+        return self.gap <= tolerance and self.overshoot <= FEASIBILITY
+
+
+def certify(program: Program, log_point: Floats, weights: Floats | None) -> Certificate | None:
+    """The better proof, from the weights on offer or from those that the point implies."""
+    if not np.isfinite(log_point).all():
+        return None
+    found = []
+    if weights is not None and len(weights) <= program.terms and np.isfinite(weights).all():
+        offered = nearest_dual_weights(program, np.append(weights, np.zeros(program.terms - len(weights))))
+        found += [Certificate(program, log_point, offered)] if offered is not None else []
+    if not (found and found[0].proves()) and (implied := _implied_weights(program, log_point)) is not None:
+        found.append(Certificate(program, log_point, implied))
+    return min(found, key=lambda certificate: certificate.gap, default=None)
+
+
+def rows_and_shares(program: Program, log_point: Floats) -> tuple[Floats, Floats]:
+    """The logarithm of each row's value, and each term's share of its row."""
+    logs = program.log_terms(log_point)
+    largest = np.maximum.reduceat(logs, program.starts[:-1])
+    scaled = np.exp(logs - largest[program.term_rows])
+    sums = program.row_sums(scaled)
+    return largest + np.log(sums), scaled / sums[program.term_rows]
+
+
+def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
+    """Of the chosen rows' logarithms, as a dense matrix."""
+    exponents = program.exponents
+    owners = program.term_rows[exponents.entry_rows]
+    kept = rows[owners]
+    gradients = np.zeros((int(rows.sum()), exponents.columns))
+    places = (np.cumsum(rows) - 1)[owners[kept]], exponents.indices[kept]
+    np.add.at(gradients, places, (exponents.data * shares[exponents.entry_rows])[kept])
+    return gradients
+
+
+def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
+    """The nearest weights that meet the dual's constraints, each moved in proportion to its size."""
+    exponents, signed = program.exponents, program.equalities[program.term_rows]
+    solve = None
+    for _ in range(12):
+        weights = np.where(signed, weights, np.maximum(weights, 0))
+        total = weights[program.span(0)].sum()
+        if not 1e-12 < total < math.inf:
+            return None
+        weights = weights / total
+        residual = exponents.transposed_times(weights)
+        sizes = np.bincount(exponents.indices, np.abs(exponents.data * weights[exponents.entry_rows]), len(residual))
+        if (np.abs(residual) <= 1e-12 * sizes + 1e-15).all():
+            return weights
+        scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
+        solve = solve or least_squares(exponents)
+        weights = weights - scale * exponents.times(solve(scale, residual))
+    return None
+
+
+def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
+    """Each term's share, times the multiplier by which the tight rows best balance the objective's gradient."""
+    log_rows, shares = rows_and_shares(program, log_point)
+    tight = program.equalities | (log_rows > -_NEARLY_TIGHT)
+    tight[0] = True
+    broken = log_rows[1:].max(initial=0.0) > _NEARLY_TIGHT  # then no weights prove it optimal, so spend little
+    if tight.sum() * len(log_point) > DENSE_ENTRIES * (0.1 if broken else 10):
+        return None
+    gradients = row_gradients(program, shares, tight)
+    multipliers = np.zeros(program.rows)
+    multipliers[tight] = [1, *nonnegative_least_squares(gradients[1:].T, -gradients[0], program.equalities[tight][1:])]
+    return nearest_dual_weights(program, shares * multipliers[program.term_rows])

@@ -1,0 +1,85 @@
+"""Newton's method on the optimality conditions of the rows that hold an optimum back.
+
+A gap of ε leaves the variables wrong by √ε wherever a constraint is tight at no cost. These steps remove that error.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from gpsolv.checking.certificate import Certificate, certify, rows_and_shares
+from gpsolv.lowering.program import Program
+from gpsolv.model.residuals import TIGHTNESS
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.least_squares import null_space
+
+_ADRIFT = 10.0  # in logarithms
+_MOST_UNKNOWNS = 300
+_MOST_TERMS = 3000
+
+
+def polished(certificate: Certificate) -> Certificate:
+    """The same certificate if the program is large, or if the steps give no better proof."""
+    better, _ = followed(certificate, certificate.program, steps=4, accuracy=1e-15)
+    return better if better and better.proves(max(certificate.gap, 1e-13)) and better.overshoot < 1e-12 else certificate
+
+
+def followed(
+    old: Certificate, program: Program, older: Certificate | None = None, steps: int = 8, accuracy: float = 1e-12
+) -> tuple[Certificate | None, int]:
+    """The optimum of a program with other coefficients, supposing that the same rows hold it; and the steps taken.
+
+    With the optimum before the last, it starts by carrying on the way that those two lead.
+    """
+    if program.exponents.shape != old.program.exponents.shape or program.rows != old.program.rows:
+        return None, 0
+    active = program.equalities | (old.multipliers > 1e3 * np.abs(old.log_rows) + 1e-9)
+    active[0] = True
+    y, rows, size = old.log_point, np.flatnonzero(active), len(old.log_point)
+    if size + len(rows) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+        return None, 0
+    multipliers, exponents = np.where(active, old.multipliers, 0.0), program.exponents.dense
+    if older:
+        y, multipliers = 2 * y - older.log_point, np.where(active, 2 * multipliers - older.multipliers, 0.0)
+    matrix = np.zeros((size + len(rows) - 1,) * 2)
+    for step in range(steps + 1):
+        log_rows, shares = rows_and_shares(program, y)
+        weights = shares * multipliers[program.term_rows]
+        gradients = np.add.reduceat(exponents * shares[:, None], program.starts[:-1])[rows]
+        residual = np.concatenate((weights @ exponents, log_rows[rows[1:]]))
+        if not accuracy < np.abs(residual).max(initial=0.0) < np.inf or step == steps:
+            break
+        matrix[:size, :size] = (exponents.T * weights) @ exponents - (gradients.T * multipliers[rows]) @ gradients
+        matrix[size:, :size], matrix[:size, size:] = gradients[1:], gradients[1:].T
+        move = _newton_step(matrix, residual)
+        y = y + move[:size]
+        multipliers[rows[1:]] += move[size:]
+    return certify(program, y, weights), step
+
+
+def _newton_step(matrix: Floats, residual: Floats) -> Floats:
+    """Least squares copes with a singular matrix, but takes five times as long."""
+    with suppress(np.linalg.LinAlgError):
+        move = np.linalg.solve(matrix, -residual).astype(float)
+        if np.abs(move).max() <= 1e3 * np.abs(residual).max():
+            return move
+    return np.linalg.lstsq(matrix, -residual, rcond=1e-11)[0].astype(float)
+
+
+def reined_in(certificate: Certificate) -> Certificate:
+    """Variables that nothing holds drift to values such as 1e-47. This brings them back towards the current point."""
+    program, y = certificate.program, certificate.log_point
+    back = np.log(program.start) - y
+    if not _ADRIFT < np.abs(back).max(initial=0.0) < np.inf or len(y) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+        return certificate
+    held = certificate.log_rows > -TIGHTNESS
+    held[0] = True
+    moves = null_space(program.exponents.take(held[program.term_rows]).dense)
+    step, limits = moves.T @ (moves @ back), np.maximum(certificate.log_rows / 2, -0.1)[~held]
+    low, high = 0.0, 2.0
+    for _ in range(12):
+        middle = min((low + high) / 2, 1.0)
+        has_room = (rows_and_shares(program, y + middle * step)[0][~held] <= limits).all()
+        low, high = (middle, high) if has_room else (low, middle)
+    nearer = Certificate(program, y + low * step, certificate.weights)
+    return nearer if nearer.proves(max(2 * certificate.gap, 1e-13)) else certificate

@@ -1,0 +1,86 @@
+"""Directions, in the logarithms of the variables, along which some terms fall to zero and no term grows."""
+
+import numpy as np
+
+from gpsolv.checking.certificate import Certificate, rows_and_shares
+from gpsolv.lowering.program import Program
+from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.normal_equations import least_squares
+from gpsolv.numerics.sparse import SparseMatrix
+
+_SMALL_SHARE = 1e-3
+
+
+class Undecided(Exception):
+    """A step of the diagnosis has no answer that can be trusted."""
+
+
+def is_attained(certificate: Certificate) -> bool:
+    """Whether the point stands for a true optimum, and is not merely far along the way to a limit."""
+    program = certificate.program
+    log_rows, shares = rows_and_shares(program, certificate.log_point)
+    pressed = log_rows > -10 * _SMALL_SHARE
+    pressed[0] = True
+    faint = pressed[program.term_rows] & (shares < _SMALL_SHARE)
+    if not faint.any():
+        return True
+    if _has_positive_dual(program, certificate.weights):
+        return True
+    try:
+        return not (vanishing_terms(program) & faint).any()
+    except Undecided:
+        return False
+
+
+def _has_positive_dual(program: Program, weights: Floats) -> bool:
+    """If so, no term can vanish. A few projections usually settle it, at far less cost than a linear program."""
+    exponents, signed = program.exponents, program.equalities[program.term_rows]
+    weights = np.where(signed, weights, np.maximum(weights, 1e-7))
+    solve = least_squares(exponents)
+    for _ in range(8):
+        scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
+        falls = exponents.times(solve(scale, exponents.transposed_times(weights)))
+        if (falls[~signed] < 0.5).all():
+            return True
+        weights = weights - scale * np.where(signed, falls, np.minimum(falls, 0.6))
+    return False
+
+
+def vanishing_terms(program: Program) -> Flags:
+    """Maximises Σ tj subject to aj·d + tj <= 0 and 0 <= tj <= 1. Directions add, so each tj ends at 0 or 1."""
+    exponents, (terms, columns) = program.exponents, program.exponents.shape
+    signed = program.equalities[program.term_rows]
+    matrix = exponents.with_entries(columns + np.arange(terms), np.ones(terms), columns + terms)
+    cost = np.concatenate((np.zeros(columns), -np.ones(terms)))
+    lower = np.concatenate((np.full(columns, -np.inf), np.zeros(terms)))
+    upper = np.concatenate((np.full(columns, np.inf), np.where(signed, 0.0, 1.0)))
+    return _minimise(cost, lower, upper, matrix, np.where(signed, 0.0, -np.inf), np.zeros(terms))[columns:] > 0.5
+
+
+def shortest_ray(program: Program, falling: Flags) -> Floats:
+    """The direction of least 1-norm that drives these terms to zero, so that it moves few variables."""
+    old, columns = program.exponents, program.exponents.columns
+    indices = np.column_stack((old.indices, old.indices + columns)).ravel()
+    split = SparseMatrix(2 * old.indptr, indices, np.column_stack((old.data, -old.data)).ravel(), 2 * columns)
+    floor = np.where(program.equalities[program.term_rows], 0.0, -np.inf)
+    ones = np.ones(2 * columns)
+    parts = _minimise(ones, 0 * ones, np.inf * ones, split, floor, -falling.astype(float))
+    ray = parts[:columns] - parts[columns:]
+    return np.where(np.abs(ray) > 1e-9 * np.abs(ray).max(initial=0), ray, 0.0)
+
+
+def _minimise(
+    cost: Floats, lower: Floats, upper: Floats, matrix: SparseMatrix, floor: Floats, ceiling: Floats
+) -> Floats:
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.addVars(len(cost), lower, upper)
+    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
+    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    highs.addRows(len(floor), floor, ceiling, len(indices), starts, indices, matrix.data)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise Undecided
+    return np.array(highs.getSolution().col_value)

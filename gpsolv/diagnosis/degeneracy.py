@@ -1,0 +1,103 @@
+"""The true status of a geometric program on which the method gave no proof.
+
+Feasibility is settled first. Then the terms that can be driven to zero are set aside, which leaves a program whose
+optimum is attained and equals the infimum (Duffin, Peterson and Zener 1967, on degenerate programs). That optimum
+is the problem's own if there is room to put those terms back.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.checking.certificate import Certificate
+from gpsolv.checking.rays import Undecided, shortest_ray, vanishing_terms
+from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.verdict import proved
+from gpsolv.diagnosis.conflict import infeasible
+from gpsolv.diagnosis.feasibility import Conflict, Face, find_face, settle
+from gpsolv.document.blocks import Blocks, Table, Toned, listing, say
+from gpsolv.lowering.lowered import Lowered
+from gpsolv.lowering.program import Program
+from gpsolv.model.solution import Solution
+from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.solvers.interface import Options
+
+_ROOM = 1e-7  # a row with less slack than this, in logarithms, is full
+_MOST_SHOWN = 20
+
+
+def diagnose(lowered: Lowered, options: Options) -> Solution | None:
+    """None when a step has no answer that can be trusted."""
+    try:
+        face = find_face(lowered.program.with_bounds_as_rows, options)
+        if isinstance(face, Conflict):
+            return infeasible(lowered, face.labels, options)
+        return _feasible(lowered, face, options)
+    except Undecided:
+        return None
+
+
+def _feasible(lowered: Lowered, face: Face, options: Options) -> Solution:
+    program = face.program
+    vanishing, in_objective = vanishing_terms(program), program.term_rows == 0
+    if vanishing[in_objective].all():
+        return _runaway(lowered, program, in_objective, 0.0)
+    core = settle(program.keeping(~vanishing), options)
+    log_rows = np.full(program.rows, -np.inf)
+    log_rows[np.unique(program.term_rows[~vanishing])] = core.log_rows
+    crowded = vanishing & (in_objective | (log_rows > -_ROOM)[program.term_rows])
+    if crowded.any():
+        return _runaway(lowered, program, crowded, float(np.exp(log_rows[0])))
+
+    weights = np.zeros(program.terms)
+    weights[~vanishing] = core.weights
+    certificate = Certificate(program, _with_room(program, core.log_point, vanishing, log_rows), weights)
+    if not certificate.proves():
+        raise Undecided
+    return _on_face(lowered, certificate, face.pinned) if face.pinned else proved(lowered, certificate)
+
+
+def _with_room(program: Program, log_point: Floats, vanishing: Flags, log_rows: Floats) -> Floats:
+    """The point, moved along a ray until the vanishing terms fill at most half the slack of their rows."""
+    if not vanishing.any():
+        return log_point
+    ray, rows = shortest_ray(program, vanishing), program.term_rows[vanishing]
+    allowed = np.log(-np.expm1(log_rows[rows]) / (2 * np.bincount(rows)[rows]))
+    distances = (program.log_terms(log_point)[vanishing] - allowed) / -program.exponents.times(ray)[vanishing]
+    return log_point + distances.max() * ray
+
+
+def _on_face(lowered: Lowered, certificate: Certificate, pinned: list[str]) -> Solution:
+    """With no interior the problem's own dual may have no optimum, so there are no weights or sensitivities."""
+    message = (
+        f"There is no room between {listing(dict.fromkeys(pinned))}: every feasible point is on the limit. "
+        "The dual bound on those points proves that none is better."
+    )
+    solution = solution_at(lowered.system, lowered.point(np.exp(certificate.log_point)), "optimal", message)
+    if solution.status != "optimal":
+        raise Undecided
+    return replace(solution, bound=lowered.reporting(float(np.exp(certificate.log_bound))), gap=certificate.gap)
+
+
+def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float) -> Solution:
+    system, limit = lowered.system, lowered.reporting(infimum)
+    assert system.objective
+    rates = {n: float(r) for n, r in zip(system.variables, shortest_ray(program, falling), strict=False) if r}
+    slowest = min(map(abs, rates.values()), default=1.0)
+    ends = {name: "inf" if rate > 0 else "0" for name, rate in rates.items()}
+    path = listing(f"{name} {'grows without end' if rate > 0 else 'falls to 0'}" for name, rate in rates.items())
+    rows = [(Toned(name, "name"), f"k^{rate / slowest:.4g}") for name, rate in rates.items()]
+    stops = (f"{'an upper' if rate > 0 else 'a lower'} bound on {name}" for name, rate in rates.items())
+    reasons: Blocks = [
+        say("Multiply the variables as below and let k grow: no term grows, and some fall to zero."),
+        Table(("variable", "factor"), rows[:_MOST_SHOWN]),
+        say(f"A constraint or a cost may be missing. Any one of these blocks this path: {listing(stops)}."),
+    ]
+    maximize = system.objective.seeks_maximum
+    if infimum == 0 and (math.isinf(limit) or (limit == 0 and not maximize)):
+        trend = "falls to 0" if limit == 0 else f"{'grows' if limit > 0 else 'falls'} without end"
+        return Solution("unbounded", f"The objective {trend} as {path}.", runaway=ends, reasons=reasons)
+    message = f"The objective tends to {rounded_text(limit)} as {path}, and no point reaches it."
+    return Solution("unattained", message, limit, runaway=ends, bound=limit, reasons=reasons)

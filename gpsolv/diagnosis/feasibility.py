@@ -1,0 +1,132 @@
+"""Whether the constraints of a geometric program can hold together, and the face that they leave.
+
+Phase I minimises s subject to gi <= s. Above 1 its dual bound proves a conflict. At exactly 1, every row with a
+positive multiplier is tight at every feasible point and each of its terms is constant there, so those terms become
+equalities and the question is asked again (facial reduction: Borwein and Wolkowicz 1981).
+
+Every Program here is posynomial and has its bounds as rows.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsolv.checking.certificate import Certificate, certify
+from gpsolv.checking.polish import polished
+from gpsolv.checking.rays import Undecided, vanishing_terms
+from gpsolv.lowering.program import Program
+from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.normal_equations import least_squares
+from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.solvers.geometric import conic, interior
+from gpsolv.solvers.interface import Options
+
+MARGIN = 1e-10  # in logarithms: less room than this is no room, and less overlap is no conflict
+_WEIGHTY = 1e-7
+
+
+class Conflict(NamedTuple):
+    labels: set[str]  # these cannot hold together, though fewer might do
+
+
+class Face(NamedTuple):
+    program: Program  # the same terms and the same feasible set, with room in every inequality
+    pinned: list[str]  # the inequalities that became equalities
+
+
+def settle(program: Program, options: Options) -> Certificate:
+    """The proved optimum of a program that is known to have one."""
+    for method in (interior, conic):
+        result = method.solve(program, Options(seconds=options.seconds, started=options.started))
+        if result.point is not None:
+            certificate = certify(program, np.log(result.point), result.weights)
+            if certificate and (certificate := polished(certificate)).proves():
+                return certificate
+    raise Undecided
+
+
+def find_face(program: Program, options: Options) -> Face | Conflict:
+    pinned: list[str] = []
+    if labels := _clashing_equalities(program):
+        return Conflict(labels)
+    while True:
+        constraints = with_unit_objective(program)
+        vanishing = vanishing_terms(constraints)
+        core = constraints.keeping(~vanishing)
+        soft = ~core.equalities & (np.arange(core.rows) > 0)
+        if not soft.any():
+            return Face(program, pinned)
+        answer = settle(eased(core, soft), options)
+        if answer.log_rows[0] < -MARGIN:
+            return Face(program, pinned)
+        weighty = np.abs(answer.multipliers[: core.rows]) > _WEIGHTY
+        origins = np.unique(constraints.term_rows[~vanishing])
+        tight = np.isin(np.arange(program.rows), origins[weighty & soft])
+        # A row that is full without its vanishing terms has no room for them, however small they become.
+        if answer.log_bound > MARGIN or (vanishing & tight[constraints.term_rows]).any():
+            return Conflict({core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned))
+        if not tight.any():
+            raise Undecided
+        pinned += [program.labels[row] for row in np.flatnonzero(tight)]
+        program = _pinned(program, tight, answer.log_point[:-1])
+
+
+def _clashing_equalities(program: Program) -> set[str]:
+    """The equalities are linear in logarithms; those that least squares leaves unmet contradict each other."""
+    terms = program.equalities[program.term_rows]
+    if not terms.any():
+        return set()
+    exponents, misses = program.exponents.take(terms), program.log_coefficients[terms]
+    solve = least_squares(exponents)
+    for _ in range(4):
+        misses = misses - exponents.times(solve(np.ones(len(misses)), exponents.transposed_times(misses)))
+    return {program.labels[row] for row in program.term_rows[terms][np.abs(misses) > 10 * MARGIN]}
+
+
+def with_unit_objective(program: Program) -> Program:
+    """The same constraints, with the number 1 to minimise."""
+    kept = np.arange(program.terms) >= program.starts[1] - 1
+    single = program.keeping(kept)
+    old, dropped = single.exponents, single.exponents.indptr[1]
+    exponents = SparseMatrix(
+        np.maximum(old.indptr - dropped, 0), old.indices[dropped:], old.data[dropped:], old.columns
+    )
+    return replace(single, exponents=exponents, log_coefficients=np.concatenate(([0.0], single.log_coefficients[1:])))
+
+
+def eased(program: Program, soft: Flags) -> Program:
+    """From a unit objective: minimise s, with the soft rows at most s, and s at least 1/2."""
+    columns = len(program.names)
+    powers = np.append(-soft[program.term_rows].astype(float), -1.0)
+    powers[0] = 1.0
+    old = replace(program.exponents, indptr=np.append(program.exponents.indptr, program.exponents.indptr[-1]))
+    return replace(
+        program,
+        names=(*program.names, "#s"),
+        log_coefficients=np.append(program.log_coefficients, np.log(0.5)),
+        signs=np.ones(program.terms + 1),
+        exponents=old.with_entries(np.full(len(powers), columns), powers, columns + 1),
+        starts=np.append(program.starts, program.terms + 1),
+        labels=(*program.labels, "#s"),
+        right_sides=np.ones(program.rows + 1),
+        equalities=np.append(program.equalities, False),
+        lower=np.zeros(columns + 1),
+        upper=np.full(columns + 1, np.inf),
+        start=np.append(program.start, 1.0),
+    )
+
+
+def _pinned(program: Program, rows: Flags, log_point: Floats) -> Program:
+    """Each term of these rows becomes an equality that keeps the value that it has at the point."""
+    terms = rows[program.term_rows]
+    firsts = np.union1d(program.starts[:-1], np.flatnonzero(terms))
+    origins = program.term_rows[firsts]
+    return replace(
+        program,
+        log_coefficients=np.where(terms, -program.exponents.times(log_point), program.log_coefficients),
+        starts=np.append(firsts, program.terms),
+        labels=tuple(program.labels[row] for row in origins),
+        right_sides=np.ones(len(firsts)),
+        equalities=(program.equalities | rows)[origins],
+    )

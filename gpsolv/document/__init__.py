@@ -1,0 +1,1 @@
+"""What commands return: blocks of text and mathematics, and figures."""

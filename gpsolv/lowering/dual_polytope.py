@@ -1,0 +1,60 @@
+"""Linear programs over the weights that satisfy Rule II, for a geometric program."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpsolv.lowering.program import Program
+from gpsolv.numerics import linear_programs
+from gpsolv.numerics.arrays import Flags, Floats
+
+
+def rule_two_floats(program: Program) -> Floats:
+    """Normality, then orthogonality in each variable."""
+    return np.vstack((program.term_rows == 0, program.exponents.dense.T))
+
+
+def over_weights(matrix: Floats, costs: Floats, signed: Flags | None = None) -> Any:
+    """Minimises costs·δ subject to matrix·δ = (1, 0, ..., 0), and δ >= 0 where it is not `signed`."""
+    model, sides = linear_programs.new_model(), np.eye(len(matrix))[0]
+    floors = np.zeros(len(costs)) if signed is None else np.where(signed, -np.inf, 0.0)
+    model.addVars(len(costs), floors, np.full(len(costs), np.inf))
+    model.changeColsCost(len(costs), np.arange(len(costs)), costs)
+    for row, side in zip(matrix, sides, strict=True):
+        model.addRow(side, side, np.count_nonzero(row), np.flatnonzero(row), row[row != 0])
+    model.run()
+    return model
+
+
+class Extremes(NamedTuple):
+    """The corners at which one weight is least and greatest; None where it has no limit."""
+
+    term: int
+    least: Floats | None
+    most: Floats | None
+
+    @classmethod
+    def of(cls, program: Program, term: int) -> "Extremes":
+        matrix, signed = rule_two_floats(program), program.equalities[program.term_rows]
+        models = (over_weights(matrix, way * np.eye(program.terms)[term], signed) for way in (1, -1))
+        corners = (
+            np.array(model.getSolution().col_value) + 0.0 if model.getModelStatus() == linear_programs.OPTIMAL else None
+            for model in models
+        )
+        return cls(term, *corners)
+
+    @staticmethod
+    def at(program: Program, term: int, value: float) -> Floats:
+        """The smallest weights in which this one has the value, which must be within its range."""
+        signed = program.equalities[program.term_rows]
+        model = over_weights(rule_two_floats(program), np.where(signed, 0.0, 1.0), signed)
+        model.changeColBounds(term, value - 1e-11, value + 1e-11)
+        model.run()
+        return np.array(model.getSolution().col_value)
+
+    @property
+    def range(self) -> tuple[float, float]:
+        return (
+            -np.inf if self.least is None else float(self.least[self.term]),
+            np.inf if self.most is None else float(self.most[self.term]),
+        )

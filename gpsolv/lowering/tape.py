@@ -1,0 +1,168 @@
+"""Exact derivatives of a tree, by reverse accumulation along a list of elementary steps (Linnainmaa 1970)."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in
+from gpsolv.numerics.arrays import Floats
+
+_KINK = 1e-7
+
+
+class Step(NamedTuple):
+    """`first` and `second` are earlier steps; a variable's `first` is its column."""
+
+    operation: str  # variable, number, add, multiply, scale, power, exp, ln or max
+    first: int = 0
+    second: int = 0
+    number: float = 0.0
+
+
+class Tape:
+    """One expression. Evaluation raises ArithmeticError or ValueError where it is undefined or overflows."""
+
+    def __init__(self, expr: Expr, columns: Mapping[str, int], constants: Mapping[str, float]) -> None:
+        self.steps: list[Step] = []
+        self._columns, self._constants = columns, constants
+        self._seen: dict[Step, int] = {}
+        self._record(expr)
+
+    def values(self, x: list[float]) -> list[float]:
+        """The value of every step; the last is the expression's."""
+        v: list[float] = []
+        for operation, a, b, number in self.steps:
+            if operation == "multiply":
+                v.append(v[a] * v[b])
+            elif operation == "add":
+                v.append(v[a] + v[b])
+            elif operation == "scale":
+                v.append(v[a] * number)
+            elif operation == "power":
+                v.append(math.pow(v[a], number))
+            elif operation == "variable":
+                v.append(x[a])
+            elif operation == "number":
+                v.append(number)
+            elif operation == "max":
+                v.append(max(v[a], v[b]))
+            else:
+                v.append(math.exp(v[a]) if operation == "exp" else math.log(v[a]))
+        if not math.isfinite(v[-1]):
+            raise OverflowError
+        return v
+
+    def gradient(self, v: list[float], gross: bool = False) -> Floats:
+        """With `gross`, the contributions are added without their signs, which gives each derivative's scale."""
+        gradient = np.zeros(len(self._columns))
+        for step, adjoint in zip(self.steps, self._adjoints(v, gross), strict=True):
+            if step.operation == "variable":
+                gradient[step.first] = adjoint
+        return gradient
+
+    def hessian(self, v: list[float]) -> Floats:
+        size = len(self._columns)
+        slopes, hessian = np.zeros((len(v), size)), np.zeros((size, size))
+        for k, (step, adjoint) in enumerate(zip(self.steps, self._adjoints(v, False), strict=True)):
+            operation, a, b, number = step
+            if operation == "variable":
+                slopes[k, a] = 1.0
+            elif operation != "number":
+                by_first, by_second = _partials(step, v, k)
+                slopes[k] = by_first * slopes[a] + by_second * slopes[b]
+            if operation == "multiply":
+                cross = np.outer(adjoint * slopes[a], slopes[b])
+                hessian += cross + cross.T
+            elif operation == "power":
+                bend = number * (number - 1) * math.pow(v[a], number - 2)
+                hessian += np.outer(adjoint * bend * slopes[a], slopes[a])
+            elif operation in ("exp", "ln"):
+                hessian += np.outer(adjoint * slopes[k], slopes[a] if operation == "exp" else -slopes[k])
+        return hessian
+
+    def has_kink(self, v: list[float]) -> bool:
+        """Whether a max, min or abs is at, or within rounding of, its corner."""
+        corners = [(v[a], v[b]) for operation, a, b, _ in self.steps if operation == "max"]
+        return any(math.isclose(a, b, rel_tol=_KINK, abs_tol=_KINK if a == -b else 0.0) for a, b in corners)
+
+    def _adjoints(self, v: list[float], gross: bool) -> list[float]:
+        adjoints = [0.0] * (len(v) - 1) + [1.0]
+        for k in range(len(v) - 1, -1, -1):
+            step = self.steps[k]
+            if step.operation not in ("variable", "number"):
+                by_first, by_second = _partials(step, v, k)
+                if gross:
+                    by_first, by_second = abs(by_first), abs(by_second)
+                adjoints[step.first] += adjoints[k] * by_first
+                adjoints[step.second] += adjoints[k] * by_second
+        return adjoints
+
+    def _step(self, operation: str, first: int = 0, second: int = 0, number: float = 0.0) -> int:
+        step = Step(operation, first, second, number)
+        if step not in self._seen:
+            self._seen[step] = len(self.steps)
+            self.steps.append(step)
+        return self._seen[step]
+
+    def _record(self, expr: Expr) -> int:
+        if self._columns.keys().isdisjoint(names_in(expr)):
+            return self._step("number", number=evaluate(expr, self._constants))
+        match expr:
+            case Sym(name):
+                return self._step("variable", self._columns[name])
+            case Neg(operand):
+                return self._negated(self._record(operand))
+            case Add(items) | Mul(items):
+                return self._fold("add" if isinstance(expr, Add) else "multiply", [self._record(i) for i in items])
+            case Div(top, bottom):
+                return self._step("multiply", self._record(top), self._power(self._record(bottom), -1.0))
+            case Pow(base, exponent) if self._columns.keys().isdisjoint(names_in(exponent)):
+                return self._power(self._record(base), evaluate(exponent, self._constants))
+            case Pow(base, exponent):
+                return self._record(Call("exp", (Mul((exponent, Call("ln", (base,)))),)))
+        assert isinstance(expr, Call)
+        arguments = [self._record(argument) for argument in expr.arguments]
+        match expr.function:
+            case "sqrt":
+                return self._power(arguments[0], 0.5)
+            case "log10":
+                return self._step("scale", self._step("ln", arguments[0]), number=1 / math.log(10))
+            case "abs":
+                return self._step("max", arguments[0], self._negated(arguments[0]))
+            case "min":
+                return self._negated(self._fold("max", [self._negated(argument) for argument in arguments]))
+            case "max":
+                return self._fold("max", arguments)
+        return self._step(expr.function, arguments[0])
+
+    def _negated(self, step: int) -> int:
+        return self._step("scale", step, number=-1.0)
+
+    def _power(self, base: int, exponent: float) -> int:
+        if exponent == 0:
+            return self._step("number", number=1.0)
+        return base if exponent == 1 else self._step("power", base, number=exponent)
+
+    def _fold(self, operation: str, steps: list[int]) -> int:
+        result = steps[0]
+        for step in steps[1:]:
+            result = self._step(operation, result, step)
+        return result
+
+
+def _partials(step: Step, v: list[float], k: int) -> tuple[float, float]:
+    operation, a, b, number = step
+    if operation == "multiply":
+        return v[b], v[a]
+    if operation == "add":
+        return 1.0, 1.0
+    if operation == "scale":
+        return number, 0.0
+    if operation == "power":
+        return number * math.pow(v[a], number - 1), 0.0
+    if operation == "max":
+        return (1.0, 0.0) if v[a] >= v[b] else (0.0, 1.0)
+    return (v[k] if operation == "exp" else 1 / v[a]), 0.0

@@ -1,0 +1,1 @@
+"""Arrays, tolerances, least squares, normal equations and linear programs."""

@@ -1,0 +1,26 @@
+"""Array types, and runs of positions: the index arithmetic behind every compressed table."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+
+
+def dot(a: Floats, b: Floats) -> float:
+    """For long vectors `@` wakes the threads of BLAS, which takes longer than the sum."""
+    return np.einsum("i,i", a, b)
+
+
+def starts_of(sizes: Sequence[int] | Indices | Flags) -> Indices:
+    """Where each of several runs begins, and where the last one ends: sizes 2, 0, 3 give 0, 2, 2, 5."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))
+
+
+def runs(firsts: Indices, sizes: Indices) -> Indices:
+    """The positions in each run, one run after another: firsts 7, 2 and sizes 2, 3 give 7, 8, 2, 3, 4."""
+    starts = starts_of(sizes)
+    return np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], sizes)

@@ -1,0 +1,1 @@
+"""The user's algebra on a System."""

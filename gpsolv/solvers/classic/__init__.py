@@ -1,0 +1,1 @@
+"""The methods of the 1996 program and its sources."""

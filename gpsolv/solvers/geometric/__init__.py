@@ -1,0 +1,1 @@
+"""Methods for geometric programs of any size."""

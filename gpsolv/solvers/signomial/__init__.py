@@ -1,0 +1,1 @@
+"""Local methods beyond geometric programs."""

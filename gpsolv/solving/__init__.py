@@ -1,0 +1,1 @@
+"""Choosing a route from a System to a Solution."""

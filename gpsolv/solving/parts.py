@@ -1,0 +1,84 @@
+"""A separated problem, solved a part at a time."""
+
+import math
+import time
+from collections import defaultdict
+from dataclasses import replace
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import Expr, Num, names_in, number, substitute, summands, total
+from gpsolv.checking.sensitivities import solution_at
+from gpsolv.document.blocks import counted
+from gpsolv.kirk.separation import split
+from gpsolv.lowering.form import form_of
+from gpsolv.model.solution import Solution, Status
+from gpsolv.model.system import System
+from gpsolv.model.workspace import Workspace
+from gpsolv.solvers.interface import Options
+from gpsolv.solving.routes import solve
+
+
+def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution:
+    """The parts are split afresh, since one that was edited no longer speaks for its parent."""
+    system, started = workspace.system, time.perf_counter()
+    answers = [solve(part, method, options) for part in split(system)]
+    if not answers or not all(each.found_minimum for each in answers):
+        # The whole may fare differently: a part that falls to 0 leaves the sum with a limit above 0.
+        return solve(system, method, options)
+    proved = all(each.status == "optimal" for each in answers)
+    status: Status = "optimal" if proved else "local"
+    message = f"Each of the {counted(len(answers), 'part')} is at {'its proved' if proved else 'a local'} optimum."
+    whole = math.fsum(each.objective or 0.0 for each in answers)
+    point = dict(system.point)
+    by_label: dict[str, float] = {}
+    by_constant: dict[str, float] = defaultdict(float)
+    for each in answers:
+        point |= each.variables
+        share = (each.objective or 0.0) / (whole or math.nan)
+        reports = (*each.constraints, *each.bound_reports)
+        by_label |= {row.label: share * row.sensitivity for row in reports if row.sensitivity is not None}
+        for name, sensitivity in each.sensitivities.items():
+            by_constant[name] += share * sensitivity
+    solution = solution_at(system, point, status, message, by_label)
+    if system.unreduced and not (again := solution_at(system.unreduced, solution.variables, status, "")).found_minimum:
+        solution = again
+    bounds = [each.bound for each in answers if each.bound is not None]
+    bound = math.fsum(bounds) if len(bounds) == len(answers) else None
+    return replace(
+        solution,
+        sensitivities=dict(by_constant),
+        bound=bound,
+        gap=None if bound is None else abs(whole - bound) / (abs(whole) or 1.0),
+        size=form_of(system).size,
+        method=method,
+        iterations=sum(each.iterations for each in answers),
+        seconds=time.perf_counter() - started,
+    )
+
+
+def merged(parent: System, part: System, solution: Solution, reason: str) -> System:
+    """The parent with a part's variables fixed at their proved optimum, and without that part's constraints."""
+    values = {name: number(float(f"{solution.variables[name]:.13g}")) for name in part.variables}
+    assert parent.objective
+    return replace(
+        parent,
+        objective=replace(parent.objective, expr=_with_values(parent.objective.expr, values), implied=False),
+        constraints={label: row for label, row in parent.constraints.items() if label not in part.constraints},
+        lower={name: bound for name, bound in parent.lower.items() if name not in values},
+        upper={name: bound for name, bound in parent.upper.items() if name not in values},
+        derived={name: ends for name, ends in parent.derived.items() if name not in values},
+        substitutions={**parent.substitutions, **values},
+        removed={**parent.removed, **dict.fromkeys(part.constraints, reason)},
+        deductions=(*parent.deductions, reason),
+        unreduced=parent.as_typed,
+    )
+
+
+def _with_values(objective: Expr, values: dict[str, Num]) -> Expr:
+    """A term that has no name left becomes one number."""
+
+    def term_with_values(term: Expr) -> Expr:
+        new = substitute(term, values)
+        return new if new is term or names_in(new) else number(float(f"{evaluate(new, {}):.13g}"))
+
+    return total(map(term_with_values, summands(objective)))

@@ -1,0 +1,1 @@
+"""Sweeps, what-ifs and comparisons."""

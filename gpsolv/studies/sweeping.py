@@ -1,0 +1,114 @@
+"""One problem solved over a grid of its constants."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsolv.algebra.names import alphabetical
+from gpsolv.checking.certificate import Certificate
+from gpsolv.checking.polish import followed
+from gpsolv.checking.rays import is_attained
+from gpsolv.checking.sensitivities import constant_sensitivities
+from gpsolv.checking.verdict import proved_point
+from gpsolv.errors import GpsolvError
+from gpsolv.lowering.form import size_of
+from gpsolv.lowering.lowered import Lowered, lower
+from gpsolv.model.solution import Solution
+from gpsolv.model.system import System
+from gpsolv.solving.routes import solve, solve_lowered
+
+Constants = Mapping[str, float]
+
+
+class SweepPoint(NamedTuple):
+    constants: Constants
+    solution: Solution
+
+    @property
+    def tight(self) -> list[str]:
+        reports = (*self.solution.constraints, *self.solution.bound_reports)
+        return [each.label for each in reports if each.tight] if self.solution.found_minimum else []
+
+
+@dataclass(frozen=True)
+class Sweep:
+    system: System
+    points: Sequence[SweepPoint]
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(sorted((*self.system.variables, *self.system.substitutions), key=alphabetical))
+
+    def completed(self) -> Iterator[SweepPoint]:
+        """With the sensitivities to constants, which cost more than a warm start does and so wait until wanted."""
+        lowered = None
+        for constants, solution in self.points:
+            if constants and solution.dual is not None and not solution.sensitivities:
+                system = self.system.with_constant_values(constants)
+                lowered = lowered.with_constants(system) if lowered else lower(system)
+                solution = replace(solution, sensitivities=constant_sensitivities(lowered, _proof(lowered, solution)))
+            yield SweepPoint(constants, solution)
+
+
+def grid(axes: Mapping[str, Sequence[float]]) -> list[Constants]:
+    """The last axis changes fastest."""
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
+def solve_points(system: System, points: Sequence[Constants]) -> Iterator[SweepPoint]:
+    """Each point starts from the last optimum; one with no optimum keeps its status."""
+    walker = _Walker(system)
+    with np.errstate(all="ignore"):
+        for constants in points:
+            try:
+                solution = walker.solve(constants)
+            except GpsolvError as error:
+                solution = Solution("failed", error.message)
+            yield SweepPoint(constants, solution)
+
+
+class _Walker:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.lowered: Lowered | None = None  # once for all points, while only coefficients change
+        self.proof: Certificate | None = None
+        self.proof_before: Certificate | None = None
+
+    def solve(self, constants: Constants) -> Solution:
+        started, system, lowered = perf_counter(), self.system.with_constant_values(constants), None
+        with suppress(GpsolvError):  # the general path below reports it, or copes
+            lowered = self.lowered.with_constants(system) if self.lowered else lower(system)
+        if lowered is None or lowered.obstacle or lowered.contradictions:
+            solution = solve(system)
+            self.system = system.at(solution.variables) if solution.found_minimum else system
+            return solution
+        self.system, self.lowered = system, self.lowered or lowered
+        solution = self._warm(lowered) or self._cold(lowered)
+        return replace(solution, size=size_of(system, lowered), seconds=perf_counter() - started)
+
+    def _cold(self, lowered: Lowered) -> Solution:
+        solution = solve_lowered(lowered)
+        self.proof, self.proof_before = None if solution.dual is None else _proof(lowered, solution), None
+        return solution
+
+    def _warm(self, lowered: Lowered) -> Solution | None:
+        """None if the last point's tight constraints do not lead to a proof here."""
+        if (last := self.proof) is None:
+            return None
+        self.proof, steps = followed(last, lowered.program.with_bounds_as_rows, self.proof_before)
+        self.proof_before = last
+        if not (self.proof and self.proof.proves(1e-10) and is_attained(self.proof)):
+            return None
+        solution = proved_point(lowered, self.proof)
+        return replace(solution, method="warm start", iterations=steps) if solution.status == "optimal" else None
+
+
+def _proof(lowered: Lowered, solution: Solution) -> Certificate:
+    point = np.log(lowered.vector(solution.variables))
+    return Certificate(lowered.program.with_bounds_as_rows, point, np.array(solution.dual))

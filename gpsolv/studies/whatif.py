@@ -1,0 +1,103 @@
+"""How the optimum answers to other numbers, from the old point and the old weights alone."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.algebra.tree import Div, Expr, Mul, Neg, Num, number, summands, total
+from gpsolv.checking.sensitivities import solution_at
+from gpsolv.document.blocks import counted
+from gpsolv.errors import InputError, NotApplicable, did_you_mean
+from gpsolv.lowering.lowered import lower
+from gpsolv.model.solution import Solution
+from gpsolv.model.system import OBJECTIVE, System
+
+
+def with_numbers(system: System, values: Mapping[str, float]) -> System:
+    """Each key is a constant's name, or `LABEL.N` for the coefficient of the Nth term on that equation's left side."""
+    for key, value in values.items():
+        label, dot, position = key.partition(".")
+        if dot:
+            system = replace(_with_coefficient(system, label, position, value), derived={})
+        else:
+            require_constant(system, key)
+            system = system.with_constant_values({key: value})
+    return system
+
+
+def require_constant(system: System, name: str, offset: int | None = None) -> None:
+    if name in system.variables:
+        hint = f'to hold it at a value, add "const {name}_set = 1" and the constraint "{name} = {name}_set"'
+        raise InputError(f"{name} is a variable, not a constant", hint, offset)
+    if name not in system.constants:
+        hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')
+        raise InputError(f"there is no constant {name}", hint, offset)
+
+
+def _with_coefficient(system: System, label: str, position: str, value: float) -> System:
+    objective, constraint = system.objective if label == OBJECTIVE else None, system.constraints.get(label)
+    side = objective.expr if objective else constraint.lhs if constraint else None
+    if side is None:
+        raise InputError(f"there is no equation {label}", "obj.2 is the second term of the objective")
+    terms = list(summands(side))
+    if position not in map(str, range(1, len(terms) + 1)):
+        raise InputError(f"{label} has {counted(len(terms), 'term')}", f"write {label}.1 for the first")
+    terms[int(position) - 1] = _rescaled(terms[int(position) - 1], number(value))
+    if constraint:
+        return system.with_constraints(replace(constraint, lhs=total(terms)))
+    assert objective
+    return replace(system, objective=replace(objective, expr=total(terms)))
+
+
+def _rescaled(term: Expr, coefficient: Num) -> Expr:
+    """With its leading number replaced; a minus sign in front stays."""
+    match term:
+        case Num(value):
+            return Neg(coefficient) if value < 0 else coefficient
+        case Neg(operand):
+            return Neg(_rescaled(operand, coefficient))
+        case Div(top, bottom):
+            return Div(_rescaled(top, coefficient), bottom)
+        case Mul((first, *rest)):
+            return Mul((_rescaled(first, coefficient), *rest))
+    return Mul((coefficient, term))
+
+
+def bound_from_point(changed: System, old: Solution) -> float | None:
+    """The new optimum is at least as good as the old design, if that is still feasible."""
+    again = solution_at(changed, old.variables, "local", "")
+    return again.objective if again.found_minimum else None
+
+
+def bound_from_weights(system: System, changed: System, old: Solution) -> float | None:
+    """The old weights stay dual feasible while only coefficients change, and the dual moves by Π (c'/c)^δ."""
+    try:
+        before, after = lower(system), lower(changed)
+    except NotApplicable:
+        return None
+    was, now = before.program.with_bounds_as_rows, after.program.with_bounds_as_rows
+    same_form = was.labels == now.labels and all(
+        np.array_equal(a, b)
+        for a, b in (
+            (was.starts, now.starts),
+            (was.exponents.indptr, now.exponents.indptr),
+            (was.exponents.indices, now.exponents.indices),
+            (was.exponents.data, now.exponents.data),
+        )
+    )
+    if old.dual is None or before.obstacle or after.obstacle or not same_form:
+        return None
+    minimised = was.row_values(before.vector(old.variables))[0] * (1 - max(old.gap or 0.0, 0.0))
+    return after.reporting(minimised * float(np.exp(np.dot(old.dual, now.log_coefficients - was.log_coefficients))))
+
+
+def worst_loss(rho: float) -> float:
+    """The most that a design made with cost coefficients off by a factor 1 + rho can cost, over the true optimum.
+
+    It is the largest ratio of an arithmetic to a geometric mean of numbers in that range (Specht 1960).
+    """
+    spread = 2 * math.log1p(rho)
+    ratio = spread / math.expm1(spread) if rho else 1.0
+    return math.exp(ratio - 1) / ratio

@@ -1,0 +1,194 @@
+"""A problem in the standard form of the textbook, and its pieces as they are written on the board."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from gpsolv.algebra.tree import ONE, Div, Expr, Num, Pow, Sym, negative, product, total
+from gpsolv.errors import NotApplicable
+from gpsolv.lowering.dual import exact
+from gpsolv.lowering.expansion import NotSignomial
+from gpsolv.lowering.lowered import Lowered, lower
+from gpsolv.lowering.program import Program
+from gpsolv.lowering.rows import Reporting
+from gpsolv.model.system import System
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.least_squares import nonnegative_least_squares
+
+MOST_TERMS = 80
+_SEVEN_DIGITS = Context(prec=7, Emax=10**15, Emin=-(10**15))
+
+Weight = Fraction | float
+
+
+def weight_name(term: int) -> Sym:
+    return Sym(f"δ{term + 1}")
+
+
+def figure(value: Weight) -> Num:
+    """A fraction that is short enough to read, or else seven digits."""
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**6:
+        return Num(value)
+    return Num(Fraction(_SEVEN_DIGITS.create_decimal_from_float(float(value))))
+
+
+def figure_from_log(log: float) -> Num:
+    return Num(Fraction(_SEVEN_DIGITS.exp(Decimal(min(max(log, -2300), 2300)))))
+
+
+def as_fraction(value: Weight) -> Expr:
+    """2/5 rather than 0.4, for a value that is a simple fraction."""
+    simple = Fraction(value).limit_denominator(10**5 if isinstance(value, Fraction) else 200)
+    if abs(simple - Fraction(value)) > (0 if isinstance(value, Fraction) else 1e-11):
+        return figure(float(value))
+    if simple.denominator == 1:
+        return Num(simple)
+    size = Div(Num(Fraction(abs(simple.numerator))), Num(Fraction(simple.denominator)))
+    return size if simple > 0 else negative(size)
+
+
+def combination(factors: Iterable[Fraction], symbols: Iterable[Expr]) -> Expr:
+    """Σ factor·symbol, without the zeros and the ones."""
+    terms = []
+    for factor, symbol in zip(factors, symbols, strict=True):
+        if factor:
+            size = product([figure(abs(factor))] * (abs(factor) != 1) + [symbol] * (symbol != ONE))
+            terms.append(size if factor > 0 else negative(size))
+    return total(terms)
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    return base if exponent == ONE else Pow(base, exponent)
+
+
+@dataclass(frozen=True, eq=False)
+class TextbookForm:
+    lowered: Lowered
+    program: Program  # with the bounds that matter as rows
+    reporting: Reporting
+    joined: bool = False  # whether like terms were added together
+    slack_bounds: tuple[str, ...] = ()  # those that were left out
+
+    @cached_property
+    def symbols(self) -> list[Sym]:
+        """A hidden variable gets a name that the problem does not use."""
+        taken = self.lowered.system.values()
+        spare = (name for count in range(1, 10**6) if (name := f"t{count}") not in taken)
+        return [Sym(next(spare) if name[0] == "#" else name) for name in self.program.names]
+
+    @property
+    def used_symbols(self) -> list[Sym]:
+        return [symbol for symbol, used in zip(self.symbols, self.program.used, strict=True) if used]
+
+    @cached_property
+    def minimised(self) -> Sym:
+        objective, values = self.lowered.system.objective, self.lowered.system.values()
+        if objective and objective.name and self.reporting == Reporting():
+            return Sym(objective.name)
+        return Sym(next(name for name in ("z", "g0", "f0", "z_min", "z_least") if name not in values))
+
+    def monomial(self, term: int) -> list[Expr]:
+        pairs = self.program.exponents.entries(term)
+        return [power(self.symbols[column], figure(exact(exponent))) for column, exponent in pairs]
+
+    def coefficient(self, term: int) -> Num:
+        log = float(self.program.log_coefficients[term])
+        simple = Fraction(math.exp(log)).limit_denominator(12) if abs(log) < 5 else Fraction(0)
+        return Num(simple) if simple and abs(math.log(simple) - log) < 1e-13 else figure_from_log(log)
+
+    def term(self, term: int) -> Expr:
+        """Without its sign."""
+        return product([self.coefficient(term)] * (self.coefficient(term) != ONE) + self.monomial(term))
+
+    def row(self, row: int) -> Expr:
+        terms = self.program.terms_of(row)
+        return total(self.term(j) if self.program.signs[j] > 0 else negative(self.term(j)) for j in terms)
+
+    def log_shares(self, weights: Floats) -> Floats:
+        """ln(δ/λ), with λ = 1 in the objective; 0 for a weight of 0, since (c/δ)^δ tends to 1."""
+        program = self.program
+        multipliers = program.row_sums(program.signs * weights) * program.right_sides
+        multipliers[0] = 1.0
+        with np.errstate(all="ignore"):
+            return np.where(weights == 0, 0.0, np.log(weights / multipliers[program.term_rows]))
+
+    def log_dual(self, weights: Floats) -> float:
+        """Rule I: the logarithm of Π (cλ/δ)^(±δ)."""
+        return float((self.program.signs * weights) @ (self.program.log_coefficients - self.log_shares(weights)))
+
+    def log_term_values(self, weights: Floats, sign: int = 1) -> Floats:
+        """Rules III and IV: the logarithm of each term's size, where the objective has this sign."""
+        return self.log_shares(weights) + sign * self.log_dual(weights) * (self.program.term_rows == 0)
+
+    def bound(self, weights: Floats) -> float:
+        """What the weights of a geometric program prove about the objective as written."""
+        return self.reporting(math.exp(min(self.log_dual(weights), 709)))
+
+    def weights_at(self, point: Mapping[str, float]) -> Floats | None:
+        """Each term's share of its row, times the multiplier that makes the point stationary; None if none does."""
+        program = self.program
+        logs = program.log_terms(np.log(self.lowered.vector(point)))
+        sizes = np.exp(np.minimum(logs - logs[program.span(0)].max() * (program.term_rows == 0), 700))
+        values = program.row_sums(program.signs * sizes)
+        tight = np.flatnonzero(np.abs(values - program.right_sides)[1:] < 1e-6) + 1
+        if abs(values[0]) < 1e-9:
+            return None
+        sizes[program.span(0)] /= abs(values[0])
+        slopes = np.add.reduceat(program.exponents.dense * (program.signs * sizes)[:, None], program.starts[:-1])
+        multipliers = np.eye(program.rows)[0]
+        multipliers[tight] = nonnegative_least_squares(slopes[tight].T, -slopes[0], program.equalities[tight])
+        multipliers[np.abs(multipliers) < 1e-10] = 0.0
+        balanced = np.abs(multipliers @ slopes).max(initial=0.0) < 1e-6 * max(np.abs(multipliers).max(), 1.0)
+        return sizes * multipliers[program.term_rows] if balanced else None
+
+
+def textbook_form(system: System, optimum: Mapping[str, float] | None = None, as_typed: bool = False) -> TextbookForm:
+    """Bounds that are slack at the optimum are left out. Unless `as_typed`, so are terms that add only difficulty."""
+    try:
+        lowered = lower(system)
+    except NotSignomial as error:
+        raise NotApplicable(f"weights belong to sums of terms, but {error.message}", '"kkt" tests a point') from None
+    program, slack = lowered.program.with_bounds_as_rows, np.array([], dtype=int)
+    if program.terms > MOST_TERMS:
+        raise NotApplicable(f"{program.terms:,} terms will not fit on a board; it takes {MOST_TERMS}", 'try "kirk"')
+    if optimum and program.rows > lowered.program.rows:
+        with np.errstate(all="ignore"):
+            values = program.row_values(lowered.vector(optimum))
+        slack = np.flatnonzero((np.arange(program.rows) >= lowered.program.rows) & (values < 1 - 1e-6))
+    labels = tuple(program.labels[row] for row in slack)
+    form = TextbookForm(
+        lowered, program.keeping(~np.isin(program.term_rows, slack)), lowered.reporting, slack_bounds=labels
+    )
+    return form if as_typed or form.program.difficulty <= 0 else _tidied(form)
+
+
+def geometric_form(system: System, what: str, optimum: Mapping[str, float] | None = None) -> TextbookForm:
+    form = textbook_form(system, optimum)
+    if obstacle := form.lowered.obstacle:
+        raise NotApplicable(f"{what} needs a geometric program, but {obstacle}", '"explain" says what can be known')
+    return form
+
+
+def _tidied(form: TextbookForm) -> TextbookForm:
+    """With like terms joined, and the objective's constant set aside."""
+    program, reporting = form.program, form.reporting
+    logs, kept = program.log_coefficients.copy(), np.ones(program.terms, dtype=bool)
+    first: dict[tuple[float, ...], int] = {}
+    for term in range(program.terms):
+        like = first.setdefault((program.term_rows[term], program.signs[term], *program.exponents.dense[term]), term)
+        if like != term:
+            logs[like], kept[term] = np.logaddexp(logs[like], logs[term]), False
+    joined = not kept.all()
+    varying = (program.term_rows == 0) & program.exponents.dense.any(axis=1)
+    numbers = kept & (program.term_rows == 0) & ~varying
+    if varying.any() and numbers.any() and reporting.power == 1 and logs[numbers].max() < 700:
+        constant = float(program.signs[numbers] @ np.exp(logs[numbers]))
+        reporting, kept = reporting._replace(offset=reporting.offset + reporting.sign * constant), kept & ~numbers
+    return replace(
+        form, program=replace(program, log_coefficients=logs).keeping(kept), reporting=reporting, joined=joined
+    )
