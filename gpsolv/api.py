@@ -123,7 +123,7 @@ def solve(
         raise InputError("constraints, maximize and free go with a SymPy objective", "write them in the text")
     session.run(problem)
     if values:
-        session._session.change(with_numbers(session._session.editable(), values))
+        session._session.edit(with_numbers(session._session.editable(), values))
     return session.solve(method)
 
 

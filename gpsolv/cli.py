@@ -137,7 +137,7 @@ def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solut
     with without_collection(), without_tracebacks():
         _replay(session, name)
         if arguments.set:
-            session.change(with_numbers(session.editable(), dict(arguments.set)))
+            session.edit(with_numbers(session.editable(), dict(arguments.set)))
         return solve_in_focus(session, arguments.method, Options())
 
 

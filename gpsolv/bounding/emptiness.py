@@ -26,12 +26,7 @@ def conflict(system: System, seconds: float, options: Options) -> list[str]:
     """Each constraint or bound goes if the rest are still proved infeasible (Chinneck and Dravnieks 1991)."""
     labels = [each.label for each in (*system.included, *system.bounds)]
     for label in labels:
-        rest = replace(
-            system,
-            constraints={each.label: each for each in system.included if each.label != label},
-            lower={name: bound for name, bound in system.lower.items() if bound.label != label},
-            upper={name: bound for name, bound in system.upper.items() if bound.label != label},
-        )
+        rest = system.without([label])
         if (rest.included or rest.bounds) and feasibility(rest, seconds / len(labels), options).bound == inf:
             system = rest
     return [each.label for each in (*system.included, *system.bounds)]

@@ -16,7 +16,7 @@ from gpsolv.algebra import tree
 from gpsolv.bounding.intervals import Interval, enclose
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.smooth import UNDEFINED, Smooth, difference
+from gpsolv.lowering.smooth import UNDEFINED, Smooth
 from gpsolv.lowering.tape import Tape
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
@@ -101,7 +101,7 @@ def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: fl
     ]
     writer = _Writer(variables, scales, ranges)
     try:
-        rows = [writer.write(smooth.tape(_cleared(difference(each), system)))[1] for each in system.included]
+        rows = [writer.write(smooth.tape(_cleared(each.difference, system)))[1] for each in system.included]
         scale, objective = writer.write(smooth.objective)
     except UNDEFINED:
         return None

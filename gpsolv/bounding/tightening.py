@@ -12,7 +12,7 @@ from gpsolv.algebra.tree import Add, Neg, number
 from gpsolv.bounding.intervals import Empty, Interval, meet, narrow
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.smooth import Smooth, difference
+from gpsolv.lowering.smooth import Smooth
 from gpsolv.numerics.arrays import Floats
 
 _PASSES = 30
@@ -56,8 +56,8 @@ def tightened(smooth: Smooth, cutoff: float | None) -> list[Interval]:
 
 def _choices(smooth: Smooth, cutoff: float | None) -> list[Choice]:
     system = smooth.system
-    rows = [difference(each) for each in system.included]
-    rows += [Neg(difference(each)) for each in system.included if each.relation == "="]
+    rows = [each.difference for each in system.included]
+    rows += [Neg(each.difference) for each in system.included if each.relation == "="]
     if cutoff is not None:
         rows.append(Add((smooth.minimised, number(-cutoff))))
     choices = []

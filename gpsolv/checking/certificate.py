@@ -14,12 +14,11 @@ from functools import cached_property
 import numpy as np
 
 from gpsolv.lowering.program import Program
-from gpsolv.model.residuals import FEASIBILITY
 from gpsolv.numerics.arrays import Flags, Floats, dot
 from gpsolv.numerics.least_squares import nonnegative_least_squares
 from gpsolv.numerics.normal_equations import least_squares
+from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY
 
-GAP = 1e-8
 DENSE_ENTRIES = 200_000
 _NEARLY_TIGHT = 1e-5
 
@@ -59,7 +58,7 @@ class Certificate:
     def overshoot(self) -> float:
         return float(self.violations.max(initial=0.0))
 
-    def proves(self, tolerance: float = GAP) -> bool:
+    def proves(self, tolerance: float = DUALITY_GAP) -> bool:
         return self.gap <= tolerance and self.overshoot <= FEASIBILITY
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify, rows_and_shares
 from gpsolv.lowering.program import Program
-from gpsolv.model.residuals import TIGHTNESS
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.least_squares import null_space
+from gpsolv.numerics.tolerances import TIGHTNESS
 
 _ADRIFT = 10.0  # in logarithms
 _MOST_UNKNOWNS = 300

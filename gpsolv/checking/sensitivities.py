@@ -14,9 +14,11 @@ from gpsolv.checking.certificate import Certificate
 from gpsolv.document.blocks import listing
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.residuals import FEASIBILITY, TIGHTNESS, residuals_of
+from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.residuals import residuals_of
 from gpsolv.model.solution import ConstraintReport, Solution, Status
 from gpsolv.model.system import System
+from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
 
 _STEP = 1e-6  # relative, for central differences in a constant
 
@@ -31,7 +33,7 @@ def solution_at(
     """A point that breaks a constraint is `failed`, whatever status was claimed for it."""
     assert system.objective
     values = system.values(point)
-    sides = system.flat_sums.values(values)
+    sides = flat_sums(system).values(values)
     objective = float(sides[0])
     if system.objective.turned or math.isnan(objective):
         objective = evaluate(system.objective.written, values)

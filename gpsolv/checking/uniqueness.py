@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from gpsolv.checking.certificate import DENSE_ENTRIES, Certificate, row_gradients, rows_and_shares
-from gpsolv.model.residuals import TIGHTNESS
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space
+from gpsolv.numerics.tolerances import TIGHTNESS
 
 _COSTLY = 1e-7  # a smaller multiplier counts as none
 _MOST_COLUMNS = 400

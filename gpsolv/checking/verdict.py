@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.checking.certificate import GAP, Certificate, certify
+from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.checking.polish import polished, reined_in
 from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities, constraint_sensitivities, solution_at
@@ -16,10 +16,11 @@ from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.solution import Solution, Status
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import DUALITY_GAP
 
 
 def check_geometric(
-    lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = GAP, polish: bool = False
+    lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = DUALITY_GAP, polish: bool = False
 ) -> Solution:
     """`optimal` or `failed`, for a point of a geometric program."""
     certificate = certify(lowered.program.with_bounds_as_rows, np.log(point), weights)

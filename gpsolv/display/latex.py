@@ -10,7 +10,7 @@ from gpsolv.algebra.printer import Precedence, precedence, without_minus
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, names_in, summands
 from gpsolv.document.blocks import Chain
 
-_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "="}
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "<": "<", ">": ">"}
 _FUNCTIONS = {"exp": r"\exp", "ln": r"\ln", "log10": r"\log_{10}", "max": r"\max", "min": r"\min"}
 _GREEK_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _ESCAPES = {

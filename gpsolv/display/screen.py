@@ -98,7 +98,7 @@ def _variables(system: System, names: Iterable[str]) -> Blocks:
     rows: list[list[Cell]] = []
     for name in names:
         low, high = system.given_range(name)
-        least, most = system.derived.get(name, (low, high))
+        least, most = system.variable(name).derived or (low, high)
         kinds = ", ".join(
             kind for kind, group in (("integer", system.integers), ("free", system.free)) if name in group
         )

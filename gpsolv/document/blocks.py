@@ -24,7 +24,7 @@ class Toned:
 
 @dataclass(frozen=True)
 class Chain:
-    """Expressions joined by relations, such as (lhs, "<=", rhs). The relations are "<=", ">=" and "="."""
+    """Expressions joined by relations, such as (lhs, "<=", rhs). The relations are "<=", ">=", "<", ">" and "="."""
 
     parts: tuple[Expr | str, ...]
 

@@ -8,16 +8,13 @@ by the problem it came from, closed by `restore unreduced`. `restore next` start
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any
 
 from gpsolv.algebra.names import alphabetical, is_piece
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError
-from gpsolv.language.reading import Reader
-from gpsolv.language.vocabulary import RESERVED, Vocabulary
-from gpsolv.model.system import Bound, System
+from gpsolv.formats.saved_details import details_of
+from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 
 VERSION = 1
@@ -78,54 +75,4 @@ def _system_lines(system: System) -> Iterator[str]:
         yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
     for each in system.constraints.values():
         yield f"{each.label} {'!' if each.must_have else ':'} {each.text}"
-    rest = {
-        "turned": objective and objective.turned,
-        "implied": objective and objective.implied,
-        "excluded": [label for label, each in system.constraints.items() if each.excluded],
-        "lower": {name: [_text(bound.value), bound.label] for name, bound in system.lower.items()},
-        "upper": {name: [_text(bound.value), bound.label] for name, bound in system.upper.items()},
-        "derived": {name: [repr(float(end)) for end in ends] for name, ends in system.derived.items()},
-        "substitutions": {name: _text(expr) for name, expr in system.substitutions.items()},
-        "point": dict(system.point),
-        "declared": sorted(system.declared),
-        "program_style": system.program_style,
-        "removed": dict(system.removed),
-        "deductions": system.deductions,
-    }
-    yield f"restore system {_json({key: value for key, value in rest.items() if value})}"
-
-
-def restored_system(system: System, rest: dict[str, Any]) -> System:
-    """Raises KeyError, TypeError, ValueError or AttributeError if the data is damaged."""
-
-    def expression(text: str) -> Expr:
-        return Reader(Vocabulary(program_style=True, declared=_EveryName())).expression(text)
-
-    def bounds(key: str) -> dict[str, Bound]:
-        return {name: Bound(expression(text), str(label)) for name, (text, label) in rest.get(key, {}).items()}
-
-    turned = rest.get("turned")
-    if turned not in (None, "negative", "reciprocal"):
-        raise ValueError(turned)
-    return replace(
-        system.with_constraints(
-            *(replace(system.constraints[label], excluded=True) for label in rest.get("excluded", ()))
-        ),
-        objective=system.objective and replace(system.objective, turned=turned, implied=bool(rest.get("implied"))),
-        lower={**system.lower, **bounds("lower")},
-        upper={**system.upper, **bounds("upper")},
-        derived={name: (float(low), float(high)) for name, (low, high) in rest.get("derived", {}).items()},
-        substitutions={name: expression(text) for name, text in rest.get("substitutions", {}).items()},
-        point={**system.point, **{name: float(value) for name, value in rest.get("point", {}).items()}},
-        declared=frozenset(map(str, rest.get("declared", ()))),
-        program_style=bool(rest.get("program_style")),
-        removed={label: str(reason) for label, reason in rest.get("removed", {}).items()},
-        deductions=tuple(map(str, rest.get("deductions", ()))),
-    )
-
-
-class _EveryName(set[str]):
-    """In saved text every word is one name."""
-
-    def __contains__(self, word: object) -> bool:
-        return word not in RESERVED
+    yield f"restore system {_json(details_of(system))}"

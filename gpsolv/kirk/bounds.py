@@ -1,7 +1,7 @@
 """Step 8: a constraint on one variable is a bound, and only the tightest bound on each side matters."""
 
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Limit, Reasons, WorkingCopy
-from gpsolv.model.system import Bound
+from gpsolv.model.variable import Bound
 
 
 def make_bounds(work: WorkingCopy) -> Reasons:

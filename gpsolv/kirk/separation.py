@@ -48,13 +48,8 @@ def split(system: System) -> list[System]:
             replace(goal, expr=total(costs[place]), implied=False),
             constraints[place],
             system.constants,
-            lower={name: system.lower[name] for name in members[place] if name in system.lower},
-            upper={name: system.upper[name] for name in members[place] if name in system.upper},
-            derived={name: system.derived[name] for name in members[place] if name in system.derived},
+            records={name: system.records[name] for name in members[place] if name in system.records},
             point={name: system.point[name] for name in members[place] if name in system.point},
-            declared=system.declared,
-            free=system.free,
-            integers=system.integers,
             program_style=system.program_style,
         )
         for place in places.values()

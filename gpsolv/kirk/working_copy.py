@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.errors import GpsolvError
@@ -14,7 +13,8 @@ from gpsolv.kirk.row import Row
 from gpsolv.kirk.terms import Term, constant, from_expansion, joined, written
 from gpsolv.lowering.expansion import Expander, Terms
 from gpsolv.lowering.rows import difference
-from gpsolv.model.system import OBJECTIVE, Bound, System
+from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.variable import Bound, Variable
 
 LOWER, UPPER = -1, 1
 ROUNDING = 1e-11  # in logarithms: two numbers this close are the same
@@ -41,7 +41,7 @@ class WorkingCopy:
         self.rows: dict[str, Row] = {}
         self.rows_with: dict[str, dict[str, None]] = defaultdict(dict)
         self.limits: dict[int, dict[str, Limit]] = {LOWER: {}, UPPER: {}}
-        self.derived = dict(system.derived)
+        self.derived = {name: each.derived for name, each in system.records.items() if each.derived}
         self.removed = dict(system.removed)
         self.substitutions = dict(system.substitutions)
         self.changes = 0
@@ -170,6 +170,15 @@ class WorkingCopy:
             del self.rows_with[name][label]
         return row
 
+    def _record(self, name: str) -> Variable:
+        old, low, high = self.system.variable(name), self.limits[LOWER].get(name), self.limits[UPPER].get(name)
+        return replace(
+            old,
+            lower=low.bound if low else old.lower,
+            upper=high.bound if high else old.upper,
+            derived=self.derived.get(name),
+        )
+
     def freeze(self) -> System:
         system, goal = self.system, self.system.objective
         assert goal
@@ -180,19 +189,11 @@ class WorkingCopy:
         for label in self._rewritten & self.rows.keys():
             fresh = self.rows[label].as_constraint(label, system.constant_values)
             constraints[label] = replace(fresh, must_have=constraints[label].must_have)
-        lower, upper = (
-            {name: bound for name, bound in old.items() if name not in self.substitutions}
-            | {name: limit.bound for name, limit in self.limits[side].items()}
-            for side, old in ((LOWER, system.lower), (UPPER, system.upper))
-        )
-        derived = sorted(self.derived.keys() - self.substitutions.keys(), key=alphabetical)
+        records = [self._record(name) for name in system.variables]
         reduced = replace(
-            system,
+            system.with_variables(*records).without_bounds(self.substitutions),
             objective=goal,
             constraints=constraints,
-            lower=lower,
-            upper=upper,
-            derived={name: self.derived[name] for name in derived},
             substitutions=dict(self.substitutions),
             removed=dict(self.removed),
         )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from graphlib import CycleError
+from typing import Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
@@ -16,14 +17,17 @@ from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
 from gpsolv.language.statements import AddConstraints, Declare, Item, SetObjective, Statement, read_statement
 from gpsolv.language.vocabulary import Vocabulary
-from gpsolv.model.system import OBJECTIVE, Bound, Constraint, Objective, System
+from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System, values_of_constants
+from gpsolv.model.variable import Bound, Variable
 
+_KINDS: dict[str, dict[str, Any]] = {"var": {"declared": True}, "free": {"sign": "free"}, "integer": {"whole": True}}
 _SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
 
 
 def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
     own_name = [system.objective.name] if system.objective and system.objective.name else []
-    declared = {*system.declared, *system.constants, *system.free, *system.integers, *own_name}
+    declared = {*system.constants, *own_name}
+    declared.update(name for name, each in system.records.items() if each.declared or each.whole or each.sign == "free")
     known = {*system.variables, *system.substitutions, *system.constants}
     return Vocabulary(known, declared, system.program_style, note)
 
@@ -40,9 +44,8 @@ class Draft:
         self._objective = base.objective
         self._constraints = dict(base.constraints)
         self._constants = dict(base.constants)
-        self._lower, self._upper = dict(base.lower), dict(base.upper)
+        self._records = dict(base.records)
         self._point = dict(base.point)
-        self._kinds = {"var": set(base.declared), "free": set(base.free), "integer": set(base.integers)}
         self._last_number = 0
         self._scientific = ""
 
@@ -52,12 +55,8 @@ class Draft:
             objective=self._objective,
             constraints=dict(self._constraints),
             constants=dict(self._constants),
-            lower=dict(self._lower),
-            upper=dict(self._upper),
+            records=dict(self._records),
             point=dict(self._point),
-            declared=frozenset(self._kinds["var"]),
-            free=frozenset(self._kinds["free"]),
-            integers=frozenset(self._kinds["integer"]),
             program_style=self.vocabulary.program_style,
         )
 
@@ -105,8 +104,15 @@ class Draft:
             case Declare(keyword, items):
                 if constant := next((item for item in items if item.name in self._constants), None):
                     raise InputError(f"{constant.name} is a constant", "choose another name", constant.offset)
-                self._kinds[keyword].update(item.name for item in items)
+                for item in items:
+                    self._note_of(item.name, **_KINDS[keyword])
                 self.vocabulary.declared.update(item.name for item in items)
+
+    def _variable(self, name: str) -> Variable:
+        return self._records.get(name) or Variable(name)
+
+    def _note_of(self, name: str, **facts: Any) -> None:
+        self._records[name] = replace(self._variable(name), **facts)
 
     def _set_objective(self, statement: SetObjective) -> None:
         objective = Objective(self.base.without_eliminated(statement.expr), statement.maximize, statement.name)
@@ -136,7 +142,10 @@ class Draft:
 
     def _add(self, statement: AddConstraints) -> None:
         sides = [self.base.without_eliminated(side) for side in statement.sides]
-        used, objective = names_in(*sides), self._objective
+        # Made at once, since it keeps its names, which spares a large model a second walk through the trees.
+        first = self._constraint(statement, sides, 0)
+        used, objective = first.names if len(sides) == 2 else names_in(*sides), self._objective
+        unchanged = not (objective and objective.name in used)
         if objective and objective.name in used and not objective.implied:
             self.note(f"{objective.name} is the objective, so its expression stands in its place")
             sides = [substitute(side, {objective.name: objective.written}) for side in sides]
@@ -146,14 +155,15 @@ class Draft:
             self._demote(objective)
         if len(sides) == 3 and self._set_bounds(sides, statement):
             return
-        for index, relation in enumerate(statement.relations):
-            label = statement.label + "_2" * index if statement.label else self._next_label()
-            if label in self._constraints:
-                self.note(f"this replaces {label}")
-            constraint = Constraint(label, sides[index], relation, sides[index + 1], statement.must_have)
-            if len(sides) == 2:
-                vars(constraint)["names"] = used  # fills the cached property, which spares a large model a second walk
-            self._constraints[label], self.focus = constraint, label
+        for index in range(len(statement.relations)):
+            constraint = first if unchanged and not index else self._constraint(statement, sides, index)
+            if constraint.label in self._constraints:
+                self.note(f"this replaces {constraint.label}")
+            self._constraints[constraint.label], self.focus = constraint, constraint.label
+
+    def _constraint(self, statement: AddConstraints, sides: list[Expr], index: int) -> Constraint:
+        label = statement.label + "_2" * index if statement.label else self._next_label()
+        return Constraint(label, sides[index], statement.relations[index], sides[index + 1], statement.must_have)
 
     def _set_bounds(self, sides: list[Expr], statement: AddConstraints) -> bool:
         low, middle, high = sides if statement.relations[0] == "<=" else sides[::-1]
@@ -165,23 +175,23 @@ class Draft:
             raise InputError(
                 f"a bound on {middle.name} is not a finite number", "leave out a bound that does not exist"
             )
-        if middle.name in self._lower or middle.name in self._upper:
+        if self._variable(middle.name).lower or self._variable(middle.name).upper:
             self.note(f"this replaces the bounds on {middle.name}")
-        self._lower[middle.name] = Bound(low, f"{middle.name} >= {brief(low)}")
-        self._upper[middle.name] = Bound(high, f"{middle.name} <= {brief(high)}")
+        name = middle.name
+        self._note_of(name, lower=Bound(low, f"{name} >= {brief(low)}"), upper=Bound(high, f"{name} <= {brief(high)}"))
         return True
 
     def _next_label(self) -> str:
-        while True:
+        """The first of c1, c2, ... that is not in use."""
+        while (label := f"c{self._last_number + 1}") in self._constraints or label in self.base.removed:
             self._last_number += 1
-            if (label := f"c{self._last_number}") not in self._constraints and label not in self.base.removed:
-                return label
+        return label
 
     def _define(self, items: list[Item]) -> None:
         constants = dict(self._constants)
         for name, offset, value in ((item.name, item.offset, item.value) for item in items):
-            taken = (self._lower, self._upper, self.base.substitutions, self._kinds["free"], self._kinds["integer"])
-            if any(name in names for names in taken) or (self._objective and self._objective.name == name):
+            taken = name in self.base.substitutions or not replace(self._variable(name), declared=False).is_ordinary
+            if taken or (self._objective and self._objective.name == name):
                 raise InputError(f"{name} is already in use", f'to fix a variable write "sub {name} = ..."', offset)
             if value and (unknown := sorted(names_in(value) - constants.keys())):
                 hint = did_you_mean(unknown[0], constants, "a constant may use numbers and earlier constants")
@@ -189,7 +199,7 @@ class Draft:
             constants[name] = value
         try:
             redefined = any(item.name in self._constants or (item.value and names_in(item.value)) for item in items)
-            values = System(constants=constants if redefined else {i.name: i.value for i in items}).constant_values
+            values = values_of_constants(constants if redefined else {i.name: i.value for i in items})
         except CycleError:
             raise InputError(f"{items[0].name} would depend on itself", "give it a number", items[0].offset) from None
         if bad := next((name for name, value in values.items() if not math.isfinite(value)), None):
@@ -214,7 +224,7 @@ class Draft:
             moves[name] = evaluate(item.value, self.freeze().values() if names_in(item.value) else {})
             if not math.isfinite(moves[name]):
                 raise InputError(f"{brief(item.value)} has no finite value", "give a number", item.offset)
-            if moves[name] <= 0 and name not in self._kinds["free"]:
+            if moves[name] <= 0 and self._variable(name).sign != "free":
                 raise InputError(f"{name} must be positive", f'"free {name}" allows either sign', item.offset)
         self._point.update(moves)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gpsolv.errors import InputError, Place
 from gpsolv.language.tokens import NUMBER, WORD, normalised
-from gpsolv.limits import GAP
+from gpsolv.limits import SPACES_IN_A_ROW
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
@@ -17,7 +17,9 @@ _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))"
 # What the 1996 screen printed to the right of an equation.
 _OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
 SUBJECT_TO = r"(?:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
-_WIDE_GAP = re.compile(rf"(?<!\s)\s{{{GAP + 1}}}")  # other patterns would take the square of its length
+_WIDE_GAP = re.compile(rf"(?<!\s)\s{{{SPACES_IN_A_ROW + 1}}}")  # other patterns would take the square of its length
+# In 1.0 these words could start a statement in any way, so they are commands only where no statement could be meant.
+LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen"))
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
 
 
@@ -46,6 +48,8 @@ def _command_of(text: str, commands: Collection[str]) -> tuple[str, int]:
         return "", 0
     if _MAKES_STATEMENT.match(text, match.end()) and not _ABSOLUTE_PATH.match(text, match.end()):
         return "", 0
+    if match[1].lower() in LATER_COMMANDS and (_RELATION.search(text) or is_unfinished(text)):
+        return "", 0
     return match[1].lower(), match.end()
 
 
@@ -73,8 +77,8 @@ def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]
         code = normalised(raw)
         if "#" in code:
             code = code[: code.index("#")]
-        if len(code) > GAP and (gap := _WIDE_GAP.search(code := code.rstrip())):
-            error = InputError(f"this gap is past the limit of {GAP} spaces", "close it up")
+        if len(code) > SPACES_IN_A_ROW and (gap := _WIDE_GAP.search(code := code.rstrip())):
+            error = InputError(f"this gap is past the limit of {SPACES_IN_A_ROW} spaces", "close it up")
             error.place = Place(source, index + 1, gap.start() + 1, raw)
             raise error
         if "> " in code or code.endswith(">"):

@@ -7,6 +7,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, map_children, names_in
 from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.variable import Variable
 
 
 def without_corners(system: System) -> System:
@@ -26,7 +27,11 @@ def without_corners(system: System) -> System:
     if not lifter.start:
         return system
     lifted = system.with_constraints(*changed, *lifter.added)
-    return replace(lifted, objective=objective, free=system.free | lifter.free, point={**system.point, **lifter.start})
+    return replace(
+        lifted.with_variables(*(Variable(name, "free") for name in lifter.free)),
+        objective=objective,
+        point={**system.point, **lifter.start},
+    )
 
 
 class _Lifter:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.algebra.tree import Add, Expr, Neg
+from gpsolv.algebra.tree import Expr, Neg
 from gpsolv.lowering.lowered import require_solvable
 from gpsolv.lowering.tape import Tape
 from gpsolv.model.residuals import residual_of
-from gpsolv.model.system import Constraint, System
+from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 
 UNDEFINED = (ArithmeticError, ValueError)
@@ -29,12 +29,6 @@ class Derivatives(NamedTuple):
     kink: bool
 
 
-def difference(constraint: Constraint) -> Expr:
-    """What must be at most zero, or zero."""
-    small, large = (constraint.rhs, constraint.lhs) if constraint.relation == ">=" else (constraint.lhs, constraint.rhs)
-    return Add((small, Neg(large)))
-
-
 class Smooth:
     def __init__(self, system: System) -> None:
         require_solvable(system)
@@ -45,7 +39,7 @@ class Smooth:
         self.minimised = Neg(system.objective.expr) if system.objective.maximize else system.objective.expr
         self.objective = self.tape(self.minimised)
         self.constraints = (*system.included, *system.bounds)
-        self.rows = [self.tape(difference(constraint)) for constraint in self.constraints]
+        self.rows = [self.tape(constraint.difference) for constraint in self.constraints]
         self.equalities = np.array([each.relation == "=" for each in self.constraints], dtype=bool)
 
     def tape(self, expr: Expr) -> Tape:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.lowering.rows import Row
+from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
 
@@ -50,7 +51,7 @@ def from_plain_sums(system: System) -> tuple[Block, Flags]:
     occurs, and nothing cancels.
     """
     assert system.objective
-    sums, variables = system.flat_sums, len(system.variables)
+    sums, variables = flat_sums(system), len(system.variables)
     constraints = system.constraints.values()
     relations = np.array([">=" if system.objective.maximize else "<=", *(each.relation for each in constraints)])
     smaller = 2 * np.arange(len(relations)) + (relations == ">=")

@@ -11,8 +11,9 @@ from itertools import chain
 
 import numpy as np
 
-from gpsolv.algebra.tree import Add, Div, Expr, Mul, Num, Pow, Sym
+from gpsolv.algebra.tree import ONE, Add, Div, Expr, Mul, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
+from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats, Indices, starts_of
 
 _MINUS_ONE = Num(Fraction(-1))
@@ -72,3 +73,14 @@ def _described(factor: Expr) -> tuple[str, float, float]:
             if power in (1.0, -1.0) or (top, bottom) == (-1, 1):  # any other product of powers would be rounded
                 return name, number, power * top / bottom
     return _NOT_PLAIN
+
+
+def flat_sums(system: System) -> FlatSums:
+    """The objective and 1, then the two sides of each constraint and each bound."""
+
+    def flatten() -> FlatSums:
+        sides = [side for each in (*system.constraints.values(), *system.bounds) for side in (each.lhs, each.rhs)]
+        objective = system.objective.expr if system.objective else ONE
+        return FlatSums([objective, ONE, *sides], (*system.variables, *system.constants, *system.substitutions))
+
+    return system.remembered("flat_sums", flatten)

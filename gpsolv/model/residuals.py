@@ -10,9 +10,8 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, summands
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
 
-FEASIBILITY = 1e-8  # a constraint holds if it is broken by no more than this
-TIGHTNESS = 1e-6  # and is tight if it is this near its limit
 _WAYS = {"<=": 1, ">=": -1, "=": 0}
 
 

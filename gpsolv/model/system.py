@@ -3,23 +3,37 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from bisect import insort
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
-from typing import TYPE_CHECKING, Literal
+from typing import Literal, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.printer import STARRED, to_text
-from gpsolv.algebra.tree import ONE, Div, Expr, Num, Relation, Sym, names_in, negative, number, substitute
+from gpsolv.algebra.tree import (
+    ONE,
+    ZERO,
+    Add,
+    Div,
+    Expr,
+    Neg,
+    Num,
+    Relation,
+    Sym,
+    names_in,
+    negative,
+    number,
+    substitute,
+)
 from gpsolv.document.blocks import Chain, chain
+from gpsolv.model.memo import Memo
+from gpsolv.model.variable import Bound, Variable
 
-if TYPE_CHECKING:
-    from gpsolv.model.flat_sums import FlatSums
-
+_Value = TypeVar("_Value")
 OBJECTIVE = "obj"  # the objective's label
-_CACHED_FORM = ("variables", "included", "bounds", "flat_sums")  # these depend on no value
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,7 @@ class Constraint:
     rhs: Expr
     must_have: bool = False
     excluded: bool = False  # shown and checked, but not handed to a solver
+    strict: bool = False  # the sides may not be equal: a typed `x > 0`, or the guard of a pole
 
     @cached_property
     def names(self) -> set[str]:
@@ -68,19 +83,34 @@ class Constraint:
     @cached_property
     def text(self) -> str:
         """Kept, since the prompt writes the whole problem out after every line."""
-        return f"{to_text(self.lhs, STARRED)} {self.relation} {to_text(self.rhs, STARRED)}"
+        return f"{to_text(self.lhs, STARRED)} {self.shown_relation} {to_text(self.rhs, STARRED)}"
 
     @property
     def math(self) -> Chain:
-        return chain(self.lhs, self.relation, self.rhs)
+        return chain(self.lhs, self.shown_relation, self.rhs)
 
+    @property
+    def shown_relation(self) -> str:
+        return self.relation[0] if self.strict else self.relation
 
-@dataclass(frozen=True)
-class Bound:
-    """A given bound. Its value has no variables; its label names it in conflicts and sensitivities."""
+    @property
+    def small_and_large(self) -> tuple[Expr, Expr]:
+        """The sides in the order that makes the relation `<=` or `=`."""
+        return (self.rhs, self.lhs) if self.relation == ">=" else (self.lhs, self.rhs)
 
-    value: Expr
-    label: str
+    @property
+    def difference(self) -> Expr:
+        """What must be at most zero, or zero."""
+        small, large = self.small_and_large
+        return Add((small, Neg(large)))
+
+    @property
+    def admitted_zero(self) -> str | None:
+        """The name x, if this reads `x >= 0` or `0 <= x`."""
+        small, large = self.small_and_large
+        if type(large) is Sym and type(small) is Num and not (small.value or self.strict or self.relation == "="):
+            return large.name
+        return None
 
 
 @dataclass(frozen=True)
@@ -88,72 +118,103 @@ class System:
     objective: Objective | None = None
     constraints: Mapping[str, Constraint] = field(default_factory=dict)
     constants: Mapping[str, Expr | None] = field(default_factory=dict)  # None: a positive symbol with no value
-    lower: Mapping[str, Bound] = field(default_factory=dict)
-    upper: Mapping[str, Bound] = field(default_factory=dict)
-    # Ranges that follow from the constraints. They are shown, and never imposed on a solver.
-    derived: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    records: Mapping[str, Variable] = field(default_factory=dict)  # of the variables that are not ordinary
     # Eliminated variables, in order of elimination. Each may use variables that were eliminated after it.
     substitutions: Mapping[str, Expr] = field(default_factory=dict)
     point: Mapping[str, float] = field(default_factory=dict)  # a variable that is missing here stands at 1
-    declared: frozenset[str] = frozenset()
-    free: frozenset[str] = frozenset()
-    integers: frozenset[str] = frozenset()
     program_style: bool = False
     removed: Mapping[str, str] = field(default_factory=dict)  # a constraint's label to where it went, and why
     deductions: tuple[str, ...] = ()  # the story of the preprocessing
     # The problem before preprocessing. Deductions hold for that problem alone, so an edit goes back to it.
     unreduced: System | None = None
+    memo: Memo = field(default_factory=Memo, compare=False, repr=False)
+
+    def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:
+        """Works out, once, what depends on the equations but not on the point or on any constant's value."""
+        return self.memo.get(kind, self.equations, work_out, self.constants.keys())
+
+    @property
+    def equations(self) -> tuple[object, ...]:
+        """The parts that say what the problem is, the constants apart."""
+        return self.objective, self.constraints, self.records, self.substitutions
+
+    def variable(self, name: str) -> Variable:
+        return self.records.get(name) or Variable(name)
+
+    @cached_property
+    def free(self) -> frozenset[str]:
+        return frozenset(name for name, each in self.records.items() if each.sign == "free")
+
+    @cached_property
+    def integers(self) -> frozenset[str]:
+        return frozenset(name for name, each in self.records.items() if each.whole)
+
+    @cached_property
+    def discrete(self) -> frozenset[str]:
+        """The variables that are whole, or chosen from a list."""
+        return frozenset(name for name, each in self.records.items() if each.whole or each.choices)
+
+    @cached_property
+    def lower(self) -> Mapping[str, Bound]:
+        return {name: each.lower for name, each in self.records.items() if each.lower}
+
+    @cached_property
+    def upper(self) -> Mapping[str, Bound]:
+        return {name: each.upper for name, each in self.records.items() if each.upper}
+
+    @cached_property
+    def admits_zero(self) -> frozenset[str]:
+        """The variables that may be 0 but not negative: by declaration, or by a typed `x >= 0`."""
+
+        def find() -> frozenset[str]:
+            names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
+            names.update(filter(None, (each.admitted_zero for each in (*self.included, *self.bounds))))
+            names.update(name for name, each in self.records.items() if ZERO in each.choices)
+            return frozenset(names - self.free - self.constants.keys())
+
+        return self.remembered("admits_zero", find)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
         """The variables that are left, in alphabetical order; those of excluded constraints too."""
-        names = {*self.lower, *self.upper, *(self.objective.names if self.objective else ())}
+        return self.remembered("variables", self._find_variables)
+
+    def _find_variables(self) -> tuple[str, ...]:
+        names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
+        names.update(self.objective.names if self.objective else (), names_in(*self.substitutions.values()))
         names.update(*(constraint.names for constraint in self.constraints.values()))
-        names.update(names_in(*self.substitutions.values()))
-        return tuple(sorted(names - self.constants.keys() - self.substitutions.keys(), key=alphabetical))
+        names.difference_update(self.constants, self.substitutions)
+        # An edit seldom brings many new names, so the old order is reused.
+        ordered = [name for name in self.memo.latest("variables") or () if name in names]
+        new = names.difference(ordered)
+        if len(new) > len(ordered) // 16:
+            return tuple(sorted(names, key=alphabetical))
+        for name in new:
+            insort(ordered, name, key=alphabetical)
+        return tuple(ordered)
 
     @cached_property
     def included(self) -> tuple[Constraint, ...]:
-        return tuple(constraint for constraint in self.constraints.values() if not constraint.excluded)
+        return self.remembered("included", lambda: tuple(c for c in self.constraints.values() if not c.excluded))
 
     @cached_property
     def bounds(self) -> tuple[Constraint, ...]:
         """The given bounds as constraints: every lower one, then every upper one, in the order of `variables`."""
-        sides: tuple[tuple[Mapping[str, Bound], Relation], ...] = ((self.lower, ">="), (self.upper, "<="))
-        return tuple(
-            Constraint(side[name].label, Sym(name), relation, side[name].value)
-            for side, relation in sides
-            for name in sorted(side, key=alphabetical)
-        )
 
-    @cached_property
-    def flat_sums(self) -> FlatSums:
-        """The objective and 1, then the two sides of each constraint and each bound."""
-        from gpsolv.model.flat_sums import FlatSums
+        def listed() -> tuple[Constraint, ...]:
+            sides: tuple[tuple[Mapping[str, Bound], Relation], ...] = ((self.lower, ">="), (self.upper, "<="))
+            return tuple(
+                Constraint(side[name].label, Sym(name), relation, side[name].value, strict=side[name].strict)
+                for side, relation in sides
+                for name in sorted(side, key=alphabetical)
+            )
 
-        sides = [side for each in (*self.constraints.values(), *self.bounds) for side in (each.lhs, each.rhs)]
-        return FlatSums(
-            [self.objective.expr if self.objective else ONE, ONE, *sides],
-            (*self.variables, *self.constants, *self.substitutions),
-        )
+        return self.memo.get("bounds", (self.records,), listed)
 
     @cached_property
     def constant_values(self) -> Mapping[str, float]:
-        """The constants that have a value."""
-        values: dict[str, float] = {}
-        for name in self._constant_order:
-            values[name] = evaluate(self.constants[name] or ONE, values)
-        return values
-
-    @cached_property
-    def _constant_order(self) -> tuple[str, ...]:
-        """Those with a value, each after the ones that it uses."""
-        uses = {name: names_in(expr) for name, expr in self.constants.items() if expr is not None}
-        valued: dict[str, None] = {}
-        for name in TopologicalSorter(uses).static_order():
-            if name in uses and uses[name] <= valued.keys():
-                valued[name] = None
-        return tuple(valued)
+        """The constants that have a value, each after the ones that it uses."""
+        return self.memo.get("constant_values", (self.constants,), lambda: values_of_constants(self.constants))
 
     @property
     def is_large(self) -> bool:
@@ -170,10 +231,18 @@ class System:
         high = evaluate(self.upper[name].value, self.constant_values) if name in self.upper else math.inf
         return (low if name in self.free else max(low, 0.0)), high
 
+    def choices(self, name: str) -> list[float]:
+        """The values that a `choose` variable may take, in rising order."""
+        return sorted({evaluate(choice, self.constant_values) for choice in self.variable(name).choices})
+
+    def is_positive(self, name: str) -> bool:
+        """Whether the variable may be neither 0 nor negative."""
+        return name not in self.free and name not in self.admits_zero
+
     def closed_range(self, name: str) -> tuple[float, float]:
         """For tools that have no strict inequality: a positive whole number is at least 1."""
         low, high = self.given_range(name)
-        return (max(low, 1.0) if name in self.integers and name not in self.free else low), high
+        return (max(low, 1.0) if name in self.integers and self.is_positive(name) else low), high
 
     def values(self, point: Mapping[str, float] | None = None) -> dict[str, float]:
         """Every name's value at a point (the current one by default): eliminated variables and the objective too."""
@@ -201,21 +270,44 @@ class System:
         """Each replaces the constraint with its label, or is added at the end."""
         return replace(self, constraints={**self.constraints, **{each.label: each for each in changed}})
 
+    def with_variables(self, *changed: Variable) -> System:
+        """Each replaces the record with its name."""
+        records = {**self.records, **{each.name: each for each in changed}}
+        for each in changed:
+            if each.is_ordinary:
+                records.pop(each.name, None)
+        return replace(self, records=records) if changed else self
+
+    def without_bounds(self, names: Iterable[str]) -> System:
+        """Without these variables' given and derived ranges."""
+        known = (self.records[name] for name in names if name in self.records)
+        return self.with_variables(*(replace(each, lower=None, upper=None, derived=None) for each in known))
+
+    def without(self, labels: Collection[str]) -> System:
+        """Without the constraints and the bounds that have these labels."""
+        records = [
+            replace(
+                each,
+                lower=None if each.lower and each.lower.label in labels else each.lower,
+                upper=None if each.upper and each.upper.label in labels else each.upper,
+            )
+            for each in self.records.values()
+        ]
+        kept = {label: each for label, each in self.constraints.items() if label not in labels}
+        return replace(self, constraints=kept).with_variables(*records)
+
+    def without_derived(self) -> System:
+        """Derived ranges hold only for the problem that they came from."""
+        return self.with_variables(*(replace(each, derived=None) for each in self.records.values() if each.derived))
+
     def at(self, point: Mapping[str, float]) -> System:
         moved = {name: point[name] for name in self.variables if name in point}
-        return self._with_same_form(replace(self, point={**self.point, **moved}))
+        return replace(self, point={**self.point, **moved})
 
     def with_constant_values(self, values: Mapping[str, float]) -> System:
-        """Every name must be that of a constant. Derived ranges held for the old values, so they go."""
+        """Every name must be that of a constant."""
         numbers = {name: number(value) for name, value in values.items()}
-        other = self._with_same_form(replace(self, constants={**self.constants, **numbers}, derived={}))
-        if all(isinstance(self.constants[name], Num) for name in values):  # the order of evaluation stands
-            vars(other)["_constant_order"] = self._constant_order
-        return other
-
-    def _with_same_form(self, other: System) -> System:
-        vars(other).update((name, vars(self)[name]) for name in _CACHED_FORM if name in vars(self))
-        return other
+        return replace(self, constants={**self.constants, **numbers}).without_derived()
 
     def unused_label(self, stem: str) -> str:
         label, count = stem, 1
@@ -223,3 +315,14 @@ class System:
             count += 1
             label = f"{stem}{count}"
         return label
+
+
+def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float]:
+    """Raises CycleError if one depends on itself."""
+    values = {name: evaluate(expr, {}) for name, expr in constants.items() if type(expr) is Num}
+    formulas = {name: expr for name, expr in constants.items() if expr is not None and name not in values}
+    uses = {name: names_in(expr) for name, expr in formulas.items()}
+    for name in TopologicalSorter(uses).static_order() if uses else ():
+        if name in uses and uses[name] <= values.keys():
+            values[name] = evaluate(formulas[name], values)
+    return values

@@ -10,7 +10,7 @@ from gpsolv.model.system import OBJECTIVE, System
 
 @dataclass(frozen=True)
 class Workspace:
-    systems: tuple[System, ...] = (System(),)
+    systems: tuple[System, ...] = field(default_factory=lambda: (System(),))
     parents: tuple[int | None, ...] = (None,)  # a part comes after the system that it was split from
     selected: int = 0
     focus: str = OBJECTIVE

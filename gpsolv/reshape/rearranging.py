@@ -11,6 +11,7 @@ from gpsolv.errors import InputError
 from gpsolv.lowering.form import with_sample_constants
 from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.variable import Variable
 
 FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
@@ -24,7 +25,10 @@ def certain_sign(expr: Expr, system: System) -> int:
     """+1 or -1, or 0 if that depends on the point or on a constant with no value."""
     valued = {name: value for name, value in system.constants.items() if name in system.constant_values}
     unknown = {name for name, value in system.constants.items() if value is not None} - valued.keys()
-    return sign_of(expr, System(constants=valued, free=system.free | unknown))
+    return sign_of(
+        expr,
+        System(constants=valued, records=system.records).with_variables(*(Variable(name, "free") for name in unknown)),
+    )
 
 
 def with_added(constraint: Constraint, amount: Expr, system: System) -> Constraint:

@@ -12,6 +12,7 @@ from gpsolv.algebra.tree import ZERO, Add, Expr, Sym, map_children, names_in, su
 from gpsolv.errors import InputError
 from gpsolv.limits import SUBSTITUTION_NODES
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.variable import Variable
 from gpsolv.reshape.domains import with_domains_kept
 from gpsolv.reshape.rearranging import certain_sign, signed_names
 
@@ -66,10 +67,7 @@ def eliminate(system: System, name: str, expr: Expr) -> System:
             raise InputError(f"{name} must be positive, and this value never is", f'"free {name}" allows either sign')
         result = result.with_constraints(Constraint(result.unused_label(f"{name}_positive"), expr, ">=", ZERO))
     return replace(
-        result,
-        lower={other: bound for other, bound in system.lower.items() if other != name},
-        upper={other: bound for other, bound in system.upper.items() if other != name},
-        derived={other: ends for other, ends in system.derived.items() if other != name},
+        result.without_bounds([name]),
         point={other: value for other, value in system.point.items() if other != name},
         substitutions={**system.substitutions, name: expr},
     )
@@ -99,8 +97,7 @@ def epigraph(system: System) -> System:
         system.unused_label("level"), objective.expr, ">=" if objective.maximize else "<=", Sym(name), True
     )
     return replace(
-        system.with_constraints(level),
+        system.with_constraints(level).with_variables(Variable(name, "positive" if positive else "free")),
         objective=replace(objective, expr=Sym(name), implied=False),
-        free=system.free if positive else system.free | {name},
         point={**system.point, name: value} if math.isfinite(value) else system.point,
     )

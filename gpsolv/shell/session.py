@@ -15,6 +15,7 @@ from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
+from gpsolv.reshape.upkeep import after_edit
 
 if TYPE_CHECKING:
     from gpsolv.studies.sweeping import Sweep
@@ -46,11 +47,14 @@ class StatementRun:
             draft.read(text, preview)
         return self.finished(draft) if count else self.before
 
-    def finished(self, draft: Draft) -> Workspace:
+    def finished(self, draft: Draft, note: Callable[[str], None] = lambda text: None) -> Workspace:
         system, old = draft.freeze(), self.before.system
         if replace(system, point=old.point) == old:  # only the point moved, so parts and the answer still apply
             return replace(self.before.with_system(system), focus=draft.focus or self.before.focus)
-        return self.before.changed(replace(system, derived={}), draft.focus)
+        system, notes = after_edit(system)
+        for text in notes:
+            note(text)
+        return self.before.changed(system, draft.focus)
 
 
 class Step(NamedTuple):
@@ -87,7 +91,7 @@ class Session:
     def workspace(self) -> Workspace:
         if self._drafting:
             run, draft = self._drafting
-            self._workspace, self._drafting = run.finished(draft) if run.statements else run.before, None
+            self._workspace, self._drafting = run.finished(draft, self.note) if run.statements else run.before, None
         return self._workspace
 
     @workspace.setter
@@ -108,6 +112,13 @@ class Session:
 
     def change(self, system: System, focus: str | None = None) -> None:
         self.workspace = self.workspace.changed(system, focus)
+
+    def edit(self, system: System) -> None:
+        """Changes what the problem is, where `change` only puts it in another form."""
+        system, notes = after_edit(system)
+        self.change(system)
+        for text in notes:
+            self.note(text)
 
     def editable(self) -> System:
         """The system to edit: deductions hold only for the problem that they were made for."""

@@ -14,10 +14,10 @@ import numpy as np
 
 from gpsolv.algebra.tree import Add, Call, Expr, Neg, names_in, total
 from gpsolv.checking.optimality import balance
-from gpsolv.lowering.smooth import UNDEFINED, Smooth, difference
-from gpsolv.model.residuals import FEASIBILITY
+from gpsolv.lowering.smooth import UNDEFINED, Smooth
 from gpsolv.model.signs import sign_of
 from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.tolerances import FEASIBILITY
 
 _UNDEFINED_VALUE = 1e10  # makes the line search step back
 _NEARLY_TIGHT = 1e-6
@@ -82,7 +82,7 @@ class Descent:
         included = smooth.system.included
         self._equalities = smooth.equalities[: len(included)]
         self._functions = [_Searched(smooth, smooth.minimised, True)]
-        self._functions += [_Searched(smooth, difference(each), False) for each in included]
+        self._functions += [_Searched(smooth, each.difference, False) for each in included]
 
     def found_at(self, z: Floats) -> Found | None:
         try:

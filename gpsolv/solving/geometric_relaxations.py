@@ -27,9 +27,6 @@ def geometric_constraints(system: System) -> System:
 
     def alone(constraints: Iterable[Constraint]) -> System:
         kept = {each.label: each for each in constraints}
-        lower, upper = (
-            {n: b for n, b in side.items() if n not in system.free} for side in (system.lower, system.upper)
-        )
-        return System(Objective(ONE), kept, system.constants, lower, upper, free=system.free)
+        return System(Objective(ONE), kept, system.constants, system.records).without_bounds(system.free)
 
     return alone(each for each in system.included if not form_of(alone([each])).obstacle)

@@ -21,13 +21,13 @@ from gpsolv.lowering.corners import without_corners
 from gpsolv.lowering.smooth import UNDEFINED, Smooth
 from gpsolv.model.solution import Solution, Status
 from gpsolv.model.system import System
+from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.descent import Found
 from gpsolv.solving.escape import Escape, follow
 from gpsolv.solving.geometric_relaxations import geometric_constraints, relaxed_to_geometric
 from gpsolv.solving.multistart import Search, distinct
 
-_GAP = 1e-6
 _SECONDS, _GLOBAL_SECONDS = 10.0, 60.0  # for the search, and again for the proof
 _MOST_VARIABLES = 300  # the linear algebra here is dense
 _EXAMINED = 8
@@ -167,7 +167,7 @@ class _Attempt:
                 if proof.point and (found := self._from_scip(proof.point)):
                     best = found if found.value < best.value - 1e-8 * size else best
                 # A bound above a feasible point's value is SCIP's arithmetic gone wrong.
-                bound = max(bound, proof.bound) if proof.bound <= best.value + 10 * _GAP * size else bound
+                bound = max(bound, proof.bound) if proof.bound <= best.value + 10 * GLOBAL_GAP * size else bound
         return Bounded(best, min(bound, best.value), max(best.value - bound, 0.0) / self._size(best), box)
 
     def _size(self, found: Found) -> float:
@@ -252,7 +252,7 @@ class _Attempt:
 def _wanted_gap(options: Options) -> float:
     text = options.settings.get("gap")
     try:
-        gap = float(text) if text else max(options.tolerance or 0.0, _GAP)
+        gap = float(text) if text else max(options.tolerance or 0.0, GLOBAL_GAP)
     except ValueError:
         gap = math.nan
     if not 0 < gap < 1:

@@ -61,12 +61,9 @@ def merged(parent: System, part: System, solution: Solution, reason: str) -> Sys
     values = {name: number(float(f"{solution.variables[name]:.13g}")) for name in part.variables}
     assert parent.objective
     return replace(
-        parent,
+        parent.without_bounds(values),
         objective=replace(parent.objective, expr=_with_values(parent.objective.expr, values), implied=False),
         constraints={label: row for label, row in parent.constraints.items() if label not in part.constraints},
-        lower={name: bound for name, bound in parent.lower.items() if name not in values},
-        upper={name: bound for name, bound in parent.upper.items() if name not in values},
-        derived={name: ends for name, ends in parent.derived.items() if name not in values},
         substitutions={**parent.substitutions, **values},
         removed={**parent.removed, **dict.fromkeys(part.constraints, reason)},
         deductions=(*parent.deductions, reason),

@@ -7,7 +7,6 @@ from importlib import import_module
 
 import numpy as np
 
-from gpsolv.checking.certificate import GAP
 from gpsolv.checking.sensitivities import local_sensitivities, solution_at
 from gpsolv.checking.verdict import check_geometric, check_local
 from gpsolv.document.blocks import listing
@@ -18,6 +17,7 @@ from gpsolv.lowering.lowered import Lowered, lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
+from gpsolv.numerics.tolerances import DUALITY_GAP
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options, Result
 
@@ -151,7 +151,9 @@ def _checked(system: System, lowered: Lowered | None, method: str, result: Resul
         solution = Solution("failed", "There is no point to check.")
     elif lowered and not lowered.obstacle:
         polish = method in ("interior", "conic")  # the classical methods show their own last point
-        solution = check_geometric(lowered, result.point, result.weights, max(options.tolerance or 0, GAP), polish)
+        solution = check_geometric(
+            lowered, result.point, result.weights, max(options.tolerance or 0, DUALITY_GAP), polish
+        )
     else:
         solution = check_local(system, dict(zip(system.variables, result.point.tolist(), strict=False)))
     if solution.status == "failed" and result.stopped:

@@ -38,7 +38,9 @@ def trials(system: System) -> Iterator[Trial]:
     optional = [(label, sizes[label]) for label in rows if label not in kept]
     for chosen in _adding_up(optional, room - sum(sizes[label] for label in kept)):
         labels = (*kept, *chosen)
-        smaller = replace(system, constraints={each: rows[each] for each in labels}, lower={}, upper={}, unreduced=None)
+        smaller = replace(
+            system.without_bounds(system.records), constraints={each: rows[each] for each in labels}, unreduced=None
+        )
         try:
             answer = solve(smaller, "zerodd")
         except NotApplicable:

@@ -20,7 +20,7 @@ def with_numbers(system: System, values: Mapping[str, float]) -> System:
     for key, value in values.items():
         label, dot, position = key.partition(".")
         if dot:
-            system = replace(_with_coefficient(system, label, position, value), derived={})
+            system = _with_coefficient(system, label, position, value).without_derived()
         else:
             require_constant(system, key)
             system = system.with_constant_values({key: value})

@@ -16,10 +16,11 @@ from gpsolv.document.blocks import Block, Blocks, Paragraph, Toned, chain, count
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.lowering.dual import rule_two_matrix
 from gpsolv.lowering.smooth import Smooth
-from gpsolv.model.residuals import FEASIBILITY, residual_of
+from gpsolv.model.residuals import residual_of
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import FEASIBILITY
 from gpsolv.solving.routes import solve
 from gpsolv.teaching.textbook_form import TextbookForm, as_fraction, combination, figure, textbook_form, weight_name
 

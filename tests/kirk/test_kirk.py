@@ -47,7 +47,7 @@ def test_afit6_falls_from_30_to_10():
 def test_redundant_keeps_c1_alone():
     system = after_kirk(problem("redundant"))
     assert list(system.constraints) == ["c1"]
-    assert (system.derived["a"][0], system.derived["b"][0]) == pytest.approx((0.010417, 0.102062), abs=1e-6)
+    assert [system.variable(name).derived[0] for name in "ab"] == pytest.approx((0.010417, 0.102062), abs=1e-6)
 
 
 def test_sep_has_two_parts_and_e_stays_positive():
@@ -190,7 +190,7 @@ def test_no_step_changes_the_status_or_the_optimum(signomial, seed):
     last = original
     for system in each_step(original):
         if truth.found_minimum and not system.substitutions:
-            for name, (low, high) in system.derived.items():
+            for name, (low, high) in [(each.name, each.derived) for each in system.records.values() if each.derived]:
                 assert low * (1 - 1e-6) <= truth.variables[name] <= high * (1 + 1e-6)
         if (system.constraints.keys(), system.variables) == (last.constraints.keys(), last.variables):
             continue

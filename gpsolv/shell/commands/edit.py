@@ -50,14 +50,14 @@ def delete(session: Session, args: Arguments) -> Blocks:
         raise args.error("preprocessing made this constraint, so it cannot be deleted", '"exclude" sets it aside')
     system = session.editable()
     kept = {label: each for label, each in system.constraints.items() if label not in labels}
-    session.change(replace(system, constraints=kept, derived={}))
+    session.edit(replace(system, constraints=kept))
     return changes(before, session.system)
 
 
 def _marked(system: System, labels: list[str], excluded: bool) -> System:
     marked = [replace(system.constraints[label], excluded=excluded) for label in labels if label in system.constraints]
     original = system.unreduced and _marked(system.unreduced, labels, excluded)
-    return replace(system.with_constraints(*marked), derived={}, unreduced=original)
+    return replace(system.with_constraints(*marked).without_derived(), unreduced=original)
 
 
 @command(

@@ -9,7 +9,8 @@ from pathlib import Path
 from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, Table, counted, say
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import restored_system, saved_text
+from gpsolv.formats.saved import saved_text
+from gpsolv.formats.saved_details import with_details
 from gpsolv.formats.writing import write_atomically
 from gpsolv.language.decoding import cleaned
 from gpsolv.model.system import OBJECTIVE, System
@@ -118,7 +119,7 @@ def _restored(workspace: Workspace, part: str, data: str) -> Workspace:
     if part in ("next", "unreduced"):
         return Workspace((*systems, System()), (*parents, None if part == "next" else len(systems) - 1), len(systems))
     if part == "system":
-        system = restored_system(workspace.system, json.loads(data))
+        system = with_details(workspace.system, json.loads(data))
         if parents[-1] is not None:
             return Workspace(
                 (*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2

@@ -16,6 +16,7 @@ from gpsolv.language.vocabulary import RESERVED
 from gpsolv.lowering.form import form_of, with_sample_constants
 from gpsolv.lowering.lowered import lower
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.variable import Variable
 from gpsolv.reshape.condensing import condensed
 from gpsolv.reshape.rearranging import certain_sign, isolated, signed_names
 from gpsolv.reshape.substitution import eliminate, rewritten, with_piece_replaced
@@ -126,9 +127,7 @@ def let(session: Session, args: Arguments) -> Blocks:
         raise args.error("the right side must be made of the problem's variables", '"const" names a number')
     positive, value = certain_sign(expr, system) > 0, evaluate(expr, system.values())
     system = replace(
-        system,
-        declared=system.declared | {name},
-        free=system.free if positive else system.free | {name},
+        system.with_variables(Variable(name, "positive" if positive else "free", declared=True)),
         point={**system.point, name: value} if abs(value) < float("inf") else system.point,
     )
     definition = Constraint(system.unused_label(f"{name}_is"), expr, "=", Sym(name), must_have=True)

@@ -20,7 +20,7 @@ from gpsolv.lowering.program import Program
 from gpsolv.lowering.ratios import Posynomial, constraint_ratios, log_bounds, log_start, over_geometric_mean
 from gpsolv.lowering.smooth import UNDEFINED, Smooth
 from gpsolv.lowering.tape import Tape
-from gpsolv.model.system import Objective, System
+from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.signomial.reduced_gradient import Function, ReducedGradient
@@ -60,9 +60,11 @@ def in_logarithms(tape: Tape) -> Function:
 
 def feasible_set(system: System) -> Program:
     """The inequalities and bounds alone; the objective need not be a signomial."""
-    inequalities = {each.label: each for each in system.included if each.relation != "="}
-    reduced = replace(system, objective=Objective(ONE), constraints=inequalities)
-    vars(reduced)["variables"] = system.variables  # those of the objective and the equalities keep their columns
+    assert system.objective
+    # What is excluded has no row, but its variables keep their columns.
+    aside = [replace(each, excluded=True) for each in system.included if each.relation == "="]
+    aside.append(Constraint(OBJECTIVE, system.objective.expr, "<=", ONE, excluded=True))
+    reduced = replace(system.with_constraints(*aside), objective=Objective(ONE))
     lowered = lower(reduced)
     if lowered.auxiliaries:
         raise NotApplicable("Yan's methods need each inequality to be a sum of terms", 'try plain "solve"')

@@ -1,0 +1,35 @@
+"""All that a problem says about one variable, apart from its equations."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from gpsolv.algebra.tree import Expr
+
+Sign = Literal["positive", "nonnegative", "free"]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A given bound. Its value has no variables; its label names it in conflicts and sensitivities."""
+
+    value: Expr
+    label: str
+    strict: bool = False  # typed as `0 < x`, which unlike `0 <= x` does not admit 0
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    sign: Sign = "positive"
+    whole: bool = False
+    choices: tuple[Expr, ...] = ()  # the only values that it may take, each without variables
+    lower: Bound | None = None
+    upper: Bound | None = None
+    # A range that follows from the constraints. It is shown, and never imposed on a solver.
+    derived: tuple[float, float] | None = None
+    declared: bool = False  # named in a `var` statement
+
+    @property
+    def is_ordinary(self) -> bool:
+        """Whether nothing is said beyond its name."""
+        return self == Variable(self.name)
