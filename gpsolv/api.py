@@ -45,6 +45,8 @@ class Result:
     iterations: int
     seconds: float
     message: str
+    proved: bool = False
+    limit_point: dict[str, float] | None = None
 
     def _repr_latex_(self) -> str:
         return result_latex(self.status, self.objective, self.variables)

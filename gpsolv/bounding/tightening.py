@@ -14,6 +14,8 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.linear_programs import LinearProgram
+from gpsolv.numerics.sparse import SparseMatrix
 
 _PASSES = 30
 _SLACK = 1e-6  # in ln x, for rounding and for the tolerance of the linear programs
@@ -108,17 +110,16 @@ def _narrow_by_choice(choice: Choice, ranges: list[Interval]) -> None:
 
 def _narrow_together(rows: Choice, ranges: list[Interval]) -> None:
     """One linear program for each end that is still open."""
-    from scipy.optimize import linprog
-
     if not rows:
         return
     matrix, limits = np.array([a for a, _ in rows]), [b for _, b in rows]
     logs = _logs(ranges)
     used = matrix.any(axis=0)
     logs[~used] = 0.0
+    model = LinearProgram(np.zeros(len(ranges)), logs[:, 0], logs[:, 1])
+    model.add_rows(SparseMatrix.from_dense(matrix), np.full(len(limits), -np.inf), np.array(limits))
     for column, side in np.argwhere(np.isinf(logs)):
-        cost = np.eye(len(ranges))[column] * (-1 if side else 1)
-        result = linprog(cost, matrix, limits, bounds=logs)
-        if result.success:
-            end = result.x[column]
+        model.set_costs(np.eye(len(ranges))[column] * (-1 if side else 1))
+        if model.solve() == "solved":
+            end = model.values[column]
             _impose(ranges, int(column), *((-math.inf, end + 1e-3) if side else (end - 1e-3, math.inf)))

@@ -5,6 +5,7 @@ import numpy as np
 from gpsolv.checking.certificate import Certificate, rows_and_shares
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
 
@@ -72,15 +73,8 @@ def shortest_ray(program: Program, falling: Flags) -> Floats:
 def _minimise(
     cost: Floats, lower: Floats, upper: Floats, matrix: SparseMatrix, floor: Floats, ceiling: Floats
 ) -> Floats:
-    import highspy
-
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.addVars(len(cost), lower, upper)
-    highs.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost)
-    starts, indices = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    highs.addRows(len(floor), floor, ceiling, len(indices), starts, indices, matrix.data)
-    highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+    model = LinearProgram(cost, lower, upper, exacting=False)
+    model.add_rows(matrix, floor, ceiling)
+    if model.solve() != "solved":
         raise Undecided
-    return np.array(highs.getSolution().col_value)
+    return model.values

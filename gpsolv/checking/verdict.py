@@ -11,7 +11,6 @@ from gpsolv.checking.polish import polished, reined_in
 from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities, constraint_sensitivities, solution_at
 from gpsolv.checking.uniqueness import loose_variables
-from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.solution import Solution, Status
 from gpsolv.model.system import System
@@ -40,8 +39,8 @@ def proved(lowered: Lowered, certificate: Certificate) -> Solution:
     solution = proved_point(lowered, certificate)
     if solution.status != "optimal":
         return solution
-    sensitivities, remarks = constant_sensitivities(lowered, certificate), _other_optima(lowered, certificate)
-    return replace(solution, sensitivities=sensitivities, remarks=remarks)
+    sensitivities, loose = constant_sensitivities(lowered, certificate), _other_optima(lowered, certificate)
+    return replace(solution, sensitivities=sensitivities, loose=loose)
 
 
 def proved_point(lowered: Lowered, certificate: Certificate) -> Solution:
@@ -59,10 +58,9 @@ def _bound(lowered: Lowered, certificate: Certificate) -> float:
     return lowered.reporting(math.exp(min(certificate.log_bound, 709)))
 
 
-def _other_optima(lowered: Lowered, certificate: Certificate) -> Blocks:
+def _other_optima(lowered: Lowered, certificate: Certificate) -> list[str]:
     loose = loose_variables(certificate).tolist()
-    names = [name for name, moves in zip(lowered.system.variables, loose, strict=False) if moves]
-    return [say(f"The optimum is not unique: {listing(names)} can move without changing it.")] if names else []
+    return [name for name, moves in zip(lowered.system.variables, loose, strict=False) if moves]
 
 
 def check_local(system: System, point: Mapping[str, float]) -> Solution:

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.checking.rays import Undecided, vanishing_terms
-from gpsolv.diagnosis.feasibility import Conflict, eased, find_face, settle, with_unit_objective
-from gpsolv.document.blocks import Block, Equation, Equations, listing, say
+from gpsolv.diagnosis.feasibility import Clash, eased, find_face, settle, with_unit_objective
+from gpsolv.document.blocks import listing
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Solution
+from gpsolv.model.solution import Conflict, Solution
 from gpsolv.numerics.arrays import Flags
 from gpsolv.solvers.interface import Options
 
@@ -27,7 +27,7 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
 
     def clash(labels: Collection[str]) -> bool:
         dropped = _own_rows(lowered) & ~np.isin(program.labels, list(labels))
-        return isinstance(find_face(program.keeping(~dropped[program.term_rows]), options), Conflict)
+        return isinstance(find_face(program.keeping(~dropped[program.term_rows]), options), Clash)
 
     conflict = [label for label in every if label in suspects]
     if not clash(conflict):
@@ -48,23 +48,10 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
     )
     message = f"{listing(conflict, 12)} cannot hold" + (" together." if len(conflict) > 1 else ".")
     if mends:
-        message += f" The smallest mend: {mends[0]} {_must_give(easings[mends[0]])}."
+        message += f" The smallest mend: {mends[0]} {must_give(easings[mends[0]])}."
         if len(conflict) > 4 and (limit := next((label for label in mends if label in limits), mends[0])) != mends[0]:
-            message += f" Or the limit {limit} {_must_give(easings[limit])}."
-    rows = [
-        Equation(constraints[label].math, f"{label} :", _must_give(easings[label]) if label in easings else "")
-        for label in conflict
-        if label in shown
-    ]
-    reasons: list[Block] = [Equations(rows)]
-    if len(rows) < len(conflict):
-        reasons.append(say(f"These are {len(rows)} of {len(conflict):,}; the JSON result lists them all."))
-    if not minimal:
-        reasons.append(say("A smaller set of these may conflict too."))
-    elif len(conflict) > 1:
-        reasons.append(say("Without any one of these, the others can hold."))
-    reasons.append(say("Any one of the changes shown mends the problem." if mends else "No small change was found."))
-    return Solution("infeasible", message, conflict=conflict, reasons=reasons)
+            message += f" Or the limit {limit} {must_give(easings[limit])}."
+    return Solution("infeasible", message, conflict=Conflict(conflict, easings, minimal))
 
 
 def _filtered(conflict: list[str], clash: Callable[[list[str]], bool], options: Options) -> tuple[list[str], bool]:
@@ -92,7 +79,7 @@ def _own_rows(lowered: Lowered) -> Flags:
 def _easing(program: Program, row: Flags, options: Options) -> float:
     """The least fraction by which this row must be eased for all the constraints to hold; infinite if none will do."""
     others = find_face(program.keeping(~row[program.term_rows]), options)
-    if isinstance(others, Conflict):
+    if isinstance(others, Clash):
         return math.inf
     relaxed = replace(with_unit_objective(program), equalities=program.equalities & ~row)
     sides = [relaxed, _inverted(relaxed, row)] if (program.equalities & row).any() else [relaxed]
@@ -108,7 +95,7 @@ def _inverted(program: Program, row: Flags) -> Program:
     return replace(program, exponents=exponents, log_coefficients=program.log_coefficients * signs)
 
 
-def _must_give(easing: float) -> str:
+def must_give(easing: float) -> str:
     if easing == math.inf:
         return "easing this alone is not enough"
     if easing < 1e-9:

@@ -16,23 +16,22 @@ from gpsolv.checking.rays import Undecided, shortest_ray, vanishing_terms
 from gpsolv.checking.sensitivities import solution_at
 from gpsolv.checking.verdict import proved
 from gpsolv.diagnosis.conflict import infeasible
-from gpsolv.diagnosis.feasibility import Conflict, Face, find_face, settle
-from gpsolv.document.blocks import Blocks, Table, Toned, listing, say
+from gpsolv.diagnosis.feasibility import Clash, Face, find_face, settle
+from gpsolv.document.blocks import listing
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Solution
+from gpsolv.model.solution import Runaway, Solution
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.solvers.interface import Options
 
 _ROOM = 1e-7  # a row with less slack than this, in logarithms, is full
-_MOST_SHOWN = 20
 
 
 def diagnose(lowered: Lowered, options: Options) -> Solution | None:
     """None when a step has no answer that can be trusted."""
     try:
         face = find_face(lowered.program.with_bounds_as_rows, options)
-        if isinstance(face, Conflict):
+        if isinstance(face, Clash):
             return infeasible(lowered, face.labels, options)
         return _feasible(lowered, face, options)
     except Undecided:
@@ -88,16 +87,10 @@ def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float)
     slowest = min(map(abs, rates.values()), default=1.0)
     ends = {name: "inf" if rate > 0 else "0" for name, rate in rates.items()}
     path = listing(f"{name} {'grows without end' if rate > 0 else 'falls to 0'}" for name, rate in rates.items())
-    rows = [(Toned(name, "name"), f"k^{rate / slowest:.4g}") for name, rate in rates.items()]
-    stops = (f"{'an upper' if rate > 0 else 'a lower'} bound on {name}" for name, rate in rates.items())
-    reasons: Blocks = [
-        say("Multiply the variables as below and let k grow: no term grows, and some fall to zero."),
-        Table(("variable", "factor"), rows[:_MOST_SHOWN]),
-        say(f"A constraint or a cost may be missing. Any one of these blocks this path: {listing(stops)}."),
-    ]
+    runaway = Runaway(ends, rates={name: rate / slowest for name, rate in rates.items()})
     maximize = system.objective.seeks_maximum
     if infimum == 0 and (math.isinf(limit) or (limit == 0 and not maximize)):
         trend = "falls to 0" if limit == 0 else f"{'grows' if limit > 0 else 'falls'} without end"
-        return Solution("unbounded", f"The objective {trend} as {path}.", runaway=ends, reasons=reasons)
+        return Solution("unbounded", f"The objective {trend} as {path}.", runaway=runaway)
     message = f"The objective tends to {rounded_text(limit)} as {path}, and no point reaches it."
-    return Solution("unattained", message, limit, runaway=ends, bound=limit, reasons=reasons)
+    return Solution("unattained", message, limit, runaway=runaway, bound=limit)

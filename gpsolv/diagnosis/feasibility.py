@@ -26,7 +26,7 @@ MARGIN = 1e-10  # in logarithms: less room than this is no room, and less overla
 _WEIGHTY = 1e-7
 
 
-class Conflict(NamedTuple):
+class Clash(NamedTuple):
     labels: set[str]  # these cannot hold together, though fewer might do
 
 
@@ -46,10 +46,10 @@ def settle(program: Program, options: Options) -> Certificate:
     raise Undecided
 
 
-def find_face(program: Program, options: Options) -> Face | Conflict:
+def find_face(program: Program, options: Options) -> Face | Clash:
     pinned: list[str] = []
     if labels := _clashing_equalities(program):
-        return Conflict(labels)
+        return Clash(labels)
     while True:
         constraints = with_unit_objective(program)
         vanishing = vanishing_terms(constraints)
@@ -65,7 +65,7 @@ def find_face(program: Program, options: Options) -> Face | Conflict:
         tight = np.isin(np.arange(program.rows), origins[weighty & soft])
         # A row that is full without its vanishing terms has no room for them, however small they become.
         if answer.log_bound > MARGIN or (vanishing & tight[constraints.term_rows]).any():
-            return Conflict({core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned))
+            return Clash({core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned))
         if not tight.any():
             raise Undecided
         pinned += [program.labels[row] for row in np.flatnonzero(tight)]

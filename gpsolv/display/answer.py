@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
 from gpsolv.model.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
+from gpsolv.teaching.reasons import remarks, why_no_optimum
 
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
@@ -25,18 +26,18 @@ def answer(solution: Solution, system: System) -> Blocks:
         rounded = [f"{round(weight, 9) + 0.0:.6g}" for weight in solution.weights]
         exact = [str(weight) for weight in solution.exact_weights or ()]
         blocks.append(say("Weights: ", ", ".join(exact if exact and max(map(len, exact)) <= 11 else rounded)))
-    blocks += solution.remarks
+    blocks += remarks(solution)
     facts = [f"method {solution.method}"]
     facts += [counted(solution.iterations, "iteration")] if solution.iterations else []
     facts += [f"gap {solution.gap:.1g}"] if solution.gap is not None else []
-    facts += ['"why" says more'] if solution.reasons else []
+    facts += ['"why" says more'] if solution.conflict or solution.runaway else []
     return [*blocks, say(Toned(", ".join(facts), "faint"))]
 
 
 def reasons(solution: Solution, system: System) -> Blocks:
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:
-        return [_headline(solution, system), say(solution.message), *solution.reasons]
+        return [_headline(solution, system), say(solution.message), *why_no_optimum(solution, system)]
     reports = [*solution.constraints, *solution.bound_reports]
     binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
     blocks: list[Block] = [_headline(solution, system)]
@@ -54,7 +55,7 @@ def reasons(solution: Solution, system: System) -> Blocks:
     if constants:
         rows = [(Toned(name, "name"), value) for name, value in sorted(constants, key=lambda item: -abs(item[1]))]
         blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
-    return [*blocks, *solution.reasons]
+    return blocks
 
 
 def _headline(solution: Solution, system: System) -> Block:

@@ -14,6 +14,8 @@ import numpy as np
 from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.working_copy import Reasons, WorkingCopy
+from gpsolv.numerics.linear_programs import LinearProgram
+from gpsolv.numerics.sparse import SparseMatrix
 
 Vector = dict[Hashable, float]
 
@@ -57,7 +59,6 @@ def _implying(target: Vector, others: dict[str, Vector], work: WorkingCopy, exac
     present = Counter(key for vector in others.values() for key in vector)
     if len(others) < 2 or any(key not in present for key, value in target.items() if value > 0 and key is not None):
         return []
-    from gpsolv.numerics import linear_programs
 
     keys = list(dict.fromkeys((*target, *present)))
     matrix = np.array([[vector.get(key, 0.0) for vector in others.values()] for key in keys])
@@ -67,16 +68,11 @@ def _implying(target: Vector, others: dict[str, Vector], work: WorkingCopy, exac
     matrix, wanted = matrix / scale[:, None], wanted / scale
     must_match = np.array([exact and key is not None for key in keys])
     floors = np.array([-np.inf if work.rows[label].equality else 0.0 for label in others])
-    model, (rows, columns) = linear_programs.new_model(), np.nonzero(matrix)
-    model.addVars(len(others), floors, np.full(len(others), np.inf))
-    starts = np.searchsorted(rows, np.arange(len(keys)))
-    model.addRows(
-        len(keys), wanted, np.where(must_match, wanted, np.inf), len(rows), starts, columns, matrix[rows, columns]
-    )
-    model.run()
-    if model.getModelStatus() != linear_programs.OPTIMAL:
+    model = LinearProgram(np.zeros(len(others)), floors, np.full(len(others), np.inf))
+    model.add_rows(SparseMatrix.from_dense(matrix), wanted, np.where(must_match, wanted, np.inf))
+    if model.solve() != "solved":
         return []
-    multiples = np.maximum(model.getSolution().col_value, floors)
+    multiples = np.maximum(model.values, floors)
     # The solver's tolerance is absolute, which proves nothing about a small coefficient.
     surplus, slack = matrix @ multiples - wanted, _ROUNDING * (np.abs(matrix) @ np.abs(multiples))
     holds = (np.where(must_match, -np.abs(surplus), surplus) >= -slack).all()

@@ -1,12 +1,15 @@
 """Linear programs over the weights that satisfy Rule II, for a geometric program."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.lowering.program import Program
-from gpsolv.numerics import linear_programs
 from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.linear_programs import LinearProgram
+from gpsolv.numerics.sparse import SparseMatrix
+
+_HELD = 1e-11  # the room that a fixed weight keeps, so that an end of its range stays feasible
 
 
 def rule_two_floats(program: Program) -> Floats:
@@ -14,15 +17,12 @@ def rule_two_floats(program: Program) -> Floats:
     return np.vstack((program.term_rows == 0, program.exponents.dense.T))
 
 
-def over_weights(matrix: Floats, costs: Floats, signed: Flags | None = None) -> Any:
-    """Minimises costs·δ subject to matrix·δ = (1, 0, ..., 0), and δ >= 0 where it is not `signed`."""
-    model, sides = linear_programs.new_model(), np.eye(len(matrix))[0]
+def over_weights(matrix: Floats, costs: Floats, signed: Flags | None = None) -> LinearProgram:
+    """Minimise costs·δ subject to matrix·δ = (1, 0, ..., 0), and δ >= 0 where it is not `signed`."""
     floors = np.zeros(len(costs)) if signed is None else np.where(signed, -np.inf, 0.0)
-    model.addVars(len(costs), floors, np.full(len(costs), np.inf))
-    model.changeColsCost(len(costs), np.arange(len(costs)), costs)
-    for row, side in zip(matrix, sides, strict=True):
-        model.addRow(side, side, np.count_nonzero(row), np.flatnonzero(row), row[row != 0])
-    model.run()
+    model = LinearProgram(costs, floors, np.full(len(costs), np.inf))
+    sides = np.eye(len(matrix))[0]
+    model.add_rows(SparseMatrix.from_dense(matrix), sides, sides)
     return model
 
 
@@ -37,10 +37,7 @@ class Extremes(NamedTuple):
     def of(cls, program: Program, term: int) -> "Extremes":
         matrix, signed = rule_two_floats(program), program.equalities[program.term_rows]
         models = (over_weights(matrix, way * np.eye(program.terms)[term], signed) for way in (1, -1))
-        corners = (
-            np.array(model.getSolution().col_value) + 0.0 if model.getModelStatus() == linear_programs.OPTIMAL else None
-            for model in models
-        )
+        corners = (model.values if model.solve() == "solved" else None for model in models)
         return cls(term, *corners)
 
     @staticmethod
@@ -48,9 +45,9 @@ class Extremes(NamedTuple):
         """The smallest weights in which this one has the value, which must be within its range."""
         signed = program.equalities[program.term_rows]
         model = over_weights(rule_two_floats(program), np.where(signed, 0.0, 1.0), signed)
-        model.changeColBounds(term, value - 1e-11, value + 1e-11)
-        model.run()
-        return np.array(model.getSolution().col_value)
+        model.set_bounds(term, value - _HELD, value + _HELD)
+        model.solve()
+        return model.values
 
     @property
     def range(self) -> tuple[float, float]:

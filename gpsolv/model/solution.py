@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from gpsolv.document.blocks import Blocks
+from gpsolv.algebra.tree import Expr
 
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
 
@@ -28,6 +28,37 @@ class ConstraintReport(NamedTuple):
     sensitivity: float | None  # |d ln objective / d ln rhs|
 
 
+class Worksheet(NamedTuple):
+    """Figures from a method's working, such as a tableau."""
+
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str | float]]
+
+
+class Conflict(NamedTuple):
+    """Constraints and bounds that cannot hold together."""
+
+    labels: Sequence[str]
+    # For some of them: the least fraction by which that one alone must be eased, or infinity if none will do.
+    easings: Mapping[str, float] = {}
+    minimal: bool = False  # whether the others are known to hold without any one
+
+
+class Runaway(NamedTuple):
+    """Feasible points, one for each large k, along which the objective goes to its limit."""
+
+    ends: Mapping[str, str]  # where each variable that runs away goes: "0", "inf" or "-inf"
+    limit_point: Mapping[str, float] = {}  # where the others settle
+    rates: Mapping[str, float] = {}  # in a geometric program: each is multiplied by k to this power
+    formulas: Mapping[str, Expr] = {}  # in any other: each variable in terms of `parameter`
+    parameter: str = "k"
+
+
+class OtherOptimum(NamedTuple):
+    objective: float
+    variables: Mapping[str, float]
+
+
 @dataclass(frozen=True)
 class Solution:
     status: Status
@@ -38,8 +69,9 @@ class Solution:
     sensitivities: Mapping[str, float] = field(default_factory=dict)
     bound: float | None = None
     gap: float | None = None
-    conflict: Sequence[str] | None = None
-    runaway: Mapping[str, str] | None = None  # to "0" or "inf", or "-inf" for a free variable
+    proved: bool = False  # false for a local optimum, and for a limit that is only the best found
+    conflict: Conflict | None = None
+    runaway: Runaway | None = None
     size: Size | None = None
     weights: Sequence[float] | None = None
     method: str = ""
@@ -50,8 +82,9 @@ class Solution:
     exact_weights: Sequence[Fraction] | None = None
     bound_reports: Sequence[ConstraintReport] = ()  # for the given bounds
     dual: Sequence[float] | None = None  # a weight for every term of Program.with_bounds_as_rows
-    remarks: Blocks = ()  # shown under the answer: an optimum that is not unique, other local minima
-    reasons: Blocks = ()  # what `why` adds when there is no optimum
+    loose: Sequence[str] = ()  # variables that can move without changing the optimum
+    others: Sequence[OtherOptimum] = ()  # the local optima that a search met
+    working: Sequence[Worksheet | str] = ()  # what `trace=on` shows besides the iterations
     progress: Sequence[float] = ()  # the minimised objective at each iteration
 
     @property
@@ -77,8 +110,10 @@ class Solution:
             "sensitivities": {name: _finite(value) for name, value in self.sensitivities.items()},
             "bound": _finite(self.bound),
             "gap": _finite(self.gap),
-            "conflict": None if self.conflict is None else list(self.conflict),
-            "runaway": None if self.runaway is None else dict(self.runaway),
+            "conflict": None if self.conflict is None else list(self.conflict.labels),
+            "runaway": None if self.runaway is None else dict(self.runaway.ends),
+            "proved": self.proved,
+            "limit_point": self.runaway and {name: _finite(x) for name, x in self.runaway.limit_point.items()},
             "size": self.size._asdict() if self.size else None,
             "weights": None if self.weights is None else [_finite(weight) for weight in self.weights],
             "method": self.method,

@@ -1,19 +1,74 @@
-"""HiGHS, set up for the small and exacting linear programs of the classic methods."""
+"""The one way to build and solve a linear program, by HiGHS (Huangfu and Hall 2018)."""
 
-from typing import Any
+from typing import Any, Literal
 
-import highspy
+import numpy as np
 
-OPTIMAL = highspy.HighsModelStatus.kOptimal
-INFEASIBLE = highspy.HighsModelStatus.kInfeasible
-UNBOUNDED = highspy.HighsModelStatus.kUnbounded
+from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.sparse import SparseMatrix
+
+Outcome = Literal["solved", "infeasible", "unbounded", "unfinished"]
+_OUTCOMES: dict[str, Outcome] = {"kOptimal": "solved", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
+_EXACTING = {
+    "presolve": "off",  # it discards the basis, and can confuse infeasible with unbounded
+    "primal_feasibility_tolerance": 1e-10,  # the least that HiGHS takes
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,
+}
+_MOST_PIVOTS = 2**31 - 1
 
 
-def new_model() -> Any:
-    model: Any = highspy.Highs()
-    model.setOptionValue("output_flag", False)
-    model.setOptionValue("presolve", "off")  # it discards the basis, and can confuse infeasible with unbounded
-    model.setOptionValue("primal_feasibility_tolerance", 1e-10)
-    model.setOptionValue("dual_feasibility_tolerance", 1e-10)
-    model.setOptionValue("small_matrix_value", 1e-12)
-    return model
+class LinearProgram:
+    """Minimise costs·x subject to lower <= x <= upper and the rows. The basis is kept from one solve to the next.
+
+    Without `exacting`, HiGHS keeps its own tolerances and may presolve, which is quicker on a large program.
+    """
+
+    def __init__(self, costs: Floats, lower: Floats, upper: Floats, exacting: bool = True) -> None:
+        import highspy
+
+        self._highs: Any = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        if exacting:
+            for name, value in _EXACTING.items():
+                self._highs.setOptionValue(name, value)
+        self._highs.addVars(len(costs), lower, upper)
+        self.set_costs(costs)
+
+    def set_costs(self, costs: Floats) -> None:
+        self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
+
+    def set_bounds(self, column: int, lower: float, upper: float) -> None:
+        self._highs.changeColBounds(column, lower, upper)
+
+    def add_rows(self, matrix: SparseMatrix, floors: Floats, ceilings: Floats) -> None:
+        """Adds floors <= matrix·x <= ceilings."""
+        entries = len(matrix.data)
+        self._highs.addRows(len(floors), floors, ceilings, entries, matrix.indptr[:-1], matrix.indices, matrix.data)
+
+    def add_column(self, cost: float, lower: float, rows: Indices, entries: Floats) -> None:
+        """Adds a variable with no upper bound, and these entries in these rows."""
+        self._highs.addCol(cost, lower, np.inf, len(rows), rows, entries)
+
+    def solve(self, seconds: float | None = None, pivots: int | None = None) -> Outcome:
+        # HiGHS counts its time over every solve of the model.
+        self._highs.setOptionValue("time_limit", np.inf if seconds is None else self._highs.getRunTime() + seconds)
+        self._highs.setOptionValue("simplex_iteration_limit", min(pivots or _MOST_PIVOTS, _MOST_PIVOTS))
+        self._highs.run()
+        return _OUTCOMES.get(self._highs.getModelStatus().name, "unfinished")
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
+
+    @property
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value) + 0.0
+
+    @property
+    def prices(self) -> Floats:
+        """By row: the change in the least cost for a unit rise in its limit."""
+        return np.array(self._highs.getSolution().row_dual)
+
+    @property
+    def pivots(self) -> int:
+        return max(self._highs.getInfo().simplex_iteration_count, 0)

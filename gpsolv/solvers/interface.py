@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from gpsolv.document.blocks import Blocks, Cell
+from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 
 
@@ -15,7 +15,7 @@ class Iteration:
 
     number: int
     objective: float  # the one being minimised
-    working: Mapping[str, Cell] = field(default_factory=dict)  # the trace's further columns, by heading
+    working: Mapping[str, str | float] = field(default_factory=dict)  # the trace's further columns, by heading
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,10 @@ class Options:
     def out_of_time(self) -> bool:
         return self.seconds is not None and time.perf_counter() - self.started > self.seconds
 
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.seconds is None else max(self.seconds - (time.perf_counter() - self.started), 0.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -43,4 +47,4 @@ class Result:
     weights: Floats | None = None
     exact_weights: Sequence[Fraction] | None = None
     stopped: str = ""  # why the method gave up, as a clause; empty when it met its own test
-    working: Blocks = ()  # what `trace=on` shows besides the iterations
+    working: Sequence[Worksheet | str] = ()  # what `trace=on` shows besides the iterations

@@ -15,11 +15,11 @@ from gpsolv.bounding.scip_proof import Goal, prove
 from gpsolv.bounding.tightening import tightened
 from gpsolv.checking.optimality import examine_at
 from gpsolv.checking.sensitivities import solution_at
-from gpsolv.document.blocks import Blocks, Cell, Table, counted, listing, say
+from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.lowering.corners import without_corners
 from gpsolv.lowering.smooth import UNDEFINED, Smooth
-from gpsolv.model.solution import Solution, Status
+from gpsolv.model.solution import Conflict, OtherOptimum, Runaway, Solution, Status
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options
@@ -59,8 +59,8 @@ def _as_geometric(system: System, options: Options) -> Solution | None:
     solution = solve(replace(relaxed, unreduced=None), options=options)
     if solution.status != "optimal" or solution_at(system, solution.variables, "optimal", "").status != "optimal":
         return None
-    remark = say(f"With {listing(labels)} relaxed this is a geometric program, whose optimum meets every equality.")
-    return replace(solution, dual=None, remarks=[remark, *solution.remarks])
+    remark = f"With {listing(labels)} relaxed this is a geometric program, whose optimum meets every equality."
+    return replace(solution, dual=None, message=f"{solution.message} {remark}")
 
 
 class _Attempt:
@@ -104,10 +104,10 @@ class _Attempt:
         if escape and (
             not ends or escape.limit < ends[0].value + (-1e-9 if ends is minima else 1e-9) * abs(ends[0].value)
         ):
-            return replace(self._escaped(escape), remarks=self._table("Local optima met on the way:", minima))
+            return replace(self._escaped(escape), others=self._others(minima))
         result = self._bounded(ends[0])
         others = [end for end in minima if not math.isclose(end.value, result.best.value, rel_tol=1e-6, abs_tol=1e-12)]
-        return replace(self._answer(result), remarks=self._table("Other local optima that the search met:", others))
+        return replace(self._answer(result), others=self._others(others))
 
     def _kind(self, found: Found) -> str:
         return examine_at(self.search.smooth, found.z).kind
@@ -141,7 +141,7 @@ class _Attempt:
             return found
         if proof.bound == math.inf:
             labels = conflict(self.system, self._time_left(), self.options)
-            return Solution("infeasible", f"No point meets {listing(labels)}.", conflict=labels)
+            return Solution("infeasible", f"No point meets {listing(labels)}.", conflict=Conflict(labels))
         return Solution(
             "failed",
             f"No feasible point was found from {counted(self.search.starts, 'start')}, though one may exist; "
@@ -231,22 +231,15 @@ class _Attempt:
         runaway = {name: way for name, way in escape.runaway.items() if name in self.smooth.columns}
         moves = listing(f"{name} goes to {way}" for name, way in runaway.items())
         limit, minimising = self._written(escape.limit) + 0.0, self._word == "minimum"
-        reached = rounded_text(self._written(escape.last.value))
-        reasons = [say(f"The search followed feasible points that way until the objective was {reached}.")]
         if math.isinf(limit) or (minimising and limit == 0):
             way = f"falls to {rounded_text(limit)}" if minimising else "grows without end"
             message = f"There is no {self._word}: the objective {way} as {moves}."
-            return Solution("unbounded", message, runaway=runaway, reasons=reasons)
+            return Solution("unbounded", message, runaway=Runaway(runaway))
         message = f"No point found is a {self._word} as good as the limit {rounded_text(limit)}, approached as {moves}."
-        return Solution("unattained", message, limit, runaway=runaway, reasons=reasons)
+        return Solution("unattained", message, limit, runaway=Runaway(runaway))
 
-    def _table(self, title: str, minima: list[Found]) -> Blocks:
-        if not minima:
-            return ()
-        names = self.system.variables[:6]
-        by_value = {rounded_text(self._written(end.value)): self._point(end) for end in minima}
-        rows: list[list[Cell]] = [[value, *(point[name] for name in names)] for value, point in by_value.items()]
-        return say(title), Table(("objective", *names), rows)
+    def _others(self, minima: list[Found]) -> list[OtherOptimum]:
+        return [OtherOptimum(self._written(end.value), self._point(end)) for end in minima]
 
 
 def _wanted_gap(options: Options) -> float:

@@ -14,7 +14,7 @@ from gpsolv.errors import NotApplicable
 from gpsolv.lowering.expansion import NotSignomial
 from gpsolv.lowering.form import size_of
 from gpsolv.lowering.lowered import Lowered, lower
-from gpsolv.model.solution import Solution
+from gpsolv.model.solution import Conflict, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
 from gpsolv.numerics.tolerances import DUALITY_GAP
@@ -59,7 +59,7 @@ def _case_clash(solution: Solution, system: System) -> str:
     spellings: dict[str, list[str]] = {}
     for name in (*system.variables, *system.constants):
         spellings.setdefault(name.casefold(), []).append(name)
-    clashes = (alike for name in solution.runaway if len(alike := spellings.get(name.casefold(), [])) > 1)
+    clashes = (alike for name in solution.runaway.ends if len(alike := spellings.get(name.casefold(), [])) > 1)
     if (clash := next(clashes, None)) is None:
         return ""
     return f" {listing(clash)} differ only in case, and are different names; if they are one, spell them alike."
@@ -99,7 +99,9 @@ def _lowered(system: System, required: bool = False) -> Lowered | None:
 def _solved(system: System, lowered: Lowered | None, method: str, options: Options) -> Solution:
     if lowered and lowered.contradictions:
         label = lowered.contradictions[0]
-        return Solution("infeasible", f"No positive values of the variables meet {label}.", conflict=[label])
+        return Solution(
+            "infeasible", f"No positive values of the variables meet {label}.", conflict=Conflict([label], minimal=True)
+        )
     if lowered and not lowered.obstacle and not lowered.program.names:
         return _geometric(lowered, options)  # no variable is left for any method to move
     if method == GLOBAL:
@@ -165,7 +167,7 @@ def _checked(system: System, lowered: Lowered | None, method: str, result: Resul
         method=method,
         iterations=result.iterations,
         exact_weights=result.exact_weights,
-        remarks=[*solution.remarks, *(result.working if options.tracing else ())],
+        working=result.working if options.tracing else (),
     )
 
 
@@ -186,7 +188,8 @@ def _for_unreduced(solution: Solution, original: System, method: str, options: O
                     exact_weights=solution.exact_weights,
                     method=solution.method,
                     iterations=solution.iterations,
-                    remarks=solution.remarks or proof.remarks,
+                    loose=solution.loose or proof.loose,
+                    working=solution.working,
                 )
         if not again.found_minimum:
             solution = replace(again, method=solution.method, iterations=solution.iterations)

@@ -28,6 +28,7 @@ from gpsolv.solvers.classic.zerodd import fault_in
 from gpsolv.solving.routes import solve
 from gpsolv.teaching import rules, statement
 from gpsolv.teaching.family import Family, family_of, range_of
+from gpsolv.teaching.reasons import remarks, why_no_optimum
 from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, Weight, figure, textbook_form, weight_name
 
 _MOST_FREE = 12
@@ -156,11 +157,15 @@ def _from_weights(form: TextbookForm, weights: Sequence[Weight], sign: int, solu
 def _answer(system: System, solution: Solution) -> Blocks:
     blocks: list[Block] = [Heading("The answer" if solution.found_minimum else "Why there is no answer")]
     if not solution.found_minimum or solution.objective is None:
-        return [*blocks, say(Toned(solution.status.capitalize(), "warn"), f". {solution.message}"), *solution.reasons]
+        return [
+            *blocks,
+            say(Toned(solution.status.capitalize(), "warn"), f". {solution.message}"),
+            *why_no_optimum(solution, system),
+        ]
     values: list[Inline] = []
     for name, value in list(solution.variables.items())[:MOST_TERMS]:
         values += [", " if values else " at ", chain(Sym(name), "=", figure(value))]
     assert system.objective
     kind = "maximum" if system.objective.seeks_maximum else "minimum"
     lead = f"The {kind} is " if solution.status == "optimal" else f"A local {kind} is "
-    return [*blocks, say(lead, figure(solution.objective), *values, "."), say(solution.message), *solution.remarks]
+    return [*blocks, say(lead, figure(solution.objective), *values, "."), say(solution.message), *remarks(solution)]

@@ -9,20 +9,19 @@ x = exp(-w) and the lower bound exp(w0). Each row that x breaks, and the objecti
 new column from its terms' shares at x. Slack constraints need no special care, and no start point is needed.
 """
 
-from typing import Any
-
 import numpy as np
 
 from gpsolv.lowering.program import Program
-from gpsolv.numerics import linear_programs
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.linear_programs import LinearProgram, Outcome
+from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.solvers.applicability import require_at_most, require_posynomial
 from gpsolv.solvers.interface import Iteration, Options, Result
 
 _COST_SCALE = 1000.0  # HiGHS prices columns to 1e-10 at best, which would leave the point only five good digits
 _REASONS = {
-    linear_programs.INFEASIBLE: "no weights satisfy the dual, so the problem has no minimum",
-    linear_programs.UNBOUNDED: "the dual is unbounded, so no point meets the constraints",
+    "infeasible": "no weights satisfy the dual, so the problem has no minimum",
+    "unbounded": "the dual is unbounded, so no point meets the constraints",
 }
 
 
@@ -32,24 +31,23 @@ class _Master:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.columns: list[tuple[int, Floats]] = []
-        self.model: Any = linear_programs.new_model()
+        self.model = LinearProgram(np.zeros(0), np.zeros(0), np.zeros(0))
         sides = np.append(np.zeros(len(program.names)), 1.0)
-        self.model.addRows(len(sides), sides, sides, 0, np.zeros(len(sides), int), np.zeros(0, int), np.zeros(0))
+        self.model.add_rows(SparseMatrix.from_dense(np.zeros((len(sides), 0))), sides, sides)
 
     def add(self, row: int, shares: Floats) -> None:
         program, span, positive = self.program, self.program.span(row), shares > 0
         gain = shares[positive] @ (program.log_coefficients[span][positive] - np.log(shares[positive]))
         entries = np.append(shares @ program.exponents.dense[span], float(row == 0))
         where, floor = np.flatnonzero(entries), -np.inf if program.equalities[row] else 0.0
-        self.model.addCol(-_COST_SCALE * gain, floor, np.inf, len(where), where, entries[where])
+        self.model.add_column(-_COST_SCALE * float(gain), floor, where, entries[where])
         self.columns.append((row, shares))
 
-    def solve(self) -> Any:
-        self.model.run()
-        if self.model.getModelStatus() != linear_programs.OPTIMAL:  # nearly parallel columns can spoil the old basis
-            self.model.clearSolver()
-            self.model.run()
-        return self.model.getModelStatus()
+    def solve(self) -> Outcome:
+        if self.model.solve() == "solved":
+            return "solved"
+        self.model.forget_basis()  # nearly parallel columns can spoil it
+        return self.model.solve()
 
     def weights(self, multipliers: list[float]) -> Floats:
         weights = np.zeros(self.program.terms)
@@ -72,10 +70,9 @@ def solve(program: Program, options: Options) -> Result:
     limit, last = options.iterations or 2000, np.full(len(program.names) + 1, np.nan)
     stopped = f"it had not converged after {limit:,} linear programs"
     for number in range(1, limit + 1):
-        if (status := master.solve()) != linear_programs.OPTIMAL:
+        if (status := master.solve()) != "solved":
             return Result(None, number, stopped=_REASONS.get(status, "one of its linear programs could not be solved"))
-        answer = master.model.getSolution()
-        prices = np.array(answer.row_dual) / _COST_SCALE
+        prices = master.model.prices / _COST_SCALE
         z, log_bound = prices[:-1], -prices[-1]
         log_terms = program.log_terms(z)
         log_rows = np.logaddexp.reduceat(log_terms, program.starts[:-1])
@@ -95,4 +92,4 @@ def solve(program: Program, options: Options) -> Result:
         last = prices
         for row in broken:
             master.add(row, np.exp(log_terms[program.span(row)] - log_rows[row]))
-    return Result(point, number, master.weights(answer.col_value), stopped=stopped)
+    return Result(point, number, master.weights(master.model.values.tolist()), stopped=stopped)

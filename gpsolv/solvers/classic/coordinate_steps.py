@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.document.blocks import Cell, listing
+from gpsolv.document.blocks import listing
 from gpsolv.lowering.program import Program
 from gpsolv.lowering.ratios import Posynomial, log_bounds, log_start
 from gpsolv.numerics.arrays import Floats
@@ -73,7 +73,7 @@ def repeat(
         point = np.exp(z)
         with np.errstate(over="ignore", invalid="ignore"):
             value = float(program.row_values(point)[0])
-        working: dict[str, Cell] = dict(zip(program.names[:8], point.tolist(), strict=False))
+        working: dict[str, str | float] = dict(zip(program.names[:8], point.tolist(), strict=False))
         options.report(Iteration(number, value, working))
         if settled(old, z) if settled else np.abs(z - old).max(initial=0.0) <= (options.tolerance or SETTLED):
             return Result(point, number, _weights(program, z) if program.is_posynomial else None)

@@ -16,7 +16,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.document.blocks import say
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
 from gpsolv.lowering.ratios import log_bounds, signed_parts
@@ -38,7 +37,7 @@ def solve(program: Program, options: Options) -> Result:
     else:
         message = "harmonic takes a signomial only at zero degree of difficulty and without bounds"
         raise NotApplicable(message, 'try "solve sigcon"')
-    return replace(result, working=[say(f"Pomeroy's algorithm {choice}.")])
+    return replace(result, working=[f"Pomeroy's algorithm {choice}."])
 
 
 def _algorithm_one(program: Program, options: Options) -> Result:

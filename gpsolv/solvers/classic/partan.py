@@ -11,11 +11,10 @@ Rules III and IV then give the variables.
 
 import numpy as np
 
-from gpsolv.document.blocks import Cell, Table
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.dual_polytope import Extremes, over_weights, rule_two_floats
 from gpsolv.lowering.program import Program
-from gpsolv.numerics import linear_programs
+from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.applicability import require_at_most, require_posynomial
 from gpsolv.solvers.interface import Iteration, Options, Result
@@ -42,12 +41,12 @@ def solve(program: Program, options: Options) -> Result:
     basis *= [
         high - low if high < np.inf else max(weights[term], 1.0) for term, (low, high) in zip(free, ranges, strict=True)
     ]
-    rows: list[list[Cell]] = [
+    rows: list[list[str | float]] = [
         [f"δ{term + 1}", low, high if high < np.inf else "no limit"]
         for term, (low, high) in zip(free, ranges, strict=True)
     ]
     weights, steps, stopped = _climb(program, weights, free, basis, options)
-    working = [Table(["free weight", "from", "to"], rows)] if free else []
+    working = [Worksheet(["free weight", "from", "to"], rows)] if free else []
     return Result(_variables(program, weights), steps, weights, stopped=stopped, working=working)
 
 
@@ -129,9 +128,9 @@ def _central_weights(rule_two: Floats) -> Floats | None:
     """The weights whose smallest is largest. Normality keeps that one below 1."""
     terms = rule_two.shape[1]
     model = over_weights(np.column_stack((rule_two, rule_two.sum(axis=1))), -np.eye(terms + 1)[-1])
-    if model.getModelStatus() != linear_programs.OPTIMAL:
+    if model.solve() != "solved":
         return None
-    *above, smallest = model.getSolution().col_value
+    *above, smallest = model.values
     return np.array(above) + smallest if smallest > 100 * _VANISHED else None
 
 

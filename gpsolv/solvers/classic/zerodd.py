@@ -12,14 +12,16 @@ multiplier λi = σi Σ σj δj. In logarithms, the variables and the optimum g0
 For a posynomial problem that point is the minimum. For a signomial it is only stationary.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from gpsolv.document.blocks import Blocks, Table, counted, listing, say
+from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.dual import row_multipliers, rule_two_matrix
 from gpsolv.lowering.program import Program
+from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import Matrix, gauss_jordan
 from gpsolv.solvers.applicability import alternative, require_at_most
@@ -114,7 +116,7 @@ def _fault_at(program: Program, point: Floats) -> str:
     return ""
 
 
-def _working(program: Program, sign: int, weights: list[Fraction]) -> Blocks:
+def _working(program: Program, sign: int, weights: list[Fraction]) -> Sequence[Worksheet | str]:
     names = ["normality", *(name for name, used in zip(program.names, program.used, strict=True) if used)]
     rows = [
         [name, *map(str, row), str(sign if index == 0 else 0)]
@@ -123,6 +125,6 @@ def _working(program: Program, sign: int, weights: list[Fraction]) -> Blocks:
     headers = ["Rule II", *(f"δ{term + 1}" for term in range(program.terms)), "="]
     multipliers = zip(program.labels[1:], row_multipliers(program, weights)[1:], strict=True)
     return [
-        Table(headers, [*rows, ["weights", *map(str, weights), ""]]),
-        *(say(f"The multiplier of {label} is {value}.") for label, value in multipliers),
+        Worksheet(headers, [*rows, ["weights", *map(str, weights), ""]]),
+        *(f"The multiplier of {label} is {value}." for label, value in multipliers),
     ]

@@ -7,16 +7,17 @@ The simplex multipliers are the weights.
 
 import numpy as np
 
-from gpsolv.document.blocks import Table, listing
+from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
-from gpsolv.numerics import linear_programs
+from gpsolv.model.solution import Worksheet
+from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.solvers.applicability import alternative, require_posynomial
 from gpsolv.solvers.interface import Options, Result
 
 _REASONS = {
-    linear_programs.INFEASIBLE: "the linear program is infeasible",
-    linear_programs.UNBOUNDED: "the linear program is unbounded",
+    "infeasible": "the linear program is infeasible",
+    "unbounded": "the linear program is unbounded",
 }
 
 
@@ -30,29 +31,20 @@ def solve(program: Program, options: Options) -> Result:
     if not size:
         return Result(np.ones(0), weights=np.ones(1))
     rows = program.exponents.take(program.term_rows > 0)
-    model = linear_programs.new_model()
-    model.addVars(size, np.full(size, -np.inf), np.full(size, np.inf))
-    model.changeColsCost(size, np.arange(size), program.exponents.transposed_times(1.0 * (program.term_rows == 0)))
-    floors = np.where(program.equalities[1:], limits, -np.inf)
-    model.addRows(len(limits), floors, limits, len(rows.data), rows.indptr[:-1], rows.indices, rows.data)
-    if options.seconds is not None:
-        model.setOptionValue("time_limit", float(options.seconds))
-    if options.iterations is not None:
-        model.setOptionValue("simplex_iteration_limit", min(options.iterations, 2**31 - 1))
-    model.run()
-    pivots = max(model.getInfo().simplex_iteration_count, 0)
-    if (status := model.getModelStatus()) != linear_programs.OPTIMAL:
-        return Result(None, pivots, stopped=_REASONS.get(status, "the simplex method did not finish"))
-    answer = model.getSolution()
-    weights = np.append(1.0, 0.0 - np.array(answer.row_dual))
+    costs = program.exponents.transposed_times(1.0 * (program.term_rows == 0))
+    model = LinearProgram(costs, np.full(size, -np.inf), np.full(size, np.inf))
+    model.add_rows(rows, np.where(program.equalities[1:], limits, -np.inf), limits)
+    if (outcome := model.solve(options.seconds, options.iterations)) != "solved":
+        return Result(None, model.pivots, stopped=_REASONS.get(outcome, "the simplex method did not finish"))
+    weights = np.append(1.0, 0.0 - model.prices)
     working = [_tableau(program, weights.tolist())] if options.tracing and size <= 12 else []
     with np.errstate(over="ignore"):
-        return Result(np.exp(answer.col_value), pivots, weights, working=working)
+        return Result(np.exp(model.values), model.pivots, weights, working=working)
 
 
-def _tableau(program: Program, weights: list[float]) -> Table:
+def _tableau(program: Program, weights: list[float]) -> Worksheet:
     rows = zip(
         program.labels, program.exponents.dense.tolist(), program.log_coefficients.tolist(), weights, strict=True
     )
     headers = ["row", *(f"ln {name}" for name in program.names), "ln c", "weight"]
-    return Table(headers, [[label, *powers, log, weight] for label, powers, log, weight in rows])
+    return Worksheet(headers, [[label, *powers, log, weight] for label, powers, log, weight in rows])
