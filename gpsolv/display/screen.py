@@ -83,7 +83,7 @@ def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation
     )
     remark: Cell = (
         residual.lhs,
-        f" {constraint.relation} ",
+        f" {constraint.shown_relation} ",
         residual.rhs,
         "  ",
         verdict,
@@ -94,14 +94,26 @@ def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation
     return Equation(constraint.math, f"{constraint.label} {'!' if constraint.must_have else ':'}", remark)
 
 
+def _kinds(system: System, name: str) -> str:
+    variable = system.variable(name)
+    if variable.choices:
+        return "from " + ", ".join(map(brief, variable.choices))
+    if variable.whole and system.given_range(name) == (0, 1) and not system.is_positive(name):
+        return "binary"
+    kinds = ["integer"] if variable.whole else []
+    if variable.sign == "free":
+        kinds.append("free")
+    elif name in system.admits_zero:
+        kinds.append("nonnegative")
+    return ", ".join(kinds)
+
+
 def _variables(system: System, names: Iterable[str]) -> Blocks:
     rows: list[list[Cell]] = []
     for name in names:
         low, high = system.given_range(name)
         least, most = system.variable(name).derived or (low, high)
-        kinds = ", ".join(
-            kind for kind, group in (("integer", system.integers), ("free", system.free)) if name in group
-        )
+        kinds = _kinds(system, name)
         given = (low if name in system.lower else "", high if name in system.upper else "")
         derived = (least if least > low else "", most if most < high else "")
         rows.append([Toned(name, "name"), system.point.get(name, 1.0), *given, *derived, kinds])
@@ -131,7 +143,7 @@ def changes(before: System, after: System) -> Blocks:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))
 
     def entry(system: System, name: str) -> tuple[object, ...]:
-        kinds = name in system.free, name in system.integers
+        kinds = _kinds(system, name)
         return system.point.get(name, 1.0), system.lower.get(name), system.upper.get(name), kinds
 
     blocks += _variables(

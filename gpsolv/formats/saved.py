@@ -2,26 +2,32 @@
 
 Format 1: each system is written as statements and one `restore system` line. One that was preprocessed is preceded
 by the problem it came from, closed by `restore unreduced`. `restore next` starts another system, and
-`restore workspace` ends the file.
+`restore workspace` ends the file. Format 2 adds the statement `choose`, and is written only where one is needed.
 """
 
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from gpsolv.algebra.names import alphabetical, is_piece
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError
-from gpsolv.formats.saved_details import details_of
-from gpsolv.model.system import System
+from gpsolv.formats.saved_details import details_of, with_details
+from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 
-VERSION = 1
+VERSION = 2  # the latest that can be read
 
 
 def saved_text(workspace: Workspace) -> str:
-    lines = [f"# gpsolv format {VERSION}", "new"]
+    chooses = any(
+        each.choices
+        for system in workspace.systems
+        for each in (*system.records.values(), *system.as_typed.records.values())
+    )
+    lines = [f"# gpsolv format {2 if chooses else 1}", "new"]
     for index, system in enumerate(workspace.systems):
         lines += ["restore next"] * bool(index)
         if system.unreduced:
@@ -41,6 +47,36 @@ def require_whole(text: str, source: str) -> None:
         raise InputError(
             f"{source} is a saved file that has lost its end", "to read what is left, delete its first line"
         )
+
+
+def restored(workspace: Workspace, part: str, data: str) -> Workspace:
+    """The workspace after the line `restore PART DATA`."""
+    try:
+        return _restored(workspace, part, data)
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError):
+        raise InputError(
+            "this saved line is damaged, or from a later version", "read a copy that was not edited"
+        ) from None
+
+
+def _restored(workspace: Workspace, part: str, data: str) -> Workspace:
+    """A preprocessed system is read after its original, which stands as its parent until it is whole."""
+    systems, parents = workspace.systems, workspace.parents
+    if part in ("next", "unreduced"):
+        return Workspace((*systems, System()), (*parents, None if part == "next" else len(systems) - 1), len(systems))
+    if part == "system":
+        system = with_details(workspace.system, json.loads(data))
+        if parents[-1] is not None:
+            return Workspace(
+                (*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2
+            )
+        return workspace.with_system(system)
+    layout = json.loads(data)
+    parents, selected, focus = tuple(layout["parents"]), range(len(systems))[layout["selected"]], layout["focus"]
+    in_order = all(parent is None or parent in range(index) for index, parent in enumerate(parents))
+    if part != "workspace" or len(parents) != len(systems) or not in_order:
+        raise ValueError(part)
+    return Workspace(systems, parents, selected, focus if focus in systems[selected].constraints else OBJECTIVE)
 
 
 def _json(value: object) -> str:
@@ -70,6 +106,9 @@ def _system_lines(system: System) -> Iterator[str]:
         if value is not None and not names_in(value) <= defined:
             yield f"const {name} = {_text(value)}"
         defined.add(name)
+    for variable in system.records.values():
+        if variable.choices:
+            yield f"choose {variable.name} from {', '.join(map(_text, variable.choices))}"
     if objective := system.objective:
         named = f"{objective.name} = " if objective.name else ""
         yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"

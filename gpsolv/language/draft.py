@@ -2,34 +2,77 @@
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from graphlib import CycleError
-from typing import Any
+from typing import Any, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Expr, Sym, names_in, substitute
+from gpsolv.algebra.tree import ONE, ZERO, Expr, Sym, names_in, number, substitute
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.lines import split_lines
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
-from gpsolv.language.statements import AddConstraints, Declare, Item, SetObjective, Statement, read_statement
+from gpsolv.language.statements import (
+    AddConstraints,
+    Choose,
+    Declare,
+    Item,
+    SetObjective,
+    Statement,
+    StateSigns,
+    read_statement,
+)
 from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System, values_of_constants
 from gpsolv.model.variable import Bound, Variable
 
-_KINDS: dict[str, dict[str, Any]] = {"var": {"declared": True}, "free": {"sign": "free"}, "integer": {"whole": True}}
+_Value = TypeVar("_Value")
+_KINDS: dict[str, dict[str, Any]] = {
+    "var": {"declared": True},
+    "free": {"sign": "free"},
+    "nonnegative": {"sign": "nonnegative"},
+    "integer": {"whole": True},
+    "binary": {"whole": True},
+}
 _SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
 
 
 def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
     own_name = [system.objective.name] if system.objective and system.objective.name else []
     declared = {*system.constants, *own_name}
-    declared.update(name for name, each in system.records.items() if each.declared or each.whole or each.sign == "free")
+    declared.update(
+        name
+        for name, each in system.records.items()
+        if each.declared or each.whole or each.choices or each.sign != "positive"
+    )
     known = {*system.variables, *system.substitutions, *system.constants}
     return Vocabulary(known, declared, system.program_style, note)
+
+
+class _Part(dict[str, _Value]):
+    """One of a System's mappings while it is written to. It is copied out only after a change."""
+
+    def __init__(self, frozen: Mapping[str, _Value]) -> None:
+        super().__init__(frozen)
+        self._frozen: Mapping[str, _Value] | None = frozen
+
+    def put(self, key: str, value: _Value) -> None:
+        if key not in self or self[key] != value:
+            self[key] = value
+            self._frozen = None
+
+    def remove(self, key: str) -> None:
+        if key in self:
+            del self[key]
+            self._frozen = None
+
+    def frozen(self) -> Mapping[str, _Value]:
+        if self._frozen is None:
+            self._frozen = dict(self)
+        return self._frozen
 
 
 class Draft:
@@ -42,23 +85,43 @@ class Draft:
         self.focus: str | None = None
         self._reader = Reader(self.vocabulary)
         self._objective = base.objective
-        self._constraints = dict(base.constraints)
-        self._constants = dict(base.constants)
-        self._records = dict(base.records)
-        self._point = dict(base.point)
+        self._constraints = _Part(base.constraints)
+        self._constants = _Part(base.constants)
+        self._records = _Part(base.records)
+        self._point = _Part(base.point)
+        self._values = dict(base.constant_values)
+        self._used_by_constants = names_in(*filter(None, base.constants.values()))
+        self._has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self._last_number = 0
         self._scientific = ""
 
     def freeze(self) -> System:
-        return replace(
+        """The System so far. A part that has not changed is the same object as before, which the memo relies on."""
+        self.base = replace(
             self.base,
             objective=self._objective,
-            constraints=dict(self._constraints),
-            constants=dict(self._constants),
-            records=dict(self._records),
-            point=dict(self._point),
+            constraints=self._constraints.frozen(),
+            constants=self._constants.frozen(),
+            records=self._records.frozen(),
+            point=self._point.frozen(),
             program_style=self.vocabulary.program_style,
         )
+        return self.base
+
+    def fits(self, system: System) -> bool:
+        """Whether the system is the one last frozen, but for its point, so that this draft can go on from it."""
+        ours = (*self.base.equations, self.base.constants, self.base.removed)
+        theirs = (*system.equations, system.constants, system.removed)
+        return not self._has_replaced and all(a is b for a, b in zip(ours, theirs, strict=True))
+
+    def resume(self, system: System) -> None:
+        """Goes on from a system that fits."""
+        if system.point is not self.base.point:
+            self._point = _Part(system.point)
+        self.base = system
+        self.focus = None
+        self.vocabulary.program_style = system.program_style
+        self.vocabulary.forget_warnings()
 
     def read(self, text: str, preview: Preview, commands: Collection[str] = ()) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style
@@ -77,7 +140,7 @@ class Draft:
             self._warn_of_e(text)
 
     def _can_imply(self, statement: SetObjective) -> bool:
-        used = names_in(statement.expr) - self._constants.keys()
+        used = {name for name in names_in(statement.expr) if name not in self._constants}
         return bool(used) and statement.name not in used and statement.name not in self.vocabulary.known
 
     def _warn_of_e(self, text: str) -> None:
@@ -102,17 +165,76 @@ class Draft:
             case Declare("set", items):
                 self._move(items, preview)
             case Declare(keyword, items):
-                if constant := next((item for item in items if item.name in self._constants), None):
-                    raise InputError(f"{constant.name} is a constant", "choose another name", constant.offset)
-                for item in items:
-                    self._note_of(item.name, **_KINDS[keyword])
-                self.vocabulary.declared.update(item.name for item in items)
+                self._declare(keyword, items)
+            case Choose():
+                self._choose(statement)
+            case StateSigns():
+                self._state_signs(statement)
+
+    def _require_variables(self, items: list[Item]) -> None:
+        if constant := next((item for item in items if item.name in self._constants), None):
+            raise InputError(f"{constant.name} is a constant", "choose another name", constant.offset)
+
+    def _declare(self, keyword: str, items: list[Item]) -> None:
+        self._require_variables(items)
+        names = [item.name for item in items]
+        if keyword in ("binary", "nonnegative"):
+            self._require_present(items)
+        self.vocabulary.declared.update(names)
+        if keyword == "binary":
+            self.vocabulary.admit(names)
+        for name in names:
+            self._note_of(name, **_KINDS[keyword])
+            if keyword == "binary":
+                self._note_of(name, lower=Bound(ZERO, f"{name} >= 0"), upper=Bound(ONE, f"{name} <= 1"))
+        if keyword == "free":
+            self._close_at_zero(self.vocabulary.known.intersection(names))
+
+    def _require_present(self, items: list[Item]) -> None:
+        """A kind would have no effect on a name that stands for an expression."""
+        for item in items:
+            if item.name in self.base.substitutions or (self._objective and self._objective.name == item.name):
+                raise InputError(f"{item.name} stands for an expression", "write a constraint on it", item.offset)
+
+    def _close_at_zero(self, names: set[str]) -> None:
+        """`x > 0` on a free variable is `x >= 0`, whichever of the two statements came first."""
+        for name in names:
+            if (lower := self._variable(name).lower) and lower.strict and lower.value == ZERO:
+                self._note_of(name, lower=replace(lower, strict=False))
+        for constraint in [each for each in self._constraints.values() if each.strict] if names else ():
+            if (closed := replace(constraint, strict=False)).admitted_zero in names:
+                self._constraints.put(closed.label, closed)
+
+    def _choose(self, statement: Choose) -> None:
+        self._require_variables(statement.items)
+        self._require_present(statement.items)
+        self._require_constants(names_in(*statement.choices), self._values, statement.offset, "a choice")
+        values = [evaluate(choice, self._values) for choice in statement.choices]
+        if not all(map(math.isfinite, values)):
+            raise InputError("a choice has no finite value", "give a number", statement.offset)
+        names = [item.name for item in statement.items]
+        self.vocabulary.declared.update(names)
+        self.vocabulary.admit(names)
+        for name in names:
+            self._note_of(name, choices=tuple(statement.choices))
+            if min(values) < 0:
+                self._note_of(name, sign="free")
+
+    def _state_signs(self, statement: StateSigns) -> None:
+        for item in statement.positive:
+            if self._variable(item.name).sign == "free":
+                raise InputError(f"{item.name} is free", f'write "{item.name} >= 0" on its own line', item.offset)
+        named = self._objective.name if self._objective else None
+        for item in statement.nonnegative:
+            if not (item.name in self._constants or item.name in self.base.substitutions or item.name == named):
+                self._note_of(item.name, sign="nonnegative")
+                self.vocabulary.declared.add(item.name)
 
     def _variable(self, name: str) -> Variable:
         return self._records.get(name) or Variable(name)
 
     def _note_of(self, name: str, **facts: Any) -> None:
-        self._records[name] = replace(self._variable(name), **facts)
+        self._records.put(name, replace(self._variable(name), **facts))
 
     def _set_objective(self, statement: SetObjective) -> None:
         objective = Objective(self.base.without_eliminated(statement.expr), statement.maximize, statement.name)
@@ -120,6 +242,7 @@ class Draft:
         if name and (name in objective.names or name in self.vocabulary.known):
             raise InputError(f"{name} is already in the problem", "give the objective another name, or none")
         self.vocabulary.admit(objective.names)
+        self._has_replaced |= old is not None
         if old and old.implied:
             self._demote(old)
         elif old:
@@ -137,7 +260,8 @@ class Draft:
         lhs = self._reader.expression(implied.name)
         self.vocabulary.admit(names_in(lhs))
         label = self._next_label()
-        self._objective, self._constraints[label] = None, Constraint(label, lhs, "=", implied.expr)
+        self._objective = None
+        self._constraints.put(label, Constraint(label, lhs, "=", implied.expr))
         self.note(f"the first equation, for {implied.name}, is now the constraint {label} and not the objective")
 
     def _add(self, statement: AddConstraints) -> None:
@@ -159,11 +283,20 @@ class Draft:
             constraint = first if unchanged and not index else self._constraint(statement, sides, index)
             if constraint.label in self._constraints:
                 self.note(f"this replaces {constraint.label}")
-            self._constraints[constraint.label], self.focus = constraint, constraint.label
+                self._has_replaced = True
+            self._constraints.put(constraint.label, constraint)
+            self.focus = constraint.label
 
     def _constraint(self, statement: AddConstraints, sides: list[Expr], index: int) -> Constraint:
         label = statement.label + "_2" * index if statement.label else self._next_label()
-        return Constraint(label, sides[index], statement.relations[index], sides[index + 1], statement.must_have)
+        constraint = Constraint(label, sides[index], statement.relations[index], sides[index + 1], statement.must_have)
+        if statement.strict[index] and (name := constraint.admitted_zero) and self._is_signed(name):
+            return replace(constraint, strict=True)
+        return constraint
+
+    def _is_signed(self, name: str) -> bool:
+        """Whether this is a variable that cannot be negative, so that `> 0` differs from `>= 0`."""
+        return name not in self._constants and self._variable(name).sign != "free"
 
     def _set_bounds(self, sides: list[Expr], statement: AddConstraints) -> bool:
         low, middle, high = sides if statement.relations[0] == "<=" else sides[::-1]
@@ -178,7 +311,9 @@ class Draft:
         if self._variable(middle.name).lower or self._variable(middle.name).upper:
             self.note(f"this replaces the bounds on {middle.name}")
         name = middle.name
-        self._note_of(name, lower=Bound(low, f"{name} >= {brief(low)}"), upper=Bound(high, f"{name} <= {brief(high)}"))
+        typed_strict = statement.strict[0 if statement.relations[0] == "<=" else 1]
+        lower = Bound(low, f"{name} >= {brief(low)}", strict=typed_strict and low == ZERO and self._is_signed(name))
+        self._note_of(name, lower=lower, upper=Bound(high, f"{name} <= {brief(high)}"))
         return True
 
     def _next_label(self) -> str:
@@ -187,25 +322,54 @@ class Draft:
             self._last_number += 1
         return label
 
+    @staticmethod
+    def _require_constants(names: set[str], constants: Collection[str], offset: int, user: str) -> None:
+        if unknown := sorted(name for name in names if name not in constants):
+            hint = did_you_mean(unknown[0], constants, f"{user} may use numbers and earlier constants")
+            raise InputError(f"{unknown[0]} is not a constant", hint, offset)
+
+    def _require_unused(self, item: Item) -> None:
+        record = self._variable(item.name)
+        if record.sign == "nonnegative":  # `a, b >= 0` may come before their values
+            record = replace(record, sign="positive")
+        taken = item.name in self.base.substitutions or not replace(record, declared=False).is_ordinary
+        if taken or (self._objective and self._objective.name == item.name):
+            hint = f'to fix a variable write "sub {item.name} = ..."'
+            raise InputError(f"{item.name} is already in use", hint, item.offset)
+
+    def _values_with(self, new: dict[str, Expr | None]) -> dict[str, float]:
+        """The values that these definitions give or change. Raises CycleError if one would depend on itself."""
+        uses = names_in(*filter(None, new.values()))
+        if not self._used_by_constants.isdisjoint(new):
+            return values_of_constants({**self._constants, **new})
+        earlier = {name: number(self._values[name]) for name in uses if name in self._values}
+        return values_of_constants({**earlier, **new})
+
     def _define(self, items: list[Item]) -> None:
-        constants = dict(self._constants)
-        for name, offset, value in ((item.name, item.offset, item.value) for item in items):
-            taken = name in self.base.substitutions or not replace(self._variable(name), declared=False).is_ordinary
-            if taken or (self._objective and self._objective.name == name):
-                raise InputError(f"{name} is already in use", f'to fix a variable write "sub {name} = ..."', offset)
-            if value and (unknown := sorted(names_in(value) - constants.keys())):
-                hint = did_you_mean(unknown[0], constants, "a constant may use numbers and earlier constants")
-                raise InputError(f"{unknown[0]} is not a constant", hint, offset)
-            constants[name] = value
+        new: dict[str, Expr | None] = {}
+        for item in items:
+            self._require_unused(item)
+            if item.value:
+                self._require_constants(
+                    names_in(item.value).difference(new), self._constants, item.offset, "a constant"
+                )
+            new[item.name] = item.value
         try:
-            redefined = any(item.name in self._constants or (item.value and names_in(item.value)) for item in items)
-            values = values_of_constants(constants if redefined else {i.name: i.value for i in items})
+            values = self._values_with(new)
         except CycleError:
             raise InputError(f"{items[0].name} would depend on itself", "give it a number", items[0].offset) from None
         if bad := next((name for name, value in values.items() if not math.isfinite(value)), None):
             hint = "look for a division by zero, a negative root, or a value above 1e308"
             raise InputError(f"{bad} would have no finite value", hint, items[0].offset)
-        self._constants = constants
+        if not self._used_by_constants.isdisjoint(new):
+            self._values.clear()
+        for name, value in new.items():
+            self._constants.put(name, value)
+            self._values.pop(name, None)
+            if self._variable(name).sign == "nonnegative":
+                self._records.remove(name)
+        self._values.update(values)
+        self._used_by_constants |= names_in(*filter(None, new.values()))
         self.vocabulary.declared.update(item.name for item in items)
         self.vocabulary.mention_lookalikes(item.name for item in items if item.name not in self.vocabulary.known)
         self.vocabulary.known.update(item.name for item in items)
@@ -225,8 +389,18 @@ class Draft:
             if not math.isfinite(moves[name]):
                 raise InputError(f"{brief(item.value)} has no finite value", "give a number", item.offset)
             if moves[name] <= 0 and self._variable(name).sign != "free":
-                raise InputError(f"{name} must be positive", f'"free {name}" allows either sign', item.offset)
-        self._point.update(moves)
+                self._require_zero_admitted(item, moves[name])
+        for name, value in moves.items():
+            self._point.put(name, value)
+
+    def _require_zero_admitted(self, item: Item, value: float) -> None:
+        name = item.name
+        admitted = name in self.freeze().admits_zero
+        if value < 0:
+            least = "0 or more" if admitted else "positive"
+            raise InputError(f"{name} must be {least}", f'"free {name}" allows either sign', item.offset)
+        if not admitted:
+            raise InputError(f"{name} must be positive", f'"nonnegative {name}" allows 0', item.offset)
 
 
 def read_system(text: str) -> System:

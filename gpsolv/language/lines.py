@@ -62,7 +62,10 @@ def _without_prompt(text: str, commands: Collection[str]) -> str:
     ours = (
         label in ("gpsolv", "obj") or re.search("[<=≤≥]", rest) or re.match(r"(?i)(min|max|var|free|integer)\w* ", rest)
     )
-    return " " * match.end() + rest if ours or _command_of(rest, commands)[0] else text
+    command = _command_of(rest, commands)[0]
+    if command in LATER_COMMANDS and not re.fullmatch("[cC][0-9]+", label):
+        command = ""  # `x> factor` compares two variables
+    return " " * match.end() + rest if ours or command else text
 
 
 def _open_brackets(text: str) -> int:

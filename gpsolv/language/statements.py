@@ -7,7 +7,7 @@ from typing import cast
 
 from gpsolv.algebra.tree import Expr, Relation
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.lines import SUBJECT_TO, is_subject_to
+from gpsolv.language.lines import LATER_COMMANDS, SUBJECT_TO, is_subject_to
 from gpsolv.language.reading import Reader
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
@@ -18,6 +18,9 @@ _OBJECTIVE = re.compile(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAG
 _CALL = re.compile(r"\s*(?:min|max)\s*\(", _FLAGS)
 _NAMED = re.compile(rf"\s*({WORD})\s*=(?![<>=])")
 _DECLARATION = re.compile(r"\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))", _FLAGS)
+# These were plain names in 1.0, so they are keywords only on a line that could be no constraint.
+_LATER_DECLARATION = re.compile(r"\s*(nonnegative|binary|choose)(?:\s*$|\s+(?=[^<>=≤≥]*$))", _FLAGS)
+_CHOICE = re.compile(r"(.+?)\sfrom\b\s*", _FLAGS | re.DOTALL)
 _SUBJECT_TO = re.compile(
     rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:where|with|and)(?=\s+[\w(.]))\s*:?",
     _FLAGS,
@@ -25,6 +28,7 @@ _SUBJECT_TO = re.compile(
 _NAMED_OBJECTIVE = re.compile(rf"\s*({WORD})(?:\(\s*{WORD}(?:\s*,\s*{WORD})*\s*\))?\s*=(?![<>=])")
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
 _ALL_POSITIVE = re.compile(rf"\s*{WORD}(?:(?:{_ABOVE_ZERO})?\s*,\s*{WORD})+{_ABOVE_ZERO}\s*\.?\s*")
+_NAME_OR_ABOVE = re.compile(rf"({WORD})|>=|≥|>")
 _LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
 _RELATION = re.compile("[<>=≤≥]")
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
@@ -46,6 +50,7 @@ class AddConstraints:
     relations: list[Relation]
     label: str | None
     must_have: bool
+    strict: list[bool]  # for each relation, whether it was typed as < or >
 
 
 @dataclass(slots=True)
@@ -57,11 +62,26 @@ class Item:
 
 @dataclass(slots=True)
 class Declare:
-    keyword: str  # const, var, integer, free or set
+    keyword: str  # const, var, integer, free, nonnegative, binary or set
     items: list[Item]
 
 
-Statement = SetObjective | AddConstraints | Declare
+@dataclass(slots=True)
+class Choose:
+    items: list[Item]
+    choices: list[Expr]
+    offset: int  # of the first choice
+
+
+@dataclass(slots=True)
+class StateSigns:
+    """`x, y > 0` or `x, y >= 0`."""
+
+    positive: list[Item]
+    nonnegative: list[Item]
+
+
+Statement = SetObjective | AddConstraints | Declare | Choose | StateSigns
 
 
 def is_objective(text: str) -> bool:
@@ -72,7 +92,7 @@ def body_start(text: str) -> int:
     """Where the mathematics starts, after any keyword, label or objective's name."""
     if is_objective(text):
         return _objective_head(text)[2]
-    declaration = _DECLARATION.match(text)
+    declaration = _DECLARATION.match(text) or _LATER_DECLARATION.match(text)
     return declaration.end() if declaration else _constraint_head(text)[1]
 
 
@@ -85,6 +105,11 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         keyword = declaration[1].lower()
         return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
     if not _RELATION.search(text):
+        if declaration := _LATER_DECLARATION.match(text):
+            keyword = declaration[1].lower()
+            if keyword == "choose":
+                return _choice(text, declaration.end(), reader)
+            return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
         if is_subject_to(text):
             return None
         raise _neither(text, commands)
@@ -92,10 +117,7 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
     label, start = _constraint_head(text)
     if _ALL_POSITIVE.fullmatch(text, start):
-        if reader.vocabulary.declared.isdisjoint(re.findall(WORD, text[start:])):
-            return None
-        hint = 'leave this line out; for a "free" variable, write its own constraint'
-        raise InputError("variables are positive already", hint, start)
+        return _signs(text, start)
     if label and label[1] == "obj":
         raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
     _refuse_mistyped_keyword(text, start, reader, commands)
@@ -106,7 +128,37 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         if named := _NAMED.match(text, start):
             hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
         raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
-    return AddConstraints(sides.expressions, relations, label[1] if label else None, bool(label and label[2] == "!"))
+    return AddConstraints(
+        sides.expressions,
+        relations,
+        label=label[1] if label else None,
+        must_have=bool(label and label[2] == "!"),
+        strict=[text[token.offset] in "<>" and text[token.offset + 1] != "=" for token in sides.relations],
+    )
+
+
+def _signs(text: str, start: int) -> StateSigns:
+    """Each name takes the first relation after it."""
+    signs = StateSigns([], [])
+    group = signs.positive
+    for match in reversed(list(_NAME_OR_ABOVE.finditer(text, start))):
+        if match[1]:
+            group.append(Item(match[1], match.start(), None))
+        else:
+            group = signs.positive if match[0] == ">" else signs.nonnegative
+    return signs
+
+
+def _choice(text: str, start: int, reader: Reader) -> Choose:
+    head = _CHOICE.match(text, start)
+    if not head:
+        raise InputError("choose needs a name and its values", 'write "choose d from 16, 20, 25"', start)
+    stretches = _stretches(text, head.end(), at_every_comma=True)
+    return Choose(
+        items=list(_items(text[: head.end(1)], start, "var", reader)),
+        choices=[reader.expression(text, first, last) for first, last in stretches],
+        offset=head.end(),
+    )
 
 
 def _objective_head(text: str) -> tuple[bool, str | None, int]:
@@ -126,6 +178,7 @@ def _constraint_head(text: str) -> tuple[re.Match[str] | None, int]:
 def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Collection[str]) -> None:
     """`cosnt k = 2` and `expcet z = 3` would otherwise become constraints on new variables."""
     match = re.match(r"\s*([A-Za-z]{3,}) +[A-Za-z]", text) if start == 0 else None
+    commands = [name for name in commands if name not in LATER_COMMANDS] if match else ()
     if match and not reader.vocabulary.is_one_name(word := match[1]) and not set(word) <= reader.vocabulary.known:
         from difflib import get_close_matches
 
@@ -138,7 +191,7 @@ def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Co
 
 def _neither(text: str, commands: Collection[str]) -> InputError:
     word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
-    if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS])):
+    if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS, "nonnegative", "binary", "choose"])):
         return InputError(f'"{word[1]}" is not a command', f'{hint} A title needs "#"' if text.count(" ") > 1 else hint)
     if word:
         return InputError(f'"{word[1]}" is not a command', '"help" lists them; a title or a comment starts with "#"')
@@ -146,12 +199,12 @@ def _neither(text: str, commands: Collection[str]) -> InputError:
     return InputError("this line is neither a statement nor a command", hint)
 
 
-def _stretches(text: str, start: int) -> Iterator[tuple[int, int]]:
+def _stretches(text: str, start: int, at_every_comma: bool = False) -> Iterator[tuple[int, int]]:
     """Between the commas that stand outside brackets. One between digits is left for the parser to explain."""
     depth = 0
     for index in range(start, len(text)):
         depth += (text[index] in "([") - (text[index] in ")]")
-        if text[index] == "," and not depth and not text[index + 1 : index + 2].isdigit():
+        if text[index] == "," and not depth and (at_every_comma or not text[index + 1 : index + 2].isdigit()):
             yield start, index
             start = index + 1
     yield start, len(text)

@@ -64,6 +64,9 @@ class Vocabulary:
                 product = "*".join(re.findall(_SUBSCRIPTED, name))
                 self._warn(f'read {name} as one name; write "{product}" for a product')
 
+    def forget_warnings(self) -> None:
+        self._warnings.clear()
+
     def _warn(self, text: str) -> None:
         """A generated model may repeat one habit thousands of times."""
         if text not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
@@ -129,7 +132,7 @@ class Vocabulary:
 
     def _check_products(self, tokens: list[Token]) -> None:
         found = {token.text: token.offset for token in reversed(tokens) if token.kind == "name"}
-        fresh = found.keys() - self.known
+        fresh = set(found) - self.known
         self.known |= fresh
         try:
             for word in sorted(filter(self._may_be_product, fresh)):

@@ -14,7 +14,20 @@ from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
 from gpsolv.shell.session import Session
 
-_STARTERS = (*COMMAND_NAMES, "exit", "min", "max", "const", "var", "integer", "free", "set")
+_STARTERS = (
+    *COMMAND_NAMES,
+    "exit",
+    "min",
+    "max",
+    "const",
+    "var",
+    "integer",
+    "free",
+    "set",
+    "nonnegative",
+    "binary",
+    "choose",
+)
 _PIECES = re.compile(rf"(?P<comment>#.*)|(?P<word>[^\W\d]\w*)|(?P<number>{NUMBER})|(?P<relation>[<>=≤≥]+)|(?P<other>.)")
 _STYLES = {"comment": "ansibrightblack", "number": "ansimagenta", "relation": "ansiyellow"}
 

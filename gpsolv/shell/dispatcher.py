@@ -17,6 +17,7 @@ from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
 from gpsolv.shell.session import Session
 
 _COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
+_NEED_NO_PROBLEM = frozenset(("echo", "pause", "help", "examples"))
 
 
 def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool = False) -> list[GpsolvError]:
@@ -106,15 +107,24 @@ def _run_line(session: Session, line: Line, preview: Preview) -> None:
 def _run_command(session: Session, line: Line) -> None:
     command = find_command(line.command)
     whole = Arguments(session, line.text.rstrip(), 0, line.raw[: len(line.text.rstrip())])
-    before, done, undone, history = session.workspace, session.done, session.undone, len(session.history)
-    session.done, session.undone, session.command_started = done.copy(), undone.copy(), time.monotonic()
+    arguments = whole.tail(line.arguments)
+    session.command_started = time.monotonic()
+    if command.name in _NEED_NO_PROBLEM:
+        session.show(command.run(session, arguments))
+        return
+    before = session.workspace
+    done, undone = session.done, session.undone
+    steps, lines = len(done), len(session.history)
     try:
-        session.show(command.run(session, whole.tail(line.arguments)))
+        session.show(command.run(session, arguments))
     except (Exception, KeyboardInterrupt):
-        session.workspace, session.done, session.undone = before, done, undone
+        session.workspace = before
+        session.done, session.undone = done, undone
         raise
     finally:
-        del session.history[history:]  # a file that is read counts as one line
+        # A file that is read counts as one line, and as one step.
+        del session.history[lines:]
+        del done[steps:]
     if command.name not in ("undo", "redo"):
         session.done, session.undone = done, undone
         if session.workspace is not before:

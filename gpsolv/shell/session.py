@@ -84,19 +84,29 @@ class Session:
         self.files_read = 0
         self.last_sweep: tuple[Workspace, Sweep] | None = None  # with the state that it was made in
         self._workspace = Workspace()
-        self._drafting: tuple[StatementRun, Draft] | None = None
+        self._draft: Draft | None = None  # kept between commands, since making one takes a pass through the problem
+        self._run: StatementRun | None = None  # the statements that the draft is taking
+        self._is_behind = False  # whether the draft holds statements that the workspace lacks
         self._cuts_reported: set[str] = set()
 
     @property
     def workspace(self) -> Workspace:
-        if self._drafting:
-            run, draft = self._drafting
-            self._workspace, self._drafting = run.finished(draft, self.note) if run.statements else run.before, None
+        if self._is_behind:
+            assert self._run
+            assert self._draft
+            self._workspace = self._run.finished(self._draft, self.note)
+            self._is_behind = False
+            if not self._draft.fits(self._workspace.system):
+                self._run = None
         return self._workspace
 
     @workspace.setter
     def workspace(self, workspace: Workspace) -> None:
-        self._workspace, self._drafting = workspace, None
+        if self._is_behind:
+            self._draft = None
+        self._workspace = workspace
+        self._run = None
+        self._is_behind = False
 
     @property
     def system(self) -> System:
@@ -132,31 +142,41 @@ class Session:
     def state(self, text: str, preview: Preview, commands: frozenset[str]) -> None:
         """Carries out a statement."""
         moves_point = text.lstrip()[:4].lower() == "set "
-        if (
-            not self._drafting
-            or not self._drafting[0].statements
-            or (self._drafting[1].base.unreduced and not moves_point)
-        ):
-            start = self.system if moves_point else self._unreduced()
-            if not (start.objective or start.constraints):
-                self._cuts_reported = set()
-            self._drafting = StatementRun(self.workspace, start), Draft(start, self.note)
-            self._drafting[1].vocabulary.reported = self._cuts_reported
-        run, draft = self._drafting
+        run, draft = self._run, self._draft
+        if not (run and draft and self._joins(run, preview)) or (draft.base.unreduced and not moves_point):
+            run, draft = self._begin_run(self.system if moves_point else self._unreduced())
         draft.read(text, preview, commands)
         if not (run.statements or moves_point) and run.before.system.unreduced:
             self.note(_TAKEN_BACK)
         self.record(text, (run, len(run.statements)))
         run.statements.append((text, preview))
+        self._is_behind = True
+
+    def _joins(self, run: StatementRun, preview: Preview) -> bool:
+        """A file's statements are one run, so that no copy of the problem is kept for each command between them."""
+        return bool(run.statements) and (self._is_behind or run.statements[-1][1] is preview)
+
+    def _begin_run(self, start: System) -> tuple[StatementRun, Draft]:
+        if not (start.objective or start.constraints):
+            self._cuts_reported = set()
+        self._run = StatementRun(self.workspace, start)
+        if self._draft and self._draft.fits(start):
+            self._draft.resume(start)
+        else:
+            self._draft = Draft(start, self.note)
+        self._draft.vocabulary.reported = self._cuts_reported
+        return self._run, self._draft
 
     def record(self, line: str, before: Workspace | tuple[StatementRun, int]) -> None:
         self.done.append(Step(line.strip(), before))
         self.undone = []
 
     def undo(self, count: int = 1) -> list[str]:
+        self.done, self.undone = self.done.copy(), self.undone.copy()  # a command that fails puts the old ones back
         return self._travel(self.done, self.undone, count, "undo")
 
     def redo(self, count: int = 1) -> list[str]:
+        self.done, self.undone = self.done.copy(), self.undone.copy()
         return self._travel(self.undone, self.done, count, "redo")
 
     def _travel(self, source: list[Step], target: list[Step], count: int, verb: str) -> list[str]:
@@ -172,7 +192,8 @@ class Session:
 
     def show(self, blocks: Blocks) -> None:
         if blocks:
-            self.output.show(blocks, self.system.program_style)
+            pending = self._draft if self._is_behind else None
+            self.output.show(blocks, pending.vocabulary.program_style if pending else self.system.program_style)
 
     def note(self, text: str) -> None:
         self.output.note(text)

@@ -63,7 +63,7 @@ def test_a_damaged_saved_line_is_refused():
 def test_a_saved_file_that_is_cut_short_or_from_the_future_is_refused():
     text = (RELEASED / "format1_mx.alg").read_text()
     assert "lost its end" in run(text[: text.index("restore system")]).err
-    assert "by a later gpsolv" in run(text.replace("format 1", "format 2")).err
+    assert "by a later gpsolv" in run(text.replace("format 1", "format 3")).err
 
 
 def test_a_full_disk_leaves_the_old_file_whole(tmp_path, monkeypatch):

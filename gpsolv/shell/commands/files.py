@@ -1,19 +1,15 @@
 """Reading and saving."""
 
-import json
 import os
 import time
-from dataclasses import replace
 from pathlib import Path
 
 from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, Table, counted, say
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import saved_text
-from gpsolv.formats.saved_details import with_details
+from gpsolv.formats.saved import restored, saved_text
 from gpsolv.formats.writing import write_atomically
 from gpsolv.language.decoding import cleaned
-from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.dispatcher import run_file
@@ -104,30 +100,5 @@ def _described(path: Path) -> tuple[str, str]:
 )
 def restore(session: Session, args: Arguments) -> Blocks:
     part, _, data = args.raw.partition(" ")
-    try:
-        session.workspace = _restored(session.workspace, part, data)
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError):
-        raise args.error(
-            "this saved line is damaged, or from a later version", "read a copy that was not edited"
-        ) from None
+    session.workspace = restored(session.workspace, part, data)
     return []
-
-
-def _restored(workspace: Workspace, part: str, data: str) -> Workspace:
-    """A preprocessed system is read after its original, which stands as its parent until it is whole."""
-    systems, parents = workspace.systems, workspace.parents
-    if part in ("next", "unreduced"):
-        return Workspace((*systems, System()), (*parents, None if part == "next" else len(systems) - 1), len(systems))
-    if part == "system":
-        system = with_details(workspace.system, json.loads(data))
-        if parents[-1] is not None:
-            return Workspace(
-                (*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2
-            )
-        return workspace.with_system(system)
-    layout = json.loads(data)
-    parents, selected, focus = tuple(layout["parents"]), range(len(systems))[layout["selected"]], layout["focus"]
-    in_order = all(parent is None or parent in range(index) for index, parent in enumerate(parents))
-    if part != "workspace" or len(parents) != len(systems) or not in_order:
-        raise ValueError(part)
-    return Workspace(systems, parents, selected, focus if focus in systems[selected].constraints else OBJECTIVE)

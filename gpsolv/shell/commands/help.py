@@ -18,7 +18,10 @@ _STATEMENTS = {
     "const": ("const rho = 1.23", "A named constant."),
     "var": ("var width, AR", "Names that are never cut into letters."),
     "integer": ("integer n", "A whole-number variable."),
-    "free": ("free u", "A variable of either sign; all others are positive."),
+    "free": ("free u", "A variable of either sign; by default they are positive."),
+    "nonnegative": ("nonnegative x", "A variable that may also be 0; x, y >= 0 says the same."),
+    "binary": ("binary b", "A variable that is 0 or 1."),
+    "choose": ("choose d from 16, 20, 25", "A variable that takes one of these values."),
     "set": ("set x = 2, y = 3", "Move the current point."),
 }
 
