@@ -52,6 +52,10 @@ def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
     return Vocabulary(known, declared, system.program_style, note)
 
 
+def _used_by(constants: Mapping[str, Expr | None]) -> set[str]:
+    return names_in(*(value for value in constants.values() if value))
+
+
 class _Part(dict[str, _Value]):
     """One of a System's mappings while it is written to. It is copied out only after a change."""
 
@@ -90,7 +94,7 @@ class Draft:
         self._records = _Part(base.records)
         self._point = _Part(base.point)
         self._values = dict(base.constant_values)
-        self._used_by_constants = names_in(*filter(None, base.constants.values()))
+        self._used_by_constants = _used_by(base.constants)
         self._has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self._last_number = 0
         self._scientific = ""
@@ -339,7 +343,7 @@ class Draft:
 
     def _values_with(self, new: dict[str, Expr | None]) -> dict[str, float]:
         """The values that these definitions give or change. Raises CycleError if one would depend on itself."""
-        uses = names_in(*filter(None, new.values()))
+        uses = _used_by(new)
         if not self._used_by_constants.isdisjoint(new):
             return values_of_constants({**self._constants, **new})
         earlier = {name: number(self._values[name]) for name in uses if name in self._values}
@@ -369,7 +373,7 @@ class Draft:
             if self._variable(name).sign == "nonnegative":
                 self._records.remove(name)
         self._values.update(values)
-        self._used_by_constants |= names_in(*filter(None, new.values()))
+        self._used_by_constants |= _used_by(new)
         self.vocabulary.declared.update(item.name for item in items)
         self.vocabulary.mention_lookalikes(item.name for item in items if item.name not in self.vocabulary.known)
         self.vocabulary.known.update(item.name for item in items)

@@ -1,0 +1,63 @@
+"""Signs that a name was mistyped: a variable that runs away beside a name like it, or a constant that nothing uses."""
+
+import re
+from collections.abc import Collection
+from itertools import islice
+
+from gpsolv.algebra.tree import names_in
+from gpsolv.document.blocks import listing
+from gpsolv.model.system import System
+
+_LIKENESS = 0.8  # by difflib's ratio: W_bat and W_batt are alike, C_L and C_D are not
+_MOST_SUSPECTS = 5  # each is compared with every name
+_INDEX = re.compile(r"[0-9]+|\[.*?\]")
+
+
+def likely_slips(system: System, runaway: Collection[str]) -> str:
+    """Sentences that point out what may have been mistyped, or "" if nothing seems to be."""
+    sentences = (_case_clash(system, runaway) or _near_miss(system, runaway), _unused_constants(system))
+    return " ".join(filter(None, sentences))
+
+
+def _case_clash(system: System, runaway: Collection[str]) -> str:
+    spellings: dict[str, list[str]] = {name.casefold(): [] for name in runaway}
+    for name in (*system.variables, *system.constants) if runaway else ():
+        if name.casefold() in spellings:
+            spellings[name.casefold()].append(name)
+    for alike in spellings.values():
+        if len(alike) > 1:
+            return f"{listing(alike)} differ only in case, and are different names; if they are one, spell them alike."
+    return ""
+
+
+def _near_miss(system: System, runaway: Collection[str]) -> str:
+    """Names that differ only in their numbers, as x10 and x11 do, are members of a family and no slip."""
+    if not runaway:
+        return ""
+    from difflib import get_close_matches
+
+    by_stem = {_INDEX.sub("", name): name for name in (*system.variables, *system.constants)}
+    for name in islice(runaway, _MOST_SUSPECTS):
+        stem = _INDEX.sub("", name)
+        if close := get_close_matches(stem, by_stem.keys() - {stem}, n=1, cutoff=_LIKENESS):
+            return f"{name} and {by_stem[close[0]]} are different names; if one is a typo, spell them alike."
+    return ""
+
+
+def _unused_constants(system: System) -> str:
+    if not system.constants:
+        return ""
+    used = system.remembered("used_constants", lambda: _in_equations(system))
+    used = used | names_in(*(value for value in system.constants.values() if value))
+    unused = [name for name in system.constants if name not in used]
+    if len(unused) > 1:
+        return f"The constants {listing(unused)} are not used."
+    return f"The constant {unused[0]} is not used." if unused else ""
+
+
+def _in_equations(system: System) -> set[str]:
+    choices = [choice for variable in system.records.values() for choice in variable.choices]
+    names = names_in(*system.substitutions.values(), *choices)
+    names.update(system.objective.names if system.objective else ())
+    names.update(*(each.names for each in (*system.constraints.values(), *system.bounds)))
+    return names.intersection(system.constants)
