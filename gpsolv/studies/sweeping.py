@@ -21,6 +21,7 @@ from gpsolv.lowering.form import size_of
 from gpsolv.lowering.lowered import Lowered, lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
+from gpsolv.reshape.upkeep import after_edit
 from gpsolv.solving.routes import solve, solve_lowered
 
 Constants = Mapping[str, float]
@@ -51,8 +52,12 @@ class Sweep:
         for constants, solution in self.points:
             if constants and solution.dual is not None and not solution.sensitivities:
                 system = self.system.with_constant_values(constants)
-                lowered = lowered.with_constants(system) if lowered else lower(system)
-                solution = replace(solution, sensitivities=constant_sensitivities(lowered, _proof(lowered, solution)))
+                restored, _ = after_edit(system)
+                if restored is system:
+                    here = lowered = lowered.with_constants(system) if lowered else lower(system)
+                else:
+                    here = lower(restored)
+                solution = replace(solution, sensitivities=constant_sensitivities(here, _proof(here, solution)))
             yield SweepPoint(constants, solution)
 
 
@@ -82,6 +87,9 @@ class _Walker:
 
     def solve(self, constants: Constants) -> Solution:
         started, system, lowered = perf_counter(), self.system.with_constant_values(constants), None
+        restored, _ = after_edit(system)
+        if restored is not system:  # an equation has another form here, so nothing is shared with the other points
+            return solve(restored)
         with suppress(GpsolvError):  # the general path below reports it, or copes
             lowered = self.lowered.with_constants(system) if self.lowered else lower(system)
         if lowered is None or lowered.obstacle or lowered.contradictions:

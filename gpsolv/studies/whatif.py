@@ -13,9 +13,15 @@ from gpsolv.errors import InputError, NotApplicable, did_you_mean
 from gpsolv.lowering.lowered import lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.reshape.upkeep import after_edit
 
 
 def with_numbers(system: System, values: Mapping[str, float]) -> System:
+    """The problem with other numbers. An equation whose form relied on the old ones goes back to an earlier form."""
+    return after_edit(renumbered(system, values))[0]
+
+
+def renumbered(system: System, values: Mapping[str, float]) -> System:
     """Each key is a constant's name, or `LABEL.N` for the coefficient of the Nth term on that equation's left side."""
     for key, value in values.items():
         label, dot, position = key.partition(".")
