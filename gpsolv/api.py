@@ -18,7 +18,7 @@ from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.solvers.catalogue import register_method
 from gpsolv.solvers.interface import Options
-from gpsolv.studies.whatif import with_numbers
+from gpsolv.studies.whatif import renumbered
 
 if TYPE_CHECKING:
     import sympy
@@ -125,7 +125,7 @@ def solve(
         raise InputError("constraints, maximize and free go with a SymPy objective", "write them in the text")
     session.run(problem)
     if values:
-        session._session.edit(with_numbers(session._session.editable(), values))
+        session._session.edit(renumbered(session._session.editable(), values))
     return session.solve(method)
 
 

@@ -1,103 +1,222 @@
-"""The value of a tree at a point."""
+"""The value of a tree: one fold, in whichever arithmetic is needed."""
 
 import decimal
 import math
-from collections.abc import Callable, Mapping
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from fractions import Fraction
+from typing import Any, NamedTuple
 
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 
-_WIDE = decimal.Context(prec=20, Emax=10**15, Emin=-(10**15), traps=[decimal.InvalidOperation, decimal.DivisionByZero])
-_FLOAT_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "pi": lambda: math.pi,
-    "sqrt": math.sqrt,
-    "exp": math.exp,
-    "ln": math.log,
-    "log10": math.log10,
-    "abs": abs,
-    "max": max,
-    "min": min,
-}
-_WIDE_FUNCTIONS: dict[str, Callable[..., Decimal]] = {
-    "pi": lambda: Decimal(math.pi),
-    "sqrt": Decimal.sqrt,
-    "exp": Decimal.exp,
-    "ln": Decimal.ln,
-    "log10": Decimal.log10,
-    "abs": abs,
-    "max": max,
-    "min": min,
-}
+_CANCELLATION = 1e-3  # a sum that is a smaller share of its largest term has lost too many digits
+_STEEP_POWER = 1e3  # a larger exponent magnifies its base's rounding as much
+_SMALLEST_FLOAT = 1e-300
+_WIDE_DIGITS, _MOST_DIGITS = 40, 1500
+_MOST_EXACT_BITS = 4000
+_PI = Decimal("3.14159265358979323846264338327950288419716939937510582097494")
+
+
+class Arithmetic(NamedTuple):
+    """The meaning of each kind of node."""
+
+    number: Callable[[Fraction], Any]
+    value: Callable[[Any], Any]  # of a name, from what was given for it
+    add: Callable[[Sequence[Any]], Any]
+    multiply: Callable[[Sequence[Any]], Any]
+    divide: Callable[[Any, Any], Any]
+    power: Callable[[Any, Any], Any]
+    functions: Mapping[str, Callable[..., Any]]
+
+
+def fold(expr: Expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    """Evaluates from the leaves up. Raises KeyError for a name with no value, and whatever the arithmetic raises."""
+    if type(expr) is Sym:
+        return arithmetic.value(values[expr.name])
+    if type(expr) is Num:
+        return arithmetic.number(expr.value)
+    if type(expr) is Pow:
+        return arithmetic.power(fold(expr.base, values, arithmetic), fold(expr.exponent, values, arithmetic))
+    if type(expr) is Mul:
+        return arithmetic.multiply([fold(factor, values, arithmetic) for factor in expr.factors])
+    if type(expr) is Add:
+        return arithmetic.add([fold(term, values, arithmetic) for term in expr.terms])
+    if type(expr) is Div:
+        return arithmetic.divide(fold(expr.top, values, arithmetic), fold(expr.bottom, values, arithmetic))
+    if type(expr) is Neg:
+        return -fold(expr.operand, values, arithmetic)
+    assert type(expr) is Call
+    return arithmetic.functions[expr.function](*(fold(each, values, arithmetic) for each in expr.arguments))
 
 
 def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
-    """NaN where the expression is undefined or a name has no value; infinity beyond the range of a float."""
+    """NaN where the expression is undefined or a name has no value; infinity beyond the range of a float.
+
+    Where floats would lose the value to rounding, as in ln(1 + 5/B) at B = 1e16, it is worked out in wide arithmetic.
+    """
     try:
-        return _in_floats(expr, values)
+        return fold(expr, values, _FLOATS)
     except (ValueError, KeyError):
         return math.nan
     except ArithmeticError:
         return float(evaluate_wide(expr, values))
 
 
-def evaluate_wide(expr: Expr, values: Mapping[str, float]) -> Decimal:
-    """The same with a far wider range, for values such as 30^-250 and for their logarithms."""
-    with decimal.localcontext(_WIDE):
-        try:
-            return _in_decimals(expr, values)
-        except (ArithmeticError, KeyError):
-            return Decimal("NaN")
+def evaluate_wide(expr: Expr, values: Mapping[str, float | Decimal]) -> Decimal:
+    """The value with a far wider range, and with digits enough that no term of a sum is lost in another.
+
+    A float stands for the shortest decimal that gives it back, which is the one that is printed.
+    """
+    digits = _WIDE_DIGITS
+    while True:
+        sums = _WatchedSums()
+        traps = [decimal.InvalidOperation, decimal.DivisionByZero]
+        with decimal.localcontext(decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)):
+            try:
+                result = fold(expr, values, _DECIMALS._replace(add=sums.add))
+            except (ArithmeticError, KeyError):
+                result = Decimal("NaN")
+        # A second-order effect, such as exp(u) - 1 - u, needs twice the spread.
+        needed = min(_WIDE_DIGITS // 2 + 2 * sums.spread, _MOST_DIGITS)
+        if needed <= digits:
+            return result
+        digits = needed
 
 
-def _in_floats(expr: Expr, values: Mapping[str, float]) -> float:
-    """Raises an ArithmeticError when a step may have left the range of a float."""
-    if type(expr) is Sym:
-        return float(values[expr.name])
-    if type(expr) is Num:
-        top, bottom = expr.value.as_integer_ratio()
-        return _in_range(top / bottom) if top else 0.0
-    if type(expr) is Pow:
-        base = _in_floats(expr.base, values)
-        result = math.pow(base, _in_floats(expr.exponent, values))
-        return _in_range(result) if base else result
-    if type(expr) is Mul:
-        factors = [_in_floats(factor, values) for factor in expr.factors]
-        return _in_range(math.prod(factors)) if all(factors) else 0.0
-    match expr:
-        case Add(terms):
-            return math.fsum([_in_floats(term, values) for term in terms])
-        case Neg(operand):
-            return -_in_floats(operand, values)
-        case Div(dividend, divisor):
-            above = _in_floats(dividend, values)
-            result = above / _in_floats(divisor, values)
-            return _in_range(result) if above else result
-    assert isinstance(expr, Call)
-    return _FLOAT_FUNCTIONS[expr.function](*(_in_floats(argument, values) for argument in expr.arguments))
+def evaluate_exactly(expr: Expr, definitions: Mapping[str, Expr | None]) -> Fraction | None:
+    """The value as a fraction, where each name stands for its definition; None if it is no fraction of modest size."""
+    known: dict[Expr, Fraction] = {}
+
+    def defined(definition: Expr | None) -> Fraction:
+        if definition is None:
+            raise ArithmeticError
+        if definition not in known:
+            known[definition] = fold(definition, definitions, arithmetic)
+        return known[definition]
+
+    arithmetic = _FRACTIONS._replace(value=defined)
+    with suppress(ArithmeticError, KeyError, RecursionError):
+        return fold(expr, definitions, arithmetic)
+    return None
+
+
+# Floats. Each step raises an ArithmeticError where its result cannot be trusted.
 
 
 def _in_range(value: float) -> float:
-    if not 1e-300 < abs(value) < math.inf:
+    if not _SMALLEST_FLOAT < abs(value) < math.inf:
         raise ArithmeticError
     return value
 
 
-def _in_decimals(expr: Expr, values: Mapping[str, float]) -> Decimal:
-    match expr:
-        case Sym(name):
-            return +Decimal(float(values[name]))
-        case Num(value):
-            return Decimal(value.numerator) / value.denominator
-        case Pow(base, exponent):
-            bottom, power = _in_decimals(base, values), _in_decimals(exponent, values)
-            return Decimal("NaN") if not bottom and power < 0 else bottom**power if power else Decimal(1)
-        case Mul(factors):
-            return math.prod((_in_decimals(factor, values) for factor in factors), start=Decimal(1))
-        case Add(terms):
-            return sum((_in_decimals(term, values) for term in terms), Decimal(0))
-        case Neg(operand):
-            return -_in_decimals(operand, values)
-        case Div(dividend, divisor):
-            return _in_decimals(dividend, values) / _in_decimals(divisor, values)
-        case Call(function, arguments):
-            return _WIDE_FUNCTIONS[function](*(_in_decimals(argument, values) for argument in arguments))
+def _float_number(value: Fraction) -> float:
+    top, bottom = value.as_integer_ratio()
+    return _in_range(top / bottom) if top else 0.0
+
+
+def _float_sum(terms: Sequence[float]) -> float:
+    result = math.fsum(terms)
+    if abs(result) < _CANCELLATION * max(map(abs, terms)):
+        raise ArithmeticError
+    return result
+
+
+def _float_power(base: float, exponent: float) -> float:
+    if abs(exponent) > _STEEP_POWER:
+        raise ArithmeticError
+    result = math.pow(base, exponent)
+    return _in_range(result) if base else result
+
+
+def _away_from_one(value: float) -> float:
+    if abs(value - 1) < _CANCELLATION:
+        raise ArithmeticError
+    return value
+
+
+_CORNERS: dict[str, Callable[..., Any]] = {"abs": abs, "max": max, "min": min}
+_FLOATS = Arithmetic(
+    number=_float_number,
+    value=float,
+    add=_float_sum,
+    multiply=lambda factors: _in_range(math.prod(factors)) if all(factors) else 0.0,
+    divide=lambda top, bottom: _in_range(top / bottom) if top else top / bottom,
+    power=_float_power,
+    functions={
+        "pi": lambda: math.pi,
+        "sqrt": math.sqrt,
+        "exp": lambda value: _in_range(math.exp(value)),
+        "ln": lambda value: math.log(_away_from_one(value)),
+        "log10": lambda value: math.log10(_away_from_one(value)),
+        **_CORNERS,
+    },
+)
+
+
+# Decimals
+
+
+class _WatchedSums:
+    def __init__(self) -> None:
+        self.spread = 0  # the most powers of ten between two terms of one sum
+
+    def add(self, terms: Sequence[Decimal]) -> Decimal:
+        sizes = [term.adjusted() for term in terms if term and term.is_finite()]
+        if sizes and (spread := max(sizes) - min(sizes)) < _MOST_DIGITS:  # past that, more digits would not help
+            self.spread = max(self.spread, spread)
+        return sum(terms, Decimal(0))
+
+
+def _decimal_power(base: Decimal, exponent: Decimal) -> Decimal:
+    if not base and exponent < 0:
+        raise ZeroDivisionError
+    return base**exponent if exponent else Decimal(1)
+
+
+def _positive(value: Decimal) -> Decimal:
+    if not value > 0:
+        raise ArithmeticError
+    return value
+
+
+_DECIMALS = Arithmetic(
+    number=lambda value: Decimal(value.numerator) / value.denominator,
+    value=lambda value: value if isinstance(value, Decimal) else Decimal(repr(float(value))),
+    add=sum,
+    multiply=math.prod,
+    divide=operator.truediv,
+    power=_decimal_power,
+    functions={
+        "pi": lambda: +_PI,
+        "sqrt": Decimal.sqrt,
+        "exp": Decimal.exp,
+        "ln": lambda value: _positive(value).ln(),
+        "log10": lambda value: _positive(value).log10(),
+        **_CORNERS,
+    },
+)
+
+
+# Fractions
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _exact_product(factors: Sequence[Fraction]) -> Fraction:
+    if sum(map(_bits, factors)) > _MOST_EXACT_BITS:
+        raise ArithmeticError
+    return math.prod(factors, start=Fraction(1))
+
+
+def exact_power(base: Fraction, exponent: Fraction | int) -> Fraction:
+    """Raises an ArithmeticError unless the exponent is whole and the result of modest size."""
+    if exponent.denominator != 1 or (_bits(base) - 1) * abs(exponent.numerator) > _MOST_EXACT_BITS:
+        raise ArithmeticError
+    return base**exponent.numerator
+
+
+_FRACTIONS = Arithmetic(Fraction, Fraction, sum, _exact_product, operator.truediv, exact_power, _CORNERS)

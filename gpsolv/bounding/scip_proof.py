@@ -16,8 +16,8 @@ from gpsolv.algebra import tree
 from gpsolv.bounding.intervals import Interval, enclose
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.smooth import UNDEFINED, Smooth
-from gpsolv.lowering.tape import Tape
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.tape import UNDEFINED, Tape
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.interface import Iteration, Options
@@ -138,7 +138,7 @@ def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: fl
 
 def _cleared(row: tree.Expr, system: System) -> tree.Expr:
     """Multiplied by its denominators, if that leaves a quadratic, for which SCIP has much closer relaxations."""
-    expander = Expander(system.constant_values, system.free)
+    expander = Expander(system)
     try:
         terms = expander.expand(row)
     except GpsolvError:

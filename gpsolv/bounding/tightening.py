@@ -64,7 +64,7 @@ def _choices(smooth: Smooth, cutoff: float | None) -> list[Choice]:
         rows.append(Add((smooth.minimised, number(-cutoff))))
     choices = []
     for row in rows:
-        expander = Expander(system.constant_values, system.free)
+        expander = Expander(system)
         try:
             terms = expander.joined(expander.expand(row))
         except GpsolvError:

@@ -13,11 +13,11 @@ from functools import cached_property
 
 import numpy as np
 
+from gpsolv.lowering.dual import balancing_weights, log_dual
 from gpsolv.lowering.program import Program
-from gpsolv.numerics.arrays import Flags, Floats, dot
-from gpsolv.numerics.least_squares import nonnegative_least_squares
+from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.normal_equations import least_squares
-from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY
+from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
 
 DENSE_ENTRIES = 200_000
 _NEARLY_TIGHT = 1e-5
@@ -31,7 +31,7 @@ class Certificate:
 
     @cached_property
     def log_rows(self) -> Floats:
-        return rows_and_shares(self.program, self.log_point)[0]
+        return self.program.log_rows_and_shares(self.log_point)[0]
 
     @cached_property
     def multipliers(self) -> Floats:
@@ -39,20 +39,23 @@ class Certificate:
 
     @cached_property
     def log_bound(self) -> float:
-        program, weights = self.program, self.weights
-        used = weights != 0
-        shares = weights[used] / self.multipliers[program.term_rows[used]]
-        rounding = abs(dot(program.exponents.transposed_times(weights), self.log_point))
-        return float((weights[used] * (program.log_coefficients[used] - np.log(shares))).sum() - rounding)
+        imbalance = abs(dot(self.program.exponents.transposed_times(self.weights), self.log_point))
+        return log_dual(self.program, self.weights) - float(imbalance)
 
     @cached_property
     def violations(self) -> Floats:
         return np.where(self.program.equalities, np.abs(self.log_rows), np.maximum(self.log_rows, 0))[1:]
 
     @cached_property
+    def rounding(self) -> float:
+        """How far the last digits of the coefficients can move the bound, which matters when the weights are huge."""
+        return ROUNDING / 16 * float(dot(np.abs(self.weights), 1 + np.abs(self.program.log_coefficients)))
+
+    @cached_property
     def gap(self) -> float:
         """With what the point gains by breaking constraints, which is far from small when there is no interior."""
-        return abs(float(self.log_rows[0]) - self.log_bound) + float(dot(np.abs(self.multipliers[1:]), self.violations))
+        gained = float(dot(np.abs(self.multipliers[1:]), self.violations))
+        return abs(float(self.log_rows[0]) - self.log_bound) + gained + self.rounding
 
     @cached_property
     def overshoot(self) -> float:
@@ -73,26 +76,6 @@ def certify(program: Program, log_point: Floats, weights: Floats | None) -> Cert
     if not (found and found[0].proves()) and (implied := _implied_weights(program, log_point)) is not None:
         found.append(Certificate(program, log_point, implied))
     return min(found, key=lambda certificate: certificate.gap, default=None)
-
-
-def rows_and_shares(program: Program, log_point: Floats) -> tuple[Floats, Floats]:
-    """The logarithm of each row's value, and each term's share of its row."""
-    logs = program.log_terms(log_point)
-    largest = np.maximum.reduceat(logs, program.starts[:-1])
-    scaled = np.exp(logs - largest[program.term_rows])
-    sums = program.row_sums(scaled)
-    return largest + np.log(sums), scaled / sums[program.term_rows]
-
-
-def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
-    """Of the chosen rows' logarithms, as a dense matrix."""
-    exponents = program.exponents
-    owners = program.term_rows[exponents.entry_rows]
-    kept = rows[owners]
-    gradients = np.zeros((int(rows.sum()), exponents.columns))
-    places = (np.cumsum(rows) - 1)[owners[kept]], exponents.indices[kept]
-    np.add.at(gradients, places, (exponents.data * shares[exponents.entry_rows])[kept])
-    return gradients
 
 
 def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
@@ -116,14 +99,9 @@ def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
 
 
 def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
-    """Each term's share, times the multiplier by which the tight rows best balance the objective's gradient."""
-    log_rows, shares = rows_and_shares(program, log_point)
+    log_rows, shares = program.log_rows_and_shares(log_point)
     tight = program.equalities | (log_rows > -_NEARLY_TIGHT)
-    tight[0] = True
     broken = log_rows[1:].max(initial=0.0) > _NEARLY_TIGHT  # then no weights prove it optimal, so spend little
-    if tight.sum() * len(log_point) > DENSE_ENTRIES * (0.1 if broken else 10):
+    if (tight.sum() + 1) * len(log_point) > DENSE_ENTRIES * (0.1 if broken else 10):
         return None
-    gradients = row_gradients(program, shares, tight)
-    multipliers = np.zeros(program.rows)
-    multipliers[tight] = [1, *nonnegative_least_squares(gradients[1:].T, -gradients[0], program.equalities[tight][1:])]
-    return nearest_dual_weights(program, shares * multipliers[program.term_rows])
+    return nearest_dual_weights(program, balancing_weights(program, shares, tight))

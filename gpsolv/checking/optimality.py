@@ -12,8 +12,12 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.checking.points import measure
+from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import counted, listing
-from gpsolv.lowering.smooth import UNDEFINED, Derivatives, Smooth
+from gpsolv.lowering.smooth import Derivatives, Smooth
+from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.least_squares import nonnegative_least_squares
@@ -160,3 +164,15 @@ def _sensitivities(
         return {}
     values = smooth.system.values(point)
     return {c.label: abs(multipliers[c.label] * evaluate(c.rhs, values) / objective) for c in smooth.constraints}
+
+
+def check_local(system: System, point: Mapping[str, float]) -> Solution:
+    if not measure(system, point).is_feasible:
+        return verdict(system, Evidence(point=point))
+    found = examine(system, point)
+    if found.kind in ("not stationary", "infeasible"):
+        return verdict(system, Evidence(found.sentence, point))
+    return verdict(
+        system,
+        Evidence(found.sentence, point, found.sensitivities, "minimum" if found.kind == "minimum" else "stationary"),
+    )

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from gpsolv.checking.certificate import Certificate, certify, rows_and_shares
+from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.least_squares import null_space
@@ -43,7 +43,7 @@ def followed(
         y, multipliers = 2 * y - older.log_point, np.where(active, 2 * multipliers - older.multipliers, 0.0)
     matrix = np.zeros((size + len(rows) - 1,) * 2)
     for step in range(steps + 1):
-        log_rows, shares = rows_and_shares(program, y)
+        log_rows, shares = program.log_rows_and_shares(y)
         weights = shares * multipliers[program.term_rows]
         gradients = np.add.reduceat(exponents * shares[:, None], program.starts[:-1])[rows]
         residual = np.concatenate((weights @ exponents, log_rows[rows[1:]]))
@@ -79,7 +79,7 @@ def reined_in(certificate: Certificate) -> Certificate:
     low, high = 0.0, 2.0
     for _ in range(12):
         middle = min((low + high) / 2, 1.0)
-        has_room = (rows_and_shares(program, y + middle * step)[0][~held] <= limits).all()
+        has_room = (program.log_rows_and_shares(y + middle * step)[0][~held] <= limits).all()
         low, high = (middle, high) if has_room else (low, middle)
     nearer = Certificate(program, y + low * step, certificate.weights)
     return nearer if nearer.proves(max(2 * certificate.gap, 1e-13)) else certificate

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpsolv.checking.certificate import Certificate, rows_and_shares
+from gpsolv.checking.certificate import Certificate
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.linear_programs import LinearProgram
@@ -19,7 +19,7 @@ class Undecided(Exception):
 def is_attained(certificate: Certificate) -> bool:
     """Whether the point stands for a true optimum, and is not merely far along the way to a limit."""
     program = certificate.program
-    log_rows, shares = rows_and_shares(program, certificate.log_point)
+    log_rows, shares = program.log_rows_and_shares(certificate.log_point)
     pressed = log_rows > -10 * _SMALL_SHARE
     pressed[0] = True
     faint = pressed[program.term_rows] & (shares < _SMALL_SHARE)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from gpsolv.checking.certificate import DENSE_ENTRIES, Certificate, row_gradients, rows_and_shares
+from gpsolv.checking.certificate import DENSE_ENTRIES, Certificate
+from gpsolv.lowering.dual import row_gradients
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
@@ -26,7 +27,7 @@ def loose_variables(certificate: Certificate) -> Flags:
     costly = tight & (program.equalities | (certificate.multipliers > _COSTLY))
     moves = null_space(program.exponents.take(costly[program.term_rows]).dense)
     if len(moves) and (tight & ~costly).any():
-        shares = rows_and_shares(program, certificate.log_point)[1]
+        shares = program.log_rows_and_shares(certificate.log_point)[1]
         if not _can_leave(row_gradients(program, shares, tight & ~costly) @ moves.T):
             moves = null_space(exponents.dense)
     return (moves**2).sum(axis=0) > 1e-9
@@ -41,7 +42,8 @@ def _can_leave(gradients: Floats) -> bool:
 
 def sharing_constraints(system: System, solution: Solution) -> list[str]:
     """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
-    from gpsolv.lowering.smooth import UNDEFINED, Smooth
+    from gpsolv.lowering.smooth import Smooth
+    from gpsolv.lowering.tape import UNDEFINED
 
     tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
     if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:

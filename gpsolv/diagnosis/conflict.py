@@ -8,11 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.checking.rays import Undecided, vanishing_terms
+from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.feasibility import Clash, eased, find_face, settle, with_unit_objective
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Conflict, Solution
+from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.numerics.arrays import Flags
 from gpsolv.solvers.interface import Options
 
@@ -51,7 +52,7 @@ def infeasible(lowered: Lowered, suspects: set[str], options: Options) -> Soluti
         message += f" The smallest mend: {mends[0]} {must_give(easings[mends[0]])}."
         if len(conflict) > 4 and (limit := next((label for label in mends if label in limits), mends[0])) != mends[0]:
             message += f" Or the limit {limit} {must_give(easings[limit])}."
-    return Solution("infeasible", message, conflict=Conflict(conflict, easings, minimal))
+    return verdict(lowered.system, Evidence(message, conflict=Conflict(conflict, easings, minimal)))
 
 
 def _filtered(conflict: list[str], clash: Callable[[list[str]], bool], options: Options) -> tuple[list[str], bool]:

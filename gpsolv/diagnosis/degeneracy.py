@@ -5,23 +5,23 @@ optimum is attained and equals the infimum (Duffin, Peterson and Zener 1967, on 
 is the problem's own if there is room to put those terms back.
 """
 
-import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.algebra.numerals import rounded_text
 from gpsolv.checking.certificate import Certificate
+from gpsolv.checking.geometric_answers import dual_evidence, studied
 from gpsolv.checking.rays import Undecided, shortest_ray, vanishing_terms
-from gpsolv.checking.sensitivities import solution_at
-from gpsolv.checking.verdict import proved
+from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.conflict import infeasible
-from gpsolv.diagnosis.feasibility import Clash, Face, find_face, settle
+from gpsolv.diagnosis.feasibility import Clash, Face, find_face, settle, with_unit_objective
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Runaway, Solution
+from gpsolv.model.solution import Evidence, Runaway, Solution
 from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.solvers.interface import Options
 
 _ROOM = 1e-7  # a row with less slack than this, in logarithms, is full
@@ -42,20 +42,36 @@ def _feasible(lowered: Lowered, face: Face, options: Options) -> Solution:
     program = face.program
     vanishing, in_objective = vanishing_terms(program), program.term_rows == 0
     if vanishing[in_objective].all():
-        return _runaway(lowered, program, in_objective, 0.0)
+        return _runaway(lowered, program, in_objective, 0.0, _any_point(program, options))
+    core, log_rows = _core(program, vanishing, options)
+    crowded = vanishing & (in_objective | (log_rows > -_ROOM)[program.term_rows])
+    log_point = _with_room(program, core.log_point, vanishing & ~crowded, log_rows)
+    if crowded.any():
+        return _runaway(lowered, program, crowded, bounded_exp(log_rows[0]), log_point)
+    weights = np.zeros(program.terms)
+    weights[~vanishing] = core.weights
+    certificate = Certificate(program, log_point, weights)
+    if not certificate.proves():
+        raise Undecided
+    return _on_face(lowered, certificate, face.pinned) if face.pinned else studied(lowered, certificate)
+
+
+def _core(program: Program, vanishing: Flags, options: Options) -> tuple[Certificate, Floats]:
+    """The optimum without the vanishing terms, and the logarithm of what is left of each row there."""
     core = settle(program.keeping(~vanishing), options)
     log_rows = np.full(program.rows, -np.inf)
     log_rows[np.unique(program.term_rows[~vanishing])] = core.log_rows
-    crowded = vanishing & (in_objective | (log_rows > -_ROOM)[program.term_rows])
-    if crowded.any():
-        return _runaway(lowered, program, crowded, float(np.exp(log_rows[0])))
+    return core, log_rows
 
-    weights = np.zeros(program.terms)
-    weights[~vanishing] = core.weights
-    certificate = Certificate(program, _with_room(program, core.log_point, vanishing, log_rows), weights)
-    if not certificate.proves():
-        raise Undecided
-    return _on_face(lowered, certificate, face.pinned) if face.pinned else proved(lowered, certificate)
+
+def _any_point(program: Program, options: Options) -> Floats | None:
+    constraints = with_unit_objective(program)
+    with suppress(Undecided):
+        vanishing = vanishing_terms(constraints)
+        core, log_rows = _core(constraints, vanishing, options)
+        if (log_rows[constraints.term_rows[vanishing]] < 0).all():
+            return _with_room(constraints, core.log_point, vanishing, log_rows)
+    return None
 
 
 def _with_room(program: Program, log_point: Floats, vanishing: Flags, log_rows: Floats) -> Floats:
@@ -74,23 +90,20 @@ def _on_face(lowered: Lowered, certificate: Certificate, pinned: list[str]) -> S
         f"There is no room between {listing(dict.fromkeys(pinned))}: every feasible point is on the limit. "
         "The dual bound on those points proves that none is better."
     )
-    solution = solution_at(lowered.system, lowered.point(np.exp(certificate.log_point)), "optimal", message)
-    if solution.status != "optimal":
+    evidence = replace(dual_evidence(lowered, certificate, priced=False), proof=message)
+    if not (solution := verdict(lowered.system, evidence)).proved:
         raise Undecided
-    return replace(solution, bound=lowered.reporting(float(np.exp(certificate.log_bound))), gap=certificate.gap)
+    return solution
 
 
-def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float) -> Solution:
+def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float, log_point: Floats | None) -> Solution:
     system, limit = lowered.system, lowered.reporting(infimum)
-    assert system.objective
     rates = {n: float(r) for n, r in zip(system.variables, shortest_ray(program, falling), strict=False) if r}
     slowest = min(map(abs, rates.values()), default=1.0)
-    ends = {name: "inf" if rate > 0 else "0" for name, rate in rates.items()}
-    path = listing(f"{name} {'grows without end' if rate > 0 else 'falls to 0'}" for name, rate in rates.items())
-    runaway = Runaway(ends, rates={name: rate / slowest for name, rate in rates.items()})
-    maximize = system.objective.seeks_maximum
-    if infimum == 0 and (math.isinf(limit) or (limit == 0 and not maximize)):
-        trend = "falls to 0" if limit == 0 else f"{'grows' if limit > 0 else 'falls'} without end"
-        return Solution("unbounded", f"The objective {trend} as {path}.", runaway=runaway)
-    message = f"The objective tends to {rounded_text(limit)} as {path}, and no point reaches it."
-    return Solution("unattained", message, limit, runaway=runaway, bound=limit)
+    point = {} if log_point is None else lowered.point(np.exp(log_point))
+    runaway = Runaway(
+        ends={name: "inf" if rate > 0 else "0" for name, rate in rates.items()},
+        limit_point={name: value for name, value in point.items() if name not in rates},
+        rates={name: rate / slowest for name, rate in rates.items()},
+    )
+    return verdict(system, Evidence(limit=limit, runaway=runaway, bound=limit))

@@ -6,12 +6,14 @@ import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.document.blocks import Block, Blocks, Cell, Heading, Table, Toned, say, text_of
+from gpsolv.lowering.dual import rule_two_floats
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats
 
 
 def _names(program: Program) -> list[str]:
-    return [name.replace("#", "(hidden ") + ")" * name.startswith("#") for name in program.names]
+    own = len(program.names) - program.auxiliaries
+    return [*program.names[:own], *(f"(hidden {count + 1})" for count in range(program.auxiliaries))]
 
 
 def _labels(program: Program) -> list[Cell]:
@@ -39,8 +41,8 @@ def sign_table(program: Program) -> Blocks:
 
 
 def _rule_two(program: Program) -> list[tuple[str, Floats]]:
-    columns = zip(_names(program), program.exponents.dense.T * program.signs + 0.0, strict=True)
-    return [("normality", (program.term_rows == 0) * program.signs + 0.0), *(each for each in columns if each[1].any())]
+    used = [name for name, occurs in zip(_names(program), program.used, strict=True) if occurs]
+    return list(zip(("normality", *used), rule_two_floats(program), strict=True))
 
 
 def _normal_side(program: Program) -> str:

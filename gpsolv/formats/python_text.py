@@ -5,9 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
 
-from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import STARRED, to_text
-from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number, substitute, summands
+from gpsolv.algebra.tree import ONE, Expr, Neg, Sym, names_in, number, substitute, summands
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import identifiers
 from gpsolv.lowering.lowered import Lowered
@@ -56,7 +55,7 @@ class Script:
         yield from (
             f"{self.word[name]} = {self.text(expr)}" for name, expr in reversed([*system.substitutions.items()])
         )
-        for name in (name for name in (*system.variables, *system.substitutions) if name[0] != "#"):
+        for name in (name for name in (*system.variables, *system.substitutions) if not system.variable(name).hidden):
             yield f'print({name!a}, f"= {{float({self.word[name]}):.10g}}")'
 
 
@@ -65,19 +64,22 @@ class RowScript(Script):
 
     def __init__(self, lowered: Lowered) -> None:
         self.lowered, self.program = lowered, lowered.program.with_bounds_as_rows
-        super().__init__(lowered.system, lowered.structural, self.program.names[len(lowered.system.variables) :])
+        fixed = lowered.structural.union(*(names_in(bound.rhs) for bound in lowered.system.bounds))
+        super().__init__(lowered.system, fixed, self.program.names[len(lowered.system.variables) :])
 
     def coefficient(self, term: int) -> list[str]:
-        scale = self.lowered.scales.get(term)
-        log = self.program.log_coefficients[term] - math.log(abs(evaluate(scale or ONE, self.system.constant_values)))
+        lowered, log, named = self.lowered, float(self.program.log_coefficients[term]), []
+        for column, power in lowered.scale_powers.entries(term) if term < lowered.program.terms else ():
+            scale, value = lowered.scales[column], lowered.scale_values[column]
+            log -= power * math.log(abs(value))
+            text = self.text(scale if value > 0 else Neg(scale))
+            base = text if text.isidentifier() else f"({text})"
+            named.append(base if power == 1 else f"{base}**{power:.15g}")
         if abs(log) > 700:
             label = self.program.labels[self.program.term_rows[term]]
             raise NotApplicable(f"a coefficient in {label} is beyond the range of a float", "change the units")
         numeral = f"{math.exp(log):.14g}"
-        if scale is None:
-            return [numeral] * (numeral != "1")
-        named = self.text(scale) if evaluate(scale, self.system.constant_values) > 0 else f"-({self.text(scale)})"
-        return [numeral] * (numeral != "1") + [named if named.isidentifier() else f"({named})"]
+        return named if numeral == "1" else [numeral, *named]
 
     def powers(self, term: int) -> list[tuple[str, float]]:
         pairs = self.program.exponents.entries(term)

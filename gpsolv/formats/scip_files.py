@@ -15,7 +15,7 @@ from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, children, names_in
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import identifiers
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import System
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}

@@ -8,7 +8,8 @@ from gpsolv.errors import NotApplicable
 from gpsolv.formats.python_text import LONG_SUM, RowScript, Script, sum_text
 from gpsolv.lowering.corners import without_corners
 from gpsolv.lowering.expansion import NotSignomial
-from gpsolv.lowering.lowered import Lowered, lower, require_solvable
+from gpsolv.lowering.lower import lower, require_solvable
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.system import System
 
 _MATHEMATICS = "from math import exp, log10, pi, sqrt\nfrom math import log as ln"

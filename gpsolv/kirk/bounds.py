@@ -1,6 +1,6 @@
 """Step 8: a constraint on one variable is a bound, and only the tightest bound on each side matters."""
 
-from gpsolv.kirk.working_copy import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Limit, Reasons, WorkingCopy
+from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Limit, Reasons, WorkingCopy
 from gpsolv.model.variable import Bound
 
 
@@ -39,6 +39,6 @@ def compare_bounds(work: WorkingCopy) -> Reasons:
                 f"{name} cannot be at least {work.text(low.value)} ({low.bound.label}) "
                 f"and at most {work.text(high.value)} ({high.bound.label})."
             )
-        if abs(low.value.log - high.value.log) <= ROUNDING and work.can_eliminate(name):
+        if abs(low.value.log - high.value.log) <= SAME and work.can_eliminate(name):
             work.eliminate(name, low.value)
             yield f"The two bounds on {name} meet, so {name} = {work.text(low.value)}."

@@ -4,8 +4,9 @@ from collections import defaultdict
 from fractions import Fraction
 
 from gpsolv.kirk.row import Row
-from gpsolv.kirk.terms import Signature, log_sum
-from gpsolv.kirk.working_copy import ROUNDING, Reasons, WorkingCopy
+from gpsolv.kirk.working_copy import SAME, Reasons, WorkingCopy
+from gpsolv.lowering.term import Signature
+from gpsolv.numerics.log_sums import log_sum
 
 _MOST_RIVALS = 50  # compared with one row, which keeps the step linear
 
@@ -23,8 +24,8 @@ def drop_dominated(work: WorkingCopy) -> Reasons:
             other = profiles[rival]
             if rival == label or rival not in work.rows:
                 continue
-            if all(key in other and log <= other[key] + ROUNDING for key, log in profile.items()):
-                if len(other) == len(profile) and all(other[key] <= log + ROUNDING for key, log in profile.items()):
+            if all(key in other and log <= other[key] + SAME for key, log in profile.items()):
+                if len(other) == len(profile) and all(other[key] <= log + SAME for key, log in profile.items()):
                     yield work.drop(label, f"{label} repeats what {rival} says, so it goes.")
                 else:
                     why = f"Written as <= 1, {rival} has every term of {label}, each at least as large"

@@ -6,8 +6,10 @@ That sum is convex in ln x, so its least value within the bounds is where its sl
 import math
 
 from gpsolv.algebra.printer import brief
-from gpsolv.kirk.terms import Term, constant, log_sum, shown, written
+from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import LOWER, UPPER, Reasons, WorkingCopy
+from gpsolv.lowering.term import Term, written
+from gpsolv.numerics.log_sums import log_sum
 
 _REACH = 200.0  # in ln x
 
@@ -23,7 +25,7 @@ def solve_alone(work: WorkingCopy) -> Reasons:
             continue
         own = written((term._replace(powers={name: term.powers[name]}) for term in terms), work.system.constant_values)
         reason = f"{name} matters only through {brief(own)}, which is least at {name} = {shown(best)}"
-        value = constant(best)
+        value = Term(1, best)
         for side in (LOWER, UPPER):
             if (limit := work.limits[side].get(name)) and side * (best - limit.value.log) > 0:
                 value = limit.value

@@ -10,8 +10,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
-from gpsolv.kirk.terms import Term, log_sum, shown
-from gpsolv.kirk.working_copy import CLEARLY, LOWER, ROUNDING, UPPER, Contradiction, Reasons, WorkingCopy
+from gpsolv.kirk.sums import shown
+from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Reasons, WorkingCopy
+from gpsolv.lowering.term import Term
+from gpsolv.numerics.log_sums import log_sum
 
 Box = Mapping[str, tuple[float, float]]
 _VISITS = 8  # to one row: tightening can creep for ever, and every bound on the way is already sound
@@ -76,7 +78,7 @@ def _propagate(work: WorkingCopy, ignored: Collection[str]) -> tuple[Box, dict[t
 def implied_bounds(row: Row, box: Box) -> Iterator[tuple[str, int, float]]:
     """Each variable, side and bound that a posynomial row gives, a little loose so that rounding cannot cut."""
     least = [math.exp(min(_extreme(term, box, LOWER), 1.0)) for term in row.plus]
-    spare = 1 + ROUNDING / 10 - math.fsum(least)
+    spare = 1 + SAME / 10 - math.fsum(least)
     for term, own in zip(row.plus, least, strict=True):
         if spare + own <= 0:
             continue
@@ -97,4 +99,4 @@ def _holds_throughout(row: Row, box: Box) -> bool:
     if row.equality or not row.signs:
         return False
     most = log_sum(_extreme(term, box, UPPER) for term in row.plus)
-    return most <= log_sum(_extreme(term, box, LOWER) for term in row.minus) + ROUNDING
+    return most <= log_sum(_extreme(term, box, LOWER) for term in row.minus) + SAME

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from gpsolv.kirk.terms import Term, constant, joined, written
+from gpsolv.kirk.sums import joined
+from gpsolv.lowering.term import UNIT, Term, written
 from gpsolv.model.system import Constraint
 
 
@@ -18,7 +19,7 @@ class Row:
         self.is_posynomial = len(minus) == 1 and bool(plus)  # then `plus` stands against 1
         if self.is_posynomial:
             inverse = minus[0].raised(-1)
-            plus, minus = [term.times(inverse) for term in plus], [constant(0.0)]
+            plus, minus = [term.times(inverse) for term in plus], [UNIT]
         self.plus, self.minus, self.equality = plus, minus, equality
         self.terms = plus + [term.negated() for term in minus]
         # The sign table: +1 where a larger value of the variable makes the row harder to meet.

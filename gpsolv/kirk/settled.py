@@ -1,7 +1,8 @@
 """Step 10: a constraint that holds everywhere, or nowhere."""
 
-from gpsolv.kirk.terms import log_sum, shown
-from gpsolv.kirk.working_copy import CLEARLY, ROUNDING, Contradiction, Reasons, WorkingCopy
+from gpsolv.kirk.sums import shown
+from gpsolv.kirk.working_copy import CLEARLY, SAME, Contradiction, Reasons, WorkingCopy
+from gpsolv.numerics.log_sums import log_sum
 
 
 def settle(work: WorkingCopy) -> Reasons:
@@ -18,5 +19,5 @@ def settle(work: WorkingCopy) -> Reasons:
             reads = f"{shown(excess)} {'=' if row.equality else '<='} 1"
             if miss > CLEARLY:
                 raise Contradiction(f"{label} can never hold: it has no variable left, and reads {reads}.")
-            if miss <= ROUNDING:
+            if miss <= SAME:
                 yield work.drop(label, f"{label} has no variable left and reads {reads}, which is true, so it goes.")

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gpsolv.document.blocks import listing
 from gpsolv.kirk.ranges import implied_bounds
-from gpsolv.kirk.working_copy import LOWER, ROUNDING, UPPER, Reasons, WorkingCopy
+from gpsolv.kirk.working_copy import LOWER, SAME, UPPER, Reasons, WorkingCopy
 
 
 def _is_unopposed(work: WorkingCopy, name: str, side: int) -> bool:
@@ -67,4 +67,4 @@ def _bound_may_stop(work: WorkingCopy, name: str, side: int, label: str) -> bool
     if limit is None or not row.is_posynomial or not work.can_eliminate(name):
         return limit is not None
     ends = implied_bounds(row, {other: work.given(other) for other in row.signs})
-    return not any((who, way) == (name, side) and side * (end - limit.value.log) <= ROUNDING for who, way, end in ends)
+    return not any((who, way) == (name, side) and side * (end - limit.value.log) <= SAME for who, way, end in ends)

@@ -4,20 +4,22 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.errors import GpsolvError
 from gpsolv.kirk.row import Row
-from gpsolv.kirk.terms import Term, constant, from_expansion, joined, written
-from gpsolv.lowering.expansion import Expander, Terms
-from gpsolv.lowering.rows import difference
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.kirk.sums import joined
+from gpsolv.lowering.expansion import Expander
+from gpsolv.lowering.rows import constraint_row
+from gpsolv.lowering.term import UNIT, Term, Terms, written
+from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.model.variable import Bound, Variable
 
 LOWER, UPPER = -1, 1
-ROUNDING = 1e-11  # in logarithms: two numbers this close are the same
+SAME = 1e-11  # in logarithms: two numbers this close are the same
 CLEARLY = 1e-8  # and a contradiction needs this much
 _WIDEST_REWRITE = 200  # terms in a row; rewriting a longer one for each of its variables takes quadratic time
 
@@ -50,25 +52,28 @@ class WorkingCopy:
         self.unranged = set(system.free)  # variables whose given bounds the steps neither use nor change
         self.held = set(system.integers)  # variables that must not be eliminated
         self._rewritten: set[str] = set()
-        self._expander = Expander(system.constant_values, system.free)
+        self._expander = Expander(system)
 
         goal = system.objective
-        costs = self._read(OBJECTIVE, goal.names, self._expander.expand, goal.expr) or []
+        costs = self._read(OBJECTIVE, goal.names, partial(self._expander.expand, goal.expr)) or []
         self.costs = joined(term.negated() if goal.maximize else term for term in costs)  # to be minimised
         self.costs_with: dict[str, set[int]] = defaultdict(set)
         for index, term in enumerate(self.costs):
             for name in term.powers:
                 self.costs_with[name].add(index)
         for each in system.included:
-            if (terms := self._read(each.label, each.names, difference, each, self._expander)) is not None:
+            if (terms := self._read(each.label, each.names, partial(self._difference, each))) is not None:
                 self._put(each.label, Row(terms, each.relation == "="))
         self._read_bounds()
 
-    def _read(self, label: str, names: set[str], expand: Callable[..., Terms], *arguments: Any) -> list[Term] | None:
+    def _difference(self, constraint: Constraint) -> Terms:
+        return constraint_row(constraint, self._expander).terms
+
+    def _read(self, label: str, names: set[str], expand: Callable[[], Terms]) -> list[Term] | None:
         """None unless it is a sum of terms in positive variables, with constants only in the coefficients."""
         self._expander.structural.clear()
         try:
-            terms = expand(*arguments)
+            terms = expand()
         except GpsolvError:
             terms = None
         used = {name for term in terms or () for name in term.powers}
@@ -77,7 +82,7 @@ class WorkingCopy:
             self.unread.append(label)
             self.held |= names
             return None
-        return [from_expansion(term) for term in terms]
+        return terms
 
     def _read_bounds(self) -> None:
         for side, bounds in ((LOWER, self.system.lower), (UPPER, self.system.upper)):
@@ -89,8 +94,8 @@ class WorkingCopy:
                     self.unranged.add(name)
                     continue
                 terms = self._expander.expand(bound.value)
-                scales = from_expansion(terms[0]).scales if len(terms) == 1 else {}
-                self.limits[side][name] = Limit(constant(math.log(value))._replace(scales=scales), bound)
+                scales = terms[0].scales if len(terms) == 1 else {}
+                self.limits[side][name] = Limit(Term(1, math.log(value), scales=scales), bound)
         self.held |= self.unranged
 
     def variables(self) -> list[str]:
@@ -147,7 +152,7 @@ class WorkingCopy:
     def _release(self, name: str, side: int, value: Term) -> str:
         limit = self.limits[side].pop(name)
         ratio = value.times(limit.value.raised(-1)).raised(side)
-        if not ratio.powers and ratio.log <= ROUNDING:
+        if not ratio.powers and ratio.log <= SAME:
             return ""
         label = limit.bound.label
         if not label.isidentifier() or label in self.constraints:
@@ -155,7 +160,7 @@ class WorkingCopy:
             while label in self.constraints or label in self.removed:
                 label += "_"
         self.removed.pop(label, None)
-        self._put(label, Row([ratio, constant(0.0).negated()]))
+        self._put(label, Row([ratio, UNIT.negated()]))
         self.constraints[label] = self.rows[label].as_constraint(label, self.system.constant_values)
         return label
 

@@ -28,7 +28,9 @@ def without_corners(system: System) -> System:
         return system
     lifted = system.with_constraints(*changed, *lifter.added)
     return replace(
-        lifted.with_variables(*(Variable(name, "free") for name in lifter.free)),
+        lifted.with_variables(
+            *(Variable(name, "free" if name in lifter.free else "positive", hidden=True) for name in lifter.start)
+        ),
         objective=objective,
         point={**system.point, **lifter.start},
     )

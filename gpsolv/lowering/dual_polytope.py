@@ -4,17 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpsolv.lowering.dual import rule_two_floats
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
 
 _HELD = 1e-11  # the room that a fixed weight keeps, so that an end of its range stays feasible
-
-
-def rule_two_floats(program: Program) -> Floats:
-    """Normality, then orthogonality in each variable."""
-    return np.vstack((program.term_rows == 0, program.exponents.dense.T))
 
 
 def over_weights(matrix: Floats, costs: Floats, signed: Flags | None = None) -> LinearProgram:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from gpsolv.algebra.tree import number
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import NotSignomial
-from gpsolv.lowering.lowered import Lowered, lower
+from gpsolv.lowering.lower import lower
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.solution import Size
 from gpsolv.model.system import System
 

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.numerics.log_sums import log_sums_and_shares
 from gpsolv.numerics.sparse import SparseMatrix
 
 
@@ -30,6 +31,7 @@ class Program:
     upper: Floats  # by variable; infinity where there is none
     bound_labels: tuple[str, ...]  # every lower bound's, then every upper bound's
     start: Floats  # the current point
+    auxiliaries: int = 0  # how many of the last variables stand for subexpressions
 
     @property
     def terms(self) -> int:
@@ -78,6 +80,10 @@ class Program:
     def row_values(self, point: Floats) -> Floats:
         return self.row_sums(self.signs * np.exp(self.log_terms(np.log(point))))
 
+    def log_rows_and_shares(self, log_point: Floats) -> tuple[Floats, Floats]:
+        """For a geometric program: the logarithm of each row's value, and each term's share of its row."""
+        return log_sums_and_shares(self.log_terms(log_point), self.starts, self.term_rows)
+
     def keeping(self, kept: Flags) -> Program:
         """With these terms alone. A row that loses all its terms goes; the objective must keep one."""
         counts = np.bincount(self.term_rows[kept], minlength=self.rows)
@@ -112,6 +118,7 @@ class Program:
                 np.concatenate((old.indices, low, high)),
                 np.concatenate((old.data, -np.ones(len(low)), np.ones(len(high)))),
                 old.columns,
+                old.fractions,
             ),
             starts=np.concatenate((self.starts, self.starts[-1] + steps)),
             labels=self.labels + self.bound_labels,

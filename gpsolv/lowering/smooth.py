@@ -10,13 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.tree import Expr, Neg
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.lowering.tape import Tape
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
-
-UNDEFINED = (ArithmeticError, ValueError)
 
 
 class Derivatives(NamedTuple):
@@ -68,8 +66,8 @@ class Smooth:
 
     def excesses(self, z: Floats) -> Floats:
         """By how much each constraint and bound is broken, relative to its largest term."""
-        values, free = self.system.values(self.point(z)), self.system.free
-        return np.array([residual_of(each, values, free).excess for each in self.constraints])
+        values = self.system.values(self.point(z))
+        return np.array([residual_of(each, values).excess for each in self.constraints])
 
     def derivatives(self, tape: Tape, z: Floats) -> Derivatives:
         """Raises one of UNDEFINED where there are none."""

@@ -10,6 +10,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in
 from gpsolv.numerics.arrays import Floats
 
+UNDEFINED = (ArithmeticError, ValueError)  # what a Tape raises where it has no value
 _KINK = 1e-7
 
 

@@ -1,16 +1,16 @@
 """How nearly a constraint holds at a point, judged on the two sides as the user wrote them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Expr, summands
+from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, summands
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS
 
 _WAYS = {"<=": 1, ">=": -1, "=": 0}
 
@@ -18,7 +18,7 @@ _WAYS = {"<=": 1, ">=": -1, "=": 0}
 class Residual(NamedTuple):
     lhs: float
     rhs: float
-    excess: float  # relative to the largest term: above zero when broken, infinite when undefined
+    excess: float  # relative to the constraint's own scale: above zero when broken, infinite when undefined
 
     @property
     def holds(self) -> bool:
@@ -29,31 +29,60 @@ class Residual(NamedTuple):
         return abs(self.excess) <= TIGHTNESS
 
 
-def residual_of(constraint: Constraint, values: Mapping[str, float], free: frozenset[str] = frozenset()) -> Residual:
-    """With a free variable every term may be zero, so the size to measure against is then at least 1."""
-    floor = 1.0 if free and not free.isdisjoint(constraint.names) else 0.0
-    (lhs, left_size), (rhs, right_size) = _side(constraint.lhs, values), _side(constraint.rhs, values)
+def residual_of(constraint: Constraint, values: Mapping[str, float]) -> Residual:
+    """The scale is the largest term, whatever the units. A product that should be zero is measured by its factors."""
+    lhs, rhs = evaluate(constraint.lhs, values), evaluate(constraint.rhs, values)
     difference = {"<=": lhs - rhs, ">=": rhs - lhs, "=": abs(lhs - rhs)}[constraint.relation]
     if not math.isfinite(difference):
         return Residual(lhs, rhs, -1.0 if difference < 0 else math.inf)
-    return Residual(lhs, rhs, difference / (max(left_size, right_size, floor) or 1.0))
+    terms = [term for side in (constraint.lhs, constraint.rhs) for term in summands(side) if term != ZERO]
+    largest, uncancelled = sizes_of(terms, values)
+    scale = uncancelled if len(terms) == 1 else max(largest, abs(lhs), abs(rhs), uncancelled * NOISE / FEASIBILITY)
+    return Residual(lhs, rhs, difference / scale if difference else 0.0)
 
 
 def residuals_of(
-    constraints: Sequence[Constraint], sides: Floats, values: Mapping[str, float], free: frozenset[str]
+    constraints: Sequence[Constraint], sides: Floats, sizes: Floats, values: Mapping[str, float]
 ) -> tuple[Floats, Floats, Floats]:
-    """The same for many at once. `sides` has the values of their plain sums, in pairs, or NaN."""
+    """The same for many at once, given the value and the largest term of each flat side, in pairs, or NaN."""
     lhs, rhs = sides.reshape(-1, 2).T
     ways = np.array([_WAYS[each.relation] for each in constraints])
-    excess = (lhs - rhs) / np.maximum(lhs, rhs)
+    excess = (lhs - rhs) / np.maximum(np.abs(sides), sizes).reshape(-1, 2).max(axis=1)
     excess = np.where(ways == 0, np.abs(excess), ways * excess)
-    for index in range(len(constraints)) if free else np.flatnonzero(np.isnan(excess)).tolist():
-        lhs[index], rhs[index], excess[index] = residual_of(constraints[index], values, free)
+    for index in np.flatnonzero(np.isnan(excess)).tolist():
+        lhs[index], rhs[index], excess[index] = residual_of(constraints[index], values)
     return lhs, rhs, excess
 
 
-def _side(expr: Expr, values: Mapping[str, float]) -> tuple[float, float]:
-    """The side's value, and the size against which rounding in it should be measured."""
-    terms = [evaluate(term, values) for term in summands(expr)]
-    value = sum(terms)
-    return value, max(abs(value), *map(abs, terms))
+def sizes_of(terms: Iterable[Expr], values: Mapping[str, float]) -> tuple[float, float]:
+    """The largest term, and the largest that one would be if the factor nearest to zero had not cancelled."""
+    largest = uncancelled = 0.0
+    for term in terms:
+        if size := abs(evaluate(term, values)):
+            largest = max(largest, size)
+            uncancelled = max(uncancelled, size / max(distance_from_zero(term, values), ROUNDING**2))
+    return largest, uncancelled
+
+
+def distance_from_zero(expr: Expr, values: Mapping[str, float]) -> float:
+    """From 0 to 1: how far the factor nearest to zero is from it, as a share of that factor's own terms."""
+    match expr:
+        case Mul(factors):
+            return min(distance_from_zero(factor, values) for factor in factors)
+        case Neg(inner) | Div(inner, _) | Call("sqrt" | "abs", (inner,)):
+            return distance_from_zero(inner, values)
+        case Pow(base, exponent) if type(base) is not Sym and evaluate(exponent, values) > 0:
+            return distance_from_zero(base, values)
+        case Call("max" | "min", arguments):
+            value = evaluate(expr, values)
+            return min((distance_from_zero(a, values) for a in arguments if evaluate(a, values) == value), default=1.0)
+        case Call("ln" | "log10", (argument,)) if not _is_one_plus(argument):
+            return min(abs(evaluate(expr, values)), 1.0)
+        case Add(terms):
+            return min(abs(evaluate(expr, values)) / (max(abs(evaluate(term, values)) for term in terms) or 1.0), 1.0)
+    return 1.0
+
+
+def _is_one_plus(expr: Expr) -> bool:
+    """ln(1 + u) is small because u is, and not because anything cancels."""
+    return ONE in summands(expr) and len(summands(expr)) == 2

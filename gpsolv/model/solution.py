@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from gpsolv.algebra.tree import Expr
+from gpsolv.numerics.tolerances import GLOBAL_GAP
 
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
 
@@ -60,6 +61,25 @@ class OtherOptimum(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """What a route has found out. Values are those of the objective as it was written."""
+
+    account: str = ""  # what was found, in words, for when nothing below proves an optimum
+    point: Mapping[str, float] | None = None
+    prices: Mapping[str, float] | None = None  # by label: the constraints' sensitivities there
+    nearby: Literal["minimum", "stationary"] | None = None  # what the test of the point's neighbours showed
+    drifting: bool = False  # whether there is a sign that the point is on its way to a limit
+    bound: float | None = None  # over the whole feasible set
+    proof: str = ""  # what the bound shows, in words, if it is close enough
+    doubt: float = 0.0  # how far apart the point and the bound may be, however near they seem
+    gap: float = GLOBAL_GAP  # the relative gap that is close enough
+    scale: float = 0.0  # what a gap is measured against if the objective and all its terms are 0
+    limit: float | None = None  # worked out along the runaway's path
+    runaway: Runaway | None = None
+    conflict: Conflict | None = None  # with a certificate that allowed for its own rounding
+
+
+@dataclass(frozen=True)
 class Solution:
     status: Status
     message: str  # the outcome in one sentence
@@ -79,6 +99,7 @@ class Solution:
     seconds: float = 0.0
 
     # The rest is for the screen and for further analysis, and is no part of the JSON.
+    evidence: Evidence = field(default=Evidence(), repr=False)
     exact_weights: Sequence[Fraction] | None = None
     bound_reports: Sequence[ConstraintReport] = ()  # for the given bounds
     dual: Sequence[float] | None = None  # a weight for every term of Program.with_bounds_as_rows

@@ -28,6 +28,7 @@ class Variable:
     # A range that follows from the constraints. It is shown, and never imposed on a solver.
     derived: tuple[float, float] | None = None
     declared: bool = False  # named in a `var` statement
+    hidden: bool = False  # brought in by a solver or an export, and never shown
 
     @property
     def is_ordinary(self) -> bool:

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,13 @@ class SparseMatrix:
     indices: Indices
     data: Floats
     columns: int
+    # The fraction that each entry which is not whole stands for, by the size of its float: {0.333...: 1/3}.
+    fractions: Mapping[float, Fraction] = field(default_factory=dict)
+
+    def exact(self, entry: float) -> Fraction:
+        """The entry as it was typed, or as it follows exactly from what was."""
+        size = abs(self.fractions.get(abs(entry)) or Fraction(entry))
+        return size if entry > 0 else -size
 
     @classmethod
     def from_dense(cls, matrix: Floats) -> SparseMatrix:
@@ -62,11 +70,53 @@ class SparseMatrix:
     def take(self, kept: Flags) -> SparseMatrix:
         entries = kept[self.entry_rows]
         indptr = starts_of(np.diff(self.indptr)[kept])
-        return SparseMatrix(indptr, self.indices[entries], self.data[entries], self.columns)
+        return SparseMatrix(indptr, self.indices[entries], self.data[entries], self.columns, self.fractions)
 
     def with_entries(self, columns: Indices, values: Floats, width: int) -> SparseMatrix:
         """With one more entry at the end of each term whose value is not zero."""
         added = values != 0
         ends, indptr = self.indptr[1:][added], self.indptr + starts_of(added)
         indices, data = np.insert(self.indices, ends, columns[added]), np.insert(self.data, ends, values[added])
-        return SparseMatrix(indptr, indices, data, width)
+        return SparseMatrix(indptr, indices, data, width, self.fractions)
+
+    def rows(self, chosen: Indices) -> SparseMatrix:
+        """These rows in this order, with any repeats."""
+        sizes = np.diff(self.indptr)[chosen]
+        entries = runs(self.indptr[chosen], sizes)
+        return SparseMatrix(starts_of(sizes), self.indices[entries], self.data[entries], self.columns, self.fractions)
+
+    def above(self, other: SparseMatrix) -> SparseMatrix:
+        """These rows, then the other's."""
+        return SparseMatrix(
+            np.concatenate((self.indptr, self.indptr[-1] + other.indptr[1:])),
+            np.concatenate((self.indices, other.indices)),
+            np.concatenate((self.data, other.data)),
+            max(self.columns, other.columns),
+            {**self.fractions, **other.fractions},
+        )
+
+    def with_columns(self, places: Indices, width: int) -> SparseMatrix:
+        """With column j moved to places[j], or left out where that is -1."""
+        moved = places[self.indices]
+        if (kept := moved >= 0).all():
+            return SparseMatrix(self.indptr, moved, self.data, width, self.fractions)
+        return SparseMatrix(starts_of(kept)[self.indptr], moved[kept], self.data[kept], width, self.fractions)
+
+    def merged(self) -> SparseMatrix:
+        """With entries in one place added exactly, where the first of them stood, and left out if they cancel."""
+        places = self.entry_rows * self.columns + self.indices
+        order = np.argsort(places, kind="stable")
+        repeats = np.flatnonzero(np.diff(places[order]) == 0) + 1
+        if not len(repeats):
+            return self
+        data, fractions = self.data.copy(), dict(self.fractions)
+        result = replace(self, fractions=fractions)
+        for later, earlier in zip(order[repeats][::-1].tolist(), order[repeats - 1][::-1].tolist(), strict=True):
+            if data[later] % 1 or data[earlier] % 1:
+                exact = result.exact(data[later]) + result.exact(data[earlier])
+                data[earlier], fractions[abs(float(exact))] = float(exact), exact
+            else:
+                data[earlier] += data[later]
+            data[later] = 0.0
+        kept = data != 0
+        return SparseMatrix(starts_of(kept)[self.indptr], self.indices[kept], data[kept], self.columns, fractions)

@@ -7,17 +7,17 @@ from gpsolv.algebra.tree import Expr, Pow, Sym, number, product
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.expansion import Expander
 from gpsolv.model.system import System
+from gpsolv.numerics.log_sums import log_sum
 
 
 def condensed(expr: Expr, system: System) -> tuple[Expr, list[float]]:
     """The monomial and the weights."""
-    expander, values = Expander(system.constant_values, system.free), system.values()
+    expander, values = Expander(system), system.values()
     terms = expander.expand(expr)
     if expander.auxiliaries or any(term.sign < 0 or not term.powers.keys() <= values.keys() for term in terms):
         raise NotApplicable(f"{brief(expr)} is not a posynomial", "only a sum of positive terms can be condensed")
     logs = [term.log + sum(power * math.log(values[name]) for name, power in term.powers.items()) for term in terms]
-    largest = max(logs)
-    log_value = largest + math.log(sum(math.exp(log - largest) for log in logs))
+    log_value = log_sum(logs)
     shares = [math.exp(log - log_value) for log in logs]
     powers: dict[str, float] = {}
     for share, term in zip(shares, terms, strict=True):

@@ -14,7 +14,8 @@ import numpy as np
 
 from gpsolv.algebra.tree import Add, Call, Expr, Neg, names_in, total
 from gpsolv.checking.optimality import balance
-from gpsolv.lowering.smooth import UNDEFINED, Smooth
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.model.signs import sign_of
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.tolerances import FEASIBILITY

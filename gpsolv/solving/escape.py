@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from gpsolv.checking.optimality import examine_at
-from gpsolv.lowering.smooth import UNDEFINED
+from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.model.signs import sign_of
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.solving.descent import Found

@@ -14,12 +14,13 @@ from gpsolv.bounding.intervals import Empty, Interval, enclose, meet
 from gpsolv.bounding.scip_proof import Goal, prove
 from gpsolv.bounding.tightening import tightened
 from gpsolv.checking.optimality import examine_at
-from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.lowering.corners import without_corners
-from gpsolv.lowering.smooth import UNDEFINED, Smooth
-from gpsolv.model.solution import Conflict, OtherOptimum, Runaway, Solution, Status
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.model.solution import Conflict, Evidence, OtherOptimum, Runaway, Solution, Status
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options
@@ -57,7 +58,7 @@ def _as_geometric(system: System, options: Options) -> Solution | None:
         return None
     relaxed, labels = disguise
     solution = solve(replace(relaxed, unreduced=None), options=options)
-    if solution.status != "optimal" or solution_at(system, solution.variables, "optimal", "").status != "optimal":
+    if solution.status != "optimal" or not rejudged(solution, system).proved:
         return None
     remark = f"With {listing(labels)} relaxed this is a geometric program, whose optimum meets every equality."
     return replace(solution, dual=None, message=f"{solution.message} {remark}")
@@ -199,7 +200,7 @@ class _Attempt:
         return "maximum" if self.objective.seeks_maximum else "minimum"
 
     def _answer(self, result: Bounded) -> Solution:
-        verdict, closed = examine_at(self.search.smooth, result.best.z), result.gap <= self.gap
+        tested, closed = examine_at(self.search.smooth, result.best.z), result.gap <= self.gap
         covered = math.isfinite(result.bound) and not result.box
         status: Status = "local"
         if closed and covered:
@@ -207,7 +208,7 @@ class _Attempt:
                 "optimal",
                 f"This is the global {self._word}: a bound covers every feasible point.",
             )
-        elif not closed and verdict.kind not in _MINIMA:
+        elif not closed and tested.kind not in _MINIMA:
             status = "failed"
             message = (
                 f"The best feasible point found does not pass the test for a {self._word}; "
@@ -223,9 +224,20 @@ class _Attempt:
                 message += f"no point is better than {rounded_text(self._written(result.bound))}."
             else:
                 message += "a proof that it is global needs closer bounds on the variables."
-        sensitivities = verdict.sensitivities if verdict.kind in _MINIMA else None
-        solution = solution_at(self.system, self._point(result.best), status, message, sensitivities)
-        return replace(solution, bound=self._written(result.bound), gap=result.gap) if covered else solution
+        sensitivities = tested.sensitivities if tested.kind in _MINIMA else None
+        return verdict(
+            self.system,
+            Evidence(
+                message,
+                self._point(result.best),
+                sensitivities,
+                "minimum" if status == "local" else None,
+                bound=self._written(result.bound) if covered else None,
+                proof=message,
+                gap=self.gap,
+                scale=self._size(result.best),
+            ),
+        )
 
     def _escaped(self, escape: Escape) -> Solution:
         runaway = {name: way for name, way in escape.runaway.items() if name in self.smooth.columns}

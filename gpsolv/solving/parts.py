@@ -7,11 +7,11 @@ from dataclasses import replace
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Num, names_in, number, substitute, summands, total
-from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.document.blocks import counted
 from gpsolv.kirk.separation import split
 from gpsolv.lowering.form import form_of
-from gpsolv.model.solution import Solution, Status
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.solvers.interface import Options
@@ -25,30 +25,33 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
     if not answers or not all(each.found_minimum for each in answers):
         # The whole may fare differently: a part that falls to 0 leaves the sum with a limit above 0.
         return solve(system, method, options)
-    proved = all(each.status == "optimal" for each in answers)
-    status: Status = "optimal" if proved else "local"
-    message = f"Each of the {counted(len(answers), 'part')} is at {'its proved' if proved else 'a local'} optimum."
     whole = math.fsum(each.objective or 0.0 for each in answers)
     point = dict(system.point)
-    by_label: dict[str, float] = {}
+    prices: dict[str, float] = {}
     by_constant: dict[str, float] = defaultdict(float)
     for each in answers:
         point |= each.variables
         share = (each.objective or 0.0) / (whole or math.nan)
-        reports = (*each.constraints, *each.bound_reports)
-        by_label |= {row.label: share * row.sensitivity for row in reports if row.sensitivity is not None}
+        prices |= {label: share * price for label, price in (each.evidence.prices or {}).items()}
         for name, sensitivity in each.sensitivities.items():
             by_constant[name] += share * sensitivity
-    solution = solution_at(system, point, status, message, by_label)
-    if system.unreduced and not (again := solution_at(system.unreduced, solution.variables, status, "")).found_minimum:
-        solution = again
     bounds = [each.bound for each in answers if each.bound is not None]
-    bound = math.fsum(bounds) if len(bounds) == len(answers) else None
+    lead = f"Each of the {counted(len(answers), 'part')} is at"
+    evidence = Evidence(
+        account=f"{lead} a local optimum.",
+        point=point,
+        prices=prices,
+        nearby="minimum",
+        bound=math.fsum(bounds) if len(bounds) == len(answers) else None,
+        proof=f"{lead} its proved optimum.",
+        gap=max(each.evidence.gap for each in answers),
+    )
+    solution = verdict(system, evidence)
+    if system.unreduced and not (again := rejudged(solution, system.unreduced)).found_minimum:
+        solution = again
     return replace(
         solution,
         sensitivities=dict(by_constant),
-        bound=bound,
-        gap=None if bound is None else abs(whole - bound) / (abs(whole) or 1.0),
         size=form_of(system).size,
         method=method,
         iterations=sum(each.iterations for each in answers),

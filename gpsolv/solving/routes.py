@@ -7,14 +7,17 @@ from importlib import import_module
 
 import numpy as np
 
-from gpsolv.checking.sensitivities import local_sensitivities, solution_at
-from gpsolv.checking.verdict import check_geometric, check_local
-from gpsolv.document.blocks import listing
+from gpsolv.checking.geometric_answers import check_geometric
+from gpsolv.checking.optimality import check_local
+from gpsolv.checking.sensitivities import local_sensitivities
+from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.errors import NotApplicable
+from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.expansion import NotSignomial
 from gpsolv.lowering.form import size_of
-from gpsolv.lowering.lowered import Lowered, lower
-from gpsolv.model.solution import Conflict, Solution
+from gpsolv.lowering.lower import lower
+from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
 from gpsolv.numerics.tolerances import DUALITY_GAP
@@ -42,31 +45,15 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
             solution = _for_unreduced(solution, system.unreduced, method, options)
         if solution.found_minimum and system.constants and not solution.sensitivities:
             solution = _with_local_sensitivities(solution, system.as_typed)
+    slips = likely_slips(system.as_typed, solution.runaway.ends if solution.runaway else ())
     return replace(
         solution,
-        message=solution.message + _case_clash(solution, system.as_typed),
+        message=f"{solution.message} {slips}" if slips else solution.message,
         size=size_of(system, lowered),
         method=solution.method or method,
         seconds=time.perf_counter() - started,
         progress=solution.progress or progress,
     )
-
-
-def _case_clash(solution: Solution, system: System) -> str:
-    """A variable that runs away is often another name typed in the wrong case."""
-    if not solution.runaway:
-        return ""
-    spellings: dict[str, list[str]] = {}
-    for name in (*system.variables, *system.constants):
-        spellings.setdefault(name.casefold(), []).append(name)
-    clashes = (alike for name in solution.runaway.ends if len(alike := spellings.get(name.casefold(), [])) > 1)
-    if (clash := next(clashes, None)) is None:
-        return ""
-    return f" {listing(clash)} differ only in case, and are different names; if they are one, spell them alike."
-
-
-def solve_lowered(lowered: Lowered) -> Solution:
-    return _solved(lowered.system, lowered, AUTO, Options())
 
 
 def _seconds_importing(lowered: Lowered | None) -> float:
@@ -80,10 +67,10 @@ def _seconds_importing(lowered: Lowered | None) -> float:
 def _with_local_sensitivities(solution: Solution, system: System) -> Solution:
     from gpsolv.checking.optimality import examine
 
-    verdict = examine(system, solution.variables)
-    if verdict.kind not in ("minimum", "degenerate"):
+    tested = examine(system, solution.variables)
+    if tested.kind not in ("minimum", "degenerate"):
         return solution
-    return replace(solution, sensitivities=local_sensitivities(system, solution.variables, verdict.multipliers))
+    return replace(solution, sensitivities=local_sensitivities(system, solution.variables, tested.multipliers))
 
 
 def _lowered(system: System, required: bool = False) -> Lowered | None:
@@ -99,8 +86,9 @@ def _lowered(system: System, required: bool = False) -> Lowered | None:
 def _solved(system: System, lowered: Lowered | None, method: str, options: Options) -> Solution:
     if lowered and lowered.contradictions:
         label = lowered.contradictions[0]
-        return Solution(
-            "infeasible", f"No positive values of the variables meet {label}.", conflict=Conflict([label], minimal=True)
+        return verdict(
+            system,
+            Evidence(f"No positive values of the variables meet {label}.", conflict=Conflict([label], minimal=True)),
         )
     if lowered and not lowered.obstacle and not lowered.program.names:
         return _geometric(lowered, options)  # no variable is left for any method to move
@@ -150,7 +138,7 @@ def _geometric(lowered: Lowered, options: Options) -> Solution:
 
 def _checked(system: System, lowered: Lowered | None, method: str, result: Result, options: Options) -> Solution:
     if result.point is None or not np.isfinite(result.point).all():
-        solution = Solution("failed", "There is no point to check.")
+        solution = verdict(system, Evidence("There is no point to check."))
     elif lowered and not lowered.obstacle:
         polish = method in ("interior", "conic")  # the classical methods show their own last point
         solution = check_geometric(
@@ -176,8 +164,7 @@ def _for_unreduced(solution: Solution, original: System, method: str, options: O
     lowered = _lowered(original)
     geometric = lowered if lowered and not lowered.obstacle else None
     if solution.found_minimum:
-        sensitivities = {each.label: each.sensitivity or 0.0 for each in solution.constraints}
-        again = solution_at(original, solution.variables, solution.status, solution.message, sensitivities)
+        again = rejudged(solution, original)
         if geometric and again.found_minimum:
             proof = check_geometric(geometric, geometric.vector(solution.variables), None)
             if proof.status == "optimal":

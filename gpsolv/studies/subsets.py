@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.verdict import rejudged
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.solving.routes import solve
@@ -46,8 +46,7 @@ def trials(system: System) -> Iterator[Trial]:
         except NotApplicable:
             yield Trial(labels, None)
             continue
-        proved = answer.status == "optimal"
-        yield Trial(labels, solution_at(system, answer.variables, "optimal", "") if proved else None)
+        yield Trial(labels, rejudged(answer, system, proof="", prices=None) if answer.status == "optimal" else None)
 
 
 def _adding_up(items: list[tuple[str, int]], room: int) -> Iterator[tuple[str, ...]]:

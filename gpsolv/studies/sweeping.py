@@ -12,17 +12,20 @@ import numpy as np
 
 from gpsolv.algebra.names import alphabetical
 from gpsolv.checking.certificate import Certificate
+from gpsolv.checking.geometric_answers import judged
 from gpsolv.checking.polish import followed
 from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities
-from gpsolv.checking.verdict import proved_point
+from gpsolv.checking.verdict import verdict
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.form import size_of
-from gpsolv.lowering.lowered import Lowered, lower
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.lower import lower
+from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.reshape.upkeep import after_edit
-from gpsolv.solving.routes import solve, solve_lowered
+from gpsolv.solving.routes import solve
+from gpsolv.studies.whatif import with_numbers
 
 Constants = Mapping[str, float]
 
@@ -48,16 +51,10 @@ class Sweep:
 
     def completed(self) -> Iterator[SweepPoint]:
         """With the sensitivities to constants, which cost more than a warm start does and so wait until wanted."""
-        lowered = None
         for constants, solution in self.points:
             if constants and solution.dual is not None and not solution.sensitivities:
-                system = self.system.with_constant_values(constants)
-                restored, _ = after_edit(system)
-                if restored is system:
-                    here = lowered = lowered.with_constants(system) if lowered else lower(system)
-                else:
-                    here = lower(restored)
-                solution = replace(solution, sensitivities=constant_sensitivities(here, _proof(here, solution)))
+                lowered = lower(with_numbers(self.system, constants))
+                solution = replace(solution, sensitivities=constant_sensitivities(lowered, _proof(lowered, solution)))
             yield SweepPoint(constants, solution)
 
 
@@ -74,34 +71,30 @@ def solve_points(system: System, points: Sequence[Constants]) -> Iterator[SweepP
             try:
                 solution = walker.solve(constants)
             except GpsolvError as error:
-                solution = Solution("failed", error.message)
+                solution = verdict(system, Evidence(error.message))
             yield SweepPoint(constants, solution)
 
 
 class _Walker:
     def __init__(self, system: System) -> None:
         self.system = system
-        self.lowered: Lowered | None = None  # once for all points, while only coefficients change
         self.proof: Certificate | None = None
         self.proof_before: Certificate | None = None
 
     def solve(self, constants: Constants) -> Solution:
-        started, system, lowered = perf_counter(), self.system.with_constant_values(constants), None
-        restored, _ = after_edit(system)
-        if restored is not system:  # an equation has another form here, so nothing is shared with the other points
-            return solve(restored)
+        started, lowered = perf_counter(), None
+        system, _ = after_edit(self.system.with_constant_values(constants))
         with suppress(GpsolvError):  # the general path below reports it, or copes
-            lowered = self.lowered.with_constants(system) if self.lowered else lower(system)
+            lowered = lower(system)
         if lowered is None or lowered.obstacle or lowered.contradictions:
             solution = solve(system)
-            self.system = system.at(solution.variables) if solution.found_minimum else system
+            self.system = self.system.at(solution.variables) if solution.found_minimum else self.system
             return solution
-        self.system, self.lowered = system, self.lowered or lowered
         solution = self._warm(lowered) or self._cold(lowered)
         return replace(solution, size=size_of(system, lowered), seconds=perf_counter() - started)
 
     def _cold(self, lowered: Lowered) -> Solution:
-        solution = solve_lowered(lowered)
+        solution = solve(lowered.system)
         self.proof, self.proof_before = None if solution.dual is None else _proof(lowered, solution), None
         return solution
 
@@ -113,7 +106,7 @@ class _Walker:
         self.proof_before = last
         if not (self.proof and self.proof.proves(1e-10) and is_attained(self.proof)):
             return None
-        solution = proved_point(lowered, self.proof)
+        solution = judged(lowered, self.proof)
         return replace(solution, method="warm start", iterations=steps) if solution.status == "optimal" else None
 
 

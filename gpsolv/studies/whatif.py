@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.algebra.tree import Div, Expr, Mul, Neg, Num, number, summands, total
-from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.points import measure
 from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.reshape.upkeep import after_edit
@@ -73,8 +73,8 @@ def _rescaled(term: Expr, coefficient: Num) -> Expr:
 
 def bound_from_point(changed: System, old: Solution) -> float | None:
     """The new optimum is at least as good as the old design, if that is still feasible."""
-    again = solution_at(changed, old.variables, "local", "")
-    return again.objective if again.found_minimum else None
+    again = measure(changed, old.variables)
+    return again.objective if again.is_feasible else None
 
 
 def bound_from_weights(system: System, changed: System, old: Solution) -> float | None:

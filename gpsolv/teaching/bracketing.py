@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import ONE, Sym
-from gpsolv.checking.certificate import certify, rows_and_shares
-from gpsolv.checking.sensitivities import solution_at
+from gpsolv.checking.certificate import certify
+from gpsolv.checking.points import Measurement, measure
 from gpsolv.document.blocks import Block, Blocks, Inline, Table, Toned, chain, say
 from gpsolv.errors import NotApplicable
+from gpsolv.lowering.dual import log_dual, point_from_weights
 from gpsolv.lowering.dual_polytope import Extremes
-from gpsolv.model.solution import Solution
 from gpsolv.model.system import Objective, System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.log_sums import LARGEST_LOG
 from gpsolv.solving.routes import solve
 from gpsolv.teaching.family import range_of
 from gpsolv.teaching.rules import listed
@@ -30,9 +32,9 @@ def bracket(system: System) -> Blocks:
     ]
     if not corners:
         raise NotApplicable("no weights meet Rule II, so there is no optimum to bracket", '"why" says more')
-    corner = max(corners, key=form.log_dual)
+    corner = max(corners, key=partial(log_dual, form.program))
     rising = form.reporting.rising
-    points = [(source, each) for source, each in _points(form, corner) if each.found_minimum] or [_any_point(system)]
+    points = [(source, each) for source, each in _points(form, corner) if each.is_feasible] or [_any_point(system)]
     source, design = min(points, key=lambda item: (item[1].objective or 0.0) * (1 if rising else -1))
     proved, reached = form.bound(corner), design.objective or 0.0
     low, high = (rounded_text(end, 7) for end in ((proved, reached) if rising else (reached, proved)))
@@ -46,31 +48,28 @@ def bracket(system: System) -> Blocks:
         say(f"The {names[1]} bound is the objective at {source}: ", *values, "."),
     ]
     sharper = _weights_near(form, design.variables)
-    if sharper is not None and form.log_dual(sharper) > form.log_dual(corner) + 1e-6:
+    if sharper is not None and log_dual(form.program, sharper) > log_dual(form.program, corner) + 1e-6:
         better = rounded_text(form.bound(sharper), 7)
         blocks.append(say(f"Weights near the terms' shares at that point sharpen the {names[0]} bound to {better}."))
     rows = [(form.program.labels[form.program.term_rows[e.term]], form.term(e.term), range_of(e)) for e in extremes]
     return [*blocks, Table(("in", "term", "range of its weight"), rows)]
 
 
-def _points(form: TextbookForm, corner: Floats) -> Iterator[tuple[str, Solution]]:
-    system, program, used = form.lowered.system, form.program, corner != 0
-    yield "the current point", solution_at(system, system.point, "local", "")
-    logs = form.log_term_values(corner)
-    start = np.log(program.start)
-    move = np.linalg.lstsq(program.exponents.dense[used], (logs - program.log_terms(start))[used])[0]
-    point = form.lowered.point(np.exp(np.clip(start + move, -700, 700)))
-    yield "the point that Rules III and IV give for those weights", solution_at(system, point, "local", "")
+def _points(form: TextbookForm, corner: Floats) -> Iterator[tuple[str, Measurement]]:
+    system = form.lowered.system
+    yield "the current point", measure(system, system.point)
+    point = form.lowered.point(np.exp(np.clip(point_from_weights(form.program, corner), -LARGEST_LOG, LARGEST_LOG)))
+    yield "the point that Rules III and IV give for those weights", measure(system, point)
 
 
-def _any_point(system: System) -> tuple[str, Solution]:
+def _any_point(system: System) -> tuple[str, Measurement]:
     found = solve(replace(system, objective=Objective(ONE), unreduced=None))
-    if not found.found_minimum or not (design := solution_at(system, found.variables, "local", "")).found_minimum:
+    if not found.found_minimum or not (design := measure(system, found.variables)).is_feasible:
         raise NotApplicable("no feasible point was found, so there is no optimum to bracket", '"why" says more')
     return 'a feasible point found by search, as the current one is not; "set" a better one', design
 
 
 def _weights_near(form: TextbookForm, point: Mapping[str, float]) -> Floats | None:
     log_point = np.log(form.lowered.vector(point))
-    certificate = certify(form.program, log_point, rows_and_shares(form.program, log_point)[1])
+    certificate = certify(form.program, log_point, form.program.log_rows_and_shares(log_point)[1])
     return certificate.weights if certificate else None

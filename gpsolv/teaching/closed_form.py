@@ -19,7 +19,7 @@ from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.radicals import as_ratio, product_of_powers
 from gpsolv.algebra.tree import Add, Expr, Pow, Sym, children, negative, summands, total
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.model.system import Constraint, System
 from gpsolv.reshape.rearranging import signed_names
 

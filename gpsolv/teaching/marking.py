@@ -14,7 +14,7 @@ from gpsolv.checking.certificate import nearest_dual_weights
 from gpsolv.checking.optimality import examine_at
 from gpsolv.document.blocks import Block, Blocks, Paragraph, Toned, chain, counted, say
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.lowering.dual import rule_two_matrix
+from gpsolv.lowering.dual import log_dual, log_term_values, point_from_weights, rule_two_matrix
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.solution import Solution
@@ -102,11 +102,11 @@ def _mark_signomial(form: TextbookForm, weights: Floats, given: Sequence[Given])
     """Rule II is not enough with free weights: Rules III and IV must agree on one point."""
     program, used = form.program, weights != 0
     sign = 1 if (program.signs * weights)[program.span(0)].sum() > 0 else -1
-    log_size = sign * form.log_dual(weights)
-    logs = (form.log_term_values(weights, sign) - program.log_coefficients)[used]
+    log_size = sign * log_dual(form.program, weights)
+    logs = (log_term_values(form.program, weights, sign) - program.log_coefficients)[used]
     if not np.isfinite(logs).all():
         return [say(_NOT_YET, " They meet Rule II, but leave a constraint a multiplier of the wrong sign.")]
-    log_point = np.linalg.lstsq(program.exponents.dense[used], logs)[0]
+    log_point = point_from_weights(program, weights, sign)
     allowed = 1e-7 + 4 * sum(each.rounding / abs(each.value) for each in given if each.value)
     if (miss := np.abs(program.exponents.dense[used] @ log_point - logs).max()) > allowed:
         told = f" They meet Rule II, but Rules III and IV disagree by {_percent(math.expm1(min(miss, 700)))}."
@@ -136,8 +136,8 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
         if (value <= 0 and name not in system.free) or (name in system.integers and not value.is_integer())
     ]
     for each in () if faults else (*system.included, *system.bounds):
-        residual = residual_of(each, values, system.free)
-        allowed = sum(abs(residual_of(each, other, system.free).excess - residual.excess) for other in nudged)
+        residual = residual_of(each, values)
+        allowed = sum(abs(residual_of(each, other).excess - residual.excess) for other in nudged)
         if not math.isfinite(residual.excess):
             faults.append(say(f"{each.label} has no value there.", marker="-"))
         elif residual.excess > FEASIBILITY + (allowed if math.isfinite(allowed) else 0.0):

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
-from gpsolv.lowering.dual import exact, row_multipliers, rule_two_matrix
+from gpsolv.lowering.dual import log_dual, log_term_values, row_multipliers, rule_two_matrix
 from gpsolv.lowering.rows import Reporting
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import gauss_jordan
@@ -111,7 +111,7 @@ def _multipliers(form: TextbookForm, weights: Sequence[Weight]) -> list[Weight]:
 def optimum(form: TextbookForm, weights: Sequence[Weight], sign: int) -> Blocks:
     multipliers = _multipliers(form, weights)
     value = _dual_product(form, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)])
-    log_size = sign * form.log_dual(np.array(weights, dtype=float))
+    log_size = sign * log_dual(form.program, np.array(weights, dtype=float))
     sums: list[Inline] = []
     for row, multiplier in enumerate(multipliers):
         if row and multiplier and form.program.starts[row + 1] - form.program.starts[row] > 1:
@@ -132,8 +132,8 @@ def optimum(form: TextbookForm, weights: Sequence[Weight], sign: int) -> Blocks:
 def variables(form: TextbookForm, weights: Sequence[Weight], sign: int) -> tuple[Blocks, dict[str, float]]:
     """The working, and the variables that it determines."""
     program, floats = form.program, np.array(weights, dtype=float)
-    log_size, multipliers = sign * form.log_dual(floats), _multipliers(form, weights)
-    log_terms = form.log_term_values(floats, sign)
+    log_size, multipliers = sign * log_dual(form.program, floats), _multipliers(form, weights)
+    log_terms = log_term_values(form.program, floats, sign)
     rows = []
     for term in np.flatnonzero(floats).tolist():
         row, share, value = program.term_rows[term], as_fraction(weights[term]), figure_from_log(log_terms[term])
@@ -165,7 +165,7 @@ def _solved(form: TextbookForm, terms: list[int], log_monomials: Floats) -> tupl
     columns = np.flatnonzero(program.used).tolist()
     matrix = [
         [
-            *map(exact, program.exponents.dense[terms, column].tolist()),
+            *map(program.exponents.exact, program.exponents.dense[terms, column].tolist()),
             *(Fraction(column == other) for other in columns),
         ]
         for column in columns

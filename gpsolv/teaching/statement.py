@@ -2,7 +2,7 @@
 
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import System
 from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, figure
 

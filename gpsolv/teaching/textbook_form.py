@@ -6,21 +6,25 @@ from dataclasses import dataclass, replace
 from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Pow, Sym, negative, product, total
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import exact
+from gpsolv.lowering.dual import balancing_weights, log_dual
 from gpsolv.lowering.expansion import NotSignomial
-from gpsolv.lowering.lowered import Lowered, lower
+from gpsolv.lowering.lower import lower
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
 from gpsolv.lowering.rows import Reporting
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.least_squares import nonnegative_least_squares
+from gpsolv.numerics.log_sums import bounded_exp
+from gpsolv.numerics.tolerances import TIGHTNESS
 
 MOST_TERMS = 80
+_NEGLIGIBLE = 1e-9  # of a multiplier, or of an objective beside its largest term
 _SEVEN_DIGITS = Context(prec=7, Emax=10**15, Emin=-(10**15))
 
 Weight = Fraction | float
@@ -79,7 +83,7 @@ class TextbookForm:
         """A hidden variable gets a name that the problem does not use."""
         taken = self.lowered.system.values()
         spare = (name for count in range(1, 10**6) if (name := f"t{count}") not in taken)
-        return [Sym(next(spare) if name[0] == "#" else name) for name in self.program.names]
+        return [*map(Sym, (*self.lowered.system.variables, *islice(spare, self.program.auxiliaries)))]
 
     @property
     def used_symbols(self) -> list[Sym]:
@@ -94,7 +98,9 @@ class TextbookForm:
 
     def monomial(self, term: int) -> list[Expr]:
         pairs = self.program.exponents.entries(term)
-        return [power(self.symbols[column], figure(exact(exponent))) for column, exponent in pairs]
+        return [
+            power(self.symbols[column], figure(self.program.exponents.exact(exponent))) for column, exponent in pairs
+        ]
 
     def coefficient(self, term: int) -> Num:
         log = float(self.program.log_coefficients[term])
@@ -109,25 +115,9 @@ class TextbookForm:
         terms = self.program.terms_of(row)
         return total(self.term(j) if self.program.signs[j] > 0 else negative(self.term(j)) for j in terms)
 
-    def log_shares(self, weights: Floats) -> Floats:
-        """ln(δ/λ), with λ = 1 in the objective; 0 for a weight of 0, since (c/δ)^δ tends to 1."""
-        program = self.program
-        multipliers = program.row_sums(program.signs * weights) * program.right_sides
-        multipliers[0] = 1.0
-        with np.errstate(all="ignore"):
-            return np.where(weights == 0, 0.0, np.log(weights / multipliers[program.term_rows]))
-
-    def log_dual(self, weights: Floats) -> float:
-        """Rule I: the logarithm of Π (cλ/δ)^(±δ)."""
-        return float((self.program.signs * weights) @ (self.program.log_coefficients - self.log_shares(weights)))
-
-    def log_term_values(self, weights: Floats, sign: int = 1) -> Floats:
-        """Rules III and IV: the logarithm of each term's size, where the objective has this sign."""
-        return self.log_shares(weights) + sign * self.log_dual(weights) * (self.program.term_rows == 0)
-
     def bound(self, weights: Floats) -> float:
         """What the weights of a geometric program prove about the objective as written."""
-        return self.reporting(math.exp(min(self.log_dual(weights), 709)))
+        return self.reporting(bounded_exp(log_dual(self.program, weights)))
 
     def weights_at(self, point: Mapping[str, float]) -> Floats | None:
         """Each term's share of its row, times the multiplier that makes the point stationary; None if none does."""
@@ -135,16 +125,13 @@ class TextbookForm:
         logs = program.log_terms(np.log(self.lowered.vector(point)))
         sizes = np.exp(np.minimum(logs - logs[program.span(0)].max() * (program.term_rows == 0), 700))
         values = program.row_sums(program.signs * sizes)
-        tight = np.flatnonzero(np.abs(values - program.right_sides)[1:] < 1e-6) + 1
-        if abs(values[0]) < 1e-9:
+        if abs(values[0]) < _NEGLIGIBLE:
             return None
         sizes[program.span(0)] /= abs(values[0])
-        slopes = np.add.reduceat(program.exponents.dense * (program.signs * sizes)[:, None], program.starts[:-1])
-        multipliers = np.eye(program.rows)[0]
-        multipliers[tight] = nonnegative_least_squares(slopes[tight].T, -slopes[0], program.equalities[tight])
-        multipliers[np.abs(multipliers) < 1e-10] = 0.0
-        balanced = np.abs(multipliers @ slopes).max(initial=0.0) < 1e-6 * max(np.abs(multipliers).max(), 1.0)
-        return sizes * multipliers[program.term_rows] if balanced else None
+        weights = balancing_weights(program, sizes, np.abs(values - program.right_sides) < TIGHTNESS)
+        weights[(program.row_sums(np.abs(weights)) < _NEGLIGIBLE)[program.term_rows]] = 0.0
+        imbalance = np.abs(program.exponents.transposed_times(program.signs * weights)).max(initial=0.0)
+        return weights if imbalance < TIGHTNESS * max(np.abs(weights).max(), 1.0) else None
 
 
 def textbook_form(system: System, optimum: Mapping[str, float] | None = None, as_typed: bool = False) -> TextbookForm:

@@ -17,7 +17,7 @@ import gpkit
 import numpy as np
 
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build
 

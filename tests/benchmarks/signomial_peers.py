@@ -18,7 +18,7 @@ import gpsolv
 from gpsolv.algebra import tree
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from tests.support import PROBLEMS, header, problem
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}

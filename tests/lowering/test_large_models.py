@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build
 from tests.support import problem, run, solve

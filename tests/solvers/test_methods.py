@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Options
 from tests.support import PROBLEMS, header, problem, run, solve

@@ -2,7 +2,7 @@
 
 from gpsolv.document.blocks import Blocks, Cell, Heading, Paragraph, Table, say
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command

@@ -9,7 +9,7 @@ from gpsolv.display.screen import equations, screen
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.form import with_sample_constants
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.lowering.program import Program
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments

@@ -12,7 +12,7 @@ from gpsolv.document.blocks import Blocks
 from gpsolv.document.figures import Plot
 from gpsolv.errors import NotApplicable, did_you_mean
 from gpsolv.formats.images import ENDINGS, image
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file

@@ -11,9 +11,10 @@ from gpsolv.checking.uniqueness import sharing_constraints
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.form import form_of
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
+from gpsolv.reshape.upkeep import after_edit
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
@@ -99,7 +100,10 @@ def whatif(session: Session, args: Arguments) -> Blocks:
     if "%" in args.text:
         raise args.error("whatif takes new values, not percentages", 'for 10% more, write "whatif k = 1.1*k"')
     system = session.system.as_typed
-    changed = estimates.with_numbers(system, {name.strip(): args.number(value.strip()) for name, _, value in changes})
+    values = {name.strip(): args.number(value.strip()) for name, _, value in changes}
+    changed, notes = after_edit(estimates.renumbered(system, values))
+    for note in notes:
+        session.note(note)
     old = _optimum(system)
     blocks: list[Block] = []
     if (bound := estimates.bound_from_weights(system, changed, old)) is not None:

@@ -14,7 +14,7 @@ from gpsolv.errors import GpsolvError, InputError
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
 from gpsolv.lowering.form import form_of, with_sample_constants
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Variable
 from gpsolv.reshape.condensing import condensed

@@ -11,7 +11,7 @@ import numpy as np
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Blocks
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command

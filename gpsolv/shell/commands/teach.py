@@ -10,7 +10,7 @@ from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import did_you_mean
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lowered import require_solvable
+from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file

@@ -12,7 +12,8 @@ Rules III and IV then give the variables.
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual_polytope import Extremes, over_weights, rule_two_floats
+from gpsolv.lowering.dual import rule_two_floats
+from gpsolv.lowering.dual_polytope import Extremes, over_weights
 from gpsolv.lowering.program import Program
 from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats

@@ -15,11 +15,11 @@ import numpy as np
 from gpsolv.algebra.tree import ONE
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lowered import lower
+from gpsolv.lowering.lower import lower
 from gpsolv.lowering.program import Program
 from gpsolv.lowering.ratios import Posynomial, constraint_ratios, log_bounds, log_start, over_geometric_mean
-from gpsolv.lowering.smooth import UNDEFINED, Smooth
-from gpsolv.lowering.tape import Tape
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.tape import UNDEFINED, Tape
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.interface import Iteration, Options, Result

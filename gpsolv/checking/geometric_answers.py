@@ -1,0 +1,76 @@
+"""A point of a geometric program, put to the verdict with the dual bound that its weights give."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from gpsolv.checking.certificate import Certificate, certify
+from gpsolv.checking.polish import polished, reined_in
+from gpsolv.checking.rays import is_attained
+from gpsolv.checking.sensitivities import constant_sensitivities, constraint_prices
+from gpsolv.checking.uniqueness import loose_variables
+from gpsolv.checking.verdict import verdict
+from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.solution import Evidence, Solution
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.log_sums import bounded_exp
+from gpsolv.numerics.tolerances import DUALITY_GAP, GLOBAL_GAP
+
+_PROOF = "The point meets every constraint, and the dual bound proves that none is better."
+
+
+def check_geometric(
+    lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = DUALITY_GAP, polish: bool = False
+) -> Solution:
+    """No method is trusted: the weights are put right, and the bound is worked out from them."""
+    certificate = certify(lowered.program.with_bounds_as_rows, np.log(point), weights)
+    if certificate is None:
+        account = "No dual weights fit the point, so it is not shown to be optimal."
+        return verdict(lowered.system, Evidence(account, lowered.point(point)))
+    if certificate.proves(tolerance) and is_attained(certificate):
+        return studied(lowered, reined_in(polished(certificate)) if polish else certificate, tolerance)
+    evidence = replace(dual_evidence(lowered, certificate, tolerance, priced=False), drifting=True)
+    if certificate.proves(tolerance):
+        evidence = replace(evidence, account="Some terms are on their way to zero, so the optimum may not be attained.")
+    return verdict(lowered.system, evidence)
+
+
+def dual_evidence(
+    lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP, priced: bool = True
+) -> Evidence:
+    reporting = lowered.reporting
+    value = reporting(bounded_exp(certificate.log_rows[0]))
+    varying = abs(value - reporting.offset)
+    # A number that was set aside may cancel most of the objective, which magnifies its relative gap.
+    magnified = tolerance * max(varying / abs(value), 1.0) if value else math.inf
+    return Evidence(
+        account=f"The point is not shown to be optimal: the gap to the dual bound is {certificate.gap:.2g}.",
+        point=lowered.point(np.exp(certificate.log_point)),
+        prices=constraint_prices(lowered, certificate) if priced else None,
+        bound=reporting(bounded_exp(certificate.log_bound)),
+        proof=_PROOF,
+        doubt=certificate.gap * varying,
+        gap=min(magnified, max(tolerance, GLOBAL_GAP)),
+    )
+
+
+def judged(lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP) -> Solution:
+    """The verdict on a point that is known to be attained, with its weights."""
+    solution = verdict(lowered.system, dual_evidence(lowered, certificate, tolerance))
+    if not solution.proved:
+        return solution
+    dual = certificate.weights.tolist()
+    return replace(solution, weights=dual[: lowered.program.terms], dual=dual)
+
+
+def studied(lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP) -> Solution:
+    """With what takes further work too: the sensitivities to constants, and whether the optimum is unique."""
+    solution = judged(lowered, certificate, tolerance)
+    if not solution.proved:
+        return solution
+    loose = [
+        lowered.system.variables[column]
+        for column in np.flatnonzero(loose_variables(certificate)[: len(lowered.system.variables)])
+    ]
+    return replace(solution, sensitivities=constant_sensitivities(lowered, certificate), loose=loose)
