@@ -6,6 +6,7 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.dense_equations import RIDGE, NormalEquations
+from gpsolv.numerics.outer_products import OuterProducts
 from gpsolv.numerics.sparse import SparseMatrix
 
 _DENSE_ENTRIES = 50_000
@@ -22,6 +23,14 @@ def normal_equations(b: SparseMatrix, starts: Indices) -> NormalEquations:
     from gpsolv.numerics.sparse_equations import SparseEquations
 
     return SparseEquations(b, starts)
+
+
+def outer_products(pattern: SparseMatrix) -> OuterProducts:
+    if is_small(pattern):
+        return OuterProducts(pattern)
+    from gpsolv.numerics.sparse_products import SparseProducts
+
+    return SparseProducts(pattern)
 
 
 def least_squares(a: SparseMatrix) -> Callable[[Floats, Floats], Floats]:

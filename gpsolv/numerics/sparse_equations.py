@@ -11,21 +11,14 @@ import qdldl
 from scipy.linalg import blas, lapack
 from scipy.sparse import csc_array, csr_array
 
-from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
+from gpsolv.numerics.arrays import Floats, Indices, starts_of
 from gpsolv.numerics.dense_equations import RIDGE, NormalEquations
+from gpsolv.numerics.patterns import pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
 
 _LONG = 40  # variables in a row or a term
 _ALWAYS_DENSE, _NEVER_DENSE = 400, 6000  # unknowns
 _DENSE_SPEED = 25  # operations of LAPACK in the time of one sparse operation
-
-
-def _pairs(indptr: Indices, chosen: Flags) -> tuple[Indices, Indices]:
-    """Positions p <= q of every two entries within each chosen row."""
-    sizes = np.diff(indptr)[chosen]
-    positions = runs(indptr[:-1][chosen], sizes)
-    later = np.repeat(indptr[1:][chosen], sizes) - positions
-    return np.repeat(positions, later), runs(positions, later)
 
 
 class SparseEquations(NormalEquations):
@@ -51,9 +44,9 @@ class SparseEquations(NormalEquations):
         # The product of a row with one term is a multiple of that term's own.
         self._lone_rows = np.flatnonzero((counts == 1) & ~self._long_rows)
         self._lone_terms = starts[self._lone_rows]
-        self._p, self._q = _pairs(g_indptr, (counts > 1) & ~self._long_rows)
+        self._p, self._q = pairs_within(g_indptr, (counts > 1) & ~self._long_rows)
         self._pair_rows = g_rows[self._p]
-        p, q = _pairs(b.indptr, ~self._long_terms)
+        p, q = pairs_within(b.indptr, ~self._long_terms)
         ends = (np.append(b.indices[p], g_columns[self._p]), np.append(b.indices[q], g_columns[self._q]))
         diagonal = np.arange(size) * (size + 1)
         keys = np.append(np.maximum(*ends) * size + np.minimum(*ends), diagonal)

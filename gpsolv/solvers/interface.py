@@ -48,3 +48,6 @@ class Result:
     exact_weights: Sequence[Fraction] | None = None
     stopped: str = ""  # why the method gave up, as a clause; empty when it met its own test
     working: Sequence[Worksheet | str] = ()  # what `trace=on` shows besides the iterations
+    # By row of `program.with_bounds_as_rows`, each written ln P - ln Q <= 0. With P0 - Q0 for the objective, and slopes
+    # in ln x, they balance ∇(P0 - Q0)/max(P0, Q0) + Σ multipliers[i]·∇(ln Pi - ln Qi) = 0. The objective's own is 1.
+    multipliers: Floats | None = None

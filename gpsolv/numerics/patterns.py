@@ -1,0 +1,36 @@
+"""Index arithmetic that is done once for the pattern of a sparse matrix, and used at every step."""
+
+import numpy as np
+
+from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
+from gpsolv.numerics.sparse import SparseMatrix
+
+
+def no_entries(rows: int, columns: int) -> SparseMatrix:
+    return SparseMatrix(np.zeros(rows + 1, dtype=np.intp), np.zeros(0, dtype=np.intp), np.zeros(0), columns)
+
+
+def pairs_within(indptr: Indices, chosen: Flags) -> tuple[Indices, Indices]:
+    """Positions p <= q of every two entries within each chosen row: a row at 4 and 5 gives 4, 4, 5 and 4, 5, 5."""
+    sizes = np.diff(indptr)[chosen]
+    positions = runs(indptr[:-1][chosen], sizes)
+    later = np.repeat(indptr[1:][chosen], sizes) - positions
+    return np.repeat(positions, later), runs(positions, later)
+
+
+class RowSums:
+    """Weighted sums of a matrix's rows, where row j goes into the sum `owners[j]`."""
+
+    def __init__(self, matrix: SparseMatrix, owners: Indices, count: int) -> None:
+        width = max(matrix.columns, 1)
+        self._entry_rows = matrix.entry_rows
+        keys, self._slots = np.unique(owners[matrix.entry_rows] * width + matrix.indices, return_inverse=True)
+        rows, columns = np.divmod(keys, width)
+        indptr = np.searchsorted(rows, np.arange(count + 1))
+        self.pattern = SparseMatrix(indptr, columns, np.zeros(len(keys)), matrix.columns)
+
+    def of(self, entries: Floats, weights: Floats) -> SparseMatrix:
+        """The sums, for the matrix with these entries and a weight for each of its rows."""
+        pattern = self.pattern
+        data = np.bincount(self._slots, entries * weights.take(self._entry_rows), len(pattern.data))
+        return SparseMatrix(pattern.indptr, pattern.indices, data.astype(float, copy=False), pattern.columns)

@@ -1,0 +1,87 @@
+"""Newton's method on the conditions for a minimum, from a point near one:
+
+    the slopes balance,    c + room = 0,    multiplier·room = 0 with neither negative,
+
+where an equality has no room. Mehrotra's (1992) predictor and corrector drive the products to zero, so the tight rows
+need not be guessed beforehand. There is no line search: the caller keeps the result only if it is accurate.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpsolv.numerics.arrays import Floats, dot
+from gpsolv.numerics.norms import largest
+from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
+
+_ROW_WEIGHT = 100.0  # rows are to hold this many times more closely than the slopes balance
+_NEGLIGIBLE = 1e-13  # a smaller multiplier is zero
+_GIVE = 1e-8  # each row is a stiff spring, and the steps that follow take up its stretch
+_SHIFT = 1e-16  # on the diagonal, for the variables that nothing holds
+_HOLDING_SHIFT = 1e-8  # once the slopes balance, it stops the drift of variables that hardly matter
+_FIRST_ROOM = 0.1  # at least this share of what the barrier would leave
+_LEAST_CENTRING = 1e-4
+_LEAST_PRODUCT = 1e-26
+_TO_BOUNDARY = 0.9995
+_LONGEST_MOVE = 1.0  # of a variable's logarithm in one step
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    point: Point
+    multipliers: Floats  # by constraint; zero where a row is slack
+    error: float  # the worst imbalance of the slopes, or the worst miss of a row times _ROW_WEIGHT
+    is_curved_up: bool = True  # whether the step that led here met no negative curvature
+
+
+def newton_steps(
+    system: NewtonSystem, point: Point, multipliers: Floats, barrier: float, tolerance: float
+) -> Iterator[Estimate]:
+    """Yields the given point and then each iterate, without end."""
+    equal = system.ratios.equalities[1:]
+    least_room = _FIRST_ROOM * barrier / np.maximum(multipliers, barrier)
+    room = np.where(equal, 0.0, np.maximum(-point.values[1:], least_room))
+    while True:
+        system.linearise(point.shares)
+        values = point.values[1:]
+        tight = equal | (multipliers > np.maximum(room, _NEGLIGIBLE))
+        kept = np.where(tight, multipliers, 0.0)
+        imbalance = largest(system.imbalance(kept))
+        miss = np.where(tight, np.abs(values), values).max(initial=0.0)
+        yield Estimate(point, kept, float(np.maximum(imbalance, _ROW_WEIGHT * miss)), system.is_exact)
+        shift = _HOLDING_SHIFT if imbalance <= tolerance else _SHIFT
+        move, change, room_change = _step(system, values, multipliers, room, shift)
+        point = system.point(point.z + move)
+        multipliers = multipliers + change
+        room = room + room_change
+
+
+def _step(
+    system: NewtonSystem, values: Floats, multipliers: Floats, room: Floats, shift: float
+) -> tuple[Floats, Floats, Floats]:
+    """The changes in z, the multipliers and the room."""
+    equal = system.ratios.equalities[1:]
+    unequal = np.flatnonzero(~equal)
+    divisors = np.where(equal, 1.0, multipliers)
+    stiffness = 1 / (room / divisors + _GIVE)
+    system.factor(multipliers, stiffness, shift)
+
+    def towards(products: Floats) -> tuple[Floats, Floats, Floats, float]:
+        """The three changes, and the largest share of itself that a multiplier or a room loses by them."""
+        change = stiffness * (values + products / divisors)
+        move = -system.solve(system.imbalance(multipliers + change))
+        change += stiffness * system.slopes.times(move)[1:]
+        room_change = (products - room * change) / divisors - room
+        loss = -np.minimum(change / divisors, room_change / room)[unequal].min(initial=0.0)
+        return move, change, room_change, loss
+
+    move, change, room_change, loss = towards(np.zeros(len(room)))
+    if len(unequal):
+        length = 1 / max(loss, 1.0)
+        gap = dot(divisors, room)
+        predicted = dot(divisors + length * change, room + length * room_change)
+        target = max(max((predicted / gap) ** 3, _LEAST_CENTRING) * gap / len(unequal), _LEAST_PRODUCT)
+        move, change, room_change, loss = towards(np.where(equal, 0.0, target - length * change * room_change))
+    length = min(_TO_BOUNDARY / max(loss, _TO_BOUNDARY), _LONGEST_MOVE / max(largest(move), _LONGEST_MOVE))
+    return length * move, length * change, length * room_change

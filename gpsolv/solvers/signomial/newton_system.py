@@ -1,0 +1,103 @@
+"""The slopes and curvature of a signomial program in z = ln x, and the linear system of a Newton step.
+
+A side whose terms have the exponents aj and the shares sj has the slope g = Σ sj aj and the curvature Σ sj ajajᵀ - ggᵀ,
+which is never negative. A row is one side less another, so its curvature is a convex part less a concave part. Leaving
+the concave part out is condensation. A step keeps as much of it as leaves the matrix positive definite.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpsolv.lowering.ratios import Ratios
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.normal_equations import outer_products
+from gpsolv.numerics.sparse import SparseMatrix
+
+_CONCAVE_SHARES = (1.0, 0.9, 0.6, 0.0)  # tried in turn
+_SHIFT_GROWTH = 100.0  # when rounding alone costs the matrix its definiteness
+_SHIFT_TRIES = 8
+_LEAST_SHIFT = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    z: Floats
+    values: Floats  # by row: ln P - ln Q
+    shares: Floats  # by term
+    levels: tuple[float, float]  # the objective's constants
+
+
+class NewtonSystem:
+    """Holds the slopes at one point, and the factors of the last matrix."""
+
+    slopes: SparseMatrix  # by row
+
+    def __init__(self, ratios: Ratios) -> None:
+        self.ratios = ratios
+        curved = ratios.sizes > 1  # a side with one term is flat
+        self._curved_sides = np.flatnonzero(curved)
+        self._curved_terms = np.flatnonzero(curved[ratios.term_sides])
+        self._sides_of_terms = ratios.term_sides[self._curved_terms]
+        self._terms = ratios.exponents.take(curved[ratios.term_sides])
+        sides = ratios.side_slopes(np.ones(len(ratios.log_coefficients)))
+        self._side_entries = np.flatnonzero(curved[sides.entry_rows])
+        self._matrix = outer_products(self._terms.above(sides.take(curved)).above(ratios.row_slopes(sides)))
+        self._retreat = 0  # the place in _CONCAVE_SHARES of the last matrix
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the last matrix had all the curvature."""
+        return self._retreat == 0
+
+    def point(self, z: Floats, levels: tuple[float, float] | None = None) -> Point:
+        """The rows at z. The objective's row is zero there, unless it is given the levels of another point."""
+        logs = self.ratios.log_terms(z)
+        levels = levels or self.ratios.levels(logs)
+        logs[self.ratios.level_terms] = levels
+        return Point(z, *self.ratios.evaluated(logs), levels)
+
+    def linearise(self, shares: Floats) -> None:
+        sides = self.ratios.side_slopes(shares)
+        self.slopes = self.ratios.row_slopes(sides)
+        self._shares = shares[self._curved_terms]
+        self._entries = np.concatenate((self._terms.data, sides.data[self._side_entries], self.slopes.data))
+
+    def imbalance(self, multipliers: Floats, objective: float = 1.0) -> Floats:
+        """The sum of the slopes, with a multiplier for each constraint and one for the objective."""
+        return self.slopes.transposed_times(_with_objective(objective, multipliers))
+
+    def violations(self, point: Point) -> Floats:
+        """By constraint: how far it is broken, in logarithms."""
+        return np.where(self.ratios.equalities, np.abs(point.values), np.maximum(point.values, 0.0))[1:]
+
+    def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
+        """Factors the Lagrangian's curvature, plus stiffness·slope·slopeᵀ for each constraint, plus shift·I."""
+        by_side = np.repeat(_with_objective(1.0, multipliers), 2) * self.ratios.side_signs
+        stiffness = _with_objective(0.0, stiffness)
+        convex, concave = np.maximum(by_side, 0.0), np.minimum(by_side, 0.0)
+        for retreat in range(max(self._retreat - 1, 0), len(_CONCAVE_SHARES) - 1):
+            if self._is_definite(convex + _CONCAVE_SHARES[retreat] * concave, stiffness, shift):
+                self._retreat = retreat
+                return
+        self._retreat = len(_CONCAVE_SHARES) - 1
+        self.factor_convex(convex, stiffness, shift)
+
+    def factor_convex(self, by_side: Floats, stiffness: Floats, shift: float) -> None:
+        """As `factor`, with a stiffness for every row and a weight, not negative, for the curvature of every side."""
+        for _ in range(_SHIFT_TRIES):
+            if self._is_definite(by_side, stiffness, shift):
+                return
+            shift = _SHIFT_GROWTH * max(shift, _LEAST_SHIFT)
+        raise np.linalg.LinAlgError
+
+    def _is_definite(self, by_side: Floats, stiffness: Floats, shift: float) -> bool:
+        weights = (by_side[self._sides_of_terms] * self._shares, -by_side[self._curved_sides], stiffness)
+        return self._matrix.factor(self._entries, np.concatenate(weights), shift)
+
+    def solve(self, right: Floats) -> Floats:
+        return self._matrix.solve(right)
+
+
+def _with_objective(first: float, by_constraint: Floats) -> Floats:
+    return np.concatenate(((first,), by_constraint))
