@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
+from gpsolv.numerics.arrays import Flags, Floats, Indices, runs
 from gpsolv.numerics.sparse import SparseMatrix
 
 
