@@ -1,7 +1,7 @@
 """The one way to SymPy and back. It is built node by node, so no text is ever parsed or run."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Container, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,10 +13,16 @@ from gpsolv.errors import InputError
 from gpsolv.limits import NUMBER_DIGITS
 
 _FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min}
+# SymPy can take minutes beyond these.
 _LARGEST_POWER = 1000
+_MOST_ARGUMENTS = 30  # of max or min, which it compares in pairs
+_MOST_NODES = 300  # of a term whose powers are to be combined
+_MOST_NODES_TO_DIFFERENTIATE = 5000
+_MOST_STEPS_TO_FACTOR = 40
 
 
-def to_sympy(expr: Expr, signed: Collection[str]) -> Any:
+def to_sympy(expr: Expr, signed: Container[str]) -> Any:
+    """The expression in SymPy. Every name is a positive symbol, or a real one if it is in `signed`."""
     parts = [to_sympy(child, signed) for child in tree.children(expr)]
     match expr:
         case Num(value):
@@ -40,7 +46,12 @@ def to_sympy(expr: Expr, signed: Collection[str]) -> Any:
             return sympy.sqrt(*parts)
         case Call("log10"):
             return sympy.log(*parts, 10)
-    return _FUNCTIONS[expr.function](*parts)
+    if len(parts) > _MOST_ARGUMENTS:
+        raise InputError(f"this command takes {expr.function} of up to {_MOST_ARGUMENTS} arguments")
+    try:
+        return _FUNCTIONS[expr.function](*parts)
+    except ValueError:
+        raise InputError(f"an argument of {expr.function} has no real value") from None
 
 
 def _check_size(base: Any, exponent: Any) -> None:
@@ -57,6 +68,7 @@ def _check_size(base: Any, exponent: Any) -> None:
 
 
 def from_sympy(expr: Any) -> Expr:
+    """SymPy's expression as a tree, in SymPy's order."""
     if expr.is_Rational:
         return Num(Fraction(expr.p, expr.q))
     if expr.is_Float and math.isfinite(expr):
@@ -73,63 +85,86 @@ def from_sympy(expr: Any) -> Expr:
         return tree.product(map(from_sympy, expr.as_ordered_factors()))
     if expr.is_Pow:
         return Pow(*map(from_sympy, expr.args))
+    if isinstance(expr, _Size):
+        return Call("abs", (from_sympy(expr.args[0]),))
     if name := next((name for name, function in _FUNCTIONS.items() if expr.func == function), None):
         return Call(name, tuple(map(from_sympy, expr.args)))
     raise InputError(f"{str(expr)[:60]} cannot be written in this language", "it is no real function that gpsolv has")
 
 
-def with_powers_combined(term: Expr, signed: Collection[str]) -> Expr:
+def with_powers_combined(term: Expr, signed: Container[str]) -> Expr:
     """x^n·x, exp(a)·exp(b) and ln(exp(a)) as one piece each; the term as typed if that shortens nothing."""
-    combined = from_sympy(sympy.powsimp(to_sympy(term, signed), combine="exp"))
+    if sum(1 for _ in tree.walk(term)) > _MOST_NODES:
+        return term
+    try:
+        combined = from_sympy(sympy.powsimp(to_sympy(term, signed), combine="exp"))
+    except InputError:  # too large for SymPy, or with no real value
+        return term
 
     def names(expr: Expr) -> int:
         return sum(isinstance(node, Sym | Call) for node in tree.walk(expr))
 
-    return combined if names(combined) < names(term) else term
+    return _in_order_of(term, combined) if names(combined) < names(term) else term
 
 
-def derivative(expr: Expr, name: str, signed: Collection[str]) -> Expr:
+def _in_order_of(typed: Expr, expr: Expr) -> Expr:
+    """With the factors of each product in the order in which their names were typed; numbers come first."""
+    names = dict.fromkeys(node.name for node in tree.walk(typed) if isinstance(node, Sym))
+    places = {name: place for place, name in enumerate(names)}
+
+    def place_of(factor: Expr) -> int:
+        return next((places[node.name] for node in tree.walk(factor) if isinstance(node, Sym)), -1)
+
+    def ordered(node: Expr) -> Expr:
+        node = tree.map_children(node, ordered)
+        return Mul(tuple(sorted(node.factors, key=place_of))) if isinstance(node, Mul) else node
+
+    return ordered(expr)
+
+
+def opened_logarithm(function: str, factors: Sequence[tuple[Expr, Expr]]) -> Expr:
+    """The logarithm of Π base^exponent as a sum, in the order given. Every base must be positive."""
+    bases = [sympy.Symbol(f"b{index}", positive=True) for index in range(len(factors))]
+    exponents = [sympy.Symbol(f"e{index}", real=True) for index in range(len(factors))]
+    opened = sympy.expand_log(sympy.log(sympy.Mul(*map(sympy.Pow, bases, exponents))))
+    meanings = {symbol.name: exponent for symbol, (_, exponent) in zip(exponents, factors, strict=True)}
+    weights = {term.atoms(sympy.log).pop().args[0]: term for term in sympy.Add.make_args(opened)}
+    terms = []
+    for symbol, (base, _) in zip(bases, factors, strict=True):
+        weight = tree.substitute(from_sympy(weights[symbol] / sympy.log(symbol)), meanings)
+        terms.append(Mul((weight, Call(function, (base,)))))
+    return tree.total(terms)
+
+
+class _Size(sympy.Function):  # type: ignore[misc]
+    """abs of a real quantity. SymPy's own allows for complex ones, and its slope is then no formula of ours."""
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        return self.args[0] / self
+
+
+def derivative(expr: Expr, name: str, signed: Container[str]) -> Expr:
+    """The derivative, term by term. At a corner of abs, max or min it has no value."""
     variable = to_sympy(Sym(name), signed)
-    slopes = (sympy.powsimp(to_sympy(term, signed).diff(variable)) for term in tree.summands(expr))
-    return tree.total(from_sympy(slope) for slope in slopes if slope != 0)
+    slopes = []
+    for term in tree.summands(expr):
+        if name not in tree.names_in(term):
+            continue
+        if sum(1 for _ in tree.walk(term)) > _MOST_NODES_TO_DIFFERENTIATE:
+            raise InputError("a term is too large to differentiate", '"let" can name a part of it first')
+        slope = to_sympy(term, signed).replace(sympy.Abs, _Size).diff(variable)
+        slope = slope.replace(sympy.Heaviside, lambda gap, *_: (1 + gap / _Size(gap)) / 2)
+        if slope != 0:
+            slopes.append(from_sympy(sympy.powsimp(slope)))
+    return tree.total(slopes)
 
 
-def only_root(expr: Expr, name: str, signed: Collection[str]) -> Expr | None:
-    """The one value of the variable that makes the expression zero, if there is just one and it has a formula."""
-    zero, variable = to_sympy(expr, signed), to_sympy(Sym(name), signed)
-    top = sympy.numer(sympy.together(zero))
-    powers = [power.exp for power in zero.atoms(sympy.Pow) if power.has(variable) and power.exp.is_Rational]
-    # SymPy can take minutes over anything harder.
-    if any(abs(power.p) > 4 or power.q > 4 for power in powers) or sympy.count_ops(zero) > 60:
-        return None
-    if zero.count(variable) > 1 and not (top.is_polynomial(variable) and sympy.degree(top, variable) <= 2):
-        return None
-    hidden: dict[Any, Any] = {}
-    exponents = [power.exp for power in zero.atoms(sympy.exp, sympy.Pow) if not power.exp.is_number]
-    if zero.count(variable) == 1 and any(abs(n.p) > 20 for each in exponents for n in each.atoms(sympy.Rational)):
-        zero = _masked(zero, variable, hidden)
-    try:
-        roots = sympy.solve(zero, variable)
-    except NotImplementedError:
-        return None
-    if len(roots) == 2 and name not in signed and top.is_polynomial(variable) and sympy.degree(top, variable) == 2:
-        square, _, last = sympy.Poly(top, variable).all_coeffs()
-        if (square * last).is_negative:  # the roots differ in sign everywhere, so any one point tells which is which
-            roots = [root for root in roots if root.subs(dict.fromkeys(root.free_symbols, 1)).is_positive]
-    holds = len(roots) == 1 and sympy.simplify(zero.subs(variable, roots[0])) == 0
-    return from_sympy(roots[0].xreplace(hidden)) if holds else None
-
-
-def _masked(expr: Any, variable: Any, hidden: dict[Any, Any]) -> Any:
-    """With a symbol for each part that lacks the variable. SymPy would take exp(999999x) for a polynomial in exp(x)."""
-    if not expr.has(variable):
-        sign = -1 if expr.is_negative else 1
-        symbol = sympy.Dummy(positive=True) if (sign * expr).is_positive else sympy.Dummy(real=True)
-        hidden[symbol] = sign * expr
-        return sign * symbol
-    if expr.is_Add or expr.is_Mul:
-        return expr.func(
-            *(_masked(part, variable, hidden) for part in expr.as_independent(variable) if part != expr.identity)
-        )
-    parts = (part if expr.is_Pow and part.is_number else _masked(part, variable, hidden) for part in expr.args)
-    return expr.func(*parts) if expr.args else expr
+def quadratic_root(square: Expr, linear: Expr, last: Expr, larger: bool, signed: Container[str]) -> Expr:
+    """One root of square·x^2 + linear·x + last: that with a plus before its square root if `larger`."""
+    a, b, c = (to_sympy(each, signed) for each in (square, linear, last))
+    gap = sympy.expand(b**2 - 4 * a * c)
+    if sympy.count_ops(gap) <= _MOST_STEPS_TO_FACTOR and gap.is_polynomial() and gap.free_symbols:
+        number, parts = sympy.sqf_list(gap)
+        gap = sympy.Mul(number, *(base**power for base, power in parts))
+    root = sympy.sqrt(gap)
+    return from_sympy((-b + (root if larger else -root)) / (2 * a))

@@ -9,6 +9,7 @@ from typing import Any
 
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr
+from gpsolv.formats.saved_algebra import algebra_of, with_algebra
 from gpsolv.language.reading import Reader
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
 from gpsolv.model.system import Constraint, System
@@ -33,7 +34,7 @@ def details_of(system: System) -> dict[str, object]:
         "removed": dict(system.removed),
         "deductions": system.deductions,
     }
-    return {key: value for key, value in details.items() if value}
+    return {key: value for key, value in details.items() if value} | algebra_of(system)
 
 
 def with_details(system: System, details: dict[str, Any]) -> System:
@@ -41,7 +42,7 @@ def with_details(system: System, details: dict[str, Any]) -> System:
     turned = details.get("turned")
     if turned not in (None, "negative", "reciprocal"):
         raise ValueError(turned)
-    return replace(
+    restored = replace(
         system.with_constraints(*_constraints(system, details)).with_variables(*_variables(system, details)),
         objective=system.objective and replace(system.objective, turned=turned, implied=bool(details.get("implied"))),
         substitutions={name: _expression(text) for name, text in details.get("substitutions", {}).items()},
@@ -50,6 +51,7 @@ def with_details(system: System, details: dict[str, Any]) -> System:
         removed={label: str(reason) for label, reason in details.get("removed", {}).items()},
         deductions=tuple(map(str, details.get("deductions", ()))),
     )
+    return with_algebra(restored, details, _expression)
 
 
 def _constraints(system: System, details: dict[str, Any]) -> Iterable[Constraint]:

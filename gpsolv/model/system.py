@@ -34,6 +34,37 @@ from gpsolv.model.variable import Bound, Variable
 
 _Value = TypeVar("_Value")
 OBJECTIVE = "obj"  # the objective's label
+Signs = frozenset[int]  # those of -1, 0 and +1 that a quantity may take
+
+
+@dataclass(frozen=True)
+class Premise:
+    """That an expression takes only these signs."""
+
+    expr: Expr
+    signs: Signs
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The form that an equation had before a step of algebra. It comes back when the step no longer holds."""
+
+    form: Constraint | Objective  # with no history of its own
+    premises: tuple[Premise, ...] = ()
+    # The eliminated variable, or the label of the definition or assumption, that the step put into the equation.
+    rests_on: str = ""
+    # In the last step only: the sides that the equation has now. Any others were not made by these steps.
+    led_to: tuple[Expr, ...] = ()
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a constraint made by `let`, `gpform epigraph` or `sub` stands for: that `expr` is `value`."""
+
+    expr: Expr
+    value: Expr
+    kind: Literal["let", "epigraph", "assumed"]  # the value is a new variable, unless it is assumed
+    relation: Relation = "="  # an inequality is a relaxation, which is exact only for some problems
 
 
 @dataclass(frozen=True)
@@ -44,6 +75,23 @@ class Objective:
     # How the objective that the user wrote follows from `expr`, once a maximum has been turned into a minimum.
     turned: Literal["negative", "reciprocal"] | None = None
     implied: bool = False  # a first statement `z = ...`, which becomes a constraint if z is used again
+    history: tuple[Earlier, ...] = ()  # oldest first
+    conditions: tuple[str, ...] = ()  # the labels of its side conditions
+
+    @property
+    def label(self) -> str:
+        return OBJECTIVE
+
+    @property
+    def sides(self) -> tuple[Expr, ...]:
+        return (self.expr,)
+
+    @property
+    def as_typed(self) -> Objective:
+        """In its last form that relied on nothing. That may use variables which have been eliminated since."""
+        form = self.history[0].form if self.history and self.history[-1].led_to == self.sides else self
+        assert isinstance(form, Objective)
+        return form
 
     @property
     def seeks_maximum(self) -> bool:
@@ -75,6 +123,16 @@ class Constraint:
     must_have: bool = False
     excluded: bool = False  # shown and checked, but not handed to a solver
     strict: bool = False  # the sides may not be equal: a typed `x > 0`, or the guard of a pole
+    history: tuple[Earlier, ...] = ()  # oldest first
+    conditions: tuple[str, ...] = ()  # the labels of its side conditions
+    serves: str = ""  # in a side condition: the label, or the eliminated variable, that it belongs to
+    definition: Definition | None = None
+    # Once algebra has made `x >= 0` of something else, or something else of it: the name that it lets be 0, or "".
+    admits: str | None = None
+
+    @property
+    def sides(self) -> tuple[Expr, ...]:
+        return self.lhs, self.rhs
 
     @cached_property
     def names(self) -> set[str]:
@@ -106,11 +164,28 @@ class Constraint:
 
     @property
     def admitted_zero(self) -> str | None:
-        """The name x, if this reads `x >= 0` or `0 <= x`."""
+        """The name x, if this reads `x >= 0` or `0 <= x` and was typed so."""
         small, large = self.small_and_large
         if type(large) is Sym and type(small) is Num and not (small.value or self.strict or self.relation == "="):
-            return large.name
+            return large.name if self.admits in (None, large.name) else None
         return None
+
+    @property
+    def admission(self) -> str | None:
+        """The name x, if this was typed as `x >= 0`, however it reads now."""
+        return self.admitted_zero if self.admits is None else self.admits or None
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """How `sub`, `tight` or `let` replaced a variable, and all that is needed to bring it back."""
+
+    source: Constraint  # the equality that gave its formula
+    signs: Signs  # those that the variable could take
+    premises: tuple[Premise, ...] = ()
+    conditions: tuple[str, ...] = ()  # the labels of the constraints that stand for its bounds, sign and domain
+    lower: Bound | None = None
+    upper: Bound | None = None
 
 
 @dataclass(frozen=True)
@@ -127,6 +202,7 @@ class System:
     deductions: tuple[str, ...] = ()  # the story of the preprocessing
     # The problem before preprocessing. Deductions hold for that problem alone, so an edit goes back to it.
     unreduced: System | None = None
+    eliminations: Mapping[str, Elimination] = field(default_factory=dict)  # of the substitutions that the user made
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:
@@ -168,7 +244,7 @@ class System:
 
         def find() -> frozenset[str]:
             names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
-            names.update(filter(None, (each.admitted_zero for each in (*self.included, *self.bounds))))
+            names.update(filter(None, (each.admission for each in (*self.included, *self.bounds))))
             names.update(name for name, each in self.records.items() if ZERO in each.choices)
             return frozenset(names - self.free - self.constants.keys())
 
@@ -255,13 +331,25 @@ class System:
         return values
 
     def without_eliminated(self, expr: Expr) -> Expr:
+        """With the variables replaced that cannot come back.
+
+        One that the user eliminated stays, so that the upkeep after an edit can record the equation as it was typed.
+        """
         for name, value in self.substitutions.items():
-            expr = substitute(expr, {name: value})
+            if name not in self.eliminations:
+                expr = substitute(expr, {name: value})
+        return expr
+
+    def with_objective_spelled_out(self, expr: Expr) -> Expr:
+        """With the objective's name replaced by what was typed for it."""
+        if self.objective and self.objective.name:
+            return substitute(expr, {self.objective.name: self.without_eliminated(self.objective.as_typed.written)})
         return expr
 
     def spelled_out(self, expr: Expr) -> Expr:
         """With eliminated variables and the objective's name replaced by what they stand for."""
-        expr = self.without_eliminated(expr)
+        for name, value in self.substitutions.items():
+            expr = substitute(expr, {name: value})
         if self.objective and self.objective.name:
             return substitute(expr, {self.objective.name: self.objective.written})
         return expr
@@ -309,9 +397,11 @@ class System:
         numbers = {name: number(value) for name, value in values.items()}
         return replace(self, constants={**self.constants, **numbers}).without_derived()
 
-    def unused_label(self, stem: str) -> str:
+    def unused_label(self, stem: str, taken: Collection[str] = ()) -> str:
+        """The stem, with a number after it if that is needed to make a new label."""
+        sources = {each.source.label for each in self.eliminations.values()}
         label, count = stem, 1
-        while label in self.constraints or label in self.removed:
+        while label in self.constraints or label in self.removed or label in sources or label in taken:
             count += 1
             label = f"{stem}{count}"
         return label

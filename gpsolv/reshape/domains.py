@@ -1,42 +1,168 @@
-"""A root or a logarithm confines the variables. When algebra cancels one, a constraint must say what it said."""
+"""A root, a logarithm or a pole confines the variables. When algebra cancels one, a constraint must say so instead."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
-from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.rewrite import simplify
-from gpsolv.algebra.tree import ZERO, Call, Expr, Pow, names_in, walk
-from gpsolv.model.system import OBJECTIVE, Constraint, System
-from gpsolv.reshape.rearranging import certain_sign, signed_names
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.products import Product, as_product, as_products, as_sum, written_factors
+from gpsolv.algebra.rewrite import gather, simplify
+from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Neg, Num, Pow, number, walk
+from gpsolv.errors import InputError
+from gpsolv.model.signs import ANY_SIGN, NAUGHT, NONNEGATIVE, NONZERO, POSITIVE, opposite
+from gpsolv.model.system import Constraint, Premise, Signs
+from gpsolv.reshape.facts import Grounds
+
+# A demand is a base and the signs that it must keep to, or else the exponent that decides them.
+_Demand = tuple[Expr, Signs | Expr]
+_Key = frozenset[tuple[Fraction, frozenset[tuple[Expr, Fraction]]]]
 
 
-def _confined(sides: Iterable[Expr], system: System) -> set[Expr]:
-    """What must not be negative for these sides to have values."""
-    found = set()
+def _signs_under(power: Fraction | float) -> Signs:
+    """Those that a base may take under this power."""
+    if power % 1 == 0:
+        return NONZERO if power < 0 else ANY_SIGN
+    return POSITIVE if power < 0 else NONNEGATIVE
+
+
+def _demands(sides: Iterable[Expr]) -> dict[_Demand, None]:
+    """All that must be so for the sides to have values, however evident, in the order typed."""
+    found: dict[_Demand, None] = {}
     for node in (node for side in sides for node in walk(side)):
-        if isinstance(node, Pow) and evaluate(node.exponent, system.constant_values) % 1 != 0:
-            found.add(node.base)
-        elif isinstance(node, Call) and node.function in ("sqrt", "ln", "log10"):
-            found.add(node.arguments[0])
-    return {base for base in found if not names_in(base) <= system.constants.keys() and certain_sign(base, system) <= 0}
+        match node:
+            case Div(_, base):
+                signs = NONZERO
+            case Pow(base, Num(power)):
+                signs = _signs_under(power)
+            case Pow(base, exponent):
+                found[base, exponent] = None
+                continue
+            case Call("sqrt", (base,)):
+                signs = NONNEGATIVE
+            case Call("ln" | "log10", (base,)):
+                signs = POSITIVE
+            case _:
+                continue
+        found.update(dict.fromkeys(_split(base, signs)))
+    return found
 
 
-def _sides(system: System, label: str) -> tuple[Expr, ...]:
-    if each := system.constraints.get(label):
-        return each.lhs, each.rhs
-    return (system.objective.expr,) if system.objective and label == OBJECTIVE else ()
+def _split(base: Expr, signs: Signs) -> Iterator[tuple[Expr, Signs]]:
+    if -1 not in signs:
+        yield base, NONNEGATIVE
+    if 0 not in signs:
+        yield from ((factor, NONZERO) for factor, above in written_factors(base) if above)
 
 
-def with_domains_kept(before: System, after: System) -> System:
-    """`after` is `before` with some equations rewritten."""
-    for label in (OBJECTIVE, *before.constraints):
-        old, new = _sides(before, label), _sides(after, label)
-        if old == new or not (lost := _confined(old, before)):
-            continue
-        signed = signed_names(before)
-        kept = {simplify(base, signed) for base in _confined(new, after)}
-        excluded = label in before.constraints and before.constraints[label].excluded
-        for base in sorted({simplify(base, signed) for base in lost} - kept, key=repr):
-            if certain_sign(base, after) <= 0:
-                domain = Constraint(after.unused_label(f"{label}_domain"), base, ">=", ZERO, excluded=excluded)
-                after = after.with_constraints(domain)
-    return after
+class Domain:
+    """What some demands come to, once all that is certain has been left out."""
+
+    def __init__(self, grounds: Grounds) -> None:
+        self._grounds = grounds
+        self._needs: dict[_Key, tuple[Expr, int, Signs]] = {}  # a base, and its sign and the signs allowed for the key
+
+    @property
+    def needs(self) -> list[Premise]:
+        return [Premise(base, signs if way > 0 else opposite(signs)) for base, way, signs in self._needs.values()]
+
+    def add(self, demands: Iterable[_Demand]) -> "Domain":
+        for base, asked in demands:
+            if not isinstance(asked, frozenset):
+                asked = POSITIVE if self._grounds.shows(base, POSITIVE) else self._under(asked)
+            for part, signs in self._parts(base, asked):
+                key, way = self._key(part)
+                first, its_way, allowed = self._needs.get(key, (part, way, ANY_SIGN))
+                self._needs[key] = first, its_way, allowed & (signs if way > 0 else opposite(signs))
+        return self
+
+    def implies(self, base: Expr, signs: Signs) -> bool:
+        """Whether the expression keeps to these signs throughout the domain."""
+        for part, wanted in self._parts(base, signs):
+            key, way = self._key(part)
+            allowed = self._needs[key][2] if key in self._needs else ANY_SIGN
+            if not (allowed if way > 0 else opposite(allowed)) <= wanted:
+                return False
+        return True
+
+    def _under(self, exponent: Expr) -> Signs:
+        value = self._grounds.facts.value(exponent)
+        if value is not None and self._grounds.shows(Add((exponent, number(-value))), NAUGHT):
+            return _signs_under(value)
+        return NONNEGATIVE if self._grounds.shows(exponent, POSITIVE) else POSITIVE
+
+    def _parts(self, base: Expr, signs: Signs) -> Iterator[tuple[Expr, Signs]]:
+        """The demand as simpler ones, none of them certain: x·(y - 3)^2 is not 0 where y - 3 is not."""
+        grounds = self._grounds
+        for part, wanted in _split(base, signs):
+            if grounds.shows(part, wanted):
+                continue
+            if wanted == NONZERO:
+                yield from ((each, NONZERO) for each in self._factors(part) if not grounds.shows(each, NONZERO))
+            elif not grounds.shows(core := self._without_positive_factors(part), wanted):
+                yield core, wanted
+
+    def _without_positive_factors(self, base: Expr) -> Expr:
+        whole = as_product(gather(base, self._grounds), self._grounds)
+        powers = {each: power for each, power in whole.powers.items() if not self._grounds.shows(each, POSITIVE)}
+        return Product(Fraction((whole.coefficient > 0) - (whole.coefficient < 0)), powers).expr
+
+    def _factors(self, base: Expr) -> list[Expr]:
+        if isinstance(base, Call) and base.function == "abs":
+            return [
+                each for inner, above in written_factors(base.arguments[0]) if above for each in self._factors(inner)
+            ]
+        if not isinstance(base, Add):
+            return [base]
+        from gpsolv.algebra.polynomials import factors
+
+        try:
+            whole = factors(base, self._grounds)
+        except InputError:
+            return [base]
+        return [each for each, power in whole.powers.items() if power > 0] if whole.coefficient else [ZERO]
+
+    def _key(self, base: Expr) -> tuple[_Key, int]:
+        """The same for all multiples of an expression, with the sign of the multiple."""
+        try:
+            terms = as_products(simplify(base, self._grounds, logarithms=False), self._grounds)
+        except InputError:
+            terms = [Product(Fraction(1), {base: Fraction(1)})]
+        scale = min(terms, key=lambda term: sorted(map(repr, term.powers.items()))).coefficient or Fraction(1)
+        key = frozenset((term.coefficient / scale, frozenset(term.powers.items())) for term in terms)
+        return key, 1 if scale > 0 else -1
+
+
+def domain_of(sides: Iterable[Expr], grounds: Grounds) -> Domain:
+    return Domain(grounds).add(_demands(sides))
+
+
+def beyond(sides: Iterable[Expr], others: Iterable[Expr], grounds: Grounds) -> list[Premise]:
+    """What the sides need to have values, and neither the others nor the side conditions in the grounds ensure."""
+    wanted = _demands(sides)
+    met = _demands(others) if wanted else {}
+    if not (needs := Domain(grounds).add(each for each in wanted if each not in met).needs):
+        return []
+    ensured = Domain(grounds).add(met).add((each.expr, each.signs) for each in (*grounds.required, *grounds.granted))
+    return [each for each in needs if not ensured.implies(each.expr, each.signs)]
+
+
+def require_defined(operand: Expr, sides: Iterable[Expr], where: str, grounds: Grounds) -> None:
+    """Refuses an operand that has no value at some point at which the sides have one."""
+    if needs := beyond([operand], sides, grounds):
+        need = as_constraint("", needs[0], grounds)
+        condition = f"{brief(need.lhs)} {need.shown_relation} 0"
+        raise InputError(
+            f"{brief(operand)} has a value only where {condition}, so {where} would be narrowed",
+            "use an expression that has a value everywhere",
+        )
+
+
+def as_constraint(label: str, need: Premise, grounds: Grounds) -> Constraint:
+    """The need as `E >= 0` or `E > 0`. One that only keeps E from 0 is written with E^2."""
+    expr, signs = need.expr, need.signs
+    if signs == NONZERO and not grounds.shows(expr, NONNEGATIVE):
+        expr = Pow(expr, number(2))
+    elif signs == NAUGHT:
+        return Constraint(label, expr, "=", ZERO, admits="")
+    elif 1 not in signs:
+        expr = as_sum(as_products(Neg(expr), grounds)) if signs else ZERO
+    return Constraint(label, expr, ">=", ZERO, strict=0 not in signs, admits="")

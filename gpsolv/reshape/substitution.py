@@ -1,103 +1,168 @@
-"""Replacing a variable, or a subexpression, throughout a System."""
+"""Replacing a variable, or a subexpression, throughout a System: `sub`, and the last part of `tight` and `let`."""
 
-import math
-from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from itertools import count, islice
+from itertools import islice
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.printer import brief
 from gpsolv.algebra.rewrite import gather
-from gpsolv.algebra.tree import ZERO, Add, Expr, Sym, map_children, names_in, substitute, walk
+from gpsolv.algebra.tree import Expr, Sym, names_in, substitute, walk
 from gpsolv.errors import InputError
 from gpsolv.limits import SUBSTITUTION_NODES
-from gpsolv.model.system import Constraint, System
-from gpsolv.model.variable import Variable
-from gpsolv.reshape.domains import with_domains_kept
-from gpsolv.reshape.rearranging import certain_sign, signed_names
+from gpsolv.model.signs import ANY_SIGN, NONNEGATIVE, POSITIVE
+from gpsolv.model.system import Constraint, Definition, Elimination, Premise, System
+from gpsolv.reshape.domains import beyond
+from gpsolv.reshape.equations import Equation, equations_of, with_equations, with_sides
+from gpsolv.reshape.facts import Facts, Grounds
+from gpsolv.reshape.pieces import with_piece_replaced
+from gpsolv.reshape.relaxations import with_equalities_for
+from gpsolv.reshape.steps import recorded, side_conditions, stepped
 
 
-def rewritten(system: System, change: Callable[[Expr], Expr]) -> System:
-    """With every side changed, and gathered where it did change."""
-    signed = signed_names(system)
+def sub(system: System, old: Expr, new: Expr) -> System:
+    """The problem under the assumption that `old`, a variable or a subexpression, equals `new`."""
+    old, new = map(system.with_objective_spelled_out, (old, new))
+    system = with_equalities_for(system, names_in(old, new, system.spelled_out(old), system.spelled_out(new)))
+    typed = Constraint(system.unused_label("assumed"), old, "=", new)
+    if isinstance(old, Sym):
+        source = without_eliminated(system, typed)
+        assert isinstance(source, Constraint)
+        result = eliminate(system, source, old.name, system.spelled_out(new), Grounds(Facts(system)))
+    else:
+        result = defined(system, replace(typed, definition=Definition(old, new, "assumed")))
+    return assuming(result, typed)
 
-    def changed(expr: Expr, _: Expr) -> Expr:
-        new = change(expr)
-        if new is not expr and next(islice(walk(new), SUBSTITUTION_NODES + sum(1 for _ in walk(expr)), None), None):
+
+def assuming(system: System, equality: Constraint) -> System:
+    """An assumption narrows the problem, so the copy from before preprocessing must have it too."""
+    if (original := system.unreduced) is None:
+        return system
+    assumed = without_eliminated(original, replace(equality, label=original.unused_label("assumed")))
+    return replace(system, unreduced=with_equations(original, [assumed]))
+
+
+def without_eliminated(system: System, equation: Equation) -> Equation:
+    """The equation in the variables that are left, with its form as typed behind it."""
+    for name, value in system.substitutions.items():
+        if name in equation.names:
+            equation = recorded(equation, _with_variable_replaced(equation, name, value), rests_on=name)
+    return equation
+
+
+def _with_variable_replaced(equation: Equation, name: str, value: Expr) -> Equation:
+    return _within_limit(equation, lambda side: substitute(side, {name: value}))
+
+
+def _within_limit(equation: Equation, change: Callable[[Expr], Expr]) -> Equation:
+    def checked(side: Expr) -> Expr:
+        new = change(side)
+        if new is not side and next(islice(walk(new), SUBSTITUTION_NODES + sum(1 for _ in walk(side)), None), None):
             raise InputError(
                 f"this would add more than the limit of {SUBSTITUTION_NODES:,} numbers and names",
                 "state it as a constraint",
             )
         return new
 
-    def each_side(start: System, act: Callable[[Expr, Expr], Expr]) -> System:
-        """`act` is given a side, and the same side as it first was."""
-        pairs = zip(start.constraints.values(), system.constraints.values(), strict=True)
-        rows = {c.label: replace(c, lhs=act(c.lhs, old.lhs), rhs=act(c.rhs, old.rhs)) for c, old in pairs}
-        objective, first = start.objective, system.objective
-        return replace(
-            start,
-            constraints=rows,
-            objective=objective and first and replace(objective, expr=act(objective.expr, first.expr)),
-        )
-
-    raw = each_side(system, changed)
-    return with_domains_kept(raw, each_side(raw, lambda new, old: new if new is old else gather(new, signed)))
+    return with_sides(equation, checked)
 
 
-def eliminate(system: System, name: str, expr: Expr) -> System:
-    """The variable's given bounds, and its being positive, become constraints on the expression."""
-    if name in names_in(expr):
+def _gathered(system: System, touched: Sequence[Equation], before: Collection[Expr], granted: list[Premise]) -> System:
+    """With the sides of these equations gathered, but for those that stood so before."""
+
+    def change(each: Equation, grounds: Grounds) -> Equation:
+        grounds.granted += granted
+        return with_sides(each, lambda side: side if side in before else gather(side, grounds))
+
+    return stepped(system, [each.label for each in touched], change)
+
+
+def defined(system: System, constraint: Constraint) -> System:
+    """With this constraint added, and the value of its definition wherever the expression stood."""
+    assert constraint.definition
+    piece, value = map(system.spelled_out, (constraint.definition.expr, constraint.definition.value))
+    facts, names = Facts(system), names_in(piece)
+    touched: list[Equation] = []
+    sides: set[Expr] = set()
+    for old in (each for each in equations_of(system) if names <= each.names):
+        grounds = Grounds(facts)
+        new = _within_limit(old, lambda side: with_piece_replaced(side, piece, value, grounds))  # noqa: B023
+        if new is not old:
+            if beyond(old.sides, [*new.sides, piece], grounds):
+                continue  # a pole or a root would be lost on the way, and the equation is as true without the change
+            touched.append(recorded(old, new, grounds.premises, rests_on=constraint.label))
+            sides.update(old.sides)
+    if not touched:
+        raise InputError(f"{brief(piece)} does not occur in the problem", 'write it as "show" prints it')
+    result = with_equations(system, [*touched, without_eliminated(system, constraint)])
+    return _gathered(result, touched, sides, granted=[])
+
+
+def eliminate(system: System, source: Constraint, name: str, value: Expr, grounds: Grounds) -> System:
+    """With the variable replaced by the value that the source, an equality that is not in the system, gives it.
+
+    Its bounds, its sign and the domain of the value become constraints. The grounds are those of solving the source.
+    """
+    _require_replaceable(system, name, value)
+    signs = grounds.facts.signs(Sym(name))
+    conditions = _conditions(system, source, name, value, grounds)
+    result = system.with_constraints(*conditions)
+    holders = [each for each in equations_of(result) if name in each.names]
+    touched = [recorded(each, _with_variable_replaced(each, name, value), rests_on=name) for each in holders]
+    labels = tuple(each.label for each in conditions)
+    record = system.variable(name)
+    elimination = Elimination(source, signs, grounds.premises, labels, lower=record.lower, upper=record.upper)
+    result = replace(
+        with_equations(result, touched).without_bounds([name]),
+        point={other: number for other, number in system.point.items() if other != name},
+        substitutions={**system.substitutions, name: value},
+        eliminations={**system.eliminations, name: elimination},
+    )
+    granted = [*grounds.required, *beyond([value], [], Grounds(grounds.facts))]
+    result = _gathered(result, touched, {side for each in holders for side in each.sides}, granted)
+    return _with_zeros_kept_out(result, name, grounds)
+
+
+def _require_replaceable(system: System, name: str, value: Expr) -> None:
+    if name in names_in(value):
         raise InputError(f"{name} cannot be replaced by something with {name} in it", "use a new name on the right")
-    if name in system.integers:
+    if name in system.discrete:
+        kind = "whole" if name in system.integers else "one of its choices"
         raise InputError(
-            f"{name} must be whole, which would be lost if it were replaced", f'add the constraint "{name} = ..."'
+            f"{name} must be {kind}, which would be lost if it were replaced", f'add the constraint "{name} = ..."'
         )
-    result = rewritten(system, lambda side: substitute(side, {name: expr}))
-    if name in system.lower:
-        result = result.with_constraints(
-            Constraint(result.unused_label(f"{name}_min"), expr, ">=", system.lower[name].value)
-        )
-    if name in system.upper:
-        result = result.with_constraints(
-            Constraint(result.unused_label(f"{name}_max"), expr, "<=", system.upper[name].value)
-        )
-    if name not in system.free and not system.given_range(name)[0] > 0 and (sign := certain_sign(expr, system)) <= 0:
-        if sign or expr == ZERO:
-            raise InputError(f"{name} must be positive, and this value never is", f'"free {name}" allows either sign')
-        result = result.with_constraints(Constraint(result.unused_label(f"{name}_positive"), expr, ">=", ZERO))
-    return replace(
-        result.without_bounds([name]),
-        point={other: value for other, value in system.point.items() if other != name},
-        substitutions={**system.substitutions, name: expr},
-    )
 
 
-def with_piece_replaced(expr: Expr, piece: Expr, new: Expr) -> Expr:
-    """A sum is found in any order, and among other terms."""
-    if expr == piece:
-        return new
-    if isinstance(expr, Add) and isinstance(piece, Add) and Counter(piece.terms) <= Counter(expr.terms):
-        terms = list(expr.terms)
-        first = min(map(terms.index, piece.terms))
-        for term in piece.terms:
-            terms.remove(term)
-        return Add((*terms[:first], new, *terms[first:])) if terms else new
-    return map_children(expr, lambda child: with_piece_replaced(child, piece, new))
+def _conditions(system: System, source: Constraint, name: str, value: Expr, grounds: Grounds) -> list[Constraint]:
+    record, signs = system.variable(name), grounds.facts.signs(Sym(name))
+    conditions = side_conditions(system, source.label, (("sign", each) for each in grounds.required), grounds)
+    if lower := record.lower:
+        row = Constraint(system.unused_label(f"{name}_min"), Sym(name), ">=", lower.value, strict=lower.strict)
+        conditions.append(replace(row, lhs=value, admits=row.admitted_zero or ""))
+    if record.upper:
+        conditions.append(Constraint(system.unused_label(f"{name}_max"), value, "<=", record.upper.value, admits=""))
+    needs = []
+    if signs != ANY_SIGN and not (lower and grounds.shows(lower.value, signs)) and not grounds.shows(value, signs):
+        if not grounds.facts.signs(value) & signs:
+            least = "0 or more" if signs == NONNEGATIVE else "positive"
+            raise InputError(f"{name} must be {least}, and this value never is", f'"free {name}" allows either sign')
+        needs.append(("positive", Premise(value, signs)))
+    # The value must exist, and so must both sides of the source, whatever becomes of the other equations.
+    sides = [value, *(substitute(side, {name: value}) for side in source.sides)]
+    if needs or record.lower or record.upper:
+        grounds.granted += [each for _, each in needs]
+        needs += [("domain", each) for each in beyond(sides, [value], grounds)]
+    else:
+        needs += [("domain", each) for each in beyond(sides, [], grounds)]
+    conditions += side_conditions(system, name, needs, grounds)
+    return [replace(each, serves=name) for each in conditions]
 
 
-def epigraph(system: System) -> System:
-    """The objective moved into a constraint on a new variable: the "all constraints" form (Wessels 1989)."""
-    if (objective := system.objective) is None:
-        raise InputError("there is no objective yet", 'type one, such as "min x + 1/x"')
-    taken = system.values().keys() | system.constants.keys()
-    name = next(name for number in count() if (name := f"x{number}") not in taken)
-    positive, value = certain_sign(objective.expr, system) > 0, evaluate(objective.expr, system.values())
-    level = Constraint(
-        system.unused_label("level"), objective.expr, ">=" if objective.maximize else "<=", Sym(name), True
-    )
-    return replace(
-        system.with_constraints(level).with_variables(Variable(name, "positive" if positive else "free")),
-        objective=replace(objective, expr=Sym(name), implied=False),
-        point={**system.point, name: value} if math.isfinite(value) else system.point,
-    )
+def _with_zeros_kept_out(system: System, name: str, grounds: Grounds) -> System:
+    """The source has left the problem, and it may have been all that kept another variable from 0."""
+    if not system.admits_zero:
+        return system
+    lost = sorted(grounds.facts.never_zero - Facts(system).kept_from_zero - system.substitutions.keys())
+    guards = side_conditions(system, name, (("domain", Premise(Sym(each), POSITIVE)) for each in lost), grounds)
+    elimination = system.eliminations[name]
+    elimination = replace(elimination, conditions=(*elimination.conditions, *(each.label for each in guards)))
+    return replace(system.with_constraints(*guards), eliminations={**system.eliminations, name: elimination})

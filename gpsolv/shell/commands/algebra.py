@@ -1,22 +1,33 @@
 """Commands that rearrange equations."""
 
-from collections.abc import Callable, Collection
 from dataclasses import replace
 
 from gpsolv.algebra import rewrite
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.products import as_products
-from gpsolv.algebra.tree import ONE, Add, Div, Expr, Neg, substitute
+from gpsolv.algebra.tree import Add, Neg
 from gpsolv.display.screen import MOST_ROWS, changes, form_line
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Toned, listing, say
 from gpsolv.model.system import OBJECTIVE, Constraint, System
-from gpsolv.reshape import rearranging
-from gpsolv.reshape.domains import with_domains_kept
-from gpsolv.reshape.substitution import epigraph
+from gpsolv.reshape import isolating, rearranging
+from gpsolv.reshape.equations import labelled
+from gpsolv.reshape.naming import epigraph
+from gpsolv.reshape.standard_form import in_standard_form
+from gpsolv.reshape.steps import Progress
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 
+_PROGRESS_EVERY = 200  # equations
+_MOVES = {
+    "simplified": "simplified",
+    "swapped": "swapped the sides",
+    "multiplied": "multiplied by {}",
+    "left alone": "left {} alone on the right",
+    "divided": "divided by {}",
+    "reciprocal": "to maximise {}, minimise its reciprocal",
+    "negative": "to maximise {}, minimise its negative",
+    "not turned": "{} may be 0, where it has no reciprocal, so it stays a maximum",
+}
 _PROBLEM = "min x + y\nx(y + 2) + x y >= 8\n"
 
 
@@ -29,26 +40,22 @@ def reshaped(session: Session, system: System) -> Blocks:
     return changes(before, system)
 
 
-def _rearranged(session: Session, system: System) -> Blocks:
-    return reshaped(session, with_domains_kept(session.system, system))
+def _progress(session: Session) -> Progress:
+    def tell(done: int, count: int) -> None:
+        if done % _PROGRESS_EVERY == 0:
+            session.progress(f"{done:,} of {count:,} equations")
+
+    return tell
 
 
-def _rewrite(session: Session, args: Arguments, rule: Callable[[Expr, Collection[str]], Expr]) -> Blocks:
-    system, labels = session.system, args.labels()
-    signed = rearranging.signed_names(system)
-    if system.objective and OBJECTIVE in labels:
-        system = replace(system, objective=replace(system.objective, expr=rule(system.objective.expr, signed)))
-    chosen = [system.constraints[label] for label in labels if label != OBJECTIVE]
-    return _rearranged(
-        session,
-        system.with_constraints(*(replace(c, lhs=rule(c.lhs, signed), rhs=rule(c.rhs, signed)) for c in chosen)),
-    )
+def _rewrite(session: Session, args: Arguments, rule: rearranging.Rule) -> Blocks:
+    return reshaped(session, rearranging.rewrite_sides(session.system, args.labels(), rule, _progress(session)))
 
 
 @command(
     "expand",
     usage="expand [LABEL...|all]",
-    summary="Multiply out the innermost brackets.",
+    summary="Multiply out the innermost brackets, and open logarithms of products.",
     example=_PROBLEM + "expand",
     completes=("labels",),
 )
@@ -78,6 +85,32 @@ def simp(session: Session, args: Arguments) -> Blocks:
     return _rewrite(session, args, rewrite.simplify)
 
 
+@command(
+    "factor",
+    usage="factor [LABEL...|all]",
+    summary="Write each side as a product.",
+    example="min x + y\nx^2 + 2x y + y^2 >= 4\nfactor",
+    completes=("labels",),
+)
+def factor(session: Session, args: Arguments) -> Blocks:
+    from gpsolv.algebra import polynomials
+
+    return _rewrite(session, args, polynomials.factor)
+
+
+@command(
+    "cancel",
+    usage="cancel [LABEL...|all]",
+    summary="Put each fraction in its lowest terms.",
+    example="min (x^2 + 3x + 2)/(x + 1) + 4/x\ncancel",
+    completes=("labels",),
+)
+def cancel(session: Session, args: Arguments) -> Blocks:
+    from gpsolv.algebra import polynomials
+
+    return _rewrite(session, args, polynomials.cancel)
+
+
 def targets(session: Session, args: Arguments) -> tuple[list[str], Arguments]:
     """A leading label or `all` that is no variable's name chooses the equations; otherwise the focus does."""
     system, first = session.system, args.text.partition(" ")[0]
@@ -87,19 +120,16 @@ def targets(session: Session, args: Arguments) -> tuple[list[str], Arguments]:
     return replace(args, text="").labels(), args
 
 
-def constraints_of(session: Session, args: Arguments, labels: list[str]) -> list[Constraint]:
-    if not (chosen := [session.system.constraints[label] for label in labels if label != OBJECTIVE]):
+def constraint_labels(args: Arguments, labels: list[str]) -> list[str]:
+    if not (chosen := [label for label in labels if label != OBJECTIVE]):
         raise args.error("the objective has only one side", 'choose a constraint first, as in "focus c1"')
     return chosen
 
 
-def _both_sides(session: Session, args: Arguments, act: Callable[[Constraint, Expr, System], Constraint]) -> Blocks:
+def _both_sides(session: Session, args: Arguments, operation: rearranging.Operation) -> Blocks:
     labels, rest = targets(session, args)
     system, operand = session.system, session.system.spelled_out(rest.expression())
-    changed = [
-        act(c, substitute(operand, {"lhs": c.lhs, "rhs": c.rhs}), system) for c in constraints_of(session, args, labels)
-    ]
-    return _rearranged(session, system.with_constraints(*changed))
+    return reshaped(session, rearranging.on_both_sides(system, constraint_labels(args, labels), operation, operand))
 
 
 @command(
@@ -110,7 +140,7 @@ def _both_sides(session: Session, args: Arguments, act: Callable[[Constraint, Ex
     completes=("variables",),
 )
 def add(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, rearranging.with_added)
+    return _both_sides(session, args, rearranging.added)
 
 
 @command(
@@ -121,7 +151,7 @@ def add(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def subtract(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, amount, system: rearranging.with_added(each, Neg(amount), system))
+    return _both_sides(session, args, rearranging.subtracted)
 
 
 @command(
@@ -132,7 +162,7 @@ def subtract(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def multiply(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, factor, system: rearranging.with_factor(each, factor, 1, system))
+    return _both_sides(session, args, rearranging.multiplied)
 
 
 @command(
@@ -143,7 +173,7 @@ def multiply(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def divide(session: Session, args: Arguments) -> Blocks:
-    return _both_sides(session, args, lambda each, factor, system: rearranging.with_factor(each, factor, -1, system))
+    return _both_sides(session, args, rearranging.divided)
 
 
 @command(
@@ -155,9 +185,8 @@ def divide(session: Session, args: Arguments) -> Blocks:
 )
 def isolate(session: Session, args: Arguments) -> Blocks:
     labels, rest = targets(session, args)
-    name, system = rest.variable(), session.system
-    solved = [new for each in constraints_of(session, args, labels) for new in rearranging.isolated(each, name, system)]
-    return _rearranged(session, system.with_constraints(*solved))
+    name = rest.variable()
+    return reshaped(session, isolating.isolate(session.system, constraint_labels(args, labels), name))
 
 
 @command(
@@ -171,12 +200,12 @@ def diff(session: Session, args: Arguments) -> Blocks:
     from gpsolv.algebra.bridge import derivative
 
     labels, rest = targets(session, args)
-    name, system, rows = rest.variable(), session.system, []
+    name, signed = rest.variable(), rearranging.signed_names(session.system) | session.system.admits_zero
+    rows = []
     for label in labels:
-        each = system.constraints.get(label)
-        assert system.objective or each
-        expr = Add((each.lhs, Neg(each.rhs))) if each else system.objective.expr if system.objective else ONE
-        rows.append(Equation(derivative(expr, name, rearranging.signed_names(system)), f"d {label}/d {name} ="))
+        each = labelled(session.system, label)
+        expr = Add((each.lhs, Neg(each.rhs))) if isinstance(each, Constraint) else each.expr
+        rows.append(Equation(derivative(expr, name, signed), f"d {label}/d {name} ="))
     return [Equations(rows)]
 
 
@@ -190,29 +219,9 @@ def diff(session: Session, args: Arguments) -> Blocks:
 def gpform(session: Session, args: Arguments) -> Blocks:
     if args.text.lower() == "epigraph":
         return reshaped(session, epigraph(session.system))
-    system, labels = session.system, args.labels(default_all=True)
-    signed, moves, changed = rearranging.signed_names(system), [], []
-    if (objective := system.objective) and OBJECTIVE in labels:
-        expr = rewrite.simplify(objective.expr, signed)
-        if not objective.maximize:
-            moves += [(OBJECTIVE, ["simplified"])] * (expr != objective.expr)
-            objective = replace(objective, expr=expr)
-        elif (
-            len(as_products(single := rewrite.gather(objective.expr, signed), signed)) == 1
-            and rearranging.certain_sign(single, system) > 0
-        ):
-            moves.append((OBJECTIVE, [f"to maximise {brief(single)}, minimise its reciprocal"]))
-            objective = replace(
-                objective, expr=rewrite.simplify(Div(ONE, single), signed), maximize=False, turned="reciprocal"
-            )
-        else:
-            moves.append((OBJECTIVE, [f"to maximise {brief(expr)}, minimise its negative"]))
-            objective = replace(objective, expr=rewrite.simplify(Neg(expr), signed), maximize=False, turned="negative")
-    for label in labels:
-        if label != OBJECTIVE:
-            constraint, steps = rearranging.in_standard_form(system.constraints[label], system)
-            changed.append(constraint)
-            moves += [(label, steps)] * bool(steps)
-    told: list[Block] = [say(Toned(label, "name"), f": {listing(steps)}.") for label, steps in moves[:MOST_ROWS]]
-    result = _rearranged(session, replace(system.with_constraints(*changed), objective=objective))
-    return [*told, *result, say(*form_line(session.system))]
+    system, moves = in_standard_form(session.system, args.labels(default_all=True), _progress(session))
+    told: list[Block] = [
+        say(Toned(label, "name"), f": {listing([_MOVES[move.kind].format(brief(move.expr)) for move in made])}.")
+        for label, made in list(moves.items())[:MOST_ROWS]
+    ]
+    return [*told, *reshaped(session, system), say(*form_line(session.system))]

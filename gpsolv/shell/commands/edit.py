@@ -7,6 +7,8 @@ from gpsolv.display.screen import changes, equations
 from gpsolv.document.blocks import Blocks, counted, say
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
+from gpsolv.reshape import exclusion
+from gpsolv.reshape.equations import with_dependants
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
@@ -32,6 +34,8 @@ def focus(session: Session, args: Arguments) -> Blocks:
 
 def _constraint_labels(args: Arguments) -> list[str]:
     labels = [label for label in args.labels() if label != OBJECTIVE]
+    if args.text.lower() == "all" and "all" not in labels:
+        labels = exclusion.own_constraints(args.session.system)
     if not labels:
         raise args.error("this acts on constraints", 'name one; a new "min" or "max" replaces the objective')
     return labels
@@ -48,16 +52,17 @@ def delete(session: Session, args: Arguments) -> Blocks:
     labels, before = set(_constraint_labels(args)), session.system
     if before.unreduced and not labels <= before.unreduced.constraints.keys():
         raise args.error("preprocessing made this constraint, so it cannot be deleted", '"exclude" sets it aside')
-    system = session.editable()
-    kept = {label: each for label, each in system.constraints.items() if label not in labels}
-    session.edit(replace(system, constraints=kept))
+    session.edit(exclusion.deleted(session.editable(), labels))
     return changes(before, session.system)
 
 
-def _marked(system: System, labels: list[str], excluded: bool) -> System:
-    marked = [replace(system.constraints[label], excluded=excluded) for label in labels if label in system.constraints]
-    original = system.unreduced and _marked(system.unreduced, labels, excluded)
-    return replace(system.with_constraints(*marked).without_derived(), unreduced=original)
+def _mark(session: Session, args: Arguments, excluded: bool) -> Blocks:
+    labels, system = _constraint_labels(args), session.system
+    if not exclusion.deductions_outlast(system, labels, excluded):
+        system = session.editable()
+    session.edit(exclusion.marked(system, labels, excluded))
+    shown = with_dependants(session.system, labels)
+    return equations(session.system, [label for label in shown if label in session.system.constraints])
 
 
 @command(
@@ -68,9 +73,7 @@ def _marked(system: System, labels: list[str], excluded: bool) -> System:
     completes=("labels",),
 )
 def exclude(session: Session, args: Arguments) -> Blocks:
-    labels = _constraint_labels(args)
-    session.change(_marked(session.system, labels, True))
-    return equations(session.system, labels)
+    return _mark(session, args, excluded=True)
 
 
 @command(
@@ -81,12 +84,7 @@ def exclude(session: Session, args: Arguments) -> Blocks:
     completes=("labels",),
 )
 def include(session: Session, args: Arguments) -> Blocks:
-    labels, system = _constraint_labels(args), session.system
-    original = system.unreduced.constraints if system.unreduced else {}
-    if any(label in original and original[label].excluded for label in labels):
-        system = session.editable()  # deductions may have been made without this constraint
-    session.change(_marked(system, labels, False))
-    return equations(session.system, [label for label in labels if label in session.system.constraints])
+    return _mark(session, args, excluded=False)
 
 
 def _count(args: Arguments) -> int:
