@@ -89,7 +89,7 @@ class _Ratio:
     def symbol_of(self, variable: Expr) -> Any:
         """None if the variable also stands under a root or inside a function."""
         holders = [key for key in self._symbols if variable in walk(key[0])]
-        return self._symbols[holders[0]] if holders == [(variable, 1)] else None
+        return self._symbols[holders[0]] if holders == [(variable, Fraction(1))] else None
 
     def degree_below(self, expr: Expr) -> int:
         """The degree of the product of the terms' denominators, each counted once, before anything cancels."""

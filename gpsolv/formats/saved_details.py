@@ -34,7 +34,7 @@ def details_of(system: System) -> dict[str, object]:
         "removed": dict(system.removed),
         "deductions": system.deductions,
     }
-    return {key: value for key, value in details.items() if value} | algebra_of(system)
+    return {key: value for key, value in (*details.items(), *algebra_of(system).items()) if value}
 
 
 def with_details(system: System, details: dict[str, Any]) -> System:

@@ -53,9 +53,10 @@ def history_of(equation: Equation) -> tuple[Earlier, ...]:
 def with_history(equation: AnyEquation, history: Sequence[Earlier]) -> AnyEquation:
     if not (history or equation.history):
         return equation
-    older = (replace(each, led_to=()) if each.led_to else each for each in history[:-1])
-    last = (replace(each, led_to=equation.sides) for each in history[-1:])
-    return replace(equation, history=(*older, *last))
+    steps = [replace(each, led_to=()) if each.led_to else each for each in history]
+    if steps:
+        steps[-1] = replace(steps[-1], led_to=equation.sides)
+    return replace(equation, history=tuple(steps))
 
 
 def typed_form(equation: Equation) -> Equation:

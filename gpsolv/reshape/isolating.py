@@ -88,10 +88,9 @@ class _Solver:
         holding = [term for term in terms if self.name in names_in(*term.powers)]
         factor = gather(as_sum(term * kernel**-1 for term in holding), grounds)
         rest = as_sum(-term for term in terms if self.name not in names_in(*term.powers))
-        if row.relation == "=" and not grounds.shows(factor, NONZERO) and grounds.shows(rest, NONZERO):
-            relation = row.relation  # the equality itself keeps the factor from 0
-        else:
-            relation = relation_after(row, factor, grounds)
+        # An equality whose other side is not 0 itself keeps the factor from 0.
+        is_safe = row.relation == "=" and not grounds.shows(factor, NONZERO) and grounds.shows(rest, NONZERO)
+        relation = row.relation if is_safe else relation_after(row, factor, grounds)
         alone = scaled(replace(row, lhs=ZERO, rhs=rest), factor, -1, relation, grounds)
         return kernel, replace(alone, lhs=kernel.expr)
 

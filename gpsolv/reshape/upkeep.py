@@ -32,7 +32,7 @@ def after_edit(system: System) -> tuple[System, list[str]]:
     """
     system = system.without_derived()
     # An edit goes back to the problem before preprocessing, so only `exclude` brings a preprocessed one here.
-    if system.unreduced or not (system.substitutions or system.remembered("reshaped", lambda: _is_reshaped(system))):
+    if system.unreduced or not system.remembered("reshaped", lambda: _is_reshaped(system)):
         return system, []
     notes: list[str] = []
     while True:
@@ -50,7 +50,7 @@ def after_edit(system: System) -> tuple[System, list[str]]:
 
 def _is_reshaped(system: System) -> bool:
     added = any(each.serves or each.definition for each in system.constraints.values())
-    return added or any(each.history for each in equations_of(system))
+    return added or bool(system.substitutions) or any(each.history for each in equations_of(system))
 
 
 def _new_equations(facts: Facts) -> _Repair:
@@ -124,7 +124,8 @@ def _stale_eliminations(facts: Facts) -> _Repair:
     system = facts.system
     for name, elimination in system.eliminations.items():
         record, source = system.variable(name), elimination.source
-        reason = next(filter(None, (_why_not(step, facts) for step in (elimination, *history_of(source)))), "")
+        steps: list[Earlier | Elimination] = [elimination, *history_of(source)]
+        reason = next(filter(None, (_why_not(step, facts) for step in steps)), "")
         if record.lower or record.upper or name in system.discrete or facts.signs(Sym(name)) != elimination.signs:
             reason = "the values that it may take have changed"
         if reason:

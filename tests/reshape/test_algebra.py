@@ -153,7 +153,7 @@ def test_why_says_where_a_constraint_went():
     [
         "min x + (sqrt(x - 2))^2\nsimp",
         "min x + sqrt(x - 2)*sqrt(x - 2)\ngather",
-        "min x + ln(x - 2)*0 + (x - 2)^0.5 - (x - 2)^0.5\ngpform",
+        "min x + sqrt(x - 2)*0 + (x - 2)^0.5 - (x - 2)^0.5\ngpform",
         "min x\nsqrt(x - 2) + 1 <= 9 + sqrt(x - 2)\nsubtract rhs",
         "min x + y^2\nfree y\nsub y = sqrt(x - 2)",
     ],

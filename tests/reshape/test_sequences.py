@@ -69,7 +69,7 @@ def outcome(system, at):
     """The objective at a feasible point, and None at any other."""
     try:
         for name in (*system.variables, *system.eliminations):
-            if at[name] < 0 and name not in system.free or at[name] == 0 and system.is_positive(name):
+            if (at[name] < 0 and name not in system.free) or (at[name] == 0 and system.is_positive(name)):
                 return None
             if name in system.integers and at[name] % 1:
                 return None
@@ -91,7 +91,7 @@ class Story:
         self.meanings = {}
         start = ["const k = 3, f = 0.5, n = 1.5", self.objective()]
         start += [f"{label}: {' '.join(row)}" for label, row in self.rows.items()]
-        start += ["0.25 <= w <= 6"] + self.some(["c4: x >= 0", "c5: y >= 0", "free y", "0 <= y <= 4", "nonnegative x"])
+        start += ["0.25 <= w <= 6", *self.some(["c4: x >= 0", "c5: y >= 0", "free y", "0 <= y <= 4", "nonnegative x"])]
         self.lines = start
         self.plain, self.reshaped = session_after("\n".join(start)), session_after("\n".join(start))
 
