@@ -153,13 +153,13 @@ class Ratios:
         top, bottom = self.level_terms
         return np.logaddexp.reduce(log_terms[:top]), np.logaddexp.reduce(log_terms[top + 1 : bottom])
 
-    def levels(self, log_terms: Floats) -> tuple[float, float]:
-        """The logarithms of the constants that make the objective's two sides equal at this point.
+    @staticmethod
+    def levels(top: float, bottom: float) -> tuple[float, float]:
+        """The logarithms of the constants that make the objective's two sides equal, given theirs.
 
         With them, row 0 is negative exactly where the objective is lower than here, whatever its sign (Dinkelbach
         1967). If the objective is 3 - 5 here, the row is ln(P + 2) - ln Q.
         """
-        top, bottom = self.objective_sides(log_terms)
         if top == bottom:
             return (0.0, 0.0) if top == -np.inf else (-np.inf, -np.inf)
         difference = max(top, bottom) + np.log(-np.expm1(-abs(top - bottom)))

@@ -82,7 +82,7 @@ class ElasticPath:
         excess_loss = 1 - (self.barrier / excess + change) / below
         length = min(_longest(room_loss, excess_loss), _LONGEST_MOVE / max(largest(move), _LONGEST_MOVE))
         last = self.point
-        self.point = system.point(self._search(length * move, length * rates, length * decrement, stiffness))
+        self.point = self._search(length * move, length * rates, length * decrement, stiffness)
         self.multipliers = self.multipliers + _longest(-change / above, change / below) * change
         self._hold_escaping_rows(last)
 
@@ -106,7 +106,8 @@ class ElasticPath:
         room, excess = self._room_and_excess(point)
         drift = point.z - self.start
         price = dot(self._high, excess) - dot(self._low, room)
-        return point.values[0] + price + self.barrier * (0.5 * _PULL * dot(drift, drift) - np.log(room * excess).sum())
+        guards = 0.5 * _PULL * dot(drift, drift) - np.log(room * excess).sum()
+        return point.rise_from(self.point) + price + self.barrier * guards
 
     def _direction(self, stiffness: Floats) -> tuple[Floats, Floats, float]:
         """Newton's move, the change in the multipliers if z stayed, and the fall in merit that the slope promises."""
@@ -116,7 +117,7 @@ class ElasticPath:
         move = -self.system.solve(slope)
         return move, change, -dot(slope, move)
 
-    def _search(self, move: Floats, rates: Floats, promised: float, stiffness: Floats) -> Floats:
+    def _search(self, move: Floats, rates: Floats, promised: float, stiffness: Floats) -> Point:
         """Halves the move until the merit falls. Each trial is first bent back onto the rows that curve away."""
         system, point = self.system, self.point
         ceiling = self._merit(point) + _NOISE * (1 + self._high.sum())
@@ -125,9 +126,9 @@ class ElasticPath:
             straight = point.z + share * move
             z = straight
             for corrections in range(_CORRECTIONS + 1):
-                trial = system.point(z, point.levels)
+                trial = system.point(z)
                 if self._merit(trial) <= ceiling - _SUFFICIENT_FALL * share * promised:
-                    return z
+                    return trial
                 if corrections == _CORRECTIONS:
                     break
                 bends = trial.values[1:] - point.values[1:] - share * rates
@@ -135,7 +136,7 @@ class ElasticPath:
                 if not largest(z - straight) <= share * largest(move):
                     break
         self._is_stuck = True
-        return point.z
+        return point
 
     def _raise_penalties(self) -> bool:
         """Returns whether any was too low."""

@@ -30,12 +30,13 @@ _ITERATIONS = 500
 
 # The barrier μ. A high one forgets the start and finds the middle of the feasible set; a low one stays near the start.
 _COLD_BARRIER = 0.1
-_GIVEN_BARRIER = 1e-2
+_GIVEN_BARRIER = 1e-2  # for a feasible start; one that breaks a row needs more room to get back
 _WARM_BARRIER = 1e-4
 _FINISH_BARRIERS = (5e-7, 5e-9, 5e-11)  # Newton's method is tried below each of these in turn
 
 _FINISH_STEPS = 40
-_FINISH_PATIENCE = 6  # steps without a better point
+_FINISH_PATIENCE = 8  # steps without progress
+_PROGRESS = 0.7  # the error must fall to this share
 _NUDGE = 0.1  # off a saddle, in logarithms
 _BETTER = 1e-9  # a relative gain that is more than rounding
 
@@ -50,7 +51,10 @@ def solve(program: Program, options: Options) -> Result:
 def solve_from(program: Program, options: Options, start: Floats) -> Result:
     """From a given point, which need not be feasible."""
     with np.errstate(all="ignore"):
-        return _Run(program, options).result(np.log(start), _GIVEN_BARRIER)
+        run = _Run(program, options)
+        z = np.log(start)
+        violation = largest(run.system.violations(run.system.point(z)))
+        return run.result(z, min(max(violation, _GIVEN_BARRIER), _COLD_BARRIER))
 
 
 def solve_warm(program: Program, options: Options, multipliers: Floats | None = None) -> Result:
@@ -139,6 +143,7 @@ class _Run:
         """The most accurate of Newton's iterates."""
         estimates = newton_steps(self.system, path.point, path.multipliers, path.barrier, self._tolerance)
         best = next(estimates)
+        milestone = best.error
         waited = 0
         for _ in range(_FINISH_STEPS):
             if best.error <= self._tolerance or waited == _FINISH_PATIENCE:
@@ -154,6 +159,8 @@ class _Run:
             waited += 1
             if estimate.error < best.error:
                 best = estimate
+            if best.error < _PROGRESS * milestone:
+                milestone = best.error
                 waited = 0
         return best
 
@@ -168,7 +175,7 @@ class _Run:
             if stop.args[0] is RAN_AWAY:
                 raise
             return found
-        return other if self.system.point(other.point.z, found.point.levels).values[0] < -_BETTER else found
+        return other if other.point.rise_from(found.point) < -_BETTER else found
 
     def _check_limits(self) -> None:
         if self.options.out_of_time:
@@ -179,6 +186,6 @@ class _Run:
     def _record(self, point: Point) -> None:
         self._steps += 1
         self._last = point
-        below, above = np.exp(point.levels)
-        objective = float(above - below + self._constants.sum())
+        plus, minus = np.exp(point.objective_sides)
+        objective = float(plus - minus + self._constants.sum())
         self.options.report(Iteration(self._steps, objective, {"violation": largest(self.system.violations(point))}))

@@ -17,7 +17,16 @@ from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
 
 _ROW_WEIGHT = 100.0  # rows are to hold this many times more closely than the slopes balance
 _NEGLIGIBLE = 1e-13  # a smaller multiplier is zero
-_GIVE = 1e-8  # each row is a stiff spring, and the steps that follow take up its stretch
+
+# Each row is a stiff spring, and the steps that follow take up its stretch. With too much give that is slow, and with
+# too little the curvature drowns in rounding. After a slow step the give changes in favour of whichever lags.
+_FIRST_GIVE = 1e-8
+_LEAST_GIVE = 1e-12
+_MOST_GIVE = 1e-5
+_GIVE_STEP = 10.0
+_SLOW = 0.5  # a step that leaves this share of the error
+_FINE = 1e-5  # a larger error is not the fault of the springs
+
 _SHIFT = 1e-16  # on the diagonal, for the variables that nothing holds
 _HOLDING_SHIFT = 1e-8  # once the slopes balance, it stops the drift of variables that hardly matter
 _FIRST_ROOM = 0.1  # at least this share of what the barrier would leave
@@ -42,6 +51,8 @@ def newton_steps(
     equal = system.ratios.equalities[1:]
     least_room = _FIRST_ROOM * barrier / np.maximum(multipliers, barrier)
     room = np.where(equal, 0.0, np.maximum(-point.values[1:], least_room))
+    give = _FIRST_GIVE
+    last_error = np.inf
     while True:
         system.linearise(point.shares)
         values = point.values[1:]
@@ -49,22 +60,26 @@ def newton_steps(
         kept = np.where(tight, multipliers, 0.0)
         imbalance = largest(system.imbalance(kept))
         miss = np.where(tight, np.abs(values), values).max(initial=0.0)
-        yield Estimate(point, kept, float(np.maximum(imbalance, _ROW_WEIGHT * miss)), system.is_exact)
+        error = float(np.maximum(imbalance, _ROW_WEIGHT * miss))
+        yield Estimate(point, kept, error, system.is_exact)
+        if _SLOW * last_error < error < _FINE:
+            give = min(give * _GIVE_STEP, _MOST_GIVE) if imbalance == error else max(give / _GIVE_STEP, _LEAST_GIVE)
+        last_error = error
         shift = _HOLDING_SHIFT if imbalance <= tolerance else _SHIFT
-        move, change, room_change = _step(system, values, multipliers, room, shift)
+        move, change, room_change = _step(system, values, multipliers, room, give, shift)
         point = system.point(point.z + move)
         multipliers = multipliers + change
         room = room + room_change
 
 
 def _step(
-    system: NewtonSystem, values: Floats, multipliers: Floats, room: Floats, shift: float
+    system: NewtonSystem, values: Floats, multipliers: Floats, room: Floats, give: float, shift: float
 ) -> tuple[Floats, Floats, Floats]:
     """The changes in z, the multipliers and the room."""
     equal = system.ratios.equalities[1:]
     unequal = np.flatnonzero(~equal)
     divisors = np.where(equal, 1.0, multipliers)
-    stiffness = 1 / (room / divisors + _GIVE)
+    stiffness = 1 / (room / divisors + give)
     system.factor(multipliers, stiffness, shift)
 
     def towards(products: Floats) -> tuple[Floats, Floats, Floats, float]:

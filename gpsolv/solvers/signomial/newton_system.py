@@ -5,6 +5,9 @@ which is never negative. A row is one side less another, so its curvature is a c
 the concave part out is condensation. A step keeps as much of it as leaves the matrix positive definite.
 """
 
+from __future__ import annotations
+
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +21,7 @@ _CONCAVE_SHARES = (1.0, 0.9, 0.6, 0.0)  # tried in turn
 _SHIFT_GROWTH = 100.0  # when rounding alone costs the matrix its definiteness
 _SHIFT_TRIES = 8
 _LEAST_SHIFT = 1e-13
+_SAME_SIZE = 1e-15  # logarithms this close are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,23 @@ class Point:
     z: Floats
     values: Floats  # by row: ln P - ln Q
     shares: Floats  # by term
-    levels: tuple[float, float]  # the objective's constants
+    objective_sides: tuple[float, float]  # its ln P and ln Q, without constant terms
+
+    def rise_from(self, other: Point) -> float:
+        """The rise in the objective, over the logarithmic mean of its larger side here and there.
+
+        For a posynomial that is the rise in its logarithm. The way back always falls as far, so steps cannot swing.
+        """
+        new, old = max(self.objective_sides), max(other.objective_sides)
+        if old == -math.inf:  # the objective is constant
+            return 0.0
+        top = max(new, old)
+        new_plus, new_minus, old_plus, old_minus = (
+            math.exp(side - top) for side in (*self.objective_sides, *other.objective_sides)
+        )
+        apart = abs(new - old)
+        mean = -math.expm1(-apart) / apart if apart > _SAME_SIZE else 1.0
+        return ((new_plus - old_plus) - (new_minus - old_minus)) / mean
 
 
 class NewtonSystem:
@@ -50,12 +70,12 @@ class NewtonSystem:
         """Whether the last matrix had all the curvature."""
         return self._retreat == 0
 
-    def point(self, z: Floats, levels: tuple[float, float] | None = None) -> Point:
-        """The rows at z. The objective's row is zero there, unless it is given the levels of another point."""
+    def point(self, z: Floats) -> Point:
+        """The rows at z, where the objective's row is levelled to zero."""
         logs = self.ratios.log_terms(z)
-        levels = levels or self.ratios.levels(logs)
-        logs[self.ratios.level_terms] = levels
-        return Point(z, *self.ratios.evaluated(logs), levels)
+        sides = self.ratios.objective_sides(logs)
+        logs[self.ratios.level_terms] = self.ratios.levels(*sides)
+        return Point(z, *self.ratios.evaluated(logs), sides)
 
     def linearise(self, shares: Floats) -> None:
         sides = self.ratios.side_slopes(shares)

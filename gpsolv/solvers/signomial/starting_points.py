@@ -13,6 +13,8 @@ _PASSES = 3  # each gives less weight to what the last one missed by far, such a
 _FAR = 3.0  # a miss of this size, in logarithms, halves the weight
 _EQUALITY_WEIGHT = 100.0
 _PULL = 1e-8  # towards the given point, which settles the directions that nothing else does
+_JITTER = 0.2  # of the spread
+_ROOM = 0.2  # of the spread
 _SPREADS = (1.0, 2.0, 4.0, 0.5)  # of the random sizes, in logarithms; successive starts take them in turn
 
 
@@ -20,8 +22,10 @@ def drawn(system: NewtonSystem, near: Floats, random: np.random.Generator, numbe
     """The balanced point for random sizes of the terms and random room in the rows, moved a little at random."""
     spread = _SPREADS[number % len(_SPREADS)]
     offsets = random.normal(0.0, spread, len(system.ratios.log_coefficients))
-    room = random.exponential(spread / 2, system.ratios.rows)
-    return balanced(system, near, offsets, room) + random.normal(0.0, spread / 4, len(near))
+    sides = system.ratios.term_sides
+    offsets -= (np.bincount(sides, offsets) / system.ratios.sizes)[sides]  # they change shares, and not whole sides
+    room = random.exponential(spread * _ROOM, system.ratios.rows)
+    return balanced(system, near, offsets, room) + random.normal(0.0, spread * _JITTER, len(near))
 
 
 def balanced(system: NewtonSystem, near: Floats, offsets: Floats | float = 0.0, room: Floats | float = 0.0) -> Floats:
