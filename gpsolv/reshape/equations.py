@@ -22,6 +22,13 @@ def imposed(system: System) -> Iterator[Equation]:
     return (each for each in equations_of(system) if isinstance(each, Objective) or not each.excluded)
 
 
+def is_added(equation: Equation) -> bool:
+    """Whether it is a side condition or the definition of a new variable, and so no part of the problem as typed."""
+    if isinstance(equation, Objective):
+        return False
+    return bool(equation.serves) or (equation.definition is not None and equation.definition.kind != "assumed")
+
+
 def labelled(system: System, label: str) -> Equation:
     equation = system.constraints.get(label) or system.objective
     assert equation

@@ -4,15 +4,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from gpsolv.model.system import System
-from gpsolv.reshape.equations import with_dependants
+from gpsolv.reshape.equations import is_added, with_dependants
 
 
 def own_constraints(system: System) -> list[str]:
     """The labels that `all` means here: what algebra added is part of an equation or a variable, and follows that."""
-    added = {
-        label for label, each in system.constraints.items() if each.definition and each.definition.kind != "assumed"
-    }
-    return [label for label, each in system.constraints.items() if not each.serves and label not in added]
+    return [label for label, each in system.constraints.items() if not is_added(each)]
 
 
 def deleted(system: System, labels: Iterable[str]) -> System:

@@ -6,7 +6,7 @@ from functools import cached_property
 from gpsolv.algebra.tree import Expr, Sym, names_in, summands
 from gpsolv.model.signs import ANY_SIGN, NAUGHT, NEGATIVE, NONNEGATIVE, POSITIVE, SignReader
 from gpsolv.model.system import Constraint, Premise, Signs, System
-from gpsolv.reshape.equations import Equation, imposed, typed_form
+from gpsolv.reshape.equations import Equation, imposed, is_added, typed_form
 
 _MOST_NAMES_TRIED = 20  # in a longer equation only single terms are looked at, which keeps the search linear
 _ROUNDS = 3  # a variable that cannot be 0 may show the same of another
@@ -44,7 +44,7 @@ class Facts:
         """
         system = self.system
         sources = [each.source for each in system.eliminations.values()]
-        own = [each for each in (*imposed(system), *sources) if not (isinstance(each, Constraint) and each.serves)]
+        own = [each for each in (*imposed(system), *sources) if not is_added(each)]
         bounds = [
             Constraint(name, Sym(name), ">=", each.lower.value, strict=each.lower.strict)
             for name, each in system.eliminations.items()
