@@ -12,4 +12,5 @@ READ_DEPTH = 20  # files that read files
 FILES_READ = 1000  # by one command, counting the files that they read
 SWEEP_POINTS = 1_000_000
 SWEEP_VALUES = 5_000_000  # points times variables and constraints
+INDEX_VALUES = 1000  # that "i = 1, ..., 9" writes a statement out for
 JOBS = 256

@@ -6,7 +6,7 @@ FUNCTIONS = {name: name for name in ("sqrt", "exp", "ln", "log10", "max", "min",
 
 # Before a bracket these would otherwise be read as products, such as s·i·n·(x).
 MISSING_FUNCTIONS = frozenset(
-    "sin cos tan cot sec csc asin acos atan sinh cosh tanh log2 lg pow sum prod sqr cbrt floor ceil mod erf".split()  # noqa: SIM905
+    "sin cos tan cot sec csc asin acos atan sinh cosh tanh lg pow sum prod sqr cbrt floor ceil mod erf".split()  # noqa: SIM905
 )
 
 GREEK = frozenset(

@@ -9,7 +9,7 @@ from gpsolv.algebra.numerals import exact_text, rounded_text
 from gpsolv.algebra.tree import PI, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, is_decimal, names_in
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
-_RESERVED_ENDINGS = (*names.FUNCTIONS, *names.MISSING_FUNCTIONS, *names.GREEK, "st", "inf", "nan")
+_RESERVED_ENDINGS = (*names.FUNCTIONS, *names.MISSING_FUNCTIONS, *names.GREEK, "log2", "st", "inf", "nan")
 _LONGEST_SHOWN_NUMBER = 13
 
 
@@ -86,6 +86,8 @@ class _Printer:
                 return self.starred(factors) if self.style.stars else self.juxtaposed(factors)
             case Div(top, bottom):
                 return f"{self.operand(top, Precedence.QUOTIENT)}/{self.operand(bottom, Precedence.POWER)}"
+            case Pow(Sym("e"), exponent) if names_in(exponent):
+                return "(e)" + self.exponent(exponent)  # a bare e^x is read as exp(x)
             case Pow(base, exponent):
                 return self.operand(base, Precedence.ATOM) + self.exponent(exponent)
             case Call(function, arguments) if arguments:
@@ -125,7 +127,9 @@ class _Printer:
         for factor in factors:
             text = self.operand(factor, Precedence.POWER)
             base = factor.base if isinstance(factor, Pow) else factor
-            if written and text[0].isdigit():
+            if word and text.isdigit():
+                text = f"*{text}"  # x(2) may be an index
+            elif written and text[0].isdigit():
                 text = f"({text})"
             elif written and text[0] != "(" and not (may_extend and _can_follow(written, word, base)):
                 written, word = written + " ", ""

@@ -8,11 +8,12 @@ from graphlib import CycleError
 from typing import Any, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, ZERO, Expr, Sym, names_in, number, substitute
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
-from gpsolv.language.lines import split_lines
+from gpsolv.language.lines import Line, split_lines
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
 from gpsolv.language.statements import (
@@ -49,7 +50,9 @@ def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
         if each.declared or each.whole or each.choices or each.sign != "positive"
     )
     known = {*system.variables, *system.substitutions, *system.constants}
-    return Vocabulary(known, declared, system.program_style, note)
+    return Vocabulary(
+        known, declared, system.program_style, note, constants=system.constants, objective=next(iter(own_name), None)
+    )
 
 
 def _used_by(constants: Mapping[str, Expr | None]) -> set[str]:
@@ -91,6 +94,7 @@ class Draft:
         self._objective = base.objective
         self._constraints = _Part(base.constraints)
         self._constants = _Part(base.constants)
+        self.vocabulary.constants = self._constants
         self._records = _Part(base.records)
         self._point = _Part(base.point)
         self._values = dict(base.constant_values)
@@ -127,11 +131,24 @@ class Draft:
         self.vocabulary.program_style = system.program_style
         self.vocabulary.forget_warnings()
 
-    def read(self, text: str, preview: Preview, commands: Collection[str] = ()) -> None:
+    def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
+        """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
+        if line.refusal:
+            raise line.refusal
+        for text in line.notes:
+            self.note(text)
+        for statement in line.statements:
+            try:
+                self._read(statement.text, preview, commands)
+            except InputError as error:
+                error.offset = statement.origin(error.offset)
+                raise
+
+    def _read(self, text: str, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style
         words.program_style = style or preview.program_style or is_program_style(text)
-        words.ahead = lambda: preview.names
-        first = not (self._objective or self._constraints or preview.has_objective)
+        words.ahead = preview.outlook
+        first = not (self._objective or (self._constraints and not preview.starts_problem) or preview.has_objective)
         try:
             statement = read_statement(text, self._reader, first, commands)
             if isinstance(statement, SetObjective) and statement.implied and not self._can_imply(statement):
@@ -162,6 +179,9 @@ class Draft:
         match statement:
             case SetObjective():
                 self._set_objective(statement)
+            case AddConstraints() if statement.after_where and (item := self._given_value(statement)):
+                self._define([item])
+                self.vocabulary.guess("where", f'took {item.name} for a constant; without "where" it is a constraint')
             case AddConstraints():
                 self._add(statement)
             case Declare("const", items):
@@ -174,6 +194,28 @@ class Draft:
                 self._choose(statement)
             case StateSigns():
                 self._state_signs(statement)
+
+    def _given_value(self, statement: AddConstraints) -> Item | None:
+        """The name and value of `a = 18`, if a could be a constant with that value."""
+        name, value = statement.sides[0], statement.sides[-1]
+        if statement.relations != ["="] or not isinstance(name, Sym) or self._is_taken(name.name):
+            return None
+        return Item(name.name, 0, value) if all(used in self._constants for used in names_in(value)) else None
+
+    def _check_not_assignment(self, statement: AddConstraints) -> None:
+        """`a = 8` after `const a = 2` was meant to change a."""
+        item = self._given_value(statement)
+        if not (item and item.value and item.name in self._constants):
+            return
+        hint = f'to change it write "const {item.name} = {brief(item.value, stars=True)}"'
+        value = self._values.get(item.name)
+        if (
+            value is not None
+            and not math.isclose(value, evaluate(item.value, self._values))
+            and not names_in(item.value)
+        ):
+            raise InputError(f"{item.name} is a constant, {rounded_text(value)}, so this could never hold", hint)
+        self.note(f"{item.name} is a constant, so this is a constraint with no variable; {hint}")
 
     def _require_variables(self, items: list[Item]) -> None:
         if constant := next((item for item in items if item.name in self._constants), None):
@@ -257,6 +299,7 @@ class Draft:
             self.note(f'took the first equation as the objective, to be minimised; "min {name} = ..." says so')
             objective = replace(objective, implied=True)
         self._objective, self.focus = objective, OBJECTIVE
+        self.vocabulary.objective = name
 
     def _demote(self, implied: Objective) -> None:
         assert implied.name
@@ -269,6 +312,8 @@ class Draft:
         self.note(f"the first equation, for {implied.name}, is now the constraint {label} and not the objective")
 
     def _add(self, statement: AddConstraints) -> None:
+        if statement.relations[0] == "=" and not statement.label:
+            self._check_not_assignment(statement)
         sides = [self.base.without_eliminated(side) for side in statement.sides]
         # Made at once, since it keeps its names, which spares a large model a second walk through the trees.
         first = self._constraint(statement, sides, 0)
@@ -332,14 +377,13 @@ class Draft:
             hint = did_you_mean(unknown[0], constants, f"{user} may use numbers and earlier constants")
             raise InputError(f"{unknown[0]} is not a constant", hint, offset)
 
-    def _require_unused(self, item: Item) -> None:
-        record = self._variable(item.name)
+    def _is_taken(self, name: str) -> bool:
+        """Whether the name has a part in the problem that a constant could not play."""
+        record = self._variable(name)
         if record.sign == "nonnegative":  # `a, b >= 0` may come before their values
             record = replace(record, sign="positive")
-        taken = item.name in self.base.substitutions or not replace(record, declared=False).is_ordinary
-        if taken or (self._objective and self._objective.name == item.name):
-            hint = f'to fix a variable write "sub {item.name} = ..."'
-            raise InputError(f"{item.name} is already in use", hint, item.offset)
+        is_objective = self._objective is not None and self._objective.name == name
+        return is_objective or name in self.base.substitutions or not replace(record, declared=False).is_ordinary
 
     def _values_with(self, new: dict[str, Expr | None]) -> dict[str, float]:
         """The values that these definitions give or change. Raises CycleError if one would depend on itself."""
@@ -352,7 +396,9 @@ class Draft:
     def _define(self, items: list[Item]) -> None:
         new: dict[str, Expr | None] = {}
         for item in items:
-            self._require_unused(item)
+            if self._is_taken(item.name):
+                hint = f'to fix a variable write "sub {item.name} = ..."'
+                raise InputError(f"{item.name} is already in use", hint, item.offset)
             if item.value:
                 self._require_constants(
                     names_in(item.value).difference(new), self._constants, item.offset, "a constant"
@@ -387,7 +433,12 @@ class Draft:
                 raise InputError(f"{name} is a constant", f'write "const {name} = ..."', item.offset)
             if name in self.base.substitutions:
                 raise InputError(f"{name} has been eliminated", "set the variables that it depends on", item.offset)
-            if words.known and name not in words.known and name not in words.declared and name not in preview.names:
+            if (
+                words.known
+                and name not in words.known
+                and name not in words.declared
+                and name not in preview.outlook.names
+            ):
                 raise InputError(f"there is no variable {name}", did_you_mean(name, words.known), item.offset)
             moves[name] = evaluate(item.value, self.freeze().values() if names_in(item.value) else {})
             if not math.isfinite(moves[name]):
@@ -413,7 +464,7 @@ def read_system(text: str) -> System:
     draft, preview = Draft(System()), Preview(lines)
     for line in lines:
         try:
-            draft.read(line.text, preview)
+            draft.read_line(line, preview)
         except InputError as error:
             error.place = line.place(error.offset)
             raise

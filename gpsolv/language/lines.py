@@ -1,44 +1,65 @@
-"""A source cut into logical lines, each a statement or a command."""
+"""A source cut into logical lines, each a command or plain statements.
+
+This is the one stage between a page and the reader. Each row loses its typesetting (typeset.py) and its margins
+(margins.py), the rows of one line are joined, and the line is parted into statements (prose.py). Every character
+keeps its origin (traced.py), so that an error points at what was typed.
+"""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from itertools import accumulate
 
 from gpsolv.errors import InputError, Place
+from gpsolv.language.keywords import RELATION, SENSE, is_declaration, is_lead_alone, opens_objective
+from gpsolv.language.margins import Margins, with_cell_as_label, without_closing_mark
+from gpsolv.language.prose import leads_to_values, plain_statements
 from gpsolv.language.tokens import NUMBER, WORD, normalised
+from gpsolv.language.traced import Traced, joined
+from gpsolv.language.typeset import plain_mathematics
 from gpsolv.limits import SPACES_IN_A_ROW
+
+# In 1.0 these words could start a statement in any way, so they are commands only where no statement could be meant.
+LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen"))
+_TAKE_FILES = frozenset(("read", "save", "export", "report", "edit", "plot"))
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
 _ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
-_RELATION = re.compile("[<>=≤≥]")
-_OBJECTIVE = re.compile(r"\s*(?:obj\s*:|(?:min|max)(?:imi[sz]e)?\b)", re.IGNORECASE)
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
 _OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
-SUBJECT_TO = r"(?:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
 _WIDE_GAP = re.compile(rf"(?<!\s)\s{{{SPACES_IN_A_ROW + 1}}}")  # other patterns would take the square of its length
-# In 1.0 these words could start a statement in any way, so they are commands only where no statement could be meant.
-LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen"))
+_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s=])(?:"[^"]*"|'[^']*'|“[^”]*”)|(#)""")
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
+_SENSE_ALONE = re.compile(rf"\s*{SENSE}\s*:?\s*")
+# The rows of a generated model, such as `2*x^-1 + y <= 1`, have nothing to rewrite.
+_FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
+_FLAT = re.compile(
+    rf"(?:\w++ [:!] )?{_FLAT_SUM} [<>]?= {_FLAT_SUM}|{SENSE} (?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
+)
 
 
 @dataclass(slots=True)
 class Line:
-    """`text` has comments and prompts blanked out; a row and column in it are the same in `raw`."""
+    """`text` has comments and prompts blanked out. For a command, an offset in it is the same in `raw`."""
 
     source: str
     number: int
     raw: str
     text: str
-    command: str = ""  # in lower case; empty for a statement
+    command: str = ""  # in lower case; empty for statements
     arguments: int = 0  # where a command's arguments start
+    statements: Sequence[Traced] = ()  # their origins are offsets in `raw`
+    notes: Sequence[str] = ()  # the guesses that were made in rewriting it
+    refusal: InputError | None = None  # to be raised when its turn comes
 
     def place(self, offset: int | None) -> Place:
+        """Of an offset in `raw`, or else of the start."""
         if offset is None:
-            offset = len(self.text) - len(self.text.lstrip())
-        row = self.text.count("\n", 0, offset)
-        column = offset - self.text.rfind("\n", 0, offset)
+            offset = self.statements[0].origin(None) if self.statements else len(self.text) - len(self.text.lstrip())
+        row = self.raw.count("\n", 0, offset)
+        column = offset - self.raw.rfind("\n", 0, offset)
         return Place(self.source, self.number + row, column, self.raw.split("\n")[row])
 
 
@@ -48,7 +69,7 @@ def _command_of(text: str, commands: Collection[str]) -> tuple[str, int]:
         return "", 0
     if _MAKES_STATEMENT.match(text, match.end()) and not _ABSOLUTE_PATH.match(text, match.end()):
         return "", 0
-    if match[1].lower() in LATER_COMMANDS and (_RELATION.search(text) or is_unfinished(text)):
+    if match[1].lower() in LATER_COMMANDS and (RELATION.search(text) or is_unfinished(text)):
         return "", 0
     return match[1].lower(), match.end()
 
@@ -68,61 +89,165 @@ def _without_prompt(text: str, commands: Collection[str]) -> str:
     return " " * match.end() + rest if ours or command else text
 
 
+def _comment_start(row: str, command: str) -> int:
+    """A # is text within quotes, within a file's name, and in what `echo` prints unless a wide gap sets it off."""
+    if command == "echo":
+        comment = re.search(r"\s\s#", row)
+        return comment.start() if comment else len(row)
+    for match in _QUOTED_OR_COMMENT.finditer(row):
+        within_name = command in _TAKE_FILES and re.match(r"\S#\S*\.\w", row[match.start() - 1 :])
+        if match[1] and not within_name:
+            return match.start()
+    return len(row)
+
+
 def _open_brackets(text: str) -> int:
     return text.count("(") + text.count("[") - text.count(")") - text.count("]")
 
 
-def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]:
-    raw_lines = text.split("\n")
-    groups: list[tuple[int, list[str], str, int]] = []
-    depth, dangling, whole, continuable = 0, False, False, False
-    for index, raw in enumerate(raw_lines):
-        code = normalised(raw)
+@dataclass(slots=True)
+class _Rows:
+    """The rows of a statement that may yet go on."""
+
+    parts: list[tuple[int, Traced]]  # each with the index of its row
+    notes: list[str] = field(default_factory=list)
+    is_flat: bool = False
+    is_whole: bool = True  # it could end here
+    dangles: bool = False  # its last row ends with an operator
+    depth: int = 0  # of open brackets
+
+    def takes(self, code: str) -> bool:
+        """Whether this row continues the statement."""
+        if self.depth > 0 or self.dangles:
+            return True
+        first = code.lstrip()[:1]
+        if first in ("+", "-"):
+            return not (self.is_whole and RELATION.search(code))
+        return RELATION.match(first) is not None and not self.is_whole
+
+
+class _Splitter:
+    def __init__(self, text: str, source: str, commands: Collection[str]) -> None:
+        self._rows = text.split("\n")
+        self._source = source
+        self._commands = commands
+        self._margins = Margins(self._rows)
+        self._open: _Rows | None = None
+        self._lines: list[Line] = []
+
+    def lines(self) -> list[Line]:
+        for index, row in enumerate(self._rows):
+            self._take(index, row)
+        self._close()
+        return self._lines
+
+    def _take(self, index: int, row: str) -> None:
+        code = normalised(row)
         if "#" in code:
             code = code[: code.index("#")]
         if len(code) > SPACES_IN_A_ROW and (gap := _WIDE_GAP.search(code := code.rstrip())):
             error = InputError(f"this gap is past the limit of {SPACES_IN_A_ROW} spaces", "close it up")
-            error.place = Place(source, index + 1, gap.start() + 1, raw)
+            error.place = Place(self._source, index + 1, gap.start() + 1, row)
             raise error
         if "> " in code or code.endswith(">"):
-            code = _without_prompt(code, commands)
-        if not (stripped := code.strip()):
-            continue
-        command, arguments = _command_of(code, commands)
-        if not command and "  " in stripped:
-            code = _OLD_REMARK.sub("", code)
-        if not command and depth <= 0 and stripped[-1] == ",":
-            code = _without_closing_comma(code)
-        relation = _RELATION.search(code) is not None
-        signed = stripped[0] in "+-" and not (whole and relation)
-        if continuable and (depth > 0 or dangling or signed or (stripped[0] in "<>=≤≥" and not whole)):
-            start, parts, _, _ = groups[-1]
-            parts += [""] * (index - start - len(parts)) + [code]
+            code = _without_prompt(code, self._commands)
+        if not code or code.isspace():
+            return
+        command, arguments = _command_of(code, self._commands)
+        awaited = self._open is not None and (self._open.depth > 0 or self._open.dangles)
+        if command and not awaited:
+            self._close()
+            if "#" in row:
+                code += normalised(row[len(code) : _comment_start(row, command)])
+            self._lines.append(Line(self._source, index + 1, row, code, command, arguments))
+        elif not awaited and self._is_flat(row, code):
+            self._close()
+            self._open = _Rows([(index, Traced.of(code))], is_flat=True)
         else:
-            groups.append((index, [code], command, arguments))
-            depth, continuable = 0, not command
-            whole = not relation and (_OBJECTIVE.match(code) is not None or is_subject_to(code))
-        depth += _open_brackets(code)
-        dangling, whole = code.rstrip().endswith(_LEAVES_OPEN), whole or relation
-    return [
-        Line(source, start + 1, "\n".join(raw_lines[start : start + len(parts)]), "\n".join(parts), command, arguments)
-        for start, parts, command, arguments in groups
-    ]
+            start = len(code) - len(code.lstrip())
+            self._take_typeset(index, Traced.of(row[start : len(code)], start), awaited)
+
+    def _is_flat(self, row: str, code: str) -> bool:
+        if not (row.isascii() and "\t" not in row and _FLAT.fullmatch(code)):
+            return False
+        if ("(" in code or ")" in code) and _open_brackets(code):
+            return False
+        if " = " in code:
+            self._close()
+            return not self._is_after_where()
+        return True
+
+    def _is_after_where(self) -> bool:
+        before = self._lines[-1].statements if self._lines else ()
+        return bool(before) and leads_to_values(before[-1].text)
+
+    def _take_typeset(self, index: int, code: Traced, awaited: bool) -> None:
+        notes: list[str] = []
+        if not awaited:
+            code = with_cell_as_label(code, notes.append)
+        code = plain_mathematics(code, notes.append).sub(_OLD_REMARK, "")
+        if not awaited:
+            code = self._margins.without_list_mark(code, notes.append)
+        depth = _open_brackets(code.text) + (self._open.depth if self._open and awaited else 0)
+        goes_on = code.text.rstrip().endswith(" ...")  # as in MATLAB
+        if goes_on:
+            code = code[: code.text.rindex(" ...")]
+        elif depth <= 0:
+            code = self._margins.without_equation_number(code, notes.append)
+            opening = self._open.parts[0][1].text if self._open and self._open.takes(code.text) else code.text
+            code = without_closing_mark(code, opening)
+        if not code.text.strip():
+            return
+        if not (self._open and self._open.takes(code.text)):
+            self._close()
+            is_whole = opens_objective(code.text) or is_lead_alone(code.text) or is_declaration(code.text)
+            self._open = _Rows([], is_whole=is_whole)
+        rows = self._open
+        rows.parts.append((index, code))
+        rows.notes += notes
+        rows.is_flat = False
+        rows.is_whole = rows.is_whole or RELATION.search(code.text) is not None
+        rows.dangles = goes_on or _dangles(code.text) or _SENSE_ALONE.fullmatch(code.text) is not None
+        rows.depth = depth
+
+    def _close(self) -> None:
+        """Makes a Line of the rows so far."""
+        rows = self._open
+        if rows is None:
+            return
+        self._open = None
+        first, code = rows.parts[0]
+        if rows.is_flat:
+            self._lines.append(Line(self._source, first + 1, self._rows[first], code.text, statements=(code,)))
+            return
+        typed = self._rows[first : rows.parts[-1][0] + 1]
+        starts = list(accumulate((len(row) + 1 for row in typed), initial=0))
+        parts: list[Traced | str] = []
+        for index, part in rows.parts:
+            parts += ["\n", Traced(part.text, [starts[index - first] + origin for origin in part.origins])]
+        code = joined(parts[1:])
+        line = Line(self._source, first + 1, "\n".join(typed), code.text, notes=rows.notes)
+        try:
+            line.statements = plain_statements(
+                code, self._is_after_where(), rows.notes.append
+            )
+        except InputError as error:
+            line.refusal = error
+        self._lines.append(line)
 
 
-def is_subject_to(text: str) -> bool:
-    return re.fullmatch(rf"(?i)\s*({SUBJECT_TO}|s\.\s?t\.?|st|where)\s*:?\s*", text) is not None
+def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]:
+    return _Splitter(text, source, commands).lines()
 
 
-def _without_closing_comma(code: str) -> str:
-    """A textbook puts one after each constraint. After a declaration it means that more follows."""
-    ends_with_one = code.rstrip().endswith(",") and not _open_brackets(code)
-    return code.rstrip()[:-1] if ends_with_one and (re.search("[<>≤≥]", code) or _OBJECTIVE.match(code)) else code
+def _dangles(code: str) -> bool:
+    return code.rstrip().endswith(_LEAVES_OPEN)
 
 
 def is_unfinished(text: str) -> bool:
     """Whether a statement goes on to the next line: it has an open bracket or ends with an operator."""
-    code = "\n".join(line.partition("#")[0] for line in normalised(text).split("\n"))
+    code = "\n".join(line.partition("#")[0] for line in text.split("\n"))
     if re.match(r"(?i)\s*(echo|read|save|help|export|report)\s", code):
         return False
-    return _open_brackets(code) > 0 or _without_closing_comma(code).rstrip().endswith(_LEAVES_OPEN)
+    plain = plain_mathematics(Traced.of(code), lambda note: None)
+    return _open_brackets(plain.text) > 0 or _dangles(without_closing_mark(plain, plain.text).text)

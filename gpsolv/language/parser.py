@@ -3,18 +3,20 @@
 sum     = signed (("+" | "-") signed)*
 signed  = ("+" | "-") signed | product
 product = power (["*"] power | "/" power+)*
-power   = atom ["^" ("+" | "-")* power]
+power   = atom ["^" ("+" | "-")* power] | ("√" | function) power
 """
 
+import math
 from collections.abc import Callable
 
 from gpsolv.algebra.printer import brief, without_minus
-from gpsolv.algebra.tree import PI, Call, Expr, Num, Pow, Sym, negative, product, quotient, total
+from gpsolv.algebra.tree import ONE, PI, Call, Div, Expr, Num, Pow, Sym, negative, number, product, quotient, total
 from gpsolv.errors import InputError
 from gpsolv.language.tokens import Token, exact_value
 from gpsolv.limits import NESTING
 
-_STARTS_FACTOR = frozenset(("number", "name", "function", "(", "["))
+_STARTS_FACTOR = frozenset(("number", "name", "function", "(", "[", "√", "∛", "∜"))
+_ROOTS = {"√": 2, "∛": 3, "∜": 4}
 _CLOSING = {"(": ")", "[": "]"}
 
 
@@ -131,15 +133,45 @@ class Parser:
             return Num(exact_value(token.text, token.offset))
         if token.kind == "name":
             return Sym(token.text)
+        if token.kind in _ROOTS:
+            operand = self._operand(token)
+            return (
+                Call("sqrt", (operand,))
+                if token.kind == "√"
+                else Pow(operand, quotient(ONE, number(_ROOTS[token.kind])))
+            )
         if token.kind != "function":
             return self._bracketed(token, several=False)[0]
         if token.text == "pi":
             return PI
-        several = token.text in ("max", "min")
-        arguments = self._bracketed(self.take(), several)
-        if several and len(arguments) == 1:
-            raise InputError(f"{token.text} needs two or more arguments", f"write {token.text}(a, b)", token.offset)
-        return Call(token.text, tuple(arguments))
+        if token.text in ("max", "min"):
+            arguments = self._bracketed(self.take(), several=True)
+            if len(arguments) == 1:
+                raise InputError(f"{token.text} needs two or more arguments", f"write {token.text}(a, b)", token.offset)
+            return Call(token.text, tuple(arguments))
+        function, _, base = token.text.partition("_")
+        call = Call(function, (self._operand(token),))
+        return Div(call, Call("ln", (number(int(base)) if base.isdigit() else Sym(base),))) if base else call
+
+    def _operand(self, sign: Token) -> Expr:
+        """What a root sign or a function acts on. With no brackets, that must be one factor beyond doubt."""
+        if self.next.kind in _CLOSING:
+            return self._bracketed(self.take(), several=False)[0]
+        self._deeper()
+        operand = self._power()
+        self.depth -= 1
+        after = self.next
+        is_root = sign.kind in _ROOTS
+        is_factor = after.kind in ("number", "name") or after.text == "pi" or (after.kind == "(" and not is_root)
+        if is_factor and not (is_root and after.spaced):
+            name, first = sign.text.replace("ln_", "log_"), brief(operand)
+            second = "(...)" if after.kind == "(" else after.text
+            raise InputError(
+                f"without brackets, {name} could end before {second} or after it",
+                f"write {name}({first})*{second} or {name}({first}*{second})",
+                sign.offset,
+            )
+        return operand
 
     def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
         self._deeper()
@@ -158,7 +190,7 @@ class Parser:
 
 
 def _looks_like_fraction(top: str, bottom: str) -> bool:
-    """x^1/3 and x^3/2 may be slips; x^2/2 and x^2/600 are not."""
+    """x^1/3 and x^3/2 may be slips; x^2/2, d^2/4 and x^2/600 are not."""
     if not (top.isdigit() and bottom.isdigit() and int(bottom)):
         return False
-    return top == "1" or (int(bottom) < 10 and int(top) % int(bottom) != 0)
+    return top == "1" or (1 < int(bottom) < 10 and math.gcd(int(top), int(bottom)) == 1)

@@ -7,8 +7,12 @@ from functools import lru_cache
 from gpsolv.algebra import names
 from gpsolv.algebra.tree import Expr, Mul, Num, Pow, Sym, total
 from gpsolv.errors import InputError
+from gpsolv.language.guesses import Guesser, with_euler
+from gpsolv.language.outlook import Outlook, is_run_together
 from gpsolv.language.parser import Parser
-from gpsolv.language.tokens import NUMBER, Token, exact_value, normalised, tokenize
+from gpsolv.language.tokens import NUMBER, Token, exact_value, tokenize
+from gpsolv.language.traced import Traced
+from gpsolv.language.typeset import plain_mathematics
 from gpsolv.language.vocabulary import Vocabulary
 
 _STAR_BEFORE_NON_NUMBER = re.compile(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
@@ -40,13 +44,16 @@ class Reader:
         if self.vocabulary.program_style and (plain := self._plain_sides(text[start:end], start)):
             return plain
         program_style = self.vocabulary.program_style or is_program_style(text[start:end])
-        tokens = self.vocabulary.resolved(tokenize(text, start, end), program_style)
+        tokens = Guesser(tokenize(text, start, end), self.vocabulary, program_style).settled()
+        tokens = self.vocabulary.resolved(tokens, program_style)
         parser = Parser(tokens, self.vocabulary.note)
         result = Sides([parser.sum()], [])
         while parser.next.kind == "relation":
             result.relations.append(parser.take())
             result.expressions.append(parser.sum())
         parser.finish()
+        if any(token.text == "e" for token in tokens):
+            result.expressions = with_euler(result.expressions, self.vocabulary, program_style)
         return result
 
     def expression(self, text: str, start: int = 0, end: int | None = None) -> Expr:
@@ -72,14 +79,17 @@ class Reader:
             expressions.append(total(terms))
         return Sides(expressions, [Token("relation", "<=", start + text.index(" <= ") + 1)] if relation else [])
 
+    def _is_plain_name(self, word: str) -> bool:
+        if word in self.vocabulary.known:
+            return True
+        return not is_run_together(word) if "_" in word else names.is_piece(word) and word != "e"
+
     def _plain_factor(self, text: str) -> Expr | None:
         factor: Expr
         try:
             if _PLAIN_NUMBER(text):
                 factor = Num(exact_value(text))
-            elif (match := _PLAIN_POWER(text)) and (
-                "_" in text or names.is_piece(match[1]) or match[1] in self.vocabulary.known
-            ):
+            elif (match := _PLAIN_POWER(text)) and self._is_plain_name(match[1]):
                 factor = Pow(Sym(match[1]), _exponent(match[2])) if match[2] else Sym(match[1])
             else:
                 return None
@@ -89,5 +99,16 @@ class Reader:
         return factor
 
 
+def typed_expression(typed: Traced, vocabulary: Vocabulary) -> Expr:
+    """An expression that stands by itself, as in a command. An error's offset is one of its origins."""
+    plain = plain_mathematics(typed, vocabulary.note)
+    vocabulary.ahead = Outlook(lambda: [plain.text])
+    try:
+        return Reader(vocabulary).expression(plain.text)
+    except InputError as error:
+        error.offset = plain.origin(error.offset)
+        raise
+
+
 def read_expression(text: str, stars: bool = False) -> Expr:
-    return Reader(Vocabulary(program_style=stars)).expression(normalised(text))
+    return typed_expression(Traced.of(text), Vocabulary(program_style=stars))

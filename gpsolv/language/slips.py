@@ -15,7 +15,11 @@ _INDEX = re.compile(r"[0-9]+|\[.*?\]")
 
 def likely_slips(system: System, runaway: Collection[str]) -> str:
     """Sentences that point out what may have been mistyped, or "" if nothing seems to be."""
-    sentences = (_case_clash(system, runaway) or _near_miss(system, runaway), _unused_constants(system))
+    sentences = (
+        _case_clash(system, runaway) or _near_miss(system, runaway),
+        _euler(runaway),
+        _unused_constants(system),
+    )
     return " ".join(filter(None, sentences))
 
 
@@ -42,6 +46,10 @@ def _near_miss(system: System, runaway: Collection[str]) -> str:
         if close := get_close_matches(stem, by_stem.keys() - {stem}, n=1, cutoff=_LIKENESS):
             return f"{name} and {by_stem[close[0]]} are different names; if one is a typo, spell them alike."
     return ""
+
+
+def _euler(runaway: Collection[str]) -> str:
+    return "Here e is a variable; Euler's number is exp(1)." if "e" in runaway else ""
 
 
 def _unused_constants(system: System) -> str:

@@ -5,32 +5,39 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import cast
 
-from gpsolv.algebra.tree import Expr, Relation
+from gpsolv.algebra.names import alphabetical
+from gpsolv.algebra.tree import Expr, Num, Relation
+from gpsolv.document.blocks import listing
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.lines import LATER_COMMANDS, SUBJECT_TO, is_subject_to
+from gpsolv.language.keywords import DECLARATION, LATER_DECLARATION, RELATION, SUBJECT_TO, WHERE, is_lead_alone
+from gpsolv.language.lines import LATER_COMMANDS
+from gpsolv.language.outlook import UNIT_AT_END
+from gpsolv.language.prose import ARGUMENTS
 from gpsolv.language.reading import Reader
-from gpsolv.language.tokens import WORD
-from gpsolv.language.vocabulary import RESERVED
+from gpsolv.language.tokens import NUMBER, WORD
+from gpsolv.language.vocabulary import RESERVED, Vocabulary, function_ending
 
 _FLAGS = re.IGNORECASE
 _SENSE = r"(min|max)(?:imi[sz]e)?\b\s*:?"
 _OBJECTIVE = re.compile(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAGS)
 _CALL = re.compile(r"\s*(?:min|max)\s*\(", _FLAGS)
 _NAMED = re.compile(rf"\s*({WORD})\s*=(?![<>=])")
-_DECLARATION = re.compile(r"\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))", _FLAGS)
-# These were plain names in 1.0, so they are keywords only on a line that could be no constraint.
-_LATER_DECLARATION = re.compile(r"\s*(nonnegative|binary|choose)(?:\s*$|\s+(?=[^<>=≤≥]*$))", _FLAGS)
 _CHOICE = re.compile(r"(.+?)\sfrom\b\s*", _FLAGS | re.DOTALL)
 _SUBJECT_TO = re.compile(
-    rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:where|with|and)(?=\s+[\w(.]))\s*:?",
+    rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:{WHERE}|and)(?=\s+(?:[\w(.√]|-\S)))\s*:?",
     _FLAGS,
 )
-_NAMED_OBJECTIVE = re.compile(rf"\s*({WORD})(?:\(\s*{WORD}(?:\s*,\s*{WORD})*\s*\))?\s*=(?![<>=])")
+_NAMED_OBJECTIVE = re.compile(rf"\s*({WORD})(?:\s?{ARGUMENTS})?\s*=(?![<>=])")
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
-_ALL_POSITIVE = re.compile(rf"\s*{WORD}(?:(?:{_ABOVE_ZERO})?\s*,\s*{WORD})+{_ABOVE_ZERO}\s*\.?\s*")
-_NAME_OR_ABOVE = re.compile(rf"({WORD})|>=|≥|>")
+_MEMBER = rf"{WORD}(?:\([0-9]+\))?"
+_ALL_POSITIVE = re.compile(rf"\s*{_MEMBER}(?:(?:{_ABOVE_ZERO})?\s*,\s*(?:{_MEMBER}|\.\.\.))+{_ABOVE_ZERO}\s*")
+_FAMILY_SIGN = re.compile(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*")
+_NAME_OR_ABOVE = re.compile(rf"({_MEMBER})|>=|≥|>")
 _LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
-_RELATION = re.compile("[<>=≤≥]")
+_SENSE_AS_LABEL = re.compile(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
+_FUNCTION = re.compile(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
+_GIVES_VALUE = re.compile(rf"\s*{WHERE}")
+_RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
 
 
@@ -51,6 +58,7 @@ class AddConstraints:
     label: str | None
     must_have: bool
     strict: list[bool]  # for each relation, whether it was typed as < or >
+    after_where: bool  # so that `a = 2` may give a constant
 
 
 @dataclass(slots=True)
@@ -85,14 +93,16 @@ Statement = SetObjective | AddConstraints | Declare | Choose | StateSigns
 
 
 def is_objective(text: str) -> bool:
-    return _OBJECTIVE.match(text) is not None and not (_CALL.match(text) and _RELATION.search(text))
+    if not _OBJECTIVE.match(text) or _SENSE_AS_LABEL.match(text):
+        return False
+    return not (_CALL.match(text) and RELATION.search(text))
 
 
 def body_start(text: str) -> int:
     """Where the mathematics starts, after any keyword, label or objective's name."""
     if is_objective(text):
         return _objective_head(text)[2]
-    declaration = _DECLARATION.match(text) or _LATER_DECLARATION.match(text)
+    declaration = DECLARATION.match(text) or LATER_DECLARATION.match(text)
     return declaration.end() if declaration else _constraint_head(text)[1]
 
 
@@ -101,23 +111,28 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
     if is_objective(text):
         maximize, name, start = _objective_head(text)
         return SetObjective(reader.expression(text, start), maximize, name)
-    if declaration := _DECLARATION.match(text):
+    if declaration := DECLARATION.match(text):
         keyword = declaration[1].lower()
         return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
-    if not _RELATION.search(text):
-        if declaration := _LATER_DECLARATION.match(text):
+    if not RELATION.search(text):
+        if declaration := LATER_DECLARATION.match(text):
             keyword = declaration[1].lower()
             if keyword == "choose":
                 return _choice(text, declaration.end(), reader)
             return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
-        if is_subject_to(text):
+        if is_lead_alone(text):
             return None
         raise _neither(text, commands)
-    if may_imply and (named := _NAMED.match(text)) and not _RELATION.search(text, named.end()):
+    named = (_NAMED.match(text) or _new_function(text, 0, reader)) if may_imply else None
+    if named and not RELATION.search(text, named.end()):
         return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
     label, start = _constraint_head(text)
-    if _ALL_POSITIVE.fullmatch(text, start):
-        return _signs(text, start)
+    if ("," in text and _ALL_POSITIVE.fullmatch(text, start)) or (not label and _is_family_sign(text, start, reader)):
+        return _signs(text, start, reader.vocabulary)
+    if "(" in text and (function := _new_function(text, start, reader)):
+        head = function[0].strip()
+        hint = f'write "min {head} ..." or "{head} ... <= 1", or put the expression where it is used'
+        raise InputError(f"{function[1]} cannot be defined as a function", hint, function.start(1))
     if label and label[1] == "obj":
         raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
     _refuse_mistyped_keyword(text, start, reader, commands)
@@ -128,22 +143,67 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         if named := _NAMED.match(text, start):
             hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
         raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
+    if not isinstance(sides.expressions[-1], Num):
+        _mention_unit(text, sides.relations[-1].offset, reader.vocabulary)
+    if len(relations) == 2 and (run_on := _RUN_ON.fullmatch(text, start)):
+        reader.vocabulary.note(f'read "{run_on[1]}" as a product within one chain; ";" parts two constraints')
     return AddConstraints(
         sides.expressions,
         relations,
         label=label[1] if label else None,
         must_have=bool(label and label[2] == "!"),
         strict=[text[token.offset] in "<>" and text[token.offset + 1] != "=" for token in sides.relations],
+        after_where=start > 0 and not label and _GIVES_VALUE.match(text) is not None,
     )
 
 
-def _signs(text: str, start: int) -> StateSigns:
+def _new_function(text: str, start: int, reader: Reader) -> re.Match[str] | None:
+    """The head of `f(x) = ...`, unless f stands plainly somewhere, which makes this a product."""
+    head = _FUNCTION.match(text, start)
+    if not head or function_ending(head[1], ()) or not re.search(r"[^\W\d]", text[head.end() :]):
+        return None
+    words = reader.vocabulary
+    return None if words.stands_plainly(head[1], words.program_style) else head
+
+
+def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
+    limit = UNIT_AT_END.search(text, start)
+    if not limit:
+        return
+    number, unit = limit.groups()
+    for parts in (re.findall(WORD, unit), filter(str.isalpha, unit)):
+        if all(words.stands_plainly(part, words.program_style) for part in parts):
+            return
+    words.note(f'read "{unit}" after {number} as a variable; a unit goes in a remark, "{number}  # {unit}"')
+
+
+def _family(name: str, words: Vocabulary) -> list[str]:
+    """The variables x1, x2, ... that x, xi or x_i stands for, unless it is a name itself."""
+    if words.stands_plainly(name, words.program_style) or not re.fullmatch(r"[^\W\d_](?:_?[ijk])?", name):
+        return []
+    member = re.compile(f"{name[0]}_?[0-9]+")
+    return sorted(filter(member.fullmatch, words.known | words.ahead.plain_pieces), key=alphabetical)
+
+
+def _is_family_sign(text: str, start: int, reader: Reader) -> bool:
+    if not _FAMILY_SIGN.fullmatch(text, start):
+        return False
+    return bool(_family(re.split(r"[\s(>≥]", text[start:].lstrip())[0], reader.vocabulary))
+
+
+def _signs(text: str, start: int, words: Vocabulary) -> StateSigns:
     """Each name takes the first relation after it."""
     signs = StateSigns([], [])
     group = signs.positive
+    text = re.sub(r"\([ijk]\)", "   ", text)
     for match in reversed(list(_NAME_OR_ABOVE.finditer(text, start))):
         if match[1]:
-            group.append(Item(match[1], match.start(), None))
+            name = re.sub("[()]", "", match[1])
+            if family := _family(name, words):
+                words.note(f'took {name} for {listing(family)}; "var {name}" makes it a variable of its own')
+            elif text[: match.start()].rstrip(", ").endswith("..."):  # x1, ..., x5
+                family = _family(name[0], words)
+            group += [Item(member, match.start(), None) for member in family or [name]]
         else:
             group = signs.positive if match[0] == ">" else signs.nonnegative
     return signs

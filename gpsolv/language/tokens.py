@@ -1,6 +1,7 @@
 """Text to tokens, each with its offset in the line."""
 
 import re
+import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,27 +15,30 @@ _LOOKALIKES = str.maketrans(
     _SPACES + _SUBSCRIPTS + _DASHES + _TIMES + "÷⁄∕⩽≦⩾≧µˆ",
     " " * len(_SPACES) + "0123456789" + "-" * len(_DASHES) + "*" * len(_TIMES) + "///≤≤≥≥μ^",
 )
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_LOWERED = str.maketrans(_RAISED + "⁻⁺", "0123456789-+")
+_LOOKALIKES |= str.maketrans("〖〗\u2061\u2004\u2005\u2006\u2008\u205f—", "()      -")
+# An equation editor's italic and bold letters, and the wide forms of East Asian keyboards.
+_STYLED = re.compile("[\U0001d400-\U0001d7ffℎⅇ！-～]")
+JOIN = "\u2062"  # Unicode's invisible times: it ends a word, and is no gap
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_NO_LETTER = rf"\W{_RAISED}½⅓⅔¼¾πⁿ"
+_NO_LETTER = r"\W⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾πⁿ"
 WORD = rf"[^{_NO_LETTER}\d_][^{_NO_LETTER}]*"
 _TOKEN = re.compile(
-    rf"(\s*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
-    rf"|(?P<sign>\*\*|[-+*/^()\[\],])|(?P<raised>[⁻⁺]?[{_RAISED}]+)|(?P<other>\S))"
+    rf"([\s{JOIN}]*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
+    r"|(?P<sign>\*\*|\.?[*/^]|[-+()\[\],√∛∜])|(?P<other>\S))"
 )
 _RELATIONS = {"<": "<=", "=<": "<=", "≤": "<=", ">": ">=", "=>": ">=", "≥": ">=", "==": "="}
 _FIXES = {
     "$€£¥": "write the number alone, as in 40",
     "%": "write a fraction, as in 0.05",
-    "{}": "group with ( )",
-    ";": "put each statement on its own line",
-    "√": "write sqrt(...)",
+    "\\": "this LaTeX is not known; write the mathematics plainly",
+    ";": "close the brackets before it",
+    "∑Σ∏": "write the terms out",
+    "∈": 'write "1 <= x <= 5", "binary x" or "choose x from 1, 2"',
+    ".": "write every term out; a number has one decimal point",
     "|": "write abs(...)",
     "!≠": "the relations are <=, >= and =",
     ":": 'a label is one word at the start of the line, and a title needs "#" before it',
-    "½⅓⅔¼¾": "write the fraction out, as in (1/2)",
     "'’": "write numbers without separators, and names without primes",
     "\ufffd": "the file has a control character or an unknown encoding; save it as UTF-8",
 }
@@ -49,7 +53,9 @@ class Token(NamedTuple):
 
 def normalised(text: str) -> str:
     """Look-alike characters replaced one for one, so that offsets stay true."""
-    return text if text.isascii() and "\t" not in text else text.translate(_LOOKALIKES)
+    if text.isascii() and "\t" not in text:
+        return text
+    return _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(_LOOKALIKES)
 
 
 def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
@@ -57,7 +63,7 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
     tokens = []
     for match in _TOKEN.finditer(text, start, end):
         kind = match.lastgroup or ""
-        found, offset, spaced = match[kind], match.end(1), bool(match[1])
+        found, offset, spaced = match[kind], match.end(1), bool(match[1].strip(JOIN))
         if kind == "other":
             fix = next(
                 (fix for signs, fix in _FIXES.items() if found in signs), 'remove it, or start a comment with "#"'
@@ -65,13 +71,8 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
             raise InputError(f'"{found}" has no meaning here', fix, offset)
         if kind == "word" and len(found) > NAME_LENGTH:
             raise InputError(f"this name is longer than the limit of {NAME_LENGTH} characters", offset=offset)
-        if kind == "raised":
-            digits = found.translate(_LOWERED)
-            tokens += [Token("^", "^", offset), Token("(", "(", offset)]
-            tokens += [Token("-", "-", offset)] * digits.startswith("-")
-            tokens += [Token("number", digits.lstrip("+-"), offset), Token(")", ")", offset)]
-        elif kind == "sign":
-            tokens.append(Token("^" if found == "**" else found, found, offset, spaced))
+        if kind == "sign":
+            tokens.append(Token("^" if found == "**" else found[-1], found, offset, spaced))
         else:
             tokens.append(Token(kind, _RELATIONS.get(found, found), offset, spaced))
     return [*tokens, Token("end", "", max(start, end))]

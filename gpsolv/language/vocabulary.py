@@ -1,24 +1,45 @@
 """One name or a product? The rules are in docs/language.md."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from gpsolv.algebra import names
 from gpsolv.errors import InputError
+from gpsolv.language.outlook import Outlook
 from gpsolv.language.tokens import Token
 
 RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
 _MOST_WARNINGS = 10
-_SUBSCRIPTED = r"[^\W\d_]_[0-9]+"
-_RUN_TOGETHER = re.compile(f"(?:{_SUBSCRIPTED}){{2,}}")
+_LOGARITHM = re.compile(r"([^_]*?)(?i:log)(?:_?([0-9]{1,6})|_([^\W\d_]))")
+_TAKE_ONE_FACTOR = frozenset(("sqrt", "exp", "ln", "log", "log10"))  # as in `ln x`
+
+
+def function_ending(word: str, known: Collection[str]) -> tuple[str, str] | None:
+    """What comes before the function that the word ends with, and that function. `log_2` is given as `ln_2`."""
+    if word.lower() in names.FUNCTIONS:
+        return "", names.FUNCTIONS[word.lower()]
+    if logarithm := _LOGARITHM.fullmatch(word):
+        base = logarithm[2] or logarithm[3]
+        if base in ("e", "10"):
+            return logarithm[1], "ln" if base == "e" else "log10"
+        if int(base) > 1 if base.isdigit() else base in known:
+            return logarithm[1], f"ln_{base}"
+    ending = next((name for name in names.FUNCTIONS if word.endswith(name) and "_" not in word), "")
+    return (word.removesuffix(ending), names.FUNCTIONS[ending]) if ending else None
+
+
+def no_function(word: Token) -> InputError:
+    hint = f"the functions are {', '.join(names.FUNCTIONS)} and log2; for a product write {word.text}*(...)"
+    return InputError(f"there is no function {word.text}", hint, word.offset)
 
 
 def _stands_like_prose(before: Token | None, word: Token, after: Token) -> bool:
     """Whether only a space parts it from another factor, as in `x <= 5 metres`."""
     follows = before is not None and word.spaced and before.kind in ("name", "number", ")")
-    return follows or (after.spaced and after.kind in ("word", "number"))
+    is_bracketed = before is not None and before.spaced and before.kind in ("(", "[") and after.kind in (")", "]")
+    return follows or is_bracketed or (after.spaced and after.kind in ("word", "number"))
 
 
 @dataclass
@@ -27,12 +48,16 @@ class Vocabulary:
     declared: set[str] = field(default_factory=set)
     program_style: bool = False
     note: Callable[[str], None] = lambda text: None
-    ahead: Callable[[], set[str]] = set  # names that the rest of the file brings
+    ahead: Outlook = field(default_factory=Outlook)  # what the whole file brings
+    constants: Collection[str] = ()
+    objective: str | None = None  # its name
     reported: set[str] = field(default_factory=set)  # words whose cut has been mentioned
 
     def __post_init__(self) -> None:
         self._whole_words: dict[str, set[str]] = {}  # undeclared long names, under each name that could begin them
         self._warnings: set[str] = set()
+        self._guesses: set[str] = set()
+        self._has_subscripts = "_" in "".join(self.known)
         self._spellings = {name.casefold(): name for name in self.known if not name[1:].isdigit()}
         for name in self.known:
             self._watch(name)
@@ -52,20 +77,40 @@ class Vocabulary:
             raise
         for name in fresh:
             self._watch(name)
-        self.mention_lookalikes(sorted(name for name in fresh if not names.is_piece(name)))
+        if long := sorted(name for name in fresh if not names.is_piece(name)):
+            self.mention_lookalikes(long)
+            self._has_subscripts = self._has_subscripts or any("_" in name for name in long)
+        if self._has_subscripts:
+            self._mention_subscripts(sorted(fresh))
 
     def mention_lookalikes(self, new: Iterable[str]) -> None:
         """Single letters often differ only in case on purpose; longer names seldom do."""
         for name in new:
-            if (twin := self._spellings.setdefault(name.casefold(), name)) != name and not names.is_piece(name):
-                if not {name, twin} <= self.declared:
-                    self._warn(f"{name} and {twin} differ only in case, so they are two names")
-            elif name not in self.declared and _RUN_TOGETHER.fullmatch(name):
-                product = "*".join(re.findall(_SUBSCRIPTED, name))
-                self._warn(f'read {name} as one name; write "{product}" for a product')
+            twin = self._spellings.setdefault(name.casefold(), name)
+            if twin != name and not names.is_piece(name) and not {name, twin} <= self.declared:
+                self._warn(f"{name} and {twin} differ only in case, so they are two names")
+
+    def _mention_subscripts(self, new: Iterable[str]) -> None:
+        for name in new:
+            twin = name.replace("_", "") if "_" in name else f"{name[0]}_{name[1:]}"
+            if twin in self.known and name[-1].isdigit() and not {name, twin} <= self.declared:
+                self._warn(f"{' and '.join(sorted((name, twin)))} are two names; if they are one, spell them alike")
+
+    def stands_plainly(self, name: str, program_style: bool) -> bool:
+        """Whether the problem has this name beyond doubt, here or further on."""
+        if name in self.known or name in self.declared:
+            return True
+        return name in (self.ahead.plain_words if program_style else self.ahead.plain_pieces)
+
+    def guess(self, habit: str, text: str) -> None:
+        """Notes a guess, once for each habit."""
+        if habit not in self._guesses:
+            self._guesses.add(habit)
+            self.note(text)
 
     def forget_warnings(self) -> None:
         self._warnings.clear()
+        self._guesses.clear()
 
     def _warn(self, text: str) -> None:
         """A generated model may repeat one habit thousands of times."""
@@ -147,7 +192,7 @@ class Vocabulary:
         if not names.reads_as_word(word):
             return True
         missing = {piece for piece in names.pieces(word) if piece not in self.known} - at_hand
-        return not missing or missing <= self.ahead()
+        return not missing or missing <= self.ahead.names
 
     def _split_function(self, token: Token, after: Token, program_style: bool) -> tuple[str, str]:
         """The word, and the function that it ends with: `xsqrt(y)` is x·sqrt(y)."""
@@ -158,20 +203,21 @@ class Vocabulary:
             )
         if word in self.known or word in self.declared:
             return word, ""
-        if after.kind != "(":
-            if word in names.FUNCTIONS:
-                raise InputError(f"{word} needs its argument in brackets", f"write {word}(x)", token.offset)
-            if lower in ("inf", "infinity", "nan"):
-                raise InputError(f"{word} is not a number", "leave out a bound that does not exist", token.offset)
-            return word, ""
-        if lower in names.FUNCTIONS:
-            return "", names.FUNCTIONS[lower]
-        unknown = program_style and not after.spaced and len(word) > 2 and self._may_be_product(word)
-        if lower in names.MISSING_FUNCTIONS or unknown:
-            hint = f"the functions are {', '.join(names.FUNCTIONS)}; for a product write {word}*(...)"
-            raise InputError(f"there is no function {word}", hint, token.offset)
-        ending = next((name for name in names.FUNCTIONS if word.endswith(name) and "_" not in word), "")
-        return (word.removesuffix(ending), names.FUNCTIONS[ending]) if ending else (word, "")
+        ending = function_ending(word, self.known)
+        if after.kind == "(":
+            if lower in names.MISSING_FUNCTIONS:
+                raise no_function(token)
+            return ending or (word, "")
+        if after.kind in ("word", "number", "√"):
+            if ending and not ending[0] and (word in _TAKE_ONE_FACTOR or _LOGARITHM.fullmatch(word)):
+                return ending
+            if word in names.MISSING_FUNCTIONS and not (program_style or len(word) > 3 or set(word) <= self.known):
+                raise no_function(token)
+        if word in names.FUNCTIONS:
+            raise InputError(f"{word} needs its argument in brackets", f"write {word}(x)", token.offset)
+        if lower in ("inf", "infinity", "nan"):
+            raise InputError(f"{word} is not a number", "leave out a bound that does not exist", token.offset)
+        return word, ""
 
     def _cut(self, token: Token, line: set[str]) -> list[Token]:
         word, parts = token.text, names.pieces(token.text)

@@ -12,10 +12,12 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.draft import vocabulary_of
-from gpsolv.language.reading import Reader, read_expression
+from gpsolv.language.reading import read_expression, typed_expression
+from gpsolv.language.traced import Traced
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.shell.session import Session
 
+_VECTOR = re.compile(r"(?:\w+\*?\s*=\s*)?[(\[{](.*)[)\]}]")
 _LAST_OPTION = re.compile(r"(?:^|\s)([A-Za-z]\w*) ?= ?([^\s=]+)$")
 
 
@@ -41,6 +43,14 @@ class Arguments:
         skipped = len(self.text) - len(self.text[skipped:].lstrip())
         return Arguments(self.session, self.text[skipped:], self.offset + skipped, self.raw[skipped:])
 
+    def unbracketed(self) -> Arguments:
+        """Without the brackets of a vector, as in `(1/2, 1/2)` or `w = [0.5 0.5]`."""
+        match = _VECTOR.fullmatch(self.text)
+        if not match or re.match(r"[^(]*\)", match[1]):  # (1/2) (1/2) has two pairs
+            return self
+        start, end = match.span(1)
+        return Arguments(self.session, self.text[start:end], self.offset + start, self.raw[start:end])
+
     def split_options(self, *allowed: str) -> tuple[Arguments, dict[str, str]]:
         """Takes the allowed `name=value` options off the end."""
         text, options = self.text, {}
@@ -54,8 +64,7 @@ class Arguments:
             self.session.system, lambda text: None if " makes it one" in text else self.session.note(text)
         )
         vocabulary.declared |= {"lhs", "rhs"}
-        line = " " * self.offset + self.text
-        expr = Reader(vocabulary).expression(line, self.offset + start, None if end is None else self.offset + end)
+        expr = typed_expression(Traced.of(self.text[start:end], self.offset + start), vocabulary)
         known = vocabulary.known | vocabulary.declared
         if not new_names and (unknown := sorted(names_in(expr) - known)):
             word = re.search(rf"[^\W\d]*{re.escape(unknown[0])}\w*", self.text[start:end])

@@ -95,7 +95,7 @@ def _run_line(session: Session, line: Line, preview: Preview) -> None:
             if line.command:
                 _run_command(session, line)
             else:
-                session.state(line.text, preview, _COMMANDS)
+                session.state(line, preview, _COMMANDS)
             if before:
                 for watcher in list(session.watchers.values()):
                     watcher(line, before)

@@ -39,12 +39,12 @@ class StatementRun:
 
     before: Workspace
     start: System
-    statements: list[tuple[str, Preview]] = field(default_factory=list)
+    statements: list[tuple[Line, Preview]] = field(default_factory=list)
 
     def after(self, count: int) -> Workspace:
         draft = Draft(self.start)
-        for text, preview in self.statements[:count]:
-            draft.read(text, preview)
+        for line, preview in self.statements[:count]:
+            draft.read_line(line, preview)
         return self.finished(draft) if count else self.before
 
     def finished(self, draft: Draft, note: Callable[[str], None] = lambda text: None) -> Workspace:
@@ -139,17 +139,25 @@ class Session:
     def _unreduced(self) -> System:
         return self.system.unreduced.at(self.system.values()) if self.system.unreduced else self.system
 
-    def state(self, text: str, preview: Preview, commands: frozenset[str]) -> None:
-        """Carries out a statement."""
-        moves_point = text.lstrip()[:4].lower() == "set "
+    def state(self, line: Line, preview: Preview, commands: frozenset[str]) -> None:
+        """Carries out a line's statements: all of them, or none."""
+        is_single = len(line.statements) == 1
+        moves_point = is_single and line.text.lstrip()[:4].lower() == "set "
+        before = None if is_single else self.workspace
         run, draft = self._run, self._draft
         if not (run and draft and self._joins(run, preview)) or (draft.base.unreduced and not moves_point):
             run, draft = self._begin_run(self.system if moves_point else self._unreduced())
-        draft.read(text, preview, commands)
+        try:
+            draft.read_line(line, preview, commands)
+        except BaseException:
+            if before:
+                self.workspace = before
+                self._draft = None
+            raise
         if not (run.statements or moves_point) and run.before.system.unreduced:
             self.note(_TAKEN_BACK)
-        self.record(text, (run, len(run.statements)))
-        run.statements.append((text, preview))
+        self.record(line.text, (run, len(run.statements)))
+        run.statements.append((line, preview))
         self._is_behind = True
 
     def _joins(self, run: StatementRun, preview: Preview) -> bool:

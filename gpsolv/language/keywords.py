@@ -1,0 +1,27 @@
+"""The words that open a statement."""
+
+import re
+
+RELATION = re.compile("[<>=≤≥]")
+SENSE = r"(?i:(?:min|max)(?:imi[sz]e)?)\b"
+SUBJECT_TO = r"(?i:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
+WHERE = r"(?i:where|with|given(?:\s+that)?)\b"  # may bring the values of constants
+KEYWORD = rf"(?:{SENSE}|{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and|obj|const|var|integer|free|set)\b))"
+DECLARATION = re.compile(r"(?i)\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))")
+# These were plain names in 1.0, so they are keywords only on a line that could be no constraint.
+LATER_DECLARATION = re.compile(r"(?i)\s*(nonnegative|binary|choose)(?:\s*$|\s++(?=[^<>=≤≥]*$))")
+_OBJECTIVE = re.compile(rf"\s*(?:(?i:obj)\s*:|{SENSE})")
+_LEAD_ALONE = re.compile(rf"\s*(?:{SUBJECT_TO}|(?i:s\.\s?t\.?|st|where|and)|(?i:given|constraints)(?=\s*:))\s*:?\s*")
+
+
+def is_declaration(text: str) -> bool:
+    return bool(DECLARATION.match(text) or LATER_DECLARATION.match(text))
+
+
+def opens_objective(text: str) -> bool:
+    return _OBJECTIVE.match(text) is not None
+
+
+def is_lead_alone(text: str) -> bool:
+    """Whether this is "subject to" or the like, with nothing after it."""
+    return _LEAD_ALONE.fullmatch(text) is not None

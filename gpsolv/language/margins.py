@@ -1,0 +1,120 @@
+"""What stands around a statement on the page: list marks, equation numbers, remarks and closing punctuation."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from gpsolv.language.keywords import KEYWORD, RELATION, is_declaration, opens_objective
+from gpsolv.language.tokens import NUMBER, WORD
+from gpsolv.language.traced import Traced, joined
+
+_REACH = 200  # characters from the end of a row within which its margin is looked for
+_ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix)"
+_ITEM = rf"(?:[0-9]{{1,3}}|[A-Za-z]|{_ROMAN})"
+_TAG = r"(?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"  # 2, 4.1, 3-12, 2a, A.1
+_QUOTED = re.compile(r"""^\s*["“`]([^"”`]*)["”`]\s*$""")
+_CELL = re.compile(rf"\s*({WORD}(?: {WORD})*|[0-9]+) *\t\s*(?=[\w(.√])")
+_ROW_NAME = re.compile(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
+_BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7]|\*(?= ))\s*")
+_LIST_MARK = re.compile(
+    rf"\s*({_ITEM}\)|[0-9]{{1,3}}:)\s*(?=\S)"  # 2) and 2:
+    rf"|\s*({_ITEM}\.|\({_ITEM}\)|\[[0-9]{{1,3}}\])\s+(?=[\w(.√]|-\S)"  # 2. and (a)
+    rf"|\s*(\({_TAG}\))(?:\s{{2,}}(?=[\w(.√]|-\S)|\s+(?={KEYWORD}))"  # (4.1), which after one space is a factor
+)
+_LEAD_IN = re.compile(r"(?i)\s*(?:subject to|s\.t\.)[:\s]+(?=\(?\w{1,3}[.)]\s)")
+_LONE_NUMBER = re.compile(rf"\s*\({_TAG}\)\s*")
+_NUMBERED = re.compile(
+    rf"(?<=[\w)\].,;])(?P<gap>\s*(?:(?:\.\s?){{3,}}|-{{3,}})\s*|\s+|(?<=[,;]))"
+    rf"(?P<tag>(?i:eqn?\.?|equation)\s*\(?{_TAG}\)?|\((?i:eqn?\.?)\s*{_TAG}\)|\({_TAG}\)|\[{_TAG}\]"
+    rf"|(?P<words>\((?:[a-z]|{_ROMAN}|\*+|(?=[^)]*[a-z]{{4}})[A-Za-z][A-Za-z ]*)\)))[.,;]?\s*$"
+)
+_BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
+_CLOSING = re.compile(r"(?:\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
+_MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*")
+
+
+def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:
+    """Takes a spreadsheet's first cell, if it holds words or a row's number, for the name of the constraint."""
+    code = code.sub(_MATLAB_REMARK, "").sub(_QUOTED, r"\1")
+    cell = _CELL.match(code.text) or _ROW_NAME.match(code.text)
+    if not cell or re.match(KEYWORD, cell[1]) or not RELATION.search(rest := code.text[cell.end() :]):
+        return code
+    name = cell[1]
+    if "\t" in rest.strip() and not re.fullmatch(r"[cC][0-9]+|[^\W\d]{4}.*", name):
+        return code  # tabs stand for every space
+    if name.isdigit():
+        note(f"took {name} for the number of the row; for a factor, write {name}*")
+        return code[cell.end() :]
+    note(f'took {name} for a label, as in "{name.replace(" ", "_")} : ..."; for a factor, write {name}*')
+    return joined([code[: cell.end(1)].sub(re.compile(r"(?<=\S) "), "_"), " : ", code[cell.end() :]])
+
+
+class Margins:
+    """Clears the margins of one text's rows. A habit, such as numbering, gets its note once."""
+
+    def __init__(self, rows: Sequence[str]) -> None:
+        self._rows = rows
+        self._told: set[str] = set()
+
+    @cached_property
+    def _is_numbered(self) -> bool:
+        """Whether several rows end with numbers that count upwards, which factors seldom do."""
+        ends = (_NUMBERED.search(row.partition("#")[0][-_REACH:]) for row in self._rows)
+        tags = [re.findall("[0-9]+|[a-z](?=[])])", end["tag"]) for end in ends if end and not end["words"]]
+        counts = [(tag[:-1], int(tag[-1]) if tag[-1].isdigit() else ord(tag[-1])) for tag in tags]
+        return any((section, number + 1) in counts[index:][:2] for index, (section, number) in enumerate(counts))
+
+    def _tell_once(self, habit: str, text: str, note: Callable[[str], None]) -> None:
+        if habit not in self._told:
+            self._told.add(habit)
+            note(text)
+
+    def without_list_mark(self, code: Traced, note: Callable[[str], None]) -> Traced:
+        """For a row that starts a statement."""
+        if _LONE_NUMBER.fullmatch(code.text):
+            return code[:0]
+        if bullet := _BULLET.match(code.text):
+            code = code[bullet.end() :]
+        lead = _LEAD_IN.match(code.text)
+        start = lead.end() if lead else 0
+        mark = _LIST_MARK.match(code.text, start)
+        if not mark or re.match(r"(?i)\s*s\.\s?t\b", code.text[start:]):
+            return code
+        if found := mark[2] or mark[3]:
+            told = f"took {found} for the mark of a list; for a factor, write {found.strip('.()[]')}*"
+            self._tell_once("list", told, note)
+        return joined([code[:start], code[mark.end() :]])
+
+    def without_equation_number(self, code: Traced, note: Callable[[str], None]) -> Traced:
+        """For a row that closes all its brackets."""
+        end = _NUMBERED.search(code.text, max(len(code.text) - _REACH, 0))
+        if not end:
+            return code
+        body, tag = code.text[: end.start()], end["tag"]
+        if re.search(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$", body[-_REACH:]):
+            return code
+        inside = tag.strip("()[]")
+        is_apart = end["gap"] != " " or body[-1] in ".,;" or "q" in tag.lower()[:3] or tag.count(".") > 1
+        if end["words"]:
+            if not is_apart:
+                return code
+            note(f"took {tag} for a remark; for a factor, write *{tag}")
+        elif is_apart or self._is_numbered:
+            self._tell_once("number", f"took {tag} for an equation's number; for a factor, write *{tag}", note)
+        else:
+            if not _BRACKETED_NUMBER.search(body[-_REACH:]):
+                note(f'read {tag} as a factor, *({inside}); for an equation\'s number, write "# {tag}"')
+            return code
+        return code[: end.start()]
+
+
+def without_closing_mark(code: Traced, opening: str) -> Traced:
+    """Without a last full stop, semicolon or comma. `opening` is the first row of the statement.
+
+    In a declaration, or after a mere name, a comma says that more follows.
+    """
+    if closing := _CLOSING.search(code.text, max(len(code.text) - _REACH, 0)):
+        code = code[: closing.start()]
+    if not code.text.endswith(",") or is_declaration(opening):
+        return code
+    return code[:-1] if opens_objective(opening) or RELATION.search(opening + code.text) else code

@@ -1,0 +1,70 @@
+"""How a problem's statements use their words, which settles the forms that could be read in two ways."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+from gpsolv.algebra import names
+from gpsolv.language.tokens import NUMBER, WORD
+
+_WORDS = re.compile(rf"{NUMBER}|({WORD})")
+_UNIT = (
+    r"(?:[kcmµμ]?m|[km]?g|[mk]?[sNWJVAL]|[kMG]?Pa|[kMG]?Wh?|k?Hz|ft|in|yd|mi|lbf?s?|oz|psi|ksi|hrs?|h|mins?|sec"
+    r"|gal|mol|rad|deg|rpm|mph|USD|EUR|K|t|l)[23]?"
+)
+# A limit with a unit after it, as in `x <= 5 m^2`.
+UNIT_AT_END = re.compile(
+    rf"(?<=[<>=≤≥])\s*({NUMBER})(?:\s+|\s*[(\[]|(?=[a-z]{{2}}|m\b))"
+    rf"((?:(?:sq|cu) )?{_UNIT}(?:\^\(?-?[0-9]\)?|[ /*]{_UNIT})*)[)\]]?\s*$"
+)
+_IN_DOUBT = re.compile(
+    r"(?<=[0-9.])\s*[xX]\s*10(?=\s*\^)|(?<=[0-9]) +[xX] +(?=[0-9])"  # a letter for the times sign
+    rf"|^\s*{WORD}\([\w\s,.]*\)\s*=|(?<![^\W\d]){WORD}(?=\()"  # a function, or an index
+    r"|e(?=\s*(?:\^|\*\*))"
+)
+_SIGNS_ALONE = re.compile(r"[\w\s,]*(?:>=?|≥)\s*0\s*")
+_POWER_OF_E = re.compile(rf"(?<![^\W\d])e\s*\^\s*[-+]?(?:\(([^)]*)|({WORD}))")
+SUBSCRIPTED_PIECE = re.compile(r"[^\W\d_](?:_?[0-9]+)?")
+
+
+class Outlook:
+    """Nothing is looked at until a doubt arises."""
+
+    def __init__(self, bodies: Callable[[], Sequence[str]] = tuple, is_saved: bool = False) -> None:
+        self._bodies = bodies  # the mathematics of each statement, without its keyword or label
+        self.is_saved = is_saved  # gpsolv wrote it, so e is a variable
+
+    @cached_property
+    def names(self) -> set[str]:
+        """The words that stand in objectives and constraints, and the pieces of the short ones."""
+        words = {word for body in self._bodies() for word in _WORDS.findall(body)}
+        return words.union(*map(names.pieces, filter(_is_short, words)))
+
+    @cached_property
+    def plain_words(self) -> set[str]:
+        """The words that stand somewhere in a form that raises no doubt."""
+        bodies = (body for body in self._bodies() if not _SIGNS_ALONE.fullmatch(body))
+        return {word for body in bodies for word in _WORDS.findall(_IN_DOUBT.sub(" ", UNIT_AT_END.sub(" ", body)))}
+
+    @cached_property
+    def plain_pieces(self) -> set[str]:
+        """Those words, and the pieces that the short ones are cut into in thesis style."""
+        words = self.plain_words
+        short = [word.replace("pi", "") for word in words if _is_short(word)]
+        subscripted = [word for word in words if is_run_together(word)]
+        return words.union(*map(names.pieces, short), *map(SUBSCRIPTED_PIECE.findall, subscripted))
+
+    @cached_property
+    def exponents_of_e(self) -> set[str]:
+        """The words in the powers to which a lone e is raised."""
+        powers = ("".join(power) for body in self._bodies() for power in _POWER_OF_E.findall(body))
+        return {word for power in powers for word in _WORDS.findall(power) if word}
+
+
+def _is_short(word: str) -> bool:
+    return not ("_" in word or names.reads_as_word(word) or names.is_greek(word) or word in names.FUNCTIONS)
+
+
+def is_run_together(word: str) -> bool:
+    """Whether the word is subscripted letters side by side, as x_1x_2 is."""
+    return word.count("_") > 1 and re.fullmatch(r"[^\W\d_]?(?:[^\W\d_]_[0-9]+){2,}[^\W\d_]?", word) is not None

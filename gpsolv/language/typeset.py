@@ -1,0 +1,71 @@
+"""The characters of books, PDFs and equation editors, as plain mathematics."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from gpsolv.language.tex_source import without_tex
+from gpsolv.language.tokens import JOIN, normalised
+from gpsolv.language.traced import Traced
+
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᵏᵐⁿᵖʳˢᵗᵘᵛʷˣʸᶻⁱʲᵅᵝᵞ"
+_LEVELLED = str.maketrans(_RAISED + "*˙ᐟ", "0123456789+-()abcdekmnprstuvwxyzijαβγ" + "../")
+_SUPERSCRIPT = re.compile(rf"[{_RAISED}]+(?:[.*˙/ᐟ][{_RAISED}]+)*")
+_SUBSCRIPT_LETTERS = re.compile("[ₐₑₒₓₕ-ₜᵢ-ᵪⱼ]+")
+_LIGATURE = re.compile("[ﬀ-ﬆ…]")
+_VULGAR_FRACTION = re.compile(r"(?:(?<![\w.^])([0-9]+))?([¼-¾⅐-⅞])")
+_RAISED_POINT = re.compile(r"(?<![\w.^])(?<!\^-)([0-9]+)[·∙⋅]([0-9]+)(?![0-9.^⁰¹²³⁴-⁹⁻−-])")
+_FLATTENED_POWER = re.compile(r"(?<=[0-9])\s*[×·⋅xX]\s*10[−–-]([0-9]{1,2})(?![0-9.])")
+_FLATTENED_PRODUCT = re.compile(r"(?<=[0-9])(?:\s*×\s*|\s+x\s+)10([1-9]|1[0-9])(?![0-9.^])")
+_FLATTENED_RECIPROCAL = re.compile(r"(?<![\w.])[0-9.]*([^\W\d]\w*)−([0-9][0-9.]*)")
+_TAB = re.compile("\t")
+_BARS = re.compile(r"\|([^|]*[^|\s*/^+(-])\s*\|")
+_MARKUP = re.compile(r"[\\{}$&]")
+_NEEDLESS_JOIN = re.compile(rf"(?<![\w{JOIN}]){JOIN}+|{JOIN}++(?![\w(])")
+
+
+def plain_mathematics(code: Traced, note: Callable[[str], None]) -> Traced:
+    code = _with_raised_places(code, note)
+    code = code.sub(_TAB, "  ")  # a tab parts things as a wide gap does
+    code = Traced(normalised(code.text), code.origins)
+    if _MARKUP.search(code.text):
+        code = without_tex(code)
+    if not code.text.isascii():
+        code = code.sub(_SUPERSCRIPT, lambda match: f"^({match[0].translate(_LEVELLED)})")
+        code = code.sub(_SUBSCRIPT_LETTERS, lambda match: f"_{unicodedata.normalize('NFKC', match[0])}{JOIN}")
+        code = code.sub(_LIGATURE, lambda match: unicodedata.normalize("NFKC", match[0]))
+        code = code.sub(_VULGAR_FRACTION, _fraction).sub(_NEEDLESS_JOIN, "")
+    return code.sub(_BARS, r" abs(\1)")
+
+
+def _fraction(match: re.Match[str]) -> str:
+    fraction = normalised(unicodedata.normalize("NFKC", match[2]))
+    return rf"(\1 + {fraction})" if match[1] else f"({fraction})"
+
+
+def _with_raised_places(code: Traced, note: Callable[[str], None]) -> Traced:
+    """A PDF drops its exponents onto the line, and an older book raises its decimal points."""
+
+    def power(match: re.Match[str]) -> str | None:
+        if match[0][0] in "xX" and match[0][1] == "1":
+            return None  # 2x10-3 has the variable x10
+        note(f"read 10-{match[1]} as 10^-{match[1]}, a power that lost its place; to subtract, write 10 - {match[1]}")
+        return rf"e-\1{JOIN}"
+
+    def point(match: re.Match[str]) -> str | None:
+        whole, part = match[1], match[2]
+        if whole == "0" or part[0] == "0":
+            note(f"read {match[0]} as the decimal {whole}.{part}")
+            return r"\1.\2"
+        note(f"read {match[0]} as {whole} times {part}; write {whole}.{part} for a decimal, or {whole}*{part}")
+        return None
+
+    if "10" in code.text:
+        code = code.sub(_FLATTENED_POWER, power)
+        if lost := _FLATTENED_PRODUCT.search(code.text):
+            note(f"read 10{lost[1]} as it stands; for a power that lost its place, write 10^{lost[1]}")
+    if code.text.isascii():
+        return code
+    if re.search(" [+−] ", code.text) and (lost := _FLATTENED_RECIPROCAL.search(code.text)) and lost[1] not in "eE":
+        note(f"read {lost[1]}−{lost[2]} as a difference; for a power that lost its place, write {lost[1]}^-{lost[2]}")
+    return code.sub(_RAISED_POINT, point)
