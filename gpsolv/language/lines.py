@@ -228,9 +228,7 @@ class _Splitter:
         code = joined(parts[1:])
         line = Line(self._source, first + 1, "\n".join(typed), code.text, notes=rows.notes)
         try:
-            line.statements = plain_statements(
-                code, self._is_after_where(), rows.notes.append
-            )
+            line.statements = plain_statements(code, self._is_after_where(), rows.notes.append)
         except InputError as error:
             line.refusal = error
         self._lines.append(line)
