@@ -110,7 +110,7 @@ class _Ratio:
             if symbol in powers:
                 result *= meaning ** int(powers[symbol])
         sums = [(self.terms(base), int(power)) for base, power in powers.items() if base.is_Add]
-        sums.sort(key=lambda pair: [(self._place(term), term.coefficient) for term in pair[0]])
+        sums.sort(key=lambda pair: (len(pair[0]), [(self._place(term), term.coefficient) for term in pair[0]]))
         for terms, power in sums:
             sign = constant(1 if terms[0].coefficient > 0 else -1)
             result *= Product(sign.coefficient, {as_sum(term * sign for term in terms): Fraction(1)}) ** power
@@ -179,7 +179,8 @@ def factor(expr: Expr, signed: Container[str]) -> Expr:
     typed = as_product(expr, signed)
     if found == typed:
         return expr
-    if isinstance(expr, Add) and list(found.powers.values()) == [1] and found.coefficient.denominator > 1:
+    is_one_sum = [(type(base), power) for base, power in found.powers.items()] == [(Add, Fraction(1))]
+    if is_one_sum and (found.coefficient.denominator > 1 or abs(found.coefficient) == 1):
         return expr  # 1.2x + 3.7y is no better as 0.1(12x + 37y)
     return _as_fraction(found)
 

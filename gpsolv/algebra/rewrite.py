@@ -34,13 +34,13 @@ _HIGHEST_COUNTED_POWER = 1000  # any sum to this power is far past the limit alr
 
 def gather(expr: Expr, signed: Container[str] = ()) -> Expr:
     """Joins like factors and like terms, inside brackets too."""
-    if _is_gathered_sum(expr):
+    if is_gathered_sum(expr):
         return expr
     inner = total(map_children(term, lambda child: gather(child, signed)) for term in summands(expr))
     return as_sum(_joined([each for term in as_products(inner, signed) for each in _combined(term, signed)]))
 
 
-def _is_gathered_sum(expr: Expr) -> bool:
+def is_gathered_sum(expr: Expr) -> bool:
     """Whether these are unlike terms, each a positive number and then powers of different names: nothing to do."""
     seen = set()
     terms = summands(expr)
@@ -177,7 +177,7 @@ def _check_size(terms: int, typed: int) -> None:
 def simplify(expr: Expr, signed: Container[str] = (), logarithms: bool = True) -> Expr:
     """Expands and gathers until nothing changes."""
     seen = set()
-    while not _is_gathered_sum(expr) and expr not in seen:
+    while not is_gathered_sum(expr) and expr not in seen:
         seen.add(expr)
         expr = gather(expand(gather(expr, signed), signed, logarithms), signed)
     return expr
@@ -185,6 +185,6 @@ def simplify(expr: Expr, signed: Container[str] = (), logarithms: bool = True) -
 
 def difference(left: Expr, right: Expr, signed: Container[str]) -> list[Product]:
     """The terms of left - right, multiplied out and gathered. Logarithms stay closed."""
-    if _is_gathered_sum(left) and _is_gathered_sum(right):
+    if is_gathered_sum(left) and is_gathered_sum(right):
         return _joined(as_products(Add((left, Neg(right))), signed))
     return as_products(simplify(Add((left, Neg(right))), signed, logarithms=False), signed)

@@ -131,6 +131,11 @@ class Domain:
         return key, 1 if scale > 0 else -1
 
 
+def is_defined_everywhere(expr: Expr) -> bool:
+    """Whether it has a value whatever the values and the signs of its names."""
+    return not _demands([expr])
+
+
 def domain_of(sides: Iterable[Expr], grounds: Grounds) -> Domain:
     return Domain(grounds).add(_demands(sides))
 

@@ -49,6 +49,8 @@ class _Solver:
         self.grounds = grounds
 
     def solved(self, row: Constraint) -> Constraint:
+        if row is not self.typed and row.lhs == Sym(self.name):
+            return replace(row, rhs=_tidied(row.rhs, self.grounds))
         kernel, row = self._kernel_alone(row)
         if kernel.powers == {Sym(self.name): 1}:
             return row
@@ -87,6 +89,8 @@ class _Solver:
             raise self._not_alone()
         holding = [term for term in terms if self.name in names_in(*term.powers)]
         factor = gather(as_sum(term * kernel**-1 for term in holding), grounds)
+        if isinstance(factor, Add) and not grounds.facts.signs(factor) <= NONZERO:
+            factor = _with_common_factor_out(as_products(factor, grounds))
         rest = as_sum(-term for term in terms if self.name not in names_in(*term.powers))
         # An equality whose other side is not 0 itself keeps the factor from 0.
         is_safe = row.relation == "=" and not grounds.shows(factor, NONZERO) and grounds.shows(rest, NONZERO)
@@ -104,15 +108,12 @@ class _Solver:
         grounds = self.grounds
         if not (sign := grounds.sign(exponent)):
             raise InputError(f"the power {brief(exponent)} may be zero or of either sign", "give it a value first")
-        odd_pole = exponent == number(-1) and row.relation == "=" and grounds.shows(row.rhs, NONZERO)
-        if not odd_pole:
-            if (sign < 0 and self._keeps_to(base, NONNEGATIVE)) or self._keeps_to(base, POSITIVE):
-                self._require(row, POSITIVE, "root")
-            elif self._keeps_to(base, NONNEGATIVE):
-                self._require(row, NONNEGATIVE, "root")
-            else:
+        # 1/E = S gives E = 1/S whatever their sign.
+        if not (exponent == number(-1) and row.relation == "=" and grounds.shows(row.rhs, NONZERO)):
+            if not self._keeps_to(base, NONNEGATIVE):
                 raise self._not_alone()
-        root = gather(Pow(row.rhs, gather(Div(ONE, exponent), grounds)), grounds)
+            self._require(row, POSITIVE if sign < 0 or self._keeps_to(base, POSITIVE) else NONNEGATIVE, "root")
+        root = Pow(row.rhs, Num(1 / exponent.value) if isinstance(exponent, Num) else Div(ONE, exponent))
         return replace(row, lhs=base, relation=row.relation if sign > 0 else FLIPPED[row.relation], rhs=root)
 
     def _keeps_to(self, base: Expr, signs: Signs) -> bool:
@@ -166,6 +167,18 @@ class _Solver:
             return InputError(f"{label} does not give one formula for {name}", "choose another variable")
         message = f"{name} is not in {label} as a single power, so its range need not be one-sided"
         return InputError(message, f'if it holds with equality, write "tight {label} {name}"')
+
+
+def _with_common_factor_out(terms: list[Product]) -> Expr:
+    """k·x - 2x as x(k - 2), whose sign can be read."""
+    common = {base: power for base, power in terms[0].powers.items() if all(t.powers.get(base) == power for t in terms)}
+    outside = Product(Fraction(1), common)
+    return (outside * Product(Fraction(1), {as_sum(term * outside**-1 for term in terms): Fraction(1)})).expr
+
+
+def _tidied(formula: Expr, grounds: Grounds) -> Expr:
+    """Gathered, but for a root by a name: 8^(1/n) is plainer than 8^(n^-1)."""
+    return formula if isinstance(formula, Pow) and isinstance(formula.exponent, Div) else gather(formula, grounds)
 
 
 def _ln(expr: Expr) -> Expr:

@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from gpsolv.algebra.products import Product, as_product, as_products, as_sum, constant
-from gpsolv.algebra.rewrite import difference, gather, simplify
-from gpsolv.algebra.tree import ONE, PI, ZERO, Add, Div, Expr, Neg, Num, Sym
+from gpsolv.algebra.rewrite import difference, gather, is_gathered_sum, simplify
+from gpsolv.algebra.tree import ONE, PI, ZERO, Add, Div, Expr, Neg, Num, Sym, summands
 from gpsolv.model.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.reshape.equations import Equation
@@ -56,6 +56,8 @@ def _minimised(objective: Objective, grounds: Grounds) -> tuple[Objective, list[
 
 def _at_most_one(constraint: Constraint, grounds: Grounds) -> tuple[Constraint, list[Move]]:
     """As `terms <= 1`, or -1, or an equality."""
+    if _is_standard(constraint):
+        return constraint, []
     moves = [Move("swapped")] if constraint.relation == ">=" else []
     left, right = constraint.small_and_large
     terms = _without_denominators(difference(left, right, grounds), moves, grounds)
@@ -81,6 +83,13 @@ def _at_most_one(constraint: Constraint, grounds: Grounds) -> tuple[Constraint, 
     return replace(
         constraint, lhs=as_sum(terms), relation="=" if constraint.relation == "=" else "<=", rhs=side.expr
     ), moves
+
+
+def _is_standard(constraint: Constraint) -> bool:
+    """Whether it plainly is so already, as most constraints of a large model are."""
+    if constraint.relation != "<=" or constraint.rhs != ONE or not is_gathered_sum(constraint.lhs):
+        return False
+    return not any(isinstance(term, Num) for term in summands(constraint.lhs))
 
 
 def _without_denominators(terms: list[Product], moves: list[Move], grounds: Grounds) -> list[Product]:

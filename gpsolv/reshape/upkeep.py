@@ -8,11 +8,20 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Sym, names_in
+from gpsolv.algebra.tree import Sym, names_in, substitute
 from gpsolv.model.signs import NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
 from gpsolv.model.system import Constraint, Earlier, Elimination, Objective, Premise, System
 from gpsolv.model.variable import Variable
-from gpsolv.reshape.equations import Equation, equations_of, history_of, imposed, with_equations, with_history
+from gpsolv.reshape.domains import is_defined_everywhere
+from gpsolv.reshape.equations import (
+    Equation,
+    equations_of,
+    history_of,
+    imposed,
+    with_equations,
+    with_history,
+    with_sides,
+)
 from gpsolv.reshape.exclusion import deleted
 from gpsolv.reshape.facts import Facts
 from gpsolv.reshape.naming import kind_for
@@ -172,21 +181,31 @@ def _definitions(facts: Facts) -> _Repair:
 
 def _is_idle(system: System, definition: Constraint, name: str) -> bool:
     record = system.variable(name)
-    if record.lower or record.upper or name in system.discrete or name in names_in(*system.substitutions.values()):
+    formulas = [system.substitutions[each] for each in system.eliminations]
+    if record.lower or record.upper or name in system.discrete or name in names_in(*formulas):
         return False
     own = {definition.label, *definition.conditions}
     return not any(name in each.names for each in imposed(system) if each.label not in own)
 
 
 def _retired(system: System, constraint: Constraint, name: str) -> System:
-    """Without the definition, whose domain would still confine the problem. A name that the user gave is reported."""
+    """Without the definition, whose domain would still confine the problem.
+
+    A name that the user gave is still reported, provided that it has a value at every point.
+    """
     assert constraint.definition
+    expr = constraint.definition.expr
     system = deleted(system, [constraint.label])
-    system = with_equations(system, [_before(each, constraint.label) for each in equations_of(system)])
-    point = {other: value for other, value in system.point.items() if other != name}
-    is_named = constraint.definition.kind == "let" or any(name in each.names for each in equations_of(system))
-    substitutions = {name: constraint.definition.expr, **system.substitutions} if is_named else system.substitutions
-    return replace(system.with_variables(Variable(name, declared=is_named)), substitutions=substitutions, point=point)
+    restored = [_before(each, constraint.label) for each in equations_of(system)]
+    is_kept = constraint.definition.kind == "let" and is_defined_everywhere(expr)
+    substitutions = {other: substitute(each, {name: expr}) for other, each in system.substitutions.items()}
+    if not is_kept:
+        restored = [with_sides(each, lambda side: substitute(side, {name: expr})) for each in restored]
+    return replace(
+        with_equations(system, restored).with_variables(Variable(name, declared=is_kept)),
+        substitutions={name: expr, **substitutions} if is_kept else substitutions,
+        point={other: value for other, value in system.point.items() if other != name},
+    )
 
 
 _CHECKS: tuple[Callable[[Facts], _Repair], ...] = (

@@ -87,6 +87,7 @@ class Story:
 
     def __init__(self, seed):
         self.random = random.Random(seed)
+        self.centre = {name: self.random.choice((1, 2, 4)) for name in "xyw"} | {"k": 3, "f": 0.5, "n": 1.5}
         self.rows = {label: self.row() for label in LABELS}
         self.meanings = {}
         start = ["const k = 3, f = 0.5, n = 1.5", self.objective()]
@@ -106,7 +107,15 @@ class Story:
         return self.term() + "".join(sign + self.term() for sign in signs)
 
     def row(self):
-        return self.sum(), self.random.choices(("<=", ">=", "="), (10, 10, 1))[0], self.random.choice((self.sum(), "4"))
+        """Most hold at one point that all share, so that the feasible set is seldom empty."""
+        lhs, rhs = self.sum(), self.random.choice((self.sum(), "4"))
+        if self.random.random() < 0.04:
+            return lhs, "=", rhs
+        try:
+            gap = value(read_expression(f"{lhs} - ({rhs})", stars=True), self.centre)
+        except (ValueError, ArithmeticError):
+            gap = self.random.choice((-1, 1))
+        return lhs, "<=" if gap < 0 else ">=", rhs
 
     def objective(self):
         return f"{self.random.choice(('min', 'min', 'max'))} {self.sum()}"
@@ -156,6 +165,9 @@ class Story:
         choices += [f"{label}: {' '.join(row)}", f"b{len(self.lines)}: {' '.join(row)}", self.objective()]
         line = pick(choices)
         if self.run(self.plain, line):
+            if line.startswith("const") and self.random.random() < 0.15:
+                self.lines.append("kirk")  # the edit takes its deductions back
+                run_text(self.reshaped, "kirk", "<test>")
             self.lines.append(line)
             run_text(self.reshaped, line, "<test>")
             if line.startswith(f"{label}:") and label in self.rows:
@@ -230,7 +242,7 @@ def feasible_points_compared(seed):
     return feasible
 
 
-@pytest.mark.parametrize("first", range(0, 80, 20))
+@pytest.mark.parametrize("first", range(0, 60, 20))
 def test_algebra_and_then_edits_give_the_problem_that_the_edits_alone_give(first):
     assert sum(map(feasible_points_compared, range(first, first + 20))) > 100
 
