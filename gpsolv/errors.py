@@ -47,6 +47,10 @@ class Defect(GpsolvError):
     """A fault in gpsolv itself, reported in place of a traceback. The exception behind it is its cause."""
 
 
+class OutputLost(Exception):
+    """Output cannot be written. It is no GpsolvError, since no later line could do better."""
+
+
 def did_you_mean(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     """A hint that names the closest choice, or `otherwise` when none is close."""
     from difflib import get_close_matches

@@ -13,4 +13,5 @@ FILES_READ = 1000  # by one command, counting the files that they read
 SWEEP_POINTS = 1_000_000
 SWEEP_VALUES = 5_000_000  # points times variables and constraints
 INDEX_VALUES = 1000  # that "i = 1, ..., 9" writes a statement out for
+SAFE_SECONDS = 30  # for each file under --safe, unless another limit is given
 JOBS = 256

@@ -138,8 +138,10 @@ def changes(before: System, after: System) -> Blocks:
     labels = [OBJECTIVE] if after.objective and after.objective != before.objective else []
     labels += [label for label, each in after.constraints.items() if before.constraints.get(label) != each]
     blocks = list(equations(after, labels)) if labels else []
-    gone = [OBJECTIVE] * bool(before.objective and not after.objective)
-    if gone := gone + [label for label in before.constraints if label not in after.constraints]:
+    gone = [OBJECTIVE] if before.objective and not after.objective else []
+    gone += [label for label in before.constraints if label not in after.constraints]
+    gone += [f"const {name}" for name in before.constants if name not in after.constants]
+    if gone:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))
 
     def entry(system: System, name: str) -> tuple[object, ...]:

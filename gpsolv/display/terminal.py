@@ -11,6 +11,7 @@ from itertools import chain
 from typing import TextIO
 
 from gpsolv.algebra.printer import Style
+from gpsolv.display.streams import harmless, is_terminal, write_out
 from gpsolv.document.blocks import Blocks, Cell, Equations, Heading, Paragraph, Picture, Table, Toned, text_of
 from gpsolv.errors import GpsolvError
 
@@ -19,7 +20,7 @@ Spans = list[Span]
 
 _COLOURS = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold", "faint": "dim", "name": "cyan"}
 _ASCII = str.maketrans(
-    {"·": "*", "≤": "<=", "≥": ">=", "δ": "d", "λ": "L", "−": "-", "→": "->", "•": "-", "‖": "|", "σ": "s"}
+    {"·": "*", "≤": "<=", "≥": ">=", "−": "-", "→": "->", "•": "-", "‖": "|", "δ": "delta", "λ": "lambda", "σ": "sigma"}
 )
 _LONGEST_QUOTE = 160
 
@@ -52,10 +53,14 @@ class Terminal:
         self._write(sys.stderr, lines)
 
     def progress(self, text: str) -> None:
-        if time.monotonic() - self._last_progress > 0.2 and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
+        if (
+            time.monotonic() - self._last_progress > 0.2
+            and is_terminal(sys.stderr)
+            and os.environ.get("TERM") != "dumb"
+        ):
             self._last_progress = time.monotonic()
             print(
-                f"\r\x1b[K{_encodable(text, sys.stderr)[: _width(sys.stderr) - 1]}\r",
+                f"\r\x1b[K{_encodable(harmless(text), sys.stderr)[: _width(sys.stderr) - 1]}\r",
                 end="",
                 file=sys.stderr,
                 flush=True,
@@ -63,18 +68,18 @@ class Terminal:
 
     def confirm(self, question: str) -> bool:
         try:
-            return input(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+            return input(f"{harmless(question)} [y/N] ").strip().lower() in ("y", "yes")
         except EOFError:
             return False
 
     def pause(self) -> None:
-        if not self.quiet and sys.stdin.isatty() and sys.stdout.isatty():
+        if not self.quiet and is_terminal(sys.stdin) and is_terminal(sys.stdout):
             self._write(sys.stdout, [[("Press Enter to go on.", "dim")]])
             sys.stdin.readline()
 
     def echo(self, prompt: str, line: str, narration: bool) -> None:
         """A class need not see the narration twice."""
-        if not (self.quiet or (narration and sys.stdout.isatty())):
+        if not (self.quiet or (narration and is_terminal(sys.stdout))):
             self._write(sys.stdout, [[(prompt, "bold cyan"), (line, "bold")]])
 
     def _write(self, stream: TextIO, lines: list[Spans]) -> None:
@@ -85,15 +90,15 @@ class Terminal:
             from rich.console import Console
             from rich.text import Text
 
-            Console(file=stream, soft_wrap=True).print(Text("\n").join(Text.assemble(*line) for line in lines))
+            shown = (Text.assemble(*((harmless(text), style) for text, style in line)) for line in lines)
+            Console(file=stream, soft_wrap=True).print(Text("\n").join(shown))
         else:
-            stream.write(_encodable("".join(_plain(line).rstrip() + "\n" for line in lines), stream))
-        stream.flush()
+            write_out(stream, _encodable(harmless("".join(_plain(line).rstrip() + "\n" for line in lines)), stream))
 
 
 def _is_fancy(stream: TextIO) -> bool:
     plain = os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb"
-    return stream.isatty() and not plain and _has_unicode(stream)
+    return is_terminal(stream) and not plain and _has_unicode(stream)
 
 
 def _has_unicode(stream: TextIO) -> bool:
@@ -102,7 +107,7 @@ def _has_unicode(stream: TextIO) -> bool:
 
 def _width(stream: TextIO) -> int:
     """Nothing is wrapped in a pipe."""
-    return max(os.get_terminal_size(stream.fileno()).columns or 80, 20) if stream.isatty() else sys.maxsize
+    return max(os.get_terminal_size(stream.fileno()).columns or 80, 20) if is_terminal(stream) else sys.maxsize
 
 
 def _encodable(text: str, stream: TextIO) -> str:

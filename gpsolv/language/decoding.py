@@ -47,10 +47,13 @@ def _decoded(data: bytes) -> str:
             return data.decode(encoding, "replace")
     if data.count(0) > len(data) // 4:
         return data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    text = data.decode("utf-8", "replace")
+    if "\ufffd" not in text:
+        return text
+    # In a code page, other bytes seldom happen to make UTF-8's sequences. So a few bad bytes among those are damage.
+    good = sum(not character.isascii() for character in data.decode("utf-8", "ignore"))
+    is_utf8 = data.startswith(codecs.BOM_UTF8) or good >= len(re.findall("\ufffd+", text))
+    return text if is_utf8 else data.decode("cp1252", "replace")
 
 
 def cleaned(text: str) -> str:

@@ -99,7 +99,7 @@ class Draft:
         self._point = _Part(base.point)
         self._values = dict(base.constant_values)
         self._used_by_constants = _used_by(base.constants)
-        self._has_replaced = False  # if so, the vocabulary may hold names that have left the problem
+        self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self._last_number = 0
         self._scientific = ""
 
@@ -120,7 +120,7 @@ class Draft:
         """Whether the system is the one last frozen, but for its point, so that this draft can go on from it."""
         ours = (*self.base.equations, self.base.constants, self.base.removed)
         theirs = (*system.equations, system.constants, system.removed)
-        return not self._has_replaced and all(a is b for a, b in zip(ours, theirs, strict=True))
+        return not self.has_replaced and all(a is b for a, b in zip(ours, theirs, strict=True))
 
     def resume(self, system: System) -> None:
         """Goes on from a system that fits."""
@@ -288,7 +288,7 @@ class Draft:
         if name and (name in objective.names or name in self.vocabulary.known):
             raise InputError(f"{name} is already in the problem", "give the objective another name, or none")
         self.vocabulary.admit(objective.names)
-        self._has_replaced |= old is not None
+        self.has_replaced |= old is not None
         if old and old.implied:
             self._demote(old)
         elif old:
@@ -321,7 +321,8 @@ class Draft:
         unchanged = not (objective and objective.name in used)
         if objective and objective.name in used and not objective.implied:
             self.note(f"{objective.name} is the objective, so its expression stands in its place")
-            sides = [substitute(side, {objective.name: objective.written}) for side in sides]
+            written = self.base.without_eliminated(objective.as_typed.written)
+            sides = [substitute(side, {objective.name: written}) for side in sides]
             used = names_in(*sides)
         self.vocabulary.admit(used)
         if objective and objective.implied and objective.name in used:
@@ -332,7 +333,7 @@ class Draft:
             constraint = first if unchanged and not index else self._constraint(statement, sides, index)
             if constraint.label in self._constraints:
                 self.note(f"this replaces {constraint.label}")
-                self._has_replaced = True
+                self.has_replaced = True
             self._constraints.put(constraint.label, constraint)
             self.focus = constraint.label
 

@@ -2,14 +2,18 @@
 
 import re
 
+from gpsolv.language.tokens import WORD
+
 RELATION = re.compile("[<>=≤≥]")
 SENSE = r"(?i:(?:min|max)(?:imi[sz]e)?)\b"
 SUBJECT_TO = r"(?i:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
 WHERE = r"(?i:where|with|given(?:\s+that)?)\b"  # may bring the values of constants
 KEYWORD = rf"(?:{SENSE}|{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and|obj|const|var|integer|free|set)\b))"
+ARGUMENTS = rf"\(\s*{WORD}(?:\s*,\s*(?:{WORD}|\.\.\.))*\s*\)"
 DECLARATION = re.compile(r"(?i)\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))")
 # These were plain names in 1.0, so they are keywords only on a line that could be no constraint.
 LATER_DECLARATION = re.compile(r"(?i)\s*(nonnegative|binary|choose)(?:\s*$|\s++(?=[^<>=≤≥]*$))")
+_AFTER_WHERE = re.compile(rf"\s*{WHERE}(?:\s*:?\s*$|[\s:]+{WORD}\s*=)")
 _OBJECTIVE = re.compile(rf"\s*(?:(?i:obj)\s*:|{SENSE})")
 _LEAD_ALONE = re.compile(rf"\s*(?:{SUBJECT_TO}|(?i:s\.\s?t\.?|st|where|and)|(?i:given|constraints)(?=\s*:))\s*:?\s*")
 
@@ -20,6 +24,11 @@ def is_declaration(text: str) -> bool:
 
 def opens_objective(text: str) -> bool:
     return _OBJECTIVE.match(text) is not None
+
+
+def leads_to_values(statement: str) -> bool:
+    """Whether a `name = value` after this statement is still under its "where"."""
+    return _AFTER_WHERE.match(statement) is not None
 
 
 def is_lead_alone(text: str) -> bool:

@@ -11,9 +11,8 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 
 from gpsolv.errors import InputError, Place
-from gpsolv.language.keywords import RELATION, SENSE, is_declaration, is_lead_alone, opens_objective
+from gpsolv.language.keywords import RELATION, SENSE, is_declaration, is_lead_alone, leads_to_values, opens_objective
 from gpsolv.language.margins import Margins, with_cell_as_label, without_closing_mark
-from gpsolv.language.prose import leads_to_values, plain_statements
 from gpsolv.language.tokens import NUMBER, WORD, normalised
 from gpsolv.language.traced import Traced, joined
 from gpsolv.language.typeset import plain_mathematics
@@ -220,6 +219,8 @@ class _Splitter:
         if rows.is_flat:
             self._lines.append(Line(self._source, first + 1, self._rows[first], code.text, statements=(code,)))
             return
+        from gpsolv.language.prose import plain_statements  # its many patterns would slow every start
+
         typed = self._rows[first : rows.parts[-1][0] + 1]
         starts = list(accumulate((len(row) + 1 for row in typed), initial=0))
         parts: list[Traced | str] = []

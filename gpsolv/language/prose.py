@@ -5,14 +5,23 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate
 
 from gpsolv.errors import InputError
-from gpsolv.language.keywords import KEYWORD, RELATION, SENSE, SUBJECT_TO, WHERE, is_declaration, opens_objective
+from gpsolv.language.keywords import (
+    ARGUMENTS,
+    KEYWORD,
+    RELATION,
+    SENSE,
+    SUBJECT_TO,
+    WHERE,
+    is_declaration,
+    leads_to_values,
+    opens_objective,
+)
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.traced import Traced, joined
 from gpsolv.limits import INDEX_VALUES
 
 _NAME = rf"{WORD}(?:\([0-9]+\))?"
 _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
-ARGUMENTS = rf"\(\s*{WORD}(?:\s*,\s*(?:{WORD}|\.\.\.))*\s*\)"
 _LEAD = rf"\s*(?:{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and)\b))?[\s:]*"
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0(?![\w.])"
 
@@ -47,7 +56,6 @@ _QUANTIFIER = re.compile(
     r"|(?:for\s+(?:all\s+)?|∀\s*)?(?P<index>[a-z])\s*=\s*(?P<values>[0-9]{1,6}"
     r"(?:\s*(?:,|:|\.{2,3}|to)[\s,.]*(?:[0-9]{1,6}|[a-zA-Z])\b)+))\s*\)?\s*$"
 )
-_AFTER_WHERE = re.compile(rf"\s*{WHERE}(?:\s*:?\s*$|[\s:]+{WORD}\s*=)")
 _VALUE = re.compile(rf"\s*(?:and\s+)?(?={WORD}\s*=[^<>=≤≥]*$)")
 _NUMERIC_VALUE = re.compile(rf"\s*(?:and\s+)?(?={WORD}\s*=(?:[-+*/^()\s]|{NUMBER}|pi|π)++$)")
 
@@ -74,11 +82,6 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
         after_where = leads_to_values(piece.text)
         statements += _plain(piece, statements)
     return statements
-
-
-def leads_to_values(statement: str) -> bool:
-    """Whether a `name = value` after this statement is still under its "where"."""
-    return _AFTER_WHERE.match(statement) is not None
 
 
 def _refuse_shared_range(code: Traced) -> None:

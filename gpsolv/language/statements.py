@@ -9,10 +9,17 @@ from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import Expr, Num, Relation
 from gpsolv.document.blocks import listing
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.keywords import DECLARATION, LATER_DECLARATION, RELATION, SUBJECT_TO, WHERE, is_lead_alone
+from gpsolv.language.keywords import (
+    ARGUMENTS,
+    DECLARATION,
+    LATER_DECLARATION,
+    RELATION,
+    SUBJECT_TO,
+    WHERE,
+    is_lead_alone,
+)
 from gpsolv.language.lines import LATER_COMMANDS
 from gpsolv.language.outlook import UNIT_AT_END
-from gpsolv.language.prose import ARGUMENTS
 from gpsolv.language.reading import Reader
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.vocabulary import RESERVED, Vocabulary, function_ending
@@ -38,6 +45,7 @@ _SENSE_AS_LABEL = re.compile(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)
 _FUNCTION = re.compile(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
 _GIVES_VALUE = re.compile(rf"\s*{WHERE}")
 _RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
+_WORD_THEN_LETTER = re.compile(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
 
 
@@ -237,7 +245,7 @@ def _constraint_head(text: str) -> tuple[re.Match[str] | None, int]:
 
 def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Collection[str]) -> None:
     """`cosnt k = 2` and `expcet z = 3` would otherwise become constraints on new variables."""
-    match = re.match(r"\s*([A-Za-z]{3,}) +[A-Za-z]", text) if start == 0 else None
+    match = _WORD_THEN_LETTER.match(text) if start == 0 else None
     commands = [name for name in commands if name not in LATER_COMMANDS] if match else ()
     if match and not reader.vocabulary.is_one_name(word := match[1]) and not set(word) <= reader.vocabulary.known:
         from difflib import get_close_matches
@@ -250,6 +258,8 @@ def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Co
 
 
 def _neither(text: str, commands: Collection[str]) -> InputError:
+    if re.search(r"(?i)\.alg['\"]?\s*$", text) and not re.match(r"\s*[a-z]+ ", text):
+        return InputError("this is a file's name", 'write "read" before it')
     word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
     if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS, "nonnegative", "binary", "choose"])):
         return InputError(f'"{word[1]}" is not a command', f'{hint} A title needs "#"' if text.count(" ") > 1 else hint)

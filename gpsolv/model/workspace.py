@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+from gpsolv.model.readings import Reading
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 
@@ -15,6 +18,7 @@ class Workspace:
     selected: int = 0
     focus: str = OBJECTIVE
     solution: Solution | None = field(default=None, compare=False)
+    readings: Mapping[Path, Reading] = field(default_factory=dict, compare=False)  # by each file's resolved path
 
     @property
     def system(self) -> System:
@@ -40,4 +44,17 @@ class Workspace:
             tuple(None if (parent := self.parents[index]) is None else kept.index(parent) for index in kept),
             kept.index(self.selected),
             focus if focus in system.constraints else OBJECTIVE,
+            readings=self.readings if self.selected else self._readings_within(system.as_typed),
         )
+
+    def _readings_within(self, system: System) -> dict[Path, Reading]:
+        return {path: reading.within(system) for path, reading in self.readings.items()}
+
+    def without_file(self, path: Path) -> Workspace:
+        """The problem as typed, without what this file and those that it read have stated."""
+        readings = dict(self.readings)
+        system = self.systems[0].as_typed
+        for each in (*reversed(readings[path].inner), path):
+            if reading := readings.pop(each, None):
+                system = reading.withdrawn_from(system)
+        return Workspace((system,), readings=readings)

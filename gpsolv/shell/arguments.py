@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,6 +14,7 @@ from gpsolv.language.draft import vocabulary_of
 from gpsolv.language.reading import read_expression, typed_expression
 from gpsolv.language.traced import Traced
 from gpsolv.model.system import OBJECTIVE
+from gpsolv.shell.paths import typed_path
 from gpsolv.shell.session import Session
 
 _VECTOR = re.compile(r"(?:\w+\*?\s*=\s*)?[(\[{](.*)[)\]}]")
@@ -96,16 +96,13 @@ class Arguments:
         return int(text)
 
     def path(self) -> Path:
-        name = self.raw.strip()
-        if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"":
-            name = name[1:-1]
-        if not name:
+        if not self.raw.strip(" \t'\""):
             raise self.error("a file's name is missing", "add one, such as box.alg")
-        return Path(os.path.expanduser(name))
+        return typed_path(self.raw.strip())
 
     def labels(self, default_all: bool = False) -> list[str]:
         system = self.session.system
-        known = dict.fromkeys([OBJECTIVE] * bool(system.objective) + list(system.constraints))
+        known = dict.fromkeys([OBJECTIVE, *system.constraints] if system.objective else system.constraints)
         if not known:
             raise self.error("there is no problem yet", 'type an objective, such as "min x + 1/x"')
         if (self.text.lower() == "all" and "all" not in known) or (default_all and not self.text):

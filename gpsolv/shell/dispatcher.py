@@ -4,19 +4,24 @@ import gc
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
-from gpsolv.errors import Defect, GpsolvError, InputError
+from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
 from gpsolv.formats.saved import require_whole
 from gpsolv.language.decoding import cleaned, read_source
-from gpsolv.language.lines import Line, split_lines
+from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
 from gpsolv.limits import FILES_READ, READ_DEPTH
+from gpsolv.model.readings import Reading
+from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.past_lines import PastLine, previewed_lines
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
 from gpsolv.shell.session import Session
 
 _COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
+_REPORTED = (GpsolvError, BrokenPipeError, OutputLost)
 _NEED_NO_PROBLEM = frozenset(("echo", "pause", "help", "examples"))
 
 
@@ -27,11 +32,33 @@ def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool 
     session.files_read = session.files_read + 1 if session.open_files else 1
     if len(session.open_files) >= READ_DEPTH or session.files_read > FILES_READ:
         raise InputError(f"files may read files {READ_DEPTH} deep, and {FILES_READ:,} in all")
+    key, was_rereading = path.resolve(), session.is_rereading
+    before = session.workspace
     session.open_files.append(path)
     try:
-        return run_text(session, text, str(path), echo, keep_going)
+        if key in before.readings:
+            session.workspace = before.without_file(key)
+            session.edit(session.system)
+            session.is_rereading = True
+        start, statements = session.workspace, session.statements_read
+        errors = run_text(session, text, str(path), echo, keep_going)
+    except BaseException:
+        if key in before.readings:
+            session.workspace = before
+        raise
     finally:
         session.open_files.pop()
+        session.is_rereading = was_rereading
+    if session.statements_read > statements:  # a file of commands alone may be meant to act again and again
+        _record_reading(session, key, start)
+    return errors
+
+
+def _record_reading(session: Session, path: Path, start: Workspace) -> None:
+    end = session.workspace
+    inner = tuple(other for other in end.readings if other not in start.readings)
+    reading = Reading.between(start.systems[0].as_typed, end.systems[0].as_typed, inner)
+    session.workspace = replace(end, readings={**end.readings, path: reading})
 
 
 def run_text(
@@ -41,15 +68,14 @@ def run_text(
     errors = []
     with without_collection():
         require_whole(text := cleaned(text), source)
-        lines = split_lines(text, source, _COMMANDS)
-        preview = Preview(lines)
-        for index, line in enumerate(lines):
+        for line, preview in previewed_lines(text, source, _COMMANDS):
+            preview.starts_problem = session.is_rereading
             if echo:
                 session.output.echo(session.prompt, line.raw, narration=line.command in ("echo", "pause"))
             try:
                 _run_line(session, line, preview)
             except SystemExit:
-                if session.interactive:
+                if session.interactive and not session.open_files:
                     raise
                 break  # in a script, `quit` ends the file that it stands in
             except GpsolvError as error:
@@ -58,8 +84,6 @@ def run_text(
                     raise
                 session.output.error(error)
                 errors.append(error)
-            if line.command == "new":
-                preview = Preview(lines, index + 1)
     return errors
 
 
@@ -78,30 +102,40 @@ def without_collection() -> Iterator[None]:
 def without_tracebacks() -> Iterator[None]:
     try:
         yield
-    except (GpsolvError, BrokenPipeError):
+    except _REPORTED:
         raise
-    except RecursionError:
-        raise InputError("the result is nested too deeply", '"simp all" may flatten the problem') from None
-    except MemoryError:
-        raise InputError("there is not enough memory for this", "the problem is unchanged") from None
     except Exception as error:
-        raise Defect(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this") from error
+        raise _reportable(error) from error
+
+
+def _reportable(error: Exception) -> GpsolvError:
+    if isinstance(error, RecursionError):
+        return InputError("the result is nested too deeply", '"simp all" may flatten the problem')
+    if isinstance(error, MemoryError):
+        return InputError("there is not enough memory for this", "the problem is unchanged")
+    return Defect(f"gpsolv failed here: {error!r}", "the problem is unchanged; please report this")
 
 
 def _run_line(session: Session, line: Line, preview: Preview) -> None:
     before = session.workspace if session.watchers and not session.open_files else None
-    try:
-        with without_tracebacks():
-            if line.command:
-                _run_command(session, line)
-            else:
-                session.state(line, preview, _COMMANDS)
-            if before:
-                for watcher in list(session.watchers.values()):
-                    watcher(line, before)
+    try:  # `without_tracebacks`, written out since a large model has many lines
+        if line.command:
+            _run_command(session, line)
+        else:
+            session.state(line, preview, _COMMANDS)
+        if before:
+            for watcher in list(session.watchers.values()):
+                watcher(line, before)
+    except _REPORTED:
+        raise
+    except Exception as error:
+        raise _reportable(error) from error
     finally:
         replay, session.replay = session.replay, None
-    session.history += [line.raw.strip()] if replay is None else replay
+    # A whole state in the history is many steps when it is read, so a later undo could not be counted out.
+    if line.command in ("undo", "redo") and any(isinstance(past.replay, Workspace) for past in session.history):
+        replay = session.workspace
+    session.history.append(PastLine(line, preview, replay))
 
 
 def _run_command(session: Session, line: Line) -> None:

@@ -52,7 +52,8 @@ def unsaved_work() -> list[Path]:
     with suppress(OSError):
         for path in _folder().glob("*.alg"):
             with suppress(OSError):  # another sitting may have just cleared it
-                found += [(path.stat().st_mtime_ns, path)] * (not _is_live(path))
+                if not _is_live(path):
+                    found.append((path.stat().st_mtime_ns, path))
     return [path for _, path in sorted(found, reverse=True)]
 
 
@@ -106,8 +107,10 @@ class Journal:
         self._latest = None if is_saved else self._latest
         if self._writer:
             self._writer.join()
-        with self._writing, suppress(OSError):
+        with self._writing:
             if is_saved:
-                self.path.unlink(missing_ok=True)
-            self._lock.release(force=True)
-            self.path.with_suffix(".lock").unlink(missing_ok=True)
+                with suppress(OSError):  # on Windows, another sitting may have it open
+                    self.path.unlink()
+            with suppress(OSError):
+                self._lock.release(force=True)
+                self.path.with_suffix(".lock").unlink(missing_ok=True)

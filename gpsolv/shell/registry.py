@@ -42,7 +42,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "tutorial": ("tutorial",),
     "plot": ("plot",),
     "compare": ("compare",),
-    "files": ("read", "save", "recover", "restore"),
+    "files": ("read", "reload", "edit", "save", "recover", "restore"),
     "export": ("export",),
     "script": ("expect", "echo", "pause", "quit"),
     "help": ("help", "examples", "example"),

@@ -18,6 +18,7 @@ from gpsolv.model.workspace import Workspace
 from gpsolv.reshape.upkeep import after_edit
 
 if TYPE_CHECKING:
+    from gpsolv.shell.past_lines import PastLine
     from gpsolv.studies.sweeping import Sweep
 
 _TAKEN_BACK = 'this changes the problem, so the deductions of "kirk" are taken back; run it again when ready'
@@ -67,13 +68,15 @@ class Step(NamedTuple):
 
 
 class Session:
-    def __init__(self, output: Output, interactive: bool = False, overwrite: bool = False) -> None:
+    def __init__(self, output: Output, interactive: bool = False, overwrite: bool = False, safe: bool = False) -> None:
         self.output = output
         self.interactive = interactive
         self.overwrite = overwrite
+        self.safe = safe  # the lines are someone else's, and may touch nothing outside the problem
         self.command_started = 0.0
-        self.history: list[str] = []
-        self.replay: list[str] | None = None  # a command sets this if other lines would repeat it better than its own
+        self.history: list[PastLine] = []
+        # A command sets this if other lines, or a whole state, would repeat it better than its own.
+        self.replay: list[str] | Workspace | None = None
         # Each is told of every line that is typed and succeeds, with the state before it.
         self.watchers: dict[str, Callable[[Line, Workspace], None]] = {}
         self.next_line = ""  # for the prompt to enter as if it had been typed
@@ -82,6 +85,9 @@ class Session:
         self.undone: list[Step] = []
         self.open_files: list[Path] = []
         self.files_read = 0
+        self.last_file: Path | None = None  # for `reload` and `edit`
+        self.statements_read = 0
+        self.is_rereading = False  # whether an open file has been read before
         self.last_sweep: tuple[Workspace, Sweep] | None = None  # with the state that it was made in
         self._workspace = Workspace()
         self._draft: Draft | None = None  # kept between commands, since making one takes a pass through the problem
@@ -159,10 +165,13 @@ class Session:
         self.record(line.text, (run, len(run.statements)))
         run.statements.append((line, preview))
         self._is_behind = True
+        self.statements_read += 1
 
     def _joins(self, run: StatementRun, preview: Preview) -> bool:
         """A file's statements are one run, so that no copy of the problem is kept for each command between them."""
-        return bool(run.statements) and (self._is_behind or run.statements[-1][1] is preview)
+        if not (run.statements and self._draft):
+            return False
+        return run.statements[-1][1] is preview or (self._is_behind and not self._draft.has_replaced)
 
     def _begin_run(self, start: System) -> tuple[StatementRun, Draft]:
         if not (start.objective or start.constraints):
@@ -212,3 +221,9 @@ class Session:
 
     def confirm(self, question: str) -> bool:
         return self.interactive and self.output.confirm(question)
+
+    def refuse_if_safe(self, action: str) -> None:
+        if self.safe:
+            raise InputError(
+                f"--safe does not let a file {action}", "remove this line, or run a file that you trust without it"
+            )

@@ -37,7 +37,10 @@ def sweep(session: Session, args: Arguments) -> Blocks:
     axes = _axes(system, args)
     require_solvable(system.with_constant_values({name: values[0] for name, values in axes.items()}))
     if scheduler := options.get("scheduler"):
+        session.refuse_if_safe("use a cluster")
         _require_trust(session, args, scheduler)
+    if session.safe:
+        jobs = 1
     points = grid(axes)
     done: dict[int, SweepPoint] = {}
     try:
