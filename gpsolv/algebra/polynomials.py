@@ -163,12 +163,7 @@ def _as_fraction(whole: Product) -> Expr:
 def factors(expr: Expr, signed: Container[str]) -> Product:
     """The expression as a product of factors that do not split over the rational numbers."""
     ratio = _Ratio(expr, signed)
-    result = constant(1)
-    for polynomial, way in ((ratio.top, 1), (ratio.bottom, -1)):
-        number, parts = sympy.factor_list(polynomial)
-        result *= constant(fraction(number)) ** way
-        result *= ratio.product(sympy.Mul(*(base**power for base, power in parts))) ** way
-    return result
+    return ratio.product(sympy.factor(ratio.top)) * ratio.product(sympy.factor(ratio.bottom)) ** -1
 
 
 def factor(expr: Expr, signed: Container[str]) -> Expr:

@@ -14,6 +14,7 @@ from tests.support import ROOT, run, session_after
         ("ln(y*x^2/3)", "expand", "ln(1/3) + ln(y) + 2*ln(x)"),
         ("y + x*y + 2*y*x - y + z", "gather", "3*x*y + z"),
         ("y^2 + 2*y*x + x^2", "factor", "(y + x)^2"),
+        ("x*(y + 1) - x*y - x + 2", "factor", "2"),
         ("1 - x^2", "factor", "(1 - x)*(1 + x)"),
         ("x^1.37 + x^0.37*y", "factor", "x^0.37*(x + y)"),
         ("1.2*x + 3.7*y", "factor", "1.2*x + 3.7*y"),
