@@ -2,17 +2,18 @@
 
 import math
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from graphlib import CycleError
-from typing import Any, TypeVar
+from typing import Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, ZERO, Expr, Sym, names_in, number, substitute
+from gpsolv.algebra.tree import ONE, ZERO, Expr, Sym, names_in, substitute
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
+from gpsolv.language.draft_parts import Constants, Part
 from gpsolv.language.lines import Line, split_lines
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
@@ -27,10 +28,9 @@ from gpsolv.language.statements import (
     read_statement,
 )
 from gpsolv.language.vocabulary import Vocabulary
-from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System, values_of_constants
+from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.model.variable import Bound, Variable
 
-_Value = TypeVar("_Value")
 _KINDS: dict[str, dict[str, Any]] = {
     "var": {"declared": True},
     "free": {"sign": "free"},
@@ -55,33 +55,6 @@ def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
     )
 
 
-def _used_by(constants: Mapping[str, Expr | None]) -> set[str]:
-    return names_in(*(value for value in constants.values() if value))
-
-
-class _Part(dict[str, _Value]):
-    """One of a System's mappings while it is written to. It is copied out only after a change."""
-
-    def __init__(self, frozen: Mapping[str, _Value]) -> None:
-        super().__init__(frozen)
-        self._frozen: Mapping[str, _Value] | None = frozen
-
-    def put(self, key: str, value: _Value) -> None:
-        if key not in self or self[key] != value:
-            self[key] = value
-            self._frozen = None
-
-    def remove(self, key: str) -> None:
-        if key in self:
-            del self[key]
-            self._frozen = None
-
-    def frozen(self) -> Mapping[str, _Value]:
-        if self._frozen is None:
-            self._frozen = dict(self)
-        return self._frozen
-
-
 class Draft:
     """A statement that raises an error leaves the draft as it was."""
 
@@ -92,13 +65,11 @@ class Draft:
         self.focus: str | None = None
         self._reader = Reader(self.vocabulary)
         self._objective = base.objective
-        self._constraints = _Part(base.constraints)
-        self._constants = _Part(base.constants)
+        self._constraints = Part(base.constraints)
+        self._constants = Constants(base)
         self.vocabulary.constants = self._constants
-        self._records = _Part(base.records)
-        self._point = _Part(base.point)
-        self._values = dict(base.constant_values)
-        self._used_by_constants = _used_by(base.constants)
+        self._records = Part(base.records)
+        self._point = Part(base.point)
         self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self._last_number = 0
         self._scientific = ""
@@ -125,7 +96,7 @@ class Draft:
     def resume(self, system: System) -> None:
         """Goes on from a system that fits."""
         if system.point is not self.base.point:
-            self._point = _Part(system.point)
+            self._point = Part(system.point)
         self.base = system
         self.focus = None
         self.vocabulary.program_style = system.program_style
@@ -208,10 +179,10 @@ class Draft:
         if not (item and item.value and item.name in self._constants):
             return
         hint = f'to change it write "const {item.name} = {brief(item.value, stars=True)}"'
-        value = self._values.get(item.name)
+        value = self._constants.numbers.get(item.name)
         if (
             value is not None
-            and not math.isclose(value, evaluate(item.value, self._values))
+            and not math.isclose(value, evaluate(item.value, self._constants.numbers))
             and not names_in(item.value)
         ):
             raise InputError(f"{item.name} is a constant, {rounded_text(value)}, so this could never hold", hint)
@@ -254,8 +225,8 @@ class Draft:
     def _choose(self, statement: Choose) -> None:
         self._require_variables(statement.items)
         self._require_present(statement.items)
-        self._require_constants(names_in(*statement.choices), self._values, statement.offset, "a choice")
-        values = [evaluate(choice, self._values) for choice in statement.choices]
+        self._require_constants(names_in(*statement.choices), self._constants.numbers, statement.offset, "a choice")
+        values = [evaluate(choice, self._constants.numbers) for choice in statement.choices]
         if not all(map(math.isfinite, values)):
             raise InputError("a choice has no finite value", "give a number", statement.offset)
         names = [item.name for item in statement.items]
@@ -386,14 +357,6 @@ class Draft:
         is_objective = self._objective is not None and self._objective.name == name
         return is_objective or name in self.base.substitutions or not replace(record, declared=False).is_ordinary
 
-    def _values_with(self, new: dict[str, Expr | None]) -> dict[str, float]:
-        """The values that these definitions give or change. Raises CycleError if one would depend on itself."""
-        uses = _used_by(new)
-        if not self._used_by_constants.isdisjoint(new):
-            return values_of_constants({**self._constants, **new})
-        earlier = {name: number(self._values[name]) for name in uses if name in self._values}
-        return values_of_constants({**earlier, **new})
-
     def _define(self, items: list[Item]) -> None:
         new: dict[str, Expr | None] = {}
         for item in items:
@@ -406,21 +369,15 @@ class Draft:
                 )
             new[item.name] = item.value
         try:
-            values = self._values_with(new)
+            bad = self._constants.define(new)
         except CycleError:
             raise InputError(f"{items[0].name} would depend on itself", "give it a number", items[0].offset) from None
-        if bad := next((name for name, value in values.items() if not math.isfinite(value)), None):
+        if bad:
             hint = "look for a division by zero, a negative root, or a value above 1e308"
             raise InputError(f"{bad} would have no finite value", hint, items[0].offset)
-        if not self._used_by_constants.isdisjoint(new):
-            self._values.clear()
-        for name, value in new.items():
-            self._constants.put(name, value)
-            self._values.pop(name, None)
+        for name in new:
             if self._variable(name).sign == "nonnegative":
                 self._records.remove(name)
-        self._values.update(values)
-        self._used_by_constants |= _used_by(new)
         self.vocabulary.declared.update(item.name for item in items)
         self.vocabulary.mention_lookalikes(item.name for item in items if item.name not in self.vocabulary.known)
         self.vocabulary.known.update(item.name for item in items)

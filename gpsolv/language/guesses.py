@@ -165,8 +165,10 @@ class Guesser:
 
     def _function_first(self, text: str) -> list[str]:
         match = None if self._program_style else _RUN_IN_FUNCTION.fullmatch(text)
+        if not match:
+            return []
         plain = self._words.known | self._words.ahead.plain_words
-        return [match[1], match[2]] if match and match[2] in plain and plain.isdisjoint(match[1]) else []
+        return [match[1], match[2]] if match[2] in plain and plain.isdisjoint(match[1]) else []
 
 
 def with_euler(sides: list[Expr], vocabulary: Vocabulary, program_style: bool) -> list[Expr]:

@@ -35,7 +35,8 @@ _SENSE_ALONE = re.compile(rf"\s*{SENSE}\s*:?\s*")
 # The rows of a generated model, such as `2*x^-1 + y <= 1`, have nothing to rewrite.
 _FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
 _FLAT = re.compile(
-    rf"(?:\w++ [:!] )?{_FLAT_SUM} [<>]?= {_FLAT_SUM}|{SENSE} (?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
+    rf"(?![0-9]++\.[A-Za-z])(?:\w++ [:!] )?{_FLAT_SUM} [<>]?="
+    rf" {_FLAT_SUM}|{SENSE} (?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
 )
 
 
@@ -141,6 +142,9 @@ class _Splitter:
         return self._lines
 
     def _take(self, index: int, row: str) -> None:
+        if row[:1].isdigit() and not self._is_awaited() and self._is_flat(row, row):  # no command, prompt or comment
+            self._open_flat(index, row)
+            return
         code = normalised(row)
         if "#" in code:
             code = code[: code.index("#")]
@@ -153,18 +157,25 @@ class _Splitter:
         if not code or code.isspace():
             return
         command, arguments = _command_of(code, self._commands)
-        awaited = self._open is not None and (self._open.depth > 0 or self._open.dangles)
+        awaited = self._is_awaited()
         if command and not awaited:
             self._close()
             if "#" in row:
                 code += normalised(row[len(code) : _comment_start(row, command)])
             self._lines.append(Line(self._source, index + 1, row, code, command, arguments))
         elif not awaited and self._is_flat(row, code):
-            self._close()
-            self._open = _Rows([(index, Traced.of(code))], is_flat=True)
+            self._open_flat(index, code)
         else:
             start = len(code) - len(code.lstrip())
             self._take_typeset(index, Traced.of(row[start : len(code)], start), awaited)
+
+    def _is_awaited(self) -> bool:
+        """Whether the statement so far cannot end, so that the next row must continue it."""
+        return self._open is not None and (self._open.depth > 0 or self._open.dangles)
+
+    def _open_flat(self, index: int, code: str) -> None:
+        self._close()
+        self._open = _Rows([(index, Traced.of(code))], is_flat=True)
 
     def _is_flat(self, row: str, code: str) -> bool:
         if not (row.isascii() and "\t" not in row and _FLAT.fullmatch(code)):

@@ -19,6 +19,7 @@ _BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7]|\*(?= ))\s*")
 _LIST_MARK = re.compile(
     rf"\s*({_ITEM}\)|[0-9]{{1,3}}:)\s*(?=\S)"  # 2) and 2:
     rf"|\s*({_ITEM}\.|\({_ITEM}\)|\[[0-9]{{1,3}}\])\s+(?=[\w(.√]|-\S)"  # 2. and (a)
+    r"|\s*([0-9]{1,2}\.)(?=[^\W\deE])"  # 2.x
     rf"|\s*(\({_TAG}\))(?:\s{{2,}}(?=[\w(.√]|-\S)|\s+(?={KEYWORD}))"  # (4.1), which after one space is a factor
 )
 _LEAD_IN = re.compile(r"(?i)\s*(?:subject to|s\.t\.)[:\s]+(?=\(?\w{1,3}[.)]\s)")
@@ -26,7 +27,7 @@ _LONE_NUMBER = re.compile(rf"\s*\({_TAG}\)\s*")
 _NUMBERED = re.compile(
     rf"(?<=[\w)\].,;])(?P<gap>\s*(?:(?:\.\s?){{3,}}|-{{3,}})\s*|\s+|(?<=[,;]))"
     rf"(?P<tag>(?i:eqn?\.?|equation)\s*\(?{_TAG}\)?|\((?i:eqn?\.?)\s*{_TAG}\)|\({_TAG}\)|\[{_TAG}\]"
-    rf"|(?P<words>\((?:[a-z]|{_ROMAN}|\*+|(?=[^)]*[a-z]{{4}})[A-Za-z][A-Za-z ]*)\)))[.,;]?\s*$"
+    rf"|(?P<words>\((?:[a-z]|{_ROMAN}|\*+|(?=[^)]*[a-z]{{4}})[A-Za-z][A-Za-z0-9 '’]*)\)))[.,;]?\s*$"
 )
 _BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
 _CLOSING = re.compile(r"(?:\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
@@ -78,12 +79,22 @@ class Margins:
         lead = _LEAD_IN.match(code.text)
         start = lead.end() if lead else 0
         mark = _LIST_MARK.match(code.text, start)
+        if not mark:
+            self._mention_lookalike(code.text[start:], note)
         if not mark or re.match(r"(?i)\s*s\.\s?t\b", code.text[start:]):
             return code
-        if found := mark[2] or mark[3]:
+        if found := mark[2] or mark[3] or mark[4]:
             told = f"took {found} for the mark of a list; for a factor, write {found.strip('.()[]')}*"
             self._tell_once("list", told, note)
         return joined([code[:start], code[mark.end() :]])
+
+    def _mention_lookalike(self, text: str, note: Callable[[str], None]) -> None:
+        if not RELATION.search(text):
+            return
+        if re.match(r"\s*- \w", text):
+            self._tell_once("dash", "read the dash at the start as a minus sign; if it marks a list, remove it", note)
+        elif (factor := re.match(rf"\s*\((?!0)({_TAG})\)( ?)\w", text)) and (factor[2] or "list" in self._told):
+            note(f"read ({factor[1]}) as a factor; if it marks a list, remove it")
 
     def without_equation_number(self, code: Traced, note: Callable[[str], None]) -> Traced:
         """For a row that closes all its brackets."""

@@ -7,6 +7,7 @@ power   = atom ["^" ("+" | "-")* power] | ("√" | function) power
 """
 
 import math
+import re
 from collections.abc import Callable
 
 from gpsolv.algebra.printer import brief, without_minus
@@ -26,6 +27,7 @@ class Parser:
         self.note = note
         self.position = 0
         self.depth = 0
+        self._has_warned = False  # of a digit after a name, which a PDF makes of a power or a subscript
 
     @property
     def next(self) -> Token:
@@ -93,6 +95,17 @@ class Parser:
         if token.kind == "number" and (before.kind == "number" or (before.kind == "name" and token.text[0] == ".")):
             hint = "put an operator between them; a number has no spaces and one decimal point"
             raise InputError(f"nothing joins {before.text} and {token.text}", hint, token.offset)
+        if (
+            token.kind == "number"
+            and before.kind == "name"
+            and re.fullmatch("[0-9]", token.text)
+            and not self._has_warned
+        ):
+            name, digit = before.text, token.text
+            self.note(
+                f"read {name} {digit} as {name}*{digit}; for a power write {name}^{digit}, and for a name {name}{digit}"
+            )
+            self._has_warned = True
         return self._power()
 
     def _denominator(self, above: Expr) -> Expr:

@@ -43,10 +43,16 @@ _KIND = rf"(?:(?:is|are)\s+)?(?:(?:all|an|both)\s+)?({'|'.join(_KINDS)})(?:\s+in
 _KIND_LAST = re.compile(rf"{_LEAD}({_NAMES})\s+{_KIND}")
 _KIND_ALONE = re.compile(rf"\s*and\s+{_KIND}")
 _SIGNS = re.compile(rf"{_LEAD}({_NAMES}){_ABOVE_ZERO}\s*")
+_SIGNS_ONLY = re.compile(rf"{_LEAD}(?:{_NAMES}{_ABOVE_ZERO}\s*(?:,\s*|$))++")
 _ZERO_FIRST = re.compile(rf"^({_LEAD})0\s*(<=?|≤)\s*({_NAME}\s*,\s*{_NAMES})\s*$")
 _SHARED_LIMIT = re.compile(rf"{_LEAD}({_NAME}\s*,\s*{_NAMES})\s*([<>=≤≥]+[^<>=≤≥,]+)")
-_SHARED_RANGE = re.compile(rf"{_LEAD}(-?{NUMBER}\s*(?:<=?|≤))\s*({_NAME})\s*,\s*({_NAMES})\s*((?:<=?|≤)\s*{NUMBER})\s*")
-_INTERVAL = re.compile(rf"({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
+_SHARED_RANGE = re.compile(
+    rf"(?:^|[,;:]|{KEYWORD})\s*(-?{NUMBER}\s*(?:<=?|≤))"
+    rf"\s*({_NAME})\s*,\s*({_NAMES})\s*((?:<=?|≤)\s*{NUMBER})\s*(?:$|[,;])"
+)
+_EITHER = re.compile(r"[<>≤≥][^<>≤≥]*[\w),]\s(or|if|unless)\s+[\w(][^<>=≤≥]*[<>=≤≥]")
+_CONDITION = re.compile(rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s(?:for|over|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥])")
+_INTERVAL = re.compile(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
 _SET = re.compile(rf"{_LEAD}({_NAMES})\s*∈\s*\(([^()]+)\)\s*")
 _CHOICES = re.compile(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
 _FUNCTION_HEAD = re.compile(rf"^({_LEAD}{WORD}){ARGUMENTS}\s*(?::|=(?![<>=])(?=[^<>=≤≥]+[<>=≤≥]))")
@@ -62,6 +68,8 @@ _NUMERIC_VALUE = re.compile(rf"\s*(?:and\s+)?(?={WORD}\s*=(?:[-+*/^()\s]|{NUMBER
 
 def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None]) -> list[Traced]:
     """Raises InputError, with an offset into what was typed, where the line could mean two things."""
+    if _SIGNS_ONLY.fullmatch(code.text):
+        return [code]
     code = code.sub(_HEADING, "").sub(_ABBREVIATED, r"\1").sub(_DESCRIBED, r"\1").sub(_ARROW, r"\2 \1")
     if not RELATION.search(code.text):
         code = code.sub(_OVER, r"\1 ")
@@ -69,7 +77,8 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
     code = code.sub(_NAMES_AND, r"\1, ").sub(
         _ZERO_FIRST, lambda match: r"\1\3 > 0" if match[2] == "<" else r"\1\3 >= 0"
     )
-    _refuse_shared_range(code)
+    code = code.sub(_CONDITION, r"\1; ")
+    _refuse_two_meanings(code)
     quantifier = None if is_declaration(code.text) else _QUANTIFIER.search(code.text)
     pieces = list(_pieces(code[: quantifier.start()] if quantifier else code, note))
     if quantifier:
@@ -84,8 +93,11 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
     return statements
 
 
-def _refuse_shared_range(code: Traced) -> None:
-    if shared := _SHARED_RANGE.fullmatch(code.text):
+def _refuse_two_meanings(code: Traced) -> None:
+    if either := _EITHER.search(code.text):
+        hint = f"each constraint always holds, so solve each case in turn; for a product write {either[1]}*"
+        raise InputError(f'"{either[1]}" cannot join constraints', hint, code.origin(either.start(1)))
+    if "," in code.text and (shared := _SHARED_RANGE.search(code.text)):
         low, first, others, high = shared.groups()
         raise InputError(
             f"this could bound {first} and {others} on both sides, or each on one",
@@ -177,7 +189,7 @@ def _plain(piece: Traced, earlier: list[Traced]) -> list[Traced]:
         names = ", ".join(re.findall(WORD, earlier[-1].text[signs_before.start(1) :]))
         return [joined([piece[:0], f"{_KINDS[kind[1]]} {names}"])]
     if signs := _SIGNS.fullmatch(text):
-        if signs_before and re.fullmatch(rf"(?:{_ABOVE_ZERO}|[\s,]|{_NAME})*+", earlier[-1].text):
+        if signs_before and _SIGNS_ONLY.fullmatch(earlier[-1].text):
             return [joined([earlier.pop(), ", ", piece[signs.start(1) :]])]
         return [piece]
     if kind := _KIND_LAST.fullmatch(text):

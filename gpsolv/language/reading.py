@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from gpsolv.algebra import names
-from gpsolv.algebra.tree import Expr, Mul, Num, Pow, Sym, total
+from gpsolv.algebra.tree import Add, Expr, Mul, Num, Pow, Sym
 from gpsolv.errors import InputError
 from gpsolv.language.guesses import Guesser, with_euler
 from gpsolv.language.outlook import Outlook, is_run_together
@@ -41,8 +41,9 @@ class Reader:
         self._factors: dict[str, Expr] = {}
 
     def sides(self, text: str, start: int = 0, end: int | None = None) -> Sides:
-        if self.vocabulary.program_style and (plain := self._plain_sides(text[start:end], start)):
-            return plain
+        if self.vocabulary.program_style and (plain := self._plain_sides(text[start:end])):
+            relations = [Token("relation", "<=", text.index(" <= ", start) + 1)] if len(plain) == 2 else []
+            return Sides(plain, relations)
         program_style = self.vocabulary.program_style or is_program_style(text[start:end])
         tokens = Guesser(tokenize(text, start, end), self.vocabulary, program_style).settled()
         tokens = self.vocabulary.resolved(tokens, program_style)
@@ -65,19 +66,30 @@ class Reader:
             )
         return sides.expressions[0]
 
-    def _plain_sides(self, text: str, start: int) -> Sides | None:
+    def flat_sides(self, text: str) -> list[Expr] | None:
+        """The two sides, if this is one plain sum at most another, in program style."""
+        sides = self._plain_sides(text) if self.vocabulary.program_style else None
+        return sides if sides and len(sides) == 2 else None
+
+    def _plain_sides(self, text: str) -> list[Expr] | None:
         """Generated models are long sums such as `2*x^-1*y + 3*z <= 1`, which splitting reads ten times as fast."""
         left, relation, right = text.strip().partition(" <= ")
-        expressions = []
-        for side in (left, right) if relation else (left,):
-            terms: list[Expr] = []
-            for term in side.split(" + "):
-                factors = [self._factors.get(part) or self._plain_factor(part) for part in term.split("*")]
-                if not all(factors):
+        sides = [self._plain_sum(left)]
+        if relation:
+            sides.append(self._factors.get(right) or self._plain_sum(right))
+        return sides if all(sides) else None  # type: ignore[return-value]
+
+    def _plain_sum(self, text: str) -> Expr | None:
+        terms: list[Expr] = []
+        for term in text.split(" + "):
+            factors = []
+            for part in term.split("*"):
+                factor = self._factors.get(part) or self._plain_factor(part)
+                if factor is None:
                     return None
-                terms.append(Mul(tuple(factors)) if len(factors) > 1 else factors[0])  # type: ignore[arg-type]
-            expressions.append(total(terms))
-        return Sides(expressions, [Token("relation", "<=", start + text.index(" <= ") + 1)] if relation else [])
+                factors.append(factor)
+            terms.append(Mul(tuple(factors)) if len(factors) > 1 else factors[0])
+        return Add(tuple(terms)) if len(terms) > 1 else terms[0]
 
     def _is_plain_name(self, word: str) -> bool:
         if word in self.vocabulary.known:

@@ -46,6 +46,7 @@ _FUNCTION = re.compile(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
 _GIVES_VALUE = re.compile(rf"\s*{WHERE}")
 _RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
 _WORD_THEN_LETTER = re.compile(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
+_OPENS_WITH_TERM = re.compile(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
 
 
@@ -116,6 +117,8 @@ def body_start(text: str) -> int:
 
 def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collection[str]) -> Statement | None:
     """None for a line with no effect. With `may_imply`, `z = EXPR` is taken as the objective."""
+    if _OPENS_WITH_TERM(text) and (flat := reader.flat_sides(text)):  # most lines of a generated model
+        return AddConstraints(flat, ["<="], label=None, must_have=False, strict=[False], after_where=False)
     if is_objective(text):
         maximize, name, start = _objective_head(text)
         return SetObjective(reader.expression(text, start), maximize, name)

@@ -65,7 +65,11 @@ class Vocabulary:
     def admit(self, new: Iterable[str], offset: int = 0) -> None:
         """Adds names, unless one of the long ones would then also spell a product of the others."""
         fresh = set(new) - self.known
+        if not fresh:
+            return
         self.known |= fresh
+        if not (self._whole_words or self._has_subscripts) and all(map(names.is_piece, fresh)):
+            return  # a letter with its digits can be nothing else
         try:
             suspects = {name for name in fresh if self._may_be_product(name)}
             if self._whole_words:

@@ -1,0 +1,69 @@
+"""The mappings of a System that is being written."""
+
+import math
+from collections.abc import Mapping
+from typing import TypeVar
+
+from gpsolv.algebra.tree import Expr, names_in, number
+from gpsolv.model.system import System, values_of_constants
+
+_Value = TypeVar("_Value")
+
+
+def _used_by(constants: Mapping[str, Expr | None]) -> set[str]:
+    return names_in(*(value for value in constants.values() if value))
+
+
+class Part(dict[str, _Value]):
+    """One of a System's mappings while it is written to. It is copied out only after a change."""
+
+    def __init__(self, frozen: Mapping[str, _Value]) -> None:
+        super().__init__(frozen)
+        self._frozen: Mapping[str, _Value] | None = frozen
+
+    def put(self, key: str, value: _Value) -> None:
+        if key not in self or self[key] != value:
+            self[key] = value
+            self._frozen = None
+
+    def remove(self, key: str) -> None:
+        if key in self:
+            del self[key]
+            self._frozen = None
+
+    def frozen(self) -> Mapping[str, _Value]:
+        if self._frozen is None:
+            self._frozen = dict(self)
+        return self._frozen
+
+
+class Constants(Part[Expr | None]):
+    """Their values are kept, so that a new constant costs no pass through the others."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system.constants)
+        self.numbers = dict(system.constant_values)
+        self._used = _used_by(system.constants)
+
+    def define(self, new: Mapping[str, Expr | None]) -> str | None:
+        """Makes the definitions, unless some constant would then have no finite value: that one's name is returned.
+
+        Raises CycleError if one would depend on itself.
+        """
+        uses = _used_by(new)
+        affects_others = not self._used.isdisjoint(new)
+        if affects_others:
+            values = values_of_constants({**self, **new})
+        else:
+            earlier = {name: number(self.numbers[name]) for name in uses if name in self.numbers}
+            values = values_of_constants({**earlier, **new})
+        if bad := next((name for name, value in values.items() if not math.isfinite(value)), None):
+            return bad
+        if affects_others:
+            self.numbers.clear()
+        for name, value in new.items():
+            self.put(name, value)
+            self.numbers.pop(name, None)
+        self.numbers.update(values)
+        self._used |= uses
+        return None
