@@ -48,8 +48,15 @@ def recorded(old: Equation, new: Equation, premises: tuple[Premise, ...] = (), r
         new = replace(new, admits=old.admission or "")
     history = history_of(old)
     if premises or rests_on or new.conditions != old.conditions:
-        history += (Earlier(replace(old, history=()) if old.history else old, premises, rests_on),)
+        history += (Earlier(_bare(old), premises, rests_on),)
     return with_history(new, history)  # type: ignore[type-var]
+
+
+def _bare(equation: Equation) -> Equation:
+    """Without its history, or its being excluded, which is no part of a form."""
+    if isinstance(equation, Constraint) and equation.excluded:
+        equation = replace(equation, excluded=False)
+    return replace(equation, history=()) if equation.history else equation
 
 
 def side_conditions(

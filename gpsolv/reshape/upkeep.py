@@ -89,12 +89,18 @@ def _why_not(step: Earlier | Elimination, facts: Facts) -> str:
     """Why the step no longer holds, or "" if it does."""
     if failed := next((each for each in step.premises if not facts.holds(each)), None):
         return _relied_on(failed)
-    if isinstance(step, Earlier) and step.rests_on and step.rests_on not in facts.system.substitutions:
-        sources = (each.source for each in facts.system.eliminations.values() if each.source.label == step.rests_on)
-        support = next(sources, None) or facts.system.constraints.get(step.rests_on)
-        if not support or not support.definition or support.excluded:
-            return f"it relied on {step.rests_on}"
+    if isinstance(step, Earlier) and step.rests_on and not _still_stands(step, facts.system):
+        return f"it relied on {step.rests_on}"
     return ""
+
+
+def _still_stands(step: Earlier, system: System) -> bool:
+    """Whether the formula or the definition that the step put into an equation is still part of the problem."""
+    if step.rests_on in step.form.names:  # a part made by `separate` has neither the variable nor its formula
+        return step.rests_on in system.substitutions or step.rests_on not in system.variables
+    sources = (each.source for each in system.eliminations.values() if each.source.label == step.rests_on)
+    support = next(sources, None) or system.constraints.get(step.rests_on)
+    return bool(support and support.definition and not support.excluded)
 
 
 def _relied_on(premise: Premise) -> str:

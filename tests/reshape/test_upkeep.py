@@ -112,3 +112,13 @@ def test_a_variable_that_may_be_zero_divides_only_where_zero_is_ruled_out():
     assert "may be zero" in run(text + "divide x").err
     assert rows(text + "c4: x*y >= 4\ndivide c3 x")["c3"] == "1 <= y"
     assert rows(text + "c4: x*y >= 4\ndivide c3 x\ndelete c4")["c3"] == "x <= x*y"
+
+
+def test_an_edit_to_a_part_leaves_the_whole_problems_substitutions_in_it():
+    text = "min x + y + w + 1/w\nc1: x*y >= 4\nc2: y <= 1\ntight c1 y\nseparate\nselect 2\nx <= 9"
+    assert rows(text)["c2"] == "4*x^-1 <= 1"
+
+
+def test_a_constraint_on_the_objective_takes_it_as_typed():
+    text = "const k = 3\nmax z = k*x*y\nx + y <= 2\ngpform\ncap: z <= 1\nconst k = 0"
+    assert rows(text)["cap"] == "k*x*y <= 1"
