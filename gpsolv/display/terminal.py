@@ -20,7 +20,7 @@ Spans = list[Span]
 
 _COLOURS = {"good": "green", "bad": "red", "warn": "yellow", "strong": "bold", "faint": "dim", "name": "cyan"}
 _ASCII = str.maketrans(
-    {"·": "*", "≤": "<=", "≥": ">=", "−": "-", "→": "->", "•": "-", "‖": "|", "δ": "delta", "λ": "lambda", "σ": "sigma"}
+    {"·": "*", "≤": "<=", "≥": ">=", "−": "-", "→": "->", "•": "-", "‖": "|", "δ": "d", "λ": "lambda", "σ": "s"}
 )
 _LONGEST_QUOTE = 160
 
@@ -151,6 +151,8 @@ class _Layout:
         text = text_of(cell, in_prose)
         if self.style.pretty and isinstance(cell, str | Toned):
             text = text.replace(" <= ", " ≤ ").replace(" >= ", " ≥ ")
+        if not self.unicode:
+            text = text.translate(_ASCII)  # before it is measured, since a sign may grow
         return [(text, _COLOURS[cell.tone] if isinstance(cell, Toned) else "")]
 
     def lines(self, blocks: Blocks) -> Iterator[Spans]:

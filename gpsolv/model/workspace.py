@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -49,6 +49,16 @@ class Workspace:
 
     def _readings_within(self, system: System) -> dict[Path, Reading]:
         return {path: reading.within(system) for path, reading in self.readings.items()}
+
+    def with_last(self, labels: Sequence[str]) -> Workspace:
+        """With these constraints at the end, unless an answer or a deduction already follows the present order."""
+        if self.solution or self.system.unreduced or len(self.systems) > 1:
+            return self
+        constraints = dict(self.system.constraints)
+        for label in labels:
+            if label in constraints:
+                constraints[label] = constraints.pop(label)
+        return self.with_system(replace(self.system, constraints=constraints))
 
     def without_file(self, path: Path) -> Workspace:
         """The problem as typed, without what this file and those that it read have stated."""

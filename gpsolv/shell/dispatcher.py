@@ -51,6 +51,11 @@ def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool 
         session.is_rereading = was_rereading
     if session.statements_read > statements:  # a file of commands alone may be meant to act again and again
         _record_reading(session, key, start)
+    if key in before.readings:
+        first = before.readings[key].before.constraints
+        session.workspace = session.workspace.with_last(
+            [label for label in start.system.constraints if label not in first]
+        )
     return errors
 
 

@@ -42,7 +42,11 @@ class PastLine(NamedTuple):
 
 
 def history_text(history: Sequence[PastLine]) -> str:
-    batches = [rows for batch in _batches(history) if (rows := _rows_of(batch))]
+    # A file that was read again has changed, so the lines that acted on its old form might now fail.
+    states = [index for index, past in enumerate(history) if isinstance(past.replay, Workspace)]
+    start = states[-1] if states and any(past.line.command == "read" for past in history[: states[-1]]) else 0
+    batches = [[f"# {row}"] for past in history[:start] for row in past.line.raw.split("\n")]
+    batches += [rows for batch in _batches(history[start:]) if (rows := _rows_of(batch))]
     if len(batches) == 1 and not batches[0][0].startswith(_IN_VIEW):
         return "".join(f"{row}\n" for row in batches[0])
     return "".join(f"{text}\n" for text in (_HEADING, *("\n  ".join(rows) for rows in batches)))

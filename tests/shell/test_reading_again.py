@@ -38,7 +38,10 @@ def test_what_was_typed_since_is_kept_and_changes_are_listed(model):
     told = session.run("reload")
     assert all(words in told for words in ("const k = 9", "const old is gone", "no file stated it: c2"))
     assert session.solve().objective == pytest.approx(10)
-    session.run("undo 2\nexpect k = 4")
+    assert [each["label"] for each in session.solve().constraints] == ["c1", "c2"]
+    session.run("save history h.alg")
+    assert gpsolv.solve(model.with_name("h.alg")).objective == pytest.approx(10)
+    session.run("undo 3\nexpect k = 4")
 
 
 def test_a_file_within_a_file_is_replaced_too(model, tmp_path):
