@@ -148,11 +148,10 @@ def _conditions(system: System, source: Constraint, name: str, value: Expr, grou
         needs.append(("positive", Premise(value, signs)))
     # The value must exist, and so must both sides of the source, whatever becomes of the other equations.
     sides = [value, *(substitute(side, {name: value}) for side in source.sides)]
-    if needs or record.lower or record.upper:
-        grounds.granted += [each for _, each in needs]
-        needs += [("domain", each) for each in beyond(sides, [value], grounds)]
-    else:
-        needs += [("domain", each) for each in beyond(sides, [], grounds)]
+    stated = [value] if needs or record.lower or record.upper else []  # a constraint on the value keeps its domain
+    if stated:
+        grounds.granted.append(Premise(value, signs))
+    needs += [("domain", each) for each in beyond(sides, stated, grounds)]
     conditions += side_conditions(system, name, needs, grounds)
     return [replace(each, serves=name) for each in conditions]
 

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from gpsolv.algebra.printer import brief
+from gpsolv.algebra.products import as_products
+from gpsolv.algebra.tree import Sym
 from gpsolv.errors import InputError
 from gpsolv.lowering.form import form_of
 from gpsolv.model.system import Constraint, System
@@ -26,6 +28,7 @@ def take_as_tight(system: System, label: str, name: str | None = None) -> System
         system = marked(system, [label], excluded=False)
     system = with_equalities_for(system, constraint.names, but=label)
     names = [name] if name else [each for each in system.variables if each in constraint.names][:_MOST_TRIED]
+    names.sort(key=lambda each: _stands_to_several_powers(constraint, each))  # a tie goes against a quadratic
     results, refusal = [], InputError(f"{label} has no variable")
     for each in names:
         try:
@@ -38,6 +41,11 @@ def take_as_tight(system: System, label: str, name: str | None = None) -> System
     # Preprocessing may have put the constants' present values into the constraint.
     lhs, rhs = typed_form(system.as_typed.constraints.get(label, constraint)).sides
     return assuming(best, Constraint(label, lhs, "=", rhs))
+
+
+def _stands_to_several_powers(constraint: Constraint, name: str) -> bool:
+    terms = as_products(constraint.difference, ())
+    return len({term.powers.get(Sym(name)) for term in terms} - {None}) > 1
 
 
 def _awkwardness(system: System) -> tuple[int, int]:
