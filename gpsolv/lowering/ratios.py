@@ -1,10 +1,11 @@
-"""Signomial constraints as ratios of posynomials, P/Q <= 1, and the means that turn one into a posynomial.
+"""The rows of a signomial program as ratios of posynomials, ln P - ln Q <= 0, in z = ln x.
 
-Everything is in logarithms: z = ln x.
+The row x - y + 2z <= 1 has P = x + 2z and Q = y + 1.
 """
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,73 +17,24 @@ from gpsolv.numerics.log_sums import log_sums_and_shares
 from gpsolv.numerics.patterns import RowSums, no_entries
 from gpsolv.numerics.sparse import SparseMatrix
 
+_NEGLIGIBLE = -700.0  # the logarithm of the constant that stands for a side with no term
+_SAME_SIZE = 1e-15  # logarithms this close are equal
 
-@dataclass(frozen=True)
-class Posynomial:
-    logs: Floats
-    exponents: Floats
-
-    def log_value(self, z: Floats) -> float:
-        return float(np.logaddexp.reduce(self.logs + self.exponents @ z))
-
-    def log_shares(self, z: Floats) -> Floats:
-        return self.logs + self.exponents @ z - self.log_value(z)
-
-    def log_gradient(self, z: Floats) -> Floats:
-        return np.exp(self.log_shares(z)) @ self.exponents
-
-    def plus(self, log: float, exponents: Floats) -> Posynomial:
-        return Posynomial(np.append(self.logs, log), np.vstack((self.exponents, exponents)))
-
-    def times(self, other: Posynomial) -> Posynomial:
-        exponents = self.exponents[:, None] + other.exponents
-        return Posynomial(np.add.outer(self.logs, other.logs).ravel(), exponents.reshape(-1, exponents.shape[2]))
-
-    def widened(self, columns: Floats) -> Posynomial:
-        """In more variables, which every term has to these powers."""
-        return Posynomial(self.logs, np.hstack((self.exponents, np.tile(columns, (len(self.logs), 1)))))
+Sides = tuple[float, float]  # ln P and ln Q of an objective P - Q
 
 
-def over_geometric_mean(q: Posynomial, z: Floats) -> Posynomial:
-    """1/Q <= Π (u/w)^-w, with the weights w that are the shares of Q's terms u at z, where it is exact."""
-    gradient = q.log_gradient(z)
-    return Posynomial(np.array([gradient @ z - q.log_value(z)]), -gradient[None])
+def objective_rise(old: Sides, new: Sides) -> float:
+    """The rise in the objective, over the logarithmic mean of its larger side before and after.
 
-
-def over_harmonic_mean(q: Posynomial, z: Floats) -> Posynomial:
-    """1/Q <= Σ w²/u, with the same weights."""
-    return Posynomial(2 * q.log_shares(z) - q.logs, -q.exponents)
-
-
-@dataclass(frozen=True)
-class Ratio:
-    top: Posynomial
-    bottom: Posynomial
-    equality: bool = False
-
-    def log_value(self, z: Floats) -> float:
-        return self.top.log_value(z) - self.bottom.log_value(z)
-
-    def widened(self, top: Floats) -> Ratio:
-        return Ratio(self.top.widened(top), self.bottom.widened(np.zeros(len(top))), self.equality)
-
-
-def signed_parts(program: Program, row: int) -> tuple[Posynomial, Posynomial]:
-    span = program.span(row)
-    logs, exponents, plus = program.log_coefficients[span], program.exponents.dense[span], program.signs[span] > 0
-    return Posynomial(logs[plus], exponents[plus]), Posynomial(logs[~plus], exponents[~plus])
-
-
-def constraint_ratios(program: Program) -> list[Ratio]:
-    ratios, constant = [], np.zeros(len(program.names))
-    for row in range(1, program.rows):
-        top, bottom = signed_parts(program, row)
-        if program.right_sides[row] > 0:
-            bottom = bottom.plus(0.0, constant)
-        else:
-            top = top.plus(0.0, constant)
-        ratios.append(Ratio(top, bottom, bool(program.equalities[row])))
-    return ratios
+    For a posynomial that is the rise in its logarithm. Whatever the signs, the way back falls just as far.
+    """
+    if max(old) == -math.inf:  # the objective is constant
+        return 0.0
+    top = max(*old, *new)
+    old_plus, old_minus, new_plus, new_minus = (math.exp(side - top) for side in (*old, *new))
+    apart = abs(max(new) - max(old))
+    mean = -math.expm1(-apart) / apart if apart > _SAME_SIZE else 1.0
+    return ((new_plus - old_plus) - (new_minus - old_minus)) / mean
 
 
 def log_bounds(program: Program) -> tuple[Floats, Floats]:
@@ -92,9 +44,6 @@ def log_bounds(program: Program) -> tuple[Floats, Floats]:
 
 def log_start(program: Program) -> Floats:
     return np.clip(np.log(program.start), *log_bounds(program))
-
-
-_NEGLIGIBLE = -700.0  # the logarithm of the constant that stands for a side with no term
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +97,7 @@ class Ratios:
     def log_terms(self, z: Floats) -> Floats:
         return self.log_coefficients + self.exponents.times(z)
 
-    def objective_sides(self, log_terms: Floats) -> tuple[float, float]:
+    def objective_sides(self, log_terms: Floats) -> Sides:
         """ln P and ln Q of the objective, without its constants; minus infinity where there is no term."""
         top, bottom = self.level_terms
         return np.logaddexp.reduce(log_terms[:top]), np.logaddexp.reduce(log_terms[top + 1 : bottom])
@@ -167,8 +116,16 @@ class Ratios:
 
     def evaluated(self, log_terms: Floats) -> tuple[Floats, Floats]:
         """Each row's ln P - ln Q, and each term's share of its side."""
-        sides, shares = log_sums_and_shares(log_terms, self.starts, self.term_sides)
+        sides, shares = self.log_sides(log_terms)
         return sides[::2] - sides[1::2], shares
+
+    def log_sides(self, log_terms: Floats) -> tuple[Floats, Floats]:
+        """Each side's logarithm, and each term's share of its side."""
+        return log_sums_and_shares(log_terms, self.starts, self.term_sides)
+
+    def violations(self, values: Floats) -> Floats:
+        """By constraint, given every row's value: how far it is broken."""
+        return np.where(self.equalities, np.abs(values), np.maximum(values, 0.0))[1:]
 
     @cached_property
     def _by_side(self) -> RowSums:

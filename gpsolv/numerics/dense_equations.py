@@ -11,6 +11,7 @@ from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.sparse import SparseMatrix
 
 RIDGE = 1e-15  # relative to the diagonal; it covers a deficient rank
+EMPTY = 1e-200  # a smaller diagonal entry belongs to an unknown that occurs nowhere
 
 
 class NormalEquations:
@@ -22,10 +23,12 @@ class NormalEquations:
         self.b_transposed = self.b.T
 
     def factor(self, w: Floats, inverse_kappa: Floats, ridge: float = RIDGE) -> None:
+        """Prepares `solve` for these weights, with s eliminated."""
         weighted = self.b * w[:, None]
-        self.g, self.inverse_kappa = np.add.reduceat(weighted, self.starts[:-1]), inverse_kappa
+        self.g = np.add.reduceat(weighted, self.starts[:-1])
+        self.inverse_kappa = inverse_kappa
         matrix = self.b.T @ weighted + self.g.T @ (self.g * inverse_kappa[:, None])
-        self.unit = 1 / np.sqrt(np.where(matrix.diagonal() > 1e-200, matrix.diagonal(), 1.0))
+        self.unit = 1 / np.sqrt(np.where(matrix.diagonal() > EMPTY, matrix.diagonal(), 1.0))
         self.matrix = matrix * self.unit * self.unit[:, None] + ridge * np.eye(len(matrix))
 
     def solve(self, right: Floats, sums: Floats) -> tuple[Floats, Floats]:

@@ -1,10 +1,12 @@
 """The one way to build and solve a linear program, by HiGHS (Huangfu and Hall 2018)."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.interrupts import held_interrupt
 from gpsolv.numerics.sparse import SparseMatrix
 
 Outcome = Literal["solved", "infeasible", "unbounded", "unfinished"]
@@ -16,6 +18,7 @@ _EXACTING = {
     "small_matrix_value": 1e-12,
 }
 _MOST_PIVOTS = 2**31 - 1
+_BRIEF = 2000  # a program with fewer entries is solved before anyone could interrupt it
 
 
 class LinearProgram:
@@ -50,12 +53,32 @@ class LinearProgram:
         """Adds a variable with no upper bound, and these entries in these rows."""
         self._highs.addCol(cost, lower, np.inf, len(rows), rows, entries)
 
-    def solve(self, seconds: float | None = None, pivots: int | None = None) -> Outcome:
+    def solve(
+        self, seconds: float | None = None, pivots: int | None = None, watch: Callable[[int], None] | None = None
+    ) -> Outcome:
+        """Stops at either limit, and at Ctrl-C. While a large program is solved, `watch` is told the pivots so far."""
         # HiGHS counts its time over every solve of the model.
         self._highs.setOptionValue("time_limit", np.inf if seconds is None else self._highs.getRunTime() + seconds)
         self._highs.setOptionValue("simplex_iteration_limit", min(pivots or _MOST_PIVOTS, _MOST_PIVOTS))
-        self._highs.run()
+        if self._highs.getNumNz() < _BRIEF:
+            self._highs.run()
+        else:
+            self._run_watched(watch)
         return _OUTCOMES.get(self._highs.getModelStatus().name, "unfinished")
+
+    def _run_watched(self, watch: Callable[[int], None] | None) -> None:
+        with held_interrupt() as pressed:
+
+            def on_pivot(event: Any) -> None:
+                event.interrupt(pressed.is_set())
+                if watch:
+                    watch(event.data_out.simplex_iteration_count)
+
+            self._highs.cbSimplexInterrupt.subscribe(on_pivot)
+            try:
+                self._highs.run()
+            finally:
+                self._highs.cbSimplexInterrupt.unsubscribe(on_pivot)
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

@@ -10,6 +10,8 @@ from gpsolv.numerics.outer_products import OuterProducts
 from gpsolv.numerics.sparse import SparseMatrix
 
 _DENSE_ENTRIES = 50_000
+_DENSE_PRODUCTS = 80  # unknowns; a signomial program takes more steps, and is often solved from many starts
+_WIDER_RIDGE = 10 * RIDGE  # a least-squares matrix often has deficient rank
 
 
 def is_small(exponents: SparseMatrix) -> bool:
@@ -26,7 +28,7 @@ def normal_equations(b: SparseMatrix, starts: Indices) -> NormalEquations:
 
 
 def outer_products(pattern: SparseMatrix) -> OuterProducts:
-    if is_small(pattern):
+    if is_small(pattern) and pattern.columns <= _DENSE_PRODUCTS:
         return OuterProducts(pattern)
     from gpsolv.numerics.sparse_products import SparseProducts
 
@@ -35,10 +37,11 @@ def outer_products(pattern: SparseMatrix) -> OuterProducts:
 
 def least_squares(a: SparseMatrix) -> Callable[[Floats, Floats], Floats]:
     """A function of w and r that solves Aᵀ diag(w) A u = r."""
-    equations, nothing = normal_equations(a, np.arange(a.shape[0] + 1)), np.zeros(a.shape[0])
+    equations = normal_equations(a, np.arange(a.shape[0] + 1))
+    nothing = np.zeros(a.shape[0])
 
     def solve(w: Floats, right: Floats) -> Floats:
-        equations.factor(w, nothing, 10 * RIDGE)
+        equations.factor(w, nothing, _WIDER_RIDGE)
         return equations.solve(right, nothing)[0]
 
     return solve

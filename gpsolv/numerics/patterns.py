@@ -19,12 +19,15 @@ def pairs_within(indptr: Indices, chosen: Flags) -> tuple[Indices, Indices]:
 
 
 class RowSums:
-    """Weighted sums of a matrix's rows, where row j goes into the sum `owners[j]`."""
+    """Weighted sums of a matrix's rows, where row j goes into the sum `owners[j]`.
+
+    `slots` gives the place in `pattern` to which each entry of the matrix is added.
+    """
 
     def __init__(self, matrix: SparseMatrix, owners: Indices, count: int) -> None:
         width = max(matrix.columns, 1)
         self._entry_rows = matrix.entry_rows
-        keys, self._slots = np.unique(owners[matrix.entry_rows] * width + matrix.indices, return_inverse=True)
+        keys, self.slots = np.unique(owners[matrix.entry_rows] * width + matrix.indices, return_inverse=True)
         rows, columns = np.divmod(keys, width)
         indptr = np.searchsorted(rows, np.arange(count + 1))
         self.pattern = SparseMatrix(indptr, columns, np.zeros(len(keys)), matrix.columns)
@@ -32,5 +35,5 @@ class RowSums:
     def of(self, entries: Floats, weights: Floats) -> SparseMatrix:
         """The sums, for the matrix with these entries and a weight for each of its rows."""
         pattern = self.pattern
-        data = np.bincount(self._slots, entries * weights.take(self._entry_rows), len(pattern.data))
+        data = np.bincount(self.slots, entries * weights.take(self._entry_rows), len(pattern.data))
         return SparseMatrix(pattern.indptr, pattern.indices, data.astype(float, copy=False), pattern.columns)

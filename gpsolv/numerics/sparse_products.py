@@ -54,7 +54,7 @@ class SparseProducts(OuterProducts):
         except np.linalg.LinAlgError:
             return False
         # By Sylvester's law of inertia, the sum is definite when the borders account for every negative pivot.
-        return np.count_nonzero(self._factors.pivots < 0) == np.count_nonzero(adding)
+        return np.count_nonzero(self._factors.pivots() < 0) == np.count_nonzero(adding)
 
     def solve(self, right: Floats) -> Floats:
         return self._factors.solve(np.concatenate((right, np.zeros(len(self._long)))))[: len(right)]

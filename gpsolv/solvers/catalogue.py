@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.lowering.program import Program
 from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.stopping import SINGULAR
 from gpsolv.solvers.user_methods import run_added
 
 AUTO = "auto"
@@ -35,7 +36,7 @@ def _built_in(module: str, summary: str, settings: tuple[str, ...] = (), takes_s
         try:
             return import_module(f"gpsolv.solvers.{module}").solve(problem, options)
         except LinAlgError:
-            return Result(None, stopped="one of its linear systems was singular or overflowed")
+            return Result(None, stopped=SINGULAR)
 
     return Method(module.partition(".")[2], summary, solve, settings, takes_system)
 

@@ -7,6 +7,9 @@ from fractions import Fraction
 
 from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
+from gpsolv.solvers.stopping import OUT_OF_TIME, Stopped
+
+MOST_SHOWN = 8  # variables or weights in a line of the trace
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,11 @@ class Iteration:
     number: int
     objective: float  # the one being minimised
     working: Mapping[str, str | float] = field(default_factory=dict)  # the trace's further columns, by heading
+
+
+def shown_values(names: Sequence[str], values: Floats) -> dict[str, str | float]:
+    """The first few values by name, for an Iteration's working."""
+    return dict(zip(names[:MOST_SHOWN], values[:MOST_SHOWN].tolist(), strict=True))
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,11 @@ class Options:
     @property
     def out_of_time(self) -> bool:
         return self.seconds is not None and time.perf_counter() - self.started > self.seconds
+
+    def check_time(self) -> None:
+        """Raises Stopped when the time has run out. The method catches that, and returns its last point."""
+        if self.out_of_time:
+            raise Stopped(OUT_OF_TIME)
 
     @property
     def seconds_left(self) -> float | None:

@@ -9,5 +9,13 @@ RAN_AWAY = "the variables ran away while the objective kept falling"
 SINGULAR = "one of its linear systems was singular or overflowed"
 
 
-def not_converged(iterations: int) -> str:
-    return f"it had not converged after {iterations} iteration{'' if iterations == 1 else 's'}"
+class Stopped(Exception):
+    """Ends a method from within an inner loop."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+def not_converged(count: int, step: str = "iteration") -> str:
+    steps = f"{step}es" if step.endswith("s") else f"{step}s"
+    return f"it had not converged after {count:,} {steps}" if count != 1 else f"it had not converged after 1 {step}"

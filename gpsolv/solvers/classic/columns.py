@@ -17,8 +17,12 @@ from gpsolv.numerics.linear_programs import LinearProgram, Outcome
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.solvers.applicability import require_at_most, require_posynomial
 from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.stopping import OUT_OF_TIME, not_converged
 
 _COST_SCALE = 1000.0  # HiGHS prices columns to 1e-10 at best, which would leave the point only five good digits
+_MOST_TERMS = 2000
+_ITERATIONS = 2000
+_TOLERANCE = 1e-12  # on a row's excess, in logarithms
 _REASONS = {
     "infeasible": "no weights satisfy the dual, so the problem has no minimum",
     "unbounded": "the dual is unbounded, so no point meets the constraints",
@@ -36,18 +40,22 @@ class _Master:
         self.model.add_rows(SparseMatrix.from_dense(np.zeros((len(sides), 0))), sides, sides)
 
     def add(self, row: int, shares: Floats) -> None:
-        program, span, positive = self.program, self.program.span(row), shares > 0
-        gain = shares[positive] @ (program.log_coefficients[span][positive] - np.log(shares[positive]))
-        entries = np.append(shares @ program.exponents.dense[span], float(row == 0))
-        where, floor = np.flatnonzero(entries), -np.inf if program.equalities[row] else 0.0
+        """Adds the column for these shares of the row's terms."""
+        program = self.program
+        positive = np.flatnonzero(shares > 0)
+        terms = program.starts[row] + positive
+        gain = shares[positive] @ (program.log_coefficients[terms] - np.log(shares[positive]))
+        entries = np.append(program.exponents.rows(terms).transposed_times(shares[positive]), float(row == 0))
+        where = np.flatnonzero(entries)
+        floor = -np.inf if program.equalities[row] else 0.0
         self.model.add_column(-_COST_SCALE * float(gain), floor, where, entries[where])
         self.columns.append((row, shares))
 
-    def solve(self) -> Outcome:
-        if self.model.solve() == "solved":
+    def solve(self, options: Options) -> Outcome:
+        if self.model.solve(options.seconds_left) == "solved":
             return "solved"
         self.model.forget_basis()  # nearly parallel columns can spoil it
-        return self.model.solve()
+        return self.model.solve(options.seconds_left)
 
     def weights(self, multipliers: list[float]) -> Floats:
         weights = np.zeros(self.program.terms)
@@ -60,36 +68,45 @@ class _Master:
 
 def solve(program: Program, options: Options) -> Result:
     require_posynomial(program, "columns")
-    require_at_most(program, "columns", 2000)
+    require_at_most(program, "columns", _MOST_TERMS)
     program = program.with_bounds_as_rows
     master = _Master(program)
     for row in range(program.rows):
         for shares in np.eye(program.starts[row + 1] - program.starts[row]):
             master.add(row, shares)
 
-    limit, last = options.iterations or 2000, np.full(len(program.names) + 1, np.nan)
-    stopped = f"it had not converged after {limit:,} linear programs"
+    limit = options.iterations or _ITERATIONS
+    last_prices = np.full(len(program.names) + 1, np.nan)
+    point = None
+    multipliers: list[float] = []
+    stopped = not_converged(limit, "linear program")
     for number in range(1, limit + 1):
-        if (status := master.solve()) != "solved":
-            return Result(None, number, stopped=_REASONS.get(status, "one of its linear programs could not be solved"))
+        outcome = master.solve(options)
+        if outcome == "unfinished" and options.out_of_time:
+            stopped = OUT_OF_TIME
+            break
+        if outcome != "solved":
+            return Result(None, number, stopped=_REASONS.get(outcome, "one of its linear programs could not be solved"))
+        multipliers = master.model.values.tolist()
         prices = master.model.prices / _COST_SCALE
-        z, log_bound = prices[:-1], -prices[-1]
-        log_terms = program.log_terms(z)
-        log_rows = np.logaddexp.reduceat(log_terms, program.starts[:-1])
-        excess = log_rows - log_bound * (np.arange(program.rows) == 0)
+        z = prices[:-1]
+        log_bound = -prices[-1]
+        log_rows, shares = program.log_rows_and_shares(z)
+        excess = np.append(log_rows[0] - log_bound, log_rows[1:])
         with np.errstate(over="ignore"):
-            point, value, bound = np.exp(z), float(np.exp(log_rows[0])), float(np.exp(log_bound))
+            point = np.exp(z)
+            value, bound = np.exp([log_rows[0], log_bound]).tolist()
         working = {"lower bound": bound, "worst excess": float(excess.max()), "columns": float(len(master.columns))}
         options.report(Iteration(number, value, working))
-        broken = np.flatnonzero(excess > (options.tolerance or 1e-12)).tolist()
+        broken = np.flatnonzero(excess > (options.tolerance or _TOLERANCE)).tolist()
         # Unchanged prices mean that the last columns were too slight a gain for HiGHS to take.
-        if not broken or np.array_equal(prices, last):
+        if not broken or np.array_equal(prices, last_prices):
             stopped = ""
             break
         if options.out_of_time:
-            stopped = "its time ran out"
+            stopped = OUT_OF_TIME
             break
-        last = prices
+        last_prices = prices
         for row in broken:
-            master.add(row, np.exp(log_terms[program.span(row)] - log_rows[row]))
-    return Result(point, number, master.weights(master.model.values.tolist()), stopped=stopped)
+            master.add(row, shares[program.span(row)])
+    return Result(point, number, master.weights(multipliers) if multipliers else None, stopped=stopped)

@@ -1,44 +1,28 @@
-"""What the unconstrained methods share: one variable's terms condensed to two, and the loop of passes.
+"""What the unconstrained methods share: the loop of passes, and what ends it.
 
 Points are in logarithms, z = ln x.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Posynomial, log_bounds, log_start
+from gpsolv.lowering.ratios import log_bounds, log_start
 from gpsolv.numerics.arrays import Floats
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.numerics.norms import largest
+from gpsolv.solvers.interface import Iteration, Options, Result, shown_values
+from gpsolv.solvers.stopping import OUT_OF_TIME, Stopped, not_converged
 
 MOST_TERMS = 2000
 SETTLED = 1e-10  # the relative move of a variable that counts as none
-_RUNAWAY = np.log(1e250)
+_PASSES = 10_000
+_RUNAWAY = np.log(1e250)  # a variable beyond this, either way, has diverged
 
 
 class Diverged(Exception):
     """The method cannot go on; the message says why, as a clause."""
-
-
-class Monomial(NamedTuple):
-    log_value: float  # at the current point
-    power: float
-
-
-def condensed(posynomial: Posynomial, z: Floats, variable: int) -> tuple[Monomial | None, Monomial | None]:
-    """The terms that rise with this variable, and those that fall, each as their weighted geometric mean."""
-    logs, powers = posynomial.logs + posynomial.exponents @ z, posynomial.exponents[:, variable]
-
-    def mean(group: np.ndarray) -> Monomial | None:
-        if not group.any():
-            return None
-        log_sum = float(np.logaddexp.reduce(logs[group]))
-        return Monomial(log_sum, float(np.exp(logs[group] - log_sum) @ powers[group]))
-
-    return mean(powers > 0), mean(powers < 0)
 
 
 def at_its_bound(program: Program, variable: int, rises: bool) -> float:
@@ -64,27 +48,32 @@ def repeat(
     settled: Callable[[Floats, Floats], bool] | None = None,
 ) -> Result:
     """Passes from the current point until one leaves it where it was."""
-    z, limit = log_start(program), options.iterations or 10_000
+    z = log_start(program)
+    limit = options.iterations or _PASSES
     for number in range(1, limit + 1):
+        old = z
         try:
-            old, z = z, in_range(program, one_pass(z.copy()))
+            z = in_range(program, one_pass(z.copy()))
         except Diverged as reason:
             return Result(None, number, stopped=str(reason))
+        except Stopped as stop:
+            return Result(np.exp(z), number - 1, stopped=stop.reason)
         point = np.exp(z)
         with np.errstate(over="ignore", invalid="ignore"):
             value = float(program.row_values(point)[0])
-        working: dict[str, str | float] = dict(zip(program.names[:8], point.tolist(), strict=False))
-        options.report(Iteration(number, value, working))
-        if settled(old, z) if settled else np.abs(z - old).max(initial=0.0) <= (options.tolerance or SETTLED):
+        options.report(Iteration(number, value, shown_values(program.names, point)))
+        if settled(old, z) if settled else largest(z - old) <= (options.tolerance or SETTLED):
             return Result(point, number, _weights(program, z) if program.is_posynomial else None)
         if options.out_of_time:
-            return Result(point, number, stopped="its time ran out")
-    return Result(np.exp(z), limit, stopped=f"it had not converged after {limit:,} passes")
+            return Result(point, number, stopped=OUT_OF_TIME)
+    return Result(np.exp(z), limit, stopped=not_converged(limit, "pass"))
 
 
 def _weights(program: Program, z: Floats) -> Floats:
     """Each term's share of the objective, then what each bound that is reached must add to balance its variable."""
-    objective, (low, high) = Posynomial(program.log_coefficients, program.exponents.dense), log_bounds(program)
-    slope = objective.log_gradient(z)
-    at_lower, at_upper = np.maximum(slope, 0) * (z <= low), np.maximum(-slope, 0) * (z >= high)
-    return np.concatenate((np.exp(objective.log_shares(z)), at_lower[np.isfinite(low)], at_upper[np.isfinite(high)]))
+    low, high = log_bounds(program)
+    shares = program.log_rows_and_shares(z)[1]
+    slope = program.exponents.transposed_times(shares)
+    at_lower = np.where(z <= low, np.maximum(slope, 0.0), 0.0)
+    at_upper = np.where(z >= high, np.maximum(-slope, 0.0), 0.0)
+    return np.concatenate((shares, at_lower[np.isfinite(low)], at_upper[np.isfinite(high)]))

@@ -18,11 +18,14 @@ import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import log_bounds, signed_parts
+from gpsolv.lowering.ratios import log_bounds
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.log_sums import log_sum, log_sums_and_shares
+from gpsolv.numerics.norms import largest
 from gpsolv.solvers.applicability import ignoring_constraints, require_at_most
 from gpsolv.solvers.classic import zerodd
-from gpsolv.solvers.classic.coordinate_steps import MOST_TERMS, SETTLED, Diverged, at_its_bound, condensed, repeat
+from gpsolv.solvers.classic.coordinate_steps import MOST_TERMS, SETTLED, Diverged, at_its_bound, repeat
+from gpsolv.solvers.classic.posynomial import Posynomial
 from gpsolv.solvers.interface import Options, Result
 
 
@@ -44,8 +47,10 @@ def _algorithm_one(program: Program, options: Options) -> Result:
     require_at_most(program, "harmonic at zero degree of difficulty", zerodd.MOST_TERMS)
     sign, exact_weights = zerodd.rule_two(program)
     if fault := zerodd.fault_in(program, exact_weights):
-        return Result(None, stopped=fault)
-    log_weights, own_terms = np.log(np.array(exact_weights, dtype=float)), _own_terms(program)
+        return Result(None, stopped=zerodd.with_weights(exact_weights, fault))
+    log_weights = np.log(np.array(exact_weights, dtype=float))
+    own_terms = _own_terms(program)
+    objective = Posynomial.of_objective(program)
     if not program.is_posynomial and None in own_terms.values():
         raise NotApplicable(
             "harmonic needs each variable of a signomial to have a term to itself", 'try "solve zerodd"'
@@ -53,15 +58,16 @@ def _algorithm_one(program: Program, options: Options) -> Result:
 
     def log_mean(z: Floats) -> float:
         logs = 2 * log_weights - program.log_terms(z)
-        if (total := sign * program.signs @ np.exp(logs - logs.max())) <= 0:
+        log_totals, shares = log_sums_and_shares(logs, program.starts, program.term_rows)
+        if (net := sign * program.signs @ shares) <= 0:
             raise Diverged("the harmonic mean has the wrong sign at this point; try another start")
-        return float(-logs.max() - np.log(total))
+        return float(-log_totals[0] - np.log(net))
 
     def one_pass(z: Floats) -> Floats:
         mean = log_mean(z)
         for variable, term in own_terms.items():
             if term is None:
-                z[variable] = _condensed_step(program, z, variable)
+                z[variable] = _condensed_step(program, objective, z, variable)
             else:
                 log_power = mean + log_weights[term] - program.log_coefficients[term]
                 z[variable] = log_power / program.exponents.dense[term, variable]
@@ -77,23 +83,27 @@ def _algorithm_one(program: Program, options: Options) -> Result:
 
 
 def _algorithms_two_and_three(program: Program, options: Options) -> Result:
-    order, (low, high) = _in_order(program), log_bounds(program)
+    order = _in_order(program)
+    low, high = log_bounds(program)
+    objective = Posynomial.of_objective(program)
 
     def one_pass(z: Floats) -> Floats:
         for variable in order:
-            z[variable] = min(max(_condensed_step(program, z, variable), low[variable]), high[variable])
+            options.check_time()
+            z[variable] = min(max(_condensed_step(program, objective, z, variable), low[variable]), high[variable])
         return z
 
     return repeat(program, options, one_pass, lambda old, new: _still(old, new, options))
 
 
-def _condensed_step(program: Program, z: Floats, variable: int) -> float:
-    rising, falling = condensed(signed_parts(program, 0)[0], z, variable)
+def _condensed_step(program: Program, objective: Posynomial, z: Floats, variable: int) -> float:
+    """One step of algorithm 2: the new logarithm of this variable."""
+    rising, falling = objective.condensed(z, variable)
     if not (rising and falling):
         return at_its_bound(program, variable, rises=bool(rising))
     a, b = rising.power, -falling.power
     log_first, log_second = math.log(b / (a + b)), math.log(a / (a + b))
-    log_mean = -np.logaddexp(2 * log_first - rising.log_value, 2 * log_second - falling.log_value)
+    log_mean = -log_sum((2 * log_first - rising.log_value, 2 * log_second - falling.log_value))
     return float(z[variable] + (log_first + log_mean - rising.log_value) / a)
 
 
@@ -110,5 +120,5 @@ def _own_terms(program: Program) -> dict[int, int | None]:
 
 def _still(old: Floats, new: Floats, options: Options) -> bool:
     if options.tolerance is None:
-        return bool(np.abs(new - old).max(initial=0.0) <= SETTLED)
-    return bool(np.abs(np.exp(new) - np.exp(old)).max(initial=0.0) < options.tolerance)
+        return largest(new - old) <= SETTLED
+    return largest(np.exp(new) - np.exp(old)) < options.tolerance

@@ -12,16 +12,26 @@ Rules III and IV then give the variables.
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import rule_two_floats
+from gpsolv.lowering.dual import point_from_weights, rule_two_floats
 from gpsolv.lowering.dual_polytope import Extremes, over_weights
 from gpsolv.lowering.program import Program
 from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.norms import largest
 from gpsolv.solvers.applicability import require_at_most, require_posynomial
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.interface import MOST_SHOWN, Iteration, Options, Result
+from gpsolv.solvers.stopping import OUT_OF_TIME, not_converged
 
 _GOLDEN = (5**0.5 - 1) / 2
-_VANISHED = 1e-11
+_MOST_TERMS = 100
+_STEPS = 2000
+_FLAT = 1e-10  # the slope at the peak, unless `tol` gives another
+_VANISHED = 1e-11  # a smaller weight is zero, and one above its reciprocal is infinite
+_LEAST_START = 1e-9  # for the smallest weight
+_MOST_LOSS = 0.9  # in one search, as a share of a weight
+_MOST_GAIN = 9.0
+_SHRINKINGS = 60  # of the bracket, until it holds a gain
+_SECTIONS = 20
 _ON_THE_EDGE = (
     "a slack constraint or a negligible term sent a weight to 0, and the dual has no gradient there; "
     'try "solve columns"'
@@ -31,7 +41,7 @@ _ON_THE_EDGE = (
 def solve(program: Program, options: Options) -> Result:
     require_posynomial(program, "partan")
     program = program.with_bounds_as_rows
-    require_at_most(program, "partan", 100)
+    require_at_most(program, "partan", _MOST_TERMS)
     if program.equalities.any():
         raise NotApplicable("partan takes no equality, whose weight may have either sign", 'try "solve columns"')
     rule_two = rule_two_floats(program)
@@ -48,35 +58,39 @@ def solve(program: Program, options: Options) -> Result:
     ]
     weights, steps, stopped = _climb(program, weights, free, basis, options)
     working = [Worksheet(["free weight", "from", "to"], rows)] if free else []
-    return Result(_variables(program, weights), steps, weights, stopped=stopped, working=working)
+    with np.errstate(over="ignore"):
+        point = np.exp(point_from_weights(program, weights))
+    return Result(point, steps, weights, stopped=stopped, working=working)
 
 
 def _climb(
     program: Program, weights: Floats, free: list[int], basis: Floats, options: Options
 ) -> tuple[Floats, int, str]:
     """Each column of `basis` is the change in all the weights as one free weight crosses its range."""
-    limit, last_move = options.iterations or 2000, None
+    limit = options.iterations or _STEPS
+    last_move = None
     for number in range(limit):
         slope = basis.T @ _log_ratios(program, weights)
-        if np.abs(slope).max(initial=0.0) <= (options.tolerance or 1e-10):
+        if largest(slope) <= (options.tolerance or _FLAT):
             return weights, number, ""
         if weights.min() < _VANISHED:
             return weights, number, _ON_THE_EDGE
         if weights.max() > 1 / _VANISHED:
             return weights, number, "the dual grows without limit, so no point meets the constraints"
         if options.out_of_time:
-            return weights, number, "its time ran out"
+            return weights, number, OUT_OF_TIME
         move = slope * _high_point(program, weights, basis @ slope)
         weights = weights + basis @ move
         if last_move is not None:
             across = last_move + move
             acceleration = across * _high_point(program, weights, basis @ across)
-            weights, move = weights + basis @ acceleration, move + acceleration
+            weights = weights + basis @ acceleration
+            move = move + acceleration
         # The directions are conjugate for only as many steps as there are free weights; then it starts afresh.
         last_move = move if (number + 1) % len(free) else None
-        working = {f"δ{term + 1}": float(weights[term]) for term in free[:8]}
+        working = {f"δ{term + 1}": float(weights[term]) for term in free[:MOST_SHOWN]}
         options.report(Iteration(number + 1, float(np.exp(weights @ _log_ratios(program, weights))), working))
-    return weights, limit, f"it had not converged after {limit:,} steps"
+    return weights, limit, not_converged(limit, "step")
 
 
 def _log_ratios(program: Program, weights: Floats) -> Floats:
@@ -97,19 +111,22 @@ def _high_point(program: Program, weights: Floats, direction: Floats) -> float:
         change = step * rates / values
         return float(step * rate + signs @ (values * ((1 + change) * np.log1p(change) - change)))
 
-    # No weight may lose more than nine tenths of itself, or gain more than ninefold, in one search.
-    high = 1 / float(np.maximum(-direction / weights / 0.9, direction / weights / 9).max())
-    for _ in range(60):
+    high = 1 / float(np.maximum(-direction / weights / _MOST_LOSS, direction / weights / _MOST_GAIN).max())
+    for _ in range(_SHRINKINGS):
         if gain(high * _GOLDEN**2) > 0:
             break
         high *= _GOLDEN**2
-    low, inner = 0.0, high * _GOLDEN**2
+    low = 0.0
+    inner = high * _GOLDEN**2
     best = gain(inner)
-    for _ in range(20):
+    for _ in range(_SECTIONS):
         trial = low + high - inner
         if (value := gain(trial)) > best:
             inner, trial, best = trial, inner, value
-        low, high = (trial, high) if trial < inner else (low, trial)
+        if trial < inner:
+            low = trial
+        else:
+            high = trial
     return inner
 
 
@@ -132,12 +149,4 @@ def _central_weights(rule_two: Floats) -> Floats | None:
     if model.solve() != "solved":
         return None
     *above, smallest = model.values
-    return np.array(above) + smallest if smallest > 100 * _VANISHED else None
-
-
-def _variables(program: Program, weights: Floats) -> Floats:
-    """Rules III and IV by least squares, in which a term counts as much as its weight."""
-    ratios = _log_ratios(program, weights)
-    targets, trust = (weights @ ratios) * (program.term_rows == 0) - ratios, np.sqrt(weights)
-    with np.errstate(over="ignore"):
-        return np.exp(np.linalg.lstsq(trust[:, None] * program.exponents.dense, trust * targets)[0])
+    return np.array(above) + smallest if smallest > _LEAST_START else None

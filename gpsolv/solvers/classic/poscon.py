@@ -11,10 +11,11 @@ import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Posynomial, log_bounds, signed_parts
+from gpsolv.lowering.ratios import log_bounds
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.applicability import ignoring_constraints, require_at_most, require_posynomial
-from gpsolv.solvers.classic.coordinate_steps import MOST_TERMS, at_its_bound, condensed, repeat
+from gpsolv.solvers.classic.coordinate_steps import MOST_TERMS, at_its_bound, repeat
+from gpsolv.solvers.classic.posynomial import Posynomial
 from gpsolv.solvers.interface import Options, Result
 
 
@@ -22,14 +23,17 @@ class Condensation:
     """The iterations on one variable, with the others held fixed."""
 
     def __init__(self, program: Program, posynomial: Posynomial, variable: int) -> None:
-        self._program, self._posynomial, self._variable = program, posynomial, variable
+        self._program = program
+        self._posynomial = posynomial
+        self._variable = variable
         self._bounds = [float(side[variable]) for side in log_bounds(program)]
-        self._below, self._above = -math.inf, math.inf  # the minimum lies between these
+        self._below = -math.inf  # the minimum lies between these two
+        self._above = math.inf
         self._last_move = math.inf
 
     def step(self, z: Floats) -> Floats:
         """Moves this variable's entry of z, and returns z."""
-        rising, falling = condensed(self._posynomial, z, self._variable)
+        rising, falling = self._posynomial.condensed(z, self._variable)
         if rising and falling:
             a, b = rising.power, -falling.power
             move = (math.log(b / a) + falling.log_value - rising.log_value) / (a + b)
@@ -59,4 +63,4 @@ def solve(program: Program, options: Options) -> Result:
         raise NotApplicable(
             f"poscon needs exactly one variable, and this problem has {len(used)}", 'try "solve multicon"'
         )
-    return repeat(program, options, Condensation(program, signed_parts(program, 0)[0], int(used[0])).step)
+    return repeat(program, options, Condensation(program, Posynomial.of_objective(program), int(used[0])).step)

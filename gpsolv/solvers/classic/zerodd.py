@@ -19,7 +19,7 @@ import numpy as np
 
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import row_multipliers, rule_two_matrix
+from gpsolv.lowering.dual import point_from_weights, row_multipliers, rule_two_matrix
 from gpsolv.lowering.program import Program
 from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
@@ -28,6 +28,7 @@ from gpsolv.solvers.applicability import alternative, require_at_most
 from gpsolv.solvers.interface import Options, Result
 
 MOST_TERMS = 100
+_ON_A_BOUND = 1e-10  # relative: a point this little beyond a bound is on it
 
 
 def solve(program: Program, options: Options) -> Result:
@@ -43,12 +44,14 @@ def solve(program: Program, options: Options) -> Result:
     sign, weights = rule_two(program)
     floats = np.array(weights, dtype=float)
     working = _working(program, sign, weights) if options.tracing else ()
-    point = None
-    if not (stopped := fault_in(program, weights)):
+    if fault := fault_in(program, weights):
+        point = None
+        stopped = with_weights(weights, fault)
+    else:
         with np.errstate(over="ignore"):
-            point = np.exp(_rules_three_and_four(program, weights))
+            point = np.exp(point_from_weights(program, floats, sign))
         stopped = _fault_at(given, point)
-    return Result(None if stopped else point, 0, floats, weights, stopped, working)
+    return Result(None if stopped else point, weights=floats, exact_weights=weights, stopped=stopped, working=working)
 
 
 def rule_two(program: Program) -> tuple[int, list[Fraction]]:
@@ -63,24 +66,28 @@ def rule_two(program: Program) -> tuple[int, list[Fraction]]:
     return 1, weights
 
 
+def with_weights(weights: list[Fraction], fault: str) -> str:
+    """The clause of `fault_in`, after the weights that it speaks of."""
+    return f"the weights are {', '.join(map(str, weights))}; {fault}"
+
+
 def fault_in(program: Program, weights: list[Fraction]) -> str:
-    """Why these weights give no point, or "". Those of an equality may all be negative."""
-    shown = f"the weights are {', '.join(map(str, weights))}"
+    """Why these weights give no point, as a clause, or "". Those of an equality may all be negative."""
     multipliers = row_multipliers(program, weights)
     turned = [bool(program.equalities[row]) and multipliers[row] < 0 for row in program.term_rows]
     if wrong := [f"δ{j + 1}" for j, weight in enumerate(weights) if weight and (weight < 0) != turned[j]]:
         outcome = "the problem has no minimum" if program.is_posynomial else "no minimum has every constraint tight"
         if program.bound_labels:
             outcome = "any minimum rests on a bound or leaves a constraint slack"
-        return f"{shown}; their signs are mixed (see {listing(wrong)}), so {outcome}"
+        return f"their signs are mixed (see {listing(wrong)}), so {outcome}"
     if zero := [f"δ{j + 1}" for j, weight in enumerate(weights) if not weight]:
-        return f"{shown}; a weight of 0 ({listing(zero)}) means a slack constraint or a term that must vanish"
+        return f"a weight of 0 ({listing(zero)}) means a slack constraint or a term that must vanish"
     if loose := [
         program.labels[row] for row, value in enumerate(multipliers) if value <= 0 and not program.equalities[row]
     ]:
-        return f"{shown}; they leave {listing(loose)} no positive multiplier, so no minimum has every constraint tight"
+        return f"they leave {listing(loose)} no positive multiplier, so no minimum has every constraint tight"
     if any(weight * multipliers[row] <= 0 for weight, row in zip(weights, program.term_rows, strict=True)):
-        return f"{shown}; they would make a term of an equality negative"
+        return "they would make a term of an equality negative"
     return ""
 
 
@@ -96,21 +103,10 @@ def _singular(reduced: Matrix, pivots: list[int]) -> str:
     )
 
 
-def _rules_three_and_four(program: Program, weights: list[Fraction]) -> Floats:
-    multipliers = row_multipliers(program, weights)
-    shares = np.array(
-        [weight / multipliers[row] for weight, row in zip(weights, program.term_rows, strict=True)], float
-    )
-    matrix = np.column_stack((program.exponents.dense[:, program.used], -1.0 * (program.term_rows == 0)))
-    z = np.log(np.clip(program.start, program.lower, program.upper))
-    z[program.used] = np.linalg.solve(matrix, np.log(shares) - program.log_coefficients)[:-1]
-    return z
-
-
 def _fault_at(program: Program, point: Floats) -> str:
     if not (np.isfinite(point) & (point > 0)).all():
         return "its point lies beyond the range of floating-point numbers"
-    outside = (point < program.lower * (1 - 1e-10)) | (point > program.upper * (1 + 1e-10))
+    outside = (point < program.lower * (1 - _ON_A_BOUND)) | (point > program.upper * (1 + _ON_A_BOUND))
     if broken := [f"{program.names[index]} = {point[index]:.6g}" for index in np.flatnonzero(outside)]:
         return f"its point has {listing(broken)}, out of bounds; with that bound the degree of difficulty is not zero"
     return ""

@@ -8,119 +8,200 @@ as μ falls to zero. A monomial equality has no slack, and a weight of either si
 AᵀWA, where each row's block of W is diag(w) + wwᵀ/κ, with w = δ/(1 + z) and κ = Σ wz.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.normal_equations import is_small, normal_equations
+from gpsolv.numerics.norms import largest
 from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.stopping import OUT_OF_TIME, not_converged
 
-_TO_BOUNDARY = 0.995
-_RUNAWAY = 700.0
+_ITERATIONS = 150
+_SMALL_TOLERANCE = 1e-11  # on the error, for a small program
+_LARGE_TOLERANCE = 1e-10
+_LOOSEST_TOLERANCE = 1e-3
+_NEAR_ENOUGH = 1e-9  # an error that counts as converged, if rounding allows no better
+_GAP_WEIGHT = 0.1  # in the error, beside the violation and the miss in orthogonality
+_RUNAWAY = 700.0  # a logarithm near the end of the floats
+
+# Once the error is in the noise, only a clear fall is progress. The smaller it is, the fewer steps are waited for one.
+_NOISE = 1e-8
+_CLEAR_FALL = 0.8
+_PATIENCE = ((5e-10, 3), (1e-7, 10), (np.inf, 25))  # below this error, so many steps
+
+_TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
+_SLACK_GROWTH = 3.0  # a slack may grow by this factor between steps, and up to 1
+_LEAST_CENTRING = 1e-3  # the target for μ is at least this share of μ
+_SHORTFALL_SHARE = 0.02  # and this share of the mean shortfall,
+_SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
+
+# An equality is a stiff spring, and the steps that follow take up its stretch. Its stiffness rises as μ falls.
+_START_STIFFNESS = 100.0  # in the least squares that give the start
+_STIFFNESS = 1e4  # over μ
+_STIFFEST_MU = 1e-6
+
+_REFINING_MU = 1e-8  # below this, a step is refined to keep the weights orthogonal
+_REFINEMENTS = 2
+_ORTHOGONAL = 1e-15  # a miss that needs no refining
+
+
+class _Direction(NamedTuple):
+    u: Floats
+    delta: Floats
+    z: Floats
+    length: float  # the longest step that keeps δ and z positive
 
 
 class _Iterate:
     """The unknowns u are y and then t. An equality's terms have z = 0 throughout."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.sizes = program, np.diff(program.starts)
+        self.program = program
         self.equal = np.flatnonzero(program.equalities[program.term_rows])
-        self.count = program.terms - len(self.equal)
-        size, in_objective = len(program.names), -(program.term_rows == 0).astype(float)
-        b = program.exponents.with_entries(np.full(program.terms, size), in_objective, size + 1)
+        self.count = program.terms - len(self.equal)  # of the products δz
+        size = len(program.names)
+        t_entries = np.where(program.term_rows == 0, -1.0, 0.0)
+        b = program.exponents.with_entries(np.full(program.terms, size), t_entries, size + 1)
         self.equations = normal_equations(b, program.starts)
         self.normality = np.append(np.zeros(size), 1.0)
-        log_sizes = self.by_term(np.log(self.sizes))
-        self.u = self._least_squares(-program.log_coefficients - log_sizes)
+
+        row_sizes = self.by_term(np.diff(program.starts).astype(float))
+        self.u = self._least_squares(-program.log_coefficients - np.log(row_sizes))
         self.logs = program.log_coefficients + self.equations.b @ self.u
-        self.delta, self.z = 1 / self.by_term(self.sizes), np.maximum(np.abs(self.logs + log_sizes), 1.0)
-        self.delta[self.equal] = self.z[self.equal] = 0.0
+        self.delta = 1 / row_sizes
+        self.delta[self.equal] = 0.0
+        self.z = np.maximum(np.abs(self.logs + np.log(row_sizes)), 1.0)
+        self.z[self.equal] = 0.0
 
     def by_term(self, by_row: Floats) -> Floats:
         return by_row.take(self.program.term_rows)
 
     def _least_squares(self, target: Floats) -> Floats:
-        """Each term as near as may be to an equal share of its row, which makes the start independent of units."""
-        weights, zeros = np.ones(len(target)), np.zeros(self.program.rows)
-        weights[self.equal] = 100.0
+        """The u that brings each term nearest to an equal share of its row, a start that is independent of units."""
+        weights = np.ones(len(target))
+        weights[self.equal] = _START_STIFFNESS
+        zeros = np.zeros(self.program.rows)
         self.equations.factor(weights, zeros)
         return self.equations.solve(self.equations.b_transposed @ (weights * target), zeros)[0]
 
     def residuals(self) -> tuple[Floats, Floats]:
+        """The misses of the primal equations, by term, and of orthogonality and normality. It first widens z."""
         shares = self.delta / self.by_term(self.program.row_sums(self.delta))
         shares[self.equal] = 1.0
         room = np.log(shares) - self.logs
         # A small slack takes up spare room at no cost. A large one would only speed a drift along a ray.
-        self.z = np.maximum(self.z, np.minimum(room, np.minimum(3 * self.z, 1.0)))
+        self.z = np.maximum(self.z, np.minimum(room, np.minimum(_SLACK_GROWTH * self.z, 1.0)))
         return self.z - room, self.equations.b_transposed @ self.delta + self.normality
 
     def step(self, primal: Floats, dual: Floats, shortfall: float, floor: float) -> None:
-        """`shortfall` is Σ δ·|primal|. The target for μ stays above a part of it, and above `floor`."""
-        program, equations, equal, delta, z = self.program, self.equations, self.equal, self.delta, self.z
+        """Takes one step. The target for μ stays above `floor` and a part of `shortfall`, which is Σ δ·|primal|."""
+        delta, z = self.delta, self.z
         mu = dot(delta, z) / self.count
-        w, over_delta, over_z = delta / (1 + z), 1 / delta, 1 / z
-        # An equality is a stiff spring, and the steps that follow take up its stretch.
-        w[equal], over_delta[equal], over_z[equal] = 1e4 / min(max(mu, 1e-6), 1.0), 0.0, 0.0
-        inverse_kappa = 1 / program.row_sums(w * z)
-        inverse_kappa[program.equalities] = 0.0
-        equations.factor(w, inverse_kappa)
+        self._factor(mu)
 
-        def direction(centring: Floats, refinements: int) -> tuple[Floats, Floats, Floats, float]:
-            """`centring` is the wanted change in δz, over δ. Gives Δu, Δδ, Δz and the longest step."""
-            shift = primal + centring
-            pull = w * shift
-            du, growth = equations.solve(-dual - equations.b_transposed @ pull, program.row_sums(pull))
-            d_delta = pull + w * (equations.b @ du + self.by_term(growth))
-            for _ in range(refinements):  # as κ falls, rounding spoils orthogonality first
-                miss = dual + equations.b_transposed @ d_delta
-                if np.abs(miss).max() <= max(1e-15, mu):
-                    break
-                more, growth = equations.solve(-miss, np.zeros(program.rows))
-                du, d_delta = du + more, d_delta + w * (equations.b @ more + self.by_term(growth))
-            relative = d_delta * over_delta
-            dz = centring - z * relative
-            fall = -min(relative.min(), (dz * over_z).min())
-            return du, d_delta, dz, min(1.0, _TO_BOUNDARY / fall) if fall > 0 else 1.0
+        predictor = self._direction(primal, dual, centring=-z, mu=mu, refinements=0)
+        length = predictor.length
+        predicted = dot(delta + length * predictor.delta, z + length * predictor.z) / self.count
+        by_mehrotra = mu * max((predicted / mu) ** 3, _LEAST_CENTRING)
+        by_shortfall = min(_SHORTFALL_CENTRING * mu, _SHORTFALL_SHARE * shortfall / self.count)
+        target = max(by_mehrotra, floor, by_shortfall)
 
-        _, d_delta, dz, length = direction(-z, 0)
-        predicted = dot(delta + length * d_delta, z + length * dz) / self.count
-        target = max(mu * max((predicted / mu) ** 3, 1e-3), floor, min(0.5 * mu, 0.02 * shortfall / self.count))
-        du, d_delta, dz, length = direction((target - length * d_delta * dz) * over_delta - z, 2 * (mu < 1e-8))
-        self.u, self.delta, self.z = self.u + length * du, delta + length * d_delta, z + length * dz
-        self.logs = program.log_coefficients + equations.b @ self.u
+        centring = (target - length * predictor.delta * predictor.z) * self._over_delta - z
+        corrector = self._direction(primal, dual, centring, mu, refinements=_REFINEMENTS if mu < _REFINING_MU else 0)
+        self.u = self.u + corrector.length * corrector.u
+        self.delta = delta + corrector.length * corrector.delta
+        self.z = z + corrector.length * corrector.z
+        self.logs = self.program.log_coefficients + self.equations.b @ self.u
+
+    def _factor(self, mu: float) -> None:
+        """Factors AᵀWA, and keeps what both directions of a step need."""
+        self._w = self.delta / (1 + self.z)
+        self._w[self.equal] = _STIFFNESS / min(max(mu, _STIFFEST_MU), 1.0)
+        self._over_delta = 1 / self.delta
+        self._over_delta[self.equal] = 0.0
+        self._over_z = 1 / self.z
+        self._over_z[self.equal] = 0.0
+        inverse_kappa = 1 / self.program.row_sums(self._w * self.z)
+        inverse_kappa[self.program.equalities] = 0.0
+        self.equations.factor(self._w, inverse_kappa)
+
+    def _direction(self, primal: Floats, dual: Floats, centring: Floats, mu: float, refinements: int) -> _Direction:
+        """Newton's direction, where `centring` is the wanted change in δz, over δ."""
+        equations, w = self.equations, self._w
+        pull = w * (primal + centring)
+        du, growth = equations.solve(-dual - equations.b_transposed @ pull, self.program.row_sums(pull))
+        d_delta = pull + w * (equations.b @ du + self.by_term(growth))
+        for _ in range(refinements):  # as κ falls, rounding spoils orthogonality first
+            miss = dual + equations.b_transposed @ d_delta
+            if largest(miss) <= max(_ORTHOGONAL, mu):
+                break
+            more, growth = equations.solve(-miss, np.zeros(self.program.rows))
+            du = du + more
+            d_delta = d_delta + w * (equations.b @ more + self.by_term(growth))
+        relative = d_delta * self._over_delta
+        dz = centring - self.z * relative
+        fall = -min(relative.min(), (dz * self._over_z).min())
+        return _Direction(du, d_delta, dz, _TO_BOUNDARY / fall if fall > _TO_BOUNDARY else 1.0)
+
+
+class _Best(NamedTuple):
+    """The most accurate iterate so far."""
+
+    error: float
+    number: int
+    u: Floats
+    delta: Floats
+
+    def is_beaten_by(self, error: float) -> bool:
+        if self.error < _NOISE:
+            return error < _CLEAR_FALL * self.error
+        return error < self.error
+
+    def has_stalled_by(self, number: int) -> bool:
+        return any(self.error <= below and number - self.number >= steps for below, steps in _PATIENCE)
 
 
 def solve(program: Program, options: Options) -> Result:
     if not program.is_posynomial:
         raise NotApplicable("interior needs a geometric program", '"show" says why this is none; try plain "solve"')
     rows = program.with_bounds_as_rows
-    tolerance, limit = (
-        min(options.tolerance or (1e-11 if is_small(rows.exponents) else 1e-10), 1e-3),
-        options.iterations or 150,
-    )
+    default = _SMALL_TOLERANCE if is_small(rows.exponents) else _LARGE_TOLERANCE
+    tolerance = min(options.tolerance or default, _LOOSEST_TOLERANCE)
     with np.errstate(all="ignore"):
-        state = _Iterate(rows)
-        best = (np.inf, 0, state.u, state.delta)
-        for number in range(limit + 1):
-            primal, dual = state.residuals()
-            shortfall = np.abs(state.delta * primal).sum()
-            gap = dot(state.delta, state.z) + shortfall
-            values = np.log(rows.row_sums(np.exp(state.logs)))
-            broken = max(values[1:].max(initial=0.0), np.abs(state.logs[state.equal]).max(initial=0.0))
-            error = max(gap / 10, broken, np.abs(dual).max())
-            if error < best[0] * (0.8 if best[0] < 1e-8 else 1.0):
-                best = (error, number, state.u, state.delta)
-            if number:
-                working = {"gap": float(gap), "violation": float(broken)}
-                options.report(Iteration(number, float(np.exp(state.u[-1] + values[0])), working))
-            stalled = number - best[1] >= (3 if best[0] < 5e-10 else 10 if best[0] < 1e-7 else 25)
-            lost = not np.abs(state.u[:-1]).max(initial=0.0) < _RUNAWAY or not np.isfinite(gap)
-            if error <= tolerance or stalled or lost or options.out_of_time or number == limit:
-                break
-            try:
-                state.step(primal, dual, shortfall, tolerance / rows.terms)
-            except np.linalg.LinAlgError:
-                break
-        stopped = "" if best[0] <= max(tolerance, 1e-9) else f"it had not converged after {number} iterations"
-        return Result(np.exp(best[2][:-1]), number, best[3], stopped=stopped)
+        best, number = _follow_path(_Iterate(rows), tolerance, options)
+        point = np.exp(best.u[:-1])
+    stopped = ""
+    if best.error > max(tolerance, _NEAR_ENOUGH):
+        stopped = OUT_OF_TIME if options.out_of_time else not_converged(number)
+    return Result(point, number, weights=best.delta, stopped=stopped)
+
+
+def _follow_path(state: _Iterate, tolerance: float, options: Options) -> tuple[_Best, int]:
+    """Steps until the error is within the tolerance or falls no more. Gives the best iterate and the count of steps."""
+    rows = state.program
+    limit = options.iterations or _ITERATIONS
+    best = _Best(np.inf, 0, state.u, state.delta)
+    for number in range(limit + 1):
+        primal, dual = state.residuals()
+        shortfall = np.abs(state.delta * primal).sum()
+        gap = dot(state.delta, state.z) + shortfall
+        values = np.log(rows.row_sums(np.exp(state.logs)))  # each term is a share here, so none needs scaling
+        broken = max(values[1:].max(initial=0.0), largest(state.logs[state.equal]))
+        error = max(_GAP_WEIGHT * gap, broken, largest(dual))
+        if best.is_beaten_by(error):
+            best = _Best(error, number, state.u, state.delta)
+        if number:
+            working = {"gap": float(gap), "violation": float(broken)}
+            options.report(Iteration(number, float(np.exp(state.u[-1] + values[0])), working))
+        lost = not largest(state.u[:-1]) < _RUNAWAY or not np.isfinite(gap)
+        if error <= tolerance or best.has_stalled_by(number) or lost or options.out_of_time or number == limit:
+            break
+        try:
+            state.step(primal, dual, shortfall, floor=tolerance / rows.terms)
+        except np.linalg.LinAlgError:
+            break
+    return best, number

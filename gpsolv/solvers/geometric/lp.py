@@ -5,6 +5,10 @@
 The simplex multipliers are the weights.
 """
 
+import math
+import time
+from collections.abc import Callable
+
 import numpy as np
 
 from gpsolv.document.blocks import listing
@@ -13,8 +17,11 @@ from gpsolv.lowering.program import Program
 from gpsolv.model.solution import Worksheet
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.solvers.applicability import alternative, require_posynomial
-from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.stopping import OUT_OF_TIME
 
+_MOST_SHOWN = 12  # variables in the tableau of the trace
+_REPORT_SECONDS = 0.25
 _REASONS = {
     "infeasible": "the linear program is infeasible",
     "unbounded": "the linear program is unbounded",
@@ -27,19 +34,34 @@ def solve(program: Program, options: Options) -> Result:
         message = f"lp needs a single term in every row, and there is a sum in {listing(dict.fromkeys(sums), most=4)}"
         raise NotApplicable(message, alternative(program))
     program = program.with_bounds_as_rows
-    size, limits = len(program.names), -program.log_coefficients[1:]
+    size = len(program.names)
+    limits = -program.log_coefficients[1:]
     if not size:
         return Result(np.ones(0), weights=np.ones(1))
     rows = program.exponents.take(program.term_rows > 0)
-    costs = program.exponents.transposed_times(1.0 * (program.term_rows == 0))
+    costs = program.exponents.transposed_times((program.term_rows == 0).astype(float))
     model = LinearProgram(costs, np.full(size, -np.inf), np.full(size, np.inf))
     model.add_rows(rows, np.where(program.equalities[1:], limits, -np.inf), limits)
-    if (outcome := model.solve(options.seconds, options.iterations)) != "solved":
-        return Result(None, model.pivots, stopped=_REASONS.get(outcome, "the simplex method did not finish"))
+    if (outcome := model.solve(options.seconds_left, options.iterations, _reporter(options))) != "solved":
+        unfinished = OUT_OF_TIME if options.out_of_time else "the simplex method did not finish"
+        return Result(None, model.pivots, stopped=_REASONS.get(outcome, unfinished))
     weights = np.append(1.0, 0.0 - model.prices)
-    working = [_tableau(program, weights.tolist())] if options.tracing and size <= 12 else []
+    working = [_tableau(program, weights.tolist())] if options.tracing and size <= _MOST_SHOWN else []
     with np.errstate(over="ignore"):
         return Result(np.exp(model.values), model.pivots, weights, working=working)
+
+
+def _reporter(options: Options) -> Callable[[int], None]:
+    """Reports the count of pivots now and then. HiGHS gives no objective until it has finished."""
+    last = time.perf_counter()
+
+    def watch(pivots: int) -> None:
+        nonlocal last
+        if time.perf_counter() - last > _REPORT_SECONDS:
+            last = time.perf_counter()
+            options.report(Iteration(pivots, math.nan))
+
+    return watch
 
 
 def _tableau(program: Program, weights: list[float]) -> Worksheet:

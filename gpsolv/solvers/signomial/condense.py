@@ -5,8 +5,8 @@ Write each constraint P - Q <= 1 as P/(1 + Q) <= 1, replace the denominator by i
 """
 
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import over_geometric_mean
 from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.signomial.condensation import over_geometric_mean
 from gpsolv.solvers.signomial.successive import refuse_signomial_equalities, solve_successively
 
 

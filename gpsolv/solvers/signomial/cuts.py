@@ -3,7 +3,8 @@
 1. Condense the constraints at the current feasible point. In z = ln x they now bound a convex set.
 2. Linearise them there, which gives a polyhedron around that set.
 3. Minimise the objective, which is never approximated, over the polyhedron by the reduced gradient method.
-4. If that point breaks a condensed constraint, cut it off with the tangent of the worst one, and go to 3.
+4. If that point breaks a condensed constraint, cut it off with the tangent of the worst one, step back inside
+   the polyhedron, and go to 3.
 5. Otherwise it is the new current point: go to 1, until it no longer moves.
 """
 
@@ -17,28 +18,43 @@ from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Posynomial, constraint_ratios, log_bounds, log_start, over_geometric_mean
+from gpsolv.lowering.ratios import Ratios, log_bounds, log_start
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.tape import UNDEFINED, Tape
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
-from gpsolv.numerics.arrays import Floats
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.norms import largest
+from gpsolv.solvers.interface import Iteration, Options, Result, shown_values
+from gpsolv.solvers.signomial.basis import Basis
+from gpsolv.solvers.signomial.condensation import over_geometric_mean
 from gpsolv.solvers.signomial.reduced_gradient import Function, ReducedGradient
-from gpsolv.solvers.signomial.successive import MOVE_LIMIT, NO_FEASIBLE_POINT, RUNAWAY, phase_one
+from gpsolv.solvers.signomial.successive import MOVE_LIMIT, phase_one
+from gpsolv.solvers.stopping import RAN_AWAY, RUNAWAY, SINGULAR, Stopped, not_converged
 
-_INSIDE = 1e-12
+_MOST_VARIABLES = 1000  # the basis is dense, and beyond this one step takes a second
+_ITERATIONS = 500
+_STILL = 1e-9  # a relative move that counts as none, unless `tol` gives another
+_RESOLUTION = 0.01  # of the inner steps, as a share of that
+_REACH = 3.0  # a box this many times the last move saves the cuts that far corners would need
+_CUTS_PER_VARIABLE = 60
+_NO_FALL = 1e-13  # relative; a move that gains no more is only wandering within the accuracy of the cuts
+_NO_RISE = 1e-10  # relative; getting back inside a row that rounding broke may cost this much
+_INSIDE = 1e-12  # a row broken by no more than this holds
+_ROUNDING_ROOM = 1.01  # times what the anchor itself breaks a row by, which no cut can take back
 
 
 def solve(system: System, options: Options) -> Result:
     if labels := [each.label for each in system.included if each.relation == "="]:
         raise NotApplicable(f"cuts takes no equality, such as {listing(labels)}", 'try "solve multipliers"')
     program = feasible_set(system)
-    if (z := feasible_start(program, options)) is None:
-        return Result(np.exp(log_start(program)), stopped=NO_FEASIBLE_POINT)
     objective = in_logarithms(Smooth(system).objective)
+    try:
+        z = feasible_start(program, objective, options)
+    except Stopped as stop:
+        return Result(np.exp(log_start(program)), stopped=stop.reason)
 
     def report(number: int, z: Floats, cuts: int) -> None:
-        working = {**dict(zip(program.names[:8], np.exp(z).tolist(), strict=False)), "cuts": str(cuts)}
+        working = {**shown_values(program.names, np.exp(z)), "cuts": str(cuts)}
         options.report(Iteration(number, objective(z)[0], working))
 
     return minimise(objective, program, z, options, report)
@@ -61,6 +77,11 @@ def in_logarithms(tape: Tape) -> Function:
 def feasible_set(system: System) -> Program:
     """The inequalities and bounds alone; the objective need not be a signomial."""
     assert system.objective
+    if len(system.variables) > _MOST_VARIABLES:
+        message = (
+            f"Yan's methods take up to {_MOST_VARIABLES:,} variables, and this problem has {len(system.variables):,}"
+        )
+        raise NotApplicable(message, 'try plain "solve"')
     # What is excluded has no row, but its variables keep their columns.
     aside = [replace(each, excluded=True) for each in system.included if each.relation == "="]
     aside.append(Constraint(OBJECTIVE, system.objective.expr, "<=", ONE, excluded=True))
@@ -71,8 +92,9 @@ def feasible_set(system: System) -> Program:
     return lowered.program
 
 
-def feasible_start(program: Program, options: Options) -> Floats | None:
-    return phase_one(constraint_ratios(program), over_geometric_mean, log_start(program), log_bounds(program), options)
+def feasible_start(program: Program, objective: Function, options: Options) -> Floats:
+    """Raises Stopped if phase I finds none."""
+    return phase_one(program, Ratios.of(program), over_geometric_mean, options, lambda z: objective(z)[0])
 
 
 def minimise(
@@ -82,45 +104,74 @@ def minimise(
     options: Options,
     report: Callable[[int, Floats, int], None] | None = None,
 ) -> Result:
-    ratios, (low, high) = constraint_ratios(program), log_bounds(program)
-    limit, tolerance = options.iterations or 500, options.tolerance or 1e-9
-    reach = 1.0  # a box that follows the steps saves the cuts that far corners would need
+    """From the feasible point z. `report` is given each iteration's number, point and count of cuts."""
+    ratios = Ratios.of(program)
+    low, high = log_bounds(program)
+    limit = options.iterations or _ITERATIONS
+    tolerance = options.tolerance or _STILL
+    reach = 1.0
     for number in range(1, limit + 1):
-        condensed = [ratio.top.times(over_geometric_mean(ratio.bottom, z)) for ratio in ratios]
-        box = np.maximum(low, z - reach), np.minimum(high, z + reach)
-        moved, cuts = _over_convex_set(ReducedGradient(objective, z, 0.01 * tolerance), condensed, z, box)
-        change, z = np.abs(moved - z).max(initial=0.0), moved
-        reach = min(3 * change, MOVE_LIMIT)
+        basis = Basis(z, np.maximum(low, z - reach), np.minimum(high, z + reach))
+        search = ReducedGradient(objective, z, _RESOLUTION * tolerance, options)
+        try:
+            moved, cuts = _over_convex_set(search, basis, _Condensed(ratios, z))
+        except Stopped as stop:
+            return Result(np.exp(z), number - 1, stopped=stop.reason)
+        except np.linalg.LinAlgError:
+            return Result(np.exp(z), number - 1, stopped=SINGULAR)
+        change = largest(moved - z)
+        value, slope = objective(z)
+        fall = (value - objective(moved)[0]) / ((abs(value) + largest(slope)) or 1.0)
+        if fall >= -_NO_RISE:  # otherwise the cuts led over a ridge of the objective, into a worse valley
+            z = moved
+        reach = min(_REACH * change, MOVE_LIMIT) if fall > _NO_FALL else change / _REACH
         if report:
             report(number, z, cuts)
         if change <= tolerance:
             return Result(np.exp(z), number)
-        if np.abs(z).max() > RUNAWAY:
-            return Result(np.exp(z), number, stopped="the variables ran away while the objective kept falling")
-        if options.out_of_time:
-            return Result(np.exp(z), number, stopped="its time ran out")
-    return Result(np.exp(z), limit, stopped=f"it had not converged after {limit} iterations")
+        if largest(z) > RUNAWAY:
+            return Result(np.exp(z), number, stopped=RAN_AWAY)
+    return Result(np.exp(z), limit, stopped=not_converged(limit))
 
 
-def _over_convex_set(
-    search: ReducedGradient, condensed: list[Posynomial], anchor: Floats, box: tuple[Floats, Floats]
-) -> tuple[Floats, int]:
-    normals, limits = np.vstack((-np.eye(len(anchor)), np.eye(len(anchor)))), np.concatenate((-box[0], box[1]))
-    new, z = condensed, anchor
-    # The anchor may be outside by a rounding error, which no cut can take back.
-    allowed = np.array([max(1.01 * constraint.log_value(anchor), _INSIDE) for constraint in condensed])
-    for cuts in range(60 * len(anchor) + 1):
-        for constraint in new:
-            gradient = constraint.log_gradient(z)
-            normals, limits = np.vstack((normals, gradient)), np.append(limits, gradient @ z - constraint.log_value(z))
-        # The anchor satisfies every cut, so the way back to it leads into the polyhedron.
-        rates, room = normals @ (z - anchor), np.maximum(limits - normals @ anchor, 0.0)
-        share = np.divide(room, rates, out=np.ones(len(rates)), where=rates > room + 1e-14).min(initial=1.0)
-        z = search.minimise(normals, limits, anchor + share * (z - anchor))
-        values = np.array([constraint.log_value(z) for constraint in condensed]) - allowed
-        if values.max(initial=0.0) <= 0:
-            return z, cuts
-        new = [condensed[int(np.argmax(values))]]
-    while any(each.log_value(z) > limit for each, limit in zip(condensed, allowed, strict=True)):
+class _Condensed:
+    """The constraints with each ln Q replaced by its tangent at the anchor, which is its geometric mean's logarithm."""
+
+    def __init__(self, ratios: Ratios, anchor: Floats) -> None:
+        self.anchor = anchor
+        self._ratios = ratios
+        self._tops = np.arange(2, 2 * ratios.rows, 2)
+        sides, shares = ratios.log_sides(ratios.log_terms(anchor))
+        self._log_bottoms = sides[self._tops + 1]
+        self._bottom_slopes = ratios.side_slopes(shares).rows(self._tops + 1)
+
+    def values(self, z: Floats) -> Floats:
+        sides = self._ratios.log_sides(self._ratios.log_terms(z))[0]
+        return sides[self._tops] - self._log_bottoms - self._bottom_slopes.times(z - self.anchor)
+
+    def normals(self, z: Floats, rows: Indices) -> Floats:
+        shares = self._ratios.log_sides(self._ratios.log_terms(z))[1]
+        return self._ratios.side_slopes(shares).rows(self._tops[rows]).dense - self._bottom_slopes.rows(rows).dense
+
+
+def _over_convex_set(search: ReducedGradient, basis: Basis, condensed: _Condensed) -> tuple[Floats, int]:
+    """Steps 2 to 4: the minimum under the condensed constraints, and the number of cuts that it took."""
+    anchor = condensed.anchor
+    values = condensed.values(anchor)
+    allowed = np.maximum(_ROUNDING_ROOM * values, _INSIDE)
+    basis.add_rows(condensed.normals(anchor, np.arange(len(values))), np.maximum(-values, 0.0))
+    for cuts in range(_CUTS_PER_VARIABLE * len(anchor) + 1):
+        search.minimise(basis)
+        values = condensed.values(basis.z)
+        if (values <= allowed).all():
+            return basis.z, cuts
+        worst = np.array([np.argmax(values - allowed)])
+        normal = condensed.normals(basis.z, worst)
+        basis.add_rows(normal, -values[worst])
+        if not search.meet_cut(basis, normal[0]):
+            break
+    # The set is convex and holds the anchor, so the way back leads into it.
+    z = basis.z
+    while (condensed.values(z) > allowed).any() and largest(z - anchor) > _INSIDE:
         z = anchor + 0.5 * (z - anchor)
     return z, cuts

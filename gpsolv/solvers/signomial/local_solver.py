@@ -20,7 +20,7 @@ from gpsolv.solvers.signomial import starting_points
 from gpsolv.solvers.signomial.elastic_path import ElasticPath, Infeasible
 from gpsolv.solvers.signomial.newton_finish import Estimate, newton_steps
 from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
-from gpsolv.solvers.stopping import OUT_OF_TIME, RAN_AWAY, RUNAWAY, SINGULAR, not_converged
+from gpsolv.solvers.stopping import RAN_AWAY, RUNAWAY, SINGULAR, Stopped, not_converged
 
 INFEASIBLE = "it found no point that meets every constraint"
 
@@ -38,6 +38,7 @@ _FINISH_STEPS = 40
 _FINISH_PATIENCE = 8  # steps without progress
 _PROGRESS = 0.7  # the error must fall to this share
 _NUDGE = 0.1  # off a saddle, in logarithms
+_BROKEN = 1e-3  # a point that breaks a row by more has not shown that the objective can run away
 _BETTER = 1e-9  # a relative gain that is more than rounding
 
 
@@ -81,10 +82,6 @@ def _within_bounds(program: Program, z: Floats) -> Floats:
     return np.clip(np.exp(np.clip(z, -LARGEST_LOG, LARGEST_LOG)), program.lower, program.upper)
 
 
-class _Stopped(Exception):
-    """Its argument says why."""
-
-
 class _Run:
     """One solve: it counts and reports the steps, and remembers the last point."""
 
@@ -103,8 +100,8 @@ class _Run:
     def result(self, z: Floats, barrier: float, multipliers: Floats | None = None) -> Result:
         try:
             best = self._off_a_saddle(self._converge(z, barrier, multipliers))
-        except _Stopped as stop:
-            return Result(_within_bounds(self.program, self._last.z), self._steps, stopped=stop.args[0])
+        except Stopped as stop:
+            return Result(_within_bounds(self.program, self._last.z), self._steps, stopped=stop.reason)
         z = best.point.z
         multipliers = np.append(1.0, best.multipliers * self.multiplier_scale(z))
         return Result(_within_bounds(self.program, z), self._steps, multipliers=multipliers)
@@ -128,16 +125,17 @@ class _Run:
                     path.step()
                     self._record(path.point)
                     if not largest(path.point.z - path.start) < RUNAWAY:
-                        raise _Stopped(RAN_AWAY)
+                        is_broken = largest(self.system.violations(path.point)) > _BROKEN
+                        raise Stopped(INFEASIBLE if is_broken else RAN_AWAY)
                 best = self._finish(path)
                 if best.error <= _NEAR_ENOUGH * self._tolerance:
                     return best
         except Infeasible:
-            raise _Stopped(INFEASIBLE) from None
+            raise Stopped(INFEASIBLE) from None
         except np.linalg.LinAlgError:
-            raise _Stopped(SINGULAR) from None
+            raise Stopped(SINGULAR) from None
         self._last = best.point
-        raise _Stopped(not_converged(self._steps))
+        raise Stopped(not_converged(self._steps))
 
     def _finish(self, path: ElasticPath) -> Estimate:
         """The most accurate of Newton's iterates."""
@@ -171,17 +169,16 @@ class _Run:
         z = found.point.z
         try:
             other = self._converge(z + np.random.default_rng(0).normal(0.0, _NUDGE, len(z)), _WARM_BARRIER)
-        except _Stopped as stop:
-            if stop.args[0] is RAN_AWAY:
+        except Stopped as stop:
+            if stop.reason is RAN_AWAY:
                 raise
             return found
         return other if other.point.rise_from(found.point) < -_BETTER else found
 
     def _check_limits(self) -> None:
-        if self.options.out_of_time:
-            raise _Stopped(OUT_OF_TIME)
+        self.options.check_time()
         if self._steps >= (self.options.iterations or _ITERATIONS):
-            raise _Stopped(not_converged(self._steps))
+            raise Stopped(not_converged(self._steps))
 
     def _record(self, point: Point) -> None:
         self._steps += 1

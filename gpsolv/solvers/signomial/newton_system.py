@@ -7,12 +7,11 @@ the concave part out is condensation. A step keeps as much of it as leaves the m
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gpsolv.lowering.ratios import Ratios
+from gpsolv.lowering.ratios import Ratios, Sides, objective_rise
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.normal_equations import outer_products
 from gpsolv.numerics.sparse import SparseMatrix
@@ -21,7 +20,6 @@ _CONCAVE_SHARES = (1.0, 0.9, 0.6, 0.0)  # tried in turn
 _SHIFT_GROWTH = 100.0  # when rounding alone costs the matrix its definiteness
 _SHIFT_TRIES = 8
 _LEAST_SHIFT = 1e-13
-_SAME_SIZE = 1e-15  # logarithms this close are equal
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,23 +27,10 @@ class Point:
     z: Floats
     values: Floats  # by row: ln P - ln Q
     shares: Floats  # by term
-    objective_sides: tuple[float, float]  # its ln P and ln Q, without constant terms
+    objective_sides: Sides  # without constant terms
 
     def rise_from(self, other: Point) -> float:
-        """The rise in the objective, over the logarithmic mean of its larger side here and there.
-
-        For a posynomial that is the rise in its logarithm. The way back always falls as far, so steps cannot swing.
-        """
-        new, old = max(self.objective_sides), max(other.objective_sides)
-        if old == -math.inf:  # the objective is constant
-            return 0.0
-        top = max(new, old)
-        new_plus, new_minus, old_plus, old_minus = (
-            math.exp(side - top) for side in (*self.objective_sides, *other.objective_sides)
-        )
-        apart = abs(new - old)
-        mean = -math.expm1(-apart) / apart if apart > _SAME_SIZE else 1.0
-        return ((new_plus - old_plus) - (new_minus - old_minus)) / mean
+        return objective_rise(other.objective_sides, self.objective_sides)
 
 
 class NewtonSystem:
@@ -89,7 +74,7 @@ class NewtonSystem:
 
     def violations(self, point: Point) -> Floats:
         """By constraint: how far it is broken, in logarithms."""
-        return np.where(self.ratios.equalities, np.abs(point.values), np.maximum(point.values, 0.0))[1:]
+        return self.ratios.violations(point.values)
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
         """Factors the Lagrangian's curvature, plus stiffness·slope·slopeᵀ for each constraint, plus shift·I."""

@@ -4,74 +4,66 @@ Each denominator Q is replaced by a mean that is never larger and is exact at th
 program's feasible set then lies inside the true one, so every iterate is feasible and no worse than the last.
 """
 
+import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Posynomial, Ratio, constraint_ratios, log_bounds, log_start, signed_parts
+from gpsolv.lowering.ratios import Ratios, log_bounds, log_start, objective_rise
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.norms import largest
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.solvers.geometric import interior
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.interface import Iteration, Options, Result, shown_values
+from gpsolv.solvers.signomial.condensation import Box, Reciprocal, Sums, condensed_program
+from gpsolv.solvers.stopping import RAN_AWAY, RUNAWAY, Stopped, not_converged
 
-Reciprocal = Callable[[Posynomial, Floats], Posynomial]
+MOVE_LIMIT = math.log(100.0)  # in one step; it stands in for the bounds that the sources require on every variable
 
-MOVE_LIMIT = np.log(100.0)  # in one step; it stands in for the bounds that the sources require on every variable
-RUNAWAY = np.log(1e60)
-NO_FEASIBLE_POINT = "phase I ended without a feasible point; try another start"
-_FEASIBLE = 1e-9
+_ITERATIONS = 5000
+_STILL = 1e-9  # a relative move that counts as none, unless `tol` gives another
+_SETTLED = 1e-12  # a relative fall in the objective that counts as none: the geometric programs are no more exact
+_SETTLED_STEPS = 3  # in a row
+_LEAST_CONSTANT = 0.1  # added to an objective with negative terms, as a share of those terms
+
+_PHASE_ONE_ITERATIONS = 200
+_FEASIBLE = 1e-9  # the sum of the rows' excesses, in logarithms
 _MARGIN = 1e-7  # phase I aims just inside, so that rounding does not leave it outside
+_STALLED = 1e-8  # a relative fall in that sum
 
 
-def _step(
-    objective: Posynomial, ratios: list[Ratio], reciprocal: Reciprocal, z: Floats, box: tuple[Floats, Floats]
-) -> Floats | None:
-    """The optimum of the geometric program that is exact at z."""
-    rows = [objective, *(ratio.top.times(reciprocal(ratio.bottom, z)) for ratio in ratios)]
-    exponents = np.vstack([row.exponents for row in rows])
-    logs = np.concatenate([row.logs for row in rows]) + exponents @ z  # in x/x̂, which scales it
-    program = Program(
-        names=tuple(map(str, range(len(z)))),
-        log_coefficients=logs,
-        signs=np.ones(len(logs)),
-        exponents=SparseMatrix.from_dense(exponents),
-        starts=np.cumsum([0, *(len(row.logs) for row in rows)]),
-        labels=("",) * len(rows),
-        right_sides=np.ones(len(rows)),
-        equalities=np.array([False, *(ratio.equality for ratio in ratios)]),
-        lower=np.exp(np.maximum(box[0] - z, -MOVE_LIMIT)),
-        upper=np.exp(np.minimum(box[1] - z, MOVE_LIMIT)),
-        bound_labels=("",) * (2 * len(z)),
-        start=np.ones(len(z)),
-    )
-    point = interior.solve(program, Options()).point
-    return None if point is None or not (np.isfinite(point) & (point > 0)).all() else z + np.log(point)
+def solve_successively(program: Program, options: Options, mean: Reciprocal) -> Result:
+    def cost(z: Floats) -> float:
+        return float(program.row_values(np.exp(z))[0])
 
-
-def phase_one(
-    ratios: list[Ratio], reciprocal: Reciprocal, z: Floats, box: tuple[Floats, Floats], options: Options
-) -> Floats | None:
-    """Dembo (1972): minimise Π ω subject to P/Q <= ω and ω >= 1, until every ω is 1."""
-    count, size = len(ratios), len(z)
-    relaxed = [ratio.widened(-row * (not ratio.equality)) for ratio, row in zip(ratios, np.eye(count), strict=True)]
-    objective = Posynomial(np.zeros(1), np.append(np.zeros(size), np.ones(count))[None])
-    wide_box = np.append(box[0], np.full(count, -_MARGIN)), np.append(box[1], np.full(count, np.inf))
-    last = np.inf
-    for _ in range(200):
-        values = [ratio.log_value(z) for ratio in ratios]
-        excess = np.array([abs(v) if ratio.equality else max(v, 0.0) for ratio, v in zip(ratios, values, strict=True)])
-        if excess.sum() <= _FEASIBLE and (last < np.inf or not excess.any()):
-            return z
-        if abs(last - excess.sum()) < 1e-8 * excess.sum() or options.out_of_time:
-            break
-        last = excess.sum()
-        if (moved := _step(objective, relaxed, reciprocal, np.append(z, excess), wide_box)) is None:
-            break
-        z = moved[:size]
-    return None
+    ratios = Ratios.of(program)
+    tolerance = options.tolerance or _STILL
+    z = log_start(program)
+    number = 0
+    settled_steps = 0
+    try:
+        z = phase_one(program, ratios, mean, options, cost)
+        for number in range(1, (options.iterations or _ITERATIONS) + 1):
+            last = z
+            z = _objective_step(ratios, mean, last, log_bounds(program), options)
+            change = largest(z - last)
+            point = np.exp(z)
+            working = {**shown_values(program.names, point), "change": change}
+            options.report(Iteration(number, cost(z), working))
+            # Near a minimum the objective falls by about the square of the move.
+            rise = objective_rise(*(ratios.objective_sides(ratios.log_terms(each)) for each in (last, z)))
+            settled_steps = settled_steps + 1 if -rise <= max(tolerance**2, _SETTLED) else 0
+            if change <= tolerance or settled_steps == _SETTLED_STEPS:
+                return Result(point, number)
+            if largest(z) > RUNAWAY:
+                raise Stopped(RAN_AWAY)
+    except Stopped as stop:
+        return Result(np.exp(z), number, stopped=stop.reason)
+    return Result(np.exp(z), number, stopped=not_converged(number))
 
 
 def refuse_signomial_equalities(program: Program, method: str) -> None:
@@ -82,45 +74,69 @@ def refuse_signomial_equalities(program: Program, method: str) -> None:
         )
 
 
-def _objective_step(program: Program, ratios: list[Ratio], reciprocal: Reciprocal, z: Floats) -> Floats | None:
-    plus, minus = signed_parts(program, 0)
+def phase_one(
+    program: Program, ratios: Ratios, mean: Reciprocal, options: Options, cost: Callable[[Floats], float]
+) -> Floats:
+    """A feasible z near the start, by Dembo (1972): minimise Π ω subject to P/Q <= ω and ω >= 1, until every ω is 1.
+
+    Its steps are reported as iteration 0, with the objective that `cost` gives for z.
+    """
+    z = log_start(program)
+    size, count = len(z), ratios.rows - 1
+    rows = ratios.term_sides // 2
+    relaxing = (ratios.term_sides % 2 == 0) & (rows > 0) & ~ratios.equalities[rows]
+    exponents = ratios.exponents.with_entries(size + rows - 1, np.where(relaxing, -1.0, 0.0), size + count)
+    relaxed = replace(ratios, exponents=exponents)
     low, high = log_bounds(program)
-    if not len(minus.logs):
-        return _step(plus, ratios, reciprocal, z, (low, high))
-    # Minimise t subject to P + c <= t + Q, with the constant c that puts t at the size of Q.
-    log_t = minus.log_value(z)
-    top, bottom = plus.widened(np.zeros(1)), minus.widened(np.zeros(1))
-    only_t = np.append(np.zeros(len(z)), 1.0)
-    shift = 2 - np.exp(plus.log_value(z) - log_t)
-    if shift > 0:
-        top = top.plus(log_t + np.log(shift), 0 * only_t)
-    else:
-        log_t += np.log1p(-shift)
-    epigraph = Ratio(top, bottom.plus(0.0, only_t))
-    rows = [epigraph, *(ratio.widened(np.zeros(1)) for ratio in ratios)]
-    box = np.append(low, -np.inf), np.append(high, np.inf)
-    moved = _step(Posynomial(np.zeros(1), only_t[None]), rows, reciprocal, np.append(z, log_t), box)
-    return None if moved is None else moved[:-1]
+    box = np.append(low, np.full(count, -_MARGIN)), np.append(high, np.full(count, np.inf))
+    last = np.inf
+    for number in range(_PHASE_ONE_ITERATIONS):
+        excesses = ratios.violations(ratios.evaluated(ratios.log_terms(z))[0])
+        total = float(excesses.sum())
+        if total == 0 or (number > 0 and total <= _FEASIBLE):
+            return z
+        if abs(last - total) < _STALLED * total:
+            break
+        if number > 0:
+            options.report(Iteration(0, cost(z), {"phase I excess": total}))
+        last = total
+        z = _step(_product_of_last(count, size), relaxed, 1, mean, np.append(z, excesses), box, options)[:size]
+    raise Stopped("phase I ended without a feasible point; try another start")
 
 
-def solve_successively(program: Program, options: Options, reciprocal: Reciprocal) -> Result:
-    ratios = constraint_ratios(program)
-    start = log_start(program)
-    z = phase_one(ratios, reciprocal, start, log_bounds(program), options)
-    if z is None:
-        return Result(np.exp(start), stopped=NO_FEASIBLE_POINT)
-    limit = options.iterations or 5000
-    for number in range(1, limit + 1):
-        if (moved := _objective_step(program, ratios, reciprocal, z)) is None:
-            return Result(np.exp(z), number, stopped="one of its geometric programs could not be solved")
-        change, z = float(np.abs(moved - z).max(initial=0.0)), moved
-        point = np.exp(z)
-        working = {**dict(zip(program.names[:8], point.tolist(), strict=False)), "change": change}
-        options.report(Iteration(number, float(program.row_values(point)[0]), working))
-        if change <= (options.tolerance or 1e-9):
-            return Result(point, number)
-        if np.abs(z).max() > RUNAWAY:
-            return Result(point, number, stopped="the variables ran away while the objective kept falling")
-        if options.out_of_time:
-            return Result(point, number, stopped="its time ran out")
-    return Result(np.exp(z), limit, stopped=f"it had not converged after {limit} iterations")
+def _objective_step(ratios: Ratios, mean: Reciprocal, z: Floats, box: Box, options: Options) -> Floats:
+    logs = ratios.log_terms(z)
+    log_plus, log_minus = ratios.objective_sides(logs)
+    constant, level = ratios.level_terms
+    if log_minus == -np.inf:
+        terms = np.arange(max(constant, 1))  # a constant objective has only its level
+        objective = Sums(logs[terms] - logs[terms].max(), ratios.exponents.rows(terms), np.array([len(terms)]))
+        return _step(objective, ratios, 1, mean, z, box, options)
+    # Minimise t subject to P + c <= Q + t, with a constant c that makes t at least as large as Q.
+    coefficients = ratios.log_coefficients.copy()
+    coefficients[constant] = log_minus + math.log(max(2 - math.exp(min(log_plus - log_minus, 1.0)), _LEAST_CONSTANT))
+    coefficients[level] = 0.0
+    is_level = np.arange(len(logs)) == level
+    exponents = ratios.exponents.with_entries(np.full(len(logs), len(z)), is_level.astype(float), len(z) + 1)
+    log_t = ratios.levels(np.logaddexp(log_plus, coefficients[constant]), log_minus)[1]
+    epigraph = replace(ratios, log_coefficients=coefficients, exponents=exponents)
+    wider = np.append(box[0], -np.inf), np.append(box[1], np.inf)
+    return _step(_product_of_last(1, len(z)), epigraph, 0, mean, np.append(z, log_t), wider, options)[:-1]
+
+
+def _product_of_last(count: int, before: int) -> Sums:
+    exponents = SparseMatrix(np.array([0, count]), before + np.arange(count), np.ones(count), before + count)
+    return Sums(np.zeros(1), exponents, np.ones(1, dtype=np.intp))
+
+
+def _step(
+    objective: Sums, ratios: Ratios, first_row: int, mean: Reciprocal, z: Floats, box: Box, options: Options
+) -> Floats:
+    """The optimum of the geometric program that is exact at z."""
+    near = np.maximum(box[0], z - MOVE_LIMIT), np.minimum(box[1], z + MOVE_LIMIT)
+    program = condensed_program(objective, ratios, np.arange(ratios.rows) >= first_row, mean, z, near)
+    point = interior.solve(program, Options(seconds=options.seconds, started=options.started)).point
+    options.check_time()
+    if point is None or not (np.isfinite(point) & (point > 0)).all():
+        raise Stopped("one of its geometric programs could not be solved")
+    return z + np.log(point[: len(z)])
