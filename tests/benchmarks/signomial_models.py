@@ -29,6 +29,7 @@ def flight(legs, seed=1):
             f"d{k} >= {0.03 * density:.5f}*s*v{k}^2 + {0.05 * density:.5f}*s*c{k}^2*v{k}^2",
             f"w{k} = w{k + 1} + {draw(2, 4) / legs:.6g}*d{k}*r{k}^1.5",
             f"c{k} <= 0.8",
+            f"v{k} <= 2.5",
         ]
     lines.append(" + ".join(f"r{k}" for k in range(legs)) + f" >= {legs}")
     lines.append(" + ".join(f"r{k}/v{k}" for k in range(legs)) + f" <= {0.5 * legs}")
