@@ -73,11 +73,10 @@ def test_a_large_constant_in_the_objective_costs_no_accuracy():
     assert result.multipliers == pytest.approx([1, 4 / (1e9 + 4)], rel=1e-8)
 
 
-def test_it_leaves_the_saddle_that_symmetry_leads_to():
-    program = program_of("min 1/x + 1/y - 5*x^2 - 5*y^2\nx + y <= 2")
-    x = np.linspace(1e-3, 1, 100_000)
-    lowest = (1 / x + 1 / (2 - x) - 5 * x**2 - 5 * (2 - x) ** 2).min()
-    assert cost(program, local_solver.solve(program, Options())) == pytest.approx(lowest, rel=1e-7)
+def test_it_leaves_the_ridge_that_symmetry_leads_to():
+    # With u = x + 1/x this is u² - 2 - 6u, which is least at u = 3. The start, x = 1, is a maximum.
+    program = program_of("min x^2 + x^-2 - 6*x - 6/x")
+    assert cost(program, local_solver.solve(program, Options())) == pytest.approx(-11)
 
 
 @pytest.mark.parametrize(

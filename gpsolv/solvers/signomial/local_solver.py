@@ -37,6 +37,8 @@ _FINISH_BARRIERS = (5e-7, 5e-9, 5e-11)  # Newton's method is tried below each of
 _FINISH_STEPS = 40
 _FINISH_PATIENCE = 8  # steps without progress
 _PROGRESS = 0.7  # the error must fall to this share
+_RIGID = 1e7  # the stiffness of a tight row in the test for a saddle
+_FLAT = 1e-6  # a smaller negative curvature may be rounding
 _NUDGE = 0.1  # off a saddle, in logarithms
 _BROKEN = 1e-3  # a point that breaks a row by more has not shown that the objective can run away
 _BETTER = 1e-9  # a relative gain that is more than rounding
@@ -163,12 +165,16 @@ class _Run:
         return best
 
     def _off_a_saddle(self, found: Estimate) -> Estimate:
-        """A symmetric problem keeps a symmetric start on its ridge. If the curvature hints at that, step aside."""
-        if found.is_curved_up:
+        """A symmetric problem keeps a symmetric start on its ridge. If the curvature shows that, steps aside."""
+        system, z = self.system, found.point.z
+        system.linearise(found.point.shares)
+        stiffness = np.where(system.ratios.equalities[1:] | (found.multipliers > 0), _RIGID, 0.0)
+        if system.curves_up(found.multipliers, stiffness, shift=_FLAT):
             return found
-        z = found.point.z
+        system.factor(np.zeros(len(stiffness)), stiffness, shift=1.0)  # so that the nudge keeps to the tight rows
+        nudge = system.solve(np.random.default_rng(0).normal(0.0, _NUDGE, len(z)))
         try:
-            other = self._converge(z + np.random.default_rng(0).normal(0.0, _NUDGE, len(z)), _WARM_BARRIER)
+            other = self._converge(z + nudge, _WARM_BARRIER, found.multipliers)
         except Stopped as stop:
             if stop.reason is RAN_AWAY:
                 raise

@@ -41,7 +41,6 @@ class Estimate:
     point: Point
     multipliers: Floats  # by constraint; zero where a row is slack
     error: float  # the worst imbalance of the slopes, or the worst miss of a row times _ROW_WEIGHT
-    is_curved_up: bool = True  # whether the step that led here met no negative curvature
 
 
 def newton_steps(
@@ -61,7 +60,7 @@ def newton_steps(
         imbalance = largest(system.imbalance(kept))
         miss = np.where(tight, np.abs(values), values).max(initial=0.0)
         error = float(np.maximum(imbalance, _ROW_WEIGHT * miss))
-        yield Estimate(point, kept, error, system.is_exact)
+        yield Estimate(point, kept, error)
         if _SLOW * last_error < error < _FINE:
             give = min(give * _GIVE_STEP, _MOST_GIVE) if imbalance == error else max(give / _GIVE_STEP, _LEAST_GIVE)
         last_error = error

@@ -50,11 +50,6 @@ class NewtonSystem:
         self._matrix = outer_products(self._terms.above(sides.take(curved)).above(ratios.row_slopes(sides)))
         self._retreat = 0  # the place in _CONCAVE_SHARES of the last matrix
 
-    @property
-    def is_exact(self) -> bool:
-        """Whether the last matrix had all the curvature."""
-        return self._retreat == 0
-
     def point(self, z: Floats) -> Point:
         """The rows at z, where the objective's row is levelled to zero."""
         logs = self.ratios.log_terms(z)
@@ -78,7 +73,7 @@ class NewtonSystem:
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
         """Factors the Lagrangian's curvature, plus stiffness·slope·slopeᵀ for each constraint, plus shift·I."""
-        by_side = np.repeat(_with_objective(1.0, multipliers), 2) * self.ratios.side_signs
+        by_side = self._by_side(multipliers)
         stiffness = _with_objective(0.0, stiffness)
         convex, concave = np.maximum(by_side, 0.0), np.minimum(by_side, 0.0)
         for retreat in range(max(self._retreat - 1, 0), len(_CONCAVE_SHARES) - 1):
@@ -87,6 +82,13 @@ class NewtonSystem:
                 return
         self._retreat = len(_CONCAVE_SHARES) - 1
         self.factor_convex(convex, stiffness, shift)
+
+    def curves_up(self, multipliers: Floats, stiffness: Floats, shift: float) -> bool:
+        """Whether the matrix of `factor` is positive definite with all the curvature in it."""
+        return self._is_definite(self._by_side(multipliers), _with_objective(0.0, stiffness), shift)
+
+    def _by_side(self, multipliers: Floats) -> Floats:
+        return np.repeat(_with_objective(1.0, multipliers), 2) * self.ratios.side_signs
 
     def factor_convex(self, by_side: Floats, stiffness: Floats, shift: float) -> None:
         """As `factor`, with a stiffness for every row and a weight, not negative, for the curvature of every side."""
