@@ -17,6 +17,9 @@ ROOT = Path(__file__).parents[1]
 RELEASED = ROOT / "tests" / "released"
 FOLDER = ROOT / "tests" / "problems"
 PROBLEMS = sorted(path.stem for path in FOLDER.glob("*.alg"))
+EVERY_OPERATION = (
+    "free y\nmin x^y + exp(-x*y)/(1 + y^2) + abs(y - 1)*sqrt(x) - min(x, 2*y)*log10(x) + (y - x)^3 + max(x, y)^-2"
+)
 
 
 class Ran(NamedTuple):

@@ -14,7 +14,8 @@ from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 _CANCELLATION = 1e-3  # a sum that is a smaller share of its largest term has lost too many digits
 _STEEP_POWER = 1e3  # a larger exponent magnifies its base's rounding as much
 _SMALLEST_FLOAT = 1e-300
-_WIDE_DIGITS, _MOST_DIGITS = 40, 1500
+_WIDE_DIGITS, _GUARD_DIGITS, _MOST_DIGITS = 40, 6, 1500
+_SHORT_DIGITS = 120  # with more, the decimal module takes far longer over exp and ln than mpmath does
 _MOST_EXACT_BITS = 4000
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510582097494")
 
@@ -71,15 +72,15 @@ def evaluate_wide(expr: Expr, values: Mapping[str, float | Decimal]) -> Decimal:
     """
     digits = _WIDE_DIGITS
     while True:
-        sums = _WatchedSums()
+        watched = _Watched()
         traps = [decimal.InvalidOperation, decimal.DivisionByZero]
         with decimal.localcontext(decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)):
             try:
-                result = fold(expr, values, _DECIMALS._replace(add=sums.add))
+                result = fold(expr, values, watched.arithmetic)
             except (ArithmeticError, KeyError):
                 result = Decimal("NaN")
         # A second-order effect, such as exp(u) - 1 - u, needs twice the spread.
-        needed = min(_WIDE_DIGITS // 2 + 2 * sums.spread, _MOST_DIGITS)
+        needed = min(_WIDE_DIGITS // 2 + 2 * watched.spread, _MOST_DIGITS)
         if needed <= digits:
             return result
         digits = needed
@@ -158,27 +159,64 @@ _FLOATS = Arithmetic(
 # Decimals
 
 
-class _WatchedSums:
+class _Watched:
+    """The steps in which a small number can be lost beside a large one."""
+
     def __init__(self) -> None:
-        self.spread = 0  # the most powers of ten between two terms of one sum
+        self.spread = 0  # the most powers of ten between the two
+        functions = {**_DECIMALS.functions, "exp": self.exp}
+        self.arithmetic = _DECIMALS._replace(add=self.add, power=self.power, functions=functions)
+
+    def _note(self, spread: int) -> None:
+        if spread < _MOST_DIGITS:  # past that, more digits would not help
+            self.spread = max(self.spread, spread)
 
     def add(self, terms: Sequence[Decimal]) -> Decimal:
-        sizes = [term.adjusted() for term in terms if term and term.is_finite()]
-        if sizes and (spread := max(sizes) - min(sizes)) < _MOST_DIGITS:  # past that, more digits would not help
-            self.spread = max(self.spread, spread)
-        return sum(terms, Decimal(0))
+        """A result that is only the last digits of its terms is 0, as in sqrt(2)^2 - 2."""
+        result = sum(terms, Decimal(0))
+        if not (sizes := [term.adjusted() for term in terms if term and term.is_finite()]):
+            return result
+        self._note(max(sizes) - min(sizes))
+        is_rounding = result.is_finite() and result.adjusted() < max(sizes) - decimal.getcontext().prec + _GUARD_DIGITS
+        return Decimal(0) if is_rounding else result
+
+    def exp(self, value: Decimal) -> Decimal:
+        self._note(-value.adjusted() if value else 0)
+        return _exp(value)
+
+    def power(self, base: Decimal, exponent: Decimal) -> Decimal:
+        self._note(abs(exponent.adjusted()) if exponent else 0)
+        return _decimal_power(base, exponent)
 
 
 def _decimal_power(base: Decimal, exponent: Decimal) -> Decimal:
     if not base and exponent < 0:
         raise ZeroDivisionError
-    return base**exponent if exponent else Decimal(1)
+    if exponent == exponent.to_integral_value() or not base > 0:
+        return base**exponent if exponent else Decimal(1)
+    return base.sqrt() if exponent == Decimal("0.5") else _exp(exponent * _ln(base))
 
 
-def _positive(value: Decimal) -> Decimal:
+def _exp(value: Decimal) -> Decimal:
+    return _by_mpmath("exp", value) if _is_long() and abs(value) < _MOST_DIGITS**2 else value.exp()
+
+
+def _ln(value: Decimal) -> Decimal:
     if not value > 0:
         raise ArithmeticError
-    return value
+    return _by_mpmath("ln", value) if _is_long() and value.is_finite() else value.ln()
+
+
+def _is_long() -> bool:
+    return decimal.getcontext().prec > _SHORT_DIGITS
+
+
+def _by_mpmath(function: str, value: Decimal) -> Decimal:
+    import mpmath
+
+    digits = decimal.getcontext().prec + _GUARD_DIGITS
+    with mpmath.workdps(digits):
+        return +Decimal(mpmath.nstr(getattr(mpmath, function)(mpmath.mpf(str(value))), digits))
 
 
 _DECIMALS = Arithmetic(
@@ -191,9 +229,9 @@ _DECIMALS = Arithmetic(
     functions={
         "pi": lambda: +_PI,
         "sqrt": Decimal.sqrt,
-        "exp": Decimal.exp,
-        "ln": lambda value: _positive(value).ln(),
-        "log10": lambda value: _positive(value).log10(),
+        "exp": _exp,
+        "ln": _ln,
+        "log10": lambda value: _ln(value) / _ln(Decimal(10)),
         **_CORNERS,
     },
 )

@@ -1,142 +1,175 @@
-"""A bound on the optimum from SCIP's spatial branch and bound (Vigerske and Gleixner 2018).
+"""A bound from SCIP's spatial branch and bound (Vigerske and Gleixner 2018).
 
-SCIP's tolerances are absolute, so it is given a model in which every variable and every subexpression is near 1.
-Its bound is believed only when no subexpression can stray far from that within the ranges.
+SCIP's tolerances are absolute, and it takes 1e-9 for zero. So it is given a model in which every variable and every
+subexpression is near 1, and is not asked at all if one of them could stray too far from that within the ranges.
 """
 
 import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from itertools import count
+from typing import Any
 
 import numpy as np
 
 from gpsolv.algebra import tree
-from gpsolv.bounding.intervals import Interval, enclose
+from gpsolv.algebra.tree import Expr, Pow, Sym, product, total
+from gpsolv.bounding.contraction import enclose
+from gpsolv.bounding.enclosure import Enclosure
+from gpsolv.bounding.goal import Goal, cutoff
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.smooth import Smooth
-from gpsolv.lowering.tape import UNDEFINED, Tape
+from gpsolv.lowering.tape import UNDEFINED, Step, Tape
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.intervals import Interval, magnitude
+from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Iteration, Options
 
 _MAGNIFIED = 100.0  # each row, so that it is met more closely than the tolerance asks
-_LARGEST = 1e12
+_LARGEST = 1e12  # times its scale, for any subexpression
 _SMALLEST_SHARE = 1e-9  # SCIP takes a smaller coefficient for zero
+_SMALLEST_ARGUMENT = 1e-7  # of a logarithm or a divisor, over its scale; and of a variable's range
+_SETTINGS = {"numerics/feastol": 1e-7, "misc/catchctrlc": False, "misc/usesymmetry": 0}
+_SLICE = 0.5  # seconds, between looks at the clock and at Ctrl-C
 
 
-class Goal(NamedTuple):
-    """The known value to beat, the size that a gap is measured against, and the gap that is enough."""
-
-    value: float
-    size: float
-    gap: float
+class _OutOfRange(ArithmeticError):
+    """SCIP's arithmetic does not hold over these ranges."""
 
 
-class Proof(NamedTuple):
-    bound: float  # on the function being minimised, within the ranges; infinity if they hold no feasible point
-    point: dict[str, float] | None  # SCIP's best point, feasible only to its own tolerance
+class _Rescaled:
+    """A tape's steps over variables divided by their scales, with each subexpression divided by a scale of its own."""
 
-
-class _Writer:
-    def __init__(self, variables: list[Any], scales: Floats, ranges: list[Interval]) -> None:
-        self.variables, self.scales, self.ranges = variables, scales, ranges
-        self.well_scaled = True
-
-    def write(self, tape: Tape) -> tuple[float, Any]:
-        """A positive scale, and SCIP's expression for the tape's divided by it."""
-        from pyscipopt import exp, log
-        from pyscipopt.scip import buildGenExprObj
-
-        nodes: list[tuple[float, Any]] = []
-        for (operation, a, b, number), ends in zip(tape.steps, enclose(tape, self.ranges), strict=True):
+    def __init__(self, tape: Tape, scales: Floats, box: Interval) -> None:
+        self.steps: list[Step] = []
+        nodes: list[tuple[float, int]] = []  # for each old step: its scale, and the new step for it over that
+        ranges = enclose(tape, box)
+        for (operation, a, b, number, _), ends in zip(tape.steps, ranges, strict=True):
             if operation == "variable":
-                node = float(self.scales[a]), buildGenExprObj(self.variables[a])
+                node = float(scales[a]), self._add("variable", a)
             elif operation == "number":
-                node = abs(number), buildGenExprObj(float(np.sign(number)))
+                node = abs(number), self._add("number", number=float(np.sign(number)))
             else:
-                (s, u), (t, w) = nodes[a], nodes[b]
-                if operation == "multiply":
-                    node = s * t, u * w
-                elif operation == "scale":
-                    node = s * abs(number), u * math.copysign(1.0, number)
-                elif operation == "power":
-                    node = math.pow(s, number), u**number
-                elif operation == "exp":
-                    middle = (math.log(max(ends[0], 1e-6 * ends[1])) + math.log(ends[1])) / 2
-                    node = math.exp(middle), exp(s * u - middle)
-                elif operation == "ln":
-                    node = 1.0, log(u) + math.log(s)
-                else:
-                    scale = max(s, t) or 1.0
-                    for share, step in ((s / scale, a), (t / scale, b)):
-                        self.well_scaled &= not 0 < share < _SMALLEST_SHARE or tape.steps[step].operation == "number"
-                    u, w = s / scale * u, t / scale * w
-                    node = scale, u + w if operation == "add" else 0.5 * (u + w + abs(u - w))
-            if not math.isfinite(node[0]):
-                raise OverflowError
-            self.well_scaled &= max(map(abs, ends)) <= _LARGEST * node[0]
+                is_divisor = operation == "ln" or (operation == "power" and number < 0)
+                if is_divisor and not magnitude(ranges[a]).low[0] >= _SMALLEST_ARGUMENT * nodes[a][0]:
+                    raise _OutOfRange
+                variable = [tape.steps[each].operation != "number" for each in (a, b)]
+                node = self._operation(operation, nodes[a], nodes[b], number, ends, variable)
+            if not ends.size[0] <= _LARGEST * node[0] < math.inf:
+                raise _OutOfRange
             nodes.append(node)
-        return nodes[-1]
+        self.scale = nodes[-1][0]
+
+    def _add(self, operation: str, first: int = 0, second: int = 0, number: float = 0.0) -> int:
+        self.steps.append(Step(operation, first, second, number))
+        return len(self.steps) - 1
+
+    def _operation(
+        self,
+        operation: str,
+        first: tuple[float, int],
+        second: tuple[float, int],
+        number: float,
+        ends: Interval,
+        variable: list[bool],
+    ) -> tuple[float, int]:
+        (s, u), (t, w) = first, second
+        match operation:
+            case "multiply":
+                return s * t, self._add("multiply", u, w)
+            case "scale":
+                return s * abs(number), self._add("scale", u, number=math.copysign(1.0, number))
+            case "power":
+                return math.pow(s, number), self._add("power", u, number=number)
+            case "abs":
+                return s, self._add("abs", u)
+            case "exp":
+                middle = (math.log(max(ends.low[0], 1e-6 * ends.high[0])) + math.log(ends.high[0])) / 2
+                shifted = self._add("add", self._add("scale", u, number=s), self._add("number", number=-middle))
+                return math.exp(middle), self._add("exp", shifted)
+            case "ln":
+                return 1.0, self._add("add", self._add("ln", u), self._add("number", number=math.log(s)))
+        scale = max(s, t) or 1.0
+        if any(0 < size / scale < _SMALLEST_SHARE and varies for size, varies in zip((s, t), variable, strict=True)):
+            raise _OutOfRange
+        return scale, self._add(
+            operation, self._add("scale", u, number=s / scale), self._add("scale", w, number=t / scale)
+        )
 
 
-def prove(smooth: Smooth, ranges: list[Interval], goal: Goal | None, seconds: float, options: Options) -> Proof | None:
-    """None if the ranges are too wide for SCIP's arithmetic. With no goal it stops at the first feasible point."""
-    from pyscipopt import Model
-
-    system = smooth.system
-    low, high = np.array(ranges).reshape(-1, 2).T
-    if not (np.isfinite(low).all() and np.isfinite(high).all()):
+def bound_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> float | None:
+    """None if the ranges are too wide for SCIP's arithmetic. With no value to beat it stops at the first point."""
+    smooth, space, (low, high) = enclosure.smooth, enclosure.space, (end[:, 0] for end in box)
+    if not (np.isfinite(low).all() and np.isfinite(high).all()) or (space.discrete & ~space.whole).any():
         return None
-    whole = np.array([name in system.integers for name in smooth.columns], dtype=bool)
     largest = np.maximum(np.abs(low), np.abs(high))
-    scales = np.where(whole | (largest == 0), 1.0, np.where(low > 0, np.sqrt(np.abs(low)) * np.sqrt(largest), largest))
-    model = Model()
-    model.hideOutput()
-    variables = [
-        model.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if whole[column] else "C")
-        for column, scale in enumerate(scales)
-    ]
-    writer = _Writer(variables, scales, ranges)
+    scales = np.where(space.whole | (largest == 0), 1.0, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
+    if ((low < high) & (high - low < _SMALLEST_ARGUMENT * scales)).any():  # SCIP would fix such a variable
+        room = np.where((low < high) & ~space.whole, _SMALLEST_ARGUMENT * scales, 0.0)
+        low, high = np.maximum(low - room, space.low), np.minimum(high + room, space.high)
     try:
-        rows = [writer.write(smooth.tape(_cleared(each.difference, system)))[1] for each in system.included]
-        scale, objective = writer.write(smooth.objective)
+        rows = [
+            _Rescaled(smooth.tape(_cleared(each.difference, smooth.system)), scales, box)
+            for each in enclosure.constraints
+        ]
+        objective = _Rescaled(smooth.tape(smooth.varying), scales, box)
     except UNDEFINED:
         return None
-    if not writer.well_scaled or (goal and scale > _LARGEST * goal.size):
+    size = goal.slack / GLOBAL_GAP
+    if goal.value < math.inf and objective.scale > _LARGEST * size:
         return None
-    for row, equality in zip(rows, smooth.equalities, strict=False):
-        model.addCons(_MAGNIFIED * row == 0 if equality else _MAGNIFIED * row <= 0)
-    model.setParams({"numerics/feastol": 1e-7, "misc/catchctrlc": False})
-    if goal:
+
+    from pyscipopt import Model
+
+    from gpsolv.bounding.scip_writer import scip_expression
+
+    model = Model()
+    model.hideOutput()
+    model.setParams(_SETTINGS)
+    variables = [
+        model.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if space.whole[column] else "C")
+        for column, scale in enumerate(scales)
+    ]
+    for row, constraint in zip(rows, enclosure.constraints, strict=True):
+        if not isinstance(expression := _MAGNIFIED * scip_expression(row.steps, variables), float):
+            model.addCons(expression == 0 if constraint.relation == "=" else expression <= 0)
+    had_a_point = goal.value < math.inf
+    if had_a_point:
         level = model.addVar(lb=None, obj=1.0)
-        model.addCons(_MAGNIFIED * (scale / goal.size * objective - level) <= 0)
-        model.setParams({"limits/absgap": goal.gap / 4, "limits/dual": goal.value / goal.size - 0.9 * goal.gap})
+        model.addCons(_MAGNIFIED * (objective.scale / size * scip_expression(objective.steps, variables) - level) <= 0)
+        model.setParams({"limits/absgap": GLOBAL_GAP / 4, "limits/dual": cutoff(goal) / size})
     else:
         model.setParam("limits/solutions", 1)
-    for elapsed in range(1, math.ceil(max(seconds, 0.01)) + 1):  # a second at a time, for progress and Ctrl-C
-        model.setParam("limits/time", min(elapsed, max(seconds, 0.01)))
+    if not _optimised(model, goal, size, options):
+        return None
+    if model.getStatus() == "infeasible":
+        return None if had_a_point else math.inf
+    if model.getNSols():
+        goal.offer({name: float(model.getVal(variables[at]) * scales[at]) for name, at in space.columns.items()})
+    bound = model.getDualbound()
+    if not had_a_point or model.isInfinity(abs(bound)):
+        return -math.inf
+    # A bound above a feasible point's value is SCIP's arithmetic gone wrong.
+    return bound * size if bound * size <= goal.value + 10 * goal.slack else None
+
+
+def _optimised(model: Any, goal: Goal, size: float, options: Options) -> bool:
+    for number in count(1):
+        model.setParam("limits/time", model.getSolvingTime() + min(_SLICE, max(options.seconds_left or 0.0, 0.01)))
         try:
             with _muted():
                 model.optimize()
         except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
-            return None
-        if model.getStatus() != "timelimit":
+            return False
+        if model.getStatus() != "timelimit" or options.out_of_time:
             break
-        if goal:
-            options.report(Iteration(model.getNNodes(), goal.value, {"bound": model.getDualbound() * goal.size}))
-    if model.getStatus() == "infeasible":
-        return Proof(math.inf, None)
-    point = None
-    if model.getNSols():
-        point = {name: float(model.getVal(variables[at]) * scales[at]) for name, at in smooth.columns.items()}
-    bound = model.getDualbound()
-    return Proof(bound * goal.size if goal and not model.isInfinity(abs(bound)) else -math.inf, point)
+        options.report(Iteration(number, goal.value, {"bound": model.getDualbound() * size}))
+    return True
 
 
-def _cleared(row: tree.Expr, system: System) -> tree.Expr:
+def _cleared(row: Expr, system: System) -> Expr:
     """Multiplied by its denominators, if that leaves a quadratic, for which SCIP has much closer relaxations."""
     expander = Expander(system)
     try:
@@ -144,16 +177,16 @@ def _cleared(row: tree.Expr, system: System) -> tree.Expr:
     except GpsolvError:
         return row
     names = sorted({name for term in terms for name in term.powers})
-    powers = np.array([[term.powers.get(name, 0.0) for name in names] for term in terms])
+    powers = np.array([[float(term.powers.get(name, 0)) for name in names] for term in terms])
     if expander.auxiliaries or not (powers < 0).any():
         return row
     powers -= powers.min(axis=0)
     if (powers % 1).any() or powers.sum(axis=1).max() > 2:
         return row
-    return tree.total(
-        tree.product(
-            [tree.number(term.sign * math.exp(term.log))]
-            + [tree.Pow(tree.Sym(name), tree.number(power)) for name, power in zip(names, own, strict=True) if power]
+    return total(
+        product(
+            [tree.number(term.value)]
+            + [Pow(Sym(name), tree.number(power)) for name, power in zip(names, own, strict=True) if power]
         )
         for term, own in zip(terms, powers.tolist(), strict=True)
     )

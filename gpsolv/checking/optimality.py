@@ -1,178 +1,226 @@
-"""The first- and second-order conditions at a point (Karush 1939; Kuhn and Tucker 1951; McCormick 1967).
+"""Whether anything near a point is better: the conditions of Karush (1939), Kuhn and Tucker (1951), to second order.
 
-First order: ∇f + Σ λi ∇gi = 0 over the tight constraints, with λi >= 0 for an inequality.
-Second order: the curvature of f + Σ λi gi along the constraints that hold the point back.
-Each variable's condition is measured against the terms that make it up, so units play no part.
+Where the curvature does not settle it, the neighbours in each doubtful direction are tried.
 """
 
+import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.checking.points import measure
-from gpsolv.checking.verdict import verdict
+from gpsolv.checking.balance import Balance, balance
+from gpsolv.checking.curvature import curvature_along
 from gpsolv.document.blocks import counted, listing
-from gpsolv.lowering.smooth import Derivatives, Smooth
+from gpsolv.lowering.patches import Patches
+from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.tape import UNDEFINED
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.model.restrictions import sides_of
+from gpsolv.model.solution import Evidence
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.numerics.least_squares import nonnegative_least_squares
+from gpsolv.numerics.matrices import identity, rescaled, row_sizes, solve_bordered, unit_rows
+from gpsolv.numerics.tolerances import NOISE, ROUNDING, STATIONARITY
 
 Kind = Literal["minimum", "maximum", "saddle", "degenerate", "not stationary", "infeasible"]
-
-TOLERANCE = 1e-5  # a point copied from the screen, to six digits, passes
-_FLAT = 1e-7
+_FLAT = 1e-7  # a smaller curvature, in scaled variables, is none
+_PROBES = (1e-3, -1e-3, 3e-2, -3e-2)  # the largest relative move of a variable, in trying a doubtful direction
+_PROBE_GAIN = 1e-11  # of the objective's scale; a neighbour must be better by more
+_PROJECTIONS = 6
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Examination:
     """`kind` speaks of the function being minimised: the top of a `max` problem is a "minimum"."""
 
     kind: Kind
-    multipliers: Mapping[str, float]  # by label, for lhs - rhs (rhs - lhs with >=); zero when slack
     sentence: str
+    multipliers: Mapping[str, float] = field(default_factory=dict)  # by label, for its smaller side less its larger
     sensitivities: Mapping[str, float] = field(default_factory=dict)  # |d ln objective / d ln rhs|
+    nothing_better: bool = False  # true of a strict minimum, and of a degenerate point that no neighbour improves on
+
+    def as_evidence(self, point: Mapping[str, float]) -> Evidence:
+        if self.kind in ("not stationary", "infeasible"):
+            return Evidence(self.sentence, point)
+        return Evidence(self.sentence, point, self.sensitivities, "minimum" if self.nothing_better else "stationary")
 
 
-class Balance(NamedTuple):
-    multipliers: Floats
-    residuals: Floats  # by variable, relative to `scales`
-    scales: Floats
+def examine(system: System, point: Mapping[str, float], tolerance: float = STATIONARITY) -> Examination:
+    """Discrete variables are held where they are."""
+    patch = Patches(system).at(point)
+    values = system.values(point) if patch.stand_ins else {}
+    if values and any(math.isnan(evaluate(side, values)) for side in sides_of(system)):
+        return Examination("infeasible", "The point is infeasible: an expression has no value there.")
+    return examine_at(patch.smooth, patch.vector(point), tolerance)
 
 
-def examine(system: System, point: Mapping[str, float]) -> Verdict:
-    smooth = Smooth(system)
-    return examine_at(smooth, smooth.vector(point))
-
-
-def examine_at(smooth: Smooth, z: Floats, tolerance: float = TOLERANCE) -> Verdict:
-    """Integer variables are held where they are."""
+def examine_at(smooth: Smooth, x: Floats, tolerance: float = STATIONARITY, guess: Floats | None = None) -> Examination:
+    """`guess` may give the multipliers, by function."""
     try:
         with np.errstate(all="ignore"):
-            return _verdict(smooth, z, tolerance)
+            return _Examiner(smooth, x, tolerance).result(guess)
     except np.linalg.LinAlgError:
-        return Verdict("not stationary", {}, "The test does not apply: the numbers here are too large or too small.")
-
-
-def _verdict(smooth: Smooth, z: Floats, tolerance: float) -> Verdict:
-    system, excesses, point = smooth.system, smooth.excesses(z), smooth.point(z)
-    if broken := [each.label for each, excess in zip(smooth.constraints, excesses, strict=True) if excess > tolerance]:
-        return Verdict("infeasible", {}, f"The point is infeasible: it breaks {listing(broken)}.")
-    if broken := [name for name in point if name in system.integers and not point[name].is_integer()]:
-        return Verdict("infeasible", {}, f"The point is infeasible: {listing(broken)} must be whole.")
-    tight = np.flatnonzero(excesses >= -tolerance)
-    try:
-        objective = smooth.derivatives(smooth.objective, z)
-        rows = [smooth.derivatives(smooth.rows[row], z) for row in tight]
+        return Examination("not stationary", "The test does not apply: the numbers here are too large or too small.")
     except UNDEFINED:
-        return Verdict("not stationary", {}, "The test does not apply: a value or a derivative is undefined here.")
-    moving = np.array([name not in system.integers for name in point], dtype=bool)
-    equalities = smooth.equalities[tight]
-    found = balance(objective, rows, equalities, moving)
-    signed = np.abs(found.residuals).max(initial=0.0) <= tolerance
-    if not signed:
-        found = balance(objective, rows, np.ones(len(rows), dtype=bool), moving)
-    kind: Kind
-    if any(each.kink for each in (objective, *rows)):
-        kind, sentence = "not stationary", "The test does not apply: a max, min or abs has its corner here."
-    elif np.abs(found.residuals).max(initial=0.0) > tolerance:
-        worst = system.variables[int(np.abs(found.residuals).argmax())]
-        kind, sentence = "not stationary", f"The point is not stationary: the slopes in {worst} do not balance."
-    else:
-        labels = [smooth.constraints[row].label for row in tight]
-        kind, sentence = _second_order(system, objective, rows, labels, equalities, moving, found, tolerance)
-    multipliers = dict.fromkeys((each.label for each in smooth.constraints), 0.0)
-    multipliers |= {smooth.constraints[row].label: float(m) for row, m in zip(tight, found.multipliers, strict=True)}
-    return Verdict(kind, multipliers, sentence, _sensitivities(smooth, point, multipliers, objective.value))
+        return Examination("not stationary", "The test does not apply: a value or a derivative is undefined here.")
 
 
-def balance(objective: Derivatives, rows: list[Derivatives], either_sign: Flags, moving: Flags) -> Balance:
-    """The multipliers that come nearest to meeting the first-order condition."""
-    shape = (len(rows), len(moving))
-    normals = np.array([row.gradient for row in rows]).reshape(shape) * moving
-    gross = np.array([row.gross + np.abs(row.hessian.diagonal()) for row in rows]).reshape(shape)
-    own, slope = objective.gross + np.abs(objective.hessian.diagonal()), objective.gradient * moving
-    scales = np.full(len(moving), own.max(initial=0.0) or 1.0)
-    multipliers = np.zeros(len(rows))
-    for _ in range(3):  # the scales depend on the multipliers
-        multipliers = nonnegative_least_squares((normals / scales).T, -slope / scales, either_sign)
-        scales = own + np.abs(multipliers) @ gross
-        # A variable outside the objective may meet nothing but multipliers that are zero up to rounding.
-        scales = np.where(own > 0, scales, np.maximum(scales, 1e-6 * (scales.max(initial=0.0) or 1.0)))
-    return Balance(multipliers, (slope + multipliers @ normals) / scales, scales)
-
-
-def _second_order(
-    system: System,
-    objective: Derivatives,
-    rows: list[Derivatives],
-    labels: list[str],
-    equalities: Flags,
-    moving: Flags,
-    found: Balance,
-    tolerance: float,
-) -> tuple[Kind, str]:
-    normals = np.array([row.gradient for row in rows]).reshape(len(rows), len(moving))
-    forces = found.multipliers * (np.abs(normals) * moving / found.scales).max(axis=1, initial=0.0)
-    holding, pulling = ~equalities & (forces > tolerance), ~equalities & (forces < -tolerance)
-    binding = equalities | holding | pulling
-    hessian = objective.hessian + sum(m * row.hessian for m, row in zip(found.multipliers, rows, strict=True))
-    units = 1 / np.sqrt(found.scales[moving])
-    scaled = normals[:, moving] * units
-    scaled /= np.maximum(np.linalg.norm(scaled, axis=1, keepdims=True), 1e-300)
-    if not (np.isfinite(scaled).all() and np.isfinite(hessian).all()):
-        raise np.linalg.LinAlgError
-    _, singular, basis = np.linalg.svd(scaled[binding])
-    along = basis[int((singular > 1e-9).sum()) :]
-    curvatures, axes = np.linalg.eigh(along @ (hessian[np.ix_(moving, moving)] * units * units[:, None]) @ along.T)
-    flat = max(_FLAT, 10 * float(np.abs(found.residuals).max(initial=0.0)))
-    up, down = int((curvatures > flat).sum()), int((curvatures < -flat).sum())
-
-    maximize = bool(system.objective and system.objective.maximize)
-    best, worst = ("maximum", "minimum") if maximize else ("minimum", "maximum")
-    names = [label for label, binds in zip(labels, binding, strict=True) if binds]
-    where = f" along {listing(names)}" if names else ""
-    if pulling.any():
-        if not holding.any() and down == len(curvatures):
-            return "maximum", f"The point is a local {worst}, not a {best}: every feasible move improves it."
-        loose = listing(label for label, pulls in zip(labels, pulling, strict=True) if pulls)
-        return "saddle", f"The point is a saddle, not a {best}: the objective improves on moving away from {loose}."
-    if up == len(curvatures):
-        held = ", with the whole numbers held fixed" if not moving.all() else ""
-        return "minimum", f"The point is a strict local {best}{held}: the first- and second-order conditions hold."
-    # A tight constraint with no multiplier may still bar both ways down.
-    rates = scaled[~binding] @ along.T @ axes[:, 0]
-    if not down or (rates.max(initial=0.0) > tolerance and rates.min(initial=0.0) < -tolerance):
-        return (
-            "degenerate",
-            f"The point is stationary, but the curvature{where} does not settle whether it is a {best}.",
+class _Examiner:
+    def __init__(self, smooth: Smooth, x: Floats, tolerance: float) -> None:
+        self.smooth, self.x, self.tolerance = smooth, x, tolerance
+        self.excesses = smooth.excesses(x)
+        self.tight = self.excesses >= -tolerance
+        self.moving = np.flatnonzero(~smooth.space.discrete)
+        hidden = {name for name, each in smooth.system.records.items() if each.hidden}
+        stated = smooth.system.constraints.keys() | {each.label for each in smooth.system.bounds}
+        self.is_shown = np.array(
+            [each.label in stated and each.label.partition(".")[0] not in hidden for each in smooth.constraints],
+            dtype=bool,
         )
-    if down == len(curvatures):
-        return "maximum", f"The point is a {worst}{where}, not a {best}: the objective improves in every direction."
-    ways = f"{down} of {counted(len(curvatures), 'direction')}"
-    return "saddle", f"The point is a saddle, not a {best}: the objective improves in {ways}{where}."
 
+    def _labels(self, constraints: Flags) -> str:
+        return listing(self.smooth.constraints[row].label for row in np.flatnonzero(constraints & self.is_shown))
 
-def _sensitivities(
-    smooth: Smooth, point: Mapping[str, float], multipliers: Mapping[str, float], objective: float
-) -> dict[str, float]:
-    if not objective:
-        return {}
-    values = smooth.system.values(point)
-    return {c.label: abs(multipliers[c.label] * evaluate(c.rhs, values) / objective) for c in smooth.constraints}
+    def result(self, guess: Floats | None) -> Examination:
+        smooth, space, tolerance = self.smooth, self.smooth.space, self.tolerance
+        if (broken := self.excesses > tolerance).any():
+            return Examination(
+                "infeasible", f"The point is infeasible: it breaks {self._labels(broken) or 'a domain'}."
+            )
+        if (apart := space.discrete & (space.down(self.x) != space.up(self.x))).any():
+            names = listing(smooth.system.variables[column] for column in np.flatnonzero(apart))
+            need = "whole" if space.whole[apart].all() else "one of its choices"
+            return Examination("infeasible", f"The point is infeasible: {names} must be {need}.")
+        here = self.here = smooth.at(self.x)
+        if here.has_kink(np.append(True, self.tight)):
+            return Examination("not stationary", "The test does not apply: a max, min or abs has its corner here.")
+        found = balance(here, self.tight, smooth.equalities, guess)
+        if not found.error <= tolerance:
+            found = balance(here, self.tight, np.ones(len(self.tight), dtype=bool))
+        if not found.error <= tolerance:
+            name = smooth.system.variables[int(np.abs(found.residuals).argmax())]
+            where = "at the edge of a domain" if smooth.system.variable(name).hidden else f"in {name}"
+            return Examination("not stationary", f"The point is not stationary: the slopes {where} do not balance.")
+        if not self._is_complementary(found):
+            return Examination(
+                "not stationary", "The point is not stationary: it leans on constraints that are not quite tight."
+            )
+        kind, sentence, nothing_better = self._second_order(found)
+        return Examination(kind, sentence, *self._prices(found.multipliers[1:]), nothing_better)
 
+    @cached_property
+    def objective_scale(self) -> float:
+        first = np.eye(1, len(self.here.values))[0]
+        return float((first @ self.here.gross).sum() + self.here.by_function(np.abs(self.here.terms))[0])
 
-def check_local(system: System, point: Mapping[str, float]) -> Solution:
-    if not measure(system, point).is_feasible:
-        return verdict(system, Evidence(point=point))
-    found = examine(system, point)
-    if found.kind in ("not stationary", "infeasible"):
-        return verdict(system, Evidence(found.sentence, point))
-    return verdict(
-        system,
-        Evidence(found.sentence, point, found.sensitivities, "minimum" if found.kind == "minimum" else "stationary"),
-    )
+    def _is_complementary(self, found: Balance) -> bool:
+        """Whether making the constraints exactly tight would leave the objective as it is.
+
+        With a + b = 4 and b <= 4, both look tight at a = 1e-12, and huge multipliers balance any slope there.
+        """
+        sizes, allowed = np.abs(found.multipliers[1:]), 10 * self.tolerance * self.objective_scale
+        misses = np.abs(self.here.values) + ROUNDING * self.here.by_function(np.abs(self.here.terms))
+        if sizes @ misses[1:] <= allowed:
+            return True
+        values = self.smooth.system.values(self.smooth.space.point(self.x))
+        exact = (
+            sizes[row] * abs(evaluate(self.smooth.constraints[row].difference, values)) for row in np.flatnonzero(sizes)
+        )
+        return sum(exact) <= allowed
+
+    def _second_order(self, found: Balance) -> tuple[Kind, str, bool]:
+        smooth, here, moving = self.smooth, self.here, self.moving
+        gradients = here.gradients[1:][:, moving]
+        forces = found.multipliers[1:] * row_sizes(
+            rescaled(gradients, np.ones(len(self.tight)), 1 / found.scales[moving])
+        )
+        holding, pulling = (
+            ~smooth.equalities & (forces > self.tolerance),
+            ~smooth.equalities & (forces < -self.tolerance),
+        )
+        binding = smooth.equalities | holding | pulling
+        units, rows = 1 / np.sqrt(found.scales[moving]), np.flatnonzero(binding)
+        hessian = rescaled(here.hessian(found.multipliers)[moving][:, moving], units, units)
+        normals, _ = unit_rows(rescaled(gradients[rows], np.ones(len(rows)), units))
+        directions, up, down, doubtful = curvature_along(hessian, normals, max(_FLAT, 10 * found.error))
+
+        maximize = bool(smooth.system.objective and smooth.system.objective.maximize)
+        best, worst = ("maximum", "minimum") if maximize else ("minimum", "maximum")
+        where = f" along {names}" if (names := self._labels(binding)) else ""
+        if pulling.any():
+            if not holding.any() and down == directions:
+                return "maximum", f"The point is a local {worst}, not a {best}: every feasible move improves it.", False
+            loose = self._labels(pulling) or "the edge"
+            return (
+                "saddle",
+                f"The point is a saddle, not a {best}: the objective improves on moving away from {loose}.",
+                False,
+            )
+        if up == directions:
+            held = ", with the whole numbers held fixed" if len(moving) < len(self.x) else ""
+            return (
+                "minimum",
+                f"The point is a strict local {best}{held}: the first- and second-order conditions hold.",
+                True,
+            )
+        improves = any(self._improves(direction * units, binding) for direction in doubtful)
+        # A tight constraint with no multiplier may still bar every way down.
+        if not down or (len(doubtful) and (self.tight & ~binding).any() and not improves):
+            tried = "A nearby point is better." if improves else "No nearby point that was tried is better."
+            return (
+                "degenerate",
+                f"The point is stationary, but the curvature{where} does not settle whether it is a {best}. {tried}",
+                not improves,
+            )
+        if down == directions:
+            return (
+                "maximum",
+                f"The point is a {worst}{where}, not a {best}: the objective improves in every direction.",
+                False,
+            )
+        ways = f"{down} of {counted(directions, 'direction')}" if smooth.is_small else "some directions"
+        return "saddle", f"The point is a saddle, not a {best}: the objective improves in {ways}{where}.", False
+
+    def _improves(self, direction: Floats, binding: Flags) -> bool:
+        """Whether a feasible neighbour in this direction, or the opposite one, is better."""
+        smooth, step = self.smooth, np.zeros(len(self.x))
+        step[self.moving] = direction / np.abs(direction).max()
+        start = self._projected(self.x, binding)
+        value = smooth.value(start)
+        allowed = max(smooth.excesses(start).max(initial=0.0), NOISE)
+        for size in _PROBES if smooth.is_small else _PROBES[:2]:
+            with suppress(*UNDEFINED):
+                moved = np.clip(smooth.moved(start, size * step), smooth.space.low, smooth.space.high)
+                neighbour = self._projected(moved, binding)
+                is_better = smooth.value(neighbour) < value - _PROBE_GAIN * self.objective_scale
+                if is_better and (smooth.excesses(neighbour) <= allowed).all():
+                    return True
+        return False
+
+    def _projected(self, x: Floats, binding: Flags) -> Floats:
+        """The nearest point at which the binding constraints are tight, by Newton's method."""
+        smooth, rows = self.smooth, np.flatnonzero(binding) + 1
+        for _ in range(_PROJECTIONS if len(rows) else 0):
+            here, step = smooth.at(x), np.zeros(len(x))
+            if (np.abs(here.values) <= ROUNDING * here.by_function(np.abs(here.terms)))[rows].all():
+                break
+            normals, sizes = unit_rows(here.gradients[rows][:, self.moving])
+            metric = identity(len(self.moving), smooth.is_small)
+            step[self.moving] = solve_bordered(metric, normals, np.zeros(len(self.moving)), -here.values[rows] / sizes)
+            x = np.clip(smooth.moved(x, step), smooth.space.low, smooth.space.high)
+        return x
+
+    def _prices(self, multipliers: Floats) -> tuple[dict[str, float], dict[str, float]]:
+        """The multipliers and the sensitivities of the user's constraints, by label."""
+        smooth, here = self.smooth, self.here
+        shown = np.flatnonzero(self.is_shown)
+        labels = [smooth.constraints[row].label for row in shown]
+        by_label = dict(zip(labels, multipliers[shown].tolist(), strict=True))
+        if abs(objective := here.values[0] + smooth.constant) <= NOISE * here.by_function(np.abs(here.terms))[0]:
+            return by_label, {}
+        right_sides = np.add.reduceat(here.terms, smooth.sums.side_starts[:-1])[3::2]
+        return by_label, dict(zip(labels, np.abs(multipliers * right_sides / objective)[shown].tolist(), strict=True))

@@ -78,7 +78,7 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
 def _clipped(system: System, point: Mapping[str, float]) -> Mapping[str, float]:
     """A value that is past a simple limit, but within the tolerance, is put exactly on it."""
     clipped = dict(point)
-    for name, relation, expr in simple_limits(system):
+    for _, name, relation, expr in simple_limits(system):
         limit, value = evaluate(expr, system.constant_values), clipped.get(name, 1.0)
         is_past = relation == "=" or (value > limit if relation == "<=" else value < limit)
         if is_past and abs(value - limit) <= FEASIBILITY * abs(limit):

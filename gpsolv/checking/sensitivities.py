@@ -12,7 +12,7 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.tape import UNDEFINED, Tape
-from gpsolv.model.restrictions import minimised
+from gpsolv.model.sense import minimised
 from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import bounded_exp
 

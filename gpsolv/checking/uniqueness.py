@@ -49,12 +49,14 @@ def sharing_constraints(system: System, solution: Solution) -> list[str]:
     if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:
         return []
     smooth = Smooth(system)
-    z = smooth.vector(solution.variables)
-    rows = {each.label: tape for each, tape in zip(smooth.constraints, smooth.rows, strict=True) if each.label in tight}
     try:
-        slopes = [tape.gradient(tape.values(smooth.x(z).tolist())) * smooth.stretch(z) for tape in rows.values()]
+        with np.errstate(all="ignore"):
+            here = smooth.at(smooth.space.vector(solution.variables))
+            gradients = here.gradients[[row + 1 for row, each in enumerate(smooth.constraints) if each.label in tight]]
     except UNDEFINED:
         return []
+    rows = [each.label for each in smooth.constraints if each.label in tight]
+    slopes = gradients if smooth.is_small else gradients.toarray()
     units = {label: slope / np.linalg.norm(slope) for label, slope in zip(rows, slopes, strict=True) if slope.any()}
     costly = [label for label in units if (cost := tight[label]) is None or cost > _COSTLY]
     sharing: set[str] = set()

@@ -32,8 +32,10 @@ def diagnose(lowered: Lowered, options: Options) -> Solution | None:
     try:
         face = find_face(lowered.program.with_bounds_as_rows, options)
         if isinstance(face, Clash):
-            return infeasible(lowered, face.labels, options)
-        return _feasible(lowered, face, options)
+            solution, is_thin = infeasible(lowered, face.labels, options), face.on_a_knife_edge
+        else:
+            solution, is_thin = _feasible(lowered, face, options), bool(face.pinned)
+        return replace(solution, evidence=replace(solution.evidence, on_a_knife_edge=is_thin))
     except Undecided:
         return None
 

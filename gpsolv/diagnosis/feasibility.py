@@ -19,6 +19,7 @@ from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.numerics.tolerances import ROUNDING
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Options
 
@@ -28,6 +29,7 @@ _WEIGHTY = 1e-7
 
 class Clash(NamedTuple):
     labels: set[str]  # these cannot hold together, though fewer might do
+    on_a_knife_edge: bool = False  # whether they would but for terms that cannot be 0
 
 
 class Face(NamedTuple):
@@ -58,14 +60,17 @@ def find_face(program: Program, options: Options) -> Face | Clash:
         if not soft.any():
             return Face(program, pinned)
         answer = settle(eased(core, soft), options)
-        if answer.log_rows[0] < -MARGIN:
+        if answer.log_rows[0] < -min(MARGIN, 4 * answer.gap + ROUNDING):
             return Face(program, pinned)
         weighty = np.abs(answer.multipliers[: core.rows]) > _WEIGHTY
         origins = np.unique(constraints.term_rows[~vanishing])
         tight = np.isin(np.arange(program.rows), origins[weighty & soft])
         # A row that is full without its vanishing terms has no room for them, however small they become.
         if answer.log_bound > MARGIN or (vanishing & tight[constraints.term_rows]).any():
-            return Clash({core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned))
+            return Clash(
+                {core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned),
+                on_a_knife_edge=bool(pinned) or answer.log_bound <= MARGIN,
+            )
         if not tight.any():
             raise Undecided
         pinned += [program.labels[row] for row in np.flatnonzero(tight)]

@@ -34,6 +34,11 @@ def answer(solution: Solution, system: System) -> Blocks:
     return [*blocks, say(Toned(", ".join(facts), "faint"))]
 
 
+def so_far(solution: Solution, system: System) -> Blocks:
+    told = "Looking for a better one, and for a proof; Ctrl-C keeps the best so far."
+    return [_headline(solution, system), say(Toned(told, "faint"))]
+
+
 def reasons(solution: Solution, system: System) -> Blocks:
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:

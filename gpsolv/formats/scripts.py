@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from gpsolv.algebra.tree import Call, walk
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.python_text import LONG_SUM, RowScript, Script, sum_text
-from gpsolv.lowering.corners import without_corners
+from gpsolv.lowering.corners import with_corners_lifted
 from gpsolv.lowering.expansion import NotSignomial
 from gpsolv.lowering.lower import lower, require_solvable
 from gpsolv.lowering.lowered import Lowered
@@ -126,7 +126,7 @@ def for_pyomo(system: System) -> Iterator[str]:
     yield from (
         _pyomo_in_logarithms(RowScript(lowered))
         if lowered and geometric
-        else _pyomo_as_written(Script(without_corners(system)))
+        else _pyomo_as_written(Script(with_corners_lifted(system)[0]))
     )
 
 

@@ -7,13 +7,14 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, map_children, names_in
 from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
-from gpsolv.model.variable import Variable
+from gpsolv.model.variable import Sign, Variable
 
 
-def without_corners(system: System) -> System:
+def with_corners_lifted(system: System) -> tuple[System, dict[str, Expr]]:
     """Where a smaller max(a, b) is always better, a new variable t with t >= a and t >= b takes its place.
 
     The same goes for abs, and for min with the directions reversed. The optimum is unchanged and the problem smooth.
+    It also gives what each new variable stands for.
     """
     assert system.objective
     lifter = _Lifter(system)
@@ -24,24 +25,22 @@ def without_corners(system: System) -> System:
     for each in system.included:
         way = {"<=": 1, ">=": -1, "=": 0}[each.relation]
         changed.append(replace(each, lhs=lifter.lift(each.lhs, way), rhs=lifter.lift(each.rhs, -way)))
-    if not lifter.start:
-        return system
+    if not lifter.stand_ins:
+        return system, {}
+    signs: dict[str, Sign] = {
+        name: "positive" if sign_of(expr, system) > 0 else "free" for name, expr in lifter.stand_ins.items()
+    }
     lifted = system.with_constraints(*changed, *lifter.added)
-    return replace(
-        lifted.with_variables(
-            *(Variable(name, "free" if name in lifter.free else "positive", hidden=True) for name in lifter.start)
-        ),
-        objective=objective,
-        point={**system.point, **lifter.start},
-    )
+    lifted = lifted.with_variables(*(Variable(name, sign, hidden=True) for name, sign in signs.items()))
+    start = {name: evaluate(expr, system.values()) for name, expr in lifter.stand_ins.items()}
+    return replace(lifted, objective=objective, point={**system.point, **start}), lifter.stand_ins
 
 
 class _Lifter:
     def __init__(self, system: System) -> None:
         self.system = system
         self.added: list[Constraint] = []
-        self.free: set[str] = set()
-        self.start: dict[str, float] = {}
+        self.stand_ins: dict[str, Expr] = {}
 
     def lift(self, expr: Expr, way: int) -> Expr:
         """`way` is +1 where smaller is better, -1 where larger is, and 0 where that is not known."""
@@ -68,10 +67,8 @@ class _Lifter:
         return expr
 
     def _stand_in(self, expr: Expr, arguments: tuple[Expr, ...], way: int) -> Sym:
-        name = f"#{len(self.start) + 1}"  # no user can type this name
-        self.start[name] = evaluate(expr, self.system.values())
-        if sign_of(expr, self.system) <= 0:
-            self.free.add(name)
+        name = f"#t{len(self.stand_ins) + 1}"  # no user can type this name
+        self.stand_ins[name] = expr
         for index, argument in enumerate(arguments):
             lifted = self.lift(argument, way)
             self.added.append(Constraint(f"{name}.{index}", lifted, "<=" if way > 0 else ">=", Sym(name)))

@@ -37,6 +37,7 @@ class Expander:
         self.constants = system.constant_values
         self.auxiliaries: dict[str, Auxiliary] = {}
         self.structural: set[str] = set()  # constants whose values decided more than a coefficient
+        self.has_rounded_to_zero = False  # whether terms were taken to cancel that may differ in their last digits
         self._system = system
         self._names: dict[Expr, str] = {}
         self._constant_terms: dict[Expr, Terms] = {}
@@ -92,7 +93,9 @@ class Expander:
         wide = evaluate_wide(expr, self.constants)
         if not wide.is_finite():
             raise _no_value(expr)
-        if not wide or (isinstance(expr, Add) and abs(value) < ROUNDING * abs(evaluate(expr.terms[0], self.constants))):
+        # A named constant that is no fraction is known only to a float's digits.
+        first = evaluate(expr.terms[0], self.constants) if isinstance(expr, Add) and scales else 0.0
+        if not wide or abs(value) < ROUNDING * abs(first):
             return []
         return [Term(1 if wide > 0 else -1, float(wide.copy_abs().ln(_LOGARITHMS)), scales=scales)]
 
@@ -187,6 +190,7 @@ class Expander:
             elif like := groups.pop(signature, None):
                 result += (joined := sum_of_like(like, self.constants))
                 if not joined:
+                    self.has_rounded_to_zero |= not all(each.exact for each in like)
                     self.structural |= names_in(*(scale for each in like for scale in each.scales))
         return result
 

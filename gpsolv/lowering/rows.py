@@ -7,7 +7,6 @@ from gpsolv.algebra.tree import Expr, Pow, names_in, number, product
 from gpsolv.lowering.expansion import Expander, NotSignomial
 from gpsolv.lowering.term import UNIT, Term, Terms, all_positive, negated
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective
-from gpsolv.numerics.log_sums import LARGEST_LOG, bounded_exp
 
 _MOST_GROWTH = 50  # in terms, from clearing one denominator
 
@@ -106,7 +105,7 @@ def objective_rows(objective: Objective, expander: Expander) -> tuple[tuple[Row,
     varying = [term for term in terms if term.powers]
     numbers = [term for term in terms if not term.powers]
     expander.structural |= names_in(*(scale for term in numbers for scale in term.scales))
-    offset = sign * math.fsum(map(_value, numbers))
+    offset = sign * math.fsum(term.value for term in numbers)
     if not varying:
         return ((Row(OBJECTIVE, [UNIT]), Reporting(0.0, 1.0, offset)),)
     if all_positive(varying):
@@ -115,10 +114,6 @@ def objective_rows(objective: Objective, expander: Expander) -> tuple[tuple[Row,
         reciprocal = _spelled_out(varying[0].negated().raised(-1), expander)
         return as_typed, (Row(OBJECTIVE, reciprocal), Reporting(-sign, -1.0, offset))
     return (as_typed,)
-
-
-def _value(term: Term) -> float:
-    return term.sign * (float(term.exact) if term.exact and term.log < LARGEST_LOG else bounded_exp(term.log))
 
 
 def _spelled_out(term: Term, expander: Expander) -> Terms:

@@ -1,82 +1,254 @@
-"""Any System as functions to differentiate: minimise f(z) subject to g(z) <= 0 or = 0.
+"""Any System, as it was typed, as functions to differentiate: minimise f(x) subject to g(x) <= 0 or = 0.
 
-A positive variable is x = exp z, so that nothing depends on its units. A free one is x = sinh z,
-which behaves in the same way far from zero and passes smoothly through it.
+Function 0 is f, and function i the smaller side of the ith constraint less the larger. Each is a sum of its typed
+terms. Flat terms are worked out together on arrays, and any other has a tape, so nothing is dense in the variables.
+
+Derivatives are taken in a coordinate z for each variable, where dx = stretch·dz. For a positive variable z = ln x, so
+that nothing depends on its units.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from __future__ import annotations
+
+import math
+from functools import cached_property
 
 import numpy as np
 
-from gpsolv.algebra.tree import Expr, Neg
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, summands, total
 from gpsolv.lowering.lower import require_solvable
+from gpsolv.lowering.space import Space
 from gpsolv.lowering.tape import Tape
-from gpsolv.model.residuals import residual_of
-from gpsolv.model.system import System
-from gpsolv.numerics.arrays import Floats
+from gpsolv.model.flat_sums import FlatSums
+from gpsolv.model.residuals import residuals_of
+from gpsolv.model.restrictions import simple_limits
+from gpsolv.model.sense import minimised, minimised_without_constant
+from gpsolv.model.system import Constraint, System
+from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
+from gpsolv.numerics.matrices import DENSE_SIZE, Matrix2D, assemble
+from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING
 
-
-class Derivatives(NamedTuple):
-    """Of one function, with respect to z."""
-
-    value: float
-    gradient: Floats
-    gross: Floats  # the gradient with no cancellation between terms
-    hessian: Floats
-    kink: bool
+ALMOST_ZERO = 1e-100  # stands for a variable that is 0, so that a term over that variable is its derivative
+_ZERO_SHARES = (1e-7, 1e-12)  # of its natural size: a variable this near 0 is tried at 0
+_LEAST_STRETCH = 1e-3  # of a variable's natural size, for one that is near 0
 
 
 class Smooth:
     def __init__(self, system: System) -> None:
         require_solvable(system)
         assert system.objective
-        self.system = system
-        self.columns = {name: column for column, name in enumerate(system.variables)}
-        self.free = np.array([name in system.free for name in system.variables], dtype=bool)
-        self.minimised = Neg(system.objective.expr) if system.objective.maximize else system.objective.expr
-        self.objective = self.tape(self.minimised)
-        self.constraints = (*system.included, *system.bounds)
-        self.rows = [self.tape(constraint.difference) for constraint in self.constraints]
+        self.system, self.space = system, Space(system)
+        self.columns = self.space.columns
+        stated = (*system.included, *system.bounds)
+        unstated = (
+            system.admits_zero.intersection(self.columns) - {each.admitted_zero for each in stated}
+            if system.admits_zero
+            else ()
+        )
+        self.constraints = (*stated, *(Constraint(f"{name} >= 0", Sym(name), ">=", ZERO) for name in sorted(unstated)))
         self.equalities = np.array([each.relation == "=" for each in self.constraints], dtype=bool)
+        self.is_small = len(self.columns) + len(self.constraints) <= DENSE_SIZE
+        terms = summands(system.objective.expr)
+        varying = total(term for term in terms if not names_in(term) <= system.constants.keys())
+        constant = total(term for term in terms if names_in(term) <= system.constants.keys())
+        self.sense = -1.0 if system.objective.maximize else 1.0
+        self.varying = minimised_without_constant(system)
+        self.constant = self.sense * evaluate(constant, system.constant_values)
+        self.sides = [varying, ZERO, *(side for each in self.constraints for side in (each.lhs, each.rhs))]
+        self.sums = system.remembered("smooth sums", lambda: FlatSums(self.sides, (*self.columns, *system.constants)))
+        self._read_terms()
+
+    def _read_terms(self) -> None:
+        sums, count = self.sums, len(self.columns)
+        sides = np.repeat(np.arange(len(self.sides)), np.diff(sums.side_starts))
+        ways = np.array([self.sense, *(-1.0 if each.relation == ">=" else 1.0 for each in self.constraints)])
+        self.owners = sides // 2  # by term: its function
+        self.term_signs = np.where(sides % 2, -1.0, 1.0) * ways[self.owners]
+        columns, numbers, powers = sums.by_factor()
+        constants = [self.system.constant_values.get(name, math.nan) for name in sums.names[count:]]
+        known = np.concatenate((np.ones(count), constants, [1.0]))
+        with np.errstate(all="ignore"):
+            self.coefficients = self.term_signs * np.multiply.reduceat(
+                (known[columns] * numbers) ** powers, sums.term_starts[:-1]
+            )
+        taped = ~np.isfinite(self.coefficients)
+        self.coefficients[taped] = 0.0
+        kept = (columns >= 0) & (columns < count) & ~np.repeat(taped, np.diff(sums.term_starts))
+        self.powers = SparseMatrix(
+            starts_of(kept)[sums.term_starts], columns[kept], powers[kept], count, sums.fractions
+        ).merged()
+        self.curved = {
+            term: summands(self.sides[sides[term]])[term - sums.side_starts[sides[term]]]
+            for term in np.flatnonzero(taped).tolist()
+        }
+        self.tapes = {term: self.tape(expr) for term, expr in self.curved.items()}
+        # Each derivative that a term can have: the flat terms' and then the tapes'.
+        taped_terms = [term for term, tape in self.tapes.items() for _ in tape.used]
+        self.entry_terms = np.append(self.powers.entry_rows, np.array(taped_terms, dtype=np.intp))
+        taped_columns = [column for tape in self.tapes.values() for column in tape.used]
+        self.entry_columns = np.append(self.powers.indices, np.array(taped_columns, dtype=np.intp))
 
     def tape(self, expr: Expr) -> Tape:
         return Tape(expr, self.columns, self.system.constant_values)
 
-    def x(self, z: Floats) -> Floats:
-        return np.where(self.free, np.sinh(z), np.exp(z))
+    @cached_property
+    def objective(self) -> Tape:
+        """All of f on one tape, with its constant."""
+        assert self.system.objective
+        return self.tape(minimised(self.system.objective))
 
-    def z(self, x: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            return np.where(self.free, np.arcsinh(x), np.log(x))
+    @cached_property
+    def rows(self) -> list[Tape]:
+        return [self.tape(each.difference) for each in self.constraints]
 
-    def stretch(self, z: Floats) -> Floats:
-        """dx/dz."""
-        return np.where(self.free, np.cosh(z), np.exp(z))
+    @cached_property
+    def is_simple(self) -> Flags:
+        """By constraint: whether the Space already holds it, as a limit on one variable."""
+        labels = {each.label for each in simple_limits(self.system)}
+        return np.array([each.label in labels or bool(each.admitted_zero) for each in self.constraints], dtype=bool)
 
-    def point(self, z: Floats) -> dict[str, float]:
-        point = dict(zip(self.columns, self.x(z).tolist(), strict=True))
-        for name in self.system.integers & point.keys():
-            if abs(point[name] - round(point[name])) <= 1e-12 * abs(point[name]):  # exp(ln 3) is not quite 3
-                point[name] = float(round(point[name]))
-        return point
+    def value(self, x: Floats) -> float:
+        """f without its constant, with all the care of `evaluate`."""
+        values = self._values(x)
+        sides, sizes = self.sums.values(values)
+        return self.sense * float(sides[0]) if abs(sides[0]) > sizes[0] / 2 else evaluate(self.varying, values)
 
-    def vector(self, point: Mapping[str, float]) -> Floats:
-        return self.z(np.array([point.get(name, 1.0) for name in self.columns], dtype=float))
+    def excesses(self, x: Floats) -> Floats:
+        """By how much each constraint is broken, relative to its own scale."""
+        values = self._values(x)
+        sides, sizes = self.sums.values(values)
+        return residuals_of(self.constraints, sides[2:], sizes[2:], values)[2]
 
-    def excesses(self, z: Floats) -> Floats:
-        """By how much each constraint and bound is broken, relative to its largest term."""
-        values = self.system.values(self.point(z))
-        return np.array([residual_of(each, values).excess for each in self.constraints])
+    def _values(self, x: Floats) -> dict[str, float]:
+        return self.space.point(x) | dict(self.system.constant_values)
 
-    def derivatives(self, tape: Tape, z: Floats) -> Derivatives:
-        """Raises one of UNDEFINED where there are none."""
-        with np.errstate(over="raise", invalid="raise"):
-            x, stretch = self.x(z), self.stretch(z)
-            values = tape.values(x.tolist())
-            slope = tape.gradient(values)
-            hessian = tape.hessian(values) * stretch * stretch[:, None] + np.diag(slope * x)
-            gross = tape.gradient(values, gross=True) * stretch
-        if not (np.isfinite(hessian).all() and np.isfinite(gross).all()):
+    def stretch(self, x: Floats) -> Floats:
+        if self.space.positive.all():
+            return x
+        return np.where(self.space.positive, x, np.maximum(np.abs(x), _LEAST_STRETCH * self.space.sizes))
+
+    def moved(self, x: Floats, step: Floats) -> Floats:
+        """The point after this step in z."""
+        return np.where(self.space.positive, x * np.exp(step), x + self.stretch(x) * step)
+
+    def on_its_limits(self, x: Floats) -> Floats:
+        """With what is 0 or on a limit but for rounding put exactly there, since nothing is small beside 0."""
+        space = self.space
+        x = np.clip(x, space.low, space.high)
+        for limit in (space.low, space.high):
+            x = np.where(np.abs(x - limit) <= ROUNDING * np.abs(x), limit, x)
+        for share in () if space.positive.all() else _ZERO_SHARES:
+            faint = (
+                ~space.positive & (x != 0) & (np.abs(x) <= share * space.sizes) & (space.low <= 0) & (space.high >= 0)
+            )
+            if not faint.any():
+                break
+            zeroed = np.where(faint, 0.0, x)
+            excess, before = self.excesses(zeroed).max(initial=0.0), self.excesses(x).max(initial=0.0)
+            is_feasible = excess <= max(before, FEASIBILITY)
+            if is_feasible and (
+                before > FEASIBILITY or self.value(zeroed) <= self.value(x) + NOISE * abs(self.value(x))
+            ):
+                return zeroed
+        return x
+
+    def at(self, x: Floats, stretch: Floats | None = None) -> Linearised:
+        """Raises one of UNDEFINED where a function has no value."""
+        return Linearised(self, x, self.stretch(x) if stretch is None else stretch)
+
+
+class Linearised:
+    """The functions at one point, and their derivatives in z."""
+
+    def __init__(self, smooth: Smooth, x: Floats, stretch: Floats) -> None:
+        self.smooth, self.x, self.stretch = smooth, x, stretch
+        self._safe, powers = np.where(x == 0, ALMOST_ZERO, x), smooth.powers
+        factors = np.append(self._safe[powers.indices] ** powers.data, 1.0)
+        products = np.where(np.diff(powers.indptr) > 0, np.multiply.reduceat(factors, powers.indptr[:-1]), 1.0)
+        self.terms = smooth.coefficients * products
+        listed = x.tolist() if smooth.tapes else []
+        self._steps = {term: tape.values(listed) for term, tape in smooth.tapes.items()}
+        for term, steps in self._steps.items():
+            self.terms[term] = smooth.term_signs[term] * steps[-1]
+        if not np.isfinite(self.terms).all():
             raise OverflowError
-        return Derivatives(values[-1], slope * stretch, gross, hessian, tape.has_kink(values))
+        self.values = self.by_function(self.terms)
+
+    def by_function(self, by_term: Floats) -> Floats:
+        return np.bincount(self.smooth.owners, by_term).astype(float, copy=False)
+
+    def _slopes(self, gross: bool) -> Floats:
+        """By entry of `entry_terms` and `entry_columns`."""
+        smooth, powers = self.smooth, self.smooth.powers
+        flat = self.terms[powers.entry_rows] * powers.data * (self.stretch / self._safe)[powers.indices]
+        if not smooth.tapes:
+            return flat
+        taped = [slope for term, tape in smooth.tapes.items() for slope in tape.slopes(self._steps[term], gross)]
+        terms, columns = smooth.entry_terms[len(flat) :], smooth.entry_columns[len(flat) :]
+        return np.append(flat, smooth.term_signs[terms] * taped * self.stretch[columns])
+
+    def _by_entry(self, entries: Floats, dense: bool) -> Matrix2D:
+        smooth = self.smooth
+        shape = (len(self.values), len(self.x))
+        return assemble(smooth.owners[smooth.entry_terms], smooth.entry_columns, entries, shape, dense)
+
+    def weighted_gradients(self, weights: Floats) -> Floats:
+        """A dense row for each function, in which each term's gradient has its weight."""
+        return self._by_entry(self._slopes(gross=False) * weights[self.smooth.entry_terms], dense=True)
+
+    @cached_property
+    def gradients(self) -> Matrix2D:
+        return self._by_entry(self._slopes(gross=False), self.smooth.is_small)
+
+    @cached_property
+    def gross(self) -> Matrix2D:
+        """The scale of each derivative: its parts and its own rate of change, all added without their signs."""
+        smooth, powers = self.smooth, self.smooth.powers
+        entries = np.abs(self._slopes(gross=True))
+        flat = np.abs(self._flat_curvature(np.arange(len(powers.data)), np.arange(len(powers.data))))
+        taped = [np.abs(block.diagonal()) for block in self._taped_curvature.values()]
+        return self._by_entry(entries + np.concatenate((flat, *taped)), smooth.is_small)
+
+    def _flat_curvature(self, first: Indices, second: Indices) -> Floats:
+        """The second derivative of a flat term in the variables of two of its entries."""
+        powers = self.smooth.powers
+        columns, rates = powers.indices, powers.data * (self.stretch / self._safe)[powers.indices]
+        straight = (first == second) & ~self.smooth.space.positive[columns[first]]
+        factor = np.where(straight, 1 - 1 / powers.data[first], 1.0)
+        # Below the power 2 a curvature at 0 is infinite; only a bound can hold a variable there.
+        factor[straight & (self.x[columns[first]] == 0) & (powers.data[first] < 2)] = 0.0
+        return self.terms[powers.entry_rows[first]] * rates[first] * factor * rates[second]
+
+    @cached_property
+    def _taped_curvature(self) -> dict[int, Floats]:
+        blocks = {}
+        for term, tape in self.smooth.tapes.items():
+            steps, stretch = self._steps[term], self.stretch[tape.used]
+            bending = np.where(self.smooth.space.positive[tape.used], stretch * tape.slopes(steps), 0.0)
+            blocks[term] = self.smooth.term_signs[term] * (
+                tape.hessian(steps) * stretch * stretch[:, None] + np.diag(bending)
+            )
+        return blocks
+
+    def hessian(self, multipliers: Floats) -> Matrix2D:
+        """Of Σ multiplier·function."""
+        smooth, powers = self.smooth, self.smooth.powers
+        weights = multipliers[smooth.owners]
+        own = np.flatnonzero(weights[powers.entry_rows])
+        widths = np.diff(powers.indptr)[powers.entry_rows[own]]
+        first, second = np.repeat(own, widths), runs(powers.indptr[powers.entry_rows[own]], widths)
+        rows, columns = [powers.indices[first]], [powers.indices[second]]
+        entries = [self._flat_curvature(first, second) * weights[powers.entry_rows[first]]]
+        for term, block in self._taped_curvature.items():
+            used = np.array(smooth.tapes[term].used, dtype=np.intp)
+            rows.append(np.repeat(used, len(used)))
+            columns.append(np.tile(used, len(used)))
+            entries.append(weights[term] * block.ravel())
+        shape = (len(self.x), len(self.x))
+        return assemble(np.concatenate(rows), np.concatenate(columns), np.concatenate(entries), shape, smooth.is_small)
+
+    def has_kink(self, functions: Flags) -> bool:
+        """Whether a max, min or abs in one of these functions is at its corner."""
+        tapes = self.smooth.tapes.items()
+        return any(functions[self.smooth.owners[term]] and tape.has_kink(self._steps[term]) for term, tape in tapes)

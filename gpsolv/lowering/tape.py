@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import NOISE, ROUNDING
 
 UNDEFINED = (ArithmeticError, ValueError)  # what a Tape raises where it has no value
 _KINK = 1e-7
@@ -17,10 +18,11 @@ _KINK = 1e-7
 class Step(NamedTuple):
     """`first` and `second` are earlier steps; a variable's `first` is its column."""
 
-    operation: str  # variable, number, add, multiply, scale, power, exp, ln or max
+    operation: str  # variable, number, add, multiply, scale, power, exp, ln, abs or max
     first: int = 0
     second: int = 0
     number: float = 0.0
+    error: float = 0.0  # of a number: how far, relative, it may be from the one that was typed
 
 
 class Tape:
@@ -31,11 +33,12 @@ class Tape:
         self._columns, self._constants = columns, constants
         self._seen: dict[Step, int] = {}
         self._record(expr)
+        self.used = [step.first for step in self.steps if step.operation == "variable"]  # its columns
 
     def values(self, x: list[float]) -> list[float]:
         """The value of every step; the last is the expression's."""
         v: list[float] = []
-        for operation, a, b, number in self.steps:
+        for operation, a, b, number, _ in self.steps:
             if operation == "multiply":
                 v.append(v[a] * v[b])
             elif operation == "add":
@@ -50,27 +53,33 @@ class Tape:
                 v.append(number)
             elif operation == "max":
                 v.append(max(v[a], v[b]))
+            elif operation == "abs":
+                v.append(abs(v[a]))
             else:
                 v.append(math.exp(v[a]) if operation == "exp" else math.log(v[a]))
         if not math.isfinite(v[-1]):
             raise OverflowError
         return v
 
-    def gradient(self, v: list[float], gross: bool = False) -> Floats:
-        """With `gross`, the contributions are added without their signs, which gives each derivative's scale."""
+    def slopes(self, v: list[float], gross: bool = False) -> list[float]:
+        """The derivative in each variable of `used`. With `gross`, its parts are added without their signs."""
+        adjoints = zip(self.steps, self._adjoints(v, gross), strict=True)
+        return [adjoint for step, adjoint in adjoints if step.operation == "variable"]
+
+    def gradient(self, v: list[float]) -> Floats:
+        """The derivative in every column."""
         gradient = np.zeros(len(self._columns))
-        for step, adjoint in zip(self.steps, self._adjoints(v, gross), strict=True):
-            if step.operation == "variable":
-                gradient[step.first] = adjoint
+        gradient[self.used] = self.slopes(v)
         return gradient
 
     def hessian(self, v: list[float]) -> Floats:
-        size = len(self._columns)
+        """The second derivatives in the variables of `used`."""
+        size = len(self.used)
         slopes, hessian = np.zeros((len(v), size)), np.zeros((size, size))
         for k, (step, adjoint) in enumerate(zip(self.steps, self._adjoints(v, False), strict=True)):
-            operation, a, b, number = step
+            operation, a, b, number, _ = step
             if operation == "variable":
-                slopes[k, a] = 1.0
+                slopes[k, self.used.index(a)] = 1.0
             elif operation != "number":
                 by_first, by_second = _partials(step, v, k)
                 slopes[k] = by_first * slopes[a] + by_second * slopes[b]
@@ -78,7 +87,7 @@ class Tape:
                 cross = np.outer(adjoint * slopes[a], slopes[b])
                 hessian += cross + cross.T
             elif operation == "power":
-                bend = number * (number - 1) * math.pow(v[a], number - 2)
+                bend = number * (number - 1) * math.pow(v[a], number - 2) if v[a] or number >= 2 else 0.0
                 hessian += np.outer(adjoint * bend * slopes[a], slopes[a])
             elif operation in ("exp", "ln"):
                 hessian += np.outer(adjoint * slopes[k], slopes[a] if operation == "exp" else -slopes[k])
@@ -86,8 +95,14 @@ class Tape:
 
     def has_kink(self, v: list[float]) -> bool:
         """Whether a max, min or abs is at, or within rounding of, its corner."""
-        corners = [(v[a], v[b]) for operation, a, b, _ in self.steps if operation == "max"]
-        return any(math.isclose(a, b, rel_tol=_KINK, abs_tol=_KINK if a == -b else 0.0) for a, b in corners)
+        for operation, a, b, _, _ in self.steps:
+            if operation == "max" and math.isclose(v[a], v[b], rel_tol=_KINK):
+                return True
+            if operation == "abs":
+                inner = self.steps[a]
+                if abs(v[a]) <= _KINK * (abs(v[inner.first]) if inner.operation == "add" else 0.0):
+                    return True
+        return False
 
     def _adjoints(self, v: list[float], gross: bool) -> list[float]:
         adjoints = [0.0] * (len(v) - 1) + [1.0]
@@ -101,16 +116,18 @@ class Tape:
                 adjoints[step.second] += adjoints[k] * by_second
         return adjoints
 
-    def _step(self, operation: str, first: int = 0, second: int = 0, number: float = 0.0) -> int:
-        step = Step(operation, first, second, number)
+    def _step(self, operation: str, first: int = 0, second: int = 0, number: float = 0.0, error: float = 0.0) -> int:
+        step = Step(operation, first, second, number, error)
         if step not in self._seen:
             self._seen[step] = len(self.steps)
             self.steps.append(step)
         return self._seen[step]
 
     def _record(self, expr: Expr) -> int:
-        if self._columns.keys().isdisjoint(names_in(expr)):
-            return self._step("number", number=evaluate(expr, self._constants))
+        if self._is_constant(expr):
+            value = evaluate(expr, self._constants)
+            error = NOISE if children(expr) else 0.0 if isinstance(expr, Num) and expr.value == value else ROUNDING
+            return self._step("number", number=value, error=error)
         match expr:
             case Sym(name):
                 return self._step("variable", self._columns[name])
@@ -120,7 +137,7 @@ class Tape:
                 return self._fold("add" if isinstance(expr, Add) else "multiply", [self._record(i) for i in items])
             case Div(top, bottom):
                 return self._step("multiply", self._record(top), self._power(self._record(bottom), -1.0))
-            case Pow(base, exponent) if self._columns.keys().isdisjoint(names_in(exponent)):
+            case Pow(base, exponent) if self._is_constant(exponent):
                 return self._power(self._record(base), evaluate(exponent, self._constants))
             case Pow(base, exponent):
                 return self._record(Call("exp", (Mul((exponent, Call("ln", (base,)))),)))
@@ -131,13 +148,14 @@ class Tape:
                 return self._power(arguments[0], 0.5)
             case "log10":
                 return self._step("scale", self._step("ln", arguments[0]), number=1 / math.log(10))
-            case "abs":
-                return self._step("max", arguments[0], self._negated(arguments[0]))
             case "min":
                 return self._negated(self._fold("max", [self._negated(argument) for argument in arguments]))
             case "max":
                 return self._fold("max", arguments)
         return self._step(expr.function, arguments[0])
+
+    def _is_constant(self, expr: Expr) -> bool:
+        return not any(type(node) is Sym and node.name in self._columns for node in walk(expr))
 
     def _negated(self, step: int) -> int:
         return self._step("scale", step, number=-1.0)
@@ -155,7 +173,7 @@ class Tape:
 
 
 def _partials(step: Step, v: list[float], k: int) -> tuple[float, float]:
-    operation, a, b, number = step
+    operation, a, b, number, _ = step
     if operation == "multiply":
         return v[b], v[a]
     if operation == "add":
@@ -164,6 +182,8 @@ def _partials(step: Step, v: list[float], k: int) -> tuple[float, float]:
         return number, 0.0
     if operation == "power":
         return number * math.pow(v[a], number - 1), 0.0
+    if operation == "abs":
+        return math.copysign(1.0, v[a]), 0.0
     if operation == "max":
         return (1.0, 0.0) if v[a] >= v[b] else (0.0, 1.0)
     return (v[k] if operation == "exp" else 1 / v[a]), 0.0

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from gpsolv.algebra.evaluate import evaluate, exact_power
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ONE, Expr, Neg, Num, Pow, Sym, number, product, total
+from gpsolv.numerics.log_sums import LARGEST_LOG, bounded_exp
 from gpsolv.numerics.tolerances import ROUNDING
 
 Power = int | Fraction
@@ -42,6 +43,11 @@ class Term(NamedTuple):
     def signature(self) -> Signature:
         """What like terms share."""
         return frozenset(self.powers.items())
+
+    @property
+    def value(self) -> float:
+        """The coefficient, with its sign."""
+        return self.sign * (float(self.exact) if self.exact and self.log < LARGEST_LOG else bounded_exp(self.log))
 
     def times(self, other: Term) -> Term:
         exact = self.exact * other.exact if self.exact and other.exact else None

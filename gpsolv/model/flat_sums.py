@@ -52,6 +52,10 @@ class FlatSums:
         self._numbers, self._powers = np.array(numbers), np.array(powers)
         self.fractions = {abs(powers[at]): fractions[at] for at in np.flatnonzero(self._powers % 1).tolist()}
 
+    @property
+    def is_all_flat(self) -> bool:
+        return not np.isnan(self._numbers).any()
+
     @cached_property
     def negative_terms(self) -> Flags:
         """By term: whether its numbers multiply to less than 0."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, summands
+from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, children, summands
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS
@@ -65,7 +65,7 @@ def sizes_of(terms: Iterable[Expr], values: Mapping[str, float]) -> tuple[float,
 
 
 def distance_from_zero(expr: Expr, values: Mapping[str, float]) -> float:
-    """From 0 to 1: how far the factor nearest to zero is from it, as a share of that factor's own terms."""
+    """From 0 to 1: how far the factor nearest to zero is from it, as a share of how much that factor varies."""
     match expr:
         case Mul(factors):
             return min(distance_from_zero(factor, values) for factor in factors)
@@ -76,13 +76,30 @@ def distance_from_zero(expr: Expr, values: Mapping[str, float]) -> float:
         case Call("max" | "min", arguments):
             value = evaluate(expr, values)
             return min((distance_from_zero(a, values) for a in arguments if evaluate(a, values) == value), default=1.0)
-        case Call("ln" | "log10", (argument,)) if not _is_one_plus(argument):
-            return min(abs(evaluate(expr, values)), 1.0)
-        case Add(terms):
-            return min(abs(evaluate(expr, values)) / (max(abs(evaluate(term, values)) for term in terms) or 1.0), 1.0)
+        case Add() | Call("ln" | "log10"):
+            size = abs(evaluate(expr, values))
+            return size / max(_variation(expr, values), size) if size else 0.0
     return 1.0
 
 
-def _is_one_plus(expr: Expr) -> bool:
-    """ln(1 + u) is small because u is, and not because anything cancels."""
-    return ONE in summands(expr) and len(summands(expr)) == 2
+def _variation(expr: Expr, values: Mapping[str, float]) -> float:
+    """How much it can change, to first order, for each relative change in the names.
+
+    x - 1000 varies as much as x does, so it is near 0 only by cancelling. exp(u) - 1 is as small as its variation.
+    """
+    if type(expr) is Sym:
+        return abs(values[expr.name])
+    parts = [(evaluate(child, values), _variation(child, values)) for child in children(expr)]
+    if isinstance(expr, Add | Neg) or (isinstance(expr, Call) and expr.function in ("abs", "max", "min")):
+        return sum(variation for _, variation in parts)
+    relative = [variation / abs(value) if value else 0.0 for value, variation in parts]
+    size = abs(evaluate(expr, values))
+    match expr:
+        case Pow():
+            (base, _), (exponent, of_exponent) = parts
+            return size * (abs(exponent) * relative[0] + of_exponent * abs(math.log(abs(base) or 1.0)))
+        case Call("exp"):
+            return size * parts[0][1]
+        case Call("ln" | "log10"):
+            return relative[0]
+    return size * sum(relative)

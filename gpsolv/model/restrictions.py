@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Call, Div, Expr, Mul, Neg, Pow, Relation, Sym, names_in, walk
-from gpsolv.model.system import Objective, System
+from gpsolv.model.system import System
 
 Need = Literal["nonnegative", "positive", "nonzero"]
 _FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
@@ -74,19 +74,22 @@ def sides_of(system: System) -> list[Expr]:
     return [system.objective.expr, *sides] if system.objective else sides
 
 
-def simple_limits(system: System) -> list[tuple[str, Relation, Expr]]:
+class SimpleLimit(NamedTuple):
+    label: str
+    name: str
+    relation: Relation
+    value: Expr
+
+
+def simple_limits(system: System) -> list[SimpleLimit]:
     """Each bound, and each constraint such as `x <= 2*k` that has a lone variable against no other."""
 
-    def find() -> Iterator[tuple[str, Relation, Expr]]:
+    def find() -> Iterator[SimpleLimit]:
         constants = system.constants.keys()
         for each in (*system.included, *system.bounds):
             if type(each.lhs) is Sym and each.lhs.name not in constants and names_in(each.rhs) <= constants:
-                yield each.lhs.name, each.relation, each.rhs
+                yield SimpleLimit(each.label, each.lhs.name, each.relation, each.rhs)
             elif type(each.rhs) is Sym and each.rhs.name not in constants and names_in(each.lhs) <= constants:
-                yield each.rhs.name, _FLIPPED[each.relation], each.lhs
+                yield SimpleLimit(each.label, each.rhs.name, _FLIPPED[each.relation], each.lhs)
 
     return system.remembered("simple_limits", lambda: list(find()))
-
-
-def minimised(objective: Objective) -> Expr:
-    return Neg(objective.expr) if objective.maximize else objective.expr

@@ -77,6 +77,7 @@ class Evidence:
     limit: float | None = None  # worked out along the runaway's path
     runaway: Runaway | None = None
     conflict: Conflict | None = None  # with a certificate that allowed for its own rounding
+    on_a_knife_edge: bool = False  # whether it rests on the constraints leaving no room at all, to the last digit
 
 
 @dataclass(frozen=True)

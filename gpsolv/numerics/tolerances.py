@@ -8,3 +8,4 @@ ROUNDING = 4e-15  # a sum that is smaller than this share of its terms is zero: 
 NOISE = 1e-13  # the same after a solver's many steps, and a trip through logarithms
 NEAR_A_POLE = 1e-3  # a constraint may be broken by this share of a divisor's distance from zero, and no more
 STATIONARITY = 1e-5  # of the slopes that should balance; a point copied from the screen, to six digits, passes
+WHOLE = 1e-12  # relative: a value this near to one that a discrete variable may take is that one

@@ -1,32 +1,45 @@
 """Geometric programs within other problems, whose proofs carry over."""
 
-from collections.abc import Iterable
 from dataclasses import replace
+
+import numpy as np
 
 from gpsolv.algebra.tree import ONE
 from gpsolv.lowering.form import form_of
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.system import Constraint, Objective, System
+from gpsolv.model.variable import Variable
 
 
-def relaxed_to_geometric(system: System) -> tuple[System, list[str]] | None:
+def relaxed_to_geometric(lowered: Lowered) -> tuple[System, list[str]] | None:
     """The geometric program that relaxes the problem, if there is one, and the equalities that became inequalities."""
+    system, program = lowered.system, lowered.program
+    larger = program.row_sums(np.where(program.signs < 0, 1.0, 0.0)) + (program.right_sides > 0)
+    if (larger[1:] > 1)[~program.equalities[1:]].any():
+        return None
     relaxed = []
-    for equality in (each for each in system.included if each.relation == "="):
-        ways = (equality, replace(equality, relation="<="), replace(equality, relation=">="))
-        fits = (way for way in ways if not form_of(replace(system, constraints={way.label: way})).obstacle)
-        if (way := next(fits, None)) is None:
+    for row in np.flatnonzero(program.equalities & (np.diff(program.starts) > 1)):
+        equality = system.constraints[program.labels[row]]
+        ways = (replace(equality, relation="<="), replace(equality, relation=">="))
+        if (way := next((way for way in ways if _is_geometric(way, system)), None)) is None:
             return None
-        if way is not equality:
-            relaxed.append(way)
-    program = system.with_constraints(*relaxed)
-    return (program, [each.label for each in relaxed]) if relaxed and not form_of(program).obstacle else None
+        relaxed.append(way)
+    problem = system.with_constraints(*relaxed)
+    return (problem, [each.label for each in relaxed]) if relaxed and not form_of(problem).obstacle else None
 
 
 def geometric_constraints(system: System) -> System:
     """Only the constraints that a geometric program allows, with nothing to minimise. If they clash, so do all."""
+    unsigned = system.free | system.admits_zero
+    kept = [each for each in system.included if unsigned.isdisjoint(each.names) and _is_geometric(each, system)]
+    records = {
+        name: Variable(name, lower=each.lower, upper=each.upper)
+        for name, each in system.records.items()
+        if name not in unsigned
+    }
+    return System(Objective(ONE), {each.label: each for each in kept}, system.constants, records)
 
-    def alone(constraints: Iterable[Constraint]) -> System:
-        kept = {each.label: each for each in constraints}
-        return System(Objective(ONE), kept, system.constants, system.records).without_bounds(system.free)
 
-    return alone(each for each in system.included if not form_of(alone([each])).obstacle)
+def _is_geometric(constraint: Constraint, system: System) -> bool:
+    alone = System(Objective(ONE), {constraint.label: constraint}, system.constants)
+    return not form_of(alone).obstacle

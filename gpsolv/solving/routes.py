@@ -1,34 +1,37 @@
-"""Chooses a method, runs it, and has its answer checked."""
+"""Chooses the route from a System to its Solution. Every route ends in the one verdict."""
 
 import time
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib import import_module
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from gpsolv.checking.geometric_answers import check_geometric
-from gpsolv.checking.optimality import check_local
-from gpsolv.checking.sensitivities import local_sensitivities
+from gpsolv.checking.method_answers import check_local, checked
 from gpsolv.checking.verdict import rejudged, verdict
+from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.language.slips import likely_slips
-from gpsolv.lowering.expansion import NotSignomial
-from gpsolv.lowering.form import size_of
-from gpsolv.lowering.lower import lower
+from gpsolv.lowering.form import form_of, size_of
+from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
-from gpsolv.numerics.tolerances import DUALITY_GAP
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
-from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.interface import Iteration, Options
+from gpsolv.solving.geometric_route import solve_geometric
+from gpsolv.solving.watcher import Watcher
 
-_EXACT_TERMS = 40  # beyond this, elimination in fractions is slower than the interior-point method
-_SIMPLEX_ROWS = 2000
+LOCAL = "local"
+ROUTES = (AUTO, LOCAL, GLOBAL)  # these choose their own methods
+_MOST_FOR_SECOND_TRY = 30  # variables of a geometric program that is tried again as typed
+_NOBODY = Watcher()
 
 
-def solve(system: System, method: str = AUTO, options: Options | None = None) -> Solution:
+def solve(system: System, method: str = AUTO, options: Options | None = None, watcher: Watcher = _NOBODY) -> Solution:
     """Raises NotApplicable when the method that is named does not cover the problem."""
     given, started, progress = options or Options(), time.perf_counter(), []
 
@@ -36,15 +39,13 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         progress.append(iteration.objective)
         given.report(iteration)
 
-    options = replace(given, report=report)
+    route = _Route(method, replace(given, report=report), watcher)
     with np.errstate(all="ignore"):  # whatever overflows is caught by the check
-        lowered = _lowered(system, required=method not in (AUTO, GLOBAL) and not find_method(method).takes_system)
+        lowered = lower_if_possible(system)
         started += _seconds_importing(lowered)
-        solution = _solved(system, lowered, method, options)
+        solution = route.solved(system)
         if system.unreduced:
-            solution = _for_unreduced(solution, system.unreduced, method, options)
-        if solution.found_minimum and system.constants and not solution.sensitivities:
-            solution = _with_local_sensitivities(solution, system.as_typed)
+            solution = route.for_unreduced(solution, system.unreduced)
     slips = likely_slips(system.as_typed, solution.runaway.ends if solution.runaway else ())
     return replace(
         solution,
@@ -52,8 +53,13 @@ def solve(system: System, method: str = AUTO, options: Options | None = None) ->
         size=size_of(system, lowered),
         method=solution.method or method,
         seconds=time.perf_counter() - started,
-        progress=solution.progress or progress,
+        progress=progress,
     )
+
+
+def is_route(method: str) -> bool:
+    """A method that someone added as "local" keeps its name."""
+    return method in ROUTES and method not in METHODS
 
 
 def _seconds_importing(lowered: Lowered | None) -> float:
@@ -61,127 +67,145 @@ def _seconds_importing(lowered: Lowered | None) -> float:
     started = time.perf_counter()
     if lowered and not is_small(lowered.program.exponents):
         import_module("gpsolv.numerics.sparse_equations")
+    if lowered is None or lowered.obstacle:
+        import_module("gpsolv.solving.general")
     return time.perf_counter() - started
 
 
-def _with_local_sensitivities(solution: Solution, system: System) -> Solution:
-    from gpsolv.checking.optimality import examine
+class _Route(NamedTuple):
+    method: str
+    options: Options
+    watcher: Watcher
 
-    tested = examine(system, solution.variables)
-    if tested.kind not in ("minimum", "degenerate"):
+    def solved(self, system: System) -> Solution:
+        return self._with_zeros(system) if system.admits_zero else self._positive(system)
+
+    def _with_zeros(self, system: System) -> Solution:
+        """A geometric program stays one: each variable that may be 0 either cannot be, or is best there."""
+        from gpsolv.solving import zeros
+
+        for assumed in dict.fromkeys([frozenset(zeros.gainful_names(system)), frozenset()]):
+            narrowed = zeros.with_needless_zeros_barred(system, assumed)
+            at_zero = dict.fromkeys(narrowed.admits_zero.intersection(system.variables), 0.0)
+            if taken := zeros.with_zeros_taken(narrowed) if at_zero else narrowed:
+                solution = self._positive(taken)
+                if solution.status != "infeasible" or not assumed:
+                    return _with_zeros_put_back(solution, system, at_zero)
+        if is_route(self.method):
+            return rejudged(self._general(narrowed), system)
+        # A named method works in positive variables, so what it proves is true only of those.
+        solution = self._positive(zeros.barred(system, system.admits_zero))
+        return check_local(system, solution.variables) if solution.proved else solution
+
+    def _positive(self, system: System) -> Solution:
+        """For a problem in which no variable admits 0 by being nonnegative."""
+        lowered, method = lower_if_possible(system), self.method
+        if lowered and lowered.contradictions:
+            label = lowered.contradictions[0]
+            account = f"No positive values of the variables meet {label}."
+            return verdict(system, Evidence(account, conflict=Conflict([label], minimal=True)))
+        geometric = lowered if lowered and not lowered.obstacle else None
+        if geometric and not geometric.program.names:
+            return solve_geometric(geometric, self.options)  # no variable is left for any method to move
+        if not is_route(method):
+            return self._by_name(system, lowered)
+        if method == GLOBAL and not (geometric and len(system.variables) > _MOST_FOR_SECOND_TRY):
+            return self._general(system)
+        if geometric:
+            return self._geometric(geometric)
+        return (lowered and self._relaxed(lowered)) or self._general(system)
+
+    def _geometric(self, lowered: Lowered) -> Solution:
+        """Multiplying out can leave a set too thin for floats, so any doubt is settled on the form as typed."""
+        solution = solve_geometric(lowered, self.options)
+        is_thin = bool(lowered.units) and solution.evidence.on_a_knife_edge
+        cut_short = self.options.out_of_time or solution.iterations == self.options.iterations
+        if not (is_thin or (solution.status == "failed" and not cut_short)):
+            return solution
+        if len(lowered.system.variables) <= _MOST_FOR_SECOND_TRY:
+            second = self._general(lowered.system)
+            if second.status != "failed" or is_thin:
+                return second
+        elif is_thin:
+            return verdict(
+                lowered.system, Evidence("The constraints leave too little room to tell whether they can hold.")
+            )
         return solution
-    return replace(solution, sensitivities=local_sensitivities(system, solution.variables, tested.multipliers))
 
+    def _general(self, system: System) -> Solution:
+        from gpsolv.solving.general import Effort, solve_general
+        from gpsolv.solving.geometric_relaxations import geometric_constraints
 
-def _lowered(system: System, required: bool = False) -> Lowered | None:
-    try:
-        return lower(system)
-    except NotSignomial as error:
-        if required:
+        solution = solve_general(system, cast(Effort, self.method), self.options, self.watcher)
+        if solution.variables or solution.runaway or self.options.out_of_time:
+            return solution
+        # Where the geometric constraints clash by themselves, their conflict also says what would mend it.
+        part = lower(geometric_constraints(system))
+        if (
+            not part.contradictions
+            and (clash := solve_geometric(part, self.options)).conflict
+            and not clash.evidence.on_a_knife_edge
+        ):
+            return clash
+        return solution
+
+    def _relaxed(self, lowered: Lowered) -> Solution | None:
+        from gpsolv.solving.geometric_relaxations import relaxed_to_geometric
+
+        if (relaxation := relaxed_to_geometric(lowered)) is None:
+            return None
+        relaxed, labels = relaxation
+        solution = solve_geometric(lower(relaxed), self.options)
+        remark = f"With {listing(labels)} relaxed this is a geometric program, whose optimum meets every equality."
+        if not solution.proved or not solution.variables:
+            return None
+        solution = rejudged(solution, lowered.system, proof=f"{solution.evidence.proof} {remark}")
+        return replace(solution, dual=None) if solution.proved else None
+
+    def _by_name(self, system: System, lowered: Lowered | None) -> Solution:
+        chosen = find_method(self.method)
+        if not (lowered or chosen.takes_system):
             hint = '"solve" chooses a method that applies'
-            raise NotApplicable(f"this method needs sums of terms, but {error.message}", hint) from None
-        return None
-
-
-def _solved(system: System, lowered: Lowered | None, method: str, options: Options) -> Solution:
-    if lowered and lowered.contradictions:
-        label = lowered.contradictions[0]
-        return verdict(
-            system,
-            Evidence(f"No positive values of the variables meet {label}.", conflict=Conflict([label], minimal=True)),
-        )
-    if lowered and not lowered.obstacle and not lowered.program.names:
-        return _geometric(lowered, options)  # no variable is left for any method to move
-    if method == GLOBAL:
-        from gpsolv.solving.nonconvex import solve_global
-
-        return solve_global(system, options)
-    if method != AUTO:
-        chosen = find_method(method)
-        result = chosen.solve(system if chosen.takes_system or not lowered else lowered.program, options)
+            raise NotApplicable(f"this method needs sums of terms, but {form_of(system).obstacle}", hint)
+        result = chosen.solve(lowered.program if lowered and not chosen.takes_system else system, self.options)
         if chosen.takes_system and lowered and result.point is not None:
-            point = lowered.vector(lowered.point(result.point))
-            result = replace(result, point=point, weights=None)
-        return _checked(system, lowered, method, result, options)
-    if lowered and not lowered.obstacle:
-        return _geometric(lowered, options)
-    from gpsolv.solving.nonconvex import solve_nonconvex
+            result = replace(result, point=lowered.vector(lowered.point(result.point)), weights=None)
+        return checked(system, lowered, self.method, result, self.options)
 
-    return solve_nonconvex(system, options)
-
-
-def _geometric(lowered: Lowered, options: Options) -> Solution:
-    system, program = lowered.system, lowered.program
-    if not program.names:
-        return _checked(system, lowered, "evaluation", Result(program.start), options)
-    if program.difficulty == 0 and program.terms <= _EXACT_TERMS:
-        with suppress(NotApplicable):
-            solution = _checked(system, lowered, "zerodd", METHODS["zerodd"].solve(program, options), options)
-            if solution.status == "optimal":
+    def for_unreduced(self, solution: Solution, original: System) -> Solution:
+        """Preprocessing is trusted no more than a method, and a missing optimum is explained in the user's labels."""
+        lowered = lower_if_possible(original)
+        geometric = lowered if lowered and not lowered.obstacle and not original.admits_zero else None
+        if solution.found_minimum:
+            again = rejudged(solution, original)
+            if geometric and again.found_minimum:
+                proof = check_geometric(geometric, geometric.vector(solution.variables), None)
+                if proof.proved:
+                    return replace(
+                        proof,
+                        weights=solution.weights,
+                        dual=solution.dual,
+                        exact_weights=solution.exact_weights,
+                        method=solution.method,
+                        iterations=solution.iterations,
+                        loose=solution.loose or proof.loose,
+                        working=solution.working,
+                    )
+            if not again.found_minimum:
+                solution = again
+            elif solution.proved or not geometric:
                 return solution
-    if program.terms == program.rows <= _SIMPLEX_ROWS:
-        solution = _checked(system, lowered, "lp", METHODS["lp"].solve(program, options), options)
-        if solution.status == "optimal":
-            return solution
-    solution = _checked(system, lowered, "interior", METHODS["interior"].solve(program, options), options)
-    cut_short = options.out_of_time or solution.iterations == options.iterations
-    if solution.status == "optimal" or cut_short:
-        return solution
-    from gpsolv.diagnosis.degeneracy import diagnose
-    from gpsolv.solvers.geometric import conic
-
-    if diagnosis := diagnose(lowered, options):
-        return replace(diagnosis, method="interior", iterations=solution.iterations)
-    second = _checked(system, lowered, "conic", conic.solve(program, options), options)
-    return second if second.status == "optimal" else solution
+        if is_route(self.method):
+            return self.solved(original)
+        return self._replace(method=AUTO).solved(original) if solution.conflict else solution
 
 
-def _checked(system: System, lowered: Lowered | None, method: str, result: Result, options: Options) -> Solution:
-    if result.point is None or not np.isfinite(result.point).all():
-        solution = verdict(system, Evidence("There is no point to check."))
-    elif lowered and not lowered.obstacle:
-        polish = method in ("interior", "conic")  # the classical methods show their own last point
-        solution = check_geometric(
-            lowered, result.point, result.weights, max(options.tolerance or 0, DUALITY_GAP), polish
-        )
-    else:
-        solution = check_local(system, dict(zip(system.variables, result.point.tolist(), strict=False)))
-    if solution.status == "failed" and result.stopped:
-        solution = replace(solution, message=f"{method} stopped: {result.stopped}. {solution.message}")
-    if solution.weights is None and result.weights is not None and lowered:
-        solution = replace(solution, weights=result.weights[: lowered.program.terms].tolist())
-    return replace(
-        solution,
-        method=method,
-        iterations=result.iterations,
-        exact_weights=result.exact_weights,
-        working=result.working if options.tracing else (),
-    )
-
-
-def _for_unreduced(solution: Solution, original: System, method: str, options: Options) -> Solution:
-    """Preprocessing is trusted no more than a method is, and a missing optimum is explained in the user's labels."""
-    lowered = _lowered(original)
-    geometric = lowered if lowered and not lowered.obstacle else None
-    if solution.found_minimum:
-        again = rejudged(solution, original)
-        if geometric and again.found_minimum:
-            proof = check_geometric(geometric, geometric.vector(solution.variables), None)
-            if proof.status == "optimal":
-                return replace(
-                    proof,
-                    weights=solution.weights,
-                    dual=solution.dual,
-                    exact_weights=solution.exact_weights,
-                    method=solution.method,
-                    iterations=solution.iterations,
-                    loose=solution.loose or proof.loose,
-                    working=solution.working,
-                )
-        if not again.found_minimum:
-            solution = replace(again, method=solution.method, iterations=solution.iterations)
-        elif solution.status == "optimal" or not geometric:
-            return solution
-    if method in (AUTO, GLOBAL) or solution.status == "infeasible":
-        return _solved(original, lowered, method if method == GLOBAL else AUTO, options)
-    return solution
+def _with_zeros_put_back(solution: Solution, system: System, at_zero: Mapping[str, float]) -> Solution:
+    if solution.runaway:
+        runaway = solution.runaway._replace(limit_point={**solution.runaway.limit_point, **at_zero})
+        return rejudged(solution, system, runaway=runaway)
+    if not at_zero:
+        return rejudged(solution, system)
+    kept = {name: value for name, value in solution.sensitivities.items() if name not in at_zero}
+    point = None if solution.evidence.point is None else {**solution.variables, **at_zero}
+    return replace(rejudged(solution, system, point=point), sensitivities=kept, dual=None)

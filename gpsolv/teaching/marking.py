@@ -11,16 +11,15 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.checking.certificate import nearest_dual_weights
-from gpsolv.checking.optimality import examine_at
+from gpsolv.checking.optimality import examine
 from gpsolv.document.blocks import Block, Blocks, Paragraph, Toned, chain, counted, say
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.lowering.dual import log_dual, log_term_values, point_from_weights, rule_two_matrix
-from gpsolv.lowering.smooth import Smooth
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.tolerances import FEASIBILITY
+from gpsolv.numerics.tolerances import FEASIBILITY, STATIONARITY
 from gpsolv.solving.routes import solve
 from gpsolv.teaching.textbook_form import TextbookForm, as_fraction, combination, figure, textbook_form, weight_name
 
@@ -112,8 +111,7 @@ def _mark_signomial(form: TextbookForm, weights: Floats, given: Sequence[Given])
         told = f" They meet Rule II, but Rules III and IV disagree by {_percent(math.expm1(min(miss, 700)))}."
         return [say(_NOT_YET, told, " For a signomial such weights prove no bound.")]
     value = rounded_text(form.reporting(sign * math.exp(min(log_size, 700))), 7)
-    smooth = Smooth(form.lowered.system)
-    verdict = examine_at(smooth, log_point[: len(smooth.columns)], max(allowed, 1e-5))
+    verdict = examine(form.lowered.system, form.lowered.point(np.exp(log_point)), max(allowed, STATIONARITY))
     told = f" They meet Rule II, and Rule I gives the stationary value {value}. For a signomial that proves no minimum."
     return [say(_RIGHT if verdict.kind != "infeasible" else _NOT_YET, told), say(verdict.sentence)]
 
@@ -164,9 +162,8 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Blocks:
     best = "the optimum" if solution.status == "optimal" else "the best local optimum found"
     if worse <= allowed:
         return [say(_RIGHT, f"{told}, and {best} is {rounded_text(solution.objective, 7)}.")]
-    smooth = Smooth(system)
     share = _percent(worse / abs(solution.objective)) if solution.objective else rounded_text(worse)
-    verdict = examine_at(smooth, smooth.vector(point))
+    verdict = examine(system, point)
     return [
         say(_SHORT, f"{told}, which is {share} worse than {best}."),
         *[say(verdict.sentence)] * (verdict.kind != "infeasible"),

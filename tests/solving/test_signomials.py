@@ -6,14 +6,11 @@ import numpy as np
 import pytest
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.bounding.intervals import enclose, narrow
+from gpsolv.bounding.contraction import enclose, narrow
 from gpsolv.language.draft import read_system
 from gpsolv.lowering.smooth import Smooth
 from tests.support import PROBLEMS, header, problem, run, solve
 
-EVERY_OPERATION = (
-    "free y\nmin x^y + exp(-x*y)/(1 + y^2) + abs(y - 1)*sqrt(x) - min(x, 2*y)*log10(x) + (y - x)^3 + max(x, y)^-2"
-)
 
 
 def lines(text):
@@ -78,10 +75,14 @@ def test_rounding_far_out_is_no_escape(text):
     assert solve(lines(text))["objective"] == pytest.approx(-1)
 
 
+def test_a_proof_needs_no_bounds():
+    assert solve("min x - ln(x)")["status"] == "optimal"
+
+
 def test_a_proof_in_a_box_of_our_own_is_local():
-    answer = solve("min x - ln(x)")
-    assert (answer["status"], answer["bound"]) == ("local", None)
-    assert "<= x <= 100" in answer["message"]
+    answer = solve("min exp(x)/x^2")
+    assert (answer["status"], answer["proved"]) == ("local", False)
+    assert "<= x <= 200" in answer["message"]
 
 
 def test_infeasible_needs_a_proof():
@@ -115,25 +116,5 @@ def test_kkt(text, words):
     assert words in " ".join(run(text + "\nkkt").out.split())
 
 
-def test_derivatives_agree_with_differences():
-    smooth, step = Smooth(read_system(EVERY_OPERATION)), 1e-6
-    for z in np.random.default_rng(1).normal(0, 0.7, (20, 2)):
-        at = smooth.derivatives(smooth.objective, z)
-        assert at.value == pytest.approx(evaluate(smooth.minimised, smooth.point(z)))
-        for column, move in enumerate(step * np.eye(2)):
-            up, down = (smooth.derivatives(smooth.objective, z + way * move) for way in (1, -1))
-            assert at.gradient[column] == pytest.approx((up.value - down.value) / (2 * step), rel=1e-5)
-            assert at.hessian[column] == pytest.approx((up.gradient - down.gradient) / (2 * step), rel=1e-5)
 
 
-def test_narrowing_loses_no_point():
-    smooth, random = Smooth(read_system(EVERY_OPERATION)), np.random.default_rng(2)
-    for z in random.normal(0, 1, (300, 2)):
-        x = smooth.x(z).tolist()
-        value = smooth.objective.values(x)[-1]
-        widths = random.exponential(10 ** random.uniform(-4, 1), (2, 2))
-        ranges = list(zip(smooth.x(z - widths[0]).tolist(), smooth.x(z + widths[1]).tolist(), strict=True))
-        low, high = enclose(smooth.objective, ranges)[-1]
-        assert low <= value <= high
-        narrow(smooth.objective, (value - 1e-9 * abs(value), value + 1e-9 * abs(value)), ranges)
-        assert all(low <= each <= high for each, (low, high) in zip(x, ranges, strict=True))

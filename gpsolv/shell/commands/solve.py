@@ -1,8 +1,9 @@
 """Solving the problem in focus, and asking why the answer is what it is."""
 
+import time
 from dataclasses import replace
 
-from gpsolv.display.answer import answer, reasons
+from gpsolv.display.answer import answer, reasons, so_far
 from gpsolv.display.screen import equations
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import did_you_mean
@@ -10,23 +11,26 @@ from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
-from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
+from gpsolv.solvers.catalogue import AUTO, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
 from gpsolv.solving import routes
+from gpsolv.solving.watcher import Watcher
 
 _OPTIONS = ("tol", "iterations", "time", "trace")
+_PATIENCE = 0.5  # seconds
+_SLOW_TO_PROVE = 6  # variables
 _USAGE = "[tol= iterations= time= trace=on]"
 
 
 def solve_in_focus(session: Session, method: str, options: Options) -> Solution:
     """Keeps the answer, and moves the current point to it unless it failed its check."""
     workspace = session.workspace
-    if workspace.parts and method not in (AUTO, GLOBAL):
+    if workspace.parts and not routes.is_route(method):
         from gpsolv.solving.parts import solve_parts
 
         solution = solve_parts(workspace, method, options)
     else:
-        solution = routes.solve(workspace.system, method, options)
+        solution = routes.solve(workspace.system, method, options, _watcher(session))
     if solution.found_minimum or solution.status == "stationary":
         workspace = workspace.with_system(workspace.system.at(solution.variables))
     session.workspace = replace(workspace, solution=solution)
@@ -44,7 +48,7 @@ def solve(session: Session, args: Arguments) -> Blocks:
     if not args.words or "=" in args.words[0] or args.words[0].lower() in _OPTIONS:
         return _run(session, AUTO, args)
     method = args.words[0].lower()
-    if method not in (AUTO, GLOBAL):
+    if not routes.is_route(method):
         find_method(method)
     return _run(session, method, args.tail(len(method)))
 
@@ -137,3 +141,13 @@ def _trace(steps: list[Iteration]) -> Blocks:
         for step in steps
     ]
     return [Table(["iteration", "objective", *headings], rows)] if steps else []
+
+
+def _watcher(session: Session) -> Watcher:
+    """At the prompt, a long solve shows its first answer while it looks for a better one."""
+
+    def show(solution: Solution) -> None:
+        if time.monotonic() - session.command_started > _PATIENCE or len(solution.variables) > _SLOW_TO_PROVE:
+            session.show(so_far(solution, session.system))
+
+    return Watcher(show, keeps_best=True) if session.interactive else Watcher()

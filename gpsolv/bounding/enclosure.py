@@ -1,0 +1,70 @@
+"""A problem as tapes to enclose, and ranges that hold every feasible point at least as good as a known one."""
+
+import numpy as np
+
+from gpsolv.algebra.tree import Call, Expr, Neg, Sym, map_children
+from gpsolv.bounding.contraction import narrow
+from gpsolv.bounding.dominant_terms import Dominance
+from gpsolv.lowering.patches import Patches
+from gpsolv.lowering.poles import known_side
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.model.restrictions import restriction_of
+from gpsolv.numerics.arrays import Flags
+from gpsolv.numerics.intervals import Interval, widened
+from gpsolv.numerics.tolerances import ROUNDING
+from gpsolv.solvers.interface import Options
+
+_PASSES = 12
+_WORTH_ANOTHER_PASS = 1e-2  # relative change in a range
+
+
+class Enclosure:
+    def __init__(self, patches: Patches) -> None:
+        self.smooth = smooth = Smooth(patches.system)
+        self.space = smooth.space
+        sides = {expr: side for expr, side in patches.sides.items() if side and known_side(expr, patches.system)}
+
+        def on_known_sides(expr: Expr, is_divisor: bool = False) -> Expr:
+            """Rounding would let a divisor a little past 0, and so give its reciprocal every value."""
+            restriction = restriction_of(expr, smooth.system.constant_values)
+            below = restriction.expr if restriction and restriction.need == "nonzero" else None
+            inner = map_children(expr, lambda child: on_known_sides(child, is_divisor or child is below))
+            if is_divisor and expr in sides and type(expr) is not Sym:
+                return Call("abs", (inner,)) if sides[expr] > 0 else Neg(Call("abs", (inner,)))
+            return inner
+
+        self.constraints = [
+            each for each, simple in zip(smooth.constraints, smooth.is_simple, strict=True) if not simple
+        ]
+        self.objective = smooth.tape(on_known_sides(smooth.varying))
+        self.rows = [smooth.tape(on_known_sides(each.difference)) for each in self.constraints]
+        self.allowed = [Interval(0.0 if each.relation == "=" else -np.inf, 0.0) for each in self.constraints]
+
+    def contract(self, boxes: Interval, cutoff: float) -> Flags:
+        """Narrows the boxes in place, by each constraint and the cutoff in turn. Gives those that are now empty."""
+        empty = narrow(self.objective, Interval(-np.inf, cutoff), boxes)
+        for tape, allowed in zip(self.rows, self.allowed, strict=True):
+            empty |= narrow(tape, allowed, boxes)
+        boxes.low[:], boxes.high[:] = self.space.up(boxes.low), self.space.down(boxes.high)
+        return empty | boxes.is_empty.any(axis=0) | (boxes.high[self.space.positive] <= 0).any(axis=0)
+
+    def ranges(self, cutoff: float, options: Options) -> Interval | None:
+        """One box; None if no point is that good."""
+        space = self.space
+        eased, exact = widened(space.low, space.high, ROUNDING), space.discrete | (space.low % 1 == 0)
+        box = Interval(
+            np.where(exact, space.low, eased.low)[:, None],
+            np.where(space.discrete | (space.high % 1 == 0), space.high, eased.high)[:, None],
+        )
+        dominance = None
+        for _ in range(_PASSES):
+            before = np.concatenate(box)
+            if self.contract(box, cutoff)[0]:
+                return None
+            if not (np.isfinite(box.high).all() and (box.low[space.positive] > 0).all()):
+                dominance = dominance or Dominance(self.smooth, cutoff)
+                if not dominance.narrow(box.low[:, 0], box.high[:, 0], options):
+                    return None
+            if np.allclose(before, np.concatenate(box), rtol=_WORTH_ANOTHER_PASS, atol=0.0) or options.out_of_time:
+                break
+        return box

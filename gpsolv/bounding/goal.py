@@ -1,0 +1,42 @@
+"""What every prover is given. It gives back a bound over the whole feasible set: infinity if that is empty."""
+
+import math
+from collections.abc import Mapping
+from typing import Protocol
+
+
+class Goal(Protocol):
+    """The best that is known, which may improve while a prover works.
+
+    Values and bounds are those of the function being minimised, without its constant.
+    """
+
+    @property
+    def value(self) -> float:
+        """Infinity while no feasible point is known."""
+
+    @property
+    def slack(self) -> float:
+        """A bound this far below the value is close enough."""
+
+    @property
+    def multipliers(self) -> Mapping[str, float]:
+        """At the best point, by label. Any that are not negative for inequalities give true bounds."""
+
+    def offer(self, point: Mapping[str, float]) -> None:
+        """Searches from a point that a prover has met, which need not be feasible."""
+
+
+class NoPoint:
+    """The goal of proving that no point is feasible."""
+
+    value, slack = math.inf, 0.0
+    multipliers: Mapping[str, float] = {}
+
+    def offer(self, point: Mapping[str, float]) -> None:
+        """A point could only end the attempt sooner."""
+
+
+def cutoff(goal: Goal) -> float:
+    """A region whose bound is this high needs no more work."""
+    return goal.value - goal.slack

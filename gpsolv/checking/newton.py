@@ -1,0 +1,52 @@
+"""Newton's method on the first-order conditions of any problem, with the constraints that bind as equations."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from gpsolv.checking.balance import Balance, balance
+from gpsolv.lowering.smooth import Linearised, Smooth
+from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.matrices import rescaled, solve_bordered, unit_rows
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
+
+_STEPS = 25
+_SHORTEST, _LONGEST = 1e-15, 2.0  # steps, in z; a longer one is not towards the point in hand
+
+
+def refined(smooth: Smooth, x: Floats) -> Floats:
+    """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
+    start = x = smooth.on_its_limits(x)
+    best, least, value = x, math.inf, smooth.value(x)
+    tight = smooth.excesses(x) >= -TIGHTNESS
+    moving = np.flatnonzero(~smooth.space.discrete)
+    with suppress(*UNDEFINED):  # the best point so far stands
+        for count in range(_STEPS if len(moving) else 0):
+            here, excesses = smooth.at(x), smooth.excesses(x)
+            tight |= excesses > 0
+            found = balance(here, tight, smooth.equalities)
+            binding = smooth.equalities | (found.multipliers[1:] != 0)
+            error = max(found.error, excesses.max(initial=0.0), np.abs(excesses[binding]).max(initial=0.0))
+            no_worse = x is start or smooth.value(x) <= value + TIGHTNESS * found.scales.max()
+            if error < least and no_worse and (excesses <= FEASIBILITY).all():
+                best, least = x, error
+            elif least < NOISE or (count > 2 and not smooth.is_small):
+                break
+            step = _step(here, found, np.flatnonzero(binding) + 1, moving)
+            if not _SHORTEST < np.abs(step).max() < _LONGEST:
+                break
+            x = smooth.on_its_limits(smooth.moved(x, step))
+    return best
+
+
+def _step(here: Linearised, found: Balance, rows: Indices, moving: Indices) -> Floats:
+    units = 1 / np.sqrt(found.scales[moving])
+    hessian = rescaled(here.hessian(found.multipliers)[moving][:, moving], units, units)
+    normals, sizes = unit_rows(rescaled(here.gradients[rows][:, moving], np.ones(len(rows)), units))
+    step = np.zeros(len(here.x))
+    step[moving] = units * solve_bordered(
+        hessian, normals, -found.residuals[moving] / units, -here.values[rows] / sizes
+    )
+    return step

@@ -1,0 +1,111 @@
+"""Local searches on one patch: from seeded starts, with branching (Dakin 1965) for discrete variables, and outwards."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from gpsolv.lowering.patches import Patch
+from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.solvers.general.descent import Box, Descent, Found
+from gpsolv.solvers.interface import Options
+
+REACH = 14.0  # in z: about six powers of ten each way, where no limit is given
+_MARGIN = 1e-9
+_SPREADS = (1.0, 2.5, 5.0)  # of random starts, in z
+_BRANCHES = 60
+_WHOLE = 1e-7
+_WIDEST = 500.0  # in z
+
+
+class Search:
+    def __init__(self, patch: Patch, options: Options) -> None:
+        self.patch, self.smooth, self.options = patch, patch.smooth, options
+        self.space, self.descent = patch.smooth.space, Descent(patch.smooth, options)
+        self.chart = self.descent.chart
+        self.limits = Box(self.space.low, np.maximum(self.space.high, self.space.low))
+        self._low, self._high = self.chart.z(self.limits.low), self.chart.z(self.limits.high)
+        self.centre = self.chart.z(self.limits.clip(self.space.sizes))
+
+    def box(self, x: Floats, reach: float = REACH) -> Box:
+        """The given limits, and where there are none, this reach beyond both the point and the centre."""
+        z = self.chart.z(self.limits.clip(x))
+        low, high = self.chart.x(np.minimum(z, self.centre) - reach), self.chart.x(np.maximum(z, self.centre) + reach)
+        return Box(
+            np.where(np.isfinite(self._low), self.limits.low, low),
+            np.where(np.isfinite(self._high), self.limits.high, high),
+        )
+
+    def starts(self, first: Floats) -> Iterator[Floats]:
+        """The first, the centre, and then points around each of them in turn, and within the limits, without end."""
+        random, chart, size = np.random.default_rng(0), self.chart, len(first)
+        bounded = np.isfinite(self.limits.low) & np.isfinite(self.limits.high)
+        centres = (self.centre, chart.z(self.limits.clip(first)))
+        yield from map(chart.x, reversed(centres))
+        for number in count():
+            share = random.random(size)
+            even_in_x = self.limits.low + share * (self.limits.high - self.limits.low)
+            inside = even_in_x if number % 2 else chart.x(self._low + share * (self._high - self._low))
+            if number % 5 == 4:
+                offset = random.uniform(-3 * REACH, 3 * REACH, size)
+            else:
+                offset = random.normal(0, _SPREADS[number % 3], size)
+            around = centres[number % 4 == 3] + offset
+            around = np.where(~chart.positive & (random.random(size) < 0.5), -around, around)
+            # Reflecting in a single limit keeps the starts from piling up on it.
+            around = chart.x(np.clip(2 * np.clip(around, self._low, self._high) - around, self._low, self._high))
+            yield np.where(bounded & np.isfinite(inside) & (number % 4 < 3), inside, around)
+
+    def settle(self, x: Floats, box: Box, margin: float = 0.0) -> Found | None:
+        """One descent, then a depth-first search that splits the range of each discrete variable."""
+        space, best, pending = self.space, None, [(x, box)]
+        for _ in range(_BRANCHES + 2 * int(space.discrete.sum())):
+            if not pending or self.options.out_of_time:
+                break
+            x, box = pending.pop()
+            found = self.descent.run(x, box, margin) if (box.low <= box.high).all() else None
+            if found is None or (best and found.value >= best.value):
+                continue
+            if not space.discrete.any():
+                return found
+            x, nearest, below, above = found.x, space.nearest(found.x), space.down(found.x), space.up(found.x)
+            apart = np.where(above > below, np.abs(x - nearest) / (above - below), 0.0)
+            if apart.max() <= _WHOLE:
+                fixed = self.descent.run(nearest, box.fixing(space.discrete, nearest), margin)
+                best = fixed if fixed and not (best and best.value < fixed.value) else best
+                continue
+            chosen = np.arange(len(x)) == apart.argmax()
+            down, up = Box(box.low, np.where(chosen, below, box.high)), Box(np.where(chosen, above, box.low), box.high)
+            pending += [(x, side) for side in ((up, down) if (nearest == below)[chosen].all() else (down, up))]
+        return best
+
+    def outwards(self, found: Found) -> list[Found]:
+        """Where the search ends in wider and wider boxes, for as long as it goes on moving and gaining."""
+        trail, reach = [found], REACH / 2
+        while reach < _WIDEST / 2 and not self.options.out_of_time:
+            last, box = trail[-1], self.box(trail[-1].x, reach)
+            z = self.chart.z(last.x)
+            move = z - (self.chart.z(trail[-2].x) if len(trail) > 1 else self.centre)
+            move *= np.abs(move) > 1.0
+            # A search stops where the objective is flat to rounding, so the leading variable is also pushed on.
+            leader = np.arange(len(z)) == np.abs(move * self._is_open(move)).argmax()
+            pushed = box.clip(self.chart.x(z + move * reach / max(np.abs(move).max(), 1.0)))
+            pushed = np.where(self.space.discrete, self.space.nearest(pushed), pushed)
+            ends = [self.settle(last.x, box, _MARGIN), self.settle(pushed, box.fixing(leader, pushed), _MARGIN)]
+            gains = [end for end in ends if end and end.value <= last.value + TIGHTNESS * abs(last.value)]
+            moved = [end for end in gains if np.abs(self.chart.z(end.x) - z).max() > 1.0]
+            if not moved:
+                break
+            trail.append(min(reversed(moved), key=lambda end: float(f"{end.value:.8g}")))
+            reach *= 2
+        return trail
+
+    def _is_open(self, move: Floats) -> Flags:
+        """By variable: whether it has no limit in the direction of the move."""
+        return np.isinf(np.where(move > 0, self._high, self._low))
+
+    def distance(self, x: Floats) -> float:
+        """How far the point is from the centre, in z, in the directions that have no limit."""
+        move = self.chart.z(x) - self.centre
+        return float(np.abs(move[self._is_open(move)]).max(initial=0.0))

@@ -1,0 +1,41 @@
+"""The route for a geometric program: the quickest method that suits it, then the reason if that gives no proof."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from gpsolv.checking.method_answers import checked
+from gpsolv.errors import NotApplicable
+from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.solution import Solution
+from gpsolv.solvers.catalogue import METHODS
+from gpsolv.solvers.interface import Options, Result
+
+_EXACT_TERMS = 40  # beyond this, elimination in fractions is slower than the interior-point method
+_SIMPLEX_ROWS = 2000
+
+
+def solve_geometric(lowered: Lowered, options: Options) -> Solution:
+    program = lowered.program
+
+    def by(method: str) -> Solution:
+        return checked(lowered.system, lowered, method, METHODS[method].solve(program, options), options)
+
+    if not program.names:
+        return checked(lowered.system, lowered, "evaluation", Result(program.start), options)
+    if program.difficulty == 0 and program.terms <= _EXACT_TERMS:
+        with suppress(NotApplicable):
+            if (solution := by("zerodd")).proved:
+                return solution
+    if program.terms == program.rows <= _SIMPLEX_ROWS and (solution := by("lp")).proved:
+        return solution
+    solution = by("interior")
+    if solution.proved or options.out_of_time or solution.iterations == options.iterations:
+        return solution
+
+    from gpsolv.diagnosis.degeneracy import diagnose
+    from gpsolv.solvers.geometric import conic
+
+    if diagnosis := diagnose(lowered, options):
+        return replace(diagnosis, method="interior", iterations=solution.iterations)
+    second = checked(lowered.system, lowered, "conic", conic.solve(program, options), options)
+    return second if second.proved else solution

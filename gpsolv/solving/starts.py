@@ -1,0 +1,117 @@
+"""Local searches from one start after another: the sparse solver for a signomial program, and descent for any."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
+
+import numpy as np
+
+from gpsolv.checking.newton import refined
+from gpsolv.lowering.program import Program
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.solvers.general.descent import Found
+from gpsolv.solvers.general.search import Search
+from gpsolv.solvers.interface import Iteration, Options, Result
+from gpsolv.solvers.signomial import local_solver
+from gpsolv.solving.findings import MOST_FOR_DESCENT, Findings
+
+_MOST_PATCHES = 8
+
+
+class Starts:
+    def __init__(self, findings: Findings, program: Program | None) -> None:
+        """`program` is the problem as a signomial program in positive, continuous variables, if it is one."""
+        self.findings, self.program, self.patches = findings, program, findings.patches
+        self.count = self.iterations = 0
+        self._signomial, self._descents = self._by_the_sparse_solver(), self._by_descent()
+        self.can_descend = len(findings.system.variables) <= MOST_FOR_DESCENT
+
+    def run(self, count: int, options: Options, by_descent: bool) -> None:
+        """Searches from this many more starts."""
+        self.options = replace(options, iterations=None, tolerance=None)
+        ends = []
+        for _ in range(count):
+            if options.out_of_time:
+                break
+            self.count += 1
+            if self.program is None or (by_descent and self.can_descend):
+                ends += next(self._descents)
+            else:
+                self._keep(next(self._signomial))
+            least = min(
+                [each.value for each in self.findings.candidates[:1]] + [end.value for _, end in ends], default=None
+            )
+            if least is not None:
+                options.report(Iteration(self.count, least + self.findings.constant))
+        self.findings.add_ends(ends)
+
+    def _by_the_sparse_solver(self) -> Iterator[Result]:
+        program, system = self.program, self.findings.system
+        assert program
+        if all(name in system.point for name in system.variables):
+            yield local_solver.solve_warm(program, self._solver_options)
+        elif system.point:
+            yield local_solver.solve_from(program, self._solver_options, program.start)
+        yield local_solver.solve(program, self._solver_options)
+        for start in local_solver.further_starts(program):
+            yield local_solver.solve_from(program, self._solver_options, start)
+
+    @property
+    def _solver_options(self) -> Options:
+        """The first search shows its own steps."""
+        return self.options if self.count == 1 else replace(self.options, report=lambda iteration: None)
+
+    def _keep(self, result: Result) -> None:
+        self.iterations += result.iterations
+        assert result.point is not None
+        point = dict(zip(self.findings.system.variables, result.point.tolist(), strict=False))
+        patch = self.patches.at(point)
+        x, smooth = patch.vector(point), patch.smooth
+        value = smooth.value(x)
+        if any(
+            math.isclose(each.value, value, rel_tol=TIGHTNESS) and each.is_minimum for each in self.findings.candidates
+        ):
+            return
+        if result.multipliers is not None and self.findings.add(patch, x, self._guess(smooth, x, result.multipliers)):
+            return
+        if (smooth.excesses(x) <= TIGHTNESS).all():
+            self.findings.add(patch, refined(smooth, x))
+
+    def _guess(self, smooth: Smooth, x: Floats, multipliers: Floats) -> Floats | None:
+        """The solver's multipliers are for ratios of the rows' two sides, and the test's for their differences."""
+        assert self.program
+        by_label = dict(zip(self.program.with_bounds_as_rows.labels, multipliers.tolist(), strict=True))
+        try:
+            here = smooth.at(x)
+        except UNDEFINED:
+            return None
+        larger = np.maximum(
+            here.by_function(np.maximum(here.terms, 0.0)), here.by_function(np.maximum(-here.terms, 0.0))
+        )
+        whole = larger[0] + max(smooth.constant * np.sign(here.values[0]), 0.0)
+        return np.append(
+            1.0, np.array([by_label.get(each.label, 0.0) for each in smooth.constraints]) * whole / larger[1:]
+        )
+
+    def _by_descent(self) -> Iterator[list[tuple[Search, Found]]]:
+        """Takes the patches in turn, starting with the one that the current point is on."""
+        system, poles = self.findings.system, len(self.patches.open_poles)
+        random = np.random.default_rng(0)
+        sides = [
+            (1,) * poles,
+            *(tuple(random.choice([-1, 1], poles).tolist()) for _ in range(4 * _MOST_PATCHES if poles else 0)),
+        ]
+        patches = list(
+            dict.fromkeys(
+                [self.patches.at(system.point), *map(self.patches.on_sides, list(dict.fromkeys(sides))[:_MOST_PATCHES])]
+            )
+        )
+        searches = [self.findings.search_on(patch) for patch in patches]
+        for search, starts in cycle([(each, each.starts(each.patch.vector(system.point))) for each in searches]):
+            x = search.limits.clip(next(starts))
+            end = search.settle(x, search.box(x))
+            yield [(search, end)] if end else []

@@ -1,0 +1,25 @@
+"""Derivatives, of flat terms and of taped ones, against differences."""
+
+from tests.support import EVERY_OPERATION
+
+FLAT = "free y\nmin 3*x^1.5*y^2 - y/x + x*x*y^3\n2*y^2/sqrt(x) >= x - 4*y"
+
+
+@pytest.mark.parametrize("text", [EVERY_OPERATION, FLAT], ids=["taped", "flat"])
+@pytest.mark.parametrize("seed", range(10))
+def test_derivatives_agree_with_differences(text, seed):
+    smooth, step = Smooth(read_system(text)), 1e-6
+    z, stretch = np.random.default_rng(seed).normal(0, 0.7, 2), 0.7
+
+    def at(z):
+        x = np.array([np.exp(z[0]), stretch * z[1]])
+        return smooth.at(x, np.array([x[0], stretch]))
+
+    here = at(z)
+    multipliers = np.array([1.0, 0.3])[: len(here.values)]
+    assert here.values[0] == pytest.approx(evaluate(smooth.varying, smooth.space.point(here.x)))
+    for column, move in enumerate(step * np.eye(2)):
+        up, down = at(z + move), at(z - move)
+        assert here.gradients[:, column] == pytest.approx((up.values - down.values) / (2 * step), rel=1e-5)
+        differences = multipliers @ (up.gradients - down.gradients) / (2 * step)
+        assert here.hessian(multipliers)[column] == pytest.approx(differences, rel=1e-5)
