@@ -111,7 +111,7 @@ def run_dispatcher(data):
     for count, line in enumerate(lines, 1):
         before = session._session.workspace
         try:
-            with patch("gpsolv.solving.nonconvex._SECONDS", 0.05):  # a search would use up the run
+            with patch("gpsolv.solving.general._SECONDS", 0.05):  # a search would use up the run
                 session.run(line)
         except Defect as error:
             error.__cause__.add_note("\n".join(lines[:count]))

@@ -1,5 +1,11 @@
 """Interval arithmetic never loses a point, nor a slope."""
 
+import numpy as np
+import pytest
+
+from gpsolv.bounding.contraction import enclose, narrow, slopes
+from gpsolv.language.draft import read_system
+from gpsolv.lowering.smooth import Smooth
 from gpsolv.numerics.intervals import Interval
 from tests.support import EVERY_OPERATION
 

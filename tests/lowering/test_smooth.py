@@ -1,5 +1,11 @@
 """Derivatives, of flat terms and of taped ones, against differences."""
 
+import numpy as np
+import pytest
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.language.draft import read_system
+from gpsolv.lowering.smooth import Smooth
 from tests.support import EVERY_OPERATION
 
 FLAT = "free y\nmin 3*x^1.5*y^2 - y/x + x*x*y^3\n2*y^2/sqrt(x) >= x - 4*y"

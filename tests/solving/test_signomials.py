@@ -2,15 +2,9 @@
 
 import math
 
-import numpy as np
 import pytest
 
-from gpsolv.algebra.evaluate import evaluate
-from gpsolv.bounding.contraction import enclose, narrow
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.smooth import Smooth
 from tests.support import PROBLEMS, header, problem, run, solve
-
 
 
 def lines(text):
@@ -114,7 +108,3 @@ def test_a_bad_gap_is_refused():
 )
 def test_kkt(text, words):
     assert words in " ".join(run(text + "\nkkt").out.split())
-
-
-
-
