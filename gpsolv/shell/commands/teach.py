@@ -67,7 +67,7 @@ def check(session: Session, args: Arguments) -> Blocks:
     if kind not in ("weights", "point"):
         raise args.error("check marks weights or a point", 'write "check weights 1/2 1/2" or "check point x = 2"')
     require_solvable(session.system)
-    rest = args.tail(len(kind))
+    rest = args.tail(len(kind)).unbracketed()
     if kind == "point":
         return marking.mark_point(session.system.as_typed, _point(session, rest))
     words = re.sub(r"\s*/\s*", "/", re.sub(r"\b[wdδ][0-9]+\s*=", " ", rest.text)).replace(",", " ").split()
