@@ -15,9 +15,14 @@ from gpsolv.numerics.matrices import Matrix2D, rescaled, row_sizes, unit_rows
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import NOISE, STATIONARITY
 
+_LP_SECONDS = 30.0
 _ROUNDS = 3  # the scales depend on the multipliers
 _COSTLY = 1e-6  # of the largest scale: a smaller force may be a multiplier that is 0 but for rounding
 _NOISY = 1e-4  # of the largest scale: the least one for a variable that only such forces reach
+# A real model often has a load or a mass that would be 0 if it could, with no effect that floats can show. Paths to a
+# limit are sought only among a few variables; among more, the point is taken with a remark that names them.
+FEW_VARIABLES = 30
+_VANISHED = 1e-9  # of the largest scale
 _LEAST_SHARE = 1e-9  # of the largest scale; a smaller entry is nothing to the simplex method
 
 
@@ -25,6 +30,7 @@ class Balance(NamedTuple):
     multipliers: Floats  # by function, with 1 for the objective
     residuals: Floats  # by variable, relative to `scales`
     scales: Floats
+    fading: Flags  # variables of a large problem that are unbalanced, but whose terms have all but vanished
 
     @property
     def error(self) -> float:
@@ -65,7 +71,11 @@ def _measured(here: Linearised, multipliers: Floats) -> Balance:
     scales = np.where(here.smooth.space.positive, scales, np.maximum(scales, NOISE * largest))
     scales[scales == 0] = largest
     residuals = np.where(here.smooth.space.discrete, 0.0, multipliers @ here.gradients / scales)
-    return Balance(multipliers, residuals, scales)
+    fading = np.zeros(len(scales), dtype=bool)
+    if len(scales) > FEW_VARIABLES:
+        fading = (np.abs(residuals) > STATIONARITY) & (scales < _VANISHED * largest)
+        residuals, scales = np.where(fading, 0.0, residuals), np.maximum(scales, _VANISHED * largest)
+    return Balance(multipliers, residuals, scales, fading)
 
 
 def _least_absolute_misses(matrix: Matrix2D, target: Floats, either_sign: Flags) -> Floats:
@@ -78,6 +88,6 @@ def _least_absolute_misses(matrix: Matrix2D, target: Floats, either_sign: Flags)
     lower = np.append(np.where(either_sign, -np.inf, 0.0), np.zeros(2 * count))
     model = LinearProgram(np.repeat([0.0, 1.0], [width, 2 * count]), lower, np.full(len(lower), np.inf))
     model.add_rows(entries, target, target)
-    if model.solve() != "solved":
+    if model.solve(_LP_SECONDS) != "solved":
         raise np.linalg.LinAlgError
     return model.values[:width] / sizes

@@ -12,7 +12,8 @@ from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.matrices import rescaled, solve_bordered, unit_rows
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
 
-_STEPS = 25
+_STEPS = 60  # where the curvature is 0 too, each gains only a third
+_PATIENCE = 6  # steps that give no better point
 _SHORTEST, _LONGEST = 1e-15, 2.0  # steps, in z; a longer one is not towards the point in hand
 
 
@@ -20,7 +21,7 @@ def refined(smooth: Smooth, x: Floats) -> Floats:
     """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
     start = x = smooth.on_its_limits(x)
     best, least, value = x, math.inf, smooth.value(x)
-    tight = smooth.excesses(x) >= -TIGHTNESS
+    best_count, tight = 0, smooth.excesses(x) >= -TIGHTNESS
     moving = np.flatnonzero(~smooth.space.discrete)
     with suppress(*UNDEFINED):  # the best point so far stands
         for count in range(_STEPS if len(moving) else 0):
@@ -31,8 +32,8 @@ def refined(smooth: Smooth, x: Floats) -> Floats:
             error = max(found.error, excesses.max(initial=0.0), np.abs(excesses[binding]).max(initial=0.0))
             no_worse = x is start or smooth.value(x) <= value + TIGHTNESS * found.scales.max()
             if error < least and no_worse and (excesses <= FEASIBILITY).all():
-                best, least = x, error
-            elif least < NOISE or (count > 2 and not smooth.is_small):
+                best, least, best_count = x, error, count
+            elif least < NOISE or count - best_count > (_PATIENCE if smooth.is_small else 1):
                 break
             step = _step(here, found, np.flatnonzero(binding) + 1, moving)
             if not _SHORTEST < np.abs(step).max() < _LONGEST:

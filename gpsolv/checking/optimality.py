@@ -4,7 +4,7 @@ Where the curvature does not settle it, the neighbours in each doubtful directio
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -42,11 +42,22 @@ class Examination:
     multipliers: Mapping[str, float] = field(default_factory=dict)  # by label, for its smaller side less its larger
     sensitivities: Mapping[str, float] = field(default_factory=dict)  # |d ln objective / d ln rhs|
     nothing_better: bool = False  # true of a strict minimum, and of a degenerate point that no neighbour improves on
+    fading: Sequence[str] = ()  # variables that would go on to a limit, for a gain too small to show
+
+    @property
+    def remark(self) -> str:
+        if not self.fading:
+            return ""
+        return (
+            f" The terms in {listing(self.fading, 4)} have all but vanished; at 0 they would gain less than 1e-9 of it."
+        )
 
     def as_evidence(self, point: Mapping[str, float]) -> Evidence:
         if self.kind in ("not stationary", "infeasible"):
             return Evidence(self.sentence, point)
-        return Evidence(self.sentence, point, self.sensitivities, "minimum" if self.nothing_better else "stationary")
+        return Evidence(
+            self.sentence + self.remark, point, self.sensitivities, "minimum" if self.nothing_better else "stationary"
+        )
 
 
 def examine(system: System, point: Mapping[str, float], tolerance: float = STATIONARITY) -> Examination:
@@ -110,7 +121,8 @@ class _Examiner:
                 "not stationary", "The point is not stationary: it leans on constraints that are not quite tight."
             )
         kind, sentence, nothing_better = self._second_order(found)
-        return Examination(kind, sentence, *self._prices(found.multipliers[1:]), nothing_better)
+        fading = [smooth.system.variables[column] for column in np.flatnonzero(found.fading)]
+        return Examination(kind, sentence, *self._prices(found.multipliers[1:]), nothing_better, fading)
 
     @cached_property
     def objective_scale(self) -> float:

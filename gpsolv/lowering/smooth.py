@@ -29,7 +29,7 @@ from gpsolv.numerics.matrices import DENSE_SIZE, Matrix2D, assemble
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING
 
-ALMOST_ZERO = 1e-100  # stands for a variable that is 0, so that a term over that variable is its derivative
+_ALMOST_ZERO = 1e-100  # stands for a variable that is 0, so that a term over that variable is its derivative
 _ZERO_SHARES = (1e-7, 1e-12)  # of its natural size: a variable this near 0 is tried at 0
 _LEAST_STRETCH = 1e-3  # of a variable's natural size, for one that is near 0
 
@@ -163,7 +163,7 @@ class Linearised:
 
     def __init__(self, smooth: Smooth, x: Floats, stretch: Floats) -> None:
         self.smooth, self.x, self.stretch = smooth, x, stretch
-        self._safe, powers = np.where(x == 0, ALMOST_ZERO, x), smooth.powers
+        self._safe, powers = np.where(x == 0, _ALMOST_ZERO, x), smooth.powers
         factors = np.append(self._safe[powers.indices] ** powers.data, 1.0)
         products = np.where(np.diff(powers.indptr) > 0, np.multiply.reduceat(factors, powers.indptr[:-1]), 1.0)
         self.terms = smooth.coefficients * products
@@ -174,6 +174,12 @@ class Linearised:
         if not np.isfinite(self.terms).all():
             raise OverflowError
         self.values = self.by_function(self.terms)
+
+    @property
+    def vanished(self) -> Flags:
+        """By term: whether it is 0, or has a variable that is."""
+        powers = self.smooth.powers
+        return (self.terms == 0) | (np.bincount(powers.entry_rows, self.x[powers.indices] == 0, len(self.terms)) > 0)
 
     def by_function(self, by_term: Floats) -> Floats:
         return np.bincount(self.smooth.owners, by_term).astype(float, copy=False)

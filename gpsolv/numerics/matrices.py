@@ -7,7 +7,7 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
 
-DENSE_SIZE = 300  # rows and columns together
+DENSE_SIZE = 120  # rows and columns together
 Matrix2D = Any  # an ndarray, or a csr_array
 _RIDGE = 1e-11  # on a scaled matrix; it stands in for least squares where the matrix is singular
 _REFINEMENTS = 3

@@ -10,12 +10,12 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import summands
+from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement, measure
 from gpsolv.diagnosis.paths import Limit, Paths, directions
 from gpsolv.lowering.patches import Patch, Patches
-from gpsolv.lowering.smooth import ALMOST_ZERO
 from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.model.sense import as_minimised, minimised_without_constant
 from gpsolv.model.system import Constraint
@@ -35,7 +35,6 @@ _FAINT = 1e-6  # a variable's share of a tight constraint
 _FAR = 10.0  # in z, from the natural centre
 _NEAT_DIGITS = (10, 14)
 MOST_FOR_DESCENT = 300  # variables; its linear algebra is dense
-_MOST_FOR_PATHS = 30
 
 
 @dataclass(eq=False)
@@ -75,7 +74,7 @@ class Candidate:
             return [(smooth.constraints[row], 0.0, 0.0) for row in tight]
         sizes = np.abs(here.terms)
         totals, least = here.by_function(sizes), np.full(len(here.values), np.inf)
-        np.minimum.at(least, smooth.owners, np.where(sizes > ALMOST_ZERO**0.5 * totals[smooth.owners], sizes, np.inf))
+        np.minimum.at(least, smooth.owners, np.where(here.vanished, np.inf, sizes))
         shares = np.nan_to_num(least / totals, nan=1.0)[tight + 1].tolist()
         harmless = np.minimum(NEAR_A_POLE * least, 10 * FEASIBILITY * slopes)[tight + 1].tolist()
         return list(zip((smooth.constraints[row] for row in tight), shares, harmless, strict=True))
@@ -177,6 +176,7 @@ class Findings:
         if (lowest := next(believed, None)) is None:
             return None
         tie = lowest.value + _TIE * abs(lowest.value) + lowest.measured.noise
+        tie += ROUNDING * min(abs(self.constant), self.scale) if self.constant else 0.0
         ties = [each for each in self.candidates if each.value <= tie + each.measured.noise and each.is_minimum]
         return min(ties, key=lambda each: not each.is_calm, default=lowest)
 
@@ -228,7 +228,7 @@ class Findings:
                 self._explore(search, end, None)
             for each in waiting:
                 each.is_explored = True
-                if len(each.x) <= _MOST_FOR_PATHS and not self.options.out_of_time and self.value > -math.inf:
+                if len(each.x) <= FEW_VARIABLES and not self.options.out_of_time and self.value > -math.inf:
                     self._explore(self.search_on(each.patch), Found(each.value, each.x), each)
             if not (waiting or ends):
                 return

@@ -201,12 +201,12 @@ class _Attempt:
         word = "maximum" if self.objective.seeks_maximum else "minimum"
         return replace(
             common,
-            account=self._account(best, word, bound),
+            account=self._account(best, word, bound) + best.examination.remark,
             point=best.point,
             prices=best.examination.sensitivities if best.is_minimum else None,
             nearby="minimum" if best.is_minimum else None,
             drifting=findings.may_be_drifting(best),
-            proof=f"This is the global {word}: a bound covers every feasible point.",
+            proof=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",
         )
 
     def _account(self, best: Candidate, word: str, bound: float | None) -> str:

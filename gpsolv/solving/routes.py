@@ -1,5 +1,6 @@
 """Chooses the route from a System to its Solution. Every route ends in the one verdict."""
 
+import math
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -36,7 +37,8 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
     given, started, progress = options or Options(), time.perf_counter(), []
 
     def report(iteration: Iteration) -> None:
-        progress.append(iteration.objective)
+        if not math.isnan(iteration.objective):
+            progress.append(iteration.objective)
         given.report(iteration)
 
     route = _Route(method, replace(given, report=report), watcher)

@@ -84,18 +84,23 @@ class Starts:
     def _guess(self, smooth: Smooth, x: Floats, multipliers: Floats) -> Floats | None:
         """The solver's multipliers are for ratios of the rows' two sides, and the test's for their differences."""
         assert self.program
-        by_label = dict(zip(self.program.with_bounds_as_rows.labels, multipliers.tolist(), strict=True))
+        rows = self.program.with_bounds_as_rows
+        if smooth.system is not self.findings.system or rows.auxiliaries:
+            return None
         try:
             here = smooth.at(x)
         except UNDEFINED:
             return None
-        larger = np.maximum(
-            here.by_function(np.maximum(here.terms, 0.0)), here.by_function(np.maximum(-here.terms, 0.0))
-        )
-        whole = larger[0] + max(smooth.constant * np.sign(here.values[0]), 0.0)
-        return np.append(
-            1.0, np.array([by_label.get(each.label, 0.0) for each in smooth.constraints]) * whole / larger[1:]
-        )
+        # An equality's row may be its difference turned round, which their slopes along any line will show.
+        line = np.random.default_rng(0).normal(size=len(x))
+        slopes = rows.row_sums(rows.signs * np.exp(rows.log_terms(np.log(x))) * rows.exponents.times(line))
+        place = dict(zip(rows.labels, range(rows.rows), strict=True))
+        places = np.array([place.get(each.label, -1) for each in smooth.constraints], dtype=np.intp)
+        is_turned = smooth.equalities & (slopes[places] * (here.gradients @ line)[1:] < 0)
+        ratios = np.where(places < 0, 0.0, np.where(is_turned, -1.0, 1.0) * multipliers[places])
+        plus, minus = here.by_function(np.maximum(here.terms, 0.0)), here.by_function(np.maximum(-here.terms, 0.0))
+        whole = max(plus[0] + max(smooth.constant, 0.0), minus[0] + max(-smooth.constant, 0.0))
+        return np.append(1.0, ratios * whole / np.maximum(plus, minus)[1:])
 
     def _by_descent(self) -> Iterator[list[tuple[Search, Found]]]:
         """Takes the patches in turn, starting with the one that the current point is on."""
