@@ -17,7 +17,14 @@ from gpsolv.solvers.stopping import SINGULAR
 from gpsolv.solvers.user_methods import run_added
 
 AUTO = "auto"
+LOCAL = "local"
 GLOBAL = "global"
+# These choose their own methods.
+ROUTE_SUMMARIES = {
+    AUTO: "the default: whatever suits the problem",
+    LOCAL: "a quick local optimum, with no search for a proof",
+    GLOBAL: "branch and bound, until the best optimum is proved",
+}
 
 
 @dataclass(frozen=True)
@@ -92,7 +99,7 @@ def _register_installed() -> None:
 
 def method_names() -> list[str]:
     _register_installed()
-    return [AUTO, *METHODS, GLOBAL]
+    return list(dict.fromkeys([AUTO, *METHODS, LOCAL, GLOBAL]))
 
 
 def find_method(name: str) -> Method:

@@ -84,7 +84,7 @@ def _without_freedom(form: TextbookForm, family: Family, solution: Solution) -> 
     blocks.append(say("The only solution is ", *rules.listed(weights), "."))
     idle = [weight == 0 for weight in weights]
     if (fault := fault_in(program, weights)) and not (solution.found_minimum and any(idle) and min(weights) >= 0):
-        return [*blocks, say(f"But {fault.partition('; ')[2]}.")]
+        return [*blocks, say(f"But {fault}.")]
     if program.is_posynomial and not solution.found_minimum:
         return blocks
     return [*blocks, *_from_weights(form, weights, sign, solution)]
@@ -146,7 +146,7 @@ def _from_weights(form: TextbookForm, weights: Sequence[Weight], sign: int, solu
             say(f"These equations do not fix {listing(loose)} alone, so any feasible choice that meets them will do.")
         )
     if form.program.is_posynomial:
-        return [*blocks, *rules.meaning(form, weights)]
+        return [*blocks, *rules.meaning(form, weights, solution)]
     verdict = examine(
         system, {**solution.variables, **point} if isinstance(weights[0], Fraction) else solution.variables
     )

@@ -9,7 +9,7 @@ import numpy as np
 from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
 from gpsolv.lowering.dual import log_dual, log_term_values, row_multipliers, rule_two_matrix
-from gpsolv.lowering.rows import Reporting
+from gpsolv.model.solution import Solution
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import gauss_jordan
 from gpsolv.teaching.statement import as_written
@@ -25,6 +25,7 @@ from gpsolv.teaching.textbook_form import (
 )
 
 _SIGMA = Sym("σ")
+_NO_PRICE = 1e-9  # a smaller sensitivity is the solver's noise
 
 
 def difficulty(form: TextbookForm) -> Blocks:
@@ -186,29 +187,45 @@ def _solved(form: TextbookForm, terms: list[int], log_monomials: Floats) -> tupl
     return rows, point
 
 
-def meaning(form: TextbookForm, weights: Sequence[Weight]) -> Blocks:
-    program, fixed = form.program, isinstance(weights[0], Fraction)
+def meaning(form: TextbookForm, weights: Sequence[Weight], solution: Solution) -> Blocks:
+    """Each term's share of the objective, and each constraint's price."""
+    program = form.program
+    is_exact = isinstance(weights[0], Fraction)
     whole: Inline = "the cost" if as_written(form) == form.minimised else form.minimised
     blocks: list[Block] = [Heading("What the weights mean")]
     if program.starts[1] > 1:
         for term in range(program.starts[1]):
-            share = as_fraction(weights[term]) if fixed else f"{weights[term]:.1%}".replace(".0%", "%")
+            share = as_fraction(weights[term]) if is_exact else f"{weights[term]:.1%}".replace(".0%", "%")
             blocks.append(say(f"Term {term + 1}, ", form.term(term), ", is ", share, " of ", whole, ".", marker="-"))
-    multipliers, gain = _multipliers(form, weights), "lowers"
-    if form.reporting == Reporting(power=-1.0):
-        whole, gain = "the maximum", "raises"
-    for row in range(1, program.rows):
-        if multipliers[row]:
-            verb = "Moving the limit of" if program.equalities[row] else "Easing"
-            effect = "changes" if program.equalities[row] else gain
-            cost = f"{abs(float(multipliers[row])):.4g}%"
-            blocks.append(say(f"{verb} {program.labels[row]} by 1% {effect} ", whole, f" by about {cost}.", marker="-"))
-    if idle := [program.labels[row] for row in range(1, program.rows) if not multipliers[row]]:
-        blocks.append(say(f"With a weight of 0, {listing(idle)} cost{'s' * (len(idle) == 1)} nothing.", marker="-"))
+    blocks += _prices(form, solution)
     closing = (
         "The weights came from the exponents alone, so they hold whatever the prices: other coefficients change the "
         "optimum and the variables, but not these shares."
-        if fixed
+        if is_exact
         else "The weights were chosen with the coefficients in hand, so other prices would shift these shares."
     )
     return [*blocks, say(closing)]
+
+
+def _prices(form: TextbookForm, solution: Solution) -> Blocks:
+    """One for each constraint as it was typed. Its λ is another figure once it has been rearranged or given a root."""
+    system = form.lowered.system.as_typed
+    assert system.objective
+    gain = "raises the maximum" if system.objective.seeks_maximum else "lowers the cost"
+    equalities = {each.label for each in system.included if each.relation == "="}
+    blocks: list[Block] = []
+    idle = []
+    for report in (*solution.constraints, *(each for each in solution.bound_reports if each.tight)):
+        if report.sensitivity is None or math.isnan(report.sensitivity):
+            continue
+        price = f"by about {report.sensitivity:.4g}%"
+        if report.sensitivity > _NO_PRICE and report.label in equalities:
+            blocks.append(say(f"Moving the limit of {report.label} by 1% changes the optimum {price}.", marker="-"))
+        elif report.sensitivity > _NO_PRICE:
+            blocks.append(say(f"Easing {report.label} by 1% {gain} {price}.", marker="-"))
+        elif report.rhs or not report.tight:  # 1% of a right side of 0 is no change at all
+            idle.append(report.label)
+    if idle:
+        verb = "costs" if len(idle) == 1 else "cost"
+        blocks.append(say(f"With a weight of 0, {listing(idle)} {verb} nothing.", marker="-"))
+    return blocks

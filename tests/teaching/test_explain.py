@@ -116,3 +116,16 @@ def test_the_classic_laws_read_as_the_textbook_has_them():
 def test_where_there_is_no_formula(text, why):
     ran = run(f"{text}\nformula")
     assert (ran.code, why in ran.err) == (2, True)
+
+
+def test_weights_of_mixed_sign_are_given_their_reason():
+    assert "But their signs are mixed (see δ2), so the problem has no minimum." in said("min x + x^2\nexplain")
+
+
+@pytest.mark.parametrize("limit", ["sqrt(x^2 + y^2) <= 2", "max(x, 2*y) + x <= 3", "x + y + 1 <= 5"])
+def test_a_constraint_has_one_price_which_is_for_its_right_side_as_typed(limit):
+    text = f"min 1/(x*y)\nreach : {limit}"
+    eased = gpsolv.solve(f"{text}*1.0001").objective
+    slope = -math.log(eased / gpsolv.solve(text).objective) / math.log(1.0001)
+    (price,) = re.findall(r"Easing reach by 1% lowers the cost by about (\S+)%", said(f"{text}\nexplain"))
+    assert float(price) == pytest.approx(slope, rel=1e-3)

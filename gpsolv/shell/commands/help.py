@@ -9,7 +9,7 @@ from gpsolv.shell.dispatcher import run_file
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, command, find_command
 from gpsolv.shell.session import Session
-from gpsolv.solvers.catalogue import METHODS
+from gpsolv.solvers.catalogue import METHODS, ROUTE_SUMMARIES
 
 _STATEMENTS = {
     "min": ("min z = 2x + 8/x", "The objective, with a name if you like; or max."),
@@ -50,7 +50,8 @@ def show_help(session: Session, args: Arguments) -> Blocks:
     found = find_command(topic)
     blocks: list[Block] = [say(Toned(found.usage, "name")), say(found.summary)]
     if "methods" in found.completes:
-        blocks.append(Table(("method", ""), [(name, method.summary) for name, method in METHODS.items()]))
+        summaries = ROUTE_SUMMARIES | {name: method.summary for name, method in METHODS.items()}
+        blocks.append(Table(("method", ""), list(summaries.items())))
     return [*blocks, say("For example:"), Verbatim("\n".join(f"    {line}" for line in found.example.split("\n")))]
 
 

@@ -4,8 +4,9 @@ import time
 from dataclasses import replace
 
 from gpsolv.display.answer import answer, reasons, so_far
+from gpsolv.display.method_tables import progress_line, trace_table
 from gpsolv.display.screen import equations
-from gpsolv.document.blocks import Blocks, Table, say
+from gpsolv.document.blocks import Blocks, say
 from gpsolv.errors import did_you_mean
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
@@ -120,7 +121,7 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
     def report(step: Iteration) -> None:
         if trace == "on":
             steps.append(step)
-        session.progress(f"iteration {step.number}: {step.objective:.8g}")
+        session.progress(progress_line(step))
 
     options = Options(
         tolerance=numbers.get("tol"),
@@ -131,16 +132,7 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
         report=report,
     )
     solution = solve_in_focus(session, method, options)
-    return [*_trace(steps), *answer(solution, session.system)]
-
-
-def _trace(steps: list[Iteration]) -> Blocks:
-    headings = list(dict.fromkeys(heading for step in steps for heading in step.working))
-    rows = [
-        [step.number, f"{step.objective:.8g}", *(step.working.get(heading, "") for heading in headings)]
-        for step in steps
-    ]
-    return [Table(["iteration", "objective", *headings], rows)] if steps else []
+    return [*trace_table(steps), *answer(solution, session.system)]
 
 
 def _watcher(session: Session) -> Watcher:

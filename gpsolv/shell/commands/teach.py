@@ -3,7 +3,6 @@
 import math
 import re
 import secrets
-from decimal import Decimal
 from fractions import Fraction
 
 from gpsolv.display.screen import screen
@@ -17,9 +16,12 @@ from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 from gpsolv.teaching import bracketing, exercises, marking, statement
+from gpsolv.teaching.digits import Given
 from gpsolv.teaching.explanation import explanation
+from gpsolv.teaching.point_marking import mark_point
 
 _BOX = "min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H"
+_LARGEST_MARKED = 1e100
 _TITLE = re.compile(r"""\stitle ?= ?(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
 
 
@@ -69,26 +71,19 @@ def check(session: Session, args: Arguments) -> Blocks:
     require_solvable(session.system)
     rest = args.tail(len(kind)).unbracketed()
     if kind == "point":
-        return marking.mark_point(session.system.as_typed, _point(session, rest))
+        return mark_point(session.system.as_typed, _point(session, rest)).blocks
     words = re.sub(r"\s*/\s*", "/", re.sub(r"\b[wdδ][0-9]+\s*=", " ", rest.text)).replace(",", " ").split()
-    return marking.mark_weights(session.system, [_given(rest, word) for word in words])
+    return marking.mark_weights(session.system, [_given(rest, word) for word in words]).blocks
 
 
-def _given(args: Arguments, text: str) -> marking.Given:
-    """0.33 and 1.26 may have been rounded; 2/5, 0.4 and 12 are taken as they stand."""
+def _given(args: Arguments, text: str) -> Given:
     value = args.number(text)
-    if abs(value) > 1e100 or 0 < abs(value) < 1e-100:
+    if abs(value) > _LARGEST_MARKED or 0 < abs(value) < 1 / _LARGEST_MARKED:
         raise args.error(f"{text} is too far from 1 to mark", "change the units")
-    if re.fullmatch(r"-?[0-9]*\.?[0-9]*(?:[eE][-+]?[0-9]+)?", text):
-        _, digits, place = Decimal(text).as_tuple()
-        rounded = len(digits) >= 3 or (len(digits) == 2 and int(place) <= -2)
-        return marking.Given(Fraction(text), 0.5 * 10.0 ** int(place) if rounded else 0.0)
-    if re.fullmatch("-?[0-9]+/[0-9]+", text):
-        return marking.Given(Fraction(text), 0.0)
-    return marking.Given(Fraction(value), 1e-14 * abs(value))
+    return Given.written_as(text, value)
 
 
-def _point(session: Session, args: Arguments) -> dict[str, marking.Given]:
+def _point(session: Session, args: Arguments) -> dict[str, Given]:
     """With none given, the current point."""
     system, given = session.system, {}
     variables = system.as_typed.variables
@@ -106,7 +101,7 @@ def _point(session: Session, args: Arguments) -> dict[str, marking.Given]:
     values = system.values({name: float(each.value) for name, each in given.items()} or None)
     if undefined := [name for name in variables if not math.isfinite(values.get(name, 1.0))]:
         raise args.error(f"{listing(undefined)} has no value at that point", "give it one")
-    return {name: given.get(name) or marking.Given(Fraction(values.get(name, 1.0)), 0.0) for name in variables}
+    return {name: given.get(name) or Given(Fraction(values.get(name, 1.0))) for name in variables}
 
 
 @command(
