@@ -7,7 +7,7 @@ from gpsolv.errors import NotApplicable
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
-from gpsolv.solvers.catalogue import method_names
+from gpsolv.solvers.catalogue import LOCAL, method_names
 from gpsolv.solvers.interface import Options
 from gpsolv.solving import routes
 
@@ -19,13 +19,13 @@ class Comparison(NamedTuple):
 
 
 def compare_methods(system: System, seconds: float, starting: Callable[[str], None]) -> Comparison:
-    """Runs each named method from the current point, for so many seconds. Routes, which choose methods, are left out."""
+    """Runs each named method from the current point, for so many seconds; and of the routes, the local one."""
     require_solvable(system)
     assert system.objective
     solutions: dict[str, Solution] = {}
     refusals: dict[str, str] = {}
     for name in method_names():
-        if routes.is_route(name):
+        if routes.is_route(name) and name != LOCAL:
             continue
         starting(name)
         try:
