@@ -7,12 +7,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeVar
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import Style, to_text
 from gpsolv.algebra.tree import Expr
 
+_Item = TypeVar("_Item")
 Tone = Literal["good", "bad", "warn", "strong", "faint", "name"]
 
 
@@ -89,6 +90,14 @@ def say(*parts: Inline, marker: str = "") -> Paragraph:
 
 def chain(*parts: Expr | str) -> Chain:
     return Chain(parts)
+
+
+def separated(items: Iterable[_Item], separator: str = ", ") -> list[_Item | str]:
+    """The items with the separator between each two."""
+    parts: list[_Item | str] = []
+    for item in items:
+        parts += [separator, item]
+    return parts[1:]
 
 
 _FOR_MESSAGES = Style(rounded=True)

@@ -38,7 +38,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "kkt": ("kkt",),
     "study": ("sensitivity", "whatif", "robustness"),
     "sweep": ("sweep",),
-    "teach": ("explain", "formula", "check", "bracket", "practice", "report"),
+    "teach": ("explain", "hint", "formula", "check", "bracket", "practice", "report"),
     "tutorial": ("tutorial",),
     "plot": ("plot",),
     "compare": ("compare",),

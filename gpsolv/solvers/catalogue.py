@@ -55,6 +55,7 @@ METHODS = {
         _built_in("classic.poscon", "Ratliff's condensation of a posynomial in one variable"),
         _built_in("classic.multicon", "Ratliff's condensation, one variable at a time"),
         _built_in("classic.sigcon", "condensation of an unconstrained signomial"),
+        _built_in("classic.series", "condense to zero difficulty, solve by the four rules, and repeat"),
         _built_in("classic.harmonic", "Pomeroy's harmonic programming"),
         _built_in("classic.partan", "parallel tangents on the dual"),
         _built_in("classic.columns", "column generation on the dual"),
@@ -71,7 +72,9 @@ METHODS = {
         ),
     )
 }
-_RESERVED = {AUTO, GLOBAL, *METHODS, "tol", "iterations", "time", "trace"}
+# These came after 1.0, so a method that someone adds under such a name takes its place.
+_LATER = {"series": METHODS["series"]}
+_RESERVED = {AUTO, GLOBAL, *METHODS, "tol", "iterations", "time", "trace"} - _LATER.keys()
 
 
 def register_method(name: str, function: Callable[[Program], ArrayLike], summary: str = "") -> None:
@@ -92,7 +95,7 @@ def _register_installed() -> None:
         return entry.load()(program)
 
     for entry in entry_points(group="gpsolv.methods"):
-        if entry.name not in METHODS:
+        if METHODS.get(entry.name) is _LATER.get(entry.name):  # the name is free, or still has our later method
             with suppress(InputError):  # one package's bad name must not take the other methods away
                 register_method(entry.name, partial(load_and_run, entry), f"from {entry.value}")
 
@@ -103,6 +106,8 @@ def method_names() -> list[str]:
 
 
 def find_method(name: str) -> Method:
+    if name in _LATER:
+        _register_installed()
     if name not in METHODS and name not in (known := method_names()):
         raise InputError(f'there is no method "{name}"', did_you_mean(name, known, f"choose from {', '.join(known)}"))
     return METHODS[name]

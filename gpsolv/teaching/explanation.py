@@ -24,23 +24,31 @@ from gpsolv.errors import NotApplicable
 from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
+from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.classic.zerodd import fault_in
 from gpsolv.solving.routes import solve
 from gpsolv.teaching import rules, statement
+from gpsolv.teaching.elimination_steps import elimination
 from gpsolv.teaching.family import Family, family_of, range_of
+from gpsolv.teaching.free_weights import best_weights
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, Weight, figure, textbook_form, weight_name
 
 _MOST_FREE = 12
+_NO_WEIGHT = 1e-9  # a weight that the solver leaves this small is 0
 _EITHER_SIGN = "Take σ = 1; for σ = -1, change the sign of each number that stands alone below."
 
 
 def explanation(system: System) -> Blocks:
+    if len(system.as_typed.constraints) + len(system.as_typed.variables) > 2 * MOST_TERMS:
+        return worked_answer(system)
+    return [Heading("The problem"), *statement.problem(system.as_typed), *worked_answer(system)]
+
+
+def worked_answer(system: System) -> Blocks:
+    """The explanation, for a reader who has the problem in view."""
     solution = solve(system)
-    blocks: list[Block] = []
-    if len(system.as_typed.constraints) + len(system.as_typed.variables) <= 2 * MOST_TERMS:
-        blocks += [Heading("The problem"), *statement.problem(system.as_typed)]
-    blocks += statement.preprocessing(system)
+    blocks = list(statement.preprocessing(system))
     try:
         form = textbook_form(system, solution.variables if solution.found_minimum else None)
     except NotApplicable as error:
@@ -49,6 +57,18 @@ def explanation(system: System) -> Blocks:
         with np.errstate(all="ignore"):
             blocks += _working(form, solution)
     return [*blocks, *_answer(system, solution)]
+
+
+def next_section(system: System, shown: int) -> tuple[int, Blocks]:
+    """The section of the explanation that follows so many, and the count to pass next time."""
+    sections: list[list[Block]] = []
+    for block in explanation(system):
+        if isinstance(block, Heading):
+            sections.append([])
+        sections[-1].append(block)
+    place = shown % len(sections)
+    closing = 'That is all; "explain step" starts again.' if place == len(sections) - 1 else '"explain step" goes on.'
+    return place + 1, [*sections[place], say(Toned(f"Part {place + 1} of {len(sections)}. {closing}", "faint"))]
 
 
 def _working(form: TextbookForm, solution: Solution) -> Blocks:
@@ -70,17 +90,23 @@ def _working(form: TextbookForm, solution: Solution) -> Blocks:
             if program.is_posynomial
             else "no point is stationary with a value other than 0"
         )
-        return [*blocks, say(f"These equations contradict one another. The terms cannot balance, so {outcome}.")]
+        return [
+            *blocks,
+            *elimination(form),
+            say(f"These equations contradict one another. The terms cannot balance, so {outcome}."),
+        ]
     return [*blocks, *(_with_freedom if family.free else _without_freedom)(form, family, solution)]
 
 
 def _without_freedom(form: TextbookForm, family: Family, solution: Solution) -> Blocks:
-    program, blocks = form.program, []
+    program = form.program
+    blocks: list[Block] = []
     sign = -1 if all(weight <= 0 for weight in family.only(1)[program.span(0)]) else 1
     weights = family.only(sign)
     if not program.is_posynomial:
         told = "Try σ = 1. The objective's weights come out negative, so take σ = -1: the objective is below 0 there."
         blocks.append(say(told if sign < 0 else "Try σ = 1, which supposes that the objective is above 0 there."))
+    blocks += elimination(form, sign)
     blocks.append(say("The only solution is ", *rules.listed(weights), "."))
     idle = [weight == 0 for weight in weights]
     if (fault := fault_in(program, weights)) and not (solution.found_minimum and any(idle) and min(weights) >= 0):
@@ -94,26 +120,92 @@ def _with_freedom(form: TextbookForm, family: Family, solution: Solution) -> Blo
     program = form.program
     weights = form.weights_at(solution.variables) if solution.found_minimum else None
     sign = -1 if weights is not None and (program.signs * weights)[program.span(0)].sum() < 0 else 1
-    count = counted(len(family.free), "weight")
-    blocks: list[Block] = [say("Some of the equations repeat others.")] * (len(family.free) > program.difficulty >= 0)
+    blocks: list[Block] = []
+    if len(family.free) > program.difficulty >= 0:
+        blocks.append(say("Some of the equations repeat others."))
     if not program.is_posynomial:
         blocks.append(
             say(f"Take σ = {sign}, the objective's sign at the best point." if weights is not None else _EITHER_SIGN)
         )
     if len(family.free) > _MOST_FREE:
-        blocks.append(say(f"They leave {count} free, too many to work by hand."))
+        blocks.append(say(f"They leave {counted(len(family.free), 'weight')} free, too many to work by hand."))
     else:
-        bound = [term for term in range(program.terms) if term not in family.free]
         blocks += [
-            say(f"They leave {count} free. In terms of {listing((weight_name(j).name for j in family.free), 12)}:"),
-            Equations([Equation(chain(weight_name(term), "=", family.formula(term, sign))) for term in bound]),
+            *elimination(form, sign),
+            *_in_terms_of_free("The equations leave", family, sign),
             *_ranges(form, family),
         ]
     if weights is None:
         return [*blocks, *_no_best_weights(form, solution)]
-    how = "The dual is greatest" if program.is_posynomial else "At the best point found, the dual is stationary"
-    blocks.append(say(f"{how}, by a numerical search, at ", *rules.listed(weights.tolist()), "."))
-    return [*blocks, *_from_weights(form, weights.tolist(), sign, solution)]
+    return [
+        *blocks,
+        *_best_weights(form, family, sign, weights),
+        *_from_weights(form, weights.tolist(), sign, solution),
+    ]
+
+
+def _in_terms_of_free(lead: str, family: Family, sign: int) -> Blocks:
+    names = listing((weight_name(term).name for term in family.free), _MOST_FREE)
+    bound = [term for term in range(len(family.rows)) if term not in family.free]
+    return [
+        say(f"{lead} {counted(len(family.free), 'weight')} free. In terms of {names}:"),
+        Equations([Equation(chain(weight_name(term), "=", family.formula(term, sign))) for term in bound]),
+    ]
+
+
+def _slack_rows(form: TextbookForm, weights: Sequence[Weight]) -> list[int]:
+    """The inequalities whose weights are all 0."""
+    program = form.program
+    sizes = program.row_sums(np.abs(np.array(weights, dtype=float)))
+    return np.flatnonzero((sizes <= _NO_WEIGHT) & ~program.equalities).tolist()
+
+
+def _best_weights(form: TextbookForm, family: Family, sign: int, weights: Floats) -> Blocks:
+    """How the free weights are settled: by the case of any slack constraints, and then by the dual's slope."""
+    program = form.program
+    blocks: list[Block] = [Heading("The best weights")]
+    slack = _slack_rows(form, weights.tolist())
+    zeros = [term for row in slack for term in program.terms_of(row)]
+    if zeros and (narrowed := family_of(program, zeros)):
+        family = narrowed
+        labels = listing(dict.fromkeys(_row_name(form, row) for row in slack))
+        names = listing((weight_name(term).name for term in zeros), _MOST_FREE)
+        blocks.append(
+            say(
+                "Each constraint is either tight, or slack with weights of 0; in that case the best weights are at an "
+                "end of their range, where the dual's slope need not be 0. "
+                f"Take the case of room to spare in {labels}, "
+                f"and set {names} to 0. The point that results must bear this out."
+            )
+        )
+        if not family.free:
+            return [*blocks, say("Rule II then gives ", *rules.listed(family.only(sign)), ".")]
+        if len(family.free) <= _MOST_FREE:
+            blocks += _in_terms_of_free("That leaves", family, sign)
+    return [*blocks, *best_weights(form, family, sign, weights)]
+
+
+def _row_name(form: TextbookForm, row: int) -> str:
+    """A row that defines a new variable shares its label with a constraint, so it goes by its terms."""
+    if form.program.labels.count(form.program.labels[row]) == 1:
+        return form.program.labels[row]
+    return f"the row of {statement.numbered(form, row)}"
+
+
+def _room_to_spare(form: TextbookForm, weights: Sequence[Weight], solution: Solution) -> Blocks:
+    """The test of the constraints that were given no weight."""
+    slack = _slack_rows(form, weights)
+    if not (slack and solution.found_minimum):
+        return []
+    values = form.program.row_values(form.lowered.vector(solution.variables))
+    rows = []
+    for row in slack:
+        side = figure(form.program.right_sides[row])
+        rows.append(Equation(chain(form.row(row), "=", figure(values[row]), "<=", side), remark=_row_name(form, row)))
+    return [
+        say("Each constraint that was given no weight holds at this point, so the case was right:"),
+        Equations(rows),
+    ]
 
 
 def _ranges(form: TextbookForm, family: Family) -> Blocks:
@@ -145,6 +237,7 @@ def _from_weights(form: TextbookForm, weights: Sequence[Weight], sign: int, solu
         blocks.append(
             say(f"These equations do not fix {listing(loose)} alone, so any feasible choice that meets them will do.")
         )
+    blocks += _room_to_spare(form, weights, solution)
     if form.program.is_posynomial:
         return [*blocks, *rules.meaning(form, weights, solution)]
     verdict = examine(

@@ -1,5 +1,6 @@
 """Every solution of Rule II, in terms of the weights that it leaves free."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -10,6 +11,8 @@ from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.echelon import gauss_jordan
 from gpsolv.teaching.textbook_form import as_fraction, combination, weight_name
+
+_NO_RANGE = 1e-12  # ends this close are one value
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,11 @@ class Family:
         return [sign * row[0] for row in self.rows]
 
 
-def family_of(program: Program) -> Family | None:
-    """None if Rule II has no solution. The later weights are solved for, so that the first ones stay free."""
+def family_of(program: Program, zeros: Sequence[int] = ()) -> Family | None:
+    """The solutions in which these terms have no weight, or None. The first weights are those that stay free."""
     last = program.terms - 1
     matrix = [[*reversed(row), Fraction(index == 0)] for index, row in enumerate(rule_two_matrix(program))]
+    matrix += [[Fraction(column == last - term) for column in range(program.terms + 1)] for term in zeros]
     pivots = gauss_jordan(matrix)
     if program.terms in pivots:
         return None
@@ -47,6 +51,6 @@ def range_of(extremes: Extremes) -> tuple[Inline, ...]:
         return (name, " may be anything") if extremes.most is None else (chain(name, "<=", as_fraction(high)),)
     if extremes.most is None:
         return (chain(name, ">=", as_fraction(low)),)
-    if high - low < 1e-12:
+    if high - low < _NO_RANGE:
         return (chain(name, "=", as_fraction(low)),)
     return (chain(as_fraction(low), "<=", name, "<=", as_fraction(high)),)

@@ -42,7 +42,8 @@ def _best(solution: Solution) -> str:
     return "the optimum" if solution.status == "optimal" else "the best local optimum found"
 
 
-def mark_point(system: System, given: Mapping[str, Given]) -> Marked:
+def mark_point(system: System, given: Mapping[str, Given], keeps_secret: bool = False) -> Marked:
+    """With `keeps_secret`, a wrong point is told nothing from which the optimum could be read."""
     assert system.objective
     given = {name: Given(each.value) if name in system.discrete else each for name, each in given.items()}
     point = {name: float(each.value) for name, each in given.items()}
@@ -59,7 +60,7 @@ def mark_point(system: System, given: Mapping[str, Given]) -> Marked:
         return Marked(RIGHT, [say(RIGHT, f"{told}, and {_best(solution)} is {rounded_text(solution.objective, 7)}.")])
 
     worse = solution.objective - value if system.objective.seeks_maximum else value - solution.objective
-    if worse > 0:
+    if worse > 0 and not keeps_secret:
         share = percent(worse / abs(solution.objective)) if solution.objective else rounded_text(worse)
         told += f", which is {share} worse than {_best(solution)}"
     blocks: list[Block] = [say(SHORT, f"{told}.")]

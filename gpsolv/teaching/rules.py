@@ -7,11 +7,25 @@ from fractions import Fraction
 import numpy as np
 
 from gpsolv.algebra.tree import ONE, ZERO, Add, Div, Expr, Mul, Neg, Num, Sym, negative, number, product
-from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, Inline, chain, counted, listing, say
+from gpsolv.document.blocks import (
+    Block,
+    Blocks,
+    Chain,
+    Equation,
+    Equations,
+    Heading,
+    Inline,
+    chain,
+    counted,
+    listing,
+    say,
+    separated,
+)
 from gpsolv.lowering.dual import log_dual, log_term_values, row_multipliers, rule_two_matrix
 from gpsolv.model.solution import Solution
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import gauss_jordan
+from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.teaching.statement import as_written
 from gpsolv.teaching.textbook_form import (
     TextbookForm,
@@ -25,6 +39,7 @@ from gpsolv.teaching.textbook_form import (
 )
 
 _SIGMA = Sym("σ")
+_MOST_FACTORS = 4  # in a product that is written out for a variable
 _NO_PRICE = 1e-9  # a smaller sensitivity is the solver's noise
 
 
@@ -45,29 +60,34 @@ def _multiplier_name(row: int) -> Sym:
 
 
 def _dual_product(form: TextbookForm, weights: Sequence[Expr], multipliers: Sequence[Expr]) -> Expr:
-    program, factors = form.program, []
+    program = form.program
+    factors = []
     for term, row in enumerate(program.term_rows):
         if weights[term] == ZERO:
             continue
         base: Expr = form.coefficient(term)
-        if program.starts[row + 1] - program.starts[row] > 1 or (row == 0 and isinstance(weights[term], Sym)):
-            above = [base] * (base != ONE or not row) + [multipliers[row]] * bool(row)
-            base = Div(product(above), weights[term])
+        if row == 0 and (len(program.terms_of(0)) > 1 or isinstance(weights[term], Sym)):
+            base = Div(base, weights[term])
+        elif len(program.terms_of(row)) > 1:
+            base = Div(multipliers[row] if base == ONE else Mul((base, multipliers[row])), weights[term])
         factors.append(power(base, weights[term] if program.signs[term] > 0 else negative(weights[term])))
     return product(factors)
+
+
+def dual_value(form: TextbookForm, weights: Sequence[Expr], multipliers: Sequence[Expr], sign: int = 1) -> Expr:
+    """Rule I for these weights, where the objective has this sign."""
+    value = _dual_product(form, weights, multipliers)
+    return value if sign > 0 else Neg(power(value, number(-1)))
 
 
 def dual(form: TextbookForm) -> Blocks:
     program = form.program
     names = [weight_name(term) for term in range(program.terms)]
     value = _dual_product(form, names, [_multiplier_name(row) for row in range(program.rows)])
-    rows = [
-        Equation(
-            value if program.is_posynomial else Mul((_SIGMA, power(value, _SIGMA))),
-            "maximise" * program.is_posynomial,
-            stars=True,
-        )
-    ]
+    if program.is_posynomial:
+        rows = [Equation(value, "maximise", stars=True)]
+    else:
+        rows = [Equation(Mul((_SIGMA, power(value, _SIGMA))), stars=True)]
     for row in (np.flatnonzero(np.diff(program.starts)[1:] > 1) + 1).tolist():
         signs = [Fraction(int(sign * program.right_sides[row])) for sign in program.signs[program.span(row)]]
         rows.append(Equation(chain(_multiplier_name(row), "=", combination(signs, names[program.span(row)])), "where"))
@@ -93,15 +113,18 @@ def conditions(form: TextbookForm) -> Blocks:
     told = "The objective's weights add up to 1, and the weighted exponents of each variable add up to 0."
     if not program.is_posynomial:
         told = "Each weight takes its term's sign. The objective's add up to σ, and each variable's exponents to 0."
-    exception = " An equality's weights may be negative." * bool(program.equalities.any())
-    return [Heading("Rule II: the weights"), say(told + exception), Equations(rows)]
+    if program.equalities.any():
+        told += " An equality's weights may be negative."
+    return [Heading("Rule II: the weights"), say(told), Equations(rows)]
 
 
-def listed(weights: Sequence[Weight]) -> list[Inline]:
-    parts: list[Inline] = []
-    for term, weight in enumerate(weights):
-        parts += [", "] * bool(term) + [chain(weight_name(term), "=", as_fraction(weight))]
-    return parts
+def listed(weights: Sequence[Weight]) -> Sequence[Inline]:
+    return separated(chain(weight_name(term), "=", as_fraction(weight)) for term, weight in enumerate(weights))
+
+
+def _equal(*steps: Expr) -> Chain:
+    """a = b = c, without a step that repeats another."""
+    return chain(*separated(dict.fromkeys(steps), "="))
 
 
 def _multipliers(form: TextbookForm, weights: Sequence[Weight]) -> list[Weight]:
@@ -111,21 +134,21 @@ def _multipliers(form: TextbookForm, weights: Sequence[Weight]) -> list[Weight]:
 
 def optimum(form: TextbookForm, weights: Sequence[Weight], sign: int) -> Blocks:
     multipliers = _multipliers(form, weights)
-    value = _dual_product(form, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)])
+    working = dual_value(form, [*map(as_fraction, weights)], [*map(as_fraction, multipliers)], sign)
     log_size = sign * log_dual(form.program, np.array(weights, dtype=float))
     sums: list[Inline] = []
     for row, multiplier in enumerate(multipliers):
         if row and multiplier and form.program.starts[row + 1] - form.program.starts[row] > 1:
             sums += [", " if sums else ", with ", chain(_multiplier_name(row), "=", as_fraction(multiplier))]
     result = Num(sign * figure_from_log(log_size).value)
-    working = value if sign > 0 else Neg(power(value, number(-1)))
+    remark = " A term of weight 0 gives a factor of 1." if 0 in weights else ""
     blocks: list[Block] = [
         Heading("Rule I: the " + ("optimum" if form.program.is_posynomial else "stationary value")),
-        say("Put the weights into the dual", *sums, ".", " A term of weight 0 gives a factor of 1." * (0 in weights)),
-        Equations([Equation(chain(form.minimised, "=", *(working, "=") * (working != result), result), stars=True)]),
+        say("Put the weights into the dual", *sums, ".", remark),
+        Equations([Equation(_equal(form.minimised, working, result), stars=True)]),
     ]
     if (written := as_written(form)) != form.minimised and form.reporting.sign:
-        value_as_written = figure(form.reporting(sign * math.exp(min(log_size, 700))))
+        value_as_written = figure(form.reporting(sign * bounded_exp(log_size)))
         blocks.append(say("So the objective as it was set is ", chain(written, "=", value_as_written), "."))
     return blocks
 
@@ -143,11 +166,9 @@ def variables(form: TextbookForm, weights: Sequence[Weight], sign: int) -> tuple
         middle = (working, "=") if program.starts[row + 1] - program.starts[row] > 1 else ()
         rows.append(Equation(chain(form.term(term), "=", *middle, value), remark=f"term {term + 1}", stars=True))
     told = "Each term of the objective is its weight times the " + ("optimum" if sign > 0 else "objective's size")
-    told += (
-        " (Rule III)."
-        + " Each term of a tight constraint is its weight over that constraint's λ (Rule IV)."
-        * bool(floats[program.starts[1] :].any())
-    )
+    told += " (Rule III)."
+    if floats[program.starts[1] :].any():
+        told += " Each term of a tight constraint is its weight over that constraint's λ (Rule IV)."
     title = "Rules III and IV: the variables" if program.rows > 1 else "Rule III: the variables"
     solved, point = _solved(form, np.flatnonzero(floats).tolist(), log_terms - program.log_coefficients)
     blocks: list[Block] = [Heading(title), say(told), Equations(rows)]
@@ -178,12 +199,12 @@ def _solved(form: TextbookForm, terms: list[int], log_monomials: Floats) -> tupl
             continue  # no product of these monomials is this variable alone
         powers = {terms[pivot]: row[place] for pivot, row in zip(pivots, matrix, strict=False) if row[place]}
         log = sum(float(exponent) * log_monomials[term] for term, exponent in powers.items())
-        point[program.names[column]] = math.exp(min(log, 709))
+        point[program.names[column]] = bounded_exp(log)
         raised = sorted(powers.items())
         by_name = product(power(product(form.monomial(term)), figure(exponent)) for term, exponent in raised)
         by_value = product(power(figure_from_log(log_monomials[term]), figure(exponent)) for term, exponent in raised)
-        steps = dict.fromkeys([form.symbols[column], *(by_name, by_value) * (len(raised) <= 4), figure_from_log(log)])
-        rows.append(Equation(chain(*[part for step in steps for part in ("=", step)][1:]), stars=True))
+        middle = (by_name, by_value) if len(raised) <= _MOST_FACTORS else ()
+        rows.append(Equation(_equal(form.symbols[column], *middle, figure_from_log(log)), stars=True))
     return rows, point
 
 

@@ -68,15 +68,15 @@ def standard_form(form: TextbookForm) -> Blocks:
         blocks.append(say("A new variable ", symbol, " stands for ", expr, ", with a constraint to hold it there."))
     if form.slack_bounds:
         blocks.append(say(f"Leave out {listing(form.slack_bounds)}: the answer will be seen to keep within bounds."))
-    rows = [Equation(chain(form.minimised, "=", form.row(0)), "minimise", _numbered(form, 0))]
+    rows = [Equation(chain(form.minimised, "=", form.row(0)), "minimise", numbered(form, 0))]
     for row in range(1, program.rows):
         math = chain(form.row(row), "=" if program.equalities[row] else "<=", number(int(program.right_sides[row])))
         label = program.labels[row]
-        rows.append(Equation(math, "bound :" if " " in label else f"{label} :", _numbered(form, row)))
+        rows.append(Equation(math, "bound :" if " " in label else f"{label} :", numbered(form, row)))
     return [*blocks, Equations(rows)]
 
 
-def _numbered(form: TextbookForm, row: int) -> str:
+def numbered(form: TextbookForm, row: int) -> str:
     first, last = form.program.starts[row] + 1, form.program.starts[row + 1]
     return f"term {first}" if first == last else f"terms {first} {'and' if last == first + 1 else 'to'} {last}"
 

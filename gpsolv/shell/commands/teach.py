@@ -12,25 +12,46 @@ from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.classroom import Attempt, FailedCheck, classroom_of
 from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 from gpsolv.teaching import bracketing, exercises, marking, statement
 from gpsolv.teaching.digits import Given
-from gpsolv.teaching.explanation import explanation
-from gpsolv.teaching.point_marking import mark_point
+from gpsolv.teaching.explanation import explanation, next_section
+from gpsolv.teaching.hints import TASKS, next_hint
+from gpsolv.teaching.point_marking import mark_optimum, mark_point
 
 _BOX = "min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H"
 _LARGEST_MARKED = 1e100
+# A comma that is neither in a number nor in an index, or the gap before the next name.
+_BETWEEN_VALUES = re.compile(r",(?![0-9]|[^\[]*\])|(?<=[^\s,])\s+(?=[^\W\d][\w.\[\],]*\s*=)")
 _TITLE = re.compile(r"""\stitle ?= ?(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
 
 
 @command(
-    "explain", usage="explain", summary="The worked solution, by Woolsey's four rules.", example=f"{_BOX}\nexplain"
+    "explain",
+    usage="explain [step]",
+    summary="The worked solution, by Woolsey's four rules; with step, the next part of it.",
+    example=f"{_BOX}\nexplain step\nexplain",
 )
 def explain(session: Session, args: Arguments) -> Blocks:
+    if not args.text:
+        return explanation(session.system)
+    if args.text.lower() != "step":
+        raise args.error(f'explain does not take "{args.text}"', 'write "explain" or "explain step"')
+    attempt = classroom_of(session).attempt_at(session.system)
+    attempt.sections_shown, blocks = next_section(session.system, attempt.sections_shown)
+    return blocks
+
+
+@command("hint", usage="hint", summary="The next step to take on paper, without its answer.", example=f"{_BOX}\nhint")
+def hint(session: Session, args: Arguments) -> Blocks:
     args.none()
-    return explanation(session.system)
+    require_solvable(session.system)
+    attempt = classroom_of(session).attempt_at(session.system)
+    attempt.hints_given, blocks = next_hint(session.system, attempt.hints_given, attempt.done)
+    return blocks
 
 
 @command(
@@ -59,21 +80,46 @@ def bracket(session: Session, args: Arguments) -> Blocks:
 
 @command(
     "check",
-    usage="check weights W1 W2 ... | check point [NAME = VALUE, ...]",
-    summary="Mark your weights or your point, and name the condition that fails.",
-    example=f"{_BOX}\ncheck weights 2/5 1/5 1/5 1/5\ncheck point L = 2, W = 1, H = 1",
+    usage="check weights W1 W2 ... | check optimum VALUE | check point [NAME = VALUE, ...]",
+    summary="Mark your weights, optimum or point, and name the condition that fails.",
+    example=f"{_BOX}\ncheck weights 2/5 1/5 1/5 1/5\ncheck optimum 100\ncheck point L = 2, W = 1, H = 1",
     completes=("variables",),
 )
 def check(session: Session, args: Arguments) -> Blocks:
-    kind = args.words[0].lower() if args.words else ""
-    if kind not in ("weights", "point"):
-        raise args.error("check marks weights or a point", 'write "check weights 1/2 1/2" or "check point x = 2"')
+    task = next((task for task in TASKS if re.match(rf"(?i){task}\b", args.text)), None)
+    if task is None:
+        hint = 'write "check weights 1/2 1/2", "check optimum 4" or "check point x = 2"'
+        raise args.error("check marks weights, an optimum or a point", hint)
     require_solvable(session.system)
-    rest = args.tail(len(kind)).unbracketed()
-    if kind == "point":
-        return mark_point(session.system.as_typed, _point(session, rest)).blocks
-    words = re.sub(r"\s*/\s*", "/", re.sub(r"\b[wdδ][0-9]+\s*=", " ", rest.text)).replace(",", " ").split()
-    return marking.mark_weights(session.system, [_given(rest, word) for word in words]).blocks
+    classroom = classroom_of(session)
+    attempt = classroom.attempt_at(session.system)
+    rest = args.tail(len(task))
+    keeps_secret = attempt.is_exercise and "optimum" not in attempt.done
+    if task == "weights":
+        marked = marking.mark_weights(session.system, _weights(rest.unbracketed()), keeps_secret)
+    elif task == "optimum":
+        marked = mark_optimum(session.system.as_typed, _optimum(rest))
+    else:
+        marked = mark_point(session.system.as_typed, _point(session, rest.unbracketed()), keeps_secret)
+    if marked.is_right:
+        attempt.done.add(task)
+    else:
+        classroom.failed_checks.append(FailedCheck(f"check {args.text}", marked.blocks))
+    return marked.blocks
+
+
+def _weights(args: Arguments) -> list[Given]:
+    unnamed = re.sub(r"\b[wdδ][0-9]+\s*=", " ", args.text)
+    words = re.sub(r"\s*/\s*", "/", unnamed).replace(",", " ").split()
+    return [_given(args, word) for word in words]
+
+
+def _optimum(args: Arguments) -> Given:
+    """From "12.5", or from "z = 12.5"."""
+    text = args.text.rpartition("=")[2].strip()
+    if not text:
+        raise args.error("the optimum's value is missing", 'write "check optimum 12.5"')
+    return _given(args, text)
 
 
 def _given(args: Arguments, text: str) -> Given:
@@ -87,7 +133,7 @@ def _point(session: Session, args: Arguments) -> dict[str, Given]:
     """With none given, the current point."""
     system, given = session.system, {}
     variables = system.as_typed.variables
-    for part in re.split(r",(?![0-9])|(?<=[^\s,])\s+(?=\w+\s*=)", args.text) if args.text else ():
+    for part in re.split(_BETWEEN_VALUES, args.text) if args.text else ():
         name, equals, text = (piece.strip() for piece in part.partition("="))
         if not (equals and text):
             raise args.error("a point is names with values", 'write "check point x = 2, y = 3"')
@@ -126,12 +172,13 @@ def practice(session: Session, args: Arguments) -> Blocks:
     constraints = option("constraints", int(variables > 1), 0, variables)
     difficulty = option("difficulty", 0, 0, exercises.MOST_DIFFICULTY)
     session.workspace = Workspace((read_system(exercises.exercise(seed, variables, constraints, difficulty)),))
+    classroom_of(session).attempt = Attempt(session.system, is_exercise=True)
     again = " ".join(f"{name}={value}" for name, value in {**options, "seed": seed}.items())
     session.replay = [f"practice {again}"]
     return [
         say(f'Find the weights, the optimum and the variables. "practice {again}" sets this exercise again.'),
         *screen(session.system),
-        say('"check weights ..." and "check point ..." mark your answer, and "explain" gives the working.'),
+        say('"check weights", "check optimum" and "check point" mark your answers, and "hint" gives the next step.'),
     ]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.log_sums import log_sums_and_shares
+from gpsolv.numerics.log_sums import bounded_exp, log_sums_and_shares
 from gpsolv.numerics.sparse import SparseMatrix
 
 
@@ -62,3 +63,15 @@ def _log_sum_and_shares(logs: Floats) -> tuple[float, Floats]:
         return -np.inf, logs
     sums, shares = log_sums_and_shares(logs, np.array([0, len(logs)]), np.zeros(len(logs), dtype=np.intp))
     return float(sums[0]), shares
+
+
+def monomial_text(log_coefficient: float, powers: Mapping[str, float]) -> str:
+    """A condensed term as the working shows it, such as "14.14*x^0.5*y"."""
+    factors = [f"{bounded_exp(log_coefficient):.6g}"]
+    for name, power in powers.items():
+        shown = f"{round(power, 9):.4g}"
+        if shown == "1":
+            factors.append(name)
+        elif float(shown):
+            factors.append(f"{name}^{shown}")
+    return "*".join(factors)
