@@ -17,7 +17,7 @@ _PATIENCE = 6  # steps that give no better point
 _SHORTEST, _LONGEST = 1e-15, 2.0  # steps, in z; a longer one is not towards the point in hand
 
 
-def refined(smooth: Smooth, x: Floats) -> Floats:
+def refined(smooth: Smooth, x: Floats, guess: Floats | None = None) -> Floats:
     """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
     start = x = smooth.on_its_limits(x)
     best, least, value = x, math.inf, smooth.value(x)
@@ -27,9 +27,10 @@ def refined(smooth: Smooth, x: Floats) -> Floats:
         for count in range(_STEPS if len(moving) else 0):
             here, excesses = smooth.at(x), smooth.excesses(x)
             tight |= excesses > 0
-            found = balance(here, tight, smooth.equalities)
+            found = balance(here, tight, smooth.equalities, guess)
             binding = smooth.equalities | (found.multipliers[1:] != 0)
-            error = max(found.error, excesses.max(initial=0.0), np.abs(excesses[binding]).max(initial=0.0))
+            # A sum, so that a variable on its way to a limit does not hide what the others gain.
+            error = float(np.abs(found.residuals).sum() + np.abs(excesses[binding | (excesses > 0)]).sum())
             no_worse = x is start or smooth.value(x) <= value + TIGHTNESS * found.scales.max()
             if error < least and no_worse and (excesses <= FEASIBILITY).all():
                 best, least, best_count = x, error, count

@@ -29,7 +29,7 @@ from gpsolv.numerics.tolerances import NOISE, ROUNDING, STATIONARITY
 Kind = Literal["minimum", "maximum", "saddle", "degenerate", "not stationary", "infeasible"]
 _FLAT = 1e-7  # a smaller curvature, in scaled variables, is none
 _PROBES = (1e-3, -1e-3, 3e-2, -3e-2)  # the largest relative move of a variable, in trying a doubtful direction
-_PROBE_GAIN = 1e-11  # of the objective's scale; a neighbour must be better by more
+_SPARSE_GAIN = 1e-11  # of the scale: in a large problem, a neighbour must be better by more
 _PROJECTIONS = 6
 
 
@@ -179,7 +179,7 @@ class _Examiner:
                 f"The point is a strict local {best}{held}: the first- and second-order conditions hold.",
                 True,
             )
-        improves = any(self._improves(direction * units, binding) for direction in doubtful)
+        improves = any(self._improves(direction * units, binding, found.multipliers) for direction in doubtful)
         # A tight constraint with no multiplier may still bar every way down.
         if not down or (len(doubtful) and (self.tight & ~binding).any() and not improves):
             tried = "A nearby point is better." if improves else "No nearby point that was tried is better."
@@ -197,19 +197,25 @@ class _Examiner:
         ways = f"{down} of {counted(directions, 'direction')}" if smooth.is_small else "some directions"
         return "saddle", f"The point is a saddle, not a {best}: the objective improves in {ways}{where}.", False
 
-    def _improves(self, direction: Floats, binding: Flags) -> bool:
+    def _improves(self, direction: Floats, binding: Flags, multipliers: Floats) -> bool:
         """Whether a feasible neighbour in this direction, or the opposite one, is better."""
         smooth, step = self.smooth, np.zeros(len(self.x))
         step[self.moving] = direction / np.abs(direction).max()
+        charges = np.where(binding, multipliers[1:], 0.0)
+
+        def cost(x: Floats) -> float:
+            """With what the point gains from rounding in the constraints charged back."""
+            return smooth.value(x) + float(charges @ smooth.at(x).values[1:])
+
         start = self._projected(self.x, binding)
-        value = smooth.value(start)
+        sizes = self.objective_scale + np.abs(charges) @ self.here.by_function(np.abs(self.here.terms))[1:]
+        to_beat = cost(start) - (ROUNDING if smooth.is_small else _SPARSE_GAIN) * sizes
         allowed = max(smooth.excesses(start).max(initial=0.0), NOISE)
         for size in _PROBES if smooth.is_small else _PROBES[:2]:
             with suppress(*UNDEFINED):
                 moved = np.clip(smooth.moved(start, size * step), smooth.space.low, smooth.space.high)
                 neighbour = self._projected(moved, binding)
-                is_better = smooth.value(neighbour) < value - _PROBE_GAIN * self.objective_scale
-                if is_better and (smooth.excesses(neighbour) <= allowed).all():
+                if cost(neighbour) < to_beat and (smooth.excesses(neighbour) <= allowed).all():
                     return True
         return False
 

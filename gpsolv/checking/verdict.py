@@ -73,13 +73,13 @@ def _gap(value: float, evidence: Evidence, largest_term: float, noise: float) ->
     assert evidence.bound is not None
     distance = max(abs(value - evidence.bound), evidence.doubt)
     size = abs(value) if abs(value) > noise else max(largest_term, evidence.scale) or 1.0
-    return distance / size, distance <= evidence.gap * size + noise
+    return distance / size, bool(distance <= evidence.gap * size + noise)
 
 
 def _no_optimum(system: System, evidence: Evidence, runaway: Runaway, limit: float) -> Solution:
     assert system.objective
     moves = [f"{name} {_ENDS[end]}" for name, end in runaway.ends.items()]
-    nearing = [name for name in runaway.limit_point if name in runaway.formulas]
+    nearing = [name for name in runaway.limit_point if name in runaway.formulas or not runaway.formulas]
     way = listing(moves or (f"{name} nears {rounded_text(runaway.limit_point[name])}" for name in nearing))
     if math.isinf(limit):
         trend = f"{'grows' if limit > 0 else 'falls'} without end"

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, cast
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.printer import without_minus
 from gpsolv.algebra.products import Product, as_products
 from gpsolv.algebra.tree import (
     ONE,
@@ -45,9 +46,9 @@ def solved_for(zero: Expr, name: str, values: Mapping[str, float]) -> Inverse | 
         rest = [child for child in children(side) if child is not inner]
         match side:
             case Add():
-                other = total([other, *map(Neg, rest)] if other != ZERO else map(Neg, rest))
+                other = total([other, *map(_minus, rest)] if other != ZERO else map(_minus, rest))
             case Neg():
-                other = Neg(other)
+                other = _minus(other)
             case Mul():
                 other = Div(other, product(rest))
             case Div(top, bottom):
@@ -55,10 +56,10 @@ def solved_for(zero: Expr, name: str, values: Mapping[str, float]) -> Inverse | 
             case Pow(base, exponent) if inner is exponent:
                 other = Div(Call("ln", (other,)), Call("ln", (base,)))
             case Pow(base, exponent):
-                size = other if evaluate(side, values) >= 0 else Neg(other)
+                size = other if evaluate(side, values) >= 0 else _minus(other)
                 conditions.append(size)
                 other = Pow(size, Div(ONE, exponent))
-                other = other if evaluate(base, values) >= 0 else Neg(other)
+                other = other if evaluate(base, values) >= 0 else _minus(other)
             case Call("sqrt" | "abs" as function):
                 conditions.append(other)
                 other = (
@@ -66,7 +67,7 @@ def solved_for(zero: Expr, name: str, values: Mapping[str, float]) -> Inverse | 
                     if function == "sqrt"
                     else other
                     if evaluate(inner, values) >= 0
-                    else Neg(other)
+                    else _minus(other)
                 )
             case Call("exp"):
                 other = Call("ln", (other,))
@@ -96,3 +97,7 @@ def _collected(zero: Expr, name: str) -> Expr:
                 (Mul((holding, factor.expr)), total(term.expr for term in terms if Sym(name) not in term.powers))
             )
     return zero
+
+
+def _minus(expr: Expr) -> Expr:
+    return without_minus(expr) or Neg(expr)

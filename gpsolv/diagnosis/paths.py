@@ -1,8 +1,7 @@
 """Paths of feasible points to a limit, for a problem that is no geometric program.
 
-A search suggests a point and a rate for each variable. The path x = c·k^rate is made exact by solving the equalities,
-and perhaps the tight constraints, for some of the variables. It is believed only when every constraint is shown to
-hold for all large k, and its limit is worked out, never extrapolated. A pole is a hidden variable on its way to 0.
+A path is believed only when every constraint is shown to hold for all large k, and its limit is worked out, never
+extrapolated. A pole is a hidden variable on its way to 0.
 """
 
 import math
@@ -10,41 +9,38 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from fractions import Fraction
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_wide
-from gpsolv.algebra.tree import ZERO, Expr, Neg, Num, Pow, Sym, names_in, number, product, substitute
+from gpsolv.algebra.tree import Expr, Neg, Sym, map_children, names_in, substitute, summands, total
+from gpsolv.checking.points import measure
 from gpsolv.checking.rays import Undecided
 from gpsolv.diagnosis.asymptotics import PARAMETER, NotAlgebraic, comes_from_above, eventual_sign, limit_of
-from gpsolv.diagnosis.inversion import solved_for
+from gpsolv.diagnosis.proposals import Direction, Proposal, Proposer
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.patches import Patch
 from gpsolv.lowering.poles import with_constants_as_numbers
-from gpsolv.lowering.space import Space
-from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.lowering.term import written
+from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import restrictions_in
 from gpsolv.model.sense import minimised
 from gpsolv.model.signs import NAUGHT, NONNEGATIVE, NONZERO, POSITIVE
 from gpsolv.model.solution import Runaway
 from gpsolv.model.system import Signs, System
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.log_sums import bounded_exp
-from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
 from gpsolv.solvers.interface import Options
 
-_K = Sym(PARAMETER)
-_DIGITS = 13  # of a coefficient
-_MOST_CHOICES = 4  # of variables to solve for
+_SETTLED = 1e-11  # relative: how near a path's coefficients are to the point's values
+_BRACKET = 1e-9  # relative, each way, on the coefficient of a variable that meets an equality with no formula
 _MOST_FOR_SYMPY = 3  # paths from one point
-_WELL_POSED = 1e-4  # of a constraint's largest slope: a variable with a smaller one is not solved for
-_SAMPLES = (1e20, 1e6, 30.0)  # of k; the first at which everything has a value is used
+_SAMPLES = (1e20, 1e6, 30.0)  # multiples of the first k; the first at which the objective has a value is used
 _STRIDES = (2.0, 10.0, 1e3, 1e12)  # multiples of the first k
+_TRIAL_STEP = 1e-4  # in the logarithm of a coefficient
+_SIGNS_NEEDED = {"nonnegative": NONNEGATIVE, "positive": POSITIVE, "nonzero": NONZERO}
 
 
 class Limit(NamedTuple):
@@ -53,167 +49,107 @@ class Limit(NamedTuple):
     leads_on: bool  # whether the objective never rises above its value at the point that the path starts from
 
 
-class Outcome(NamedTuple):
-    """What the paths from one point showed."""
-
-    limits: list[Limit]
-    points: list[dict[str, float]]  # on paths that go no lower than they already are, such as across a plateau
-
-
-class _Draft(NamedTuple):
-    solved: dict[str, Expr]  # in terms of the variables that are not
-    conditions: tuple[Expr, ...]
-    used: frozenset[int]  # the constraints that hold by construction
-
-
-class _Path(NamedTuple):
-    draft: _Draft
-    formulas: dict[str, Expr]  # each variable in terms of k
-    first: float  # the k that gives the point
-    objective: Expr
-
-
 class Paths:
-    """From one point of one patch."""
+    """What the paths from one point of one patch show."""
 
     def __init__(self, patch: Patch, x: Floats, options: Options) -> None:
-        self.patch, self.smooth, self.x, self.options = patch, patch.smooth, x, options
-        self.point = self.smooth.space.point(x)
         assert patch.original.objective
+        self.patch, self.options, self.proposer = patch, options, Proposer(patch, x)
         self.objective = with_constants_as_numbers(minimised(patch.original.objective), patch.system)
-        self.rows = [with_constants_as_numbers(each.difference, patch.system) for each in self.smooth.constraints]
-        self.equalities = np.flatnonzero(self.smooth.equalities).tolist()
-        tight = (self.smooth.excesses(x) > -TIGHTNESS) & ~self.smooth.equalities & ~self.smooth.is_simple
-        self.tight = np.flatnonzero(tight).tolist()
-        self.value = evaluate_wide(self.objective, self.point)
-        self.slopes = np.ones((len(self.rows), len(x)))
-        with suppress(*UNDEFINED):
-            here = self.smooth.at(x)
-            self.slopes = np.nan_to_num(np.abs(here.weighted_gradients(np.ones(len(here.terms)))))[1:]
+        self.value = evaluate_wide(self.objective, self.proposer.point)
+        self.noise = _noise(self.objective, self.proposer.point)
+        self.limits: list[Limit] = []
+        self.points: list[dict[str, float]] = []  # on paths that do not come down to their limits, such as a plateau
 
-    def along(self, directions: Iterable[Mapping[str, Fraction]], to_beat: float) -> Outcome:
-        """Each direction gives the rates of the variables that move. Limits above `to_beat` are of no interest."""
-        outcome = Outcome([], [])
-        hard: list[tuple[float, _Path]] = []  # those that need SymPy, each with its objective far out
-        for path in self._paths(directions):
+    def try_along(self, ways: Iterable[Direction], to_beat: float) -> None:
+        """Limits above `to_beat` are of no interest."""
+        hard: list[tuple[float, Proposal]] = []  # those that need SymPy, each with its objective far out
+        for path in self.proposer.proposals(ways):
             try:
-                to_beat = min(to_beat, self._try(path, to_beat, outcome, by_sympy=False))
+                to_beat = min(to_beat, self._try(path, to_beat, by_sympy=False))
             except NotAlgebraic:
                 hard.append((self._far_value(path, to_beat), path))
-            if to_beat == -math.inf:
-                return outcome
+            if to_beat == -math.inf or self.options.out_of_time:
+                return
         for value, path in sorted(hard, key=lambda each: each[0])[:_MOST_FOR_SYMPY]:
-            if (
-                value == math.inf
-                or self.options.out_of_time
-                or self._try(path, to_beat, outcome, by_sympy=True) < math.inf
-            ):
-                break
-        return outcome
+            if value == math.inf or self.options.out_of_time or self._try(path, to_beat, by_sympy=True) < math.inf:
+                return
 
-    def _paths(self, directions: Iterable[Mapping[str, Fraction]]) -> Iterator[_Path]:
-        seen = set()
-        for rates in directions:
-            for pending in dict.fromkeys([(*self.equalities, *self.tight), tuple(self.equalities)]):
-                for draft in islice(self._drafts(_Draft({}, (), frozenset()), pending, rates), _MOST_CHOICES):
-                    if self.options.out_of_time:
-                        return
-                    formulas, first = self._formulas(draft, rates)
-                    if (key := tuple(formulas.values())) not in seen:
-                        seen.add(key)
-                        yield _Path(draft, formulas, first, substitute(self.objective, formulas))
-
-    def _drafts(self, draft: _Draft, pending: tuple[int, ...], rates: Mapping[str, Fraction]) -> Iterator[_Draft]:
-        """Ways of solving each pending constraint that the move disturbs for one variable."""
-        drivers = rates.keys() - draft.solved.keys()
-        rows = ((row, substitute(self.rows[row], draft.solved)) for row in pending)
-        row, zero = next(((row, zero) for row, zero in rows if not drivers.isdisjoint(names_in(zero))), (None, ZERO))
-        if row is None:
-            yield draft
-            return
-        rest, found = tuple(other for other in pending if other != row), False
-        for name in self._choices(row, zero, drivers):
-            if inverse := solved_for(zero, name, self.point):
-                found, new = True, {name: inverse.formula}
-                solved = {other: substitute(expr, new) for other, expr in draft.solved.items()} | new
-                conditions = (*(substitute(each, new) for each in draft.conditions), *inverse.conditions)
-                yield from self._drafts(_Draft(solved, conditions, draft.used | {row}), rest, rates)
-        if not found or row not in self.equalities:  # it may hold by itself
-            yield from self._drafts(draft, rest, rates)
-
-    def _choices(self, row: int, zero: Expr, drivers: set[str]) -> list[str]:
-        """Hidden variables first, then those that were to stay still, and among equals the one that counts most."""
-        space, system = self.smooth.space, self.patch.system
-        names = [name for name in names_in(zero) if not space.discrete[space.columns[name]] and {name} != drivers]
-        slopes = {name: float(self.slopes[row, space.columns[name]]) or math.inf for name in names}
-        largest = max((slope for slope in slopes.values() if slope < math.inf), default=0.0)
-        posed = [name for name in names if slopes[name] >= _WELL_POSED * largest]
-        return sorted(posed, key=lambda name: (not system.variable(name).hidden, name in drivers, -slopes[name], name))
-
-    def _formulas(self, draft: _Draft, rates: Mapping[str, Fraction]) -> tuple[dict[str, Expr], float]:
-        """Each variable in terms of k, and the k that gives the point. A lone mover has the coefficient ±1."""
-        space = self.smooth.space
-        moving = {name: rate for name, rate in rates.items() if name not in draft.solved}
-        path: dict[str, Expr] = {name: number(float(f"{x:.{_DIGITS}g}")) for name, x in self.point.items()}
-        path |= {name: number(x) for name, x in self.point.items() if space.discrete[space.columns[name]]}
-        first = 1.0
-        for name, rate in moving.items():
-            way = 1 if space.positive[space.columns[name]] or rate > 0 else -1
-            rate = rate if space.positive[space.columns[name]] else abs(rate)
-            factors = [path[name], _K if rate == 1 else Pow(_K, Num(rate))]
-            if len(moving) == 1 or way * self.point[name] <= 0:
-                factors = factors[1:] if way > 0 else [Neg(factors[1])]
-                first = bounded_exp(math.log(max(way * self.point[name], 0.0) or 1.0) / rate)
-            path[name] = product(factors)
-        return path | {name: substitute(expr, path) for name, expr in draft.solved.items()}, first
-
-    def _try(self, path: _Path, to_beat: float, outcome: Outcome, by_sympy: bool) -> float:
-        """Adds what the path shows to the outcome, and gives its limit; infinity if it shows none."""
+    def _try(self, path: Proposal, to_beat: float, by_sympy: bool) -> float:
+        """Keeps what the path shows, and gives its limit; infinity if it shows none."""
         with suppress(Undecided, RecursionError):
-            limit = limit_of(path.objective, by_sympy)
+            limit = self._limit(path, by_sympy)
             if limit == math.inf or limit > to_beat + TIGHTNESS * abs(to_beat) or not self._is_feasible(path, by_sympy):
                 return math.inf
-            strides = [path.first * stride for stride in _STRIDES if path.first * stride < math.inf]
-            if limit == -math.inf or comes_from_above(path.objective):
-                outcome.limits.append(Limit(limit, self._runaway(path.formulas), self._leads_on(path, strides)))
+            # With no formula for one variable, whether the limit is reached is left to the points that tie with it.
+            if limit == -math.inf or path.plan.implicit or comes_from_above(substitute(self.objective, path.formulas)):
+                leads_on = self._leads_on(path)
+                if math.isfinite(limit) and not (by_sympy or path.plan.implicit):
+                    path, limit = self._sharpened(path, limit)
+                runaway = self._runaway(path)
+                if self._is_reached(path, runaway, limit):
+                    return math.inf
+                self.limits.append(Limit(limit, runaway, leads_on))
                 return limit
-            for k in (*strides, *_SAMPLES):
+            for k in (path.first * stride for stride in (*_STRIDES, *_SAMPLES)):
                 names = self.patch.original.variables
-                outcome.points.append({name: evaluate(path.formulas[name], {PARAMETER: k}) for name in names})
+                self.points.append({name: evaluate(path.formulas[name], {PARAMETER: k}) for name in names})
         return math.inf
 
-    def _leads_on(self, path: _Path, strides: list[float]) -> bool:
-        if self.value.is_nan():
+    def _is_reached(self, path: Proposal, runaway: Runaway, limit: float) -> bool:
+        """Whether a point has that value after all, as one does if the path ends at a 0 that is allowed."""
+        system = self.patch.original
+        end = {name: runaway.limit_point.get(name, path.point.get(name, 1.0)) for name in system.variables}
+        if math.isinf(limit) or (runaway.ends and not any(end[name] == 0 for name in runaway.formulas)):
             return False
-        highest = self.value + abs(self.value - Decimal(self.smooth.constant)) * Decimal(10.0 ** (2 - _DIGITS))
-        values = (evaluate_wide(path.objective, {PARAMETER: k}) for k in strides)
-        return all(value.is_nan() or value <= highest for value in values)
+        there = measure(system, end)
+        if there.is_feasible and evaluate(self.objective, end) <= limit + _SETTLED * abs(limit):
+            self.points.append(end)
+            return not runaway.ends or float(self.value) > limit + _SETTLED * abs(limit)
+        return False
 
-    def _demands(self, whole: _Path) -> Iterator[tuple[Expr, Signs]]:
+    def _limit(self, path: Proposal, by_sympy: bool) -> float:
+        """(x^2 - 2)^2 is not quite 0 at any float, so a limit as small as that is 0."""
+        limit = limit_of(substitute(self.objective, path.formulas), by_sympy)
+        return 0.0 if abs(limit) <= self.noise else limit
+
+    def _demands(self, path: Proposal) -> Iterator[tuple[Expr, Signs]]:
         """Each expression in k, with the signs that it may end up with."""
-        space, draft, path = self.smooth.space, whole.draft, whole.formulas
-        formulas = [path[name] for name in draft.solved]
-        for expr, need in restrictions_in(formulas, {}):
-            yield expr, {"nonnegative": NONNEGATIVE, "positive": POSITIVE, "nonzero": NONZERO}[need]
-        yield from ((substitute(each, path), NONNEGATIVE) for each in draft.conditions)
-        yield from ((path[name], POSITIVE) for name in draft.solved if space.positive[space.columns[name]])
-        for row, expr in enumerate(self.rows):
-            if row not in draft.used:
-                yield Neg(substitute(expr, path)), NAUGHT if row in self.equalities else NONNEGATIVE
+        plan, formulas, space = path.plan, path.formulas, self.proposer.space
+        for expr, need in restrictions_in((formulas[name] for name in plan.solved), {}):
+            yield expr, _SIGNS_NEEDED[need]
+        yield from ((substitute(each, formulas), NONNEGATIVE) for each in plan.conditions)
+        yield from ((formulas[name], POSITIVE) for name in plan.solved if space.positive[space.columns[name]])
+        for row, expr in enumerate(self.proposer.rows):
+            if row not in plan.used:
+                yield Neg(substitute(expr, formulas)), NAUGHT if row in self.proposer.equalities else NONNEGATIVE
 
-    def _is_feasible(self, path: _Path, by_sympy: bool) -> bool:
-        """For all large k. What does not move holds as it did at the point."""
+    def _is_feasible(self, path: Proposal, by_sympy: bool) -> bool:
+        """For all large k. An equality with no formula must change sign between two paths that meet all the rest."""
+        if path.plan.implicit is None:
+            return self._meets_demands(path, by_sympy)
+        row, name = path.plan.implicit
+        points = ({**path.point, name: path.point[name] * (1 + way * _BRACKET)} for way in (1, -1))
+        sides = [self.proposer.through(path.plan, point) for point in points]
+        signs = {eventual_sign(substitute(self.proposer.rows[row], side.formulas), by_sympy) for side in sides}
+        limits = [self._limit(side, by_sympy) for side in sides]
+        agree = math.isclose(*limits, rel_tol=TIGHTNESS / 10)
+        return signs == NONZERO and agree and all(self._meets_demands(side, by_sympy) for side in sides)
+
+    def _meets_demands(self, path: Proposal, by_sympy: bool) -> bool:
+        """What does not move holds as it did at the point."""
         if not all(math.isfinite(evaluate(expr, {})) for expr in path.formulas.values() if not names_in(expr)):
             return False
         return all(eventual_sign(expr, by_sympy) in signs for expr, signs in self._demands(path) if names_in(expr))
 
-    def _far_value(self, path: _Path, to_beat: float) -> float:
+    def _far_value(self, path: Proposal, to_beat: float) -> float:
         """The objective at a large k; infinity if the path seems infeasible there, or to lead nowhere good."""
+        objective = substitute(self.objective, path.formulas)
         for sample in _SAMPLES:
             k = min(sample * max(path.first, 1.0), sys.float_info.max)
-            if (value := evaluate_wide(path.objective, {PARAMETER: k})).is_nan():
+            if (value := evaluate_wide(objective, {PARAMETER: k})).is_nan():
                 continue
-            before = evaluate_wide(path.objective, {PARAMETER: k / math.sqrt(sample)})
+            before = evaluate_wide(objective, {PARAMETER: k / math.sqrt(sample)})
             if float(value) > to_beat + TIGHTNESS * abs(to_beat) and not before.is_nan() and value >= before:
                 break
             signed = ((evaluate(expr, {PARAMETER: k}), signs) for expr, signs in self._demands(path) if names_in(expr))
@@ -222,44 +158,82 @@ class Paths:
             break
         return math.inf
 
-    def _runaway(self, path: dict[str, Expr]) -> Runaway:
-        system, ends, settled = self.patch.original, {}, {}
+    def _leads_on(self, path: Proposal) -> bool:
+        if self.value.is_nan() or path.plan.implicit:
+            return False
+        varying = abs(self.value - Decimal(self.patch.smooth.constant))
+        highest = self.value + varying * Decimal(_SETTLED) + Decimal(self.noise)
+        objective = substitute(self.objective, path.formulas)
+        values = (
+            evaluate_wide(objective, {PARAMETER: k}) for stride in _STRIDES if (k := path.first * stride) < math.inf
+        )
+        return all(value.is_nan() or value <= highest for value in values)
+
+    def _sharpened(self, path: Proposal, limit: float) -> tuple[Proposal, float]:
+        """The best coefficients for the limit itself. With x^-0.01 in the problem, no float is near enough to it."""
+        if math.isclose(float(self.value), limit, rel_tol=FEASIBILITY):
+            return path, limit
+        space, plan, point = self.proposer.space, path.plan, path.point
+        names = [name for name in point if name not in plan.solved and not space.discrete[space.columns[name]]]
+
+        def moved(steps: Floats) -> Proposal:
+            changed = {name: point[name] * math.exp(step) for name, step in zip(names, steps.tolist(), strict=True)}
+            return self.proposer.through(plan, {**point, **changed})
+
+        def limit_after(steps: Floats) -> float:
+            with suppress(NotAlgebraic, Undecided, OverflowError):
+                other = moved(steps)
+                fixed = ((evaluate(expr, {}), signs) for expr, signs in self._demands(other) if not names_in(expr))
+                still_holds = all(value >= 0 and (signs != NAUGHT or not value) for value, signs in fixed)
+                if still_holds and not self.options.out_of_time and self._meets_demands(other, by_sympy=False):
+                    return self._limit(other, by_sympy=False)
+            return math.inf
+
+        trials = _TRIAL_STEP * np.vstack((np.eye(len(names)), -np.eye(len(names))))
+        gainful = [trial for trial in trials if limit_after(trial) < limit - NOISE * abs(limit)]
+        if not gainful:
+            return path, limit
+        from scipy.optimize import minimize
+
+        basis = 100 * np.array(gainful)
+        simplex = np.vstack((np.zeros(len(basis)), np.eye(len(basis))))
+        settings = {
+            "initial_simplex": simplex,
+            "xatol": _TRIAL_STEP,
+            "fatol": NOISE * abs(limit),
+            "maxfev": 100 * len(basis),
+        }
+        best = minimize(lambda shares: limit_after(shares @ basis), simplex[0], method="Nelder-Mead", options=settings)
+        return (moved(best.x @ basis), best.fun) if best.fun < limit else (path, limit)
+
+    def _runaway(self, path: Proposal) -> Runaway:
+        system, formulas, ends, settled = self.patch.original, path.formulas, {}, {}
         for name in system.variables:
-            end = limit_of(path[name], by_sympy=True) if names_in(path[name]) else evaluate(path[name], {})
+            end = limit_of(formulas[name], by_sympy=True) if names_in(formulas[name]) else evaluate(formulas[name], {})
             if math.isinf(end) or (end == 0 and system.is_positive(name)):
                 ends[name] = "0" if end == 0 else "inf" if end > 0 else "-inf"
             else:
                 settled[name] = end + 0.0
         taken = system.values()
-        parameter = next(
-            name for name in ("k", "t", "n", *(f"k{count}" for count in range(len(taken) + 1))) if name not in taken
-        )
-        formulas = {name: _tidied(path[name], parameter) for name in system.variables if names_in(path[name])}
-        return Runaway(ends, settled, formulas=formulas, parameter=parameter)
+        spare = ("k", "t", "n", *(f"k{count}" for count in range(len(taken) + 1)))
+        parameter = next(name for name in spare if name not in taken)
+        shown = {name: _tidied(formulas[name], parameter) for name in system.variables if names_in(formulas[name])}
+        return Runaway(ends, settled, formulas={} if path.plan.implicit else shown, parameter=parameter)
 
 
 def _tidied(formula: Expr, parameter: str) -> Expr:
-    """For the screen."""
+    """For the screen: each sum of terms in it multiplied out."""
     with suppress(GpsolvError):
         expander = Expander(System())
         terms = expander.joined(expander.expand(formula))
-        formula = formula if expander.auxiliaries else written(sorted(terms, key=lambda term: -term.sign), {})
-    return substitute(formula, {PARAMETER: Sym(parameter)})
+        if names_in(formula) and not expander.auxiliaries:
+            return substitute(written(sorted(terms, key=lambda term: -term.sign), {}), {PARAMETER: Sym(parameter)})
+    return map_children(formula, lambda child: _tidied(child, parameter))
 
 
-def directions(space: Space, moves: Iterable[Floats]) -> Iterator[dict[str, Fraction]]:
-    """The rates of these moves in z, as simple fractions and as closer ones; then each variable alone, each way."""
-    names = list(space.columns)
-    can_rise, can_fall = space.high == np.inf, np.where(space.positive, space.low == 0, space.low == -np.inf)
-    for move in moves:
-        move = np.where(np.where(move > 0, can_rise, can_fall), move, 0.0)
-        if np.isfinite(move).all() and move.any():
-            for denominator in (4, 12, 1000):
-                rates = [Fraction(rate).limit_denominator(denominator) for rate in (move / np.abs(move).max()).tolist()]
-                # A whole variable must have a whole power of k.
-                multiple = math.lcm(
-                    *(rate.denominator for rate, whole in zip(rates, space.whole, strict=True) if whole)
-                )
-                yield {name: rate * multiple for name, rate in zip(names, rates, strict=True) if rate}
-    for way, allowed in ((1, can_rise), (-1, can_fall)):
-        yield from ({names[column]: Fraction(way)} for column in np.flatnonzero(allowed))
+def _noise(objective: Expr, point: Mapping[str, float]) -> float:
+    """How far the terms that cancel to 0 at the point can move when its coefficients are rounded."""
+    cancelled = total(term for term in summands(objective) if distance_from_zero(term, point) < _SETTLED)
+    moved = ({**point, name: point[name] * (1 + _SETTLED)} for name in names_in(cancelled))
+    changes = (abs(evaluate(cancelled, each) - evaluate(cancelled, point)) for each in moved)
+    return max(filter(math.isfinite, changes), default=0.0)

@@ -7,32 +7,38 @@ max(a, b)       becomes t, with a <= t and b <= t, where a smaller value is alwa
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ZERO, Add, Call, Expr, Neg, Num, Pow, Sym, map_children, number
+from gpsolv.algebra.tree import ZERO, Add, Call, Expr, Neg, Num, Pow, Sym, map_children, names_in, number
 from gpsolv.lowering.corners import with_corners_lifted
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.lowering.poles import known_side
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.space import Space
 from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import restriction_of, restrictions_in, sides_of
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Variable
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import NOISE
 
+_NUDGES = 16  # units in the last place
 _OFF_THE_DOMAIN = 1e-3  # of its terms: where a stand-in starts if the point gives it no value
 
 
 class Patch:
     """The smooth problem on one side of each pole. It has the System's own variables, and hidden ones."""
 
-    def __init__(self, original: System, system: System, stand_ins: Mapping[str, Expr]) -> None:
+    def __init__(
+        self, original: System, system: System, stand_ins: Mapping[str, Expr], edges: Sequence[Expr] = ()
+    ) -> None:
         self.original, self.system, self.stand_ins = original, system, stand_ins
+        self.edges = edges  # what stands under each root that may reach 0
         self.smooth = Smooth(system)
 
     def vector(self, point: Mapping[str, float]) -> Floats:
@@ -53,6 +59,22 @@ class Patch:
         """The System's own variables."""
         point = self.smooth.space.point(x)
         return {name: point.get(name, 1.0) for name in self.original.variables} if self.stand_ins else point
+
+    def within_domain(self, point: dict[str, float]) -> dict[str, float]:
+        """A point that rounding has left just past the edge of a root, moved back by its last digits."""
+        for base in self.edges:
+            for _ in range(_NUDGES):
+                values = self.original.values(point)
+                if not (evaluate(base, values) < 0 and distance_from_zero(base, values) < NOISE):
+                    break
+                names = sorted(names_in(base).intersection(point) - self.original.discrete)
+                moves = [{name: math.nextafter(point[name], way)} for name in names for way in (math.inf, -math.inf)]
+                point = point | max(moves, key=partial(_value_after, base, values), default={})
+        return point
+
+
+def _value_after(expr: Expr, values: Mapping[str, float], move: Mapping[str, float]) -> float:
+    return evaluate(expr, {**values, **move})
 
 
 class Patches:
@@ -102,7 +124,7 @@ class Patches:
             else:
                 lifter = _EdgeLifter(self, self.sides | dict(zip(self.open_poles, sides, strict=True)))
                 smooth, corners = with_corners_lifted(lifter.lifted())
-                self._patches[sides] = Patch(self.system, smooth, lifter.stand_ins | corners)
+                self._patches[sides] = Patch(self.system, smooth, lifter.stand_ins | corners, lifter.edges)
         return self._patches[sides]
 
 
@@ -115,6 +137,7 @@ class _EdgeLifter:
     def __init__(self, patches: Patches, sides: Mapping[Expr, int]) -> None:
         self.patches, self.system, self.sides = patches, patches.system, sides
         self.stand_ins: dict[str, Expr] = {}
+        self.edges: list[Expr] = []
         self._names: dict[tuple[Expr, Fraction | None], Sym] = {}
         self._rows: list[Constraint] = []
         self._records: list[Variable] = []
@@ -156,6 +179,7 @@ class _EdgeLifter:
             meaning = expr if side > 0 else Neg(expr)
             self.stand_ins[symbol.name] = Pow(Call("abs", (expr,)), Num(root)) if root else meaning
             own = Pow(symbol, Num(1 / root)) if root else symbol if side > 0 else Neg(symbol)
+            self.edges += [expr] if root else []
             self._rows.append(Constraint(symbol.name, inner, "=", own))
             self._records.append(Variable(symbol.name, "nonnegative" if root else "positive", hidden=True))
         return self._names[expr, root]

@@ -1,17 +1,23 @@
 """How nearly a constraint holds at a point, judged on the two sides as the user wrote them."""
 
+import decimal
 import math
+from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, children, summands
+from gpsolv.algebra.evaluate import evaluate, evaluate_wide
+from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in, summands
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS
 
+_CANCELLED = 0.1  # a sum that is a larger share of its terms is nowhere near 0
+_TINY = 1e-290  # terms this small may have underflowed, and 0 = 0 would then hide anything
+_ANY_SIZE = decimal.Context(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
+_STEP = 1e-7  # relative, for a difference
 _WAYS = {"<=": 1, ">=": -1, "=": 0}
 
 
@@ -37,6 +43,9 @@ def residual_of(constraint: Constraint, values: Mapping[str, float]) -> Residual
         return Residual(lhs, rhs, -1.0 if difference < 0 else math.inf)
     terms = [term for side in (constraint.lhs, constraint.rhs) for term in summands(side) if term != ZERO]
     largest, uncancelled = sizes_of(terms, values)
+    if largest < _TINY and (size := max((evaluate_wide(term, values).copy_abs() for term in terms), default=None)):
+        excess = float(evaluate_wide(constraint.difference, values).scaleb(-size.adjusted(), _ANY_SIZE))
+        return Residual(lhs, rhs, abs(excess) if constraint.relation == "=" else excess)
     scale = uncancelled if len(terms) == 1 else max(largest, abs(lhs), abs(rhs), uncancelled * NOISE / FEASIBILITY)
     return Residual(lhs, rhs, difference / scale if difference else 0.0)
 
@@ -76,30 +85,18 @@ def distance_from_zero(expr: Expr, values: Mapping[str, float]) -> float:
         case Call("max" | "min", arguments):
             value = evaluate(expr, values)
             return min((distance_from_zero(a, values) for a in arguments if evaluate(a, values) == value), default=1.0)
-        case Add() | Call("ln" | "log10"):
-            size = abs(evaluate(expr, values))
-            return size / max(_variation(expr, values), size) if size else 0.0
+        case Add(terms):
+            return _share_of_variation(expr, values, max(abs(evaluate(term, values)) for term in terms))
+        case Call("ln" | "log10"):
+            return _share_of_variation(expr, values, 1.0)
     return 1.0
 
 
-def _variation(expr: Expr, values: Mapping[str, float]) -> float:
-    """How much it can change, to first order, for each relative change in the names.
-
-    x - 1000 varies as much as x does, so it is near 0 only by cancelling. exp(u) - 1 is as small as its variation.
-    """
-    if type(expr) is Sym:
-        return abs(values[expr.name])
-    parts = [(evaluate(child, values), _variation(child, values)) for child in children(expr)]
-    if isinstance(expr, Add | Neg) or (isinstance(expr, Call) and expr.function in ("abs", "max", "min")):
-        return sum(variation for _, variation in parts)
-    relative = [variation / abs(value) if value else 0.0 for value, variation in parts]
-    size = abs(evaluate(expr, values))
-    match expr:
-        case Pow():
-            (base, _), (exponent, of_exponent) = parts
-            return size * (abs(exponent) * relative[0] + of_exponent * abs(math.log(abs(base) or 1.0)))
-        case Call("exp"):
-            return size * parts[0][1]
-        case Call("ln" | "log10"):
-            return relative[0]
-    return size * sum(relative)
+def _share_of_variation(expr: Expr, values: Mapping[str, float], usual_size: float) -> float:
+    """x - 1000 varies as much as x does, so it is near 0 only by cancelling. exp(u) - 1 is as small as it varies."""
+    value = evaluate(expr, values)
+    if not 0 < abs(value) < _CANCELLED * usual_size:
+        return 1.0 if value else 0.0
+    moved = ({name: values[name] * (1 + _STEP)} for name in names_in(expr))
+    changes = (abs(evaluate(expr, ChainMap(move, cast(dict[str, float], values))) - value) for move in moved)
+    return min(abs(value) * _STEP / (sum(filter(math.isfinite, changes)) or math.inf) or 1.0, 1.0)

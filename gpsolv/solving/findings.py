@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,89 +10,26 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import summands
 from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
-from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement, measure
-from gpsolv.diagnosis.paths import Limit, Paths, directions
+from gpsolv.diagnosis.paths import Limit, Paths
+from gpsolv.diagnosis.proposals import directions
 from gpsolv.lowering.patches import Patch, Patches
-from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.model.sense import as_minimised, minimised_without_constant
-from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.matrices import row_sizes
-from gpsolv.numerics.tolerances import FEASIBILITY, NEAR_A_POLE, NOISE, ROUNDING, TIGHTNESS
+from gpsolv.numerics.tolerances import NOISE, ROUNDING, TIGHTNESS
 from gpsolv.solvers.general.descent import Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Options
+from gpsolv.solving.candidate import Candidate
 
 _EXAMINED = 8  # of the best distinct ends
 _FOLLOWED = 3  # of those, outwards and along paths
 _SAME_POINT = 1e-3  # in z
 _SAME_HEADING = 0.7  # the cosine of the angle between them
+_ZERO_SCALE = 1e-3  # of its usual size: what the gap of an objective that is 0 is measured against
 _TIE = 1e-9  # relative
-_FAINT = 1e-6  # a variable's share of a tight constraint
-_FAR = 10.0  # in z, from the natural centre
-_NEAT_DIGITS = (10, 14)
+_NEAT_DIGITS, _NEAT_CLOSENESS = 8, (10 * ROUNDING, 1e-11)
 MOST_FOR_DESCENT = 300  # variables; its linear algebra is dense
-
-
-@dataclass(eq=False)
-class Candidate:
-    """A point that is feasible as typed."""
-
-    patch: Patch
-    x: Floats
-    point: dict[str, float]
-    measured: Measurement
-    value: float  # of the function being minimised, without its constant
-    guess: Floats | None = None  # multipliers from the solver
-    is_explored: bool = False  # whether the paths from it have been tried
-    is_drifting: bool = False  # whether one of them leads on downhill to a limit
-
-    @cached_property
-    def examination(self) -> Examination:
-        return examine_at(self.patch.smooth, self.x, guess=self.guess)
-
-    @property
-    def is_minimum(self) -> bool:
-        return self.examination.nothing_better and not self.is_drifting
-
-    @cached_property
-    def tight_rows(self) -> list[tuple[Constraint, float, float]]:
-        """Each tight constraint, with the least share of it that a term has, and the largest miss that is harmless.
-
-        At x = y = 1e20, u + x <= y looks true for any modest u. So a miss must be small beside every term, and a small
-        move must be able to mend it.
-        """
-        smooth = self.patch.smooth
-        tight = np.flatnonzero(smooth.excesses(self.x) > -TIGHTNESS)
-        try:
-            here = smooth.at(self.x)
-            slopes = row_sizes(here.gradients)
-        except UNDEFINED:
-            return [(smooth.constraints[row], 0.0, 0.0) for row in tight]
-        sizes = np.abs(here.terms)
-        totals, least = here.by_function(sizes), np.full(len(here.values), np.inf)
-        np.minimum.at(least, smooth.owners, np.where(here.vanished, np.inf, sizes))
-        shares = np.nan_to_num(least / totals, nan=1.0)[tight + 1].tolist()
-        harmless = np.minimum(NEAR_A_POLE * least, 10 * FEASIBILITY * slopes)[tight + 1].tolist()
-        return list(zip((smooth.constraints[row] for row in tight), shares, harmless, strict=True))
-
-    @cached_property
-    def is_solid(self) -> bool:
-        """Whether it owes nothing to the tolerance."""
-        original = self.patch.original
-        values = original.values(self.point)
-        for lifted, _, harmless in self.tight_rows:
-            if constraint := original.constraints.get(lifted.label):
-                miss = evaluate(constraint.difference, values)
-                if (abs(miss) if constraint.relation == "=" else miss) > harmless:
-                    return False
-        return True
-
-    @property
-    def is_calm(self) -> bool:
-        """Whether it is a strict minimum in which no term is so faint that it might be on its way to 0."""
-        return self.examination.kind == "minimum" and all(share > _FAINT for _, share, _ in self.tight_rows)
 
 
 class Findings:
@@ -133,17 +68,16 @@ class Findings:
     def add(self, patch: Patch, x: Floats, guess: Floats | None = None) -> Candidate | None:
         """None if the point is not feasible as typed. Rounder numbers are preferred where they are no worse."""
         best = None
-        for digits in (17, *reversed(_NEAT_DIGITS)) if patch.smooth.is_small else (17,):
-            point = {name: float(f"{value:.{digits}g}") for name, value in patch.point(x).items()}
-            if (measured := measure(self.system, point)).is_feasible:
-                value = self._value_at(patch, measured)
-                if best is None or (
-                    value <= best.value + ROUNDING * abs(best.value)
-                    and _excess(patch, point) <= max(_excess(patch, best.point), ROUNDING)
-                ):
-                    best = Candidate(
-                        patch, x, {name: measured.variables[name] for name in point}, measured, value, guess
-                    )
+        for point in _neater(patch, x):
+            if not (measured := measure(self.system, point)).is_feasible:
+                continue
+            value = self._value_at(patch, measured)
+            if best and (
+                value > best.value + ROUNDING * abs(best.value)
+                or _excess(patch, point) > max(_excess(patch, best.point), ROUNDING)
+            ):
+                continue
+            best = Candidate(patch, x, {name: measured.variables[name] for name in point}, measured, value, guess)
         if best and not any(each.point == best.point for each in self.candidates):
             self.candidates = sorted([*self.candidates, best], key=lambda each: each.value)
         return best
@@ -172,13 +106,17 @@ class Findings:
     @property
     def best(self) -> Candidate | None:
         """The lowest point that can be believed; a minimum, if one ties with that."""
-        believed = (each for each in self.candidates if each.is_minimum or each.is_solid)
+        believed = (each for each in self.candidates if each.is_believed)
         if (lowest := next(believed, None)) is None:
             return None
-        tie = lowest.value + _TIE * abs(lowest.value) + lowest.measured.noise
+        tie = lowest.value + self.gap / 4 * abs(lowest.value) + lowest.measured.noise
         tie += ROUNDING * min(abs(self.constant), self.scale) if self.constant else 0.0
-        ties = [each for each in self.candidates if each.value <= tie + each.measured.noise and each.is_minimum]
-        return min(ties, key=lambda each: not each.is_calm, default=lowest)
+        ties = [
+            each
+            for each in self.candidates
+            if each.value <= tie + each.measured.noise and each.is_minimum and each.is_believed
+        ]
+        return min(ties, key=lambda each: (not each.is_calm, each.may_be_drifting, each.is_far), default=lowest)
 
     @property
     def limit(self) -> Limit | None:
@@ -188,7 +126,7 @@ class Findings:
             return limit
         room = _TIE * abs(best.value) + best.measured.noise + ROUNDING * abs(self.constant)
         gain = best.value + self.constant - limit.value
-        return limit if gain > room or (gain >= -room and (best.is_drifting or not best.is_minimum)) else None
+        return limit if gain > room or (gain >= -room and (best.may_be_drifting or not best.is_minimum)) else None
 
     @property
     def value(self) -> float:
@@ -201,7 +139,7 @@ class Findings:
         space = self.patches.space
         values = self.system.values(space.point(space.nearest(space.sizes)))
         terms = (abs(evaluate(term, values)) for term in summands(minimised_without_constant(self.system)))
-        return min(max((term for term in terms if 0 < term < math.inf), default=1.0), 1.0) * _FAINT**0.5
+        return min(max((term for term in terms if 0 < term < math.inf), default=1.0), 1.0) * _ZERO_SCALE
 
     @property
     def slack(self) -> float:
@@ -236,8 +174,11 @@ class Findings:
     def _explore(self, search: Search, found: Found, candidate: Candidate | None) -> None:
         heading = search.chart.z(found.x) - search.centre
         heading /= np.linalg.norm(heading) or 1.0
-        if not (candidate and candidate.examination.nothing_better) and any(
-            other is search and heading @ known > _SAME_HEADING for other, known in self._headings
+        is_no_better = found.value + self.constant > min((each.value for each in self.limits), default=math.inf)
+        if (
+            is_no_better
+            and not (candidate and candidate.examination.nothing_better)
+            and any(other is search and heading @ known > _SAME_HEADING for other, known in self._headings)
         ):
             return
         known_limits = len(self.limits)
@@ -247,33 +188,47 @@ class Findings:
 
     def _follow(self, search: Search, found: Found, candidate: Candidate | None) -> None:
         trail = [found] if candidate and candidate.is_calm else search.outwards(found)
-        places = [search.centre, *(search.chart.z(each.x) for each in trail)]
-        moves = [after - before for before, after in pairwise(places)]
+        places = np.log(np.abs([search.space.sizes, *(each.x for each in trail)]))
         for index in dict.fromkeys([len(trail) - 1, min(1, len(trail) - 1), 0]):
-            to_beat = min(self.value, trail[index].value) + self.constant
-            outcome = Paths(search.patch, trail[index].x, self.options).along(
-                directions(search.space, moves[index : index + 2]), to_beat
-            )
-            self.limits += outcome.limits
-            leads_on = any(each.leads_on for each in outcome.limits)
+            paths = self._paths_from(search, trail[index], np.diff(places, axis=0)[index : index + 2])
+            self.limits += paths.limits
+            leads_on = any(each.leads_on for each in paths.limits)
             if candidate and leads_on and not (index and candidate.examination.kind == "minimum"):
                 candidate.is_drifting = True
-            if index == len(trail) - 1 > 0 and not leads_on:  # perhaps a minimum that lies far out
-                self.offer(search.patch.point(trail[-1].x))
-            if leads_on and candidate and (candidate.is_drifting or not candidate.examination.nothing_better):
+            if paths.limits and not (candidate and candidate.is_minimum):
                 return
-            for point in outcome.points:
-                if (measured := measure(self.system, point)).is_feasible and self._value_at(
-                    search.patch, measured
-                ) < self.value - self.slack / 10:
-                    self.offer(point)
+            if index == len(trail) - 1 > 0 and not paths.limits:  # perhaps a minimum that lies far out
+                self.offer(search.patch.point(trail[-1].x))
+            for point in paths.points:
+                measured = measure(self.system, point)
+                if measured.is_feasible and self._value_at(search.patch, measured) <= self.value + self.slack:
+                    patch = self.patches.at(point)
+                    self.add(patch, refined(patch.smooth, patch.vector(point)))
 
-    def may_be_drifting(self, candidate: Candidate) -> bool:
-        """For a point that is no minimum: whether it lies where a search ends when there is nothing to stop it."""
-        if candidate.is_drifting or candidate.examination.nothing_better:
-            return candidate.is_drifting
-        return self.search_on(candidate.patch).distance(candidate.x) > _FAR
+    def _paths_from(self, search: Search, end: Found, moves: Floats) -> Paths:
+        to_beat = min(self.value, end.value) + self.constant
+        for x in (refined(search.smooth, end.x), end.x):  # refining may cost a margin that a path needs
+            paths = Paths(search.patch, x, self.options)
+            paths.try_along(directions(search.space, moves), to_beat)
+            if paths.limits or not paths.proposer.tight:
+                break
+        return paths
 
 
 def _excess(patch: Patch, point: Mapping[str, float]) -> float:
     return float(patch.smooth.excesses(patch.vector(point)).max(initial=0.0))
+
+
+def _neater(patch: Patch, x: Floats) -> list[dict[str, float]]:
+    """The point, and the same with what is a short decimal but for rounding made one. Each is within every domain."""
+    point = patch.point(x)
+    points = [point]
+    for closeness in _NEAT_CLOSENESS if patch.smooth.is_small else ():
+        short = {name: float(f"{value:.{_NEAT_DIGITS}g}") for name, value in point.items()}
+        points.append(
+            {
+                name: short[name] if math.isclose(short[name], value, rel_tol=closeness) else value
+                for name, value in point.items()
+            }
+        )
+    return [patch.within_domain(each) for index, each in enumerate(points) if each not in points[:index]]

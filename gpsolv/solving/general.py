@@ -22,7 +22,8 @@ from gpsolv.model.system import System
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import GLOBAL_GAP, TIGHTNESS
 from gpsolv.solvers.interface import Options
-from gpsolv.solving.findings import MOST_FOR_DESCENT, Candidate, Findings
+from gpsolv.solving.candidate import Candidate
+from gpsolv.solving.findings import MOST_FOR_DESCENT, Findings
 from gpsolv.solving.starts import Starts
 from gpsolv.solving.watcher import Watcher
 
@@ -157,6 +158,8 @@ class _Attempt:
             each
             for each in findings.candidates
             if each.is_minimum
+            and each.is_believed
+            and not each.may_be_drifting
             and not (best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=findings.slack))
         ]
         sensitivities = {}
@@ -205,7 +208,7 @@ class _Attempt:
             point=best.point,
             prices=best.examination.sensitivities if best.is_minimum else None,
             nearby="minimum" if best.is_minimum else None,
-            drifting=findings.may_be_drifting(best),
+            drifting=best.may_be_drifting,
             proof=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",
         )
 

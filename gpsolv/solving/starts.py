@@ -76,10 +76,17 @@ class Starts:
             math.isclose(each.value, value, rel_tol=TIGHTNESS) and each.is_minimum for each in self.findings.candidates
         ):
             return
-        if result.multipliers is not None and self.findings.add(patch, x, self._guess(smooth, x, result.multipliers)):
+        guess = None if result.multipliers is None else self._guess(smooth, x, result.multipliers)
+        # Terms that were multiplied out can cancel, which costs the solver digits that the typed form has.
+        if (
+            guess is not None
+            and not smooth.tapes
+            and smooth.space.positive.all()
+            and self.findings.add(patch, x, guess)
+        ):
             return
         if (smooth.excesses(x) <= TIGHTNESS).all():
-            self.findings.add(patch, refined(smooth, x))
+            self.findings.add(patch, refined(smooth, x, guess), guess)
 
     def _guess(self, smooth: Smooth, x: Floats, multipliers: Floats) -> Floats | None:
         """The solver's multipliers are for ratios of the rows' two sides, and the test's for their differences."""

@@ -1,0 +1,116 @@
+"""A feasible point that a search has met, and how far it can be believed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.checking.balance import FEW_VARIABLES
+from gpsolv.checking.optimality import Examination, examine_at
+from gpsolv.checking.points import Measurement
+from gpsolv.lowering.patches import Patch
+from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.model.system import Constraint
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.matrices import row_sizes
+from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS, WHOLE
+
+_FAINT = 1e-6  # a variable's share of a tight constraint
+_FAR = 1e4  # times its natural size, either way
+_UNSEEN = 1e-9  # of the objective's scale
+
+
+@dataclass(eq=False)
+class Candidate:
+    """A point that is feasible as typed."""
+
+    patch: Patch
+    x: Floats
+    point: dict[str, float]
+    measured: Measurement
+    value: float  # of the function being minimised, without its constant
+    guess: Floats | None = None  # multipliers from the solver
+    is_explored: bool = False  # whether the paths from it have been tried
+    is_drifting: bool = False  # whether one of them leads on downhill to a limit
+
+    @cached_property
+    def examination(self) -> Examination:
+        return examine_at(self.patch.smooth, self.x, guess=self.guess)
+
+    @property
+    def is_minimum(self) -> bool:
+        return self.examination.nothing_better and not self.is_drifting
+
+    @cached_property
+    def tight_rows(self) -> list[tuple[Constraint, float, float]]:
+        """Each tight constraint, with the least share of it that a term has, and the largest miss that is harmless.
+
+        At x = y = 1e20, u + x <= y looks true for any modest u. So a miss must be small beside every term, and a small
+        move must be able to mend it.
+        """
+        smooth = self.patch.smooth
+        tight = np.flatnonzero(smooth.excesses(self.x) > -TIGHTNESS)
+        try:
+            here = smooth.at(self.x)
+            slopes = row_sizes(here.gradients)
+        except UNDEFINED:
+            return [(smooth.constraints[row], 0.0, 0.0) for row in tight]
+        sizes = np.abs(here.terms)
+        totals, least = here.by_function(sizes), np.full(len(here.values), np.inf)
+        np.minimum.at(least, smooth.owners, np.where(here.vanished, np.inf, sizes))
+        shares = np.nan_to_num(least / totals, nan=1.0)[tight + 1].tolist()
+        harmless = (10 * FEASIBILITY * np.minimum(least, slopes))[tight + 1].tolist()
+        return list(zip((smooth.constraints[row] for row in tight), shares, harmless, strict=True))
+
+    @cached_property
+    def is_solid(self) -> bool:
+        """Whether it owes nothing to the tolerance."""
+        original = self.patch.original
+        values = original.values(self.point)
+        for lifted, _, harmless in self.tight_rows:
+            if constraint := original.constraints.get(lifted.label):
+                miss = evaluate(constraint.difference, values)
+                if (abs(miss) if constraint.relation == "=" else miss) > harmless:
+                    return False
+        return True
+
+    @cached_property
+    def is_far(self) -> bool:
+        """Whether it lies where a search ends when there is nothing to stop it."""
+        space = self.patch.smooth.space
+        if len(self.x) > FEW_VARIABLES:
+            return False
+        ratios = np.abs(self.x) / space.sizes
+        is_open = np.isinf(np.where(self.x > 0, space.high, space.low))
+        return bool((((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & space.positive & (space.low == 0))).any())
+
+    @property
+    def is_believed(self) -> bool:
+        return (self.is_minimum and (self.is_calm or not self.is_far)) or self.is_solid
+
+    @property
+    def may_be_drifting(self) -> bool:
+        if self.is_drifting or self.is_calm or not self.is_far:
+            return self.is_drifting
+        if not self.examination.nothing_better:
+            return True
+        is_uncountable = (np.abs(self.x[self.patch.smooth.space.discrete]) > 1 / WHOLE).any()
+        return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
+
+    @property
+    def _has_a_faint_cost(self) -> bool:
+        """Whether the objective, or a term of it that is not 0, is too small beside the rest for the test to see."""
+        smooth = self.patch.smooth
+        here = smooth.at(self.x)
+        sizes = np.abs(here.terms[(smooth.owners == 0) & ~here.vanished])
+        cancels = abs(here.values[0]) < _FAINT * sizes.sum()
+        return bool(cancels or (sizes < _UNSEEN * max(row_sizes(here.gross)[0], abs(smooth.constant))).any())
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether it is a strict minimum in which no term is so faint that it might be on its way to 0."""
+        space = self.patch.smooth.space
+        if (space.discrete & np.isinf(space.high - space.low)).any():
+            return False  # the test holds such a variable still, so it cannot see it run away
+        return self.examination.kind == "minimum" and all(share > _FAINT for _, share, _ in self.tight_rows)

@@ -1,0 +1,94 @@
+"""Small problems that each invite one false claim, with answers worked by hand."""
+
+import math
+
+import pytest
+
+from tests.support import solve
+
+TRAPS = [
+    ("max r; r/(1 - r) <= 4; r <= 1", "optimal", 0.8),
+    ("min 1 + 1000*sqrt(x - 3)", "optimal", 1),
+    ("free u; min sqrt(u); u >= -8", "optimal", 0),
+    ("min x*(x - 1)^2", "optimal", 0),
+    ("free u; min abs(u)^0.5 + (u - 0.1)^2", "optimal", 0.01),
+    ("free x, y; min x; y^2 <= x^3", "optimal", 0),
+    ("free x; min 3 + max(0, x)", "optimal", 3),
+    ("min x; ln(x) <= -30; ln(x) >= -31", "optimal", math.exp(-31)),
+    ("min 1/ln(x); x <= 5", "unbounded", None),
+    ("min y; x^3 - 3*x*y + y^3 = 0", "unbounded", None),
+    ("min x - y; x >= y + 1/y", "unbounded", None),
+    ("min (x^2 - 2)^2 + 1/y", "unbounded", None),
+    ("free x, y; min (x*y - 1)^2 + x^2", "unbounded", None),
+    ("free x, y; min (y - x^2)*(y - 2*x^2)", "unbounded", None),
+    ("min sqrt(x^2 + 1) - x + 2", "unattained", 2),
+    ("max x; x^2 + x*y + y^2 = 3", "unattained", math.sqrt(3)),
+    ("integer n; min 1 + 1/n", "unattained", 1),
+    ("max (1 + 1/x)^x", "unattained", math.e),
+    ("min (1 + x^-0.01)*y + 1/y - 0.1*x^-0.02; x >= 1", "unattained", 2),
+    ("min 1 + (y - 1)^2 + a*b; a + b = 4; a <= 4; b <= 4", "unattained", 1),
+    ("min fuel; fuel/mass >= exp(30/(v*g)) - 1; mass >= 100 + v^2 + 9*g^2", "unattained", 180),
+    ("min sqrt(-1 - x)", "infeasible", None),
+    ("min y; (x - 1)^2 + y^2 <= 0", "infeasible", None),
+]
+ZEROS = [
+    ("min x + y; x, y >= 0", 0, {"x": 0, "y": 0}),
+    ("min x + 2y; x + y >= 3; x >= 0; y >= 0", 3, {"x": 3, "y": 0}),
+    ("min x; x^2 >= 4x; x >= 0", 0, {"x": 0}),
+    ("max x*y; x + y <= 4; x, y >= 0", 4, {"x": 2, "y": 2}),
+    ("min 1/(x + y) + 3x + 2y; x, y >= 0", math.sqrt(8), {"x": 0, "y": math.sqrt(0.5)}),
+    ("binary a, b, c; max 5a + 4b + 3c; 2a + 3b + c <= 4", 8, {"a": 1, "b": 0, "c": 1}),
+    ("integer u; 0 <= u <= 1; min 40u + 2x + 9y; x <= 50u + 1; x + y >= 4; y >= 0.5", 29, {"u": 0, "x": 1, "y": 3}),
+]
+
+
+def answer_to(text):
+    return solve(text.replace("; ", "\n"))
+
+
+@pytest.mark.parametrize(("text", "status", "value"), TRAPS)
+def test_the_status_and_the_value(text, status, value):
+    answer = answer_to(text)
+    assert answer["status"] == status
+    assert answer["objective"] == (value and pytest.approx(value, rel=1e-7, abs=0))
+
+
+@pytest.mark.parametrize(("text", "value", "point"), ZEROS)
+def test_a_variable_that_admits_zero_is_exactly_zero(text, value, point):
+    answer = answer_to(text)
+    assert (answer["status"], answer["objective"]) == ("optimal", pytest.approx(value, rel=1e-9, abs=0))
+    assert answer["variables"] == pytest.approx(point, rel=1e-7, abs=0)
+
+
+def test_a_geometric_program_with_zeros_stays_one():
+    answer = answer_to("min x + 4/x + y; y >= 0; x >= 0")
+    assert (answer["method"], answer["variables"]) == ("zerodd", {"x": pytest.approx(2), "y": 0})
+    assert answer_to("min x; x > 0")["status"] == "unbounded"
+
+
+@pytest.mark.parametrize("text", ["min B; B*ln(1 + 5/B) >= 6", "max B*ln(1 + 5/B); B*ln(1 + 5/B) >= 5.001"])
+def test_a_point_that_only_rounding_makes_feasible_is_no_answer(text):
+    assert answer_to(text)["status"] in ("failed", "infeasible")
+
+
+@pytest.mark.parametrize(
+    ("text", "proved", "runaway", "limit_point"),
+    [
+        ("min y + 4/y + 1/x", True, {"x": "inf"}, {"y": 2}),
+        ("min x; 1/(x - 2) >= 1", True, {}, {"x": 2}),
+        ("min exp(-x)/x + (y - 3)^2 + 1", True, {"x": "inf"}, {"y": 3}),
+        ("max B*ln(1 + 5/B)", False, {"B": "inf"}, {}),
+    ],
+)
+def test_a_limit_says_where_the_rest_settle_and_whether_it_is_proved(text, proved, runaway, limit_point):
+    answer = answer_to(text)
+    assert (answer["status"], answer["proved"], answer["runaway"]) == ("unattained", proved, runaway)
+    assert answer["limit_point"] == pytest.approx(limit_point)
+
+
+@pytest.mark.parametrize(
+    ("row", "price"),
+    [("x/(x + 1) >= 0.8", 5), ("x - 3 >= 1", 0.25), ("x + 2 >= 6", 1.5), ("sqrt(x + 5) >= 3", 4.5), ("4 <= x", 1)],
+)
+def test_a_price_is_for_the_right_side_as_typed(row, price):
+    assert answer_to(f"min x; {row}")["constraints"][0]["sensitivity"] == pytest.approx(price)
