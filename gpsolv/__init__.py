@@ -28,3 +28,10 @@ def __getattr__(name: str) -> Any:
 
         return getattr(api, name)
     raise AttributeError(f"module 'gpsolv' has no attribute {name!r}")
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """Called by `%load_ext gpsolv`."""
+    from gpsolv.notebook_cells import register
+
+    register(shell)

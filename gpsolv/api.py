@@ -1,21 +1,24 @@
 """The Python interface: the same dispatcher as the prompt, with nothing printed."""
 
-import io
 import math
 import os
+import sys
 from collections.abc import Iterable, Mapping
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpsolv.algebra.printer import Style
+from gpsolv.display.layout import Layout, as_text
 from gpsolv.display.notebook import problem_latex, result_latex
-from gpsolv.display.terminal import Terminal
-from gpsolv.document.blocks import Blocks
-from gpsolv.errors import InputError
+from gpsolv.display.terminal import Silent
+from gpsolv.document.blocks import Blocks, Toned, Verbatim, say
+from gpsolv.errors import InputError, NotApplicable
+from gpsolv.formats.transcript import Shown, Transcript
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
-from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
+from gpsolv.shell.dispatcher import COMMANDS, run_file, run_text, without_collection, without_tracebacks
 from gpsolv.solvers.catalogue import register_method
 from gpsolv.solvers.interface import Options
 from gpsolv.studies.whatif import renumbered
@@ -49,27 +52,40 @@ class Result:
     limit_point: dict[str, float] | None = None
 
     def _repr_latex_(self) -> str:
-        return result_latex(self.status, self.objective, self.variables)
+        return result_latex(self.status, self.objective, self.variables, self.message)
 
 
-class _Recorder(Terminal):
+class _Recorder(Silent):
     def __init__(self) -> None:
-        super().__init__(quiet=True)
-        self.shown = io.StringIO()
+        super().__init__()
         self.notes: list[str] = []
+        self._text = ""
+        self._shown: list[Shown] = []
+
+    def restart(self) -> None:
+        self._text = ""
+        self._shown = []
+
+    def transcript(self) -> Transcript:
+        return Transcript(self._text, self._shown)
 
     def show(self, blocks: Blocks, stars: bool) -> None:
-        with redirect_stdout(self.shown):
-            Terminal().show(blocks, stars)
+        texts = []
+        layout = Layout(Style(stars), sys.maxsize)
+        for index, block in enumerate(blocks):
+            texts.append(as_text(layout.block_lines(block, blocks[index - 1] if index else None)))
+        self._text += "".join(texts)
+        self._shown += map(Shown, blocks, texts)
 
     def note(self, text: str) -> None:
+        """A notebook shows it, though it is no part of the string."""
         self.notes.append(text)
+        self._shown.append(Shown(say(Toned(f"Note: {text}", "faint")), f"note: {text}\n"))
 
     def echo(self, prompt: str, line: str, narration: bool) -> None:
-        print(prompt + line, file=self.shown)
-
-    def progress(self, text: str) -> None:
-        """A library shows none."""
+        self._text += f"{prompt}{line}\n"
+        if not narration:
+            self._shown.append(Shown(Verbatim(prompt + line), f"{prompt}{line}\n"))
 
 
 class Session:
@@ -85,13 +101,27 @@ class Session:
         return list(self._recorder.notes)
 
     def run(self, source: str | os.PathLike[str]) -> str:
-        """Runs the text, or the file if given a Path, and returns what it printed."""
-        self._recorder.shown = io.StringIO()
-        if isinstance(source, str):
-            run_text(self._session, source, "<text>")
-        else:
+        """Runs the text, or the file if given a Path, and returns what it printed. A notebook shows that typeset."""
+        self._recorder.restart()
+        if not isinstance(source, str):
             run_file(self._session, Path(source))
-        return self._recorder.shown.getvalue()
+            return self._recorder.transcript()
+        try:
+            run_text(self._session, source, "<text>")
+        except InputError as error:
+            if _is_file_name(source):
+                raise InputError("this is a file's name, not a problem", f"pass pathlib.Path({source!r})") from error
+            raise
+        return self._recorder.transcript()
+
+    @property
+    def last_sweep(self) -> dict[str, list[float]]:
+        """The last `sweep` as columns: each constant, "objective" and each variable. NaN where there is no optimum."""
+        if not self._session.last_sweep:
+            raise NotApplicable("nothing has been swept", 'run "sweep k from 1 to 5" first')
+        from gpsolv.studies.columns_of_numbers import sweep_columns
+
+        return sweep_columns(self._session.last_sweep[1])
 
     def solve(self, method: str = "auto") -> Result:
         with without_collection(), without_tracebacks():
@@ -127,6 +157,12 @@ def solve(
     if values:
         session._session.edit(renumbered(session._session.editable(), values))
     return session.solve(method)
+
+
+def _is_file_name(text: str) -> bool:
+    if "\n" in text.strip() or text.partition(" ")[0].lower() in COMMANDS:
+        return False
+    return text.strip().lower().endswith(".alg") or os.path.isfile(text)
 
 
 def _numbers(constants: Mapping[Any, float]) -> dict[str, float]:

@@ -11,11 +11,12 @@ from pathlib import Path
 
 from gpsolv.display.streams import abandon, is_terminal, prepare_streams, write_out
 from gpsolv.display.terminal import Terminal
-from gpsolv.document.blocks import Heading, Verbatim
+from gpsolv.document.blocks import Heading, Toned, Verbatim, listing, say
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError, OutputLost
 from gpsolv.language.decoding import read_stream
 from gpsolv.limits import SAFE_SECONDS
 from gpsolv.model.solution import Solution
+from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.shell.paths import expanded
 from gpsolv.shell.session import Session
@@ -43,8 +44,9 @@ def _setting(text: str) -> tuple[str, float]:
 
 def _parser(action: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(f"gpsolv {action}".strip(), allow_abbrev=False)
-    parser.add_argument("--overwrite", action="store_true", help="let a replayed file replace existing files")
-    if action:
+    if action != "mark":
+        parser.add_argument("--overwrite", action="store_true", help="let a replayed file replace existing files")
+    if action in ("run", "solve"):
         parser.add_argument("--safe", action="store_true", help=_SAFE_HELP)
         parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for each file")
     if action == "run":
@@ -60,10 +62,26 @@ def _parser(action: str) -> argparse.ArgumentParser:
         )
         parser.add_argument("--method", default="auto", metavar="NAME", type=str.lower, help="default: auto")
         parser.add_argument("--json", action="store_true", help="print one JSON object")
+    elif action == "mark":
+        parser.description = "Mark each file: it is right if its model is the key's problem and its check lines pass."
+        parser.add_argument("key", metavar="KEY", help="the right model")
+        parser.add_argument("files", nargs="+", metavar="FILE", help="each is run as --safe runs it")
+        parser.add_argument("--csv", metavar="OUT", help="also write the columns file, mark and reason")
+        parser.add_argument(
+            "--time-limit", type=_seconds, default=SAFE_SECONDS, metavar="SECONDS", help="for each file"
+        )
+    elif action == "report":
+        parser.description = "Make one sheet of the files' problems, narration, plots and worked answers."
+        parser.add_argument("files", nargs="+", metavar="FILE")
+        parser.add_argument("-o", "--output", required=True, metavar="OUT", help="an .html, .md or .tex file")
+        parser.add_argument("--handout", action="store_true", help="leave out the answers")
+        parser.add_argument("--title", metavar="TEXT")
     else:
         parser.usage = (
             "gpsolv [FILE]\n       gpsolv run FILE... [--echo] [--keep-going] [--safe]\n"
-            "       gpsolv solve FILE... [--method NAME] [--set NAME=VALUE] [--json] [--safe]"
+            "       gpsolv solve FILE... [--method NAME] [--set NAME=VALUE] [--json] [--safe]\n"
+            "       gpsolv mark KEY FILE... [--csv OUT]\n"
+            "       gpsolv report FILE... -o OUT [--handout] [--title TEXT]"
         )
         parser.description = 'A workbench for geometric and signomial programming. At the prompt, type "help".'
         parser.add_argument("file", nargs="?", metavar="FILE", help="read this first")
@@ -73,11 +91,20 @@ def _parser(action: str) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
-    action = words.pop(0) if words[:1] in (["run"], ["solve"]) else ""
+    action = words.pop(0) if _starts_with_action(words) else ""
     prepare_streams()
     arguments = _parser(action).parse_args(words)
     arguments.action = action
-    return _reporting(partial(_each_file if action else _prompt, arguments))
+    work = {"": _prompt, "mark": _mark, "report": _report}.get(action, _each_file)
+    return _reporting(partial(work, arguments))
+
+
+def _starts_with_action(words: Sequence[str]) -> bool:
+    """In 1.0 `gpsolv mark` and `gpsolv report` opened files of those names, and they still do."""
+    if words[:1] not in (["mark"], ["report"]):
+        return words[:1] in (["run"], ["solve"])
+    is_alone = all(word in ("--overwrite", "--") for word in words[1:])
+    return not (is_alone and Path(words[0]).is_file())
 
 
 def _reporting(work: Callable[[], int]) -> int:
@@ -160,7 +187,7 @@ def _one_file(name: str, arguments: argparse.Namespace) -> int:
     session = Session(Terminal(quiet=is_solve), overwrite=arguments.overwrite, safe=arguments.safe)
     try:
         if not is_solve:
-            return max(map(_exit_code, _replay(session, name, arguments.echo, arguments.keep_going)), default=DONE)
+            return _played(session, name, arguments)
         solution = _solved(session, name, arguments)
     except GpsolvError as error:
         return _report_failure(name, error, arguments)
@@ -174,6 +201,58 @@ def _one_file(name: str, arguments: argparse.Namespace) -> int:
 
         Terminal().show(answer(solution, session.system), session.system.program_style)
     return DONE if solution.found_minimum else NOT_MET
+
+
+def _played(session: Session, name: str, arguments: argparse.Namespace) -> int:
+    """With --echo on a terminal it is a lecture: output is paged, and Ctrl-C at a pause brings a prompt."""
+    classroom = classroom_of(session)
+    if arguments.echo and not arguments.time_limit and is_terminal(sys.stdin) and is_terminal(sys.stdout):
+        assert isinstance(session.output, Terminal)
+        session.output.attend()
+        classroom.may_stop = True
+    errors = _replay(session, name, arguments.echo, arguments.keep_going)
+    if classroom.lesson:
+        from gpsolv.shell.repl import repl
+
+        repl(session)
+    return max(map(_exit_code, errors), default=DONE)
+
+
+def _mark(arguments: argparse.Namespace) -> int:
+    from gpsolv.formats.writing import write_atomically
+    from gpsolv.shell.grading import grade_in_time, grades_as_csv, read_key
+
+    names = expanded(arguments.files)
+    if arguments.csv and (arguments.csv.lower().endswith(".alg") or arguments.csv in (arguments.key, *names)):
+        raise InputError(f"--csv would write over the model {arguments.csv}", "name a new file, such as marks.csv")
+    with without_tracebacks():
+        read_key(Path(arguments.key))
+    grades = []
+    for name in names:
+        grades.append(grade := grade_in_time(Path(arguments.key), name, arguments.time_limit))
+        verdict = Toned(grade.mark, "good" if grade.mark == "right" else "bad")
+        Terminal().show([say(f"{name}: ", verdict, "" if grade.mark == "right" else f": {grade.reason}")], False)
+    if arguments.csv:
+        write_atomically(Path(arguments.csv), grades_as_csv(grades))
+    return max({"right": DONE, "wrong": NOT_MET, "error": BAD_INPUT}[grade.mark] for grade in grades)
+
+
+def _report(arguments: argparse.Namespace) -> int:
+    from gpsolv.formats.reports import ENDINGS, report_files
+    from gpsolv.formats.writing import write_atomically
+    from gpsolv.shell.sheets import sheet
+
+    output = Path(arguments.output)
+    if output.suffix.lower() not in ENDINGS:
+        raise InputError("a sheet is written as .html, .md or .tex", 'use one of those endings, as in "-o sheet.html"')
+    title = arguments.title or ("Problems" if arguments.handout else "Worked solutions")
+    with without_tracebacks():
+        blocks = sheet([*map(Path, expanded(arguments.files))], arguments.handout, arguments.overwrite)
+        files = report_files(output, title, blocks)
+    for path, content in files.items():
+        write_atomically(path, content)
+    Terminal().show([say(f"Wrote {listing(map(str, files))}.")], False)
+    return DONE
 
 
 def _report_failure(name: str, error: GpsolvError, arguments: argparse.Namespace) -> int:
@@ -211,5 +290,4 @@ def _prompt(arguments: argparse.Namespace) -> int:
         return DONE
     from gpsolv.shell.repl import repl
 
-    session.interactive = True
     return repl(session, arguments.file)

@@ -19,6 +19,9 @@ from gpsolv.teaching.textbook_form import geometric_form, weight_name
 
 _POINTS = 401
 _MOST_BARS = 20
+_NO_WEIGHT = 1e-9  # a smaller weight, or range of a weight, is rounding
+_LARGEST_WEIGHT = 1e9
+_LEAST_ERROR = 1e-16  # which a log scale can show
 
 
 def _require_optimum(solution: Solution) -> float:
@@ -39,13 +42,13 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
     if term is not None and term >= program.terms:
         raise InputError(f"there is no weight {term + 1}", f"choose one from 1 to {program.terms}")
     candidates = (Extremes.of(program, each) for each in (range(program.terms) if term is None else [term]))
-    if (extremes := next((each for each in candidates if np.ptp(each.range) > 1e-9), None)) is None:
+    if (extremes := next((each for each in candidates if np.ptp(each.range) > _NO_WEIGHT), None)) is None:
         fixed = "every weight" if term is None else weight_name(term).name
         raise NotApplicable(f"Rule II fixes {fixed}, so there is nothing to move", '"plot weights" shows the weights')
     term, name, span = extremes.term, weight_name(extremes.term).name, 2 * max(abs(best[extremes.term]), 0.5)
     low, high = zoom or np.where(np.isfinite(extremes.range), extremes.range, best[term] + np.array([-span, span]))
     low, high = max(low, extremes.range[0]), min(high, extremes.range[1])
-    if not low < high < 1e9 or low < -1e9:
+    if not low < high < _LARGEST_WEIGHT or low < -_LARGEST_WEIGHT:
         raise InputError(
             f"{name} lies between {rounded_text(extremes.range[0])} and {rounded_text(extremes.range[1])}",
             "zoom within that",
@@ -57,11 +60,11 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
         weights = best + (end - best) * (
             (x - best[term]) / (end[term] - best[term]) if end[term] != best[term] else 0.0
         )
-        ys.append(form.bound(np.where(np.abs(weights) > 1e-9, weights, 0.0)))
+        ys.append(form.bound(np.where(np.abs(weights) > _NO_WEIGHT, weights, 0.0)))
     peak = Mark(best[term], optimum, f"optimum: {rounded_text(optimum)} at {name} = {rounded_text(best[term], 5)}")
     title = f"The dual as {name} goes from {rounded_text(low, 4)} to {rounded_text(high, 4)}"
     return Figure(
-        title, name, "bound on the objective", [Curve(xs, np.array(ys))], [peak] * bool(low <= peak.x <= high)
+        title, name, "bound on the objective", [Curve(xs, np.array(ys))], [peak] if low <= peak.x <= high else []
     )
 
 
@@ -87,7 +90,7 @@ def convergence(solution: Solution) -> Figure:
             f"{solution.method or 'the last solve'} took too few steps to plot",
             'run an iterative method, such as "solve interior"',
         )
-    errors = np.maximum(np.abs(values[:-1] - values[-1]) / (abs(values[-1]) or 1.0), 1e-16)
+    errors = np.maximum(np.abs(values[:-1] - values[-1]) / (abs(values[-1]) or 1.0), _LEAST_ERROR)
     curve = Curve(np.arange(1.0, len(values)), errors)
     return Figure(
         f"Convergence of {solution.method}", "iteration", "relative distance from the last value", [curve], log_y=True

@@ -28,6 +28,8 @@ _ESCAPES = {
     "[": "{[}",
     "]": "{]}",
 }
+_DOT = r"\.(?![^\[]*\])"  # outside an index
+_LONGEST_NUMBER = 13  # characters; a longer one is rounded
 _PART = re.compile(r"([^_0-9]+)_?(.*)", re.DOTALL)
 
 
@@ -53,10 +55,16 @@ def text_latex(text: str) -> str:
 
 
 def name_latex(name: str) -> str:
-    """x1 and x_max get subscripts, and rho becomes its letter."""
-    match = _PART.fullmatch(name)
-    stem, index = match.groups() if match else (name, "")
-    return _word(stem) + (f"_{{{_word(index)}}}" if index else "")
+    """x1, x_max and w[3] get subscripts, rho becomes its letter, and leg[2].fuel keeps its dot."""
+    return "{.}".join(map(_indexed, re.split(_DOT, name)))
+
+
+def _indexed(part: str) -> str:
+    head, *bracketed = re.split(r"[][,]+", part.rstrip("]"))
+    match = _PART.fullmatch(head)
+    stem, index = match.groups() if match else (head, "")
+    indices = [_word(each.strip()) for each in (index, *bracketed) if each.strip()]
+    return _word(stem) + (f"_{{{','.join(indices)}}}" if indices else "")
 
 
 def _word(word: str) -> str:
@@ -74,15 +82,19 @@ def _sign(sign: str) -> str:
         return rf"\mathrm{{{sign}}}"
     if greek := _greek(sign):
         return f"{{{greek}}}"
-    return "{,}" if sign == "_" else rf"\text{{{text_latex(sign) if sign.isalpha() else '-'}}}"
+    if sign in "_-":
+        return "{,}" if sign == "_" else "{-}"
+    return rf"\text{{{text_latex(sign) if sign.isalpha() else '-'}}}"
 
 
 def number_latex(value: Fraction, raised: bool = False) -> str:
     text = exact_text(value)
-    if len(text) <= 13 and not is_decimal(value):
+    if len(text) <= _LONGEST_NUMBER and not is_decimal(value):
         return text if raised else rf"\frac{{{value.numerator}}}{{{value.denominator}}}"
-    digits, _, power = (text if len(text) <= 13 else rounded_text(value, 7)).partition("e")
-    return (rf"{digits}\times " * (digits != "1") + f"10^{{{power}}}") if power else digits
+    digits, _, power = (text if len(text) <= _LONGEST_NUMBER else rounded_text(value, 7)).partition("e")
+    if not power:
+        return digits
+    return f"10^{{{power}}}" if digits == "1" else rf"{digits}\times 10^{{{power}}}"
 
 
 def math_latex(math: Expr | Chain) -> str:
@@ -119,7 +131,10 @@ def _factors(factors: tuple[Expr, ...], raised: bool = False) -> list[str]:
     ]
     for index in range(1, len(texts)):
         spaced = any("mathrm" in text or "10^" in text for text in texts[index - 1 : index + 1])
-        texts[index] = (r"\cdot " if re.match(r"[0-9]|\\frac", texts[index]) else r"\, " * spaced) + texts[index]
+        if re.match(r"[0-9]|\\frac", texts[index]):
+            texts[index] = rf"\cdot {texts[index]}"
+        elif spaced:
+            texts[index] = rf"\, {texts[index]}"
     return texts
 
 

@@ -1,6 +1,6 @@
 """Plots drawn in characters. They read without colour, and in ASCII where the terminal has nothing else."""
 
-from functools import partial
+import math
 
 import numpy as np
 
@@ -9,22 +9,37 @@ from gpsolv.document.blocks import Picture
 from gpsolv.document.figures import Bars, Contours, Figure, Plot
 from gpsolv.numerics.arrays import Flags, Floats
 
-_HEIGHT, _MAP_HEIGHT, _WIDEST = 14, 21, 64
+_CURVE_HEIGHT = 14  # rows inside the frame, where there is room
+_MAP_HEIGHT = 21
+_LEAST_HEIGHT = 5
+_WIDEST = 64  # columns inside the frame
+_NARROWEST = 12
+_MARGINS = 14  # columns for the frame and the numbers beside it
 _MOST_POINTS = 600
+_INSIDE = 1e-6  # of an axis: uniplot leaves out a point that is exactly on the edge
+_FLAT = 1e-9  # relative: a curve that varies less is level
 _BOX = str.maketrans("┌┐└┘│─", "++++|-")
 _CURVE_SIGNS = "*ox#%@"
 
 
 def picture(plot: Plot) -> Picture:
-    return Picture(partial(_drawn, plot))
+    return Picture(plot)
 
 
-def _drawn(plot: Plot, width: int, unicode: bool) -> list[str]:
-    room = max(min(width - 14, _WIDEST), 12)
+def drawn(plot: Plot, width: int, height: int, unicode: bool = True) -> list[str]:
+    """The plot in lines of characters, shrunk if it must be to fit so many columns and rows."""
+    room = max(min(width - _MARGINS, _WIDEST), _NARROWEST)
     if isinstance(plot, Bars):
         return [plot.title, *_bars(plot, room, "█" if unicode else "#")]
-    lines = _map(plot, room) if isinstance(plot, Contours) else _curves(plot, room, unicode)
-    return [plot.title, *(line if unicode else line.translate(_BOX) for line in lines)]
+
+    def framed(rows: int) -> list[str]:
+        lines = _map(plot, room, rows) if isinstance(plot, Contours) else _curves(plot, room, rows, unicode)
+        return [plot.title, *(line if unicode else line.translate(_BOX) for line in lines)]
+
+    rows = _MAP_HEIGHT if isinstance(plot, Contours) else _CURVE_HEIGHT
+    lines = framed(rows)
+    excess = sum(math.ceil(len(line) / width) for line in lines) - height
+    return framed(max(rows - excess, _LEAST_HEIGHT)) if excess > 0 else lines
 
 
 def _bars(plot: Bars, room: int, block: str) -> list[str]:
@@ -36,7 +51,7 @@ def _bars(plot: Bars, room: int, block: str) -> list[str]:
     ]
 
 
-def _curves(plot: Figure, room: int, unicode: bool) -> list[str]:
+def _curves(plot: Figure, room: int, height: int, unicode: bool) -> list[str]:
     """uniplot draws the curves. The axes are ours, since its logarithmic ones read 10^0.5."""
     from uniplot import plot_to_string
 
@@ -46,7 +61,7 @@ def _curves(plot: Figure, room: int, unicode: bool) -> list[str]:
     xs, ys = [placed(c.x, plot.log_x) for c in plot.curves], [placed(c.y, plot.log_y) for c in plot.curves]
     across, up = _extent(xs), _extent(ys)
     stride = max(len(xs[0]) // _MOST_POINTS, 1)
-    drawn = plot_to_string(
+    text = plot_to_string(
         [((y - up[0]) / (up[1] - up[0]))[::stride] for y in ys],
         [((x - across[0]) / (across[1] - across[0]))[::stride] for x in xs],
         lines=True,
@@ -54,17 +69,17 @@ def _curves(plot: Figure, room: int, unicode: bool) -> list[str]:
         force_ascii_characters=[
             "." if curve.faint else sign for curve, sign in zip(plot.curves, _CURVE_SIGNS, strict=False)
         ],
-        x_min=-1e-6,
-        x_max=1 + 1e-6,
-        y_min=-1e-6,
-        y_max=1 + 1e-6,
+        x_min=-_INSIDE,
+        x_max=1 + _INSIDE,
+        y_min=-_INSIDE,
+        y_max=1 + _INSIDE,
         x_gridlines=[],
         y_gridlines=[],
         width=room,
-        height=_HEIGHT,
+        height=height,
         color=False,
     )
-    cells = [list(line[1 : room + 1]) for line in drawn.split("\n")[1 : _HEIGHT + 1]]
+    cells = [list(line[1 : room + 1]) for line in text.split("\n")[1 : height + 1]]
     key = [
         f"{'.' if curve.faint else sign} {curve.label}"
         for curve, sign in zip(plot.curves, _CURVE_SIGNS, strict=False)
@@ -75,13 +90,13 @@ def _curves(plot: Figure, room: int, unicode: bool) -> list[str]:
 
 def _extent(series: list[Floats]) -> tuple[float, float]:
     low, high = float(np.nanmin(np.concatenate(series))), float(np.nanmax(np.concatenate(series)))
-    margin = 0.0 if high - low > 1e-9 * abs(high) else 0.01 * abs(high) or 1.0
+    margin = 0.0 if high - low > _FLAT * abs(high) else 0.01 * abs(high) or 1.0
     return low - margin, high + margin
 
 
-def _map(plot: Contours, room: int) -> list[str]:
+def _map(plot: Contours, room: int, height: int) -> list[str]:
     """A digit stands on each contour, and dots fill the feasible region."""
-    rows = np.linspace(len(plot.y) - 1, 0, _MAP_HEIGHT).round().astype(int)
+    rows = np.linspace(len(plot.y) - 1, 0, height).round().astype(int)
     chosen = np.ix_(rows, np.linspace(0, len(plot.x) - 1, room).round().astype(int))
     cells = np.where(plot.feasible[chosen] & (not plot.feasible.all()), ".", " ")
     for number, level in enumerate(plot.levels, 1):
@@ -90,10 +105,10 @@ def _map(plot: Contours, room: int) -> list[str]:
         cells[_crossings(grid[chosen]) & equality] = "="
     across, up = (np.log(v[[0, -1]]) if log else v[[0, -1]] for v, log in ((plot.x, plot.log_x), (plot.y, plot.log_y)))
     levels = [f"{number}: {rounded_text(level, 4)}" for number, level in enumerate(plot.levels, 1)]
-    key = [f"contours  {'   '.join(levels)}"] * bool(levels)
-    key += [f". {plot.shading}"] * (not plot.feasible.all()) + [
-        f"= {label}" for label, _, equality in plot.edges if equality
-    ]
+    key = [f"contours  {'  '.join(levels)}"] if levels else []
+    if not plot.feasible.all():
+        key.append(f". {plot.shading}")
+    key += [f"= {label}" for label, _, equality in plot.edges if equality]
     return _framed(plot, cells.tolist(), tuple(across), tuple(up)) + key
 
 
@@ -128,11 +143,15 @@ def _framed(
     gutter = max(map(len, ticks.values()))
     left, middle, right = (tick(share, across, plot.log_x) for share in (0, 0.5, 1))
     return [
-        plot.y_label + " (log scale)" * plot.log_y,
+        _axis_title(plot.y_label, plot.log_y),
         f"{'':{gutter}} ┌{'─' * width}┐",
         *(f"{ticks.get(row, ''):>{gutter}} │{''.join(line)}│" for row, line in enumerate(cells)),
         f"{'':{gutter}} └{'─' * width}┘",
         f"{'':{gutter}} {left:{width // 3}}{middle:^{width + 2 - 2 * (width // 3)}}{right:>{width // 3}}",
-        f"{'':{gutter}} {plot.x_label + ' (log scale)' * plot.log_x:^{width + 2}}",
+        f"{'':{gutter}} {_axis_title(plot.x_label, plot.log_x):^{width + 2}}",
         *(f"{sign} {label}" for label, sign in signs.items()),
     ]
+
+
+def _axis_title(label: str, is_log: bool) -> str:
+    return f"{label} (log scale)" if is_log else label

@@ -5,13 +5,16 @@ A `str` is always plain text, never markup, so users' words are safe anywhere.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeVar
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import Style, to_text
 from gpsolv.algebra.tree import Expr
+
+if TYPE_CHECKING:  # figures need NumPy, which the prompt starts without
+    from gpsolv.document.figures import Plot
 
 _Item = TypeVar("_Item")
 Tone = Literal["good", "bad", "warn", "strong", "faint", "name"]
@@ -37,12 +40,18 @@ Cell = Inline | tuple[Inline, ...]
 @dataclass(frozen=True)
 class Heading:
     text: str
+    is_major: bool = False  # it opens one of the problems on a sheet
 
 
 @dataclass(frozen=True)
 class Paragraph:
     parts: tuple[Inline, ...]
     marker: str = ""  # a bullet or a number that the text hangs from
+
+
+@dataclass(frozen=True)
+class Narration(Paragraph):
+    """A lesson's own words."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +84,7 @@ class Verbatim:
 
 @dataclass(frozen=True)
 class Picture:
-    """For the terminal alone. It is drawn once the width is known, and whether there is more than ASCII."""
-
-    draw: Callable[[int, bool], list[str]]
+    plot: Plot
 
 
 Block = Heading | Paragraph | Equations | Table | Verbatim | Picture
@@ -132,4 +139,6 @@ def listing(words: Iterable[str], most: int = 8) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("s") else "s")
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}{'es' if noun.endswith('s') else 's'}"

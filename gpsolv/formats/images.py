@@ -1,5 +1,6 @@
 """Plots as SVG, PNG or PDF, by matplotlib."""
 
+import base64
 import io
 import warnings
 from typing import Any
@@ -11,13 +12,20 @@ from gpsolv.document.figures import Bars, Contours, Figure, Plot
 from gpsolv.errors import NotApplicable
 
 ENDINGS = (".svg", ".png", ".pdf")
+_PRINT_DOTS = 160
+_SCREEN_DOTS = 96
 _BLUE, _GREEN, _RED = "#1f5fa8", "#d7ecd9", "#c0392b"
 _EDGE_COLOURS = ("#1b7837", "#b35806", "#762a83", "#01665e", "#8c510a", "#c51b7d")
 # A name is text, and never one of matplotlib's formulas.
 _SETTINGS = {"text.parse_math": False, "text.usetex": False, "font.size": 11, "axes.titlesize": 12}
 
 
-def image(plot: Plot, ending: str) -> bytes:
+def image_in_base64(plot: Plot) -> str:
+    """A PNG of a size for the screen."""
+    return base64.b64encode(image(plot, ".png", _SCREEN_DOTS)).decode()
+
+
+def image(plot: Plot, ending: str, dots_per_inch: int = _PRINT_DOTS) -> bytes:
     try:
         import matplotlib
         import matplotlib.figure
@@ -35,7 +43,7 @@ def image(plot: Plot, ending: str) -> bytes:
             (_contours if isinstance(plot, Contours) else _curves)(axes, plot)
             _dress(axes, plot)
         data = io.BytesIO()
-        page.savefig(data, format=ending[1:], dpi=160)
+        page.savefig(data, format=ending[1:], dpi=dots_per_inch)
     return data.getvalue()
 
 

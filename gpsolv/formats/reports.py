@@ -1,13 +1,17 @@
 """Blocks as a document of its own: Markdown, LaTeX, or one HTML file whose mathematics needs no network."""
 
+import base64
 import html
 import re
+import textwrap
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
+from pathlib import Path
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.display.latex import math_latex, pieces_latex, text_latex
+from gpsolv.display.text_plots import drawn
 from gpsolv.document.blocks import (
     Block,
     Blocks,
@@ -19,32 +23,62 @@ from gpsolv.document.blocks import (
     Paragraph,
     Table,
     Toned,
+    Verbatim,
     text_of,
 )
+from gpsolv.document.figures import Plot
+from gpsolv.errors import NotApplicable
+from gpsolv.formats.images import image
+
+_TEXT_PLOT_SIZE = (80, 40)  # columns and rows, for a plot in characters
 
 
 class _Writer(ABC):
-    def document(self, title: str, blocks: Blocks) -> str:
-        return self.page(self.text(title), "\n\n".join(self._parts(blocks)))
+    def __init__(self, stem: str = "") -> None:
+        self.stem = re.sub("[^A-Za-z0-9-]+", "-", stem)  # of the pictures' files
+        self.pictures: dict[str, bytes] = {}
+        self._has_problems = False
 
-    def _parts(self, blocks: Blocks) -> Iterator[str]:
+    def document(self, title: str, blocks: Blocks) -> str:
+        return self.page(self.text(title), self.body(blocks))
+
+    def body(self, blocks: Blocks) -> str:
         def list_kind(block: Block) -> str:
             return re.sub(r"\d+", "1", block.marker.strip()) if isinstance(block, Paragraph) else ""
 
+        parts = []
         for kind, group in groupby(blocks, list_kind):
             if kind:
-                yield self.items([self.cell(each.parts) for each in group if isinstance(each, Paragraph)], kind != "-")
-                continue
-            for block in group:
-                match block:
-                    case Heading(text):
-                        yield self.heading(self.text(text))
-                    case Paragraph(parts):
-                        yield self.paragraph(self.cell(parts))
-                    case Equations(rows):
-                        yield self.equations(rows)
-                    case Table(headers, rows):
-                        yield self.table([[self.cell(cell) for cell in row] for row in (headers, *rows)])
+                items = [self.cell(each.parts) for each in group if isinstance(each, Paragraph)]
+                parts.append(self.items(items, numbered=kind != "-"))
+            else:
+                parts += map(self._block, group)
+        return "\n\n".join(parts)
+
+    def _block(self, block: Block) -> str:
+        match block:
+            case Heading(text, is_major):
+                self._has_problems = self._has_problems or is_major
+                return self.heading(self.text(text), level=3 if self._has_problems and not is_major else 2)
+            case Paragraph(parts):
+                return self.paragraph(self.cell(parts))
+            case Equations(rows):
+                return self.equations(rows)
+            case Table(headers, rows):
+                headers = headers or [""] * max(map(len, rows), default=1)
+                return self.table([[self.cell(cell) for cell in row] for row in (headers, *rows)])
+            case Verbatim(text):
+                return self.verbatim(text)
+        try:
+            return self.picture(block.plot)
+        except NotApplicable:  # matplotlib is missing
+            return self.verbatim("\n".join(drawn(block.plot, *_TEXT_PLOT_SIZE, unicode=False)))
+
+    def _beside(self, plot: Plot, ending: str) -> str:
+        """Keeps the plot as a file to go beside the document, and gives its name."""
+        name = f"{self.stem}-{len(self.pictures) + 1}{ending}"
+        self.pictures[name] = image(plot, ending)
+        return name
 
     def cell(self, cell: Cell) -> str:
         if isinstance(cell, tuple):
@@ -58,7 +92,11 @@ class _Writer(ABC):
     @abstractmethod
     def math(self, math: Expr | Chain) -> str: ...
     @abstractmethod
-    def heading(self, text: str) -> str: ...
+    def heading(self, text: str, level: int) -> str: ...
+    @abstractmethod
+    def verbatim(self, text: str) -> str: ...
+    @abstractmethod
+    def picture(self, plot: Plot) -> str: ...
     @abstractmethod
     def items(self, items: list[str], numbered: bool) -> str: ...
     @abstractmethod
@@ -72,7 +110,7 @@ class _Writer(ABC):
 
 
 def _label(row: Equation) -> str:
-    return row.label.replace(" :", ":").replace("const", "given", row.label == "const")
+    return "given" if row.label == "const" else row.label.replace(" :", ":")
 
 
 def _with_signs(text: str) -> str:
@@ -89,8 +127,14 @@ class _Markdown(_Writer):
     def math(self, math: Expr | Chain) -> str:
         return f"${math_latex(math).strip()}$"
 
-    def heading(self, text: str) -> str:
-        return f"## {text}"
+    def heading(self, text: str, level: int) -> str:
+        return f"{'#' * level} {text}"
+
+    def verbatim(self, text: str) -> str:
+        return textwrap.indent(text, "    ", lambda line: True)
+
+    def picture(self, plot: Plot) -> str:
+        return f"![{self.text(plot.title)}]({self._beside(plot, '.png')})"
 
     def items(self, items: list[str], numbered: bool) -> str:
         return "\n".join(f"{f'{count}.' if numbered else '-'} {item}" for count, item in enumerate(items, 1))
@@ -98,8 +142,8 @@ class _Markdown(_Writer):
     def equations(self, rows: Sequence[Equation]) -> str:
         lines = []
         for row in rows:
-            label = re.sub("[^A-Za-z0-9 :]", " ", _label(row))
-            remark = re.sub("[^A-Za-z0-9 .,-]", " ", text_of(row.remark).replace("%", " percent"))
+            label = re.sub("[^A-Za-z0-9 :=/]", " ", _label(row))
+            remark = re.sub("[^A-Za-z0-9 .,=≤≥δ-]", " ", _with_signs(text_of(row.remark)).replace("%", " percent"))
             lines.append(rf"\text{{{label}}}\quad & {math_latex(row.math)} && \text{{{remark}}}")
         return "$$\n\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}\n$$"
 
@@ -111,7 +155,7 @@ class _Latex(_Writer):
     def page(self, title: str, body: str) -> str:
         return rf"""\documentclass[11pt]{{article}}
 \usepackage[margin=25mm]{{geometry}}
-\usepackage{{amsmath, array, longtable}}
+\usepackage{{amsmath, array, graphicx, longtable}}
 \setlength{{\parindent}}{{0pt}}
 \setlength{{\parskip}}{{6pt}}
 \setlength{{\LTpre}}{{0pt}}
@@ -131,8 +175,16 @@ class _Latex(_Writer):
     def math(self, math: Expr | Chain) -> str:
         return rf"\({math_latex(math)}\)"
 
-    def heading(self, text: str) -> str:
-        return rf"\subsection*{{{text}}}"
+    def heading(self, text: str, level: int) -> str:
+        return rf"\{'sub' * (level - 1)}section*{{{text}}}"
+
+    def verbatim(self, text: str) -> str:
+        """Not LaTeX's own verbatim, which a user's line could end."""
+        lines = (r"\mbox{" + self.text(line).replace(" ", "~") + "}" for line in text.split("\n"))
+        return r"{\ttfamily\footnotesize " + "\\\\\n".join(lines) + r"\par}"
+
+    def picture(self, plot: Plot) -> str:
+        return rf"\begin{{center}}\includegraphics[width=0.7\linewidth]{{{self._beside(plot, '.pdf')}}}\end{{center}}"
 
     def items(self, items: list[str], numbered: bool) -> str:
         kind = "enumerate" if numbered else "itemize"
@@ -166,13 +218,22 @@ class _Latex(_Writer):
 
 _STYLE = """
 body { font: 17px/1.5 Georgia, serif; max-width: 46em; margin: 2em auto; padding: 0 1em; color: #1a1a1a; }
-h1 { font-size: 1.6em; } h2 { font-size: 1.15em; margin: 1.6em 0 0.4em; break-after: avoid; }
+h1 { font-size: 1.6em; } h2, h3 { font-size: 1.2em; margin: 1.6em 0 0.4em; break-after: avoid; } h3 { font-size: 1em; }
+img { display: block; max-width: min(100%, 34em); margin: 1em auto; }
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; font-size: 1.05em; }
 table { border-collapse: collapse; margin: 0.6em 0; } td, th { padding: 0.25em 0.6em; text-align: left; }
 th { border-bottom: 1px solid #888; } .equations { width: 100%; } .equations td { vertical-align: baseline; }
 .equations math { math-style: normal; margin: 0.15em 0; }
 .label { width: 4.5em; text-align: right; white-space: nowrap; }
 .remark { color: #666; font-size: 0.85em; text-align: right; white-space: nowrap; }
+"""
+# In a notebook, which has its own fonts and colours, and sets tables for data.
+_FRAGMENT_STYLE = """
+.gpsolv h2 { font-size: 1.15em; } .gpsolv p { margin: 0.4em 0; } .gpsolv img { max-width: 40em; }
+.gpsolv math { font-size: 1.15em; } .gpsolv .equations math { math-style: normal; }
+div.gpsolv table { margin: 0.4em 0; table-layout: auto; font-size: 1em; }
+div.gpsolv table td, div.gpsolv table th { text-align: left; max-width: none; }
+div.gpsolv table.equations tbody tr { background: none; } .gpsolv .remark { opacity: 0.65; }
 """
 
 
@@ -193,8 +254,15 @@ class _Html(_Writer):
 
         return "".join(re.sub(r"<math[^>]*>", "<math>", convert(piece)) for piece in pieces_latex(math))
 
-    def heading(self, text: str) -> str:
-        return f"<h2>{text}</h2>"
+    def heading(self, text: str, level: int) -> str:
+        return f"<h{level}>{text}</h{level}>"
+
+    def verbatim(self, text: str) -> str:
+        return f"<pre>{html.escape(text)}</pre>"
+
+    def picture(self, plot: Plot) -> str:
+        source = base64.b64encode(image(plot, ".svg")).decode()
+        return f'<img alt="{self.text(plot.title)}" src="data:image/svg+xml;base64,{source}">'
 
     def paragraph(self, text: str) -> str:
         return f"<p>{text}</p>"
@@ -217,4 +285,21 @@ class _Html(_Writer):
         return "\n".join(["<table>", *(f"<tr>{line}</tr>" for line in lines), "</table>"])
 
 
-WRITERS = {".md": _Markdown().document, ".tex": _Latex().document, ".html": _Html().document}
+_WRITERS: dict[str, type[_Markdown | _Latex | _Html]] = {".md": _Markdown, ".tex": _Latex, ".html": _Html}
+ENDINGS = tuple(_WRITERS)
+
+
+def report_files(path: Path, title: str, blocks: Blocks) -> dict[Path, str | bytes]:
+    """The document in the format of the path's ending, and any pictures that go beside it."""
+    writer = _WRITERS[path.suffix.lower()](path.stem)
+    text = writer.document(title, blocks)
+    return {path: text, **{path.with_name(name): data for name, data in writer.pictures.items()}}
+
+
+def html_fragment(blocks: Blocks) -> str:
+    classes = "gpsolv tex2jax_ignore mathjax_ignore"  # so that a $ in a user's words starts no formula
+    return f'<style>{_FRAGMENT_STYLE}</style>\n<div class="{classes}">\n{_Html().body(blocks)}\n</div>'
+
+
+def markdown_fragment(blocks: Blocks) -> str:
+    return _Markdown().body(blocks)

@@ -26,9 +26,6 @@ class Attempt:
     hints_given: int = 0
     sections_shown: int = 0
 
-    def is_at(self, system: System) -> bool:
-        return (self.system.equations, self.system.constants) == (system.equations, system.constants)
-
 
 class FailedCheck(NamedTuple):
     answer: str  # the line as it was typed
@@ -61,8 +58,10 @@ class Classroom:
 
     def attempt_at(self, system: System) -> Attempt:
         """The work so far, which starts afresh when the problem changes."""
-        if not (self.attempt and self.attempt.is_at(system.as_typed)):
-            self.attempt = Attempt(system.as_typed)
+        from gpsolv.teaching.statement import is_same_problem  # which needs NumPy, as the prompt does not
+
+        if not (self.attempt and is_same_problem(self.attempt.system, system)):
+            self.attempt = Attempt(system)
         return self.attempt
 
 

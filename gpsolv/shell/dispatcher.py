@@ -1,6 +1,7 @@
 """Runs lines, from the prompt, a file or a pipe alike. A line that fails or is interrupted changes nothing."""
 
 import gc
+import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,19 +11,24 @@ from pathlib import Path
 from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
 from gpsolv.formats.saved import require_whole
 from gpsolv.language.decoding import cleaned, read_source
+from gpsolv.language.keywords import RELATION
 from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
+from gpsolv.language.tokens import normalised
 from gpsolv.limits import FILES_READ, READ_DEPTH
 from gpsolv.model.readings import Reading
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.classroom import Remainder, StoppedLesson, classroom_of
 from gpsolv.shell.past_lines import PastLine, previewed_lines
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, find_command
 from gpsolv.shell.session import Session
 
-_COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
+COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
 _REPORTED = (GpsolvError, BrokenPipeError, OutputLost)
-_NEED_NO_PROBLEM = frozenset(("echo", "pause", "help", "examples"))
+_NEED_NO_PROBLEM = frozenset(("echo", "pause", "help", "examples", "clear", "screen"))
+_QUESTION = re.compile(r"\s*(\w+) ?\?")
+_ARITHMETIC = re.compile(r"(?=.*[-+*/^(])(?:[-+*/^().,\s0-9]|[0-9]e|sqrt|exp|ln|log|pi)++")
 
 
 def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool = False) -> list[GpsolvError]:
@@ -70,26 +76,65 @@ def run_text(
     session: Session, text: str, source: str, echo: bool = False, keep_going: bool = False
 ) -> list[GpsolvError]:
     """Raises the first error; with `keep_going`, reports each one as it comes and returns them."""
-    errors = []
     with without_collection():
         require_whole(text := cleaned(text), source)
-        for line, preview in previewed_lines(text, source, _COMMANDS):
-            preview.starts_problem = session.is_rereading
-            if echo:
-                session.output.echo(session.prompt, line.raw, narration=line.command in ("echo", "pause"))
-            try:
-                _run_line(session, line, preview)
-            except SystemExit:
-                if session.interactive and not session.open_files:
-                    raise
-                break  # in a script, `quit` ends the file that it stands in
-            except GpsolvError as error:
-                error.place = error.place or line.place(error.offset)
-                if not keep_going:
-                    raise
-                session.output.error(error)
-                errors.append(error)
+        return _run_lines(session, previewed_lines(text, source, COMMANDS), echo, keep_going)
+
+
+def _run_lines(
+    session: Session, lines: Iterator[tuple[Line, Preview]], echo: bool, keep_going: bool
+) -> list[GpsolvError]:
+    errors = []
+    classroom = classroom_of(session)
+    for line, preview in lines:
+        preview.starts_problem = session.is_rereading
+        if echo:
+            session.output.echo(session.prompt, line.raw, narration=line.command in ("echo", "pause"))
+        try:
+            _run_line(session, line, preview)
+        except SystemExit:
+            if session.interactive and not session.open_files:
+                raise
+            break  # in a script, `quit` ends the file that it stands in
+        except KeyboardInterrupt:
+            if line.command != "pause" or not classroom.may_stop or not (rest := list(lines)):
+                raise
+            classroom.lesson = StoppedLesson(session.workspace, [Remainder(rest, session.open_files.copy(), echo)])
+            classroom.is_stopping = True
+            break
+        except GpsolvError as error:
+            error.place = error.place or line.place(error.offset)
+            if not keep_going:
+                raise
+            session.output.error(error)
+            errors.append(error)
+        if classroom.is_stopping and classroom.lesson:  # in a file that this line read
+            classroom.lesson.remainders.append(Remainder(list(lines), session.open_files.copy(), echo))
+            break
     return errors
+
+
+def resume_lesson(session: Session) -> None:
+    """Goes on from the pause where Ctrl-C stopped a lesson, with the problem as the lesson left it."""
+    classroom = classroom_of(session)
+    lesson, classroom.lesson = classroom.lesson, None
+    assert lesson
+    if session.workspace.systems != lesson.workspace.systems:
+        session.note("the lesson goes on with its own problem, as it was at the pause")
+        session.record("the lesson's problem", session.workspace)
+    session.workspace = lesson.workspace
+    steps = len(session.history)
+    try:
+        for index, (lines, open_files, echo) in enumerate(lesson.remainders):
+            session.open_files = open_files.copy()
+            _run_lines(session, iter(lines), echo, keep_going=False)
+            if stopped_again := classroom_of(session).lesson:
+                stopped_again.remainders += lesson.remainders[index + 1 :]
+                break
+    finally:
+        session.open_files = []
+        # Its lines would not run alike after the questions, so the history gets their outcome.
+        session.history[steps:] = [past._replace(replay=session.workspace) for past in session.history[steps:][-1:]]
 
 
 @contextmanager
@@ -124,10 +169,12 @@ def _reportable(error: Exception) -> GpsolvError:
 def _run_line(session: Session, line: Line, preview: Preview) -> None:
     before = session.workspace if session.watchers and not session.open_files else None
     try:  # `without_tracebacks`, written out since a large model has many lines
+        if line.text.endswith("?") and (question := _as_question(line)):
+            line = question
         if line.command:
             _run_command(session, line)
         else:
-            session.state(line, preview, _COMMANDS)
+            line = _state_or_evaluate(session, line, preview)
         if before:
             for watcher in list(session.watchers.values()):
                 watcher(line, before)
@@ -141,6 +188,37 @@ def _run_line(session: Session, line: Line, preview: Preview) -> None:
     if line.command in ("undo", "redo") and any(isinstance(past.replay, Workspace) for past in session.history):
         replay = session.workspace
     session.history.append(PastLine(line, preview, replay))
+
+
+def _as_question(line: Line) -> Line | None:
+    """`solve?` as `help solve`."""
+    match = _QUESTION.fullmatch(line.text)
+    return _as_command("help", match[1], line) if match and line.command != "echo" else None
+
+
+def _as_command(command: str, arguments: str, line: Line) -> Line:
+    text = f"{command} {arguments}"
+    return Line(line.source, line.number, text, text, command, len(command))
+
+
+def _state_or_evaluate(session: Session, line: Line, preview: Preview) -> Line:
+    """Carries out the statement, or shows the value of a bare expression. Gives the line as it was understood.
+
+    A bare expression in a file is a slip, and so is one with names unless it is typed at the prompt.
+    """
+    try:
+        session.state(line, preview, COMMANDS)
+    except InputError as refusal:
+        is_arithmetic = _ARITHMETIC.fullmatch(line.text) is not None
+        if session.open_files or RELATION.search(line.text) or not (session.interactive or is_arithmetic):
+            raise
+        evaluation = _as_command("eval", normalised(" ".join(line.raw.partition("#")[0].split())), line)
+        try:
+            _run_command(session, evaluation)
+        except InputError as error:
+            raise (InputError(error.message, error.hint) if is_arithmetic else refusal) from None
+        return evaluation
+    return line
 
 
 def _run_command(session: Session, line: Line) -> None:
@@ -164,6 +242,8 @@ def _run_command(session: Session, line: Line) -> None:
         # A file that is read counts as one line, and as one step.
         del session.history[lines:]
         del done[steps:]
+    if classroom_of(session).is_stopping:
+        session.replay = session.workspace  # the line would play the whole lesson
     if command.name not in ("undo", "redo"):
         session.done, session.undone = done, undone
         if session.workspace is not before:

@@ -45,6 +45,7 @@ MODULES: dict[str, tuple[str, ...]] = {
     "files": ("read", "reload", "edit", "save", "recover", "restore"),
     "export": ("export",),
     "script": ("expect", "echo", "pause", "quit"),
+    "window": ("screen", "clear"),
     "help": ("help", "examples", "example"),
 }
 ALIASES = {"?": "help", "exit": "quit"}

@@ -1,29 +1,41 @@
 """The prompt. It appears before NumPy has loaded, so whatever needs NumPy is imported where it is used."""
 
+import sys
 from contextlib import suppress
 from functools import partial
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.filters import is_searching
-from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
+from gpsolv.display.terminal import Terminal, can_be_steered
 from gpsolv.document.blocks import Toned, say
 from gpsolv.errors import GpsolvError
 from gpsolv.language.lines import Line, is_unfinished
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
-from gpsolv.shell.dispatcher import run_text, without_tracebacks
+from gpsolv.shell.classroom import classroom_of
+from gpsolv.shell.dispatcher import resume_lesson, run_text, without_tracebacks
+from gpsolv.shell.pane import Pane
 from gpsolv.shell.recovery import Journal, state_folder
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
 
+_ROWS_OF_PROMPT = 2  # with its status line
+_GOING_ON = ("", "continue", "resume")  # any of these ends the questions in a lesson
+_STOPPED = 'The lesson waits, with its problem here for questions. An empty line, or "continue", goes on.'
+
 
 def repl(session: Session, first_file: str | None = None) -> int:
-    session.show(
-        [say(Toned(f"gpsolv {VERSION}", "strong"), '. Type a problem, or "tutorial", or "help". Ctrl-D leaves.')]
-    )
+    classroom = classroom_of(session)
+    classroom.may_stop = True
+    session.interactive = True
+    if isinstance(session.output, Terminal):
+        session.output.attend()
+    if not classroom.lesson:
+        greeting = '. Type a problem, or "tutorial", or "help". Ctrl-D leaves.'
+        session.show([say(Toned(f"gpsolv {VERSION}", "strong"), greeting)])
     journal = Journal(session.note)
     if journal.start():
         session.note('a sitting ended without warning; "recover" brings back its work')
@@ -38,6 +50,7 @@ def repl(session: Session, first_file: str | None = None) -> int:
 
 def _converse(session: Session) -> None:
     prompt: PromptSession[str] = PromptSession(
+        message=lambda: [("bold ansicyan", session.prompt)],
         history=_history(session),
         completer=Completions(session),
         complete_while_typing=False,
@@ -46,6 +59,8 @@ def _converse(session: Session) -> None:
         prompt_continuation=lambda width, *_: "... ".rjust(width),
         reserve_space_for_menu=4,
     )
+    pane = Pane(session, prompt)
+    classroom = classroom_of(session)
     described, status = None, ""
     while True:
         try:
@@ -53,21 +68,46 @@ def _converse(session: Session) -> None:
                 described, status = session.workspace, ""
                 with suppress(GpsolvError), without_tracebacks():
                     status = _status(described)
-            offered, session.next_line = session.next_line, ""
-            lead: StyleAndTextTuples = [("bold ansicyan", session.prompt)]
-            text = prompt.prompt(lead, bottom_toolbar=status or " ", default=offered, accept_default=bool(offered))
+            if classroom.is_stopping:
+                classroom.is_stopping = False
+                session.show([say(), say(Toned(_STOPPED, "warn"))])
+            text = _ask(
+                session, prompt, pane, f" lesson stopped: Enter goes on |{status}" if classroom.lesson else status
+            )
         except KeyboardInterrupt:
             continue
         except EOFError:
             return
+        pane.remember()
         if not _run(session, text):
             return
+
+
+def _ask(session: Session, prompt: PromptSession[str], pane: Pane, status: str) -> str:
+    """Reads a line. A pinned problem is erased with the prompt, so the line is then written again."""
+    terminal = session.output
+    assert isinstance(terminal, Terminal)
+    is_pinned = classroom_of(session).is_pinned and can_be_steered(sys.stdout)
+    terminal.make_room(_ROWS_OF_PROMPT + (pane.height if is_pinned else 0))
+    prompt.app.erase_when_done = is_pinned
+    offered, session.next_line = session.next_line, ""
+    try:
+        text = prompt.prompt(bottom_toolbar=status or " ", default=offered, accept_default=bool(offered))
+    finally:
+        terminal.start_page()
+    if is_pinned:
+        terminal.echo(session.prompt, text, narration=False)
+        terminal.start_page()
+    return text
 
 
 def _run(session: Session, text: str) -> bool:
     """False once it is time to leave."""
     try:
-        run_text(session, text, "<prompt>")
+        if classroom_of(session).lesson and text.strip().lower() in _GOING_ON:
+            resume_lesson(session)
+        else:
+            run_text(session, text, "<prompt>")
     except SystemExit:
         return False
     except KeyboardInterrupt:
@@ -78,8 +118,8 @@ def _run(session: Session, text: str) -> bool:
 
 
 def _show_changes(session: Session, line: Line, before: Workspace) -> None:
-    """A command says for itself what it changed."""
-    if not line.command:
+    """A command says for itself what it changed, and so does a pinned problem."""
+    if not (line.command or classroom_of(session).is_pinned):
         from gpsolv.display.screen import changes
 
         session.show(changes(before.system, session.system))

@@ -36,16 +36,20 @@ class Method:
     solve: Callable[[Any, Options], Result]
     settings: tuple[str, ...] = ()  # the names of its own options
     takes_system: bool = False  # it needs more than a Program holds, and its point is over System.variables
+    shows_working: bool = False  # even without trace=on
+    is_added: bool = False  # by a user or another package
 
 
-def _built_in(module: str, summary: str, settings: tuple[str, ...] = (), takes_system: bool = False) -> Method:
+def _built_in(
+    module: str, summary: str, settings: tuple[str, ...] = (), takes_system: bool = False, shows_working: bool = False
+) -> Method:
     def solve(problem: Any, options: Options) -> Result:
         try:
             return import_module(f"gpsolv.solvers.{module}").solve(problem, options)
         except LinAlgError:
             return Result(None, stopped=SINGULAR)
 
-    return Method(module.partition(".")[2], summary, solve, settings, takes_system)
+    return Method(module.partition(".")[2], summary, solve, settings, takes_system, shows_working)
 
 
 METHODS = {
@@ -55,7 +59,9 @@ METHODS = {
         _built_in("classic.poscon", "Ratliff's condensation of a posynomial in one variable"),
         _built_in("classic.multicon", "Ratliff's condensation, one variable at a time"),
         _built_in("classic.sigcon", "condensation of an unconstrained signomial"),
-        _built_in("classic.series", "condense to zero difficulty, solve by the four rules, and repeat"),
+        _built_in(
+            "classic.series", "condense to zero difficulty, solve by the four rules, and repeat", shows_working=True
+        ),
         _built_in("classic.harmonic", "Pomeroy's harmonic programming"),
         _built_in("classic.partan", "parallel tangents on the dual"),
         _built_in("classic.columns", "column generation on the dual"),
@@ -83,7 +89,7 @@ def register_method(name: str, function: Callable[[Program], ArrayLike], summary
         raise InputError(f'"{name}" cannot name a method', "use one word in lower case")
     if name in _RESERVED:
         raise InputError(f'the name "{name}" is taken', "choose another")
-    METHODS[name] = Method(name, summary or "an added method", partial(run_added, function))
+    METHODS[name] = Method(name, summary or "an added method", partial(run_added, function), is_added=True)
 
 
 @cache

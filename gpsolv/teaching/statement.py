@@ -87,3 +87,9 @@ def as_written(form: TextbookForm) -> Expr:
     core: Expr = form.minimised if power > 0 else Div(ONE, form.minimised)
     constant: list[Num] = [figure(offset)] if offset else []
     return total([core, *constant] if sign > 0 else [*constant, negative(core)])
+
+
+def is_same_problem(first: System, second: System) -> bool:
+    """As they were typed, wherever their current points are."""
+    first, second = first.as_typed, second.as_typed
+    return (first.equations, first.constants) == (second.equations, second.constants)

@@ -1,15 +1,16 @@
 """Help, made from the commands themselves, and the shipped sessions."""
 
-from gpsolv.document.blocks import Block, Blocks, Heading, Table, Toned, Verbatim, say
+from gpsolv.document.blocks import Block, Blocks, Table, Toned, Verbatim, say, separated
 from gpsolv.errors import did_you_mean
 from gpsolv.language.decoding import read_source
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.dispatcher import run_file
 from gpsolv.shell.examples import shipped_sessions
-from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, command, find_command
+from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, MODULES, command, find_command
 from gpsolv.shell.session import Session
-from gpsolv.solvers.catalogue import METHODS, ROUTE_SUMMARIES
+from gpsolv.solvers.catalogue import METHODS, ROUTE_SUMMARIES, method_names
+from gpsolv.teaching.topics import METHOD_NOTES, OTHER_WORDS, TERMS
 
 _STATEMENTS = {
     "min": ("min z = 2x + 8/x", "The objective, with a name if you like; or max."),
@@ -26,33 +27,97 @@ _STATEMENTS = {
 }
 
 
+# A line of the overview for each, with the modules whose commands it lists. Any other module goes under "More".
+_GROUPS = {
+    "Look": ("look",),
+    "Edit": ("edit",),
+    "Algebra": ("algebra", "substitute"),
+    "Reduce": ("preprocess",),
+    "Solve": ("solve", "compare", "kkt"),
+    "Study": ("study", "sweep", "plot"),
+    "Learn": ("teach", "tutorial"),
+    "Files": ("files", "export"),
+    "Scripts": ("script",),
+    "More": (),
+}
+
+
 @command(
     "help",
-    usage="help [COMMAND]",
-    summary="List the commands, or explain one; also ?.",
+    usage="help [COMMAND|METHOD|TERM|commands|statements|methods|terms]",
+    summary="List the commands, or explain a command, a method or a term; also ? and solve?.",
     example="help solve",
     completes=("commands",),
 )
 def show_help(session: Session, args: Arguments) -> Blocks:
-    topic = args.text.lower()
+    topic = " ".join(args.words).lower()
     if not topic:
-        return [
-            Heading("Type a problem"),
-            Table((), [(Toned(example, "name"), meaning) for example, meaning in _STATEMENTS.values()]),
-            Heading("Then act on it"),
-            Table((), [(Toned(name, "name"), find_command(name).summary) for name in COMMAND_NAMES]),
-            say('"help solve" gives a command\'s form and an example. Tab completes.'),
-        ]
+        return _overview()
     if statement := _STATEMENTS.get("min" if topic == "max" else topic):
         return [say(Toned(statement[0], "name")), say(statement[1])]
-    if topic not in (*COMMAND_NAMES, *ALIASES):
-        raise args.error(f'there is no command "{args.text}"', did_you_mean(topic, COMMAND_NAMES, '"help" lists them'))
-    found = find_command(topic)
+    if topic in (*COMMAND_NAMES, *ALIASES):
+        return [*_command(topic), *_method(topic), *_term(topic)]
+    if blocks := _list(topic) or _term(topic) or _term(topic.removesuffix("s")) or _method(topic):
+        return blocks
+    hint = did_you_mean(topic, (*COMMAND_NAMES, *_STATEMENTS, *TERMS, *method_names()), '"help" lists them')
+    raise args.error(f'there is no command "{args.text}", and no method or term of that name', hint)
+
+
+def _overview() -> Blocks:
+    grouped = {module for modules in _GROUPS.values() for module in modules}
+    rows = []
+    for title, modules in _GROUPS.items():
+        names = [name for module in modules or MODULES for name in MODULES[module] if modules or module not in grouped]
+        rows.append((Toned(title, "name"), " ".join(names)))
+    keywords = [name for name in _STATEMENTS if name not in ("min", "constraint", "bounds")]
+    examples = (Toned(_STATEMENTS[name][0], "name") for name in ("min", "constraint"))
+    return [
+        say("Type a problem, such as ", *separated(examples, " and "), ", and then solve."),
+        Table((), [(Toned("State", "name"), " ".join(["min", "max", *keywords])), *rows]),
+        say('"help solve" or "solve?" explains a command; "help harmonic" a method; "help posynomial" a term.'),
+        say('For lists, "help commands", "help statements", "help methods" and "help terms".'),
+    ]
+
+
+def _list(topic: str) -> Blocks:
+    match topic:
+        case "commands" | "all":
+            rows = {name: find_command(name).summary for name in COMMAND_NAMES}
+        case "statements":
+            rows = dict(_STATEMENTS.values())
+        case "methods":
+            rows = _method_summaries()
+        case "terms" | "topics":
+            rows = {name: meaning.partition(". ")[0].removesuffix(".") + "." for name, meaning in TERMS.items()}
+        case _:
+            return []
+    return [Table((), [(Toned(name, "name"), meaning) for name, meaning in rows.items()])]
+
+
+def _command(name: str) -> Blocks:
+    found = find_command(name)
     blocks: list[Block] = [say(Toned(found.usage, "name")), say(found.summary)]
     if "methods" in found.completes:
-        summaries = ROUTE_SUMMARIES | {name: method.summary for name, method in METHODS.items()}
-        blocks.append(Table(("method", ""), list(summaries.items())))
+        blocks.append(Table(("method", ""), list(_method_summaries().items())))
     return [*blocks, say("For example:"), Verbatim("\n".join(f"    {line}" for line in found.example.split("\n")))]
+
+
+def _method_summaries() -> dict[str, str]:
+    return {name: METHODS[name].summary if name in METHODS else ROUTE_SUMMARIES[name] for name in method_names()}
+
+
+def _method(name: str) -> Blocks:
+    if not (summary := _method_summaries().get(name)):
+        return []
+    blocks = [say(Toned(f"solve {name}", "name"), f": {summary}.")]
+    if name in METHOD_NOTES and not METHODS[name].is_added:
+        blocks += [say(METHOD_NOTES[name]), say(f'"solve {name} trace=on" shows its working.')]
+    return blocks
+
+
+def _term(word: str) -> Blocks:
+    name = OTHER_WORDS.get(word, word)
+    return [say(Toned(name, "name")), say(TERMS[name])] if name in TERMS else []
 
 
 @command("examples", usage="examples", summary="List the sessions that ship with gpsolv.", example="examples")

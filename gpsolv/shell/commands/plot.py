@@ -15,12 +15,14 @@ from gpsolv.formats.images import ENDINGS, image
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 from gpsolv.solving.routes import solve
 
 _KINDS = ("dual", "weights", "trace", "sweep")
+_FROM_ZERO = 29  # a range from 0 starts this factor below its end, which keeps the scale linear
 _TO = re.compile(r"(?:^|\s)to ?= ?(.*)$", re.IGNORECASE)
 
 
@@ -38,8 +40,11 @@ def plot(session: Session, args: Arguments) -> Blocks:
         args = Arguments(session, args.text[: target.start()], args.offset, args.raw[: target.start()])
         if path.suffix.lower() not in ENDINGS:
             raise args.error("a plot is written as .svg, .png or .pdf", "use one of those endings")
+    is_blind = classroom_of(session).hides_optimum
+    if is_blind and args.words and args.words[0].lower() in _KINDS:  # these are pictures of the answer itself
+        return []
     with np.errstate(all="ignore"):
-        drawing = _chosen(session, args)
+        drawing = _chosen(session, args, is_blind)
         return write_file(session, path, image(drawing, path.suffix.lower())) if path else [picture(drawing)]
 
 
@@ -48,7 +53,7 @@ def _answer(session: Session) -> Solution:
     return known if known and known.status == "optimal" else solve(session.system)
 
 
-def _chosen(session: Session, args: Arguments) -> Plot:
+def _chosen(session: Session, args: Arguments, is_blind: bool) -> Plot:
     system, kind = session.system, args.words[0].lower() if args.words else ""
     require_solvable(system)
     if kind not in _KINDS:
@@ -58,8 +63,8 @@ def _chosen(session: Session, args: Arguments) -> Plot:
         if not 0 < len({axis.name for axis in axes}) == len(axes) <= 2:
             raise args.error("plot takes one variable, or two different ones", 'write "plot x" or "plot x y"')
         if len(axes) == 1:
-            return slices.curve(system, _answer(session), *axes)
-        return slices.contours(system, _answer(session), *axes)
+            return slices.curve(system, _answer(session), axes[0], is_blind)
+        return slices.contours(system, _answer(session), axes[0], axes[1], is_blind)
     rest = args.tail(len(kind))
     if kind == "dual":
         (name, zoom), *others = _named_ranges(rest) or [("", None)]
@@ -100,5 +105,5 @@ def _axis(session: Session, args: Arguments, name: str, ends: tuple[float, float
     if ends and name not in system.free:
         if ends[1] <= 0:
             raise args.error(f"{name} is positive", "give a range above 0")
-        ends = ends if ends[0] > 0 else (ends[1] / 29, ends[1])
+        ends = ends if ends[0] > 0 else (ends[1] / _FROM_ZERO, ends[1])
     return slices.Axis(name, ends)

@@ -5,7 +5,7 @@ from typing import get_args
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.document.blocks import Blocks, Toned, say
+from gpsolv.document.blocks import Blocks, Narration, Toned, say
 from gpsolv.errors import ExpectationFailed, did_you_mean
 from gpsolv.model.solution import Status
 from gpsolv.shell.arguments import Arguments
@@ -55,10 +55,15 @@ def _expect_status(session: Session, args: Arguments) -> Blocks:
 
 @command("echo", usage="echo TEXT", summary="Print the text.", example="echo Now the dual.")
 def echo(session: Session, args: Arguments) -> Blocks:
-    return [say(args.raw)]
+    return [Narration((args.raw,))]
 
 
-@command("pause", usage="pause", summary="Wait for Enter, on a terminal only.", example="pause")
+@command(
+    "pause",
+    usage="pause",
+    summary="Wait for Enter, on a terminal only. Ctrl-C there stops the lesson for a question.",
+    example="pause",
+)
 def pause(session: Session, args: Arguments) -> Blocks:
     args.none()
     session.output.pause()

@@ -127,7 +127,7 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
         tolerance=numbers.get("tol"),
         iterations=int(numbers["iterations"]) if "iterations" in numbers else None,
         seconds=numbers.get("time"),
-        tracing=trace == "on",
+        tracing=trace == "on" or (method in METHODS and METHODS[method].shows_working),
         settings={name: given[name] for name in own if name in given},
         report=report,
     )

@@ -190,16 +190,16 @@ def practice(session: Session, args: Arguments) -> Blocks:
     completes=("files",),
 )
 def report(session: Session, args: Arguments) -> Blocks:
-    from gpsolv.formats.reports import WRITERS
+    from gpsolv.formats.reports import ENDINGS, report_files
 
     titled = _TITLE.search(args.raw)
     raw = args.raw[: titled.start()] + args.raw[titled.end() :] if titled else args.raw
     raw, handout = re.subn(r"(?i)\s+(?:as ?= ?)?handout(?: ?= ?(?:on|yes))?\s*$", "", raw)
     path = Arguments(session, raw, args.offset, raw).path()
-    if not (writer := WRITERS.get(path.suffix.lower())):
+    if path.suffix.lower() not in ENDINGS:
         raise args.error(
             "report writes .html, .md and .tex", 'use one of those endings, as in "report box.html handout"'
         )
     title = "".join(titled.groups("")) if titled else "Exercise" if handout else "Worked solution"
     blocks = statement.handout(session.system.as_typed) if handout else explanation(session.system)
-    return write_file(session, path, writer(title, blocks))
+    return write_file(session, path, report_files(path, title, blocks)[path])

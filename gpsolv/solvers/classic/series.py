@@ -35,8 +35,7 @@ from gpsolv.solvers.stopping import Stopped, not_converged
 
 MOST_TERMS = 60
 _ROUNDS = 2000
-_ROUNDS_SHOWN = 3  # in full, unless there is a trace
-_ROUNDS_TRACED = 30
+_ROUNDS_SHOWN = 3  # in full
 _SETTLED = 1e-10  # a move in the shares that counts as none
 _HALVINGS = 50
 _VANISHED = 1e-7  # a smaller multiplier means a slack constraint
@@ -79,13 +78,9 @@ class _Series:
                 weights = self._settle_tight_rows()
         except Stopped as stop:
             return Result(np.exp(self.z), self.rounds, stopped=stop.reason, working=self.working)
-        if self.rounds > self._rounds_shown:
+        if self.rounds > _ROUNDS_SHOWN:
             self.working.append(f"So it goes on, until the shares settle in round {self.rounds}.")
         return Result(np.exp(self.z), self.rounds, weights, working=self.working)
-
-    @property
-    def _rounds_shown(self) -> int:
-        return _ROUNDS_TRACED if self.options.tracing else _ROUNDS_SHOWN
 
     def _settle_tight_rows(self) -> Floats:
         """Runs the series until the rows that it takes to be tight are the right ones, and gives every weight."""
@@ -140,7 +135,7 @@ class _Series:
         bound = bounded_exp(current.log_bound)
         point = shown_values(program.names, np.exp(current.z))
         self.options.report(Iteration(self.rounds, bound, point))
-        if self.rounds > self._rounds_shown:
+        if self.rounds > _ROUNDS_SHOWN:
             return
         values = ", ".join(f"{name} = {value:.6g}" for name, value in point.items())
         if len(program.names) > MOST_SHOWN:

@@ -1,0 +1,1 @@
+"""Whether a student's model is the key's problem, in any arrangement and under any names."""
