@@ -1,14 +1,16 @@
 # Lesson 1: the gravel box, and why weights come first
 # The problem is from Duffin, Peterson and Zener 1967. Step through it with: gpsolv run --echo FILE
 
-echo A box, L by W by H, ferries gravel over a river. A big box costs more to build, and a small one needs more trips.
+echo A box, L by W by H, ferries gravel over a river. A big box costs more to build,
+echo and a small one needs more trips.
 min cost = 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H
 show
 pause
 
-echo Calculus would look for L, W and H. We ask instead what share of the best cost each term is: its weight.
-echo A weighted average is never below the weighted geometric mean. So if the weights make the variables cancel,
-echo they give a bound that no design can beat. Equal weights do not make them cancel:
+echo Calculus would look for L, W and H. We ask instead what share of the best cost
+echo each term is: its weight. A weighted average is never below the weighted
+echo geometric mean. So if the weights make the variables cancel, they give a bound
+echo that no design can beat. Equal weights do not make them cancel:
 check weights 1/4 1/4 1/4 1/4
 pause
 
@@ -25,7 +27,8 @@ expect cost = 100
 plot weights
 pause
 
-echo Let the trips cost 32 times as much. The box and its cost change, and the shares do not.
+echo Let the trips cost 32 times as much. The box and its cost change, and the
+echo shares do not.
 min cost = 1280/(L*W*H) + 10*L*W + 20*L*H + 40*W*H
 solve
 expect cost = 400

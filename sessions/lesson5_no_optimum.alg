@@ -22,7 +22,8 @@ solve
 expect status optimal
 pause
 
-echo There is a third way to have no optimum: a limit that is never reached. The sign is a weight of 0 on a cost.
+echo There is a third way to have no optimum: a limit that is never reached. The
+echo sign is a weight of 0 on a cost.
 new
 min x + 1/x + y
 explain

@@ -1,14 +1,16 @@
 # Lesson 6: signomials, where positive weights prove nothing
 # The second problem is bpsig1 of Ketchum 1996, from Beightler and Phillips 1976.
 
-echo With a negative term a posynomial becomes a signomial. The rules still run, with signs, and here they find the minimum.
+echo With a negative term a posynomial becomes a signomial. The rules still run,
+echo with signs, and here they find the minimum.
 min z = x^3 - 12*x
 explain
 solve
 expect z = -16
 pause
 
-echo But the inequality that made the dual a bound needs positive terms. Without it the rules find only a stationary point.
+echo But the inequality that made the dual a bound needs positive terms. Without it
+echo the rules find only a stationary point.
 new
 min y = x1
 c1 : 5x1^-1x2 - x1^-1x3^2x4^4 <= 1
@@ -29,4 +31,5 @@ pause
 
 solve
 expect status unbounded
-echo For a posynomial, weights are a proof. For a signomial they give a candidate, which must be tested.
+echo For a posynomial, weights are a proof. For a signomial they give a candidate,
+echo which must be tested.

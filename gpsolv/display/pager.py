@@ -53,6 +53,7 @@ class Pager:
 def _ask() -> Wish:
     """Any other key begins the next line: the rest is written out, and the key is kept for the prompt."""
     from prompt_toolkit import Application
+    from prompt_toolkit.filters import is_done
     from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
     from prompt_toolkit.keys import Keys
     from prompt_toolkit.layout import FormattedTextControl, Layout, Window
@@ -68,7 +69,7 @@ def _ask() -> Wish:
             event.app.key_processor.feed(press, first=True)
 
     for key in (Keys.Any, Keys.BracketedPaste, *wishes):
-        keys.add(key, eager=True)(answer)
+        keys.add(key, filter=~is_done)(answer)
     question = Window(FormattedTextControl([("reverse", _QUESTION)], show_cursor=False), height=1)
     try:
         return Application[Wish](Layout(question), key_bindings=keys, erase_when_done=True).run()

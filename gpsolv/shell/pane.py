@@ -29,10 +29,12 @@ class Pane:
         self._app = prompt.app
         self._before = session.system  # as it was before the last line
         self._drawn: tuple[object, StyleAndTextTuples] = (None, [])
+        self._width = 0  # at which it is on the screen
         is_pinned = Condition(lambda: classroom_of(session).is_pinned)
         window = Window(FormattedTextControl(self._fragments), dont_extend_height=True)
         prompt.layout.container = HSplit([ConditionalContainer(window, is_pinned), prompt.layout.container])
         prompt.mouse_support = is_pinned
+        prompt.app.before_render += self._follow_width
         keys = KeyBindings()
         for way, names in _MOVES.items():
             for name in names:
@@ -44,6 +46,14 @@ class Pane:
         """To be called before each line, so that what it changes can be marked."""
         self._before = self._session.system
         self._drawn = (None, [])
+        self._width = 0
+
+    def _follow_width(self, app: object) -> None:
+        """Some terminals fold what is on the screen as they narrow, so that it could not be erased row by row."""
+        width = self._app.output.get_size().columns
+        if width < self._width and classroom_of(self._session).is_pinned:
+            self._app.renderer.clear()
+        self._width = width
 
     @property
     def height(self) -> int:

@@ -74,8 +74,8 @@ def _overview() -> Blocks:
     return [
         say("Type a problem, such as ", *separated(examples, " and "), ", and then solve."),
         Table((), [(Toned("State", "name"), " ".join(["min", "max", *keywords])), *rows]),
-        say('"help solve" or "solve?" explains a command; "help harmonic" a method; "help posynomial" a term.'),
-        say('For lists, "help commands", "help statements", "help methods" and "help terms".'),
+        say('Ask of any command, method or term: "solve?", "help harmonic", "help slack".'),
+        say('"help commands", "help statements", "help methods" and "help terms" give lists.'),
     ]
 
 

@@ -127,7 +127,9 @@ def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
     back = {own: theirs for theirs, own in pairing.names.items()}
     breaches = [(student, _breach(row, key, student, pairing.names)) for row in pairing.missing]
     breaches += [(key, _breach(row, student, key, back)) for row in pairing.extra]
-    if len(breaches) > _MOST_IMPLIED:
+    if not breaches:
+        return True
+    if len(breaches) > _MOST_IMPLIED or key.solution.status == "infeasible":  # from which anything would follow
         return False
     if any(model.point_within(rows, LOCAL).found_minimum for model, rows in breaches):  # far quicker than a proof
         return False
@@ -150,8 +152,8 @@ def _is_reciprocal_of_a_loss(key: Outline, student: Outline, pairing: Pairing) -
     if key.maximize == student.maximize or not (products > 0).any() or not key.solution.objective:
         return False
     barely = number(-SIX_DIGITS * key.solution.objective)
-    sides = (key.objective, barely) if key.solution.objective > 0 else (barely, key.objective)
-    other_sign = Inequality(*sides, Constraint("sign", sides[0], "<=", sides[1]))
+    below = Inequality(key.objective, barely, Constraint("sign", key.objective, "<=", barely))
+    other_sign = below if key.solution.objective > 0 else below.reversed
     return key.point_within([*key.inequalities, other_sign]).found_minimum
 
 
