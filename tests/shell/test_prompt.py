@@ -1,43 +1,16 @@
-"""The installed command in a real pseudo-terminal."""
+"""The prompt, as someone at a terminal meets it."""
 
 import os
 import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 from subprocess import PIPE
 
 import pexpect
-import pyte
 import pytest
 
-
-class Seat:
-    def __init__(self, state):
-        self.screen = pyte.Screen(100, 60)
-        self.stream = pyte.Stream(self.screen)
-        environment = {**os.environ, "TERM": "xterm", "GPSOLV_STATE": str(state), "LC_ALL": "C.UTF-8", "NO_COLOR": ""}
-        program = str(Path(sys.executable).with_name("gpsolv"))
-        self.child = pexpect.spawn(program, env=environment, dimensions=(60, 100), encoding="utf-8")
-        self.screen.write_process_input = self.child.send
-        self.sees("gpsolv>")
-
-    def sees(self, text, at_cursor=False):
-        deadline = time.monotonic() + 60
-        while True:
-            row = self.screen.display[self.screen.cursor.y].strip()
-            if (row == text) if at_cursor else (text in "\n".join(self.screen.display)):
-                return True
-            assert time.monotonic() < deadline, "\n".join(self.screen.display)
-            try:
-                self.stream.feed(self.child.read_nonblocking(65536, 0.1))
-            except pexpect.TIMEOUT:
-                continue
-
-    def enter(self, line, answer, prompt):
-        self.child.send(line + "\r")
-        return self.sees(answer) and self.sees(prompt, at_cursor=True)
+from tests.shell.seat import Seat
 
 
 @pytest.fixture
@@ -76,6 +49,7 @@ def test_ctrl_c_clears_the_line_and_stops_a_command(seat):
     seat.sees("of 900,000")
     seat.child.send("\x03")
     assert seat.sees("stopped after")
+    seat.child.send("x\x7f")  # any key ends the paging
     assert seat.sees("obj>", at_cursor=True)
     assert seat.enter("eval x + k", "x + k = 2", "obj>")
 

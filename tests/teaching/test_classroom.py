@@ -109,3 +109,27 @@ def test_with_nobody_typing_the_tutorial_plays_itself_and_leaves_the_problem():
     assert all(step.line in ran.out for step in STEPS)
     assert "Correct" in ran.out
     assert "cannot hold together" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("answer", "told"), [("108.7", "Correct"), ("z = 109", "Correct"), ("108.6", "too low"), ("108.70", "too high")]
+)
+def test_an_optimum_is_marked_to_its_digits_and_kept_back(answer, told):
+    out = run(f"{RUNNERS}\ncheck optimum {answer}").out
+    assert told in out
+    assert "108.69" not in out
+
+
+def test_hints_give_no_answer_and_skip_what_is_done():
+    hints = run(TANK + "\nhint" * 6).out
+    assert [part for part in ("normality", "Rule I:", "Rule III", "last hint") if part not in hints] == []
+    assert not re.search(r"48|1/3|2/3|x = 4", hints)
+    assert "Rule I:" in run(f"{TANK}\ncheck weights 1/3 2/3 2/3\nhint").out.partition("Hint")[2]
+
+
+def test_in_practice_right_weights_do_not_give_the_optimum():
+    answer = solve("practice seed=3")
+    weights = " ".join(str(Fraction(weight).limit_denominator(40)) for weight in answer["weights"])
+    out = run(f"practice seed=3\necho HERE\ncheck weights {weights}").out.partition("HERE")[2]
+    assert "Correct" in out
+    assert not re.search(r"\d", out)

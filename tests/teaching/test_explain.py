@@ -3,13 +3,14 @@
 import math
 import re
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 import pytest
 
 import gpsolv
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import ZERO
 from gpsolv.document.blocks import Chain, Equations, Heading
 from gpsolv.language.reading import read_expression
 from gpsolv.teaching.explanation import explanation
@@ -129,3 +130,54 @@ def test_a_constraint_has_one_price_which_is_for_its_right_side_as_typed(limit):
     slope = -math.log(eased / gpsolv.solve(text).objective) / math.log(1.0001)
     (price,) = re.findall(r"Easing reach by 1% lowers the cost by about (\S+)%", said(f"{text}\nexplain"))
     assert float(price) == pytest.approx(slope, rel=1e-3)
+
+
+def test_rule_two_is_solved_by_elimination():
+    out = said("min x^2 + 4x y\nx^2y >= 32\nexplain")
+    assert "1. Orthogonality in y gives δ3 = δ2.\n2. Orthogonality in x becomes 2δ1 - δ2 = 0, so δ2 = 2δ1.\n" in out
+    assert "3. Normality becomes 3δ1 = 1, so δ1 = 1/3." in out
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        problem("dd_eoq"),
+        problem("notes_gravel_runners"),
+        "min 1/(x y) + x\nx + 2y <= 3",
+        "min x^2 - 3x + 9/x",
+        "min x^3 - 9x + 1/x",
+        "min x + y + 1/x + 2/y + x y",
+    ],
+)
+def test_the_dual_and_its_slope_are_right_at_the_best_weights(text):
+    session = session_after(f"{text}\nsolve")
+    out = said(f"{text}\nexplain")
+    found = re.search(r"(?:\nSo|numerically:) (δ1 = .*)\.", out)[1]
+    weights = {name: float(Fraction(value)) for name, value in re.findall(r"(δ\d+) = ([^,]+)", found)}
+    blocks = list(explanation(session.system))
+    section = blocks[blocks.index(Heading("The best weights")) + 1 :]
+    section = takewhile(lambda block: not isinstance(block, Heading), section)
+    dual, *equations = (row.math for block in section if isinstance(block, Equations) for row in block.rows)
+    assert evaluate(dual, weights) == pytest.approx(session.workspace.solution.objective, rel=1e-5)
+    assert equations
+    for left, _, right in (each.parts for each in equations):
+        assert evaluate(left, weights) == pytest.approx(
+            evaluate(right, weights), rel=1e-3, abs=0 if right != ZERO else 1e-3
+        )
+    assert ("Newton" in out) == (len(equations) == 2 and "numerically" not in out)
+
+
+def test_a_slack_constraint_is_taken_as_a_case_and_tested():
+    out = said("min x^2 + 4x y\nx^2y >= 32\nroom : x + y <= 20\nexplain")
+    assert "room to spare in room, and set δ4 and δ5 to 0" in out
+    assert "δ1 = 1/3, δ2 = 2/3, δ3 = 2/3, δ4 = 0, δ5 = 0" in out
+    assert "0.05x + 0.05y = 0.3 <= 1" in out
+
+
+def test_the_steps_make_up_the_whole_and_start_again_for_another_problem():
+    text = "min x + 4/x\n"
+    whole = said(text + "explain")
+    count = whole.count("\n\n") + 1
+    steps = re.split(r"Part \d+ of \d+.*\n", said(text + "explain step\n" * count))
+    assert "\n".join(steps[:-1]) == whole
+    assert said(text + "explain step\nmin x + 9/x\nexplain step").count("The problem") == 2

@@ -123,26 +123,35 @@ def _translated(outline: Outline, expr: Expr, names: Mapping[str, str]) -> Expr:
 
 
 def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
-    """Whether each inequality that only one model has is proved to follow from the other model."""
+    """Whether each inequality that only one model has is proved to follow from the other model.
+
+    One that the key could do without was still set, and must be there: its numbers would otherwise go unmarked.
+    """
     back = {own: theirs for theirs, own in pairing.names.items()}
-    breaches = [(student, _breach(row, key, student, pairing.names)) for row in pairing.missing]
-    breaches += [(key, _breach(row, student, key, back)) for row in pairing.extra]
+    breaches = [
+        (student, [*student.inequalities, _breach(row, key, student, pairing.names)]) for row in pairing.missing
+    ]
+    breaches += [(key, [*key.inequalities, _breach(row, student, key, back)]) for row in pairing.extra]
     if not breaches:
         return True
     if len(breaches) > _MOST_IMPLIED or key.solution.status == "infeasible":  # from which anything would follow
         return False
     if any(model.point_within(rows, LOCAL).found_minimum for model, rows in breaches):  # far quicker than a proof
         return False
+    for row in pairing.missing:
+        others = [other for other in key.inequalities if other is not row]
+        if not key.point_within([*others, _breach(row, key, key, {})], LOCAL).found_minimum:
+            return False
     return all(model.point_within(rows).status == "infeasible" for model, rows in breaches)
 
 
-def _breach(row: Inequality, owner: Outline, other: Outline, names: Mapping[str, str]) -> list[Inequality]:
-    """What a point of the other model would meet if it broke this inequality by more than rounding."""
+def _breach(row: Inequality, owner: Outline, other: Outline, names: Mapping[str, str]) -> Inequality:
+    """That this inequality is broken by more than rounding, in the other model's names."""
     small, large = (_translated(owner, side, names) for side in (row.small, row.large))
     terms = _terms(other.system, large)
     if terms and all_positive(terms):
         large = Mul((number(1 + SIX_DIGITS), large))
-    return [*other.inequalities, Inequality(large, small, row.source)]
+    return Inequality(large, small, row.source)
 
 
 def _is_reciprocal_of_a_loss(key: Outline, student: Outline, pairing: Pairing) -> bool:
