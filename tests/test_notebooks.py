@@ -43,8 +43,8 @@ def test_the_first_lesson_runs_in_a_real_kernel(tmp_path, monkeypatch):
 
 
 def test_what_run_returns_is_still_a_string():
-    shown = gpsolv.Session().run("echo <script>\nmin x + 4/x\neval x")
-    assert shown == "<script>\nx = 1\n" == pickle.loads(pickle.dumps(shown))
+    shown = gpsolv.Session().run("echo A <script>\nmin x + 4/x\neval x")
+    assert shown == "A <script>\nx = 1\n" == pickle.loads(pickle.dumps(shown))
     assert "<script>" not in shown._repr_html_()
 
 

@@ -200,8 +200,8 @@ def _room_to_spare(form: TextbookForm, weights: Sequence[Weight], solution: Solu
     values = form.program.row_values(form.lowered.vector(solution.variables))
     rows = []
     for row in slack:
-        side = figure(form.program.right_sides[row])
-        rows.append(Equation(chain(form.row(row), "=", figure(values[row]), "<=", side), remark=_row_name(form, row)))
+        remark = f"{_row_name(form, row)} allows {form.program.right_sides[row]:g}"
+        rows.append(Equation(chain(form.row(row), "=", figure(values[row])), remark=remark))
     return [
         say("Each constraint that was given no weight holds at this point, so the case was right:"),
         Equations(rows),

@@ -14,6 +14,7 @@ from gpsolv.algebra.tree import ZERO
 from gpsolv.document.blocks import Chain, Equations, Heading
 from gpsolv.language.reading import read_expression
 from gpsolv.teaching.explanation import explanation
+from gpsolv.teaching.textbook_form import textbook_form
 from tests.support import PROBLEMS, header, problem, run, session_after
 
 WITH_WEIGHTS = [name for name in PROBLEMS if "weights" in header(name)]
@@ -158,7 +159,8 @@ def test_the_dual_and_its_slope_are_right_at_the_best_weights(text):
     section = blocks[blocks.index(Heading("The best weights")) + 1 :]
     section = takewhile(lambda block: not isinstance(block, Heading), section)
     dual, *equations = (row.math for block in section if isinstance(block, Equations) for row in block.rows)
-    assert evaluate(dual, weights) == pytest.approx(session.workspace.solution.objective, rel=1e-5)
+    set_aside = textbook_form(session.system).reporting.offset
+    assert evaluate(dual, weights) + set_aside == pytest.approx(session.workspace.solution.objective, rel=1e-5)
     assert equations
     for left, _, right in (each.parts for each in equations):
         assert evaluate(left, weights) == pytest.approx(
@@ -171,7 +173,7 @@ def test_a_slack_constraint_is_taken_as_a_case_and_tested():
     out = said("min x^2 + 4x y\nx^2y >= 32\nroom : x + y <= 20\nexplain")
     assert "room to spare in room, and set δ4 and δ5 to 0" in out
     assert "δ1 = 1/3, δ2 = 2/3, δ3 = 2/3, δ4 = 0, δ5 = 0" in out
-    assert "0.05x + 0.05y = 0.3 <= 1" in out
+    assert "0.05x + 0.05y = 0.3  # room allows 1" in out
 
 
 def test_the_steps_make_up_the_whole_and_start_again_for_another_problem():

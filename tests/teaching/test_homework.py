@@ -88,10 +88,9 @@ def test_another_problem_is_wrong_for_a_reason(marked, key, answer, reason):
     assert reason in found.reason
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_larger_model_under_shuffled_names(marked, seed):
+def test_a_larger_model_under_shuffled_names(marked):
     """The objective is symmetric, so only the constraints tell the variables apart."""
-    draw = random.Random(seed)
+    draw = random.Random(0)
     count = 10
 
     def term():

@@ -134,7 +134,9 @@ def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
     breaches += [(key, [*key.inequalities, _breach(row, student, key, back)]) for row in pairing.extra]
     if not breaches:
         return True
-    if len(breaches) > _MOST_IMPLIED or key.solution.status == "infeasible":  # from which anything would follow
+    if pairing.is_told_apart or len(breaches) > _MOST_IMPLIED:
+        return False
+    if key.solution.status == "infeasible":  # from which anything would follow
         return False
     if any(model.point_within(rows, LOCAL).found_minimum for model, rows in breaches):  # far quicker than a proof
         return False
@@ -148,9 +150,10 @@ def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
 def _breach(row: Inequality, owner: Outline, other: Outline, names: Mapping[str, str]) -> Inequality:
     """That this inequality is broken by more than rounding, in the other model's names."""
     small, large = (_translated(owner, side, names) for side in (row.small, row.large))
-    terms = _terms(other.system, large)
-    if terms and all_positive(terms):
+    if (terms := _terms(other.system, large)) and all_positive(terms):
         large = Mul((number(1 + SIX_DIGITS), large))
+    elif (terms := _terms(other.system, small)) and all_positive(terms):
+        small = Mul((number(1 - SIX_DIGITS), small))
     return Inequality(large, small, row.source)
 
 

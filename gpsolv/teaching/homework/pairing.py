@@ -35,6 +35,7 @@ class Pairing:
     missing: Sequence[Inequality]  # the key's
     extra: Sequence[Inequality]  # the student's
     turned: Sequence[Inequality]  # those of `extra` that the key has the other way round
+    is_told_apart: bool  # whether some point was seen to be feasible in one model and not in the other
     key_values: Values
     student_values: Values
 
@@ -156,6 +157,7 @@ class _Search:
             missing=[*compress(self.key.inequalities, _unmatched(key_readings, agree))],
             extra=[*compress(self.student.inequalities, is_extra)],
             turned=[*compress(self.student.inequalities, is_extra & is_turned)],
+            is_told_apart=_admits_more(key_readings, readings) or _admits_more(readings, key_readings),
             key_values=key_values,
             student_values=values,
         )
@@ -195,6 +197,10 @@ def _are_the_same(first: Readings, second: Readings) -> Flags:
     """They never differ, and not for want of a reading: where either fails, mostly both do."""
     either = np.maximum(first.fails.sum(axis=1)[:, None], second.fails.sum(axis=1))
     return _never_differ(first, second) & (2 * _counts(first.fails, second.fails) > either)
+
+
+def _admits_more(first: Readings, second: Readings) -> bool:
+    return bool(np.any(first.holds.all(axis=0) & second.fails.any(axis=0)))
 
 
 def _unmatched(readings: Readings, agree: Flags) -> Flags:
