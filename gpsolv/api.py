@@ -59,22 +59,22 @@ class _Recorder(Silent):
     def __init__(self) -> None:
         super().__init__()
         self.notes: list[str] = []
-        self._text = ""
+        self._texts: list[str] = []
         self._shown: list[Shown] = []
 
     def restart(self) -> None:
-        self._text = ""
+        self._texts = []
         self._shown = []
 
     def transcript(self) -> Transcript:
-        return Transcript(self._text, self._shown)
+        return Transcript("".join(self._texts), self._shown)
 
     def show(self, blocks: Blocks, stars: bool) -> None:
         texts = []
         layout = Layout(Style(stars), sys.maxsize)
         for index, block in enumerate(blocks):
             texts.append(as_text(layout.block_lines(block, blocks[index - 1] if index else None)))
-        self._text += "".join(texts)
+        self._texts += texts
         self._shown += map(Shown, blocks, texts)
 
     def note(self, text: str) -> None:
@@ -83,7 +83,7 @@ class _Recorder(Silent):
         self._shown.append(Shown(say(Toned(f"Note: {text}", "faint")), f"note: {text}\n"))
 
     def echo(self, prompt: str, line: str, narration: bool) -> None:
-        self._text += f"{prompt}{line}\n"
+        self._texts.append(f"{prompt}{line}\n")
         if not narration:
             self._shown.append(Shown(Verbatim(prompt + line), f"{prompt}{line}\n"))
 

@@ -51,7 +51,7 @@ def _quotient(number: Any, powers: dict[Any, Any]) -> Expr:
     elif min(number.p, number.q) > 12 and 10**6 % number.p == 0:
         bottom.append(from_sympy(1 / number))
     else:
-        top, bottom = ([from_sympy(sympy.Integer(part))] * (part != 1) for part in (number.p, number.q))
+        top, bottom = ([] if part == 1 else [from_sympy(sympy.Integer(part))] for part in (number.p, number.q))
     for base, exponent in powers.items():
         if exponent != 0:
             below = exponent.could_extract_minus_sign()
@@ -66,7 +66,8 @@ def product_of_powers(pairs: Iterable[tuple[Any, Any]], sample: dict[Any, Any]) 
     powers: dict[Any, Any] = defaultdict(int)
     for base, exponent in pairs:
         number, factors = _factored(base)
-        numbers += [(abs(number), exponent)] * (abs(number) != 1)
+        if abs(number) != 1:
+            numbers.append((abs(number), exponent))
         for factor, own in factors.items():
             powers[-factor if factor.subs(sample).is_negative else factor] += own * exponent
     powers = {base: total for base, exponent in powers.items() if (total := sympy.cancel(exponent)) != 0}

@@ -160,6 +160,7 @@ class _Latex(_Writer):
 \setlength{{\parskip}}{{6pt}}
 \setlength{{\LTpre}}{{0pt}}
 \setlength{{\LTpost}}{{0pt}}
+\renewcommand{{\arraystretch}}{{1.3}}
 \raggedright
 \begin{{document}}
 \section*{{{title}}}
@@ -232,7 +233,7 @@ _FRAGMENT_STYLE = """
 .gpsolv h2 { font-size: 1.15em; } .gpsolv p { margin: 0.4em 0; } .gpsolv img { max-width: 40em; }
 .gpsolv math { font-size: 1.15em; } .gpsolv .equations math { math-style: normal; }
 div.gpsolv table { margin: 0.4em 0; table-layout: auto; font-size: 1em; }
-div.gpsolv table td, div.gpsolv table th { text-align: left; max-width: none; }
+div.gpsolv table td, div.gpsolv table th { text-align: left !important; max-width: none; }
 div.gpsolv table.equations tbody tr { background: none; } .gpsolv .remark { opacity: 0.65; }
 """
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -13,10 +14,11 @@ from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Paragraph, text_of
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError
 from gpsolv.formats.results import _inert as inert
+from gpsolv.language.lines import split_lines
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import System
 from gpsolv.shell.classroom import FailedCheck, classroom_of
-from gpsolv.shell.dispatcher import run_file, without_tracebacks
+from gpsolv.shell.dispatcher import COMMANDS, run_file, without_tracebacks
 from gpsolv.shell.registry import MODULES
 from gpsolv.shell.session import Session
 from gpsolv.shell.supervision import end_if_forgotten, run_supervised
@@ -26,13 +28,13 @@ from gpsolv.teaching.homework.outline import Outline
 # These work on a model, or solve it, and state nothing.
 _WORKING = {
     "focus",
-    "set",
     "select",
     *MODULES["algebra"],
     *MODULES["substitute"],
     *MODULES["preprocess"],
     *MODULES["solve"],
 }
+_MOVES_POINT = re.compile(r"(?i)set \w[^<>;]*")
 
 
 class Grade(NamedTuple):
@@ -55,7 +57,8 @@ def stated_problem(session: Session) -> System:
     """The problem as it stood before the algebra that was done after its last statement."""
     workspace = session.workspace
     for step in reversed(session.done):
-        if step.line.partition(" ")[0].lower() not in _WORKING:
+        line = split_lines(step.line, "", COMMANDS)[0]
+        if line.command not in _WORKING and not _MOVES_POINT.fullmatch(line.text):
             break
         workspace = step.workspace()
     return workspace.systems[0].as_typed

@@ -24,7 +24,7 @@ from gpsolv.version import VERSION
 
 _ROWS_OF_PROMPT = 2  # with its status line
 _GOING_ON = ("", "continue", "resume")  # any of these ends the questions in a lesson
-_STOPPED = 'The lesson waits, with its problem here for questions. An empty line, or "continue", goes on.'
+_STOPPED = 'The lesson waits, with its problem here for questions. Enter or "continue" goes on; "stop" ends it.'
 
 
 def repl(session: Session, first_file: str | None = None) -> int:
@@ -103,9 +103,12 @@ def _ask(session: Session, prompt: PromptSession[str], pane: Pane, status: str) 
 
 def _run(session: Session, text: str) -> bool:
     """False once it is time to leave."""
+    classroom = classroom_of(session)
     try:
-        if classroom_of(session).lesson and text.strip().lower() in _GOING_ON:
+        if classroom.lesson and text.strip().lower() in _GOING_ON:
             resume_lesson(session)
+        elif classroom.lesson and text.strip().lower() == "stop":
+            classroom.lesson = None
         else:
             run_text(session, text, "<prompt>")
     except SystemExit:

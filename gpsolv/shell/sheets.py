@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from gpsolv.display.terminal import Silent
-from gpsolv.document.blocks import Block, Blocks, Heading, Narration, Picture, say
+from gpsolv.document.blocks import Block, Blocks, Heading, Narration, Picture, Verbatim, say
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.language.decoding import read_source
 from gpsolv.language.lines import split_lines
@@ -64,6 +64,8 @@ class _Gatherer(Silent):
             self._set_out()
         if self.command in _SOLVING or self.command == "new":
             self._answer()
+        if self.command in _STUDYING and not self.is_handout:
+            self.blocks.append(Verbatim(line.strip()))  # what the output below is the answer to
         if self.command in _SOLVING | _STUDYING:
             self.is_given_away = True
         elif self.command == "new":

@@ -10,7 +10,7 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import ONE, Sym
 from gpsolv.checking.certificate import certify
 from gpsolv.checking.points import Measurement, measure
-from gpsolv.document.blocks import Block, Blocks, Inline, Table, Toned, chain, say
+from gpsolv.document.blocks import Block, Blocks, Table, Toned, chain, say, separated
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.dual import log_dual, point_from_weights
 from gpsolv.lowering.dual_polytope import Extremes
@@ -22,13 +22,16 @@ from gpsolv.teaching.family import range_of
 from gpsolv.teaching.rules import listed
 from gpsolv.teaching.textbook_form import TextbookForm, figure, geometric_form
 
+_NO_WEIGHT = 1e-12  # what a linear program leaves of a 0
+_WORTH_TELLING = 1e-6  # a rise in the logarithm of a bound
+
 
 def bracket(system: System) -> Blocks:
     """A corner of the dual drops terms until the difficulty is zero, so its weights and point need only the rules."""
     form = geometric_form(system, "bracket")
     extremes = [Extremes.of(form.program, term) for term in range(form.program.terms)]
     corners = [
-        np.where(np.abs(w) > 1e-12, w, 0.0) for each in extremes for w in (each.least, each.most) if w is not None
+        np.where(np.abs(w) > _NO_WEIGHT, w, 0.0) for each in extremes for w in (each.least, each.most) if w is not None
     ]
     if not corners:
         raise NotApplicable("no weights meet Rule II, so there is no optimum to bracket", '"why" says more')
@@ -39,16 +42,14 @@ def bracket(system: System) -> Blocks:
     proved, reached = form.bound(corner), design.objective or 0.0
     low, high = (rounded_text(end, 7) for end in ((proved, reached) if rising else (reached, proved)))
     names = ("lower", "upper") if rising else ("upper", "lower")
-    values: list[Inline] = []
-    for name, value in design.variables.items():
-        values += [", " * bool(values), chain(Sym(name), "=", figure(value))]
+    values = separated(chain(Sym(name), "=", figure(value)) for name, value in design.variables.items())
     blocks: list[Block] = [
         say(Toned(f"{low} <= optimum <= {high}", "strong")),
         say(f"The {names[0]} bound is the dual at ", *listed(corner.tolist()), "."),
         say(f"The {names[1]} bound is the objective at {source}: ", *values, "."),
     ]
     sharper = _weights_near(form, design.variables)
-    if sharper is not None and log_dual(form.program, sharper) > log_dual(form.program, corner) + 1e-6:
+    if sharper is not None and log_dual(form.program, sharper) > log_dual(form.program, corner) + _WORTH_TELLING:
         better = rounded_text(form.bound(sharper), 7)
         blocks.append(say(f"Weights near the terms' shares at that point sharpen the {names[0]} bound to {better}."))
     rows = [(form.program.labels[form.program.term_rows[e.term]], form.term(e.term), range_of(e)) for e in extremes]

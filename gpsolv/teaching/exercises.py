@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from gpsolv.algebra.printer import to_text
-from gpsolv.algebra.tree import Num, Sym, product, total
+from gpsolv.algebra.tree import Num, Sym, total
 from gpsolv.errors import InputError
-from gpsolv.teaching.textbook_form import power
+from gpsolv.teaching.textbook_form import power, without_ones
 
 MOST_VARIABLES, MOST_DIFFICULTY = 6, 4
 _NAMES = "xyuvrs"
@@ -47,7 +47,7 @@ def _attempt(draw: random.Random, variables: int, constraints: int, terms: int, 
     rows = np.repeat(range(len(sizes)), sizes)
     weights = [_pick(draw, (1, 1, 2, 3)) for _ in range(terms)]
     exponents = np.array([_balanced_column(draw, weights, variables <= 2) for _ in range(variables)]).T
-    slopes = np.array([np.dot((rows == row) * weights, exponents) for row in range(1, len(sizes))])
+    slopes = np.array([np.dot(np.where(rows == row, weights, 0), exponents) for row in range(1, len(sizes))])
     if (
         not exponents.any(axis=1).all()
         or len(set(map(tuple, exponents))) < terms
@@ -71,8 +71,8 @@ def _attempt(draw: random.Random, variables: int, constraints: int, terms: int, 
         if max(*coefficients, limit) > largest:
             return None
         left = total(
-            product(
-                [Num(c)] * (c != 1)
+            without_ones(
+                [Num(c)]
                 + [power(Sym(x), Num(Fraction(a))) for x, a in zip(_NAMES, exponents[j].tolist(), strict=False) if a]
             )
             for c, j in zip(coefficients, own, strict=True)

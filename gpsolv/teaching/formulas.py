@@ -5,7 +5,7 @@ import math
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Num, Sym
 from gpsolv.checking.optimality import examine
-from gpsolv.document.blocks import Block, Blocks, Equation, Equations, chain, listing, say
+from gpsolv.document.blocks import Block, Blocks, Equation, Equations, chain, listing, say, separated
 from gpsolv.errors import NotApplicable
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import System
@@ -38,7 +38,7 @@ def formulas(system: System) -> Blocks:
         Equations([row(system.objective.name or "objective", form.objective), *variables]),
     ]
     if form.conditions:
-        parts = [part for each in form.conditions for part in (", ", each)][1:]
+        parts = separated(form.conditions)
         blocks.append(say("This holds while these are positive: ", *parts, "."))
     if system.bounds:
         blocks.append(say(f"It supposes that {listing(each.label for each in system.bounds)}."))

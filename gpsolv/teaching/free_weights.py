@@ -16,7 +16,15 @@ from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Tab
 from gpsolv.numerics.arrays import Floats
 from gpsolv.teaching.family import Family
 from gpsolv.teaching.rules import dual_value, listed
-from gpsolv.teaching.textbook_form import TextbookForm, combination, figure, figure_from_log, power, weight_name
+from gpsolv.teaching.textbook_form import (
+    TextbookForm,
+    combination,
+    figure,
+    figure_from_log,
+    power,
+    weight_name,
+    without_ones,
+)
 
 _MOST_SLOPES = 4  # that are written out
 _MOST_STEPS = 12
@@ -94,8 +102,9 @@ class _Dual:
         for term, row in enumerate(self.form.program.term_rows):
             ratio: Expr = self.form.coefficient(term)
             if self.weights[term] != self.multipliers[row]:
-                above = [factor for factor in (ratio, self._formula(self.multipliers[row])) if factor != ONE]
-                ratio = Div(product(above), self._formula(self.weights[term]))
+                ratio = Div(
+                    without_ones([ratio, self._formula(self.multipliers[row])]), self._formula(self.weights[term])
+                )
             ratios.append(ratio)
         rates = [Fraction(0) if ratio == ONE else rate for rate, ratio in zip(self._rates(index), ratios, strict=True)]
         return combination(rates, [Call("ln", (ratio,)) for ratio in ratios])

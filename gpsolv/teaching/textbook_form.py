@@ -20,11 +20,19 @@ from gpsolv.lowering.program import Program
 from gpsolv.lowering.rows import Reporting
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.log_sums import bounded_exp
+from gpsolv.numerics.log_sums import LARGEST_LOG, bounded_exp
 from gpsolv.numerics.tolerances import TIGHTNESS
 
 MOST_TERMS = 80
 _NEGLIGIBLE = 1e-9  # of a multiplier, or of an objective beside its largest term
+_RUNAWAY_WEIGHT = 1e5  # a larger one means that the constraints leave no room, and no weights are best
+_SLACK_BOUND = 1e-6  # relative: a bound this far from the optimum has room to spare
+_LARGEST_SHOWN_LOG = 2300
+_SHORT_FRACTION = 10**6  # the numerator and the denominator of one that is shown are below this
+_EXACT_DENOMINATOR = 10**5  # the largest of an exact weight that is shown as a fraction
+_GUESSED_DENOMINATOR = 200  # and of a float that is recognised as one
+_SAME_FRACTION = 1e-11  # how near that float must be
+_SAME_COEFFICIENT = 1e-13  # between the logarithms of a coefficient and of a simple fraction
 _SEVEN_DIGITS = Context(prec=7, Emax=10**15, Emin=-(10**15))
 
 Weight = Fraction | float
@@ -36,19 +44,21 @@ def weight_name(term: int) -> Sym:
 
 def figure(value: Weight) -> Num:
     """A fraction that is short enough to read, or else seven digits."""
-    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < 10**6:
+    if isinstance(value, Fraction) and max(abs(value.numerator), value.denominator) < _SHORT_FRACTION:
         return Num(value)
     return Num(Fraction(_SEVEN_DIGITS.create_decimal_from_float(float(value))))
 
 
 def figure_from_log(log: float) -> Num:
-    return Num(Fraction(_SEVEN_DIGITS.exp(Decimal(min(max(log, -2300), 2300)))))
+    return Num(Fraction(_SEVEN_DIGITS.exp(Decimal(min(max(log, -_LARGEST_SHOWN_LOG), _LARGEST_SHOWN_LOG)))))
 
 
 def as_fraction(value: Weight) -> Expr:
     """2/5 rather than 0.4, for a value that is a simple fraction."""
-    simple = Fraction(value).limit_denominator(10**5 if isinstance(value, Fraction) else 200)
-    if abs(simple - Fraction(value)) > (0 if isinstance(value, Fraction) else 1e-11):
+    simple = Fraction(value).limit_denominator(
+        _EXACT_DENOMINATOR if isinstance(value, Fraction) else _GUESSED_DENOMINATOR
+    )
+    if abs(simple - Fraction(value)) > (0 if isinstance(value, Fraction) else _SAME_FRACTION):
         return figure(float(value))
     if simple.denominator == 1:
         return Num(simple)
@@ -61,9 +71,14 @@ def combination(factors: Iterable[Fraction], symbols: Iterable[Expr]) -> Expr:
     terms = []
     for factor, symbol in zip(factors, symbols, strict=True):
         if factor:
-            size = product([figure(abs(factor))] * (abs(factor) != 1) + [symbol] * (symbol != ONE))
+            size = without_ones([figure(abs(factor)), symbol])
             terms.append(size if factor > 0 else negative(size))
     return total(terms)
+
+
+def without_ones(factors: Iterable[Expr]) -> Expr:
+    """The product, with no factor of 1 written."""
+    return product(factor for factor in factors if factor != ONE)
 
 
 def power(base: Expr, exponent: Expr) -> Expr:
@@ -105,11 +120,11 @@ class TextbookForm:
     def coefficient(self, term: int) -> Num:
         log = float(self.program.log_coefficients[term])
         simple = Fraction(math.exp(log)).limit_denominator(12) if abs(log) < 5 else Fraction(0)
-        return Num(simple) if simple and abs(math.log(simple) - log) < 1e-13 else figure_from_log(log)
+        return Num(simple) if simple and abs(math.log(simple) - log) < _SAME_COEFFICIENT else figure_from_log(log)
 
     def term(self, term: int) -> Expr:
         """Without its sign."""
-        return product([self.coefficient(term)] * (self.coefficient(term) != ONE) + self.monomial(term))
+        return without_ones([self.coefficient(term), *self.monomial(term)])
 
     def row(self, row: int) -> Expr:
         terms = self.program.terms_of(row)
@@ -123,7 +138,9 @@ class TextbookForm:
         """Each term's share of its row, times the multiplier that makes the point stationary; None if none does."""
         program = self.program
         logs = program.log_terms(np.log(self.lowered.vector(point)))
-        sizes = np.exp(np.minimum(logs - logs[program.span(0)].max() * (program.term_rows == 0), 700))
+        sizes = np.exp(
+            np.minimum(logs - np.where(program.term_rows == 0, logs[program.span(0)].max(), 0.0), LARGEST_LOG)
+        )
         values = program.row_sums(program.signs * sizes)
         if abs(values[0]) < _NEGLIGIBLE:
             return None
@@ -131,7 +148,8 @@ class TextbookForm:
         weights = balancing_weights(program, sizes, np.abs(values - program.right_sides) < TIGHTNESS)
         weights[(program.row_sums(np.abs(weights)) < _NEGLIGIBLE)[program.term_rows]] = 0.0
         imbalance = np.abs(program.exponents.transposed_times(program.signs * weights)).max(initial=0.0)
-        return weights if imbalance < TIGHTNESS * max(np.abs(weights).max(), 1.0) else None
+        largest = max(np.abs(weights).max(), 1.0)
+        return weights if imbalance < TIGHTNESS * largest and largest < _RUNAWAY_WEIGHT else None
 
 
 def textbook_form(system: System, optimum: Mapping[str, float] | None = None, as_typed: bool = False) -> TextbookForm:
@@ -146,7 +164,7 @@ def textbook_form(system: System, optimum: Mapping[str, float] | None = None, as
     if optimum and program.rows > lowered.program.rows:
         with np.errstate(all="ignore"):
             values = program.row_values(lowered.vector(optimum))
-        slack = np.flatnonzero((np.arange(program.rows) >= lowered.program.rows) & (values < 1 - 1e-6))
+        slack = np.flatnonzero((np.arange(program.rows) >= lowered.program.rows) & (values < 1 - _SLACK_BOUND))
     labels = tuple(program.labels[row] for row in slack)
     form = TextbookForm(
         lowered, program.keeping(~np.isin(program.term_rows, slack)), lowered.reporting, slack_bounds=labels
@@ -173,7 +191,7 @@ def _tidied(form: TextbookForm) -> TextbookForm:
     joined = not kept.all()
     varying = (program.term_rows == 0) & program.exponents.dense.any(axis=1)
     numbers = kept & (program.term_rows == 0) & ~varying
-    if varying.any() and numbers.any() and reporting.power == 1 and logs[numbers].max() < 700:
+    if varying.any() and numbers.any() and reporting.power == 1 and logs[numbers].max() < LARGEST_LOG:
         constant = float(program.signs[numbers] @ np.exp(logs[numbers]))
         reporting, kept = reporting._replace(offset=reporting.offset + reporting.sign * constant), kept & ~numbers
     return replace(

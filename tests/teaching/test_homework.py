@@ -67,6 +67,7 @@ def test_the_same_problem_is_right(marked, key, answer):
         (TANK, "min 4*a*b\na^2*b >= 32\nb <= 10", "lacks a term in a"),
         (TANK, TANK.replace("min", "max"), "should be minimised"),
         (TANK, "integer x\n" + TANK, "x need not be whole"),
+        (TANK, TANK + "factor : x <= 1e6", "is not in the key"),
         (TANK, TANK + "exclude height", "is missing"),
         (TANK, TANK + "check weights 1/2 1/2 1/2 0", '"check weights 1/2 1/2 1/2 0" does not pass'),
         (TANK, TANK + "solve\nexpect A = 47", "line 5"),

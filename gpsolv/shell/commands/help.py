@@ -5,6 +5,7 @@ from gpsolv.errors import did_you_mean
 from gpsolv.language.decoding import read_source
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
+from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.dispatcher import run_file
 from gpsolv.shell.examples import shipped_sessions
 from gpsolv.shell.registry import ALIASES, COMMAND_NAMES, MODULES, command, find_command
@@ -144,5 +145,6 @@ def example(session: Session, args: Arguments) -> Blocks:
     if name not in shipped:
         raise args.error(f'there is no example "{args.text}"', did_you_mean(name, shipped, '"examples" lists them'))
     session.workspace = Workspace()
+    classroom_of(session).lesson = None
     run_file(session, shipped[name], echo=True)
     return []
