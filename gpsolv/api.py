@@ -5,7 +5,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -50,6 +50,8 @@ class Result:
     message: str
     proved: bool = False
     limit_point: dict[str, float] | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    objective_unit: str | None = None
 
     def _repr_latex_(self) -> str:
         return result_latex(self.status, self.objective, self.variables, self.message)

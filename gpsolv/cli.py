@@ -35,9 +35,9 @@ def _seconds(text: str) -> float:
 
 
 def _setting(text: str) -> tuple[str, float]:
-    name, _, value = text.partition("=")
+    name, _, value = text.rpartition("=")
     with suppress(ValueError):
-        if math.isfinite(float(value)):
+        if name and math.isfinite(float(value)):
             return name.strip(), float(value)
     raise argparse.ArgumentTypeError(f'"{text}" is not a name with a number; write one such as rho=1.2')
 

@@ -28,7 +28,8 @@ _ESCAPES = {
     "[": "{[}",
     "]": "{]}",
 }
-_DOT = r"\.(?![^\[]*\])"  # outside an index
+_BETWEEN_DOTS = re.compile(r'(?:"[^"]*"|[^.])+')
+_INDEX = re.compile(r'"[^"]*"|[^][,\s]+')
 _LONGEST_NUMBER = 13  # characters; a longer one is rounded
 _PART = re.compile(r"([^_0-9]+)_?(.*)", re.DOTALL)
 
@@ -56,15 +57,23 @@ def text_latex(text: str) -> str:
 
 def name_latex(name: str) -> str:
     """x1, x_max and w[3] get subscripts, rho becomes its letter, and leg[2].fuel keeps its dot."""
-    return "{.}".join(map(_indexed, re.split(_DOT, name)))
+    return "{.}".join(_indexed(match[0]) for match in _BETWEEN_DOTS.finditer(name))
 
 
 def _indexed(part: str) -> str:
-    head, *bracketed = re.split(r"[][,]+", part.rstrip("]"))
+    head, _, bracketed = part.partition("[")
     match = _PART.fullmatch(head)
-    stem, index = match.groups() if match else (head, "")
-    indices = [_word(each.strip()) for each in (index, *bracketed) if each.strip()]
+    stem, own = match.groups() if match else (head, "")
+    indices = [_word(own)] if own else []
+    indices += map(_index, _INDEX.findall(bracketed))
     return _word(stem) + (f"_{{{','.join(indices)}}}" if indices else "")
+
+
+def _index(index: str) -> str:
+    """Of a text in quotes only the words are kept, since Markdown, MathML and LaTeX escape the rest differently."""
+    if index.startswith('"'):
+        return r"\ ".join(_word(word) for word in re.findall(r"[^\W_]+", index))
+    return _word(index)
 
 
 def _word(word: str) -> str:

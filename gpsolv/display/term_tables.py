@@ -18,7 +18,7 @@ def _names(program: Program) -> list[str]:
 
 def _labels(program: Program) -> list[Cell]:
     return [
-        Toned(program.labels[row] * bool(term == program.starts[row]), "name")
+        Toned(program.labels[row] if term == program.starts[row] else "", "name")
         for term, row in enumerate(program.term_rows)
     ]
 
@@ -101,5 +101,5 @@ def dual(program: Program) -> Blocks:
     for index, (name, row) in enumerate(_rule_two(program)):
         side, why = ("0", f"orthogonality in {name}") if index else (_normal_side(program), name)
         blocks.append(say(f"{_combination(row)} = {side}", Toned(f"   ({why})", "faint"), marker="  "))
-    unrestricted = ", except those of equalities" * bool(program.equalities.any())
+    unrestricted = ", except those of equalities" if program.equalities.any() else ""
     return [*blocks, *totals, say(f"every δ >= 0{unrestricted}", marker="  ")]

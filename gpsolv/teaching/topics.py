@@ -22,11 +22,11 @@ TERMS = {
         "that Rule II leaves free. At 0, linear equations in the exponents give them all."
     ),
     "weights": (
-        "Each term has a weight δ. In the objective it is the term's share of the optimum. A constraint's weights add "
+        "A term's weight δ, in the objective, is its share of the optimum. A constraint's weights add "
         "up to its multiplier λ, and are 0 if it is slack. Weights that meet Rule II prove a bound on a GP's optimum."
     ),
     "rules": (
-        "Woolsey's four rules. I: the optimum is the product of (cλ/δ)^δ over the terms. II: the objective's weights "
+        "Woolsey's four rules lead from the weights to the answer. I: the optimum is the product of (cλ/δ)^δ over the terms. II: the objective's weights "
         "add up to 1 (normality), and each variable's weighted exponents to 0 (orthogonality). III: each term of the "
         'objective is δ times the optimum. IV: each term of a tight constraint is δ/λ. "explain" applies them.'
     ),
@@ -43,6 +43,7 @@ TERMS = {
         "point. The new term equals the sum at that point, and is below it elsewhere."
     ),
     "status": (
+        "A status says how much is known of an answer. "
         "optimal: proved best. local: nothing nearby is better. stationary: level, but not shown to be a minimum. "
         "infeasible: no point meets the constraints. unbounded: the objective improves without limit. unattained: it "
         "nears a limit that no point reaches. failed: nothing could be shown."

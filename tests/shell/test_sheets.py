@@ -71,6 +71,7 @@ def test_a_sheet_with_plots_compiles(sheet):
     ("name", "typeset"),
     [
         ("w[3]", "w_{3}"),
+        ('x["wing nut.$\\input",2]', r"x_{\mathrm{wing}\ \mathrm{nut}\ \mathrm{input},2}"),
         ("rho[1,12]", r"{\rho}_{1,12}"),
         ("x_max[2]", r"x_{\mathrm{max},2}"),
         ("leg[2].fuel", r"\mathrm{leg}_{2}{.}\mathrm{fuel}"),

@@ -25,7 +25,7 @@ from gpsolv.teaching.point_marking import mark_optimum, mark_point
 _BOX = "min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H"
 _LARGEST_MARKED = 1e100
 # A comma that is neither in a number nor in an index, or the gap before the next name.
-_BETWEEN_VALUES = re.compile(r",(?![0-9]|[^\[]*\])|(?<=[^\s,])\s+(?=[^\W\d][\w.\[\],]*\s*=)")
+_BETWEEN_VALUES = re.compile(r",(?![0-9]|[^\[]*\])|(?<=[^\s,])\s+(?=[^\W\d](?:[\w.]|\[[^\]]*\])*\s*=)")
 _TITLE = re.compile(r"""\stitle ?= ?(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
 
 
