@@ -26,7 +26,8 @@ TERMS = {
         "up to its multiplier λ, and are 0 if it is slack. Weights that meet Rule II prove a bound on a GP's optimum."
     ),
     "rules": (
-        "Woolsey's four rules lead from the weights to the answer. I: the optimum is the product of (cλ/δ)^δ over the terms. II: the objective's weights "
+        "Woolsey's four rules lead from the weights to the answer. "
+        "I: the optimum is the product of (cλ/δ)^δ over the terms. II: the objective's weights "
         "add up to 1 (normality), and each variable's weighted exponents to 0 (orthogonality). III: each term of the "
         'objective is δ times the optimum. IV: each term of a tight constraint is δ/λ. "explain" applies them.'
     ),

@@ -223,6 +223,8 @@ def _title(constraint: Constraint) -> str:
 def _outcome_faults(key: Outline, student: Outline) -> Iterator[str]:
     """The same problem has the same answer. This catches a variable that may be 0 in only one of them."""
     wanted, given = key.solution, student.solution
+    if len(key.system.admits_zero) != len(student.system.admits_zero):
+        wanted, given = key.best_solution(), student.best_solution()
     if wanted.status in _UNSETTLED or given.status in _UNSETTLED:
         return
     hint = "look at which variables may be 0, and at where an expression has no value"

@@ -12,7 +12,7 @@ from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.model.variable import Variable
-from gpsolv.solvers.catalogue import AUTO
+from gpsolv.solvers.catalogue import AUTO, LOCAL
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import solve
 
@@ -42,14 +42,17 @@ class Outline:
     objective: Expr
     maximize: bool
     inequalities: tuple[Inequality, ...]
-    solution: Solution
+    solution: Solution  # by the quick route, which proves a geometric program's answer but seldom any other
 
     @classmethod
     def of(cls, system: System) -> "Outline":
-        solution = solve(system, options=Options(seconds=_SECONDS))
+        solution = solve(system, LOCAL, Options(seconds=_SECONDS))
         assert system.objective
         rows = (row for each in (*system.included, *system.bounds) for row in _inequalities(each))
         return cls(system, system.objective.written, system.objective.seeks_maximum, tuple(rows), solution)
+
+    def best_solution(self) -> Solution:
+        return self.solution if self.solution.proved else solve(self.system, AUTO, Options(seconds=_SECONDS))
 
     def names_of(self, *expressions: Expr) -> set[str]:
         return names_in(*expressions) - self.system.constants.keys()
