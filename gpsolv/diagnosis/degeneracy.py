@@ -5,6 +5,7 @@ optimum is attained and equals the infimum (Duffin, Peterson and Zener 1967, on 
 is the problem's own if there is room to put those terms back.
 """
 
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
@@ -22,6 +23,7 @@ from gpsolv.lowering.program import Program
 from gpsolv.model.solution import Evidence, Runaway, Solution
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.log_sums import bounded_exp
+from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options
 
 _ROOM = 1e-7  # a row with less slack than this, in logarithms, is full
@@ -29,12 +31,14 @@ _ROOM = 1e-7  # a row with less slack than this, in logarithms, is full
 
 def diagnose(lowered: Lowered, options: Options) -> Solution | None:
     """None when a step has no answer that can be trusted."""
+    full: Collection[str]  # the constraints that are taken to leave no room at all
     try:
         face = find_face(lowered.program.with_bounds_as_rows, options)
         if isinstance(face, Clash):
-            solution, is_thin = infeasible(lowered, face.labels, options), face.on_a_knife_edge
+            solution, full = infeasible(lowered, face.labels, options), face.labels if face.on_a_knife_edge else ()
         else:
-            solution, is_thin = _feasible(lowered, face, options), bool(face.pinned)
+            solution, full = _feasible(lowered, face, options), face.pinned
+        is_thin = not lowered.units.keys().isdisjoint(full)
         return replace(solution, evidence=replace(solution.evidence, on_a_knife_edge=is_thin))
     except Undecided:
         return None
@@ -44,12 +48,12 @@ def _feasible(lowered: Lowered, face: Face, options: Options) -> Solution:
     program = face.program
     vanishing, in_objective = vanishing_terms(program), program.term_rows == 0
     if vanishing[in_objective].all():
-        return _runaway(lowered, program, in_objective, 0.0, _any_point(program, options))
+        return _runaway(lowered, program, in_objective, (0.0, 0.0), _any_point(program, options))
     core, log_rows = _core(program, vanishing, options)
     crowded = vanishing & (in_objective | (log_rows > -_ROOM)[program.term_rows])
     log_point = _with_room(program, core.log_point, vanishing & ~crowded, log_rows)
     if crowded.any():
-        return _runaway(lowered, program, crowded, bounded_exp(log_rows[0]), log_point)
+        return _runaway(lowered, program, crowded, (bounded_exp(core.log_bound), bounded_exp(log_rows[0])), log_point)
     weights = np.zeros(program.terms)
     weights[~vanishing] = core.weights
     certificate = Certificate(program, log_point, weights)
@@ -60,7 +64,7 @@ def _feasible(lowered: Lowered, face: Face, options: Options) -> Solution:
 
 def _core(program: Program, vanishing: Flags, options: Options) -> tuple[Certificate, Floats]:
     """The optimum without the vanishing terms, and the logarithm of what is left of each row there."""
-    core = settle(program.keeping(~vanishing), options)
+    core = settle(program.keeping(~vanishing), options, GLOBAL_GAP)  # with tiny exponents it can lie beyond any float
     log_rows = np.full(program.rows, -np.inf)
     log_rows[np.unique(program.term_rows[~vanishing])] = core.log_rows
     return core, log_rows
@@ -98,8 +102,11 @@ def _on_face(lowered: Lowered, certificate: Certificate, pinned: list[str]) -> S
     return solution
 
 
-def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float, log_point: Floats | None) -> Solution:
-    system, limit = lowered.system, lowered.reporting(infimum)
+def _runaway(
+    lowered: Lowered, program: Program, falling: Flags, infimum: tuple[float, float], log_point: Floats | None
+) -> Solution:
+    """The infimum lies between the two values given."""
+    system, (bound, limit) = lowered.system, map(lowered.reporting, infimum)
     rates = {n: float(r) for n, r in zip(system.variables, shortest_ray(program, falling), strict=False) if r}
     slowest = min(map(abs, rates.values()), default=1.0)
     point = {} if log_point is None else lowered.point(np.exp(log_point))
@@ -108,4 +115,4 @@ def _runaway(lowered: Lowered, program: Program, falling: Flags, infimum: float,
         limit_point={name: value for name, value in point.items() if name not in rates},
         rates={name: rate / slowest for name, rate in rates.items()},
     )
-    return verdict(system, Evidence(limit=limit, runaway=runaway, bound=limit))
+    return verdict(system, Evidence(limit=limit, runaway=runaway, bound=bound))

@@ -19,7 +19,7 @@ from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
-from gpsolv.numerics.tolerances import ROUNDING
+from gpsolv.numerics.tolerances import DUALITY_GAP, ROUNDING
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Options
 
@@ -37,14 +37,18 @@ class Face(NamedTuple):
     pinned: list[str]  # the inequalities that became equalities
 
 
-def settle(program: Program, options: Options) -> Certificate:
-    """The proved optimum of a program that is known to have one."""
+def settle(program: Program, options: Options, gap: float = DUALITY_GAP) -> Certificate:
+    """The optimum of a program that is known to have one, proved to within the gap."""
+    found = []
     for method in (interior, conic):
         result = method.solve(program, Options(seconds=options.seconds, started=options.started))
-        if result.point is not None:
-            certificate = certify(program, np.log(result.point), result.weights)
-            if certificate and (certificate := polished(certificate)).proves():
+        if result.point is not None and (certificate := certify(program, np.log(result.point), result.weights)):
+            found.append(certificate := polished(certificate))
+            if certificate.proves():
                 return certificate
+    for certificate in sorted(found, key=lambda each: each.gap):
+        if certificate.proves(gap):
+            return certificate
     raise Undecided
 
 

@@ -98,7 +98,7 @@ class Candidate:
         is_uncountable = (np.abs(self.x[self.patch.smooth.space.discrete]) > 1 / WHOLE).any()
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
 
-    @property
+    @cached_property
     def _has_a_faint_cost(self) -> bool:
         """Whether the objective, or a term of it that is not 0, is too small beside the rest for the test to see."""
         smooth = self.patch.smooth
@@ -107,7 +107,7 @@ class Candidate:
         cancels = abs(here.values[0]) < _FAINT * sizes.sum()
         return bool(cancels or (sizes < _UNSEEN * max(row_sizes(here.gross)[0], abs(smooth.constant))).any())
 
-    @property
+    @cached_property
     def is_calm(self) -> bool:
         """Whether it is a strict minimum in which no term is so faint that it might be on its way to 0."""
         space = self.patch.smooth.space

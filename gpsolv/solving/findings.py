@@ -40,6 +40,7 @@ class Findings:
         self.candidates: list[Candidate] = []
         self.limits: list[Limit] = []
         self.constant = patches.at(self.system.point).smooth.constant
+        self._ranked: tuple[tuple[int, int], Candidate | None] = (0, 0), None
         self._searches: dict[Patch, Search] = {}
         self._headings: list[tuple[Search, Floats]] = []  # from the centre, of the points that led to a limit
         self._off_the_domain: list[tuple[Search, Found]] = []  # ends that are nearer to a pole than floats can say
@@ -71,7 +72,7 @@ class Findings:
         for point in _neater(patch, x):
             if not (measured := measure(self.system, point)).is_feasible:
                 continue
-            value = self._value_at(patch, measured)
+            value = self._value_of(measured)
             if best and (
                 value > best.value + ROUNDING * abs(best.value)
                 or _excess(patch, point) > max(_excess(patch, best.point), ROUNDING)
@@ -82,7 +83,7 @@ class Findings:
             self.candidates = sorted([*self.candidates, best], key=lambda each: each.value)
         return best
 
-    def _value_at(self, patch: Patch, measured: Measurement) -> float:
+    def _value_of(self, measured: Measurement) -> float:
         assert self.system.objective
         whole = as_minimised(self.system.objective, measured.objective)
         if abs(self.constant) <= 1e3 * abs(whole - self.constant):
@@ -106,6 +107,12 @@ class Findings:
     @property
     def best(self) -> Candidate | None:
         """The lowest point that can be believed; a minimum, if one ties with that."""
+        state = len(self.candidates), len(self.limits)  # a point is found to drift only with a new limit
+        if state != self._ranked[0]:
+            self._ranked = state, self._find_best()
+        return self._ranked[1]
+
+    def _find_best(self) -> Candidate | None:
         believed = (each for each in self.candidates if each.is_believed)
         if (lowest := next(believed, None)) is None:
             return None
@@ -199,11 +206,14 @@ class Findings:
                 return
             if index == len(trail) - 1 > 0 and not paths.limits:  # perhaps a minimum that lies far out
                 self.offer(search.patch.point(trail[-1].x))
-            for point in paths.points:
-                measured = measure(self.system, point)
-                if measured.is_feasible and self._value_at(search.patch, measured) <= self.value + self.slack:
-                    patch = self.patches.at(point)
-                    self.add(patch, refined(patch.smooth, patch.vector(point)))
+            self._add_the_best_of(paths.points)
+
+    def _add_the_best_of(self, points: list[dict[str, float]]) -> None:
+        feasible = [(point, measured) for point in points if (measured := measure(self.system, point)).is_feasible]
+        for point, measured in sorted(feasible, key=lambda each: self._value_of(each[1]))[:1]:
+            if self._value_of(measured) <= self.value + self.slack:
+                patch = self.patches.at(point)
+                self.add(patch, refined(patch.smooth, patch.vector(point)))
 
     def _paths_from(self, search: Search, end: Found, moves: Floats) -> Paths:
         to_beat = min(self.value, end.value) + self.constant

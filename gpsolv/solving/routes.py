@@ -120,7 +120,7 @@ class _Route(NamedTuple):
     def _geometric(self, lowered: Lowered) -> Solution:
         """Multiplying out can leave a set too thin for floats, so any doubt is settled on the form as typed."""
         solution = solve_geometric(lowered, self.options)
-        is_thin = bool(lowered.units) and solution.evidence.on_a_knife_edge
+        is_thin = solution.evidence.on_a_knife_edge
         cut_short = self.options.out_of_time or solution.iterations == self.options.iterations
         if not (is_thin or (solution.status == "failed" and not cut_short)):
             return solution
