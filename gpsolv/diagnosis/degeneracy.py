@@ -106,7 +106,7 @@ def _runaway(
     lowered: Lowered, program: Program, falling: Flags, infimum: tuple[float, float], log_point: Floats | None
 ) -> Solution:
     """The infimum lies between the two values given."""
-    system, (bound, limit) = lowered.system, map(lowered.reporting, infimum)
+    system, bound, limit = lowered.system, lowered.reporting(infimum[0]), lowered.reporting(infimum[1])
     rates = {n: float(r) for n, r in zip(system.variables, shortest_ray(program, falling), strict=False) if r}
     slowest = min(map(abs, rates.values()), default=1.0)
     point = {} if log_point is None else lowered.point(np.exp(log_point))
