@@ -29,7 +29,7 @@ def make_bounds(work: WorkingCopy) -> Reasons:
 
 def compare_bounds(work: WorkingCopy) -> Reasons:
     for name in work.variables():
-        if name not in work.system.free and work.system.given_range(name)[1] <= 0:
+        if name not in work.system.free and name not in work.zeros and work.system.given_range(name)[1] <= 0:
             raise Contradiction(f"{name} is positive, so {work.system.upper[name].label} can never hold.")
         low, high = work.limits[LOWER].get(name), work.limits[UPPER].get(name)
         if not (low and high):

@@ -4,18 +4,22 @@ No step changes the status or the optimal value, and a feasible point of the red
 original through the substitutions.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from gpsolv.kirk import bounds, combinations, dominance, elimination, one_variable, ranges, remarks, settled, sign_table
+from gpsolv.kirk.square_systems import OnlySolution, solve_square_systems
 from gpsolv.kirk.working_copy import Contradiction, Reasons, WorkingCopy
+from gpsolv.lowering.zeros import gainful_names, with_needless_zeros_barred
 from gpsolv.model.system import System
 
+_Step = Callable[[WorkingCopy], Reasons]
 # These run after any step that changed something, so that the next one sees a tidy problem.
 _TIDYING = (settled.settle, bounds.make_bounds, bounds.compare_bounds)
-_STEPS = (
+_STEPS: tuple[_Step, ...] = (
     elimination.use_equalities,
     dominance.drop_dominated,
     dominance.drop_powers,
@@ -35,14 +39,35 @@ class Reduction(NamedTuple):
     infeasible: bool = False
 
 
-def reduce(system: System, most: int | None = None, progress: Callable[[int], None] = lambda count: None) -> Reduction:
-    """The problem after every deduction, or after the next `most`. It must have an objective."""
-    work, told = WorkingCopy(system), set(system.deductions)
+def reduce(
+    system: System,
+    most: int | None = None,
+    progress: Callable[[int], None] = lambda count: None,
+    only_solution: OnlySolution | None = None,
+) -> Reduction:
+    """The problem after every deduction, or after the next `most`. It must have an objective.
+
+    Step 5 solves square systems of equations only if it is given a solver for them.
+    """
+    steps = list(_STEPS)
+    if only_solution:
+        steps.append(partial(solve_square_systems, only_solution))
+    # A product that is maximised is worth nothing at 0, so its variables are positive unless they cannot be.
+    for assumed in dict.fromkeys([frozenset(gainful_names(system) if system.admits_zero else ()), frozenset()]):
+        zeros = with_needless_zeros_barred(system, assumed).admits_zero if system.admits_zero else frozenset()
+        reduction = _reduced(WorkingCopy(system, zeros), steps, most, progress)
+        if not reduction.infeasible:
+            break
+    return reduction
+
+
+def _reduced(work: WorkingCopy, steps: Sequence[_Step], most: int | None, progress: Callable[[int], None]) -> Reduction:
+    system, told = work.system, set(work.system.deductions)
     reasons: list[str] = []
     original = system.as_typed
     try:
         # The reasons so far must survive a contradiction.
-        for reason in islice(_new_reasons(work, told), most):
+        for reason in islice(_new_reasons(work, steps, told), most):
             reasons.append(reason)
             progress(len(reasons))
     except Contradiction as contradiction:
@@ -54,10 +79,10 @@ def reduce(system: System, most: int | None = None, progress: Callable[[int], No
     return Reduction(replace(work.freeze(), deductions=(*system.deductions, *reasons), unreduced=original), reasons)
 
 
-def _new_reasons(work: WorkingCopy, told: set[str]) -> Reasons:
+def _new_reasons(work: WorkingCopy, steps: Sequence[_Step], told: set[str]) -> Reasons:
     for _ in range(max(4, _EFFORT // (len(work.rows) + 1))):
         at_start = work.changes
-        for step in _STEPS:
+        for step in steps:
             yield from _tidy(work)
             yield from step(work)
         if work.changes == at_start:

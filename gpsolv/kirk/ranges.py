@@ -1,7 +1,8 @@
 """Step 9: bounds that follow from the constraints, and constraints that follow from the bounds.
 
-In a row Σ t_j <= 1, each term is at most 1 less the least values of the others. With every other variable of
-the term at its most favourable bound, that limits the one that is left. All ranges here are logarithms.
+In a row P <= Q, each term of P is at most the greatest Q less the least of P's other terms, and each term of Q is at
+least the least P less the greatest of Q's others. With every other variable of the term at its most favourable bound,
+that limits the one that is left. An equality does so both ways. All ranges here are logarithms.
 """
 
 import math
@@ -12,7 +13,7 @@ from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Reasons, WorkingCopy
-from gpsolv.lowering.term import Term
+from gpsolv.lowering.term import Term, Terms
 from gpsolv.numerics.log_sums import log_sum
 
 Box = Mapping[str, tuple[float, float]]
@@ -49,19 +50,14 @@ def _propagate(work: WorkingCopy, ignored: Collection[str]) -> tuple[Box, dict[t
     """The ranges, and the row behind each end that is tighter than the given one."""
     box = {name: work.given(name) for name in work.variables()}
     sources: dict[tuple[str, int], str] = {}
-    usable = {label: row for label, row in work.rows.items() if row.is_posynomial and label not in ignored}
+    usable = {label: row for label, row in work.rows.items() if row.plus and row.minus and label not in ignored}
     queue, waiting = deque(usable), set(usable)
     visits: Counter[str] = Counter()
     while queue:
         label = queue.popleft()
         waiting.remove(label)
         visits[label] += 1
-        least = log_sum(_extreme(term, box, LOWER) for term in usable[label].plus)
-        if least > CLEARLY:
-            raise Contradiction(
-                f"{label} can never hold: written as <= 1, its left side is at least {shown(least)} "
-                f"in the range that the problem allows for {listing(usable[label].signs)}."
-            )
+        _require_possible(label, usable[label], box)
         for name, side, end in list(implied_bounds(usable[label], box)):
             low, high = box[name]
             end = max(end, low) if side == UPPER else min(end, high)
@@ -75,19 +71,55 @@ def _propagate(work: WorkingCopy, ignored: Collection[str]) -> tuple[Box, dict[t
     return box, sources
 
 
+def _ways(row: Row) -> list[tuple[Terms, Terms]]:
+    """The smaller side and the larger."""
+    return [(row.plus, row.minus), (row.minus, row.plus)] if row.equality else [(row.plus, row.minus)]
+
+
+def _require_possible(label: str, row: Row, box: Box) -> None:
+    for small, large in _ways(row):
+        least, most = (
+            log_sum(_extreme(term, box, LOWER) for term in small),
+            log_sum(_extreme(term, box, UPPER) for term in large),
+        )
+        if least > most + CLEARLY:
+            sides = f"one side is at least {shown(least)} and the other at most {shown(most)}"
+            if row.is_posynomial and small is row.plus:
+                sides = f"written as <= 1, its left side is at least {shown(least)}"
+            raise Contradiction(
+                f"{label} can never hold: {sides} in the range that the problem allows for {listing(row.signs)}."
+            )
+
+
 def implied_bounds(row: Row, box: Box) -> Iterator[tuple[str, int, float]]:
-    """Each variable, side and bound that a posynomial row gives, a little loose so that rounding cannot cut."""
-    least = [math.exp(min(_extreme(term, box, LOWER), 1.0)) for term in row.plus]
-    spare = 1 + SAME / 10 - math.fsum(least)
-    for term, own in zip(row.plus, least, strict=True):
-        if spare + own <= 0:
-            continue
-        parts = {name: power * box[name][power < 0] for name, power in term.powers.items()}
-        endless = [name for name, part in parts.items() if part == -math.inf]
-        room = math.log(spare + own) - term.log - sum(part for part in parts.values() if part > -math.inf)
-        for name in parts if not endless else endless if len(endless) == 1 else ():
-            power = term.powers[name]
-            yield name, UPPER if power > 0 else LOWER, (room + (0.0 if endless else parts[name])) / power
+    """Each variable, side and bound that a row gives, a little loose so that rounding cannot cut."""
+    for small, large in _ways(row):
+        least, most = [_extreme(term, box, LOWER) for term in small], [_extreme(term, box, UPPER) for term in large]
+        for term, room in zip(small, _remainders(log_sum(most) + SAME / 10, least), strict=True):
+            yield from _bounds_in(term, room, UPPER, box)
+        for term, need in zip(large, _remainders(log_sum(least) - SAME / 10, most), strict=True):
+            yield from _bounds_in(term, need, LOWER, box)
+
+
+def _remainders(whole: float, parts: list[float]) -> list[float]:
+    """For each part, the whole less all the other parts; NaN where that is not a positive number."""
+    if not math.isfinite(whole):
+        return [math.nan] * len(parts)
+    shares = [math.exp(min(part - whole, 0.0)) for part in parts]  # one that fills the whole leaves the others nothing
+    spare = 1 - math.fsum(shares)
+    return [whole + math.log(spare + own) if spare + own > 0 else math.nan for own in shares]
+
+
+def _bounds_in(term: Term, limit: float, side: int, box: Box) -> Iterator[tuple[str, int, float]]:
+    """What follows for each variable from an upper, or a lower, limit on the term."""
+    if math.isnan(limit):
+        return
+    parts = {name: float(power) * box[name][(power > 0) == (side == LOWER)] for name, power in term.powers.items()}
+    endless = [name for name, part in parts.items() if math.isinf(part)]
+    room = limit - term.log - sum(part for part in parts.values() if math.isfinite(part))
+    for name in parts if not endless else endless if len(endless) == 1 else ():
+        power = term.powers[name]
+        yield name, side if power > 0 else -side, (room + (0.0 if endless else parts[name])) / power
 
 
 def _extreme(term: Term, box: Box, side: int) -> float:

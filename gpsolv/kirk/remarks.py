@@ -15,5 +15,5 @@ def name_unread(work: WorkingCopy) -> Reasons:
     if work.unread:
         yield (
             f"The steps leave {listing(work.unread)} alone, and the variables there: they need a sum of terms in "
-            "positive variables, where a named constant has a value and only scales a term."
+            "variables that cannot be 0 or less, where a named constant has a value and only scales a term."
         )

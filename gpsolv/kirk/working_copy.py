@@ -36,7 +36,8 @@ class Limit(NamedTuple):
 
 
 class WorkingCopy:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, zeros: frozenset[str]) -> None:
+        """`zeros` are the variables that may really be 0, which no row may be divided by."""
         assert system.objective
         self.system = system
         self.constraints = dict(system.constraints)
@@ -48,9 +49,11 @@ class WorkingCopy:
         self.substitutions = dict(system.substitutions)
         self.changes = 0
         self.tidied = -1  # the count of changes when the problem was last tidied
+        self.unsolved: set[frozenset[str]] = set()  # square systems that are not proved to have one solution
         self.unread: list[str] = []
-        self.unranged = set(system.free)  # variables whose given bounds the steps neither use nor change
-        self.held = set(system.integers)  # variables that must not be eliminated
+        self.zeros = zeros
+        self.unranged = set(system.free | zeros)  # variables whose given bounds the steps neither use nor change
+        self.held = set(system.discrete)  # variables that must not be eliminated
         self._rewritten: set[str] = set()
         self._expander = Expander(system)
 
@@ -78,7 +81,9 @@ class WorkingCopy:
             terms = None
         used = {name for term in terms or () for name in term.powers}
         foreign = any(name not in names or name in self.system.constants for name in used)
-        if terms is None or foreign or self._expander.structural:
+        each = self.constraints.get(label)
+        is_guard = each is not None and each.strict and len(terms or ()) > 1  # a bound cannot be strict
+        if terms is None or foreign or is_guard or self._expander.structural or not self.zeros.isdisjoint(names):
             self.unread.append(label)
             self.held |= names
             return None
@@ -88,7 +93,7 @@ class WorkingCopy:
         for side, bounds in ((LOWER, self.system.lower), (UPPER, self.system.upper)):
             for name, bound in bounds.items():
                 value = self.system.given_range(name)[side == UPPER]
-                if name in self.system.free or (side == LOWER and value == 0):
+                if name in self.unranged or (side == LOWER and value == 0):
                     continue
                 if not 0 < value < math.inf:
                     self.unranged.add(name)
@@ -175,7 +180,7 @@ class WorkingCopy:
             del self.rows_with[name][label]
         return row
 
-    def _record(self, name: str) -> Variable:
+    def record(self, name: str) -> Variable:
         old, low, high = self.system.variable(name), self.limits[LOWER].get(name), self.limits[UPPER].get(name)
         return replace(
             old,
@@ -194,7 +199,7 @@ class WorkingCopy:
         for label in self._rewritten & self.rows.keys():
             fresh = self.rows[label].as_constraint(label, system.constant_values)
             constraints[label] = replace(fresh, must_have=constraints[label].must_have)
-        records = [self._record(name) for name in system.variables]
+        records = [self.record(name) for name in system.variables]
         reduced = replace(
             system.with_variables(*records).without_bounds(self.substitutions),
             objective=goal,

@@ -11,7 +11,7 @@ from gpsolv.algebra.tree import summands
 from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
 from gpsolv.checking.points import Measurement, measure
-from gpsolv.diagnosis.paths import Limit, Paths
+from gpsolv.diagnosis.limit_paths import Limit, Paths
 from gpsolv.diagnosis.proposals import directions
 from gpsolv.lowering.patches import Patch, Patches
 from gpsolv.model.sense import as_minimised, minimised_without_constant

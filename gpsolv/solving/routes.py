@@ -84,7 +84,7 @@ class _Route(NamedTuple):
 
     def _with_zeros(self, system: System) -> Solution:
         """A geometric program stays one: each variable that may be 0 either cannot be, or is best there."""
-        from gpsolv.solving import zeros
+        from gpsolv.lowering import zeros
 
         for assumed in dict.fromkeys([frozenset(zeros.gainful_names(system)), frozenset()]):
             narrowed = zeros.with_needless_zeros_barred(system, assumed)
@@ -195,7 +195,9 @@ class _Route(NamedTuple):
                     )
             if not again.found_minimum:
                 solution = again
-            elif solution.proved or not geometric:
+            elif not geometric:
+                return _with_sensitivities_for(original, solution)
+            elif solution.proved:
                 return solution
         if is_route(self.method):
             return self.solved(original)
@@ -211,3 +213,12 @@ def _with_zeros_put_back(solution: Solution, system: System, at_zero: Mapping[st
     kept = {name: value for name, value in solution.sensitivities.items() if name not in at_zero}
     point = None if solution.evidence.point is None else {**solution.variables, **at_zero}
     return replace(rejudged(solution, system, point=point), sensitivities=kept, dual=None)
+
+
+def _with_sensitivities_for(original: System, solution: Solution) -> Solution:
+    """A constant in a constraint that preprocessing used up still has its effect."""
+    if not original.constant_values:
+        return solution
+    return replace(
+        solution, sensitivities=check_local(original, solution.variables).sensitivities or solution.sensitivities
+    )

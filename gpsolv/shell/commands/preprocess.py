@@ -15,6 +15,7 @@ from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
+from gpsolv.solving.only_solution import only_solution
 from gpsolv.solving.parts import merged
 from gpsolv.solving.routes import solve
 from gpsolv.studies.subsets import trials
@@ -36,7 +37,7 @@ def kirk(session: Session, args: Arguments) -> Blocks:
         raise args.error(f'kirk does not take "{args.text}"', 'write "kirk", "kirk step", or "kirk all" to see all')
     before = _problem(session, args)
     after, reasons, infeasible = reduce(
-        before, 1 if mode == "step" else None, lambda count: session.progress(f"deduction {count:,}")
+        before, 1 if mode == "step" else None, lambda count: session.progress(f"deduction {count:,}"), only_solution
     )
     shown = reasons if mode == "all" else reasons[:_MOST_SHOWN]
     first = len(before.deductions) + 1
