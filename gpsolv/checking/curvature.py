@@ -63,17 +63,16 @@ def _factored(
     hessian: Matrix2D, normals: Matrix2D, penalty: float, shift: float
 ) -> tuple[int, Callable[[Floats], Floats]]:
     """How many eigenvalues of H + ρNᵀN + shift·I are negative (Sylvester 1852), and a solver for that matrix."""
-    import qdldl
     from scipy.sparse import block_array, triu
+
+    from gpsolv.numerics.ldl import Factors
 
     size, is_long = hessian.shape[0], np.diff(normals.indptr) > _LONG_ROW
     short, border = normals[np.flatnonzero(~is_long)], normals[np.flatnonzero(is_long)] * math.sqrt(penalty)
     matrix = hessian + penalty * (short.T @ short) + shift * identity(size, dense=False)
     if count := border.shape[0]:
         matrix = block_array([[matrix, border.T], [border, -identity(count, dense=False)]])
-    try:
-        factors = qdldl.Solver(triu(matrix, format="csc"), upper=True)
-    except (RuntimeError, ValueError) as error:
-        raise np.linalg.LinAlgError from error
-    negative = int((factors.factors()[1] < 0).sum()) - count
+    factors = Factors()
+    factors.update(triu(matrix, format="csc"))
+    negative = int((factors.pivots() < 0).sum()) - count
     return negative, lambda right: factors.solve(np.append(right, np.zeros(count)))[:size]

@@ -62,8 +62,10 @@ def robustness_of(system: System, rho: float) -> Robustness:
     excess = np.abs(worst - best)
     if not excess.any():
         return Robustness(0.0, 0.0, general)
-    may_be_zero = ends.min() <= 0 <= ends.max()
-    loss = math.inf if may_be_zero else float((excess / np.abs(ends).min(axis=0)).max())
+    if ends.min() <= 0 <= ends.max():
+        return Robustness(math.inf, float(excess.max()), general)
+    # The loss grows all the way from the design's value to the best that the optimum can be.
+    loss = float((excess / np.abs(ends[1::2]).min(axis=0)).max())
     return Robustness(loss if len(terms) <= _MOST_TERMS else loss * (1 + 1 / _SHARES), float(excess.max()), general)
 
 

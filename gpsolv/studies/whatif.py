@@ -1,6 +1,5 @@
 """How the optimum answers to other numbers, from the old point and the old weights alone."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -97,13 +96,3 @@ def bound_from_weights(system: System, changed: System, old: Solution) -> float 
         return None
     minimised = was.row_values(before.vector(old.variables))[0] * (1 - max(old.gap or 0.0, 0.0))
     return after.reporting(minimised * float(np.exp(np.dot(old.dual, now.log_coefficients - was.log_coefficients))))
-
-
-def worst_loss(rho: float) -> float:
-    """The most that a design made with cost coefficients off by a factor 1 + rho can cost, over the true optimum.
-
-    It is the largest ratio of an arithmetic to a geometric mean of numbers in that range (Specht 1960).
-    """
-    spread = 2 * math.log1p(rho)
-    ratio = spread / math.expm1(spread) if rho else 1.0
-    return math.exp(ratio - 1) / ratio

@@ -8,10 +8,9 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import summands
 from gpsolv.checking.uniqueness import sharing_constraints
+from gpsolv.display.losses import robustness_report
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.form import form_of
-from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.reshape.upkeep import after_edit
@@ -20,6 +19,7 @@ from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 from gpsolv.solving.routes import solve
 from gpsolv.studies import whatif as estimates
+from gpsolv.studies.robustness import robustness_of
 
 _EOQ = "const order = 50, holding = 2\nmin 800*order/q + holding*q/2\nq <= 250\n"
 _MOST_ROWS = 40
@@ -136,16 +136,4 @@ def whatif(session: Session, args: Arguments) -> Blocks:
 def robustness(session: Session, args: Arguments) -> Blocks:
     if not args.text or not 0 <= (rho := args.number(args.text)) <= 1e100:
         raise args.error("robustness needs a relative error of 0 or more", 'write "robustness 0.1" for 10%')
-    require_solvable(session.system)
-    if obstacle := form_of(session.system).obstacle:
-        raise NotApplicable(f"this bound holds for geometric programs, but {obstacle}", '"whatif" tries other numbers')
-    loss = estimates.worst_loss(rho)
-    return [
-        say(
-            "If each coefficient in the objective is right to within a factor of ",
-            1 + rho,
-            ", the design costs at most ",
-            Toned(rounded_text(loss, 10), "strong"),
-            f" times the true optimum, a loss of {100 * (loss - 1):.3g}%.",
-        )
-    ]
+    return robustness_report(robustness_of(session.system.as_typed, rho), rho)
