@@ -13,5 +13,12 @@ FILES_READ = 1000  # by one command, counting the files that they read
 SWEEP_POINTS = 1_000_000
 SWEEP_VALUES = 5_000_000  # points times variables and constraints
 INDEX_VALUES = 1000  # that "i = 1, ..., 9" writes a statement out for
+MEMBERS = 2_000_000  # of an index or a family, counting those of the sums in it; and of all families together
+TEMPLATE_NODES = 20_000_000  # numbers, names and operations in all the members of one statement
+FORMULA_NODES = 2_000_000  # the same for a `def` that uses itself, and for any one member of a `def`
+MODEL_DEPTH = 20  # models that use models
+MODEL_STATEMENTS = 20_000  # that one `use` brings
+UNIT_LENGTH = 200  # characters
+UNIT_POWER = 100
 SAFE_SECONDS = 30  # for each file under --safe, unless another limit is given
 JOBS = 256

@@ -17,6 +17,31 @@ GREEK = frozenset(
 _PIECE = re.compile(r"[^\W\d_][0-9]*")
 _FOUR_LETTERS = re.compile(r"[^\W\d_]{4}")
 _DIGITS = re.compile(r"([0-9]+)")
+SUBSCRIPTS = re.compile(r'\[((?:"[^"]*"|[^]"])*+)\]')
+_KEY = re.compile(r'"[^"]*"|[^,]+')
+_BARE_KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}|0|-?[1-9][0-9]{0,14}")
+
+
+def stem_of(name: str) -> str:
+    """The family of a member: `leg.fuel` for `leg[2].fuel`. Any other name is its own stem."""
+    return SUBSCRIPTS.sub("", name) if "[" in name else name
+
+
+def keys_of(name: str) -> list[str]:
+    """The subscripts of a member, as they are spelled: 2 and bolt for `leg[2].x[bolt]`."""
+    return [key for group in SUBSCRIPTS.findall(name) for key in _KEY.findall(group)]
+
+
+def is_compound(name: str) -> bool:
+    """Whether it is a family's member, or belongs to an instance of a model."""
+    return "[" in name or "." in name
+
+
+def as_key(text: str) -> int | str:
+    """A member of an index: a whole number, a plain word, or else the text in quotes."""
+    if not _BARE_KEY.fullmatch(text):
+        return '"' + text.replace('"', "'") + '"'
+    return text if text[0].isalpha() else int(text)
 
 
 def pieces(word: str) -> list[str]:
@@ -42,6 +67,9 @@ def alphabetical(name: str) -> str:
     """A sort key that puts x2 before x10, and a beside A."""
     if (stem := name.rstrip("0123456789")).isalpha() and stem != name:  # the usual case in a large model
         return f"{stem.lower()}{name[len(stem) :].zfill(12)} {name}"
+    family, _, subscript = name.partition("[")
+    if family.isalpha() and subscript[:-1].isdecimal() and name[-1] == "]":
+        return f"{family.lower()}[{subscript[:-1].zfill(12)}] {name}"
     parts = _DIGITS.split(name.lower())
     parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
     return f"{''.join(parts)} {name}"

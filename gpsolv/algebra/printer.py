@@ -1,12 +1,34 @@
 """Trees as text that reads back as the same tree."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
 from fractions import Fraction
 
 from gpsolv.algebra import names
 from gpsolv.algebra.numerals import exact_text, rounded_text
-from gpsolv.algebra.tree import PI, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, is_decimal, names_in
+from gpsolv.algebra.tree import (
+    PI,
+    Add,
+    Call,
+    Div,
+    Domain,
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Mul,
+    Neg,
+    Num,
+    Over,
+    Pow,
+    Quantity,
+    Span,
+    Sym,
+    Word,
+    is_decimal,
+    names_in,
+)
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _RESERVED_ENDINGS = (*names.FUNCTIONS, *names.MISSING_FUNCTIONS, *names.GREEK, "log2", "st", "inf", "nan")
@@ -28,7 +50,7 @@ def precedence(expr: Expr) -> Precedence:
             return Precedence.SIGNED if value < 0 else Precedence.ATOM if is_decimal(value) else Precedence.QUOTIENT
         case Pow():
             return Precedence.POWER
-        case Mul():
+        case Mul() | Quantity():
             return Precedence.PRODUCT
         case Div():
             return Precedence.QUOTIENT
@@ -68,6 +90,37 @@ def brief(expr: Expr, width: int = 60, stars: bool = False) -> str:
     return text if len(text) <= width else f"{text[: width // 2]} ... {text[-width // 3 :]}"
 
 
+def loops_text(loops: Iterable[Loop]) -> str:
+    """As in " for i in a, j in b if j != i", with its leading space; "" if there are none."""
+    texts = []
+    for loop in loops:
+        variables = loop.names[0] if len(loop.names) == 1 else f"({', '.join(loop.names)})"
+        condition = f" if {_condition_text(loop.condition)}" if loop.condition else ""
+        domain = domain_text(loop.domain)
+        texts.append(f"{variables} in {f'{{{domain}}}' if isinstance(loop.domain, Listed) else domain}{condition}")
+    return f" for {', '.join(texts)}" if texts else ""
+
+
+def domain_text(domain: Domain) -> str:
+    if isinstance(domain, Span):
+        return f"{to_text(domain.first, STARRED)}..{to_text(domain.last, STARRED)}"
+    if isinstance(domain, Listed):
+        texts = (", ".join(map(str, member)) for member in domain.members)
+        return ", ".join(texts if len(domain.members[0]) == 1 else (f"({text})" for text in texts))
+    return domain
+
+
+def _condition_text(condition: Expr) -> str:
+    assert isinstance(condition, Call)
+    if condition.function not in ("and", "or"):
+        return f" {condition.function} ".join(to_text(side, STARRED) for side in condition.arguments)
+    parts = (
+        f"({_condition_text(part)})" if isinstance(part, Call) and part.function == "or" else _condition_text(part)
+        for part in condition.arguments
+    )
+    return f" {condition.function} ".join(parts)
+
+
 class _Printer:
     def __init__(self, style: Style) -> None:
         self.style = style
@@ -92,7 +145,20 @@ class _Printer:
                 return self.operand(base, Precedence.ATOM) + self.exponent(exponent)
             case Call(function, arguments) if arguments:
                 return f"{function}({', '.join(map(self.text, arguments))})"
+            case Member(pattern, subscripts):
+                return pattern.format(*(self.subscript(each) for each in subscripts))
+            case Word(spelling):
+                return spelling if spelling.startswith('"') else f'"{spelling}"'
+            case Quantity(value, unit):
+                return f'{self.operand(value, Precedence.ATOM)} "{unit}"'
+            case Over(function, body, loops):
+                return f"{function}({self.text(body)}{loops_text(loops)})"
+        assert expr == PI, expr
         return "π" if self.style.pretty else "pi"
+
+    def subscript(self, expr: Expr) -> str:
+        text = to_text(expr, STARRED)
+        return text if '"' in text else text.replace(" + ", "+").replace(" - ", "-")
 
     def number(self, value: Fraction) -> str:
         text = exact_text(value)

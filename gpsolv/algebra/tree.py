@@ -59,7 +59,72 @@ class Call:
     arguments: tuple[Expr, ...]
 
 
-Expr = Num | Sym | Add | Neg | Mul | Div | Pow | Call
+# The nodes from here to `Over` stand only in templates, which model/scope.py turns into trees of the nodes above.
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """`leg[i].G[j, 2]` has the pattern "leg[{}].G[{},{}]" and three subscripts."""
+
+    pattern: str
+    subscripts: tuple[Expr, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Word:
+    """A member of an index that was typed in quotes, spelled as it is in names."""
+
+    spelling: str
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    value: Expr
+    unit: str
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """The whole numbers `first..last`."""
+
+    first: Expr
+    last: Expr
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    """Members given one by one. Each is a tuple of whole numbers and spellings, and all have one length."""
+
+    members: tuple[tuple[int | str, ...], ...]
+
+
+Domain = str | Span | Listed  # a string names an index
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """`for (i, j) in wires if i < j`. A condition is made of Calls of the comparisons, "and" and "or"."""
+
+    names: tuple[str, ...]
+    domain: Domain
+    condition: Expr | None = None
+
+    @property
+    def is_implicit(self) -> bool:
+        """Whether it was typed as a subscript, as in `load[parts]`. Its name is then one that nobody can type."""
+        return self.names[0].startswith("#")
+
+
+@dataclass(frozen=True, slots=True)
+class Over:
+    """The sum, prod, max or min of the body over the loops."""
+
+    function: str
+    body: Expr
+    loops: tuple[Loop, ...]
+
+
+Expr = Num | Sym | Add | Neg | Mul | Div | Pow | Call | Member | Word | Quantity | Over
 Relation = Literal["<=", ">=", "="]
 
 ZERO = Num(Fraction(0))
@@ -112,7 +177,29 @@ def children(expr: Expr) -> tuple[Expr, ...]:
             return first, second
         case Neg(operand):
             return (operand,)
+        case Num() | Sym():
+            return ()
+        case Member(_, subscripts):
+            return subscripts
+        case Quantity(value):
+            return (value,)
+        case Over(_, body, loops):
+            return body, *loop_parts(loops)
     return ()
+
+
+def loop_parts(loops: Iterable[Loop]) -> Iterator[Expr]:
+    """The ends of the loops' ranges, and their conditions."""
+    for loop in loops:
+        if isinstance(loop.domain, Span):
+            yield from (loop.domain.first, loop.domain.last)
+        if loop.condition:
+            yield loop.condition
+
+
+def _with_parts(loop: Loop, parts: Iterator[Expr]) -> Loop:
+    domain = Span(next(parts), next(parts)) if isinstance(loop.domain, Span) else loop.domain
+    return Loop(loop.names, domain, next(parts) if loop.condition else None)
 
 
 def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
@@ -121,6 +208,10 @@ def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
     new = tuple(map(change, old))
     if all(a is b for a, b in zip(old, new, strict=True)):
         return expr
+    return with_children(expr, new)
+
+
+def with_children(expr: Expr, new: tuple[Expr, ...]) -> Expr:
     match expr:
         case Add():
             return Add(new)
@@ -132,6 +223,13 @@ def map_children(expr: Expr, change: Callable[[Expr], Expr]) -> Expr:
             return quotient(*new)
         case Call(function):
             return Call(function, new)
+        case Member(pattern):
+            return Member(pattern, new)
+        case Quantity(_, unit):
+            return Quantity(new[0], unit)
+        case Over(function, _, loops):
+            parts = iter(new[1:])
+            return Over(function, new[0], tuple(_with_parts(loop, parts) for loop in loops))
     return negative(*new)
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ZERO, Expr, Sym, map_children, names_in, summands
+from gpsolv.model.families import Columns
 from gpsolv.model.flat_sums import flat_sums
-from gpsolv.model.residuals import distance_from_zero, residuals_of, sizes_of
+from gpsolv.model.residuals import Rows, distance_from_zero, residuals_of, sizes_of
 from gpsolv.model.restrictions import restrictions_in, simple_limits
 from gpsolv.model.solution import ConstraintReport
 from gpsolv.model.system import Constraint, System
@@ -45,7 +46,8 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
     """`prices` are the constraints' sensitivities by label, which the reports give for those that are tight."""
     assert system.objective
     values = system.values(_clipped(system, point))
-    rows = [*system.constraints.values(), *system.bounds]
+    columns = system.columns
+    rows: Sequence[Constraint] = Rows(system)
     sides, sizes = flat_sums(system).values(values)
     written, pole_distance = system.objective.written, 1.0
     if np.isnan(sides).any():
@@ -55,11 +57,11 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
     if system.objective.turned or not abs(objective) > _CANCELLED * largest:
         objective, (largest, uncancelled) = evaluate(written, values), sizes_of(summands(written), values)
 
-    lhs, rhs, excess = residuals_of(rows, sides[2:], sizes[2:], values)
+    lhs, rhs, excess = residuals_of(rows, sides[2:], sizes[2:], values, columns.ways)
     unmet = excess > min(FEASIBILITY, NEAR_A_POLE * pole_distance)
-    unmet |= np.array([each.strict for each in rows], dtype=bool) & (excess > -FEASIBILITY)
-    broken = [rows[index] for index in np.flatnonzero(unmet)]
-    reports = _reports(rows, lhs, rhs, np.abs(excess) <= TIGHTNESS, prices)
+    unmet |= columns.strict & (excess > -FEASIBILITY)
+    broken = [columns.labels[index] for index in np.flatnonzero(unmet & ~columns.excluded)]
+    reports = _reports(columns, lhs, rhs, np.abs(excess) <= TIGHTNESS, prices)
     names = system.variables
     if system.substitutions:
         names = tuple(sorted((*names, *system.substitutions), key=alphabetical))
@@ -70,16 +72,19 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
         noise=NOISE * uncancelled,
         constraints=reports[: len(system.constraints)],
         bounds=reports[len(system.constraints) :],
-        broken=[*(each.label for each in broken if not each.excluded), *_wrong_kinds(system, names, values)],
-        broken_excluded=[each.label for each in broken if each.excluded],
+        broken=[*broken, *_wrong_kinds(system, names, values)],
+        broken_excluded=[columns.labels[index] for index in np.flatnonzero(unmet & columns.excluded)],
     )
 
 
 def _clipped(system: System, point: Mapping[str, float]) -> Mapping[str, float]:
     """A value that is past a simple limit, but within the tolerance, is put exactly on it."""
     clipped = dict(point)
+    last, limit = None, math.nan
     for _, name, relation, expr in simple_limits(system):
-        limit, value = evaluate(expr, system.constant_values), clipped.get(name, 1.0)
+        if expr is not last:  # the members of a family often share one limit
+            last, limit = expr, evaluate(expr, system.constant_values)
+        value = clipped.get(name, 1.0)
         is_past = relation == "=" or (value > limit if relation == "<=" else value < limit)
         if is_past and abs(value - limit) <= FEASIBILITY * abs(limit):
             clipped[name] = limit
@@ -87,8 +92,8 @@ def _clipped(system: System, point: Mapping[str, float]) -> Mapping[str, float]:
 
 
 def _near_edges(
-    system: System, rows: list[Constraint], sides: Floats, values: dict[str, float]
-) -> tuple[Expr, list[Constraint], float]:
+    system: System, rows: Sequence[Constraint], sides: Floats, values: dict[str, float]
+) -> tuple[Expr, Sequence[Constraint], float]:
     """The objective and rows with 0 under each root that is at its edge; and the distance to the nearest pole.
 
     No float is exactly 1/3, yet the fifth root of 3x - 1 at the nearest one is 0.0007 and not 0.
@@ -129,14 +134,15 @@ def _crosses_zero(expr: Expr, values: dict[str, float], system: System) -> bool:
 
 
 def _reports(
-    rows: list[Constraint], lhs: Floats, rhs: Floats, tight: Flags, prices: Mapping[str, float] | None
+    rows: Columns, lhs: Floats, rhs: Floats, tight: Flags, prices: Mapping[str, float] | None
 ) -> list[ConstraintReport]:
-    labels = [each.label for each in rows]
-    sensitivities: list[float | None] = [None] * len(rows)
+    labels = rows.labels
+    sensitivities: list[float | None] = [None] * len(labels)
     if prices is not None:
-        found = np.fromiter(map(prices.get, labels, repeat(0.0)), float, len(rows))
-        priced = zip(rows, np.where(tight, np.abs(found), 0.0).tolist(), strict=True)
-        sensitivities = [None if each.excluded else price for each, price in priced]
+        found = np.fromiter(map(prices.get, labels, repeat(0.0)), float, len(labels))
+        sensitivities = np.where(tight, np.abs(found), 0.0).tolist()
+        for index in np.flatnonzero(rows.excluded):
+            sensitivities[index] = None
     columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)
     return list(map(ConstraintReport._make, columns))
 

@@ -9,6 +9,7 @@ from typing import Any, get_args
 
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, Relation
+from gpsolv.model.families import singles_of
 from gpsolv.model.signs import ANY_SIGN
 from gpsolv.model.system import Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs, System
 from gpsolv.model.variable import Bound
@@ -26,8 +27,9 @@ def _said(**facts: object) -> _Data:
 
 
 def algebra_of(system: System) -> _Data:
+    equations: list[Equation] = [*filter(None, [system.objective]), *singles_of(system.grouped)]
     return _said(
-        reshaped={each.label: records for each in equations_of(system) if (records := _records(each))},
+        reshaped={each.label: records for each in equations if (records := _records(each))},
         eliminations={name: _elimination(each) for name, each in system.eliminations.items()},
     )
 
@@ -54,7 +56,11 @@ def _whole(equation: Equation) -> _Data:
         own = _said(maximize=equation.maximize, turned=equation.turned, implied=equation.implied)
     else:
         own = _said(
-            label=equation.label, relation=equation.relation, must_have=equation.must_have, strict=equation.strict
+            label=equation.label,
+            relation=equation.relation,
+            must_have=equation.must_have,
+            strict=equation.strict,
+            excluded=equation.excluded,
         )
     return {"sides": [_text(side) for side in equation.sides], **own, **_records(equation)}
 
@@ -134,7 +140,13 @@ class _Reader:
         lhs, rhs = map(self.read, data["sides"])
         relation = _one_of(data["relation"], get_args(Relation))
         plain = Constraint(
-            str(data["label"]), lhs, relation, rhs, bool(data.get("must_have")), strict=bool(data.get("strict"))
+            str(data["label"]),
+            lhs,
+            relation,
+            rhs,
+            bool(data.get("must_have")),
+            strict=bool(data.get("strict")),
+            excluded=bool(data.get("excluded")),
         )
         restored = self.with_records(plain, data)
         assert isinstance(restored, Constraint)

@@ -5,18 +5,23 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from graphlib import CycleError
+from itertools import groupby
 from typing import Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, ZERO, Expr, Sym, names_in, substitute
+from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
-from gpsolv.language.draft_parts import Constants, Part
+from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
 from gpsolv.language.lines import Line, split_lines
+from gpsolv.language.modelling import DataFile, Request, Setting, labelled, read_model, read_requests
+from gpsolv.language.notation import MODEL_HEAD
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
+from gpsolv.language.requests import Locator, Stating, as_requests, data_rules, offset_of, with_model
+from gpsolv.language.settings import after_setting, moves
 from gpsolv.language.statements import (
     AddConstraints,
     Choose,
@@ -27,32 +32,11 @@ from gpsolv.language.statements import (
     StateSigns,
     read_statement,
 )
-from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.outline import Rule, Use
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
-from gpsolv.model.variable import Bound, Variable
+from gpsolv.model.variable import Bound, Variable, declared_as
 
-_KINDS: dict[str, dict[str, Any]] = {
-    "var": {"declared": True},
-    "free": {"sign": "free"},
-    "nonnegative": {"sign": "nonnegative"},
-    "integer": {"whole": True},
-    "binary": {"whole": True},
-}
 _SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
-
-
-def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
-    own_name = [system.objective.name] if system.objective and system.objective.name else []
-    declared = {*system.constants, *own_name}
-    declared.update(
-        name
-        for name, each in system.records.items()
-        if each.declared or each.whole or each.choices or each.sign != "positive"
-    )
-    known = {*system.variables, *system.substitutions, *system.constants}
-    return Vocabulary(
-        known, declared, system.program_style, note, constants=system.constants, objective=next(iter(own_name), None)
-    )
 
 
 class Draft:
@@ -65,7 +49,8 @@ class Draft:
         self.focus: str | None = None
         self._reader = Reader(self.vocabulary)
         self._objective = base.objective
-        self._constraints = Part(base.constraints)
+        self.locate: Locator | None = None
+        self._constraints = ConstraintEntries(base)
         self._constants = Constants(base)
         self.vocabulary.constants = self._constants
         self._records = Part(base.records)
@@ -79,7 +64,7 @@ class Draft:
         self.base = replace(
             self.base,
             objective=self._objective,
-            constraints=self._constraints.frozen(),
+            constraints=self._constraints.constraints(),
             constants=self._constants.frozen(),
             records=self._records.frozen(),
             point=self._point.frozen(),
@@ -89,8 +74,8 @@ class Draft:
 
     def fits(self, system: System) -> bool:
         """Whether the system is the one last frozen, but for its point, so that this draft can go on from it."""
-        ours = (*self.base.equations, self.base.constants, self.base.removed)
-        theirs = (*system.equations, system.constants, system.removed)
+        ours = (*self.base.equations, self.base.constants, self.base.removed, self.base.outline)
+        theirs = (*system.equations, system.constants, system.removed, system.outline)
         return not self.has_replaced and all(a is b for a, b in zip(ours, theirs, strict=True))
 
     def resume(self, system: System) -> None:
@@ -108,23 +93,33 @@ class Draft:
             raise line.refusal
         for text in line.notes:
             self.note(text)
+        if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
+            self._take_up(with_model(self.freeze(), read_model(line.statements, self.note), self.note))
+            self.vocabulary.program_style = True
+            return
         for statement in line.statements:
             try:
-                self._read(statement.text, preview, commands)
+                self._read(statement.text, line, preview, commands)
             except InputError as error:
-                error.offset = statement.origin(error.offset)
+                error.offset = statement.origin(offset_of(error, statement.text))
                 raise
 
-    def _read(self, text: str, preview: Preview, commands: Collection[str]) -> None:
+    def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style
         words.program_style = style or preview.program_style or is_program_style(text)
         words.ahead = preview.outlook
         first = not (self._objective or (self._constraints and not preview.starts_problem) or preview.has_objective)
         try:
+            if line.is_modelling:
+                self._request(read_requests(text, self.note), line, preview)
+                return
             statement = read_statement(text, self._reader, first, commands)
             if isinstance(statement, SetObjective) and statement.implied and not self._can_imply(statement):
                 statement = read_statement(text, self._reader, False, commands)
-            self._apply(statement, preview)
+            if self.base.outline and (requests := as_requests(statement, self.base)):
+                self._request(requests, line, preview)
+            else:
+                self._apply(statement, preview)
         except InputError:
             words.program_style = style
             raise
@@ -201,24 +196,28 @@ class Draft:
         if keyword == "binary":
             self.vocabulary.admit(names)
         for name in names:
-            self._note_of(name, **_KINDS[keyword])
-            if keyword == "binary":
-                self._note_of(name, lower=Bound(ZERO, f"{name} >= 0"), upper=Bound(ONE, f"{name} <= 1"))
+            self._records.put(name, declared_as(self._variable(name), keyword))
         if keyword == "free":
             self._close_at_zero(self.vocabulary.known.intersection(names))
 
     def _require_present(self, items: list[Item]) -> None:
         """A kind would have no effect on a name that stands for an expression."""
         for item in items:
-            if item.name in self.base.substitutions or (self._objective and self._objective.name == item.name):
+            if self._stands_for_expression(item.name):
                 raise InputError(f"{item.name} stands for an expression", "write a constraint on it", item.offset)
+
+    def _stands_for_expression(self, name: str) -> bool:
+        """A variable that the user eliminated does not count, since it comes back when its kind changes."""
+        is_gone = name in self.base.substitutions and name not in self.base.eliminations
+        return is_gone or (self._objective is not None and self._objective.name == name)
 
     def _close_at_zero(self, names: set[str]) -> None:
         """`x > 0` on a free variable is `x >= 0`, whichever of the two statements came first."""
         for name in names:
             if (lower := self._variable(name).lower) and lower.strict and lower.value == ZERO:
                 self._note_of(name, lower=replace(lower, strict=False))
-        for constraint in [each for each in self._constraints.values() if each.strict] if names else ():
+        singles = (each for each in self._constraints.values() if isinstance(each, Constraint))
+        for constraint in [each for each in singles if each.strict] if names else ():
             if (closed := replace(constraint, strict=False)).admitted_zero in names:
                 self._constraints.put(closed.label, closed)
 
@@ -233,17 +232,16 @@ class Draft:
         self.vocabulary.declared.update(names)
         self.vocabulary.admit(names)
         for name in names:
-            self._note_of(name, choices=tuple(statement.choices))
-            if min(values) < 0:
-                self._note_of(name, sign="free")
+            self._records.put(
+                name, declared_as(self._variable(name), "choose", tuple(statement.choices), min(values) < 0)
+            )
 
     def _state_signs(self, statement: StateSigns) -> None:
         for item in statement.positive:
             if self._variable(item.name).sign == "free":
                 raise InputError(f"{item.name} is free", f'write "{item.name} >= 0" on its own line', item.offset)
-        named = self._objective.name if self._objective else None
         for item in statement.nonnegative:
-            if not (item.name in self._constants or item.name in self.base.substitutions or item.name == named):
+            if not (item.name in self._constants or self._stands_for_expression(item.name)):
                 self._note_of(item.name, sign="nonnegative")
                 self.vocabulary.declared.add(item.name)
 
@@ -292,8 +290,7 @@ class Draft:
         unchanged = not (objective and objective.name in used)
         if objective and objective.name in used and not objective.implied:
             self.note(f"{objective.name} is the objective, so its expression stands in its place")
-            written = self.base.without_eliminated(objective.as_typed.written)
-            sides = [substitute(side, {objective.name: written}) for side in sides]
+            sides = list(map(replace(self.base, objective=objective).with_objective_spelled_out, sides))
             used = names_in(*sides)
         self.vocabulary.admit(used)
         if objective and objective.implied and objective.name in used:
@@ -361,13 +358,14 @@ class Draft:
         new: dict[str, Expr | None] = {}
         for item in items:
             if self._is_taken(item.name):
-                hint = f'to fix a variable write "sub {item.name} = ..."'
+                hint = f'to hold a variable write "fix {item.name} = ..."'
                 raise InputError(f"{item.name} is already in use", hint, item.offset)
             if item.value:
                 self._require_constants(
                     names_in(item.value).difference(new), self._constants, item.offset, "a constant"
                 )
             new[item.name] = item.value
+        before = self.freeze() if self.base.outline.reads else None
         try:
             bad = self._constants.define(new)
         except CycleError:
@@ -375,6 +373,12 @@ class Draft:
         if bad:
             hint = "look for a division by zero, a negative root, or a value above 1e308"
             raise InputError(f"{bad} would have no finite value", hint, items[0].offset)
+        if before:
+            try:
+                self._take_up(self.freeze().resized())
+            except InputError:
+                self._take_up(before)
+                raise
         for name in new:
             if self._variable(name).sign == "nonnegative":
                 self._records.remove(name)
@@ -383,37 +387,56 @@ class Draft:
         self.vocabulary.known.update(item.name for item in items)
 
     def _move(self, items: list[Item], preview: Preview) -> None:
-        words, moves = self.vocabulary, {}
-        for item in items:
-            name = item.name
-            assert item.value
-            if name in self._constants:
-                raise InputError(f"{name} is a constant", f'write "const {name} = ..."', item.offset)
-            if name in self.base.substitutions:
-                raise InputError(f"{name} has been eliminated", "set the variables that it depends on", item.offset)
-            if (
-                words.known
-                and name not in words.known
-                and name not in words.declared
-                and name not in preview.outlook.names
-            ):
-                raise InputError(f"there is no variable {name}", did_you_mean(name, words.known), item.offset)
-            moves[name] = evaluate(item.value, self.freeze().values() if names_in(item.value) else {})
-            if not math.isfinite(moves[name]):
-                raise InputError(f"{brief(item.value)} has no finite value", "give a number", item.offset)
-            if moves[name] <= 0 and self._variable(name).sign != "free":
-                self._require_zero_admitted(item, moves[name])
-        for name, value in moves.items():
+        for name, value in moves(items, self.vocabulary, preview, self.freeze()).items():
             self._point.put(name, value)
 
-    def _require_zero_admitted(self, item: Item, value: float) -> None:
-        name = item.name
-        admitted = name in self.freeze().admits_zero
-        if value < 0:
-            least = "0 or more" if admitted else "positive"
-            raise InputError(f"{name} must be {least}", f'"free {name}" allows either sign', item.offset)
-        if not admitted:
-            raise InputError(f"{name} must be positive", f'"nonnegative {name}" allows 0', item.offset)
+    # Statements with indices, units or submodels. Each is carried out on the frozen System, which is then taken up.
+
+    def _take_up(self, system: System) -> None:
+        old = self.freeze()
+        self.base = system
+        self._objective = system.objective
+        if system.constraints is not old.constraints:
+            self._constraints = ConstraintEntries(system)
+        if system.constants is not old.constants:
+            self.vocabulary.constants = self._constants = Constants(system)
+        self._records = Part(system.records)
+        self._point = Part(system.point)
+        self.vocabulary.objective = system.objective.name if system.objective else None
+
+    def _request(self, requests: list[Request], line: Line, preview: Preview) -> None:
+        before = self.freeze()
+        try:
+            for is_rule, group in groupby(requests, lambda each: isinstance(each, Rule)):
+                if is_rule:
+                    self._state_rules([each for each in group if isinstance(each, Rule)], preview)
+                    continue
+                for request in group:
+                    match request:
+                        case Use():
+                            self._take_up(Stating(self.freeze(), self.vocabulary, preview).use(request))
+                        case DataFile():
+                            self._state_rules(data_rules(self.freeze(), request, line, self.locate, self.note), preview)
+                        case Setting():
+                            self._take_up(after_setting(self.freeze(), request, self.vocabulary, preview))
+        except InputError:
+            self._take_up(before)
+            raise
+
+    def _state_rules(self, rules: list[Rule], preview: Preview) -> None:
+        rules = [labelled(rule, self._next_label()) if rule.kind == "constraint" else rule for rule in rules]
+        first, old = rules[0], self._objective
+        replaces = first.key in self._constraints or (first.key == OBJECTIVE and old is not None)
+        if old and old.implied and (first.key == OBJECTIVE or old.name in first.mentions):
+            self._demote(old)
+            return self._state_rules(rules, preview)
+        self._take_up(Stating(self.freeze(), self.vocabulary, preview).rules(rules))
+        if replaces:
+            self.note(f"this replaces {'the objective' if first.key == OBJECTIVE else first.key}")
+            self.has_replaced = True
+        if first.kind in ("constraint", "min", "max"):
+            self.focus = first.key
+        return None
 
 
 def read_system(text: str) -> System:

@@ -1,17 +1,20 @@
 """The mappings of a System that is being written."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from gpsolv.algebra.tree import Expr, names_in, number
-from gpsolv.model.system import System, values_of_constants
+from gpsolv.algebra.names import is_compound
+from gpsolv.algebra.tree import Expr, Num, names_in, number
+from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.families import Entry, from_entries
+from gpsolv.model.system import Constraint, System, values_of_constants
 
 _Value = TypeVar("_Value")
 
 
 def _used_by(constants: Mapping[str, Expr | None]) -> set[str]:
-    return names_in(*(value for value in constants.values() if value))
+    return names_in(*(value for value in constants.values() if value and type(value) is not Num))
 
 
 class Part(dict[str, _Value]):
@@ -35,6 +38,21 @@ class Part(dict[str, _Value]):
         if self._frozen is None:
             self._frozen = dict(self)
         return self._frozen
+
+
+class ConstraintEntries(Part[Entry]):
+    """Single constraints by label, and families by their keys."""
+
+    def __init__(self, system: System) -> None:
+        super().__init__(system.grouped.entries)
+        self._has_families = bool(system.outline.families)
+        self._entries, self._constraints = self.frozen(), system.constraints
+
+    def constraints(self) -> Mapping[str, Constraint]:
+        if self.frozen() is not self._entries:
+            self._entries = self.frozen()
+            self._constraints = from_entries(self._entries, self._has_families)
+        return self._constraints
 
 
 class Constants(Part[Expr | None]):
@@ -67,3 +85,19 @@ class Constants(Part[Expr | None]):
         self.numbers.update(values)
         self._used |= uses
         return None
+
+
+def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
+    outline = system.outline
+    own_name = [system.objective.name] if system.objective and system.objective.name else []
+    declared = {*system.constants, *own_name, *outline.units, *outline.formulas, *outline.examples, *outline.indices}
+    declared.update(
+        name
+        for name, each in system.records.items()
+        if each.declared or each.whole or each.choices or each.sign != "positive"
+    )
+    known = {*system.variables, *system.substitutions, *system.constants}
+    known = {name for name in known if not is_compound(name)} if outline else known
+    return Vocabulary(
+        known, declared, system.program_style, note, constants=system.constants, objective=next(iter(own_name), None)
+    )

@@ -7,10 +7,12 @@ keeps its origin (traced.py), so that an error points at what was typed.
 
 import re
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
+from typing import Any
 
 from gpsolv.errors import InputError, Place
+from gpsolv.language import notation
 from gpsolv.language.keywords import RELATION, SENSE, is_declaration, is_lead_alone, leads_to_values, opens_objective
 from gpsolv.language.margins import Margins, with_cell_as_label, without_closing_mark
 from gpsolv.language.tokens import NUMBER, WORD, normalised
@@ -24,13 +26,15 @@ _TAKE_FILES = frozenset(("read", "save", "export", "report", "edit", "plot"))
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
+_MAKES_NAME = re.compile(r"(?<=\w)(?:\[|\.[^\W\d])")
 _ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
 _OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
 _WIDE_GAP = re.compile(rf"(?<!\s)\s{{{SPACES_IN_A_ROW + 1}}}")  # other patterns would take the square of its length
-_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s=])(?:"[^"]*"|'[^']*'|“[^”]*”)|(#)""")
+_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s=\[,])(?:"[^"]*"|'[^']*'|“[^”]*”)|(#)""")
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
+_LOOP_ALONE = re.compile(rf"\s*for(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
 _SENSE_ALONE = re.compile(rf"\s*{SENSE}\s*:?\s*")
 # The rows of a generated model, such as `2*x^-1 + y <= 1`, have nothing to rewrite.
 _FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
@@ -53,6 +57,8 @@ class Line:
     statements: Sequence[Traced] = ()  # their origins are offsets in `raw`
     notes: Sequence[str] = ()  # the guesses that were made in rewriting it
     refusal: InputError | None = None  # to be raised when its turn comes
+    is_modelling: bool = False  # it has indices, units or submodels, and so none of a textbook's forms
+    data: dict[Any, Any] | None = None  # what its data files held when it was first carried out
 
     def place(self, offset: int | None) -> Place:
         """Of an offset in `raw`, or else of the start."""
@@ -68,6 +74,8 @@ def _command_of(text: str, commands: Collection[str]) -> tuple[str, int]:
     if not match or match[1].lower() not in commands:
         return "", 0
     if _MAKES_STATEMENT.match(text, match.end()) and not _ABSOLUTE_PATH.match(text, match.end()):
+        return "", 0
+    if _MAKES_NAME.match(text, match.end()):
         return "", 0
     if match[1].lower() in LATER_COMMANDS and (RELATION.search(text) or is_unfinished(text)):
         return "", 0
@@ -112,6 +120,7 @@ class _Rows:
     parts: list[tuple[int, Traced]]  # each with the index of its row
     notes: list[str] = field(default_factory=list)
     is_flat: bool = False
+    is_modelling: bool = False
     is_whole: bool = True  # it could end here
     dangles: bool = False  # its last row ends with an operator
     depth: int = 0  # of open brackets
@@ -119,6 +128,10 @@ class _Rows:
     def takes(self, code: str) -> bool:
         """Whether this row continues the statement."""
         if self.depth > 0 or self.dangles:
+            return True
+        if self.is_modelling and self.parts[-1][1].text.endswith(";"):
+            return notation.has_more_rows(self.parts[0][1].text + ";", code)
+        if self.is_whole and _LOOP_ALONE.match(code):
             return True
         first = code.lstrip()[:1]
         if first in ("+", "-"):
@@ -134,14 +147,19 @@ class _Splitter:
         self._margins = Margins(self._rows)
         self._open: _Rows | None = None
         self._lines: list[Line] = []
+        self._model_start: int | None = None  # the place among the lines of a `model` that has had no `end`
 
     def lines(self) -> list[Line]:
         for index, row in enumerate(self._rows):
             self._take(index, row)
         self._close()
+        self._close_model()
         return self._lines
 
     def _take(self, index: int, row: str) -> None:
+        if self._model_start is not None:
+            self._take_in_model(index, notation.without_comment(row))
+            return
         if row[:1].isdigit() and not self._is_awaited() and self._is_flat(row, row):  # no command, prompt or comment
             self._open_flat(index, row)
             return
@@ -158,6 +176,7 @@ class _Splitter:
             return
         command, arguments = _command_of(code, self._commands)
         awaited = self._is_awaited()
+        start = len(code) - len(code.lstrip())
         if command and not awaited:
             self._close()
             if "#" in row:
@@ -165,9 +184,58 @@ class _Splitter:
             self._lines.append(Line(self._source, index + 1, row, code, command, arguments))
         elif not awaited and self._is_flat(row, code):
             self._open_flat(index, code)
+        elif not awaited and notation.MODEL_HEAD.fullmatch(code):
+            self._close()
+            self._model_start = len(self._lines)
+            self._take_modelling(index, Traced.of(code))
+        elif self._is_modelling(quoted := notation.without_comment(row)[start:]):
+            self._take_modelling(index, Traced.of(quoted, start))
         else:
-            start = len(code) - len(code.lstrip())
             self._take_typeset(index, Traced.of(row[start : len(code)], start), awaited)
+
+    def _is_modelling(self, code: str) -> bool:
+        return notation.is_modelling(code) or bool(self._open and self._open.is_modelling and self._open.takes(code))
+
+    def _take_modelling(self, index: int, code: Traced) -> None:
+        notes: list[str] = []
+        code = notation.plain_template(code[: len(code.text.rstrip())], notes.append)
+        bare = notation.unquoted(code.text)
+        if not (self._open and self._open.takes(bare)):
+            self._close()
+            is_whole = opens_objective(bare) or is_declaration(bare) or notation.KEYWORD_LINE.match(bare) is not None
+            self._open = _Rows([], is_whole=is_whole)
+        rows = self._open
+        rows.parts.append((index, code))
+        rows.notes += notes
+        rows.is_flat = False
+        rows.is_modelling = True
+        rows.is_whole = rows.is_whole or RELATION.search(bare) is not None
+        rows.dangles = _dangles(bare)
+        rows.depth += _open_brackets(bare)
+
+    def _take_in_model(self, index: int, code: str) -> None:
+        if not code.strip():
+            return
+        is_end = notation.MODEL_END.fullmatch(code)
+        if is_end:
+            self._close()
+        self._take_modelling(index, Traced.of(code))
+        if is_end:
+            self._close()
+            self._close_model()
+
+    def _close_model(self) -> None:
+        """Makes one Line of all those from `model` on, since they are carried out together."""
+        if self._model_start is None:
+            return
+        lines = self._lines[self._model_start :]
+        first = lines[0].number
+        typed = self._rows[first - 1 : lines[-1].number + lines[-1].raw.count("\n")]
+        starts = list(accumulate((len(row) + 1 for row in typed), initial=0))
+        statements = [_moved(each, starts[line.number - first]) for line in lines for each in line.statements]
+        whole = replace(lines[0], raw="\n".join(typed), statements=statements)
+        self._lines[self._model_start :] = [whole]
+        self._model_start = None
 
     def _is_awaited(self) -> bool:
         """Whether the statement so far cannot end, so that the next row must continue it."""
@@ -181,6 +249,8 @@ class _Splitter:
         if not (row.isascii() and "\t" not in row and _FLAT.fullmatch(code)):
             return False
         if ("(" in code or ")" in code) and _open_brackets(code):
+            return False
+        if notation.has_dot(code) and notation.is_modelling(code):
             return False
         if " = " in code:
             self._close()
@@ -230,20 +300,30 @@ class _Splitter:
         if rows.is_flat:
             self._lines.append(Line(self._source, first + 1, self._rows[first], code.text, statements=(code,)))
             return
-        from gpsolv.language.prose import plain_statements  # its many patterns would slow every start
-
         typed = self._rows[first : rows.parts[-1][0] + 1]
         starts = list(accumulate((len(row) + 1 for row in typed), initial=0))
         parts: list[Traced | str] = []
         for index, part in rows.parts:
-            parts += ["\n", Traced(part.text, [starts[index - first] + origin for origin in part.origins])]
+            parts += ["\n", _moved(part, starts[index - first])]
         code = joined(parts[1:])
-        line = Line(self._source, first + 1, "\n".join(typed), code.text, notes=rows.notes)
+        line = Line(
+            self._source, first + 1, "\n".join(typed), code.text, notes=rows.notes, is_modelling=rows.is_modelling
+        )
+        if rows.is_modelling:
+            line.statements = list(notation.statements_in(code))
+            self._lines.append(line)
+            return
+        from gpsolv.language.prose import plain_statements  # its many patterns would slow every start
+
         try:
             line.statements = plain_statements(code, self._is_after_where(), rows.notes.append)
         except InputError as error:
             line.refusal = error
         self._lines.append(line)
+
+
+def _moved(text: Traced, distance: int) -> Traced:
+    return Traced(text.text, [distance + origin for origin in text.origins]) if distance else text
 
 
 def split_lines(text: str, source: str, commands: Collection[str]) -> list[Line]:
@@ -256,8 +336,15 @@ def _dangles(code: str) -> bool:
 
 def is_unfinished(text: str) -> bool:
     """Whether a statement goes on to the next line: it has an open bracket or ends with an operator."""
-    code = "\n".join(line.partition("#")[0] for line in text.split("\n"))
+    rows = [notation.without_comment(row) for row in text.split("\n")]
+    code = "\n".join(rows)
+    marks = [row for row in rows if notation.MODEL_HEAD.fullmatch(row) or notation.MODEL_END.fullmatch(row)]
+    if marks and notation.MODEL_HEAD.fullmatch(marks[-1]):
+        return True
     if re.match(r"(?i)\s*(echo|read|save|help|export|report)\s", code):
         return False
+    if notation.is_modelling(code):
+        bare = notation.unquoted(code)
+        return _open_brackets(bare) > 0 or _dangles(bare) or notation.has_more_rows(bare)
     plain = plain_mathematics(Traced.of(code), lambda note: None)
     return _open_brackets(plain.text) > 0 or _dangles(without_closing_mark(plain, plain.text).text)

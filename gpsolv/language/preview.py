@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from gpsolv.language.lines import Line
+from gpsolv.language.notation import MODEL_HEAD, outermost
 from gpsolv.language.outlook import Outlook
 from gpsolv.language.reading import is_program_style
 from gpsolv.language.statements import body_start, is_objective
+from gpsolv.language.tokens import WORD
 
 
 class Preview:
@@ -15,12 +17,16 @@ class Preview:
 
     def __init__(self, lines: Sequence[Line], start: int = 0) -> None:
         self.texts: list[str] = []
+        self._is_modelling = False
         is_saved = False
         for index in range(start, len(lines)):
             line = lines[index]
             if line.command == "new":
                 break
             is_saved = is_saved or line.command == "restore"
+            self._is_modelling = self._is_modelling or line.is_modelling
+            if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
+                continue  # its names are its own
             for statement in line.statements:
                 self.texts.append(statement.text)
         self.outlook = Outlook(self._bodies, is_saved)
@@ -28,11 +34,22 @@ class Preview:
 
     @cached_property
     def program_style(self) -> bool:
-        return any(map(is_program_style, self.texts))
+        return self._is_modelling or any(map(is_program_style, self.texts))
 
     @cached_property
     def has_objective(self) -> bool:
         return any(map(is_objective, self.texts))
+
+    @cached_property
+    def instances(self) -> set[str]:
+        """The names that `use` statements give."""
+        return {match[1] for text in self.texts if (match := re.match(rf"(?i)\s*use\s+({WORD})", text))}
+
+    @cached_property
+    def constants(self) -> set[str]:
+        """The names that `const` statements give."""
+        stated = (outermost(text) for text in self.texts if re.match(r"(?i)\s*const\s", text))
+        return {name for text in stated for name in re.findall(rf"(?i)(?:^\s*const\s|,)\s*({WORD})[][\s~]*=", text)}
 
     def _bodies(self) -> list[str]:
         return [text[body_start(text) :] for text in self.texts if not re.match(r"(?i)\s*set\s", text)]

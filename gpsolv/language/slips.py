@@ -6,6 +6,7 @@ from itertools import islice
 
 from gpsolv.algebra.tree import names_in
 from gpsolv.document.blocks import listing
+from gpsolv.model.families import names_of
 from gpsolv.model.system import System
 
 _LIKENESS = 0.8  # by difflib's ratio: W_bat and W_batt are alike, C_L and C_D are not
@@ -56,8 +57,11 @@ def _unused_constants(system: System) -> str:
     if not system.constants:
         return ""
     used = system.remembered("used_constants", lambda: _in_equations(system))
-    used = used | names_in(*(value for value in system.constants.values() if value))
-    unused = [name for name in system.constants if name not in used]
+    used = used | names_in(*(value for value in system.constants.values() if value)) | system.outline.reads.keys()
+    # A table may hold more than one problem needs, and a constant may serve only a def.
+    unused = [
+        name for name in system.constants if not (name in used or "[" in name or name in system.outline.mentioned)
+    ]
     if len(unused) > 1:
         return f"The constants {listing(unused)} are not used."
     return f"The constant {unused[0]} is not used." if unused else ""
@@ -67,5 +71,5 @@ def _in_equations(system: System) -> set[str]:
     choices = [choice for variable in system.records.values() for choice in variable.choices]
     names = names_in(*system.substitutions.values(), *choices)
     names.update(system.objective.names if system.objective else ())
-    names.update(*(each.names for each in (*system.constraints.values(), *system.bounds)))
+    names.update(*names_of(system.constraints), *(each.names for each in system.bounds))
     return names.intersection(system.constants)

@@ -47,6 +47,15 @@ _GIVES_VALUE = re.compile(rf"\s*{WHERE}")
 _RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
 _WORD_THEN_LETTER = re.compile(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
 _OPENS_WITH_TERM = re.compile(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
+_FORMS = {
+    "index": 'write "index seg = 1..n" or "index parts = bolt, nut"',
+    "def": 'write "def area = pi*r^2"',
+    "data": 'write data parts from "parts.csv"',
+    "use": 'write "use wing = Wing(load = W)"',
+    "fix": 'write "fix x = 3", or "fix x" for its present value',
+    "unfix": 'write "unfix x"',
+    "end": 'it closes a line such as "model Wing(load)"',
+}
 _KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
 
 
@@ -185,7 +194,7 @@ def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
     for parts in (re.findall(WORD, unit), filter(str.isalpha, unit)):
         if all(words.stands_plainly(part, words.program_style) for part in parts):
             return
-    words.note(f'read "{unit}" after {number} as a variable; a unit goes in a remark, "{number}  # {unit}"')
+    words.note(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"')
 
 
 def _family(name: str, words: Vocabulary) -> list[str]:
@@ -232,16 +241,27 @@ def _choice(text: str, start: int, reader: Reader) -> Choose:
     )
 
 
-def _objective_head(text: str) -> tuple[bool, str | None, int]:
+def sense_of(text: str) -> tuple[bool, int]:
+    """For an objective: whether it is a maximum, and where its keyword ends."""
     head = _OBJECTIVE.match(text)
     assert head
-    named = _NAMED_OBJECTIVE.match(text, head.end())
-    return (head[1] or head[2] or "").lower() == "max", named[1] if named else None, (named or head).end()
+    return (head[1] or head[2] or "").lower() == "max", head.end()
+
+
+def lead_end(text: str) -> int:
+    """Where "subject to" or the like ends; 0 if there is none."""
+    lead = _SUBJECT_TO.match(text)
+    return lead.end() if lead else 0
+
+
+def _objective_head(text: str) -> tuple[bool, str | None, int]:
+    maximize, start = sense_of(text)
+    named = _NAMED_OBJECTIVE.match(text, start)
+    return (maximize, named[1], named.end()) if named else (maximize, None, start)
 
 
 def _constraint_head(text: str) -> tuple[re.Match[str] | None, int]:
-    lead = _SUBJECT_TO.match(text)
-    start = lead.end() if lead else 0
+    start = lead_end(text)
     label = _LABEL.match(text, start)
     return label, label.end() if label else start
 
@@ -264,6 +284,8 @@ def _neither(text: str, commands: Collection[str]) -> InputError:
     if re.search(r"(?i)\.alg['\"]?\s*$", text) and not re.match(r"\s*[a-z]+ ", text):
         return InputError("this is a file's name", 'write "read" before it')
     word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
+    if word and (form := _FORMS.get(word[1].lower())):
+        return InputError(f'this is not how "{word[1]}" is written', form)
     if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS, "nonnegative", "binary", "choose"])):
         return InputError(f'"{word[1]}" is not a command', f'{hint} A title needs "#"' if text.count(" ") > 1 else hint)
     if word:

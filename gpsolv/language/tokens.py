@@ -33,7 +33,7 @@ _FIXES = {
     "%": "write a fraction, as in 0.05",
     "\\": "this LaTeX is not known; write the mathematics plainly",
     ";": "close the brackets before it",
-    "∑Σ∏": "write the terms out",
+    "∑Σ∏": 'write "sum(x[i] for i in 1..n)", or write the terms out',
     "∈": 'write "1 <= x <= 5", "binary x" or "choose x from 1, 2"',
     ".": "write every term out; a number has one decimal point",
     "|": "write abs(...)",
@@ -49,6 +49,7 @@ class Token(NamedTuple):
     text: str
     offset: int
     spaced: bool = False  # whether a gap comes before it
+    is_strict: bool = False  # a relation that was typed as < or >
 
 
 def normalised(text: str) -> str:
@@ -59,7 +60,9 @@ def normalised(text: str) -> str:
 
 
 def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
-    end = len(text[:end].rstrip())
+    end = len(text) if end is None else end
+    while end > start and text[end - 1].isspace():
+        end -= 1
     tokens = []
     for match in _TOKEN.finditer(text, start, end):
         kind = match.lastgroup or ""
@@ -74,7 +77,7 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
         if kind == "sign":
             tokens.append(Token("^" if found == "**" else found[-1], found, offset, spaced))
         else:
-            tokens.append(Token(kind, _RELATIONS.get(found, found), offset, spaced))
+            tokens.append(Token(kind, _RELATIONS.get(found, found), offset, spaced, found in ("<", ">")))
     return [*tokens, Token("end", "", max(start, end))]
 
 

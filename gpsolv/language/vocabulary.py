@@ -202,9 +202,7 @@ class Vocabulary:
         """The word, and the function that it ends with: `xsqrt(y)` is x·sqrt(y)."""
         word, lower = token.text, token.text.lower()
         if after.kind == "[" and not after.spaced:
-            raise InputError(
-                f"{word}[...] is reserved for indices", f"write {word}1, or ( ) for a product", after.offset
-            )
+            raise InputError(f"{word}[...] cannot stand among LaTeX", "write the line plainly", after.offset)
         if word in self.known or word in self.declared:
             return word, ""
         ending = function_ending(word, self.known)

@@ -20,7 +20,8 @@ class Form:
 
 def size_of(system: System, lowered: Lowered | None) -> Size:
     counts = (lowered.program.terms, lowered.program.difficulty) if lowered else (None, None)
-    return Size(len(system.variables), len(system.included), *counts)
+    included = len(system.constraints) - int(system.columns.excluded.sum())
+    return Size(len(system.variables), included, *counts)
 
 
 def with_sample_constants(system: System) -> System:

@@ -22,6 +22,7 @@ from gpsolv.lowering.rows import Reporting, Row, constraint_row, defining_rows, 
 from gpsolv.lowering.table import Table, from_flat_sums, from_rows
 from gpsolv.lowering.term import written
 from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.residuals import Rows
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.sparse import SparseMatrix
@@ -74,10 +75,10 @@ class _Lowering:
         self.expander = Expander(system)
         self.flat, usable = from_flat_sums(system)
         self.labels = [OBJECTIVE, *system.constraints]
-        self.constraints = list(system.constraints.values())
+        self.constraints = Rows(system)
         self.contradictions: list[str] = []
         # An equation's place is 0 for the objective, and i for the ith constraint.
-        self.has_row = np.array([True, *(not each.excluded for each in self.constraints)])
+        self.has_row = np.append(True, ~system.columns.excluded[: len(system.constraints)])
         self.tree_rows: dict[int, Row] = {}
         self.objectives: tuple[tuple[Row, Reporting], ...] = ()
         for place in np.flatnonzero(self.has_row & ~usable).tolist():
@@ -168,7 +169,7 @@ class _Lowering:
         self.keys = list(self.columns or names)
         self.is_variable = np.arange(len(self.keys)) < len(self.system.variables)
         self.is_variable[[self.columns[row.defines] for row in defining]] = True
-        equalities = np.array([False, *(each.relation == "=" for each in self.constraints)])
+        equalities = np.append(False, self.system.columns.ways == 0)
         self.equalities = np.append(equalities[self.places], np.zeros(len(defining), dtype=bool))
         return reporting, defining
 

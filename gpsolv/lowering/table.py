@@ -131,7 +131,7 @@ def from_flat_sums(system: System) -> tuple[Table, Flags]:
     )
 
     count = len(system.constraints) + 1
-    reversed_ = np.array([system.objective.maximize, *(each.relation == ">=" for each in system.constraints.values())])
+    reversed_ = np.append(system.objective.maximize, system.columns.ways[: count - 1] < 0)
     side_signs = np.column_stack((np.where(reversed_, -1.0, 1.0), np.where(reversed_, 1.0, -1.0))).ravel()
     # The objective's second side is a placeholder, and the bounds have no rows.
     terms = np.flatnonzero((sides.term_rows != 1) & (sides.term_rows < 2 * count))

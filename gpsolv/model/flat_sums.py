@@ -8,23 +8,34 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, groupby
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
-from gpsolv.model.system import System
+from gpsolv.model.families import Members, pieces_of
+from gpsolv.model.flat_spreads import FLOAT_BITS, FlatPart, flat_part
+from gpsolv.model.spread import Spread, trees_of
+from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 
 _MINUS_ONE = Num(Fraction(-1))
 _HALF = Fraction(1, 2)
-_FLOAT_BITS = 1000  # a whole number this long is still a float
+_FEWEST_BROADCAST = 20  # names in a family; with fewer, its trees are quicker than arrays
 # Outside these ranges a product might leave the range of a float on the way, so the trees are used.
 _FACTOR_RANGE, _TERM_RANGE = 1e60, 1e200
 
 
 _NOT_FLAT = ("", math.nan, 1.0, None)
+
+
+class Broadcast(NamedTuple):
+    """The sides of each member of a family in turn."""
+
+    sides: tuple[Spread, ...]
+    size: int
 
 
 class FlatSums:
@@ -33,24 +44,22 @@ class FlatSums:
     The sides `2*x^3 + y` and `5` have side_starts 0, 2, 3 and term_starts 0, 2, 3, 4.
     """
 
-    def __init__(self, sides: Sequence[Expr], names: Sequence[str]) -> None:
+    def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str]) -> None:
         self.names = names
-        sums = [side.terms if type(side) is Add else (side,) for side in sides]
-        products = [
-            term.factors if type(term) is Mul and type(term.factors[0]) is not Div else _factors(term)
-            for term in chain.from_iterable(sums)
-        ]
-        factors = list(chain.from_iterable(products))
-        self.side_starts, self.term_starts = starts_of(list(map(len, sums))), starts_of(list(map(len, products)))
-        # The reader shares factors that are written alike, so each is looked into once.
-        identities = np.fromiter(map(id, factors), np.int64, len(factors))
-        _, firsts, self._kinds = np.unique(identities, return_index=True, return_inverse=True)
-        described = map(_described, map(factors.__getitem__, firsts.tolist()))
-        bases, numbers, powers, fractions = zip(*described, strict=True)
         column = dict(zip(("", *names), range(-1, len(names)), strict=True))
-        self._columns = np.fromiter(map(column.__getitem__, bases), np.intp, len(bases))
-        self._numbers, self._powers = np.array(numbers), np.array(powers)
-        self.fractions = {abs(powers[at]): fractions[at] for at in np.flatnonzero(self._powers % 1).tolist()}
+        parts = []
+        for kind, group in groupby(sides, lambda side: type(side) is Broadcast):
+            run: list[Any] = list(group)
+            parts += [_broadcast_part(each, column) for each in run] if kind else [_part_of_trees(run, column)]
+        side_sizes, term_sizes, kinds, columns, numbers, powers, fractions = zip(*parts, strict=True)
+        self.side_starts, self.term_starts = (
+            starts_of(np.concatenate(side_sizes)),
+            starts_of(np.concatenate(term_sizes)),
+        )
+        firsts = starts_of(list(map(len, columns)))
+        self._kinds = np.concatenate([own + first for own, first in zip(kinds, firsts, strict=False)])
+        self._columns, self._numbers, self._powers = map(np.concatenate, (columns, numbers, powers))
+        self.fractions = {power: typed for each in fractions for power, typed in each.items()}
 
     @property
     def is_all_flat(self) -> bool:
@@ -79,6 +88,40 @@ class FlatSums:
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
 
+def _broadcast_part(broadcast: Broadcast, column: Mapping[str, int]) -> FlatPart:
+    sides, size = broadcast
+    return flat_part(sides, size, column) or _part_of_trees(_as_trees(broadcast), column)
+
+
+def _as_trees(broadcast: Broadcast) -> list[Expr]:
+    columns = [trees_of(side, broadcast.size) for side in broadcast.sides]
+    return list(chain.from_iterable(zip(*columns, strict=True)))
+
+
+def _part_of_trees(sides: Sequence[Expr], column: Mapping[str, int]) -> FlatPart:
+    sums = [side.terms if type(side) is Add else (side,) for side in sides]
+    products = [
+        term.factors if type(term) is Mul and type(term.factors[0]) is not Div else _factors(term)
+        for term in chain.from_iterable(sums)
+    ]
+    factors = list(chain.from_iterable(products))
+    # The reader shares factors that are written alike, so each is looked into once.
+    identities = np.fromiter(map(id, factors), np.int64, len(factors))
+    _, firsts, kinds = np.unique(identities, return_index=True, return_inverse=True)
+    described = map(_described, map(factors.__getitem__, firsts.tolist()))
+    bases, numbers, listed_powers, fractions = zip(*described, strict=True)
+    powers = np.array(listed_powers)
+    return FlatPart(
+        side_sizes=np.fromiter(map(len, sums), np.intp, len(sums)),
+        term_sizes=np.fromiter(map(len, products), np.intp, len(products)),
+        kinds=kinds,
+        columns=np.fromiter(map(column.__getitem__, bases), np.intp, len(bases)),
+        numbers=np.array(numbers),
+        powers=powers,
+        fractions={abs(listed_powers[at]): fractions[at] for at in np.flatnonzero(powers % 1).tolist()},
+    )
+
+
 def _within(values: Floats, limit: float) -> Floats:
     sizes = np.abs(values)
     return np.where((sizes > 1 / limit) & (sizes < limit), values, np.nan)
@@ -98,7 +141,7 @@ def _described(factor: Expr) -> tuple[str, float, float, Fraction | None]:
         return factor.name, 1.0, 1.0, None
     if type(factor) is Num:
         top, bottom = factor.value.as_integer_ratio()
-        return ("", top / bottom, 1.0, None) if (abs(top) | bottom).bit_length() < _FLOAT_BITS else _NOT_FLAT
+        return ("", top / bottom, 1.0, None) if (abs(top) | bottom).bit_length() < FLOAT_BITS else _NOT_FLAT
     if type(factor) is Pow and type(factor.exponent) is Num:
         base, exponent = factor.base, factor.exponent.value
     elif type(factor) is Call and factor.function == "sqrt":
@@ -106,7 +149,7 @@ def _described(factor: Expr) -> tuple[str, float, float, Fraction | None]:
     else:
         return _NOT_FLAT
     top, bottom = exponent.as_integer_ratio()
-    if 0 < abs(top) <= bottom * EXPONENT and bottom.bit_length() < _FLOAT_BITS:
+    if 0 < abs(top) <= bottom * EXPONENT and bottom.bit_length() < FLOAT_BITS:
         name, number, power, inner = _described(base)
         if (top, bottom) == (-1, 1):
             return name, number, -power, inner
@@ -119,8 +162,16 @@ def flat_sums(system: System) -> FlatSums:
     """The objective and 1, then the two sides of each constraint and each bound."""
 
     def flatten() -> FlatSums:
-        sides = [side for each in (*system.constraints.values(), *system.bounds) for side in (each.lhs, each.rhs)]
-        objective = system.objective.expr if system.objective else ONE
-        return FlatSums([objective, ONE, *sides], (*system.variables, *system.constants, *system.substitutions))
+        objective, made = system.objective, system.outline.made.get(OBJECTIVE)
+        sides: list[Expr | Broadcast] = [objective.expr if objective else ONE, ONE]
+        if objective and made and made.spread and made.objective is objective and system.is_large:
+            sides[0] = Broadcast((made.spread,), 1)
+        for each in (*pieces_of(system.constraints), *system.bounds):
+            if not isinstance(each, Members):
+                sides += (each.lhs, each.rhs)
+                continue
+            broadcast = Broadcast((each.lhs, each.rhs), len(each.labels))
+            sides += [broadcast] if len(each.names) >= _FEWEST_BROADCAST else _as_trees(broadcast)
+        return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions))
 
     return system.remembered("flat_sums", flatten)

@@ -4,21 +4,21 @@ import decimal
 import math
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_wide
 from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in, summands
-from gpsolv.model.system import Constraint
-from gpsolv.numerics.arrays import Floats
+from gpsolv.model.families import WAYS
+from gpsolv.model.system import Constraint, System
+from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS
 
 _CANCELLED = 0.1  # a sum that is a larger share of its terms is nowhere near 0
 _TINY = 1e-290  # terms this small may have underflowed, and 0 = 0 would then hide anything
 _ANY_SIZE = decimal.Context(Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 _STEP = 1e-7  # relative, for a difference
-_WAYS = {"<=": 1, ">=": -1, "=": 0}
 
 
 class Residual(NamedTuple):
@@ -33,6 +33,21 @@ class Residual(NamedTuple):
     @property
     def tight(self) -> bool:
         return abs(self.excess) <= TIGHTNESS
+
+
+class Rows(Sequence[Constraint]):
+    """A System's constraints and then its bounds, by place. Each is looked up when it is asked for."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+
+    def __len__(self) -> int:
+        return len(self._system.columns.labels)
+
+    def __getitem__(self, place: Any) -> Any:
+        system = self._system
+        label, past = system.columns.labels[place], place - len(system.constraints)
+        return system.constraints[label] if past < 0 else system.bounds[past]
 
 
 def residual_of(constraint: Constraint, values: Mapping[str, float]) -> Residual:
@@ -51,11 +66,19 @@ def residual_of(constraint: Constraint, values: Mapping[str, float]) -> Residual
 
 
 def residuals_of(
-    constraints: Sequence[Constraint], sides: Floats, sizes: Floats, values: Mapping[str, float]
+    constraints: Sequence[Constraint],
+    sides: Floats,
+    sizes: Floats,
+    values: Mapping[str, float],
+    ways: Indices | None = None,
 ) -> tuple[Floats, Floats, Floats]:
-    """The same for many at once, given the value and the largest term of each flat side, in pairs, or NaN."""
+    """The same for many at once, given the value and the largest term of each flat side, in pairs, or NaN.
+
+    With `ways`, as System.columns has them, only the constraints that are not flat are looked at.
+    """
     lhs, rhs = sides.reshape(-1, 2).T
-    ways = np.array([_WAYS[each.relation] for each in constraints])
+    if ways is None:
+        ways = np.array([WAYS[each.relation] for each in constraints])
     excess = (lhs - rhs) / np.maximum(np.abs(sides), sizes).reshape(-1, 2).max(axis=1)
     excess = np.where(ways == 0, np.abs(excess), ways * excess)
     for index in np.flatnonzero(np.isnan(excess)).tolist():

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Call, Div, Expr, Mul, Neg, Pow, Relation, Sym, names_in, walk
+from gpsolv.model.families import possible_limits
 from gpsolv.model.system import System
 
 Need = Literal["nonnegative", "positive", "nonzero"]
@@ -86,7 +87,9 @@ def simple_limits(system: System) -> list[SimpleLimit]:
 
     def find() -> Iterator[SimpleLimit]:
         constants = system.constants.keys()
-        for each in (*system.included, *system.bounds):
+        for each in (*possible_limits(system.constraints, constants), *system.bounds):
+            if each.excluded:
+                continue
             if type(each.lhs) is Sym and each.lhs.name not in constants and names_in(each.rhs) <= constants:
                 yield SimpleLimit(each.label, each.lhs.name, each.relation, each.rhs)
             elif type(each.rhs) is Sym and each.rhs.name not in constants and names_in(each.lhs) <= constants:

@@ -98,6 +98,9 @@ class Solution:
     method: str = ""
     iterations: int = 0
     seconds: float = 0.0
+    definitions: Mapping[str, float] = field(default_factory=dict)  # each def's value, listed with the variables
+    units: Mapping[str, str] = field(default_factory=dict)  # of the variables, defs and constants that have one
+    objective_unit: str | None = None
 
     # The rest is for the screen and for further analysis, and is no part of the JSON.
     evidence: Evidence = field(default=Evidence(), repr=False)
@@ -118,7 +121,7 @@ class Solution:
         return {
             "status": self.status,
             "objective": _finite(self.objective),
-            "variables": {name: _finite(value) for name, value in self.variables.items()},
+            "variables": {name: _finite(value) for name, value in {**self.variables, **self.definitions}.items()},
             "constraints": [
                 {
                     "label": label,
@@ -142,6 +145,8 @@ class Solution:
             "iterations": int(self.iterations),
             "seconds": self.seconds,
             "message": self.message,
+            "units": dict(self.units),
+            "objective_unit": self.objective_unit,
         }
 
 

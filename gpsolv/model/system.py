@@ -4,188 +4,34 @@ from __future__ import annotations
 
 import math
 from bisect import insort
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.printer import STARRED, to_text
+from gpsolv.algebra.names import alphabetical, stem_of
 from gpsolv.algebra.tree import (
-    ONE,
     ZERO,
-    Add,
-    Div,
     Expr,
-    Neg,
-    Num,
     Relation,
     Sym,
     names_in,
-    negative,
     number,
     substitute,
 )
-from gpsolv.document.blocks import Chain, chain
+from gpsolv.algebra.units import Unit
+from gpsolv.errors import InputError
+from gpsolv.model.constants import values_of_constants
+from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
+from gpsolv.model.families import Columns, Constraints, columns_of, grouped, names_of, possible_limits
 from gpsolv.model.memo import Memo
+from gpsolv.model.outline import Outline, Rule
+from gpsolv.model.unfolding import Unfolding
 from gpsolv.model.variable import Bound, Variable
 
 _Value = TypeVar("_Value")
-OBJECTIVE = "obj"  # the objective's label
-Signs = frozenset[int]  # those of -1, 0 and +1 that a quantity may take
-
-
-@dataclass(frozen=True)
-class Premise:
-    """That an expression takes only these signs."""
-
-    expr: Expr
-    signs: Signs
-
-
-@dataclass(frozen=True)
-class Earlier:
-    """The form that an equation had before a step of algebra. It comes back when the step no longer holds."""
-
-    form: Constraint | Objective  # with no history of its own
-    premises: tuple[Premise, ...] = ()
-    # The eliminated variable, or the label of the definition or assumption, that the step put into the equation.
-    rests_on: str = ""
-    # In the last step only: the sides that the equation has now. Any others were not made by these steps.
-    led_to: tuple[Expr, ...] = ()
-
-
-@dataclass(frozen=True)
-class Definition:
-    """What a constraint made by `let`, `gpform epigraph` or `sub` stands for: that `expr` is `value`."""
-
-    expr: Expr
-    value: Expr
-    kind: Literal["let", "epigraph", "assumed"]  # the value is a new variable, unless it is assumed
-    relation: Relation = "="  # an inequality is a relaxation, which is exact only for some problems
-
-
-@dataclass(frozen=True)
-class Objective:
-    expr: Expr
-    maximize: bool = False
-    name: str | None = None
-    # How the objective that the user wrote follows from `expr`, once a maximum has been turned into a minimum.
-    turned: Literal["negative", "reciprocal"] | None = None
-    implied: bool = False  # a first statement `z = ...`, which becomes a constraint if z is used again
-    history: tuple[Earlier, ...] = ()  # oldest first
-    conditions: tuple[str, ...] = ()  # the labels of its side conditions
-
-    @property
-    def label(self) -> str:
-        return OBJECTIVE
-
-    @property
-    def sides(self) -> tuple[Expr, ...]:
-        return (self.expr,)
-
-    @property
-    def as_typed(self) -> Objective:
-        """In its last form that relied on nothing. That may use variables which have been eliminated since."""
-        form = self.history[0].form if self.history and self.history[-1].led_to == self.sides else self
-        assert isinstance(form, Objective)
-        return form
-
-    @property
-    def seeks_maximum(self) -> bool:
-        """As the user wrote it, however it has been turned since."""
-        return self.maximize != bool(self.turned)
-
-    @property
-    def written(self) -> Expr:
-        """The quantity to report."""
-        if self.turned == "reciprocal":
-            return Div(ONE, self.expr)
-        return negative(self.expr) if self.turned else self.expr
-
-    @cached_property
-    def names(self) -> set[str]:
-        return names_in(self.expr)
-
-    @cached_property
-    def text(self) -> str:
-        return to_text(self.expr, STARRED)
-
-
-@dataclass(frozen=True)
-class Constraint:
-    label: str
-    lhs: Expr
-    relation: Relation
-    rhs: Expr
-    must_have: bool = False
-    excluded: bool = False  # shown and checked, but not handed to a solver
-    strict: bool = False  # the sides may not be equal: a typed `x > 0`, or the guard of a pole
-    history: tuple[Earlier, ...] = ()  # oldest first
-    conditions: tuple[str, ...] = ()  # the labels of its side conditions
-    serves: str = ""  # in a side condition: the label, or the eliminated variable, that it belongs to
-    definition: Definition | None = None
-    # Once algebra has made `x >= 0` of something else, or something else of it: the name that it lets be 0, or "".
-    admits: str | None = None
-
-    @property
-    def sides(self) -> tuple[Expr, ...]:
-        return self.lhs, self.rhs
-
-    @cached_property
-    def names(self) -> set[str]:
-        return names_in(self.lhs, self.rhs)
-
-    @cached_property
-    def text(self) -> str:
-        """Kept, since the prompt writes the whole problem out after every line."""
-        return f"{to_text(self.lhs, STARRED)} {self.shown_relation} {to_text(self.rhs, STARRED)}"
-
-    @property
-    def math(self) -> Chain:
-        return chain(self.lhs, self.shown_relation, self.rhs)
-
-    @property
-    def shown_relation(self) -> str:
-        return self.relation[0] if self.strict else self.relation
-
-    @property
-    def small_and_large(self) -> tuple[Expr, Expr]:
-        """The sides in the order that makes the relation `<=` or `=`."""
-        return (self.rhs, self.lhs) if self.relation == ">=" else (self.lhs, self.rhs)
-
-    @property
-    def difference(self) -> Expr:
-        """What must be at most zero, or zero."""
-        small, large = self.small_and_large
-        return Add((small, Neg(large)))
-
-    @property
-    def admitted_zero(self) -> str | None:
-        """The name x, if this reads `x >= 0` or `0 <= x` and was typed so."""
-        small, large = self.small_and_large
-        if type(large) is Sym and type(small) is Num and not (small.value or self.strict or self.relation == "="):
-            return large.name if self.admits in (None, large.name) else None
-        return None
-
-    @property
-    def admission(self) -> str | None:
-        """The name x, if this was typed as `x >= 0`, however it reads now."""
-        return self.admitted_zero if self.admits is None else self.admits or None
-
-
-@dataclass(frozen=True)
-class Elimination:
-    """How `sub`, `tight` or `let` replaced a variable, and all that is needed to bring it back."""
-
-    source: Constraint  # the equality that gave its formula
-    signs: Signs  # those that the variable could take
-    premises: tuple[Premise, ...] = ()
-    conditions: tuple[str, ...] = ()  # the labels of the constraints that stand for its bounds, sign and domain
-    lower: Bound | None = None
-    upper: Bound | None = None
+__all__ = ["OBJECTIVE", "Constraint", "Definition", "Earlier", "Elimination", "Objective", "Premise", "Signs", "System"]
 
 
 @dataclass(frozen=True)
@@ -203,6 +49,7 @@ class System:
     # The problem before preprocessing. Deductions hold for that problem alone, so an edit goes back to it.
     unreduced: System | None = None
     eliminations: Mapping[str, Elimination] = field(default_factory=dict)  # of the substitutions that the user made
+    outline: Outline = field(default_factory=Outline)  # the statements with indices or units, and what they made
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:
@@ -243,8 +90,9 @@ class System:
         """The variables that may be 0 but not negative: by declaration, or by a typed `x >= 0`."""
 
         def find() -> frozenset[str]:
+            stated = possible_limits(self.constraints, constants=frozenset(), only_zero=True)
             names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
-            names.update(filter(None, (each.admission for each in (*self.included, *self.bounds))))
+            names.update(filter(None, (each.admission for each in (*stated, *self.bounds) if not each.excluded)))
             names.update(name for name, each in self.records.items() if ZERO in each.choices)
             return frozenset(names - self.free - self.constants.keys())
 
@@ -258,7 +106,7 @@ class System:
     def _find_variables(self) -> tuple[str, ...]:
         names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
         names.update(self.objective.names if self.objective else (), names_in(*self.substitutions.values()))
-        names.update(*(constraint.names for constraint in self.constraints.values()))
+        names.update(*names_of(self.constraints))
         names.difference_update(self.constants, self.substitutions)
         # An edit seldom brings many new names, so the old order is reused.
         ordered = [name for name in self.memo.latest("variables") or () if name in names]
@@ -268,6 +116,21 @@ class System:
         for name in new:
             insort(ordered, name, key=alphabetical)
         return tuple(ordered)
+
+    @cached_property
+    def columns(self) -> Columns:
+        """Of the constraints, then the bounds. No member of a family becomes a tree for this."""
+        return self.remembered("columns", lambda: columns_of(self.constraints, self.bounds))
+
+    @cached_property
+    def grouped(self) -> Constraints:
+        """The constraints with each family as one entry, even after a step that took them one by one."""
+        parts = (self.constraints, self.outline)
+        return self.memo.get("grouped", parts, lambda: grouped(self.constraints, self.outline.families))
+
+    def unit(self, name: str) -> Unit | None:
+        """That of a variable, a constant or a `def`. Its values are in this unit wherever they are held or shown."""
+        return self.outline.units.get(stem_of(name))
 
     @cached_property
     def included(self) -> tuple[Constraint, ...]:
@@ -356,7 +219,14 @@ class System:
 
     def with_constraints(self, *changed: Constraint) -> System:
         """Each replaces the constraint with its label, or is added at the end."""
+        if isinstance(self.constraints, Constraints):
+            return replace(self, constraints=self.constraints.with_members(changed))
         return replace(self, constraints={**self.constraints, **{each.label: each for each in changed}})
+
+    def without_constraints(self, labels: Collection[str]) -> System:
+        if isinstance(self.constraints, Constraints):
+            return replace(self, constraints=self.constraints.without(labels))
+        return replace(self, constraints={key: each for key, each in self.constraints.items() if key not in labels})
 
     def with_variables(self, *changed: Variable) -> System:
         """Each replaces the record with its name."""
@@ -381,8 +251,7 @@ class System:
             )
             for each in self.records.values()
         ]
-        kept = {label: each for label, each in self.constraints.items() if label not in labels}
-        return replace(self, constraints=kept).with_variables(*records)
+        return self.without_constraints(labels).with_variables(*records)
 
     def without_derived(self) -> System:
         """Derived ranges hold only for the problem that they came from."""
@@ -393,26 +262,47 @@ class System:
         return replace(self, point={**self.point, **moved})
 
     def with_constant_values(self, values: Mapping[str, float]) -> System:
-        """Every name must be that of a constant."""
+        """Every name must be that of a constant. Raises InputError if the families cannot follow."""
         numbers = {name: number(value) for name, value in values.items()}
-        return replace(self, constants={**self.constants, **numbers}).without_derived()
+        return replace(self, constants={**self.constants, **numbers}).without_derived().resized()
+
+    def resized(self) -> System:
+        """With the families made again, if a constant that gave them their members has changed."""
+        values = self.constant_values if self.outline.reads else {}
+        if all(values.get(name) == value for name, value in self.outline.reads.items()):
+            return self
+        return self.with_rules((), afresh=True)
+
+    def with_rules(self, rules: Sequence[Rule], dropped: Collection[str] = (), afresh: bool = False) -> System:
+        """With these statements carried out, and without the ones that have the dropped keys."""
+        work = Unfolding(self.outline, self.objective, self.grouped, self.constants, self.records)
+        work.revise(rules, dropped, afresh)
+        for name, elimination in self.eliminations.items():
+            if work.has_changed(elimination.source.label):
+                hint = f'"undo" the step that eliminated {name}, or make this change first'
+                raise InputError(f"this changes {elimination.source.label}, which gave the formula for {name}", hint)
+        if used := work.rescaled & names_in(*map(Sym, self.substitutions), *self.substitutions.values()):
+            raise InputError(f"{min(used)} is part of a substitution", "give it its unit or its def before the algebra")
+        return replace(
+            self,
+            objective=work.objective,
+            constraints=work.constraints(),
+            constants=work.constants(),
+            records=work.records,
+            outline=work.outline,
+        )
 
     def unused_label(self, stem: str, taken: Collection[str] = ()) -> str:
         """The stem, with a number after it if that is needed to make a new label."""
         sources = {each.source.label for each in self.eliminations.values()}
         label, count = stem, 1
-        while label in self.constraints or label in self.removed or label in sources or label in taken:
+        while (
+            label in self.constraints
+            or label in self.outline.families
+            or label in self.removed
+            or label in sources
+            or label in taken
+        ):
             count += 1
             label = f"{stem}{count}"
         return label
-
-
-def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float]:
-    """Raises CycleError if one depends on itself."""
-    values = {name: evaluate(expr, {}) for name, expr in constants.items() if type(expr) is Num}
-    formulas = {name: expr for name, expr in constants.items() if expr is not None and name not in values}
-    uses = {name: names_in(expr) for name, expr in formulas.items()}
-    for name in TopologicalSorter(uses).static_order() if uses else ():
-        if name in uses and uses[name] <= values.keys():
-            values[name] = evaluate(formulas[name], values)
-    return values

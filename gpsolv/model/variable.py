@@ -1,9 +1,9 @@
 """All that a problem says about one variable, apart from its equations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from gpsolv.algebra.tree import Expr
+from gpsolv.algebra.tree import ONE, ZERO, Expr
 
 Sign = Literal["positive", "nonnegative", "free"]
 
@@ -34,3 +34,18 @@ class Variable:
     def is_ordinary(self) -> bool:
         """Whether nothing is said beyond its name."""
         return self == Variable(self.name)
+
+
+def declared_as(variable: Variable, kind: str, choices: tuple[Expr, ...] = (), is_signed: bool = False) -> Variable:
+    """After `var`, `free`, `nonnegative`, `integer`, `binary` or `choose`. `is_signed`: a choice is negative."""
+    name = variable.name
+    match kind:
+        case "var":
+            return replace(variable, declared=True)
+        case "free" | "nonnegative":
+            return replace(variable, sign="free" if kind == "free" else "nonnegative")
+        case "integer":
+            return replace(variable, whole=True)
+        case "binary":
+            return replace(variable, whole=True, lower=Bound(ZERO, f"{name} >= 0"), upper=Bound(ONE, f"{name} <= 1"))
+    return replace(variable, choices=choices, sign="free" if is_signed else variable.sign)

@@ -14,7 +14,14 @@ def own_constraints(system: System) -> list[str]:
 
 def deleted(system: System, labels: Iterable[str]) -> System:
     gone = set(with_dependants(system, labels))
-    return replace(system, constraints={label: each for label, each in system.constraints.items() if label not in gone})
+    system = system.without_constraints(gone)
+    # A statement goes with the last of its members, so that nothing brings it back.
+    emptied = []
+    for key, made in system.outline.made.items():
+        families = [system.grouped.family(each) for each in made.names] if made.rule.kind == "constraint" else []
+        if any(not gone.isdisjoint(each.removed) for each in families) and not any(each.labels for each in families):
+            emptied.append(key)
+    return system.with_rules((), dropped=emptied) if emptied else system
 
 
 def marked(system: System, labels: Iterable[str], excluded: bool) -> System:

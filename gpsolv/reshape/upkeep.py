@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Sym, names_in, substitute
+from gpsolv.model.families import singles_of
 from gpsolv.model.signs import NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
 from gpsolv.model.system import Constraint, Earlier, Elimination, Objective, Premise, System
 from gpsolv.model.variable import Variable
@@ -58,8 +59,9 @@ def after_edit(system: System) -> tuple[System, list[str]]:
 
 
 def _is_reshaped(system: System) -> bool:
-    added = any(each.serves or each.definition for each in system.constraints.values())
-    return added or bool(system.substitutions) or any(each.history for each in equations_of(system))
+    if system.substitutions or (system.objective and system.objective.history):
+        return True
+    return any(each.serves or each.definition or each.history for each in singles_of(system.constraints))
 
 
 def _new_equations(facts: Facts) -> _Repair:

@@ -10,7 +10,7 @@ from pathlib import Path
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.draft import vocabulary_of
+from gpsolv.language.draft_parts import vocabulary_of
 from gpsolv.language.reading import read_expression, typed_expression
 from gpsolv.language.traced import Traced
 from gpsolv.model.system import OBJECTIVE

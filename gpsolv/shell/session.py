@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,7 @@ from gpsolv.language.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.reshape.upkeep import after_edit
+from gpsolv.shell.paths import typed_path
 
 if TYPE_CHECKING:
     from gpsolv.shell.past_lines import PastLine
@@ -181,6 +183,7 @@ class Session:
             self._draft.resume(start)
         else:
             self._draft = Draft(start, self.note)
+        self._draft.locate = lambda name: self.located(typed_path(name))
         self._draft.vocabulary.reported = self._cuts_reported
         return self._run, self._draft
 
@@ -221,6 +224,17 @@ class Session:
 
     def confirm(self, question: str) -> bool:
         return self.interactive and self.output.confirm(question)
+
+    def located(self, path: Path) -> Path:
+        """The file that a line names: beside the file that holds the line, or else in the working folder."""
+        beside = self.directory / path
+        if not self.safe:
+            return beside if os.path.exists(beside) else path
+        folder = os.path.realpath(self.open_files[0].parent if self.open_files else Path())
+        is_remote = beside.drive.startswith("\\\\")  # on Windows, even resolving such a name reaches another machine
+        if is_remote or not Path(os.path.realpath(beside)).is_relative_to(folder):
+            self.refuse_if_safe("read outside its own folder")
+        return beside
 
     def refuse_if_safe(self, action: str) -> None:
         if self.safe:

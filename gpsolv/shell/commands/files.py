@@ -32,18 +32,7 @@ _PROBLEM = "min x + 4/x\n"
     completes=("files",),
 )
 def read(session: Session, args: Arguments) -> Blocks:
-    path = args.path()
-    beside = session.directory / path
-    if session.safe:
-        _require_own_folder(session, beside)
-    return _read(session, beside if session.safe or os.path.exists(beside) else path)
-
-
-def _require_own_folder(session: Session, path: Path) -> None:
-    folder = os.path.realpath(session.open_files[0].parent if session.open_files else Path())
-    is_remote = path.drive.startswith("\\\\")  # on Windows, even resolving such a name reaches another machine
-    if is_remote or not Path(os.path.realpath(path)).is_relative_to(folder):
-        session.refuse_if_safe("read outside its own folder")
+    return _read(session, session.located(args.path()))
 
 
 def _read(session: Session, path: Path) -> Blocks:

@@ -1,0 +1,193 @@
+"""A sheet as an index and constants. The rules that come of it hold the numbers, so the file is not needed again."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Num, Sym
+from gpsolv.algebra.units import Unit, read_unit
+from gpsolv.document.blocks import counted, listing
+from gpsolv.errors import InputError, did_you_mean
+from gpsolv.language.sheets import Row, Sheet
+from gpsolv.language.template_parser import key_of
+from gpsolv.language.tokens import NUMBER, WORD, exact_value, normalised
+from gpsolv.language.vocabulary import RESERVED
+from gpsolv.limits import NAME_LENGTH
+from gpsolv.model.outline import Rule
+
+_NUMBER = re.compile(rf"([-+]?)({NUMBER})")
+_WITH_UNIT = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[, '’][0-9]{3})+(?:\.[0-9]*)?"),
+    ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[. '’][0-9]{3})+(?:,[0-9]*)?"),
+}
+_LARGEST = 10**308
+_Note = Callable[[str], None]
+
+
+class _Table:
+    """The header and the rows under it."""
+
+    def __init__(self, sheet: Sheet, keys: int) -> None:
+        self.sheet = sheet
+        self.keys = keys
+        rows = sheet.rows
+        widths = Counter(len(row.cells) for row in rows)
+        usual = max(widths, key=lambda width: (widths[width], width), default=0)
+        # A title is narrower than the table, and stands above a header, which has no numbers after its keys.
+        first = next((place for place, row in enumerate(rows) if len(row.cells) >= usual), 0)
+        if first and usual > keys and any(map(_NUMBER.fullmatch, rows[first].cells[keys:])):
+            first -= len(rows[first - 1].cells) > keys and not self._counts_across(rows[first])
+        while (
+            first + 2 < len(rows) and usual > keys and self._is_wordy(rows[first + 1]) and self._is_wordy(rows[first])
+        ):
+            first += 1
+        if len(rows) < first + 2:
+            raise InputError(f"{sheet.name} has no rows under a header", "give it a header and a row for each member")
+        self.header, self.rows = rows[first], rows[first + 1 :]
+        if len(self.header.cells) < keys:
+            raise InputError(f"{sheet.name} has only {counted(len(self.header.cells), 'column')}", "lower keys=")
+        for row in self.rows:
+            if len(row.cells) > len(self.header.cells):
+                hint = "give the column a heading; a decimal comma needs semicolons between the cells"
+                raise self.error(row, len(row.cells) - 1, "this cell is under no heading", hint)
+
+    def _is_wordy(self, row: Row) -> bool:
+        values = row.cells[self.keys :]
+        return bool(values) and all(re.match(r"[^\W\d]", cell) for cell in values) and len(set(values)) == len(values)
+
+    @staticmethod
+    def _counts_across(row: Row) -> bool:
+        """Whether it is the header of a table whose members are 1, 2, 3, ..."""
+        return row.cells[1:] == [str(number) for number in range(1, len(row.cells))]
+
+    def error(self, row: Row, column: int, message: str, hint: str = "") -> InputError:
+        is_headed = row is not self.header and column < len(self.header.cells) and self.header.cells[column]
+        heading = f" ({self.header.cells[column][:40]})" if is_headed else ""
+        place = f"{self.sheet.name}, row {row.number}, column {self.sheet.columns[column] + 1}{heading}"
+        return InputError(f"{place}: {message}", hint)
+
+    def cell(self, row: Row, column: int) -> str:
+        if column >= len(row.cells) or not row.cells[column]:
+            raise self.error(row, column, "this cell is empty", "fill it in, or remove the row")
+        return row.cells[column]
+
+    def key(self, row: Row, column: int) -> int | str:
+        if len(text := self.cell(row, column)) > NAME_LENGTH:
+            raise self.error(row, column, f"this member is longer than the limit of {NAME_LENGTH} characters")
+        return key_of(text)
+
+    def members(self) -> dict[tuple[int | str, ...], Row]:
+        found: dict[tuple[int | str, ...], Row] = {}
+        for row in self.rows:
+            member = tuple(self.key(row, column) for column in range(self.keys))
+            if member in found:
+                message = f"{', '.join(map(str, member))} is in row {found[member].number} too"
+                raise self.error(row, 0, message, f"if {self.keys + 1} columns make a member, add keys={self.keys + 1}")
+            found[member] = row
+        return found
+
+    @cached_property
+    def _point(self) -> str:
+        """The decimal mark. A number that could be read both ways, as 1,200 can, follows the others or the delimiter."""
+        if not self.sheet.delimiter:
+            return "."
+        cells = [cell for row in self.rows for cell in row.cells[self.keys :]]
+        for mark, other in (",.", ".,"):
+            if any(
+                mark in cell and cell.rfind(mark) > cell.rfind(other) and not _GROUPED[other].fullmatch(cell)
+                for cell in cells
+            ):
+                return mark
+        has_comma = any("," in cell for cell in cells)
+        return "," if self.sheet.delimiter == ";" and has_comma else "."
+
+    def number(self, row: Row, column: int) -> Expr:
+        typed = self.cell(row, column)
+        text = normalised(typed)
+        is_percent = text.endswith("%")
+        text = text.removesuffix("%").rstrip()
+        if _GROUPED[self._point].fullmatch(text):
+            text = re.sub(f"[^-+0-9{self._point}]", "", text)
+        is_foreign = self._point == "," and "." in text
+        match = None if is_foreign else _NUMBER.fullmatch(text.replace(self._point, "."))
+        if not match:
+            hint = 'a cell holds one number, and its unit goes in the heading, as in "mass (kg)"'
+            hint = "other cells have a decimal comma, so write them all alike" if is_foreign else hint
+            raise self.error(row, column, f'"{typed[:40]}" is not a number', hint)
+        try:
+            value = exact_value(match[2])
+        except InputError as error:
+            raise self.error(row, column, error.message, error.hint) from None
+        if value > _LARGEST:
+            raise self.error(row, column, f"{typed[:40]} is beyond the range of a float", "change the units")
+        if is_percent and not re.search(r"[(\[]\s*%", self.header.cells[column]):
+            value /= 100
+        return Num(-value if match[1] == "-" else value)
+
+    def heading(self, column: int, note: _Note) -> tuple[str, Unit | None]:
+        typed = self.cell(self.header, column)
+        match = _WITH_UNIT.fullmatch(typed[: 3 * NAME_LENGTH])
+        words = match[1] if match else typed
+        name = re.sub(r"[\s-]+", "_", words)
+        if not re.fullmatch(WORD, name) or name in RESERVED or len(name) > NAME_LENGTH:
+            hint = 'the first row holds headings such as "price" or "price (USD/kg)"'
+            raise self.error(self.header, column, f'"{typed[:40]}" cannot name a constant', hint)
+        if name != words:
+            note(f'the column "{words}" is the constant {name}')
+        try:
+            return name, read_unit(match[2] or match[3] or "") if match else None
+        except InputError as error:
+            raise self.error(self.header, column, error.message, error.hint) from None
+
+
+def rules_of_records(sheet: Sheet, index: str, keys: int, note: _Note) -> list[Rule]:
+    """For `data INDEX from FILE`."""
+    table = _Table(sheet, keys)
+    members = table.members()
+    rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(members))),))]
+    for column in range(keys, len(table.header.cells)):
+        name, unit = table.heading(column, note)
+        if any(rule.stem == name for rule in rules):
+            raise table.error(table.header, column, f"{name} names the index or another column", "rename one")
+        values = tuple(table.number(row, column) for row in table.rows)
+        names = tuple(f"{name}[{','.join(map(str, member))}]" for member in members)
+        rules.append(Rule("const", Member(f"{name}[{{}}]", (Sym(index),)), sides=values, unit=unit, listed_for=names))
+    return rules
+
+
+def rule_of_grid(sheet: Sheet, rule: Rule, axes: Sequence[Sequence[int | str]]) -> Rule:
+    """For `const G[a, b] from FILE`, or with one index, `const g[a] from FILE`. `axes` has each index's members."""
+    assert isinstance(rule.target, Member)
+    table = _Table(sheet, keys=1)
+    rows = {member[0]: row for member, row in table.members().items()}
+    _require_all(axes[0], rows, sheet, "row")
+    if len(axes) == 1:
+        column = _only_column(table, rule.stem)
+        unit = rule.unit or table.heading(column, lambda text: None)[1]
+        values = [table.number(rows[key], column) for key in axes[0]]
+        names = list(map(rule.target.pattern.format, axes[0]))
+        return replace(rule, sides=tuple(values), unit=unit, listed_for=tuple(names))
+    columns: dict[int | str, int] = {}
+    for column in range(1, len(table.header.cells)):
+        if columns.setdefault(key := table.key(table.header, column), column) != column:
+            raise table.error(table.header, column, f"{key} heads two columns", "remove one")
+    _require_all(axes[1], columns, sheet, "column")
+    values = [table.number(rows[down], columns[across]) for down in axes[0] for across in axes[1]]
+    names = [rule.target.pattern.format(down, across) for down in axes[0] for across in axes[1]]
+    return replace(rule, sides=tuple(values), listed_for=tuple(names))
+
+
+def _only_column(table: _Table, name: str) -> int:
+    headings = [re.split(r"\s*[(\[]", cell)[0] for cell in table.header.cells[1:]]
+    if name not in headings and len(headings) != 1:
+        raise InputError(f"{table.sheet.name} has no column {name}", did_you_mean(name, headings, "check its header"))
+    return 1 + (headings.index(name) if name in headings else 0)
+
+
+def _require_all(wanted: Sequence[int | str], found: Collection[int | str], sheet: Sheet, kind: str) -> None:
+    if missing := [str(key) for key in wanted if key not in found]:
+        hint = did_you_mean(missing[0], map(str, found), "a table has its members down the side and along the top")
+        raise InputError(f"{sheet.name} has no {kind} for {listing(missing)}", hint)

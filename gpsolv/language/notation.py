@@ -1,0 +1,97 @@
+"""Tells a line with indices, units or submodels from one in the notation of a textbook."""
+
+import re
+from collections.abc import Callable, Iterator
+
+from gpsolv.language.tokens import WORD, normalised
+from gpsolv.language.traced import Traced, joined
+from gpsolv.language.typeset import plain_mathematics
+
+QUOTED = re.compile(r'"[^"\n]*"|“[^”\n]*”')
+_PATH = rf"{WORD}(?:\[[^]]*\]|\.{WORD})*+"
+# A keyword is followed by a name, so `index <= 3` and `use*2 >= x` are constraints on variables with those names.
+KEYWORD_LINE = re.compile(
+    rf"(?i)\s*(?:(?:index|def|use)\s+{_PATH}\s*(?:\"\"\s*)?=(?![<>=])|data\s+{WORD}\s+from\b"
+    rf"|(?:un)?fix\s+{_PATH}\s*(?:$|,|=(?![<>=])|for\s))"
+)
+MODEL_HEAD = re.compile(rf"(?i)\s*model\s+({WORD})\s*(?:\(([^()]*)\))?\s*:?\s*")
+MODEL_END = re.compile(r"(?i)\s*end\s*")
+_SUBSCRIPT = re.compile(r"\[(?<=\w\[)")
+_LOOP = re.compile(rf"\bfor(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
+_MAY_BE_DOTTED = re.compile(r"\.[^\W\d]")
+_DOTTED = re.compile(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
+_UNIT = re.compile(r'[\w)]\s*""')
+_TABLE = re.compile(rf"(?i)\s*const\s+{WORD}[\w.]*\[")
+_GOES_ON = re.compile(r"\s*[-+.0-9(][^<>=≤≥]*")
+_QUOTED_OR_COMMENT = re.compile(rf"{QUOTED.pattern}|(#)")
+
+
+def has_dot(text: str) -> bool:
+    return _MAY_BE_DOTTED.search(text) is not None
+
+
+def unquoted(text: str) -> str:
+    """With the text within quotes left out."""
+    return QUOTED.sub('""', text) if '"' in text or "“" in text else text
+
+
+def is_modelling(text: str) -> bool:
+    """Whether a line, without its comment, has any of the forms in docs/modelling.md."""
+    text = unquoted(text)
+    if KEYWORD_LINE.match(text):
+        return True
+    if "\\" in text:
+        return False  # LaTeX has brackets of its own
+    return bool(
+        ("[" in text and _SUBSCRIPT.search(text))
+        or ('"' in text and _UNIT.search(text))
+        or ("for" in text and _LOOP.search(text))
+        or (has_dot(text) and _DOTTED.search(text))
+    )
+
+
+def without_comment(row: str) -> str:
+    if "#" not in row:
+        return row
+    return row[: next((match.start() for match in _QUOTED_OR_COMMENT.finditer(row) if match[1]), len(row))]
+
+
+def outermost(text: str) -> str:
+    """With whatever is within quotes or brackets blanked out, so that offsets stay true."""
+    kept, depth = [], 0
+    for sign in QUOTED.sub(lambda match: "~" * len(match[0]), text):
+        depth -= sign in ")]}" and depth > 0
+        kept.append(" " if depth else sign)
+        depth += sign in "([{"
+    return "".join(kept)
+
+
+def has_more_rows(before: str, row: str | None = None) -> bool:
+    """Whether a table that ends with ";" goes on, with this row if one is given."""
+    return bool(_TABLE.match(before) and before.rstrip().endswith(";") and (row is None or _GOES_ON.fullmatch(row)))
+
+
+def plain_template(code: Traced, note: Callable[[str], None]) -> Traced:
+    """With typeset characters made plain, except within quotes."""
+    if code.text.isascii():
+        return Traced(normalised(code.text), code.origins)
+    parts: list[Traced] = []
+    done = 0
+    for match in re.finditer(rf"{QUOTED.pattern}|[{{}}]|$", code.text):
+        kept = code[match.start() : match.end()]
+        parts.append(plain_mathematics(code[done : match.start()], note))
+        parts.append(Traced(re.sub("^“|”$", '"', kept.text), kept.origins))
+        done = match.end()
+    return joined(parts)
+
+
+def statements_in(code: Traced) -> Iterator[Traced]:
+    """Cuts at each ";" that does not part the rows of a table."""
+    start = 0
+    cuts = [match.start() for match in re.finditer(";", outermost(code.text))] if ";" in code.text else []
+    for cut, following in zip([*cuts, len(code.text)], [*cuts, len(code.text), 0][1:], strict=True):
+        if _TABLE.match(code.text, start) and following and _GOES_ON.fullmatch(code.text, cut + 1, following):
+            continue
+        if code.text[start:cut].strip():
+            yield code[start:cut]
+        start = cut + 1

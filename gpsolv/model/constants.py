@@ -1,0 +1,26 @@
+"""The values of named constants."""
+
+from collections.abc import Mapping
+from graphlib import TopologicalSorter
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import Expr, Num, names_in
+
+
+def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float]:
+    """Raises CycleError if one depends on itself."""
+    values = {name: _float(expr) for name, expr in constants.items() if type(expr) is Num}
+    formulas = {name: expr for name, expr in constants.items() if expr is not None and name not in values}
+    uses = {name: names_in(expr) for name, expr in formulas.items()}
+    for name in TopologicalSorter(uses).static_order() if uses else ():
+        if name in uses and uses[name] <= values.keys():
+            values[name] = evaluate(formulas[name], values)
+    return values
+
+
+def _float(number: Num) -> float:
+    """As `evaluate` gives it, and sooner, since a table may have a million."""
+    try:
+        return number.value.numerator / number.value.denominator
+    except OverflowError:
+        return evaluate(number, {})

@@ -1,0 +1,52 @@
+"""An expression with subscripts, loops, units or defs, as the ordinary tree that it stands for in a System."""
+
+from collections.abc import Sequence
+
+from gpsolv.algebra.dimensions import Measured
+from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, walk
+from gpsolv.algebra.units import PURE, Unit
+from gpsolv.model.loops import ONCE
+from gpsolv.model.outline import Rule, stems_in
+from gpsolv.model.scope import Scope
+from gpsolv.model.spread import trees_of
+from gpsolv.model.system import System
+from gpsolv.model.unfolding import with_implicit_loops
+
+
+def _scope(system: System) -> Scope:
+    outline = system.outline.copy()
+    if system.objective and system.objective.name and outline.objective_unit:
+        outline.units[system.objective.name] = outline.objective_unit
+    return Scope(outline, system.constants)
+
+
+def _converted(expr: Expr, scope: Scope, like: str | Measured | None, bound: frozenset[str]) -> Measured:
+    part = scope.converter.measured(expr, bound)
+    is_bare = not any(stems_in(expr, bound)) and not any(isinstance(node, Quantity) for node in walk(expr))
+    if like is None or is_bare:
+        return part
+    model = Measured(Sym(like), ZERO, scope.outline.units.get(like, PURE)) if isinstance(like, str) else like
+    return Measured(expr, scope.converter.like(part, model), model.unit)
+
+
+def written_out(system: System, expr: Expr, like: Measured | None = None) -> Measured:
+    """In the unit of `like`, if that is given. A bare number is taken to be in that unit already."""
+    scope = _scope(system)
+    part = _converted(expr, scope, like, frozenset())
+    return part._replace(expr=trees_of(scope.spread(part.expr, ONCE), 1)[0])
+
+
+def assigned(system: System, target: Sym | Member, loops: Sequence[Loop], value: Expr | None) -> dict[str, Expr | None]:
+    """For `w[i] = 2*i for i in seg`: each member, with its value in its own unit."""
+    scope = _scope(system)
+    rule = with_implicit_loops(Rule("const", target, tuple(loops)), system.outline.indices)
+    grid = scope.looped(rule.loops, ONCE)[0]
+    names = scope.names(rule.target, grid)
+    if value is None:
+        return dict.fromkeys(names)
+    spread = scope.spread(_converted(value, scope, rule.stem, rule.bound).expr, grid)
+    return dict(zip(names, trees_of(spread, grid.size), strict=True))
+
+
+def unit_text(unit: Unit | None) -> str:
+    return unit.text if unit and unit.symbols else ""

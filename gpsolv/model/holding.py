@@ -1,0 +1,55 @@
+"""`fix` and `unfix`. A fixed variable stays a variable, held by an equality whose sensitivity is then reported."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from gpsolv.algebra.faults import ModelError
+from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.tree import Expr, Sym, names_in
+from gpsolv.errors import did_you_mean
+from gpsolv.model.constraint import holding_label
+from gpsolv.model.outline import Rule
+from gpsolv.model.system import Constraint, System
+
+
+def members_named(system: System, name: str) -> list[str]:
+    """The variables or constants of the family with this stem, or else the name alone."""
+    if name not in system.outline.examples:
+        return [name]
+    return [each for each in (*system.variables, *system.constants) if stem_of(each) == name] or [name]
+
+
+def fixed(system: System, values: Mapping[str, Expr]) -> System:
+    """Each value is in its variable's own unit."""
+    variables = set(system.variables)
+    for name in values:
+        if name in system.constants:
+            raise ModelError(f"{name} is a constant already", f'write "const {name} = ..."', stem_of(name))
+        if name not in variables:
+            hint = did_you_mean(name, variables, '"show" lists the variables')
+            raise ModelError(f"there is no variable {name}", hint, stem_of(name))
+    return system.with_constraints(*(Constraint(holding_label(name), Sym(name), "=", x) for name, x in values.items()))
+
+
+def unfixed(system: System, names: Sequence[str]) -> System:
+    """A constant becomes a variable, which starts at the value that it had."""
+    held = {label for label in map(holding_label, names) if label in system.constraints}
+    constants = {name for name in names if name in system.constants}
+    stem = stem_of(names[0])
+    if not (held or constants):
+        raise ModelError(f"{names[0] if len(names) == 1 else stem} is neither fixed nor a constant", "", stem)
+    for name, value in system.constants.items():
+        if value and name not in constants and (used := names_in(value) & constants):
+            raise ModelError(
+                f"the constant {name} uses {min(used)}", f'give {name} a number, or "unfix" it first', stem
+            )
+    if shaping := constants & system.outline.reads.keys():
+        raise ModelError(f"{min(shaping)} decides which members there are", "it must stay a constant", stem)
+    values = system.constant_values
+    point = {name: values[name] for name in constants if values.get(name, math.nan) > 0}
+    keys = [key for key, made in system.outline.made.items() if made.rule.kind == "const" and made.rule.stem == stem]
+    if keys and all(constants.issuperset(system.outline.made[key].names) for key in keys):
+        system = system.with_rules([Rule("var", Sym(stem), unit=system.unit(stem))], dropped=keys)
+    kept = {name: value for name, value in system.constants.items() if name not in constants}
+    return replace(system.without_constraints(held), constants=kept, point={**system.point, **point})

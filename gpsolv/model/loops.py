@@ -1,0 +1,71 @@
+"""The values that a statement's loop variables take, as columns."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpsolv.algebra.faults import ModelError
+from gpsolv.algebra.tree import Listed
+from gpsolv.limits import MEMBERS
+from gpsolv.model.outline import Keys
+from gpsolv.numerics.arrays import Indices, runs
+
+
+class Grid(NamedTuple):
+    """`for i in 1..2, j in i..2` has three rows: the columns i = 1, 1, 2 and j = 1, 2, 2."""
+
+    size: int
+    columns: Mapping[str, Keys]
+
+    def take(self, rows: Indices) -> Grid:
+        return Grid(len(rows), {name: column[rows] for name, column in self.columns.items()})
+
+    def place(self, row: int) -> str:
+        """As in " where i = 3", for a message."""
+        known = [f"{name} = {column[row]}" for name, column in self.columns.items() if not name.startswith("#")]
+        return f" where {', '.join(known)}" if known else ""
+
+
+ONCE = Grid(1, {})
+
+
+def require_few(count: float) -> None:
+    if count > MEMBERS:
+        hint = "make the index smaller, or loop over a list of pairs in place of two indices"
+        raise ModelError(f"this would have {count:,.0f} members, past the limit of {MEMBERS:,}", hint)
+
+
+def as_keys(keys: Sequence[int | str]) -> Keys:
+    return np.array(keys, dtype=object if any(isinstance(key, str) for key in keys) else np.intp)
+
+
+def listed_columns(listed: Listed) -> tuple[Keys, ...]:
+    return tuple(map(as_keys, zip(*listed.members, strict=True)))
+
+
+def every_pair(rows: int, members: int) -> tuple[Indices, Indices]:
+    """For each row of a grid in turn, each member of an index."""
+    require_few(rows * members)
+    return np.repeat(np.arange(rows), members), np.tile(np.arange(members), rows)
+
+
+def matching_pairs(wanted: Keys, offered: Keys) -> tuple[Indices, Indices]:
+    """The same, but only where the keys are equal, in time that grows with the matches and not with all pairs."""
+    places: dict[object, list[int]] = defaultdict(list)
+    for place, key in enumerate(offered.tolist()):
+        places[key].append(place)
+    matches = [places.get(key, ()) for key in wanted.tolist()]
+    sizes = np.fromiter(map(len, matches), np.intp, len(matches))
+    require_few(int(sizes.sum()))
+    return np.repeat(np.arange(len(sizes)), sizes), np.array([at for each in matches for at in each], dtype=np.intp)
+
+
+def spans(firsts: Indices, lasts: Indices) -> tuple[Indices, Indices]:
+    """For each row in turn, the whole numbers from its first to its last."""
+    sizes = np.maximum(lasts - firsts + 1, 0)
+    require_few(float(sizes.sum(dtype=float)))
+    return np.repeat(np.arange(len(sizes)), sizes), runs(firsts, sizes)

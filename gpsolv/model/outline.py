@@ -1,0 +1,197 @@
+"""The statements that have indices, units or defs in them, kept as they were read, with what each has made.
+
+A System's objective, constraints, constants and records hold what these made, and whatever has been done to it since.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+from numpy.typing import NDArray
+
+from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.printer import STARRED, domain_text, loops_text, to_text
+from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Over, Relation, Sym, children, loop_parts, substitute
+from gpsolv.algebra.units import Unit
+from gpsolv.model.constraint import OBJECTIVE, Objective
+from gpsolv.model.families import Members
+from gpsolv.model.spread import Spread
+
+Kind = Literal[
+    "index", "const", "def", "var", "free", "nonnegative", "integer", "binary", "choose", "min", "max", "constraint"
+]
+VARIABLE_KINDS = ("free", "nonnegative", "integer", "binary", "choose")
+Keys = NDArray[Any]  # members of an index: whole numbers, or objects that are whole numbers and spellings
+
+
+@dataclass(frozen=True)
+class Rule:
+    kind: Kind
+    target: Sym | Member  # what it names, or a constraint's label; Sym("") for none
+    loops: tuple[Loop, ...] = ()  # an index has its members as the domain of one loop
+    sides: tuple[Expr, ...] = ()  # a constraint's sides, a list of values or choices, or one expression
+    unit: Unit | None = None  # as declared
+    relation: Relation = "="
+    must_have: bool = False
+    strict: bool = False  # typed as < or >
+    rows: int = 1  # that a list of values was typed in
+    listed_for: tuple[str, ...] = ()  # the members that a list of values was given for
+
+    @cached_property
+    def stem(self) -> str:
+        return stem_of(self.target.name if isinstance(self.target, Sym) else self.target.pattern)
+
+    @cached_property
+    def key(self) -> str:
+        """A statement replaces the one that has its key."""
+        if self.kind in ("min", "max"):
+            return OBJECTIVE
+        if self.kind == "constraint":
+            return self.stem if self.loops else self.target_text
+        if self.kind in ("index", "var"):
+            return f"{self.kind} {self.stem}"
+        return f"{self.kind} {self.target_text}{self.loops_text}"
+
+    @property
+    def target_text(self) -> str:
+        implicit: dict[str, Expr] = {}
+        for loop in self.loops:
+            if loop.is_implicit:
+                text = domain_text(loop.domain)
+                implicit[loop.names[0]] = Sym(f"{{{text}}}" if isinstance(loop.domain, Listed) else text)
+        return to_text(substitute(self.target, implicit), STARRED)
+
+    @property
+    def loops_text(self) -> str:
+        return loops_text(loop for loop in self.loops if not loop.is_implicit)
+
+    @property
+    def bound(self) -> frozenset[str]:
+        return frozenset(name for loop in self.loops for name in loop.names)
+
+    @cached_property
+    def mentions(self) -> frozenset[str]:
+        """The stems of the names and indices that it uses."""
+        parts = (*children(self.target), *loop_parts(self.loops), *self.sides)
+        stems = {stem for part in parts for stem in stems_in(part, self.bound)}
+        return frozenset(stems.union(loop.domain for loop in self.loops if isinstance(loop.domain, str)))
+
+
+def stems_in(expr: Expr, bound: frozenset[str] = frozenset()) -> Iterator[str]:
+    if isinstance(expr, Sym) and expr.name not in bound:
+        yield stem_of(expr.name)
+    elif isinstance(expr, Member):
+        yield stem_of(expr.pattern)
+    elif isinstance(expr, Over):
+        bound = bound.union(*(loop.names for loop in expr.loops))
+        yield from (loop.domain for loop in expr.loops if isinstance(loop.domain, str))
+    for child in children(expr):
+        yield from stems_in(child, bound)
+
+
+@dataclass(frozen=True)
+class Use:
+    """`use leg[i] = Leg(distance = d[i]) for i in 1..4`. An argument that was given by its place has the name ""."""
+
+    target: Sym | Member
+    model: str
+    arguments: tuple[tuple[str, Expr], ...]
+    loops: tuple[Loop, ...]
+
+
+@dataclass(frozen=True)
+class Model:
+    name: str
+    parameters: tuple[str, ...]
+    body: tuple[Rule | Use, ...]
+    lines: tuple[str, ...]  # from `model` to `end`
+
+
+class Instance(NamedTuple):
+    model: str
+    names: frozenset[str]  # the stems that belong to it, with its prefix
+
+
+class Formula(NamedTuple):
+    """The members that one `def` statement gives."""
+
+    rows: dict[str, int]
+    spread: Spread
+
+
+class Range(NamedTuple):
+    """The members that a family of constants, or a declared family of variables, has."""
+
+    names: frozenset[str]
+    rule: Rule
+
+
+class Made(NamedTuple):
+    rule: Rule
+    names: Sequence[str] = ()  # the members that it names; for constraints, the keys of its one or two families
+    values: Sequence[Expr | None] = ()  # by name for constants; the choices of `choose`
+    objective: Objective | None = None
+    spread: Spread | None = None  # of the objective
+
+
+@dataclass(eq=False)
+class Outline:
+    """Only `Unfolding` writes to one, and only to its own copy."""
+
+    made: dict[str, Made] = field(default_factory=dict)  # by the rule's key, in the order stated
+    models: dict[str, Model] = field(default_factory=dict)
+    instances: dict[str, Instance] = field(default_factory=dict)  # by stem
+    # While a file is read again: the keys of the statements that it did not make, which may need what it will state.
+    waiting: frozenset[str] = frozenset()
+
+    # The rest follows from the rules.
+    indices: dict[str, tuple[Keys, ...]] = field(default_factory=dict)  # a column for each part of a member
+    words: set[str] = field(default_factory=set)  # the indices' members that are no numbers
+    families: dict[str, Members] = field(default_factory=dict)
+    formulas: dict[str, tuple[Formula, ...]] = field(default_factory=dict)  # by stem; a later one comes first
+    ranges: dict[str, Range] = field(default_factory=dict)
+    examples: dict[str, str] = field(default_factory=dict)  # a member of each family of names, by stem
+    units: dict[str, Unit] = field(default_factory=dict)  # by stem
+    objective_unit: Unit | None = None
+    reads: dict[str, float] = field(default_factory=dict)  # the constants whose values shaped what was made
+    sizes: set[str] = field(default_factory=set)  # those of them that stand in a range or a subscript
+    mentioned: set[str] = field(default_factory=set)
+
+    def __bool__(self) -> bool:
+        return bool(self.made or self.models or self.units)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (
+            isinstance(other, Outline) and (self.rules, self.models) == (other.rules, other.models)
+        )
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        return {key: each.rule for key, each in self.made.items()}
+
+    def copy(self) -> Outline:
+        return Outline(**{each.name: copy(getattr(self, each.name)) for each in fields(self)})
+
+    def units_alone(self) -> Outline:
+        """For a problem that is made from this one's members, and has no statements of its own."""
+        return Outline(units=self.units, objective_unit=self.objective_unit)
+
+    def concerns(self, name: str) -> bool:
+        """Whether a statement with this plain name in it must be a rule."""
+        return name in self.units or name in self.formulas or name in self.examples or name in self.indices
+
+    def constants(self) -> Mapping[str, Expr | None]:
+        """As the rules gave them."""
+        found: dict[str, Expr | None] = {}
+        for each in self.made.values():
+            if each.rule.kind == "const":
+                found.update(zip(each.names, each.values, strict=True))
+        return found
+
+    def rule_of_family(self, key: str) -> Rule:
+        """The second relation of a chain has its own family, whose key ends in _2."""
+        return (self.made.get(key) or self.made[stem_of(key).removesuffix("_2")]).rule

@@ -1,0 +1,317 @@
+"""A template worked out for all the values of its loops at once."""
+
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from gpsolv.algebra.dimensions import Converter
+from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
+from gpsolv.algebra.faults import ModelError
+from gpsolv.algebra.names import keys_of, stem_of
+from gpsolv.algebra.printer import brief, domain_text
+from gpsolv.algebra.tree import (
+    Call,
+    Domain,
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Num,
+    Over,
+    Quantity,
+    Span,
+    Sym,
+    Word,
+    children,
+    names_in,
+    walk,
+)
+from gpsolv.document.blocks import counted
+from gpsolv.errors import did_you_mean
+from gpsolv.model.loops import Grid, as_keys, every_pair, listed_columns, matching_pairs, require_few, spans
+from gpsolv.model.outline import Formula, Keys, Outline
+from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, taken, trees_of, values_of
+from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+
+_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
+    "=": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+_NEARLY_WHOLE = 1e-9  # so that 0.1*30 is a subscript
+_LARGEST_KEY = 1e15
+
+
+class Scope:
+    """It notes in the outline each constant whose value it uses, and each family that it meets."""
+
+    def __init__(self, outline: Outline, constants: Mapping[str, Expr | None]) -> None:
+        self.outline = outline
+        self.constants = constants
+        self.values: dict[str, float] = {}  # to be cleared when a constant changes
+        self.converter = Converter(outline.units, self._exponent)
+        self._names: dict[tuple[object, ...], list[str]] = {}
+
+    # Constants
+
+    def value_of(self, name: str) -> float:
+        """Of a constant that decides what is made."""
+        pending, opened = [name], set()
+        while name not in self.values:
+            top = pending[-1]
+            if (expr := self.constants.get(top)) is None:
+                raise self._no_value(top)
+            missing = [] if type(expr) is Num else [each for each in names_in(expr) if each not in self.values]
+            if missing and top in opened:
+                raise ModelError(f"{top} would depend on itself", "give it a number", stem_of(top))
+            opened.add(top)
+            pending += missing
+            if not missing:
+                self.values[pending.pop()] = evaluate(expr, self.values)
+        self.outline.reads[name] = self.values[name]
+        return self.values[name]
+
+    def _no_value(self, name: str) -> ModelError:
+        if name in self.constants:
+            return ModelError(f"{name} has no value yet", f'give one first, as in "const {name} = 2"', stem_of(name))
+        known = [*self.outline.words, *(each for each in self.constants if "[" not in each)]
+        hint = did_you_mean(name, known, f'add "for {name} in ...", or give it a value with "const" first')
+        return ModelError(f"{name} is not a loop's variable, an index's member or a constant", hint, stem_of(name))
+
+    def _exponent(self, expr: Expr) -> Fraction | None:
+        if (exact := evaluate_exactly(expr, self.constants) if is_plain(expr) else None) is not None:
+            for name in names_in(expr):
+                self.value_of(name)
+        return exact
+
+    def numbers(self, expr: Expr, grid: Grid) -> Floats:
+        return values_of(self.spread(expr, grid), grid.size, self.value_of)
+
+    # Loops
+
+    def _named_keys(self, expr: Expr, grid: Grid) -> Keys | None:
+        """Those of a loop's variable, or of a member that is given by name."""
+        if isinstance(expr, Sym) and expr.name in grid.columns:
+            return grid.columns[expr.name]
+        if isinstance(expr, Word):
+            return np.full(grid.size, expr.spelling, dtype=object)
+        if isinstance(expr, Sym) and expr.name in self.outline.words:
+            return np.full(grid.size, expr.name, dtype=object)
+        return None
+
+    def _whole(self, expr: Expr, grid: Grid) -> Indices:
+        values = self.numbers(expr, grid)
+        whole = np.rint(values)
+        with np.errstate(invalid="ignore"):
+            is_whole = (np.abs(values - whole) <= _NEARLY_WHOLE) & (np.abs(values) < _LARGEST_KEY)
+        for row in np.flatnonzero(~is_whole)[:1]:
+            text = brief(expr, stars=True)
+            message = f"{text} is {values[row]:.10g}{grid.place(row)}" if names_in(expr) else f"{text} cannot be used"
+            raise ModelError(message, "a subscript or the end of a range is a whole number below 1e15", text)
+        self.outline.sizes.update(name for name in names_in(expr) if name not in grid.columns)
+        return whole.astype(np.intp)
+
+    def members(self, domain: Domain, grid: Grid) -> tuple[Keys, ...]:
+        """A column for each part of a member. A range is that of the grid's first row."""
+        if isinstance(domain, Span):
+            return (spans(self._whole(domain.first, grid), self._whole(domain.last, grid))[1],)
+        if isinstance(domain, Listed):
+            self.outline.words.update(key for member in domain.members for key in member if isinstance(key, str))
+            return listed_columns(domain)
+        if domain not in self.outline.indices:
+            hint = did_you_mean(domain, self.outline.indices, f'define it first, as in "index {domain} = 1..5"')
+            raise ModelError(f"there is no index {domain}", hint, domain)
+        return self.outline.indices[domain]
+
+    def looped(self, loops: Sequence[Loop], grid: Grid) -> tuple[Grid, Indices]:
+        """The grid within the loops, and for each of its rows the row of the outer grid that it came from."""
+        owners = np.arange(grid.size)
+        for loop in loops:
+            grid, rows = self._entered(loop, grid)
+            owners = owners[rows]
+            if loop.condition:
+                kept = np.flatnonzero(self._holds(loop.condition, grid))
+                grid, owners = grid.take(kept), owners[kept]
+        return grid, owners
+
+    def _entered(self, loop: Loop, grid: Grid) -> tuple[Grid, Indices]:
+        if isinstance(loop.domain, Span) and len(loop.names) == 1:
+            rows, keys = spans(self._whole(loop.domain.first, grid), self._whole(loop.domain.last, grid))
+            return Grid(len(rows), {**grid.take(rows).columns, loop.names[0]: keys}), rows
+        columns = self.members(loop.domain, grid)
+        if len(loop.names) == 1 < len(columns):  # one name for a whole pair
+            columns = (as_keys([",".join(map(str, member)) for member in zip(*columns, strict=True)]),)
+        if len(loop.names) != len(columns):
+            index = domain_text(loop.domain)[:40]
+            message = f"a member of {index} has {counted(len(columns), 'part')}, not {len(loop.names)}"
+            raise ModelError(message, "give the loop a name for each part", index)
+        own = dict(zip(loop.names, columns, strict=True))
+        # In a pair, a name that an outer loop has bound picks the members that agree with it.
+        shared = [name for name in own if name in grid.columns] if len(own) > 1 else []
+        match = (grid.columns[shared[0]], own[shared[0]]) if shared else _equated(loop.condition, own, grid)
+        rows, places = matching_pairs(*match) if match else every_pair(grid.size, len(columns[0]))
+        for name in shared[1:]:
+            agree = grid.columns[name][rows] == own[name][places]
+            rows, places = rows[agree], places[agree]
+        return Grid(len(rows), {**grid.take(rows).columns, **{name: own[name][places] for name in own}}), rows
+
+    def _holds(self, condition: Expr, grid: Grid) -> Flags:
+        assert isinstance(condition, Call)
+        if condition.function in ("and", "or"):
+            # A later test sees only the rows that are still open, so `i > 1 and a[i-1] > 0` never asks for a[0].
+            is_and = condition.function == "and"
+            holds = np.full(grid.size, is_and)
+            for part in condition.arguments:
+                rows = np.flatnonzero(holds == is_and)
+                holds[rows] = self._holds(part, grid.take(rows))
+            return holds
+        sides = [self._named_keys(side, grid) for side in condition.arguments]
+        typed = condition.arguments
+        if self.outline.units and all(side is None for side in sides):
+            bound = frozenset(grid.columns)
+            typed = tuple(self.converter.alike([self.converter.measured(side, bound) for side in typed])[0])
+        left, right = (self.numbers(e, grid) if keys is None else keys for e, keys in zip(typed, sides, strict=True))
+        if condition.function not in ("=", "!=") and object in (left.dtype, right.dtype):
+            left, right = self._ranks(left, right, condition)
+        return np.asarray(_COMPARISONS[condition.function](left, right), dtype=bool)
+
+    def _ranks(self, left: Keys, right: Keys, condition: Call) -> tuple[Keys, Keys]:
+        """Named members are in the order of the first index that lists them all."""
+        keys = {*left.tolist(), *right.tolist()}
+        for columns in self.outline.indices.values():
+            rank = {key: place for place, key in enumerate(columns[0].tolist())}
+            if len(columns) == 1 and keys <= rank.keys():
+                return as_keys([rank[key] for key in left.tolist()]), as_keys([rank[key] for key in right.tolist()])
+        hint = "compare them with = or !=, or take both from one index"
+        raise ModelError("these members have no order", hint, brief(condition.arguments[0], stars=True))
+
+    # Names
+
+    def names(self, target: Sym | Member, grid: Grid) -> list[str]:
+        if isinstance(target, Sym):
+            return [target.name] * grid.size
+        named = [self._named_keys(each, grid) for each in target.subscripts]
+        columns = [self._whole(e, grid) if k is None else k for e, k in zip(target.subscripts, named, strict=True)]
+        # A statement often has one member several times. Objects' bytes are their addresses, so they are left out.
+        key = (target.pattern, *(column.tobytes() if column.dtype != object else object() for column in columns))
+        if key not in self._names:
+            self._names[key] = list(map(target.pattern.format, *(column.tolist() for column in columns)))
+        return self._names[key]
+
+    def note_family(self, stem: str, member: str) -> None:
+        example = self.outline.examples.setdefault(stem, member)
+        if len(keys_of(example)) != len(keys_of(member)):
+            message = f"{member} has {counted(len(keys_of(member)), 'subscript')}, unlike {example}"
+            raise ModelError(message, "give every member of a family as many", stem)
+        if stem in self.constants or stem in self.outline.indices:
+            raise ModelError(f"{stem} is not a family", f"write {stem} alone, or {stem}*(...) for a product", stem)
+
+    def outside(self, name: str, place: str = "") -> ModelError:
+        stem = stem_of(name)
+        if stem not in self.outline.ranges:
+            hint = "a def may use only members that are defined before it"
+            return ModelError(f"there is no {name}{place}", hint, stem)
+        rule = self.outline.ranges[stem].rule
+        domains = " and ".join(self._described(loop.domain) for loop in rule.loops)
+        hint = f"{stem} runs over {domains}" if domains else f"{stem} has only the members that were given values"
+        return ModelError(f"there is no {name}{place}", hint, stem)
+
+    def _described(self, domain: Domain) -> str:
+        if not isinstance(domain, str):
+            return domain_text(domain)[:60]
+        members = [",".join(map(str, each)) for each in zip(*self.outline.indices[domain], strict=True)]
+        return f"{domain} = {', '.join(members if len(members) <= 6 else [*members[:3], '...', members[-1]])}"
+
+    # Expressions
+
+    def spread(self, expr: Expr, grid: Grid) -> Spread:
+        match expr:
+            case Sym(name) if name in grid.columns:
+                return self._counter(name, grid)
+            case Sym(name):
+                return self._plain(name)
+            case Member():
+                return self._member(expr, grid)
+            case Word(spelling):
+                raise ModelError(f"{spelling} is not a number", 'a unit follows its number, as in 5 "m"', spelling)
+            case Over(function, body, loops):
+                inner, owners = self.looped(loops, grid)
+                sizes = np.bincount(owners, minlength=grid.size)
+                for row in np.flatnonzero(sizes == 0)[:1] if function in ("max", "min") else ():
+                    hint = 'leave that member out with "if"'
+                    raise ModelError(f"this {function} is over nothing{grid.place(row)}", hint, f"{function}(")
+                return Joined(function, self.spread(body, inner), starts_of(sizes))
+        parts = tuple(self.spread(child, grid) for child in children(expr))
+        if not parts:
+            return Same(expr)
+        node = Node(expr, parts)
+        return Same(trees_of(node, 1)[0]) if all(isinstance(part, Same) for part in parts) else node
+
+    def _counter(self, name: str, grid: Grid) -> Spread:
+        column = grid.columns[name]
+        if word := next((key for key in column if isinstance(key, str)), None) if column.dtype == object else None:
+            raise ModelError(f"{name} is {word} here, which is not a number", f"use it as a subscript: x[{name}]", name)
+        return Numbers(column.astype(np.intp))
+
+    def _plain(self, name: str) -> Spread:
+        if name in self.outline.examples:
+            hint = f'name a member, as in {self.outline.examples[name]}, or loop over them with "for"'
+            raise ModelError(f"{name} is a family", hint, name)
+        if name in self.outline.indices:
+            raise ModelError(f"{name} is an index", f'loop over it, as in "for i in {name}"', name)
+        return self.outline.formulas[name][0].spread if name in self.outline.formulas else Same(Sym(name))
+
+    def _member(self, member: Member, grid: Grid) -> Spread:
+        names, stem = self.names(member, grid), stem_of(member.pattern)
+        if names:
+            self.note_family(stem, names[0])
+        if stem in self.outline.formulas:
+            return self._by_formula(self.outline.formulas[stem], names, grid)
+        known = self.outline.ranges.get(stem)
+        if known and not known.names.issuperset(names):
+            row = next(row for row, name in enumerate(names) if name not in known.names)
+            raise self.outside(names[row], grid.place(row))
+        return Names(names)
+
+    def _by_formula(self, formulas: Sequence[Formula], names: list[str], grid: Grid) -> Spread:
+        latest = formulas[0]
+        if all(map(latest.rows.__contains__, names)):
+            rows = np.fromiter(map(latest.rows.__getitem__, names), np.intp, len(names))
+            require_few(_widest(latest.spread, rows))
+            return taken(latest.spread, rows)
+        trees: list[Expr] = []
+        for row, name in enumerate(names):
+            if (formula := next((each for each in formulas if name in each.rows), None)) is None:
+                raise self.outside(name, grid.place(row))
+            trees += trees_of(taken(formula.spread, np.array([formula.rows[name]])), 1)
+        return Trees(trees)
+
+
+def _widest(spread: Spread, rows: Indices) -> float:
+    """How many members the largest sum in it would have in all, if these rows were taken."""
+    if isinstance(spread, Node):
+        return max(_widest(part, rows) for part in spread.parts)
+    return float(np.diff(spread.starts)[rows].sum()) if isinstance(spread, Joined) else 0.0
+
+
+def _equated(condition: Expr | None, own: Mapping[str, Keys], grid: Grid) -> tuple[Keys, Keys] | None:
+    """The outer and the inner column, if the condition needs a loop's new name to equal an outer one."""
+    match condition:
+        case Call("and", parts):
+            return next(filter(None, (_equated(part, own, grid) for part in parts)), None)
+        case Call("=", (Sym(first), Sym(second))):
+            for inner, outer in ((first, second), (second, first)):
+                if inner in own and outer not in own and outer in grid.columns:
+                    return grid.columns[outer], own[inner]
+    return None
+
+
+def is_plain(expr: Expr) -> bool:
+    """Whether it has none of the nodes that only templates have."""
+    return not any(isinstance(node, Member | Word | Over | Quantity) for node in walk(expr))

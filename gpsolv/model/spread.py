@@ -1,0 +1,204 @@
+"""One expression for each member of a family, held by columns so that no tree is made until it is asked for.
+
+`2*w[i] + sum(x[j] for j in 1..i)` for i in 1..2 is
+
+    Node(+, Node(*, Same(2), Names(w[1], w[2])), Joined(sum, Names(x[1], x[1], x[2]), starts 0, 1, 3))
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.grids import evaluate_on_grid
+from gpsolv.algebra.tree import (
+    ONE,
+    ZERO,
+    Add,
+    Call,
+    Div,
+    Expr,
+    Mul,
+    Sym,
+    children,
+    names_in,
+    number,
+    product,
+    quotient,
+    total,
+    with_children,
+)
+from gpsolv.numerics.arrays import Floats, Indices, runs, starts_of
+
+
+@dataclass(frozen=True, eq=False)
+class Same:
+    expr: Expr
+
+
+@dataclass(frozen=True, eq=False)
+class Names:
+    names: Sequence[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    values: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    trees: Sequence[Expr]
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    shape: Expr  # the operation; the parts stand in place of its children
+    parts: tuple[Spread, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Joined:
+    """Member i is the sum, prod, max or min of the part's members from starts[i] up to starts[i + 1]."""
+
+    function: str
+    part: Spread
+    starts: Indices
+
+
+Spread = Same | Names | Numbers | Trees | Node | Joined
+_REDUCTIONS = {"sum": np.add, "prod": np.multiply, "max": np.maximum, "min": np.minimum}
+
+
+def taken(spread: Spread, rows: Indices) -> Spread:
+    """For these members, in this order."""
+    match spread:
+        case Names(names):
+            return Names(list(map(names.__getitem__, rows.tolist())))
+        case Trees(trees):
+            return Trees(list(map(trees.__getitem__, rows.tolist())))
+        case Numbers(values):
+            return Numbers(values[rows])
+        case Node(shape, parts):
+            return Node(shape, tuple(taken(part, rows) for part in parts))
+        case Joined(function, part, starts):
+            sizes = starts[rows + 1] - starts[rows]
+            return Joined(function, taken(part, runs(starts[rows], sizes)), starts_of(sizes))
+    return spread
+
+
+def trees_of(spread: Spread, count: int) -> Sequence[Expr]:
+    """A sum within a sum is spliced into it, as is a product within a product."""
+    match spread:
+        case Same(expr):
+            return [expr] * count
+        case Names(names):
+            return list(map(Sym, names))
+        case Numbers(values):
+            return list(map(number, values.tolist()))
+        case Trees(trees):
+            return trees
+        case Joined(function, part, starts):
+            items = trees_of(part, int(starts[-1]))
+            return [_joined(function, items[first:last]) for first, last in pairwise(starts.tolist())]
+    columns = [trees_of(part, count) for part in spread.parts]
+    if isinstance(spread.shape, Div):
+        return list(map(quotient, *columns))
+    rows = zip(*columns, strict=True)
+    if isinstance(spread.shape, Mul) and all(isinstance(part, Names) for part in spread.parts):
+        return list(map(Mul, rows))
+    if isinstance(spread.shape, Add | Mul):
+        return [_joined("sum" if isinstance(spread.shape, Add) else "prod", row) for row in rows]
+    return [with_children(spread.shape, row) for row in rows]
+
+
+def _joined(function: str, items: Sequence[Expr]) -> Expr:
+    if function in ("max", "min"):
+        return Call(function, tuple(items)) if len(items) > 1 else items[0]
+    kind, empty = (Add, ZERO) if function == "sum" else (Mul, ONE)
+    spliced: list[Expr] = []
+    for item in items:
+        if type(item) is kind:
+            spliced += children(item)
+        elif item is not empty:  # that very object comes from an empty sum or product, and not from a typed number
+            spliced.append(item)
+    return total(spliced) if function == "sum" else product(spliced)
+
+
+def names_by_leaf(spread: Spread, count: int) -> Iterator[Sequence[str] | set[str]]:
+    match spread:
+        case Same(expr) if count:
+            yield names_in(expr)
+        case Names(names):
+            yield names
+        case Trees(trees):
+            yield names_in(*trees)
+        case Node(_, parts):
+            for part in parts:
+                yield from names_by_leaf(part, count)
+        case Joined(_, part, starts):
+            yield from names_by_leaf(part, int(starts[-1]))
+
+
+def values_of(spread: Spread, count: int, value_of: Callable[[str], float]) -> Floats:
+    """NaN where it is undefined."""
+
+    def of_tree(tree: Expr) -> float:
+        return evaluate(tree, {name: value_of(name) for name in names_in(tree)})
+
+    match spread:
+        case Same(expr):
+            return np.full(count, of_tree(expr) if count else 0.0)
+        case Names(names):
+            return np.fromiter(map(value_of, names), float, count)
+        case Numbers(values):
+            return values.astype(float)
+        case Trees(trees):
+            return np.fromiter(map(of_tree, trees), float, count)
+        case Joined(function, part, starts):
+            result, filled = np.full(count, 1.0 if function == "prod" else 0.0), np.diff(starts) > 0
+            with np.errstate(all="ignore"):
+                items = values_of(part, int(starts[-1]), value_of)
+                result[filled] = _REDUCTIONS[function].reduceat(items, starts[:-1][filled])
+            return result
+    operands = {str(place): values_of(part, count, value_of) for place, part in enumerate(spread.parts)}
+    with np.errstate(all="ignore"):
+        return evaluate_on_grid(with_children(spread.shape, tuple(map(Sym, operands))), operands)
+
+
+class Ruler:
+    """Measures trees that share their branches, without walking a branch twice."""
+
+    def __init__(self) -> None:
+        self._seen: dict[int, tuple[int, int, Expr]] = {}  # the tree is kept so that its id is not used again
+
+    def of_tree(self, tree: Expr) -> tuple[int, int]:
+        """Its nodes, and its depth."""
+        if type(tree) is Sym:
+            return 1, 1
+        if id(tree) not in self._seen:
+            self._seen[id(tree)] = (*_above([self.of_tree(child) for child in children(tree)], 1), tree)
+        return self._seen[id(tree)][:2]
+
+    def of_spread(self, spread: Spread, count: int) -> tuple[int, int]:
+        """The nodes of all the members, and the greatest depth."""
+        match spread:
+            case Same(expr):
+                size, depth = self.of_tree(expr)
+                return size * count, depth
+            case Trees(trees):
+                size, depth = _above(list(map(self.of_tree, trees)), 0)
+                return size, depth - 1
+            case Node(_, parts):
+                return _above([self.of_spread(part, count) for part in parts], count)
+            case Joined(_, part, starts):
+                return _above([self.of_spread(part, int(starts[-1]))], count)
+        return count, 1
+
+
+def _above(parts: list[tuple[int, int]], own: int) -> tuple[int, int]:
+    return own + sum(size for size, _ in parts), 1 + max((depth for _, depth in parts), default=0)
