@@ -37,6 +37,16 @@ def is_compound(name: str) -> bool:
     return "[" in name or "." in name
 
 
+def respelled(name: str) -> str:
+    """A name as it is held, however its subscripts were typed: `x[wing nut, 1]` gives `x["wing nut",1]`."""
+
+    def subscripts(match: re.Match[str]) -> str:
+        keys = (key.strip().strip('"') for key in _KEY.findall(re.sub(r'\s*(,)\s*(?=")|^\s+|\s+$', r"\1", match[1])))
+        return f"[{','.join(str(as_key(key)) for key in keys)}]"
+
+    return SUBSCRIPTS.sub(subscripts, name)
+
+
 def as_key(text: str) -> int | str:
     """A member of an index: a whole number, a plain word, or else the text in quotes."""
     if not _BARE_KEY.fullmatch(text):

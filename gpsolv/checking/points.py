@@ -100,7 +100,7 @@ def _near_edges(
     """
     assert system.objective
     objective, curved = system.objective.written, np.flatnonzero(np.isnan(sides[2:]).reshape(-1, 2).any(axis=1))
-    expressions = [objective, *(side for index in curved for side in (rows[index].lhs, rows[index].rhs))]
+    expressions = [objective, *(side for index in curved.tolist() for side in (rows[index].lhs, rows[index].rhs))]
     restrictions = system.memo.get(
         "restrictions",
         system.equations,

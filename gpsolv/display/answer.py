@@ -1,24 +1,38 @@
 """A Solution on the screen, and the reasons behind it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 
+from gpsolv.algebra.names import stem_of
+from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
 from gpsolv.model.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
+from gpsolv.studies.totals import by_family
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
+_EVAL = '"eval NAME" shows any of them'
 _TONES: dict[str, Tone] = {"optimal": "good", "local": "good", "failed": "bad", "infeasible": "bad"}
 
 
 def answer(solution: Solution, system: System) -> Blocks:
     blocks: list[Block] = [_headline(solution, system), say(solution.message)]
-    if solution.variables:
-        rows = [(Toned(name, "name"), value) for name, value in solution.variables.items()]
-        blocks += _table(("variable", "value"), rows, '"eval NAME" shows any of them')
-    if reports := [*solution.constraints, *(bound for bound in solution.bound_reports if bound.tight)]:
+    for heading, values in (("variable", solution.variables), ("def", solution.definitions)):
+        rows = [
+            (Toned(name, "name"), value, unit_of(name, system)) for name, value in values.items() if "[" not in name
+        ]
+        columns = 3 if any(row[2] for row in rows) else 2
+        if rows:
+            blocks += _table((heading, "value", "unit")[:columns], [row[:columns] for row in rows], _EVAL)
+    blocks += family_tables({**solution.variables, **solution.definitions}, system, _EVAL)
+    reports = [*solution.constraints, *(bound for bound in solution.bound_reports if bound.tight)]
+    if len(reports) > _MOST_ROWS // 2 and any("[" in each.label for each in reports):
+        blocks += _families([each for each in reports if "[" in each.label])
+        reports = [each for each in reports if "[" not in each.label]
+    if reports:
         headers = ("constraint", "left", "right", "", "sensitivity")
         columns = len(headers) if any(each.sensitivity is not None for each in reports) else -1
         blocks += _table(headers[:columns], [_row(each)[:columns] for each in reports], '"why" ranks them')
@@ -32,6 +46,20 @@ def answer(solution: Solution, system: System) -> Blocks:
     facts += [f"gap {solution.gap:.1g}"] if solution.gap is not None else []
     facts += ['"why" says more'] if solution.conflict or solution.runaway else []
     return [*blocks, say(Toned(", ".join(facts), "faint"))]
+
+
+def _families(reports: Sequence[ConstraintReport]) -> list[Block]:
+    families: dict[str, list[ConstraintReport]] = defaultdict(list)
+    for each in reports:
+        families[stem_of(each.label) if each.label[-1] == "]" or "]." in each.label else "bounds"].append(each)
+    rows: list[Sequence[Cell]] = []
+    for stem, own in families.items():
+        prices = [each.sensitivity or 0.0 for each in own]
+        priced: tuple[Cell, Cell] = ("", "")
+        if sum(prices) > 0:
+            priced = (sum(prices), own[prices.index(max(prices))].label)
+        rows.append((Toned(stem, "name"), len(own), sum(each.tight for each in own), *priced))
+    return _table(("constraints", "members", "tight", "total sensitivity", "largest at"), rows, '"why" ranks them')
 
 
 def so_far(solution: Solution, system: System) -> Blocks:
@@ -48,7 +76,7 @@ def reasons(solution: Solution, system: System) -> Blocks:
     blocks: list[Block] = [_headline(solution, system)]
     if binding:
         blocks.append(say("These constraints hold the optimum back, the most costly first."))
-        rows = [(Toned(each.label, "name"), each.sensitivity or 0.0) for each in binding]
+        rows = _ranked([(each.label, each.sensitivity or 0.0) for each in binding])
         blocks += _table(("constraint", "% gained by easing it 1%"), rows, "they cost less")
     elif any(each.tight for each in reports):
         blocks.append(say(f"Tight at the optimum: {listing(each.label for each in reports if each.tight)}."))
@@ -58,9 +86,17 @@ def reasons(solution: Solution, system: System) -> Blocks:
         blocks.append(say(f"There is room to spare in {listing(slack)}."))
     constants = [(name, value) for name, value in solution.sensitivities.items() if math.isfinite(value)]
     if constants:
-        rows = [(Toned(name, "name"), value) for name, value in sorted(constants, key=lambda item: -abs(item[1]))]
+        rows = _ranked(constants)
         blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
     return blocks
+
+
+def _ranked(items: list[tuple[str, float]]) -> list[tuple[Cell, float]]:
+    """The largest first. In a long list, a family counts as one."""
+    if len(items) > _MOST_ROWS:
+        totals = [(f"{stem}, all members", total) for stem, total in by_family(items).items()]
+        items = [*totals, *(item for item in items if "[" not in item[0])]
+    return [(Toned(name, "name"), value) for name, value in sorted(items, key=lambda item: -abs(item[1]))]
 
 
 def _headline(solution: Solution, system: System) -> Block:
@@ -69,7 +105,7 @@ def _headline(solution: Solution, system: System) -> Block:
         return say(status)
     name = (system.objective and system.objective.name) or "objective"
     relation = "tends to" if solution.status in ("unattained", "unbounded") else "="
-    return say(status, f": {name} {relation} ", Toned(f"{solution.objective:.8g}", "strong"))
+    return say(status, f": {name} {relation} ", Toned(f"{solution.objective:.8g}", "strong"), objective_unit(system))
 
 
 def _row(report: ConstraintReport) -> tuple[Cell, ...]:

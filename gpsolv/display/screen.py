@@ -1,40 +1,77 @@
 """The problem as `show` prints it, and what changed in it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cache
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Expr, Num, Sym
+from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
+from gpsolv.display.templates import Standing, as_shown, declaration_row, math_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, counted, listing, say
 from gpsolv.lowering.form import form_of
+from gpsolv.model.description import formula_values
+from gpsolv.model.families import Family
+from gpsolv.model.outline import Made
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 
 MOST_ROWS = 40
 _MOST_TERMS = 60
+_MOST_MEMBERS = 12
 
 
 def screen(system: System, whole: bool = False) -> Blocks:
     labels = [OBJECTIVE] * bool(system.objective) + list(system.constraints)
-    if not (labels or system.constants or system.variables):
+    if not (labels or system.constants or system.variables or system.outline):
         return [say('There is no problem yet. Type one, such as "min x + 1/x", or try "examples".')]
     most = None if whole else MOST_ROWS
-    blocks = [*equations(system, labels, whole), *_variables(system, system.variables[:most])]
-    if most and len(system.variables) > most:
-        blocks.append(_more(len(system.variables) - most, "variable"))
+    single = [name for name in system.variables if "[" not in name]
+    blocks = [*equations(system, labels, whole), *_variables(system, single[:most])]
+    if most and len(single) > most:
+        blocks.append(_more(len(single) - most, "variable"))
     values = system.values()
-    constants = [
-        Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
-        for name, expr in list(system.constants.items())[:most]
-    ]
+    members = {name: values[name] for name in system.variables if "[" in name}
+    blocks += family_tables(members, system, '"show all" prints everything', whole)
+    declarations = _declarations(system, values)
     substitutions = [
         Equation(chain(Sym(name), "=", expr), " ", _value_of(expr, values))
         for name, expr in list(system.substitutions.items())[:most]
     ]
-    blocks += [Equations(constants)] if constants else []
+    blocks += [Equations(declarations[:most])] if declarations else []
+    if most and len(declarations) > most:
+        blocks.append(_more(len(declarations) - most, "declaration"))
     blocks += [say("Substitutions:"), Equations(substitutions), say()] if substitutions else []
+    if models := system.outline.models:
+        uses = [f"{stem} is a {each.model}" for stem, each in system.outline.instances.items()]
+        blocks.append(say(f"Models: {listing(models)}" + (f"; {listing(uses)}." if uses else ".")))
     return [*blocks, say(*form_line(system))]
+
+
+def _declarations(system: System, values: Mapping[str, float]) -> list[Equation]:
+    """The plain constants, then the rules that are no equations."""
+    outline, given = system.outline, system.outline.constants()
+    rows = [
+        Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
+        for name, expr in system.constants.items()
+        if name not in given or given[name] != expr
+    ]
+    formulas = formula_values(system, system.point)
+    for rule, names, *_ in outline.made.values():
+        remark: Cell = ""
+        if rule.kind == "index":
+            remark = counted(len(outline.indices[rule.stem][0]), "member") if rule.stem in outline.indices else ""
+        elif rule.kind == "const" and any(system.constants.get(name, ()) != given[name] for name in names):
+            remark = "changed since"
+        elif rule.kind in ("const", "def") and len(names) == 1 and (rule.mentions or rule.kind == "def"):
+            remark = (formulas.get(names[0], values.get(names[0], math.nan)), f" {unit_of(names[0], system)}".rstrip())
+        is_in_table = rule.kind == "var" and not rule.loops and rule.stem in values
+        if rule.kind not in ("constraint", "min", "max") and not is_in_table:
+            rows.append(declaration_row(rule, remark))
+    return rows
 
 
 def _value_of(expr: Expr | None, values: Mapping[str, float]) -> Cell:
@@ -46,34 +83,79 @@ def _more(count: int, noun: str) -> Block:
 
 
 def equations(system: System, labels: Iterable[str], whole: bool = False) -> Blocks:
-    values, labels = system.values(), list(labels)
+    """A family whose members are all among the labels is shown as its one line."""
+    values = system.values()
+    lines = _lines(system, list(labels))
+    standing = cache(lambda: Standing(system, values))
     rows: list[Block] = []
     group: list[Equation] = []
-    for label in labels if whole else labels[:MOST_ROWS]:
-        row = _objective(system, values) if label == OBJECTIVE else _constraint(system.constraints[label], values)
+    for line in lines if whole else lines[:MOST_ROWS]:
+        if isinstance(line, Made):
+            families = [system.grouped.family(key) for key in line.names]
+            mark = "!" if line.rule.must_have else ":"
+            group.append(Equation(math_of(line.rule), f"{line.rule.key} {mark}", standing().of_family(families)))
+            continue
+        row = _objective(system, values) if line == OBJECTIVE else _single(system, line, values)
         sides = row.math.parts if hasattr(row.math, "parts") else (row.math,)
         longest = max((side for side in sides if isinstance(side, Add)), key=lambda side: len(side.terms), default=None)
         if whole or longest is None or len(longest.terms) <= _MOST_TERMS:
             group.append(row)
         else:
             start = brief(Add(longest.terms[:3]))
-            summary = f'{row.label} {start} + ... ({len(longest.terms):,} terms; "show {label}" prints them)'
+            summary = f'{row.label} {start} + ... ({len(longest.terms):,} terms; "show {line}" prints them)'
             rows, group = [*rows, *[Equations(group)] * bool(group), say(summary)], []
     rows += [Equations(group)] * bool(group)
-    return rows if whole or len(labels) <= MOST_ROWS else [*rows, _more(len(labels) - MOST_ROWS, "constraint")]
+    return rows if whole or len(lines) <= MOST_ROWS else [*rows, _more(len(lines) - MOST_ROWS, "constraint")]
+
+
+def _lines(system: System, labels: list[str]) -> list[str | Made]:
+    """With each whole family in place of its members, but for those that have been rearranged."""
+    wanted = set(labels)
+    standing_for: dict[str, Made] = {}
+    for made in system.outline.made.values():
+        if made.rule.kind == "constraint" and made.rule.loops:
+            families = [system.grouped.family(key) for key in made.names]
+            if all(wanted.issuperset(each.labels) for each in families):
+                standing_for.update((label, made) for each in families for label in each.as_stated)
+    lines: dict[str, str | Made] = {}
+    for label in labels:
+        made_by = standing_for.get(label)
+        lines.setdefault(made_by.rule.key if made_by else label, made_by or label)
+    return list(lines.values())
+
+
+def members(system: System, labels: Sequence[str]) -> Blocks:
+    """The first few members of a family, written out."""
+    values = system.values()
+    rows = [_constraint(system.constraints[label], values) for label in labels[:_MOST_MEMBERS]]
+    if len(labels) <= _MOST_MEMBERS:
+        return [Equations(rows)]
+    rest = f'# and {counted(len(labels) - _MOST_MEMBERS, "more member")}; "show {labels[-1]}" prints one'
+    return [Equations(rows), say(Toned(rest, "faint"))]
+
+
+def _single(system: System, label: str, values: Mapping[str, float]) -> Equation:
+    """As it was typed, with its sums and units, if that still says what it is."""
+    row, outline = _constraint(system.constraints[label], values), system.outline
+    if label not in outline.families or label not in system.grouped.family(label).as_stated:
+        return row
+    rule = outline.rule_of_family(label)
+    first = 0 if rule.key == label else 1
+    return replace(row, math=math_of(replace(rule, sides=rule.sides[first : first + 2])))
 
 
 def _objective(system: System, values: Mapping[str, float]) -> Equation:
     objective = system.objective
     assert objective
-    value, name = evaluate(objective.written, values), objective.name
+    value, name, unit = evaluate(objective.written, values), objective.name, objective_unit(system)
     if objective.turned:
-        return Equation(
-            objective.expr, "obj :", (f"{name or 'the maximised objective'} is its {objective.turned}, ", value)
-        )
+        told = f"{name or 'the maximised objective'} is its {objective.turned}, "
+        return Equation(objective.expr, "obj :", (told, value, unit))
+    made = system.outline.made.get(OBJECTIVE)
+    is_as_stated = made and made.objective and made.objective.expr == objective.expr
+    expr = as_shown(made.rule.sides[0]) if made and is_as_stated else objective.expr
     label = "obj : max" if objective.maximize else "obj :"
-    math = chain(Sym(name), "=", objective.expr) if name else objective.expr
-    return Equation(math, label, (f"{name or 'value'} = ", value))
+    return Equation(chain(Sym(name), "=", expr) if name else expr, label, (f"{name or 'value'} = ", value, unit))
 
 
 def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation:
@@ -116,8 +198,8 @@ def _variables(system: System, names: Iterable[str]) -> Blocks:
         kinds = _kinds(system, name)
         given = (low if name in system.lower else "", high if name in system.upper else "")
         derived = (least if least > low else "", most if most < high else "")
-        rows.append([Toned(name, "name"), system.point.get(name, 1.0), *given, *derived, kinds])
-    headers = ("variable", "value", "lower", "upper", "derived lower", "derived upper", "kind")
+        rows.append([Toned(name, "name"), system.point.get(name, 1.0), unit_of(name, system), *given, *derived, kinds])
+    headers = ("variable", "value", "unit", "lower", "upper", "derived lower", "derived upper", "kind")
     used = [column for column in range(len(headers)) if any(row[column] != "" for row in rows)]
     return [Table([headers[c] for c in used], [[row[c] for c in used] for row in rows])] if rows else []
 
@@ -136,11 +218,16 @@ def form_line(system: System) -> tuple[str | Toned, ...]:
 def changes(before: System, after: System) -> Blocks:
     """The equations, bounds, constants and values that differ."""
     labels = [OBJECTIVE] if after.objective and after.objective != before.objective else []
-    labels += [label for label, each in after.constraints.items() if before.constraints.get(label) != each]
+    labels += _changed_labels(before, after)
     blocks = list(equations(after, labels)) if labels else []
     gone = [OBJECTIVE] if before.objective and not after.objective else []
-    gone += [label for label in before.constraints if label not in after.constraints]
-    gone += [f"const {name}" for name in before.constants if name not in after.constants]
+    lost = [label for label in before.grouped.labels_apart_from(after.constraints) if label not in after.constraints]
+    gone += dict.fromkeys(label if after.has_label(stem_of(label)) else stem_of(label) for label in lost)
+    ruled = after.outline.constants().keys() | before.outline.constants().keys()
+    gone += [f"const {name}" for name in before.constants if name not in after.constants and name not in ruled]
+    others = ("constraint", "min", "max")
+    old_rules, new_rules = before.outline.rules, after.outline.rules
+    gone += [key for key, rule in old_rules.items() if key not in new_rules and rule.kind not in others]
     if gone:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))
 
@@ -156,7 +243,25 @@ def changes(before: System, after: System) -> Blocks:
         ("eliminated:", before.substitutions, after.substitutions),
     ):
         rows = [
-            Equation(chain(Sym(name), "=", expr), lead) for name, expr in new.items() if expr and old.get(name) != expr
+            Equation(chain(Sym(name), "=", expr), lead)
+            for name, expr in new.items()
+            if expr and name not in ruled and old.get(name) != expr
         ]
         blocks += [Equations(rows[:MOST_ROWS])] if rows else []
-    return blocks
+    stated = [rule for key, rule in new_rules.items() if rule.kind not in others and old_rules.get(key) != rule]
+    return [*blocks, Equations(list(map(declaration_row, stated[:MOST_ROWS])))] if stated else blocks
+
+
+def _changed_labels(before: System, after: System) -> Iterator[str]:
+    """A family that was made again counts as a whole."""
+    old = before.grouped.entries
+    for key, entry in after.grouped.entries.items():
+        if (was := old.get(key)) == entry:
+            continue
+        labels = entry.labels if isinstance(entry, Family) else [key]
+        differing = (label for label in labels if before.constraints.get(label) != after.constraints[label])
+        if isinstance(entry, Family) and not (isinstance(was, Family) and was.members is entry.members):
+            is_resized = not isinstance(was, Family) or len(was.labels) != len(labels)
+            yield from labels if is_resized or any(differing) else ()
+        else:
+            yield from differing

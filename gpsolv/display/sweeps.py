@@ -6,6 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
+from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.display.text_plots import picture
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, say
 from gpsolv.document.figures import Curve, Figure, Mark
@@ -27,12 +28,18 @@ def sweep_summary(sweep: Sweep) -> Blocks:
             numbers = [solution.objective, *(solution.variables.get(name) for name in shown)]
             cells = [value if solution.found_minimum and value is not None else "" for value in numbers]
             rows.append([*point.constants.values(), solution.status, *cells, _tight(point, before, changed)])
-    blocks: list[Block] = [Table([*points[0].constants, "status", "objective", *shown, "tight"], rows)]
+    swept, names = ([with_unit(name, sweep.system) for name in group] for group in (points[0].constants, shown))
+    blocks: list[Block] = [Table([*swept, "status", _measured("objective", sweep), *names, "tight"], rows)]
     if len(points[0].constants) == 1 and (figure := sweep_figure(sweep)):
         blocks.append(picture(figure))
     if len(rows) < len(points) or shown != sweep.variables:
         blocks.append(say(Toned('This is a summary; "export FILE.csv" writes every point and variable.', "faint")))
     return blocks
+
+
+def _measured(name: str, sweep: Sweep) -> str:
+    unit = objective_unit(sweep.system).strip()
+    return f"{name} ({unit})" if unit else name
 
 
 def _state(point: SweepPoint) -> tuple[str, list[str]]:
@@ -56,9 +63,10 @@ def _tight(point: SweepPoint, before: SweepPoint | None, changed: bool) -> Cell:
     if len(", ".join(tight)) <= 30:
         return ", ".join(tight), Toned(" (changed)" * changed, "warn")
     old = before.tight if before and before.solution.found_minimum else tight
+    now, then = set(tight), set(old)
     moves = [
-        *(f"+{label}" for label in tight if label not in old),
-        *(f"-{label}" for label in old if label not in tight),
+        *(f"+{label}" for label in tight if label not in then),
+        *(f"-{label}" for label in old if label not in now),
     ]
     listed = " ".join(moves[:5]) + " ..." * (len(moves) > 5)
     return f"{len(tight):,} in all", Toned(f" (changed: {listed})" if moves else " (changed)" * changed, "warn")
@@ -82,5 +90,7 @@ def sweep_figure(sweep: Sweep) -> Figure | None:
         return None
     xs, objective = curves[0].x, sweep.system.objective
     by_ratio = bool(xs.min() > 0 and xs.max() > 10 * xs.min() and not np.allclose(np.diff(xs), xs[1] - xs[0], atol=0))
-    measured = (objective and objective.name) or "objective"
-    return Figure(f"The optimum as {name} changes", name, measured, curves, marks, log_x=by_ratio)
+    measured = _measured((objective and objective.name) or "objective", sweep)
+    return Figure(
+        f"The optimum as {name} changes", with_unit(name, sweep.system), measured, curves, marks, log_x=by_ratio
+    )

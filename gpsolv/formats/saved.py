@@ -2,26 +2,31 @@
 
 Format 1: each system is written as statements and one `restore system` line. One that was preprocessed is preceded
 by the problem it came from, closed by `restore unreduced`. `restore next` starts another system, and
-`restore workspace` ends the file. Format 2 adds the statement `choose`, and is written only where one is needed.
+`restore workspace` ends the file. Format 2 adds `choose` and all that saved_outline.py writes, and is
+used only where it is needed.
 """
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from gpsolv.algebra.names import alphabetical, is_piece
+from gpsolv.algebra.names import alphabetical, is_compound, is_piece, stem_of
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError
 from gpsolv.formats.saved_details import details_of, with_details
 from gpsolv.formats.saved_edits import checksums_of, copies_in, edited_problem
+from gpsolv.formats.saved_outline import declarations, is_stated, is_stated_plainly, plain_constants
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft import read_system
 from gpsolv.language.keywords import KEYWORD
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.outline import VARIABLE_KINDS
+from gpsolv.model.rule_text import statement_of
+from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.model.workspace import Workspace
 
 _KEYWORD = re.compile(KEYWORD).fullmatch
@@ -30,8 +35,7 @@ VERSION = 2  # the latest that can be read
 
 def saved_text(workspace: Workspace) -> str:
     copies = copies_in(workspace)
-    chooses = any(each.choices for system in copies for each in system.records.values())
-    lines = [f"# gpsolv format {2 if chooses else 1}", "new"]
+    lines = [f"# gpsolv format {max(map(_format_for, copies))}", "new"]
     for index, system in enumerate(workspace.systems):
         if index:
             lines.append("restore next")
@@ -44,10 +48,18 @@ def saved_text(workspace: Workspace) -> str:
     return "\n".join([*lines, f"restore workspace {_json(layout)}", ""])
 
 
+def _format_for(system: System) -> int:
+    names = (*system.variables, *system.substitutions, *system.constants, *system.constraints)
+    chooses = any(each.choices for each in system.records.values())
+    return 2 if system.outline or chooses or is_compound("".join(names)) else 1
+
+
 def editable_text(system: System) -> str:
     """The problem in statements alone, or as it is saved if they cannot say it all."""
     lines = ["new", *_statements(system)]
     for name, variable in system.records.items():
+        if is_compound(name):
+            continue  # a rule says it, or else the check below fails
         if variable.sign == "nonnegative":
             lines.append(f"nonnegative {name}")
         if variable.lower and variable.upper:
@@ -84,6 +96,8 @@ def restored(workspace: Workspace, part: str, data: str, note: Callable[[str], N
         details = {} if part in ("next", "unreduced") else _without_controls(json.loads(data))
         after = _restored(workspace, part, details)
         if not trusted:
+            if part == "system" and len(workspace.systems) == 1 and {"objective", "constants"} & details.keys():
+                raise _changes_objective()
             return _as_stated(after, part, note)
         if part == "workspace" and (edited := edited_problem(copies_in(after), details.get("checksums"))):
             note(
@@ -106,6 +120,11 @@ def _without_controls(value: Any) -> Any:
     return cleaned(value) if isinstance(value, str) else value
 
 
+def _changes_objective() -> InputError:
+    hint = 'hand in the problem as typed, or "save history"'
+    return InputError('--safe does not let "restore" change the objective', hint)
+
+
 def _as_stated(workspace: Workspace, part: str, note: Callable[[str], None]) -> Workspace:
     """Keeps a `restore` line from putting another objective in the place of the one that a reader of the file sees."""
     system = workspace.system
@@ -113,9 +132,7 @@ def _as_stated(workspace: Workspace, part: str, note: Callable[[str], None]) -> 
     if part == "system" and objective:
         is_replaced = not system.as_typed.substitutions.keys().isdisjoint({*objective.names, objective.name})
         if objective.turned or objective.history or is_replaced:
-            raise InputError(
-                '--safe does not let "restore" change the objective', 'hand in the problem as typed, or "save history"'
-            )
+            raise _changes_objective()
     if system.unreduced or (part == "workspace" and len(workspace.systems) > 1):
         note("--safe keeps the problem as it was typed, and drops what was deduced from it")
         return (
@@ -144,7 +161,7 @@ def _restored(workspace: Workspace, part: str, details: Any) -> Workspace:
     in_order = all(parent is None or parent in range(index) for index, parent in enumerate(parents))
     if part != "workspace" or len(parents) != len(systems) or not in_order:
         raise ValueError(part)
-    return Workspace(systems, parents, selected, focus if focus in systems[selected].constraints else OBJECTIVE)
+    return Workspace(systems, parents, selected, focus if systems[selected].has_label(focus) else OBJECTIVE)
 
 
 def _json(value: object) -> str:
@@ -160,30 +177,48 @@ def _system_lines(system: System) -> list[str]:
 
 
 def _statements(system: System) -> Iterator[str]:
-    names = {*system.variables, *system.substitutions}
+    outline = system.outline
+    names = {name for name in (*system.variables, *system.substitutions) if not is_compound(name)}
     if long := sorted((name for name in names if name == "e" or not is_piece(name)), key=alphabetical):
         yield f"var {', '.join(long)}"
-    yield from (
-        f"{kind} {', '.join(sorted(group))}"
-        for kind, group in (("free", system.free), ("integer", system.integers))
-        if group
-    )
+    kinds = _kinds(system)
+    yield from (f"{kind} {', '.join(sorted(kinds[kind]))}" for kind in ("free", "integer") if kinds[kind])
+    yield from declarations(system) if outline else _constants(plain_constants(system))
+    for name in kinds["choose"]:
+        yield f"choose {name} from {', '.join(map(_text, system.variable(name).choices))}"
+    if OBJECTIVE in outline.made:
+        yield statement_of(outline.made[OBJECTIVE].rule)
+    elif (objective := system.objective) and is_stated(system, objective.names):
+        named = f"{objective.name} = " if objective.name else ""
+        yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
+    for key, each in system.grouped.entries.items():
+        lead = "s.t. " if _KEYWORD(stem_of(key).partition(".")[0]) else ""  # or `max : x = 2` would be an objective
+        if key in outline.made:
+            yield lead + statement_of(outline.made[key].rule)
+        elif isinstance(each, Constraint) and is_stated_plainly(system, each):
+            yield f"{lead}{each.label} {'!' if each.must_have else ':'} {each.text}"
+
+
+def _kinds(system: System) -> dict[str, list[str]]:
+    """The variables of each kind, but for those that a rule declares."""
+    chosen = [name for name, each in system.records.items() if each.choices]
+    ruled: dict[str, set[str]] = defaultdict(set)
+    for made in system.outline.made.values():
+        if made.rule.kind in VARIABLE_KINDS:
+            ruled["integer" if made.rule.kind == "binary" else made.rule.kind].update(made.names)
+    ruled["free"] |= ruled["choose"]
+    groups = {"free": system.free, "integer": system.integers, "choose": chosen}
+    return {kind: [name for name in group if name not in ruled[kind]] for kind, group in groups.items()}
+
+
+def _constants(constants: Mapping[str, Expr | None]) -> Iterator[str]:
     defined: set[str] = set()
-    for name, value in system.constants.items():
+    for name, value in constants.items():
         ready = value is not None and names_in(value) <= defined
         yield f"const {name} = {_text(value)}" if value is not None and ready else f"const {name}"
         defined.add(name)
     defined.clear()
-    for name, value in system.constants.items():  # one that was redefined may use a later one
+    for name, value in constants.items():  # one that was redefined may use a later one
         if value is not None and not names_in(value) <= defined:
             yield f"const {name} = {_text(value)}"
         defined.add(name)
-    for variable in system.records.values():
-        if variable.choices:
-            yield f"choose {variable.name} from {', '.join(map(_text, variable.choices))}"
-    if objective := system.objective:
-        named = f"{objective.name} = " if objective.name else ""
-        yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
-    for each in system.constraints.values():
-        lead = "s.t. " if _KEYWORD(each.label) else ""  # or `max : x = 2` would be an objective
-        yield f"{lead}{each.label} {'!' if each.must_have else ':'} {each.text}"

@@ -10,19 +10,24 @@ from typing import Any
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr
 from gpsolv.formats.saved_algebra import algebra_of, with_algebra
+from gpsolv.formats.saved_outline import differences, with_differences
+from gpsolv.language.notation import is_modelling
 from gpsolv.language.reading import Reader
+from gpsolv.language.template_parser import literal, read_template
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
+from gpsolv.model.families import singles_of
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Bound, Variable
 
 
 def details_of(system: System) -> dict[str, object]:
     objective, records = system.objective, system.records.values()
+    singles = list(singles_of(system.grouped))
     details = {
         "turned": objective and objective.turned,
         "implied": objective and objective.implied,
-        "excluded": [label for label, each in system.constraints.items() if each.excluded],
-        "strict": [each.label for each in (*system.constraints.values(), *system.bounds) if each.strict],
+        "excluded": [each.label for each in singles if each.excluded],
+        "strict": [each.label for each in (*singles, *system.bounds) if each.strict],
         "lower": {name: [to_text(bound.value, STARRED), bound.label] for name, bound in system.lower.items()},
         "upper": {name: [to_text(bound.value, STARRED), bound.label] for name, bound in system.upper.items()},
         "derived": {each.name: [repr(float(end)) for end in each.derived] for each in records if each.derived},
@@ -34,7 +39,11 @@ def details_of(system: System) -> dict[str, object]:
         "removed": dict(system.removed),
         "deductions": system.deductions,
     }
-    return {key: value for key, value in (*details.items(), *algebra_of(system).items()) if value}
+    return {
+        key: value
+        for key, value in (*details.items(), *algebra_of(system).items(), *differences(system).items())
+        if value
+    }
 
 
 def with_details(system: System, details: dict[str, Any]) -> System:
@@ -42,9 +51,13 @@ def with_details(system: System, details: dict[str, Any]) -> System:
     turned = details.get("turned")
     if turned not in (None, "negative", "reciprocal"):
         raise ValueError(turned)
+    system = with_differences(system, details, _expression)
+    objective, implied = system.objective, bool(details.get("implied"))
+    if objective and (objective.turned, objective.implied) != (turned, implied):
+        objective = replace(objective, turned=turned, implied=implied)
     restored = replace(
         system.with_constraints(*_constraints(system, details)).with_variables(*_variables(system, details)),
-        objective=system.objective and replace(system.objective, turned=turned, implied=bool(details.get("implied"))),
+        objective=objective,
         substitutions={name: _expression(text) for name, text in details.get("substitutions", {}).items()},
         point={**system.point, **{name: float(value) for name, value in details.get("point", {}).items()}},
         program_style=bool(details.get("program_style")),
@@ -83,6 +96,8 @@ def _variables(system: System, details: dict[str, Any]) -> Iterable[Variable]:
 
 
 def _expression(text: str) -> Expr:
+    if is_modelling(text):
+        return literal(read_template(text))
     return Reader(Vocabulary(program_style=True, declared=_EveryName())).expression(text)
 
 

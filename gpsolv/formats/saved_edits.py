@@ -66,7 +66,7 @@ def _have_parted(typed: System, copy: System) -> bool:
 
 def _with_statement(problem: System, copy: System, key: str) -> System:
     """With the copy's version of one statement, which may be to leave it out."""
-    kind, _, name = key.rpartition(" ")
+    kind, _, name = key.partition(" ")
     if key == OBJECTIVE:
         return replace(problem, objective=copy.objective)
     if kind == "kind":

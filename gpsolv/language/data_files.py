@@ -91,7 +91,7 @@ class _Table:
 
     @cached_property
     def _point(self) -> str:
-        """The decimal mark. A number that could be read both ways, as 1,200 can, follows the others or the delimiter."""
+        """The decimal mark. A number that could be read both ways, as 1,200 can, follows the rest of the file."""
         if not self.sheet.delimiter:
             return "."
         cells = [cell for row in self.rows for cell in row.cells[self.keys :]]

@@ -365,7 +365,7 @@ class Draft:
                     names_in(item.value).difference(new), self._constants, item.offset, "a constant"
                 )
             new[item.name] = item.value
-        before = self.freeze() if self.base.outline.reads else None
+        before = self.freeze() if self.base.outline.reads or self.base.outline.waiting else None
         try:
             bad = self._constants.define(new)
         except CycleError:

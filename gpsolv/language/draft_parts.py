@@ -7,8 +7,9 @@ from typing import TypeVar
 from gpsolv.algebra.names import is_compound
 from gpsolv.algebra.tree import Expr, Num, names_in, number
 from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.constants import values_of_constants
 from gpsolv.model.families import Entry, from_entries
-from gpsolv.model.system import Constraint, System, values_of_constants
+from gpsolv.model.system import Constraint, System
 
 _Value = TypeVar("_Value")
 

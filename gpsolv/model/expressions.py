@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from gpsolv.algebra.dimensions import Measured
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, walk
-from gpsolv.algebra.units import PURE, Unit
+from gpsolv.algebra.units import PURE
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Rule, stems_in
-from gpsolv.model.scope import Scope
+from gpsolv.model.scope import Scope, is_plain
 from gpsolv.model.spread import trees_of
 from gpsolv.model.system import System
 from gpsolv.model.unfolding import with_implicit_loops
@@ -31,6 +32,8 @@ def _converted(expr: Expr, scope: Scope, like: str | Measured | None, bound: fro
 
 def written_out(system: System, expr: Expr, like: Measured | None = None) -> Measured:
     """In the unit of `like`, if that is given. A bare number is taken to be in that unit already."""
+    if not system.outline and is_plain(expr):
+        return Measured(expr, expr, PURE)
     scope = _scope(system)
     part = _converted(expr, scope, like, frozenset())
     return part._replace(expr=trees_of(scope.spread(part.expr, ONCE), 1)[0])
@@ -48,5 +51,10 @@ def assigned(system: System, target: Sym | Member, loops: Sequence[Loop], value:
     return dict(zip(names, trees_of(spread, grid.size), strict=True))
 
 
-def unit_text(unit: Unit | None) -> str:
-    return unit.text if unit and unit.symbols else ""
+def labels_under(system: System, name: str) -> list[str]:
+    """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
+    made = system.outline.made.get(name)
+    if made and made.rule.kind == "constraint":
+        return [label for key in made.names for label in system.grouped.family(key).labels]
+    starts = (f"{name}[", f"{name}.")
+    return [label for label in system.constraints if label.startswith(starts) or stem_of(label) == name]

@@ -88,6 +88,12 @@ class Family:
                 pieces.append(self.members.part(np.array([self.members.rows[label] for label in labels])))
         return pieces
 
+    @cached_property
+    def as_stated(self) -> Sequence[str]:
+        """The labels of the members whose sides are still the template's."""
+        changed = {key for key, each in self.overrides.items() if each.math != self.members.member(key).math}
+        return [label for label in self.labels if label not in changed] if changed else self.labels
+
     def has(self, label: str) -> bool:
         return label in self.members.rows and label not in self.removed
 

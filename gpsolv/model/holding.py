@@ -6,11 +6,12 @@ from dataclasses import replace
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import Expr, Sym, names_in
+from gpsolv.algebra.tree import Expr, Sym, names_in, number
 from gpsolv.errors import did_you_mean
 from gpsolv.model.constraint import holding_label
 from gpsolv.model.outline import Rule
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.variable import Variable
 
 
 def members_named(system: System, name: str) -> list[str]:
@@ -53,3 +54,16 @@ def unfixed(system: System, names: Sequence[str]) -> System:
         system = system.with_rules([Rule("var", Sym(stem), unit=system.unit(stem))], dropped=keys)
     kept = {name: value for name, value in system.constants.items() if name not in constants}
     return replace(system.without_constraints(held), constants=kept, point={**system.point, **point})
+
+
+def as_constants(system: System, values: Mapping[str, Sequence[float]]) -> System:
+    """For a sweep: each of these variables becomes a constant, at the first of its values. Its bounds still hold."""
+    for name, own in values.items():
+        if name in system.discrete:
+            raise ModelError(f"{name} takes only some values", "sweep a constant in its place", name)
+        if name not in system.free and (min(own) < 0 or (min(own) == 0 and name not in system.admits_zero)):
+            raise ModelError(f"{name} cannot be {min(own):g}", f'"free {name}" allows either sign', name)
+        bounds = [each for each in system.bounds if each.lhs == Sym(name)]
+        system = system.without_constraints([holding_label(name)]).with_constraints(*bounds)
+        system = replace(system.with_variables(Variable(name)), constants={**system.constants, name: number(own[0])})
+    return system

@@ -136,6 +136,7 @@ class Made(NamedTuple):
     values: Sequence[Expr | None] = ()  # by name for constants; the choices of `choose`
     objective: Objective | None = None
     spread: Spread | None = None  # of the objective
+    is_pending: bool = False  # it waits for a file that is being read again, and has made nothing
 
 
 @dataclass(eq=False)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
 
+from gpsolv.algebra.names import stem_of
+from gpsolv.model.families import Family, from_entries
 from gpsolv.model.system import System
 from gpsolv.model.variable import Variable
 
@@ -17,34 +19,45 @@ _Value = TypeVar("_Value")
 class Reading:
     before: System  # as it was typed when the file was opened
     has_objective: bool
-    labels: frozenset[str]
+    labels: frozenset[str]  # of single constraints, and the keys of families
     constants: frozenset[str]
     variables: frozenset[str]  # that it gave a kind or bounds
     eliminated: frozenset[str]
     inner: tuple[Path, ...]  # the files that it read
+    rules: frozenset[str] = frozenset()
+    models: frozenset[str] = frozenset()
+    instances: frozenset[str] = frozenset()
 
     @staticmethod
     def between(before: System, after: System, inner: tuple[Path, ...]) -> Reading:
+        rules = _changed(before.outline.rules, after.outline.rules)
+        families = after.outline.families.keys()
+        labels = _changed(before.grouped.entries, after.grouped.entries) - families
+        labels |= {key for key in families if after.outline.rule_of_family(key).key in rules}
         return Reading(
             before,
             has_objective=after.objective != before.objective,
-            labels=_changed(before.constraints, after.constraints) | _changed(before.removed, after.removed),
-            constants=_changed(before.constants, after.constants),
+            labels=labels | _changed(before.removed, after.removed),
+            constants=_changed(before.constants, after.constants).difference(after.outline.constants()),
             variables=_changed(before.records, after.records),
             eliminated=_changed(before.substitutions, after.substitutions),
             inner=inner,
+            rules=rules,
+            models=_changed(before.outline.models, after.outline.models),
+            instances=_changed(before.outline.instances, after.outline.instances),
         )
 
     def within(self, system: System) -> Reading:
         """Without the labels that have been deleted, since another constraint may be given one of them."""
-        if system.constraints.keys() >= self.labels:
+        entries = system.grouped.entries
+        if entries.keys() >= self.labels:
             return self
-        kept = (label for label in self.labels if label in system.constraints or label in system.removed)
-        return replace(self, labels=frozenset(kept))
+        kept = frozenset(label for label in self.labels if label in entries or label in system.removed)
+        return replace(self, labels=kept, rules=self.rules - (self.labels - kept))
 
     def withdrawn_from(self, system: System) -> System:
         """Without what the file stated, and without the eliminations that used its constraints."""
-        used_ours = (name for name, each in system.eliminations.items() if each.source.label in self.labels)
+        used_ours = (name for name, each in system.eliminations.items() if self._has(each.source.label))
         names = self.eliminated.union(used_ours)
         undone = {name: each for name, each in system.eliminations.items() if name in names}
         labels = self.labels.union(*(each.conditions for each in undone.values()))
@@ -52,17 +65,45 @@ class Reading:
             replace(system.variable(name), lower=each.lower, upper=each.upper) for name, each in undone.items()
         ]
         before = self.before
-        return replace(
+        families = {key for key, entry in before.grouped.entries.items() if isinstance(entry, Family)}
+        entries = _reverted(system.grouped.entries, before.grouped.entries, labels - families)
+        plain = replace(
             system,
             objective=before.objective if self.has_objective else system.objective,
-            constraints=_reverted(system.constraints, before.constraints, labels),
+            constraints=from_entries(entries, bool(system.outline.families)),
             constants=_reverted(system.constants, before.constants, self.constants),
             records=_reverted(system.with_variables(*bounded).records, before.records, self.variables),
             substitutions=_reverted(system.substitutions, {}, names),
             eliminations=_reverted(system.eliminations, {}, names),
-            removed=_reverted(system.removed, {}, labels),
+            removed={label: why for label, why in system.removed.items() if not (label in labels or self._has(label))},
             program_style=before.program_style,
         )
+        return self._without_rules(plain) if system.outline else plain
+
+    def _has(self, label: str) -> bool:
+        return label in self.labels or stem_of(label) in self.labels
+
+    def _without_rules(self, system: System) -> System:
+        """The other rules wait, since they may need an index or a unit that the file will state again."""
+        now, before = system.outline, self.before.outline
+        outline = replace(
+            now,
+            models=_reverted(now.models, before.models, self.models),
+            instances=_reverted(now.instances, before.instances, self.instances),
+            waiting=frozenset(now.made.keys() - self.rules),
+        )
+        earlier = [rule for key, rule in before.rules.items() if key in self.rules]
+        return replace(system, outline=outline).with_rules(earlier, dropped=self.rules, afresh=True)
+
+
+def settled(system: System) -> System:
+    """Once a file has been read again. Raises InputError if another statement needs what it no longer gives."""
+    if not system.outline.waiting:
+        return system
+    system = replace(system, outline=replace(system.outline, waiting=frozenset()))
+    return (
+        system.with_rules((), afresh=True) if any(each.is_pending for each in system.outline.made.values()) else system
+    )
 
 
 def _changed(before: Mapping[str, object], after: Mapping[str, object]) -> frozenset[str]:

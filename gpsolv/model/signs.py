@@ -74,6 +74,7 @@ class SignReader:
                 return _combined(lambda a, b: (a * b,), (self.signs(top), self.signs(bottom) - NAUGHT))
             case Add(terms):
                 return self._of_terms(terms)
+        assert isinstance(expr, Call)
         return self._of_call(expr)
 
     def value(self, expr: Expr) -> float | None:

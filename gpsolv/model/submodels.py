@@ -161,9 +161,9 @@ class _Renaming:
 
     def _key(self, expr: Expr, renamed: _Renamed) -> Expr:
         """In a subscript or a condition, a word may be a member of an index."""
-        if isinstance(expr, Sym) and not (expr.name in renamed or expr.name in self._arguments):
-            if expr.name in self._words or expr.name in self._outline.words:
-                return expr
+        is_free = isinstance(expr, Sym) and not (expr.name in renamed or expr.name in self._arguments)
+        if is_free and isinstance(expr, Sym) and (expr.name in self._words or expr.name in self._outline.words):
+            return expr
         return self._expr(expr, renamed)
 
     def _owned(self, name: Sym | Member, renamed: _Renamed) -> Sym | Member:

@@ -128,6 +128,12 @@ class System:
         parts = (self.constraints, self.outline)
         return self.memo.get("grouped", parts, lambda: grouped(self.constraints, self.outline.families))
 
+    def has_label(self, label: str) -> bool:
+        """Whether a constraint, or a family that has members, goes by it."""
+        if label in self.outline.families and label not in self.constraints:
+            return bool(self.grouped.family(label).labels)
+        return label in self.constraints
+
     def unit(self, name: str) -> Unit | None:
         """That of a variable, a constant or a `def`. Its values are in this unit wherever they are held or shown."""
         return self.outline.units.get(stem_of(name))
@@ -269,7 +275,7 @@ class System:
     def resized(self) -> System:
         """With the families made again, if a constant that gave them their members has changed."""
         values = self.constant_values if self.outline.reads else {}
-        if all(values.get(name) == value for name, value in self.outline.reads.items()):
+        if not self.outline.waiting and all(values.get(name) == value for name, value in self.outline.reads.items()):
             return self
         return self.with_rules((), afresh=True)
 

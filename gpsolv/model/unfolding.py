@@ -158,7 +158,7 @@ class Unfolding:
             raise ModelError(f"{constant} is a constant", "choose another name", stem_of(constant))
         if made.rule.stem in self.outline.formulas:
             raise ModelError(f"{made.rule.stem} is a def", "write a constraint on it", made.rule.stem)
-        choices = tuple(filter(None, made.values))
+        choices = tuple(each for each in made.values if each)
         is_signed = any(self._maker.numbers(choice, ONCE)[0] < 0 for choice in choices)
         records = dict(self.records)
         for name in names:
@@ -184,8 +184,8 @@ class Unfolding:
         self._constants = dict(own)
         self._maker = Maker(self.outline, self._constants)
         self._has_new_constants = True
-        for rule in in_order(list(rules.values()), own):
-            if isinstance(rule, Rule) and not self._stray_member(rule):
+        for rule in (each for each in in_order(list(rules.values()), own) if isinstance(each, Rule)):
+            if not self._stray_member(rule):
                 made = self._made_again(rule, is_fresh=rule.key in stated)
                 for name in made.names if rule.kind == "const" and rule.key not in stated else ():
                     if name in changed:
@@ -204,8 +204,8 @@ class Unfolding:
             return self._made(rule)
         except ModelError as error:
             if rule.key in self.outline.waiting:
-                self.outline.made[rule.key] = Made(rule)
-                return Made(rule)
+                self.outline.made[rule.key] = Made(rule, is_pending=True)
+                return self.outline.made[rule.key]
             if is_fresh:
                 raise
             raise type(error)(f"in {rule.key}, {error.message}", error.hint) from None
@@ -215,7 +215,8 @@ class Unfolding:
         made = (self.outline.made.get(each) for each in fresh)
         renewed = {key for each in made if each and each.rule.kind == "constraint" for key in each.names}
         for key in self._old.families.keys() - families.keys():
-            self._entries.pop(key, None)
+            if isinstance(self._entries.get(key), Family):
+                del self._entries[key]
         for key, members in families.items():
             old = self._entries.get(key)
             if isinstance(old, Family) and key not in renewed:

@@ -6,7 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gpsolv.model.readings import Reading
+from gpsolv.algebra.names import stem_of
+from gpsolv.model.families import from_entries
+from gpsolv.model.readings import Reading, settled
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 
@@ -43,7 +45,7 @@ class Workspace:
             tuple(system if index == self.selected else self.systems[index] for index in kept),
             tuple(None if (parent := self.parents[index]) is None else kept.index(parent) for index in kept),
             kept.index(self.selected),
-            focus if focus in system.constraints else OBJECTIVE,
+            focus if system.has_label(focus) else OBJECTIVE,
             readings=self.readings if self.selected else self._readings_within(system.as_typed),
         )
 
@@ -51,14 +53,15 @@ class Workspace:
         return {path: reading.within(system) for path, reading in self.readings.items()}
 
     def with_last(self, labels: Sequence[str]) -> Workspace:
-        """With these constraints at the end, unless an answer or a deduction already follows the present order."""
-        if self.solution or self.system.unreduced or len(self.systems) > 1:
-            return self
-        constraints = dict(self.system.constraints)
-        for label in labels:
-            if label in constraints:
-                constraints[label] = constraints.pop(label)
-        return self.with_system(replace(self.system, constraints=constraints))
+        """Ends a file's second reading, with these constraints last unless an answer or a deduction has their order."""
+        system = settled(self.system)
+        if self.solution or system.unreduced or len(self.systems) > 1:
+            return self.with_system(system)
+        entries = dict(system.grouped.entries)
+        for key in dict.fromkeys(label if label in entries else stem_of(label) for label in labels):
+            if key in entries:
+                entries[key] = entries.pop(key)
+        return self.with_system(replace(system, constraints=from_entries(entries, bool(system.outline.families))))
 
     def without_file(self, path: Path) -> Workspace:
         """The problem as typed, without what this file and those that it read have stated."""

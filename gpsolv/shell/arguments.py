@@ -4,19 +4,29 @@ from __future__ import annotations
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 
+from gpsolv.algebra.dimensions import Measured
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Expr, names_in
+from gpsolv.algebra.names import is_compound, respelled
+from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
+from gpsolv.algebra.units import PURE
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.draft_parts import vocabulary_of
+from gpsolv.language.notation import is_modelling, outermost, plain_template
 from gpsolv.language.reading import read_expression, typed_expression
+from gpsolv.language.requests import offset_of
+from gpsolv.language.template_parser import read_template
 from gpsolv.language.traced import Traced
+from gpsolv.model.expressions import assigned, labels_under, written_out
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.shell.paths import typed_path
 from gpsolv.shell.session import Session
 
+_WORD = re.compile(r"""(?:(?<=\w)\[(?:"[^"]*"|[^]"])*+\]|[^\s,])+""")  # a subscript may hold spaces and commas
 _VECTOR = re.compile(r"(?:\w+\*?\s*=\s*)?[(\[{](.*)[)\]}]")
 _LAST_OPTION = re.compile(r"(?:^|\s)([A-Za-z]\w*) ?= ?([^\s=]+)$")
 
@@ -30,7 +40,13 @@ class Arguments:
 
     @property
     def words(self) -> list[str]:
-        return self.text.replace(",", " ").split()
+        return _WORD.findall(self.text)
+
+    @property
+    def clauses(self) -> list[str]:
+        """Between the commas that stand outside brackets, and before no digit."""
+        cuts = [match.start() for match in re.finditer(r",(?![0-9])", outermost(self.text))]
+        return [self.text[start + 1 : end] for start, end in pairwise([-1, *cuts, len(self.text)])]
 
     def error(self, message: str, hint: str = "") -> InputError:
         return InputError(message, hint, self.offset)
@@ -60,30 +76,60 @@ class Arguments:
         return replace(self, text=text, raw=self.raw[: len(text)]), options
 
     def expression(self, start: int = 0, end: int | None = None, new_names: bool = False) -> Expr:
-        vocabulary = vocabulary_of(
-            self.session.system, lambda text: None if " makes it one" in text else self.session.note(text)
-        )
+        """Its value is in the unit of its first term."""
+        return self.measured(start, end, new_names).expr
+
+    def measured(
+        self, start: int = 0, end: int | None = None, new_names: bool = False, like: Measured | None = None
+    ) -> Measured:
+        """An expression with its unit, which is that of `like` if one is given."""
+        system, text = self.session.system, self.text[start:end]
+        vocabulary = vocabulary_of(system, lambda note: None if " makes it one" in note else self.session.note(note))
         vocabulary.declared |= {"lhs", "rhs"}
-        expr = typed_expression(Traced.of(self.text[start:end], self.offset + start), vocabulary)
-        known = vocabulary.known | vocabulary.declared
-        if not new_names and (unknown := sorted(names_in(expr) - known)):
-            word = re.search(rf"[^\W\d]*{re.escape(unknown[0])}\w*", self.text[start:end])
+        typed = Traced.of(text, self.offset + start)
+        if is_modelling(text):
+            typed = plain_template(typed, self.session.note)
+        else:
+            expr = typed_expression(typed, vocabulary)
+        try:
+            expr = read_template(typed.text, self.session.note) if is_modelling(text) else expr
+            result = written_out(system, expr, like)
+        except InputError as error:
+            error.offset = typed.origin(offset_of(error, typed.text))
+            raise
+        known = vocabulary.known.union(vocabulary.declared, system.variables, system.constants, system.substitutions)
+        unknown = sorted(names_in(result.expr) - known)
+        if unknown := [name for name in unknown if not new_names or is_compound(name)]:
+            word = re.search(rf"[^\W\d]*{re.escape(unknown[0])}\w*", text)
             name, offset = (word[0], word.start()) if word else (unknown[0], 0)
             hint = did_you_mean(name, known, '"show" lists the variables')
             raise InputError(f"the problem has no {name}", hint, self.offset + start + offset)
-        return expr
+        return result
+
+    def name(self, text: str) -> str:
+        """A name or a label as it is held: `w[n]` gives `w[20]`."""
+        text = text.strip()
+        with suppress(InputError):
+            if "[" in text and isinstance(target := read_template(text), Member):
+                return next(iter(assigned(self.session.system, target, (), None)))
+        return respelled(text)
 
     def variable(self) -> str:
-        name, variables = self.text.strip(), self.session.system.variables
-        if name not in variables:
-            hint = did_you_mean(name, variables, '"show" lists the variables')
+        name, system = self.name(self.text), self.session.system
+        if name in system.outline.examples:
+            raise self.error(f"{name} is a family", f"name a member, such as {system.outline.examples[name]}")
+        if name not in system.variables:
+            hint = did_you_mean(name, system.variables, '"show" lists the variables')
             raise self.error(f"there is no variable {name}" if name else "a variable's name is missing", hint)
         return name
 
-    def number(self, text: str) -> float:
-        place = self.offset + max(self.text.rfind(text), 0)
+    def number(self, text: str, unit_of: str | None = None) -> float:
+        """With `unit_of`, the value is in the unit of that name."""
+        place, system = self.offset + max(self.text.rfind(text), 0), self.session.system
+        like = Measured(Sym(unit_of), ZERO, system.unit(unit_of) or PURE) if unit_of else None
         try:
-            value = evaluate(read_expression(text, stars=True), self.session.system.constant_values)
+            expr = read_template(text) if is_modelling(text) else read_expression(text, stars=True)
+            value = evaluate(written_out(system, expr, like).expr, system.constant_values)
         except InputError as error:
             raise InputError(error.message, error.hint, place + (error.offset or 0)) from None
         if not math.isfinite(value):
@@ -108,7 +154,10 @@ class Arguments:
         if (self.text.lower() == "all" and "all" not in known) or (default_all and not self.text):
             return list(known)
         labels = []
-        for word in self.words or [self.session.workspace.focus]:
+        for word in map(self.name, self.words or [self.session.workspace.focus]):
+            if word not in known and (members := labels_under(system, word)):
+                labels += members
+                continue
             label = word if word in known else next((each for each in known if each.lower() == word.lower()), None)
             if label is None and system.objective and word == system.objective.name:
                 label = OBJECTIVE

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from itertools import islice
 
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion, PathCompleter
 from prompt_toolkit.document import Document
@@ -27,9 +28,30 @@ _STARTERS = (
     "nonnegative",
     "binary",
     "choose",
+    "index",
+    "def",
+    "data",
+    "model",
+    "end",
+    "use",
+    "fix",
+    "unfix",
 )
-_PIECES = re.compile(rf"(?P<comment>#.*)|(?P<word>[^\W\d]\w*)|(?P<number>{NUMBER})|(?P<relation>[<>=≤≥]+)|(?P<other>.)")
-_STYLES = {"comment": "ansibrightblack", "number": "ansimagenta", "relation": "ansiyellow"}
+_PIECES = re.compile(
+    r'(?P<quoted>"[^"]*")|'
+    rf"(?P<comment>#.*)|(?P<word>[^\W\d]\w*)|(?P<number>{NUMBER})|(?P<relation>[<>=≤≥]+)|(?P<other>.)"
+)
+_MEMBER_SO_FAR = r"(?:[^\W\d][\w.]*(?:\[[^][]*\][\w.]*)*(?:\[[^][]*)?)?$"
+_WORD_SO_FAR = r"(?:[^\W\d]\w*)?$"
+_DATA_FILE = re.compile(r'(?i)^(?:data|const)\s.*\sfrom\s+"([^"]*)$')
+_MOST_COMPLETIONS = 200
+_STYLES = {"comment": "ansibrightblack", "number": "ansimagenta", "relation": "ansiyellow", "quoted": "ansicyan"}
+
+
+def _up_to_subscript(word: str, typed: int) -> str:
+    """A family is offered once, and its members when its bracket has been typed."""
+    bracket = word.find("[", typed)
+    return word if bracket < 0 else word[:bracket]
 
 
 class Completions(Completer):
@@ -45,23 +67,41 @@ class Completions(Completer):
             typed = Document(rest.lstrip().removeprefix("history "))
             yield from PathCompleter(expanduser=True).get_completions(typed, complete_event)
             return
-        start = re.findall(r"(?:[^\W\d]\w*)?$", line[-200:])[0]
-        choices = [*(_STARTERS if start == line else ()), *(word for kind in kinds for word in self._words(kind))]
-        yield from [Completion(word, -len(start)) for word in choices if word.startswith(start)][:200]
+        if file := _DATA_FILE.search(line):
+            yield from PathCompleter(expanduser=True).get_completions(Document(file[1]), complete_event)
+            return
+        words = [word for kind in kinds for word in self._words(kind)]
+        # Within a subscript, first the members that go on from it, and failing those, any name.
+        for start in dict.fromkeys(re.findall(pattern, line[-200:])[0] for pattern in (_MEMBER_SO_FAR, _WORD_SO_FAR)):
+            choices = [*(_STARTERS if start == line else ()), *words]
+            found = dict.fromkeys(_up_to_subscript(word, len(start)) for word in choices if word.startswith(start))
+            if found:
+                yield from (Completion(word, -len(start)) for word in islice(found, _MOST_COMPLETIONS))
+                return
 
     def _words(self, kind: str) -> Iterable[str]:
         if kind == "methods":
             from gpsolv.solvers.catalogue import method_names
 
             return method_names()
+        if kind == "commands":
+            from gpsolv.teaching.topics import TERMS
+
+            return [*COMMAND_NAMES, *self._words("methods"), *TERMS]
         if kind == "examples":
             return shipped_sessions()
         system = self.session.system
+        formulas = [name for pieces in system.outline.formulas.values() for piece in pieces for name in piece.rows]
         return {
             "labels": [OBJECTIVE, *system.constraints, "all"],
-            "variables": [*system.variables, *system.constants, *system.substitutions],
+            "variables": [
+                *system.variables,
+                *system.constants,
+                *system.substitutions,
+                *formulas,
+                *system.outline.indices,
+            ],
             "plots": ["dual", "weights", "trace", "sweep"],
-            "commands": list(COMMAND_NAMES),
         }[kind]
 
 

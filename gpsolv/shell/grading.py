@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Paragraph, text_of
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError
-from gpsolv.formats.results import _inert as inert
+from gpsolv.formats.results import inert
 from gpsolv.language.lines import split_lines
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import System

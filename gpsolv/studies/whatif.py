@@ -5,11 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpsolv.algebra.names import respelled, stem_of
 from gpsolv.algebra.tree import Div, Expr, Mul, Neg, Num, number, summands, total
 from gpsolv.checking.points import measure
 from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
 from gpsolv.lowering.lower import lower
+from gpsolv.model.holding import members_named
+from gpsolv.model.scope import Scope
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.reshape.upkeep import after_edit
@@ -21,21 +24,26 @@ def with_numbers(system: System, values: Mapping[str, float]) -> System:
 
 
 def renumbered(system: System, values: Mapping[str, float]) -> System:
-    """Each key is a constant's name, or `LABEL.N` for the coefficient of the Nth term on that equation's left side."""
+    """Each key names a constant or a family of them, or is `LABEL.N`, for the Nth term on that equation's left side."""
     for key, value in values.items():
-        label, dot, position = key.partition(".")
-        if dot:
+        label, dot, position = respelled(key).rpartition(".")
+        if dot and not position[:1].isalpha() and not position.endswith("]"):
             system = _with_coefficient(system, label, position, value).without_derived()
-        else:
-            require_constant(system, key)
-            system = system.with_constant_values({key: value})
+            continue
+        names = members_named(system, respelled(key))
+        require_constant(system, names[0])
+        system = system.with_constant_values(dict.fromkeys(names, value))
     return system
 
 
 def require_constant(system: System, name: str, offset: int | None = None) -> None:
     if name in system.variables:
-        hint = f'to hold it at a value, add "const {name}_set = 1" and the constraint "{name} = {name}_set"'
-        raise InputError(f"{name} is a variable, not a constant", hint, offset)
+        raise InputError(f"{name} is a variable, not a constant", f'to hold it, write "fix {name} = ..."', offset)
+    if name in system.outline.examples:
+        raise InputError(f"{name} is a family", f"name a member, such as {system.outline.examples[name]}", offset)
+    if name not in system.constants and stem_of(name) in system.outline.ranges:
+        error = Scope(system.outline, system.constants).outside(name)
+        raise InputError(error.message, error.hint, offset)
     if name not in system.constants:
         hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')
         raise InputError(f"there is no constant {name}", hint, offset)

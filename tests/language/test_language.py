@@ -79,7 +79,7 @@ def test_words_are_one_name_or_a_product(text, variables):
         ("const k = 1,5", "1:12", "1.5"),
         ("min 1 000x", "1:7", "no spaces"),
         ("min $40x", "1:5", "40"),
-        ("min x[1]", "1:6", "x1"),
+        ("min x[i]", "1:7", "for i in"),
         ("min 2*x + y\nxy >= 1\nx*y >= 1", "2:1", "var xy"),
         ("min x +\n   (y + 2", "2:4", "never closed"),
         ("min x\nx + <= 2", "2:5", "missing"),

@@ -114,7 +114,7 @@ def cancel(session: Session, args: Arguments) -> Blocks:
 def targets(session: Session, args: Arguments) -> tuple[list[str], Arguments]:
     """A leading label or `all` that is no variable's name chooses the equations; otherwise the focus does."""
     system, first = session.system, args.text.partition(" ")[0]
-    is_label = first in ("all", OBJECTIVE) or first in system.constraints
+    is_label = first in ("all", OBJECTIVE) or system.has_label(first)
     if is_label and first != args.text and first not in system.variables and first not in system.constants:
         return replace(args, text=first).labels(), args.tail(len(first))
     return replace(args, text="").labels(), args

@@ -24,12 +24,14 @@ _PROBLEM = "min x + y\nx y >= 4\nx <= 9\n"
     completes=("labels",),
 )
 def focus(session: Session, args: Arguments) -> Blocks:
-    label, *others = args.labels()
-    if others:
+    labels = args.labels()
+    family = args.text or session.workspace.focus
+    label = family if family in session.system.outline.families else labels[0]
+    if len(labels) > 1 and label != family:
         raise args.error("only one equation has the focus", f'write "focus {label}"')
     if label != session.workspace.focus:
         session.workspace = replace(session.workspace, focus=label)
-    return equations(session.system, [label])
+    return equations(session.system, labels)
 
 
 def _constraint_labels(args: Arguments) -> list[str]:
@@ -50,7 +52,7 @@ def _constraint_labels(args: Arguments) -> list[str]:
 )
 def delete(session: Session, args: Arguments) -> Blocks:
     labels, before = set(_constraint_labels(args)), session.system
-    if before.unreduced and not labels <= before.unreduced.constraints.keys():
+    if before.unreduced and not labels.issubset(before.unreduced.constraints):
         raise args.error("preprocessing made this constraint, so it cannot be deleted", '"exclude" sets it aside')
     session.edit(exclusion.deleted(session.editable(), labels))
     return changes(before, session.system)

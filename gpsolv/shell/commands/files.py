@@ -54,7 +54,7 @@ def _changes_since(before: Workspace, session: Session) -> Blocks:
     old, new = before.systems[0].as_typed, session.workspace.systems[0].as_typed
     stated = {label for reading in session.workspace.readings.values() for label in reading.labels}
     blocks = list(changes(replace(old, point=new.point), new)) or [say("The problem has not changed.")]
-    if kept := [label for label in new.constraints if label not in stated]:
+    if kept := [label for label in new.grouped.entries if label not in stated]:
         blocks.append(say(f"Kept, as no file stated {'it' if len(kept) == 1 else 'them'}: {listing(kept)}."))
     return blocks
 

@@ -24,6 +24,14 @@ _STATEMENTS = {
     "nonnegative": ("nonnegative x", "A variable that may also be 0; x, y >= 0 says the same."),
     "binary": ("binary b", "A variable that is 0 or 1."),
     "choose": ("choose d from 16, 20, 25", "A variable that takes one of these values."),
+    "index": ("index seg = 1..n", "Members to loop over, as in w[i] >= 0.05 for i in seg, or sum(w[i] for i in seg)."),
+    "def": ("def area = pi*r^2", "A named expression, reported with the answer."),
+    "data": ('data parts from "parts.csv"', "An index from a table's first column, and a constant from each other."),
+    "units": ('var S "m^2"', 'A unit stands in quotes, after a name or a number: S <= 300 "ft^2".'),
+    "model": ("model Wing(load)", "Statements, up to a line that says end, which use brings in under a name."),
+    "use": ("use wing = Wing(load = W)", "An instance of a model, with names such as wing.S."),
+    "fix": ("fix x = 3", "Hold a variable at a value, or with none, where it is."),
+    "unfix": ("unfix x", "Free a fixed variable, or make a constant a variable."),
     "set": ("set x = 2, y = 3", "Move the current point."),
 }
 
@@ -70,7 +78,7 @@ def _overview() -> Blocks:
     for title, modules in _GROUPS.items():
         names = [name for module in modules or MODULES for name in MODULES[module] if modules or module not in grouped]
         rows.append((Toned(title, "name"), " ".join(names)))
-    keywords = [name for name in _STATEMENTS if name not in ("min", "constraint", "bounds")]
+    keywords = [name for name in _STATEMENTS if name not in ("min", "constraint", "bounds", "units")]
     examples = (Toned(_STATEMENTS[name][0], "name") for name in ("min", "constraint"))
     return [
         say("Type a problem, such as ", *separated(examples, " and "), ", and then solve."),

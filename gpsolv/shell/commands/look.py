@@ -3,14 +3,18 @@
 import math
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.display import term_tables
-from gpsolv.display.screen import equations, screen
+from gpsolv.display.screen import equations, members, screen
+from gpsolv.display.tabulation import family_tables
+from gpsolv.display.templates import as_shown
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.form import with_sample_constants
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.program import Program
+from gpsolv.model.description import formula_values
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -29,12 +33,28 @@ _MOST_CELLS = 10_000
 )
 def show(session: Session, args: Arguments) -> Blocks:
     if args.text and args.text.lower() != "all":
-        return equations(session.system, args.labels(), whole=True)
+        return _named(session.system, args)
     workspace = session.workspace
     place = [say(f"This is system {workspace.selected + 1} of {len(workspace.systems)}.")] * (
         len(workspace.systems) > 1
     )
     return [*screen(session.system, whole=bool(args.text)), *place]
+
+
+def _named(system: System, args: Arguments) -> Blocks:
+    """Equations by their labels, or a family of variables, constants or defs by its name."""
+    if args.text in system.outline.examples and not system.has_label(args.text):
+        return _family(system, args.text, whole=False)
+    labels = args.labels()
+    blocks = equations(system, labels, whole=len(labels) <= len(args.words))
+    is_family = args.text in system.outline.families and labels != [args.text]
+    return [*blocks, *members(system, labels)] if is_family else blocks
+
+
+def _family(system: System, stem: str, whole: bool) -> Blocks:
+    values = system.values() | formula_values(system, system.point)
+    own = {name: value for name, value in values.items() if stem_of(name) == stem}
+    return family_tables(own, system, f'"eval {stem}" prints them all', whole) or [say(f"{stem} has no values.")]
 
 
 def _program(system: System, args: Arguments) -> Program:
@@ -80,11 +100,13 @@ def dual(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def evaluate_here(session: Session, args: Arguments) -> Blocks:
-    expr = args.expression()
+    if args.text in session.system.outline.examples:
+        return _family(session.system, args.text, whole=True)
+    typed, expr, unit = args.measured()
     value = evaluate(expr, session.system.values())
     if not math.isfinite(value):
         raise args.error("this has no finite value here", "look for a division by zero, or a constant with no value")
-    return [say(expr, f" = {rounded_text(value, 10)}")]
+    return [say(as_shown(typed), f" = {rounded_text(value, 10)}", f" {unit.text}" if unit and unit.symbols else "")]
 
 
 @command(

@@ -1,16 +1,17 @@
 """What-if questions about an optimum. None of them changes the problem."""
 
 import math
-import re
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import summands
+from gpsolv.algebra.tree import ONE, names_in, summands
 from gpsolv.checking.uniqueness import sharing_constraints
 from gpsolv.display.losses import robustness_report
+from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.errors import NotApplicable
+from gpsolv.language.notation import unquoted
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.reshape.upkeep import after_edit
@@ -20,6 +21,7 @@ from gpsolv.shell.session import Session
 from gpsolv.solving.routes import solve
 from gpsolv.studies import whatif as estimates
 from gpsolv.studies.robustness import robustness_of
+from gpsolv.studies.totals import by_family, by_instance
 
 _EOQ = "const order = 50, holding = 2\nmin 800*order/q + holding*q/2\nq <= 250\n"
 _MOST_ROWS = 40
@@ -52,6 +54,25 @@ def _ranked(kind: str, items: list[tuple[Cell, float]]) -> list[Block]:
     return [Table((kind, "sensitivity"), rows[:_MOST_ROWS]), *more] if rows else []
 
 
+def _totals(system: System, solution: Solution) -> list[Block]:
+    """A constant that is worked out from others is left out, since its effect is counted in theirs."""
+    prices = [(each.label, each.sensitivity) for each in solution.constraints if each.sensitivity is not None]
+    constants = list(solution.sensitivities.items())
+    given = [(name, value) for name, value in constants if not names_in(system.constants[name] or ONE)]
+    blocks = _ranked("family of constants", list(by_family(constants).items()))
+    blocks += _ranked("family of constraints", list(by_family(prices).items()))
+    of_constraints, of_constants = by_instance(prices), by_instance(given)
+    instances = sorted({**of_constraints, **of_constants}, key=lambda name: -of_constraints.get(name, 0.0))
+    rows: list[list[Cell]] = [
+        [name, *(round(each.get(name, 0.0), 9) + 0.0 for each in (of_constraints, of_constants))] for name in instances
+    ]
+    if rows:
+        blocks.append(Table(("instance", "its constraints", "its constants"), rows[:_MOST_ROWS]))
+    if len(rows) > _MOST_ROWS:
+        blocks.append(say(Toned(f"and {len(rows) - _MOST_ROWS:,} smaller ones", "faint")))
+    return blocks
+
+
 @command(
     "sensitivity",
     usage="sensitivity",
@@ -73,6 +94,7 @@ def sensitivity(session: Session, args: Arguments) -> Blocks:
         ),
         *_ranked("constant", list(solution.sensitivities.items())),
         *_ranked("constraint", [(each.label, each.sensitivity) for each in reports if each.sensitivity is not None]),
+        *_totals(system, solution),
         *_caution(system, solution),
         *_ranked(
             "term",
@@ -94,13 +116,13 @@ def sensitivity(session: Session, args: Arguments) -> Blocks:
     example=_EOQ + "whatif order = 60, holding = 2.2",
 )
 def whatif(session: Session, args: Arguments) -> Blocks:
-    changes = [part.partition("=") for part in re.split(r",(?![0-9])", args.text)]
+    changes = [part.partition("=") for part in args.clauses]
     if not all(name.strip() and value.strip() for name, _, value in changes):
         raise args.error("whatif needs names with new values", 'write "whatif k = 604" or "whatif obj.1 = 604"')
-    if "%" in args.text:
+    if "%" in unquoted(args.text):
         raise args.error("whatif takes new values, not percentages", 'for 10% more, write "whatif k = 1.1*k"')
     system = session.system.as_typed
-    values = {name.strip(): args.number(value.strip()) for name, _, value in changes}
+    values = {args.name(name): args.number(value.strip(), unit_of=name.strip()) for name, _, value in changes}
     changed, notes = after_edit(estimates.renumbered(system, values))
     for note in notes:
         session.note(note)
@@ -115,12 +137,16 @@ def whatif(session: Session, args: Arguments) -> Blocks:
         return [*blocks, say(Toned(new.status.capitalize(), "warn"), f": {new.message}")]
     change = f" ({(new.objective - old.objective) / abs(old.objective):+.3%})" if old.objective else ""
     kind = "optimum" if new.status == "optimal" else "local optimum"
-    rows = [(Toned(name, "name"), value, new.variables[name]) for name, value in old.variables.items()]
+    rows = [
+        (Toned(with_unit(name, system), "name"), value, new.variables.get(name, ""))
+        for name, value in old.variables.items()
+    ]
     return [
         *blocks,
         say(
             f"The new {kind} is ",
             Toned(rounded_text(new.objective, 8), "strong"),
+            objective_unit(system),
             f", from {rounded_text(old.objective, 8)}{change}.",
         ),
         *([Table(("variable", "now", "then"), rows)] if len(rows) <= _MOST_ROWS else []),

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Expr, Sym
+from gpsolv.algebra.tree import Member, Sym
+from gpsolv.display.screen import MOST_ROWS
 from gpsolv.document.blocks import Blocks, listing, say
+from gpsolv.language.notation import outermost
 from gpsolv.language.tokens import WORD
 from gpsolv.language.vocabulary import RESERVED
+from gpsolv.model.outline import Rule
 from gpsolv.reshape import naming, substitution
 from gpsolv.reshape.condensing import condensed
 from gpsolv.reshape.rearranging import sums_in
@@ -19,11 +22,11 @@ from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
 
 
-def _right_side(args: Arguments, example: str) -> tuple[str, Expr]:
-    left, equals, _ = args.text.partition("=")
-    if not equals:
+def _left_side(args: Arguments, example: str) -> str:
+    end = outermost(args.text).find("=")
+    if end < 0:
         raise args.error('an "=" is missing', f'write "{example}"')
-    return left, args.expression(len(left) + 1, new_names=True)
+    return args.text[:end]
 
 
 @command(
@@ -34,11 +37,12 @@ def _right_side(args: Arguments, example: str) -> tuple[str, Expr]:
     completes=("variables",),
 )
 def sub(session: Session, args: Arguments) -> Blocks:
-    left, expr = _right_side(args, "sub y = 2x")
-    old = args.expression(0, len(left))
-    if isinstance(old, Sym):
-        old = Sym(replace(args, text=left).variable())
-    return reshaped(session, substitution.sub(session.system, old, expr))
+    left = _left_side(args, "sub y = 2x")
+    old = args.measured(0, len(left))
+    new = args.measured(len(left) + 1, new_names=True, like=old).expr
+    if isinstance(old.typed, Sym | Member) and isinstance(old.expr, Sym):
+        replace(args, text=old.expr.name).variable()
+    return reshaped(session, substitution.sub(session.system, old.expr, new))
 
 
 @command(
@@ -66,10 +70,19 @@ def tight(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def let(session: Session, args: Arguments) -> Blocks:
-    left, expr = _right_side(args, "let u = t + 1")
+    left = _left_side(args, "let u = t + 1")
+    _, expr, unit = args.measured(len(left) + 1, new_names=True)
     system, name = session.system, left.strip()
-    if not re.fullmatch(WORD, name) or name in RESERVED or name in system.values() or name in system.constants:
+    if (
+        not re.fullmatch(WORD, name)
+        or name in RESERVED
+        or name in system.values()
+        or name in system.constants
+        or system.outline.concerns(name)
+    ):
         raise args.error(f'"{name}" is not a new name', 'choose one that is not in use; "sub" replaces a variable')
+    if unit and unit.symbols:
+        system = system.with_rules([Rule("var", Sym(name), unit=unit)])
     result, relaxed = naming.let(system, name, expr)
     blocks = reshaped(session, result)
     if relaxed:
@@ -87,7 +100,10 @@ def let(session: Session, args: Arguments) -> Blocks:
 )
 def condense(session: Session, args: Arguments) -> Blocks:
     blocks = []
-    for label in args.labels():
+    labels = args.labels()
+    if len(labels) > max(MOST_ROWS, len(args.words)) and args.text.lower() != "all":
+        raise args.error(f"{args.text or 'the focus'} has {len(labels):,} members", f'write "condense {labels[0]}"')
+    for label in labels:
         if not (sums := sums_in(session.system, label)):
             raise args.error(f"{label} has no sum to condense", "choose an equation with several terms")
         for side in sums:

@@ -12,6 +12,7 @@ from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Blocks
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
 from gpsolv.lowering.lower import require_solvable
+from gpsolv.model.holding import as_constants
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -20,13 +21,15 @@ from gpsolv.studies.sweeping import Sweep, SweepPoint, grid
 from gpsolv.studies.whatif import require_constant
 from gpsolv.studies.workers import solve_shared
 
-_AXIS = re.compile(r"\s*(\S+)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE)
+_AXIS = re.compile(
+    r"\s*(\S+|\S+\[.*\]\S*)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE
+)
 
 
 @command(
     "sweep",
     usage="sweep NAME from A to B [points N] [log], ... [jobs=N] [scheduler=ADDRESS]",
-    summary="Solve over a range of one constant, or a grid of several.",
+    summary="Solve over a range of one constant or variable, or a grid of several.",
     example="const order = 50\nmin 800*order/q + q\nq <= 250\nsweep order from 20 to 120 points 6",
     completes=("variables",),
 )
@@ -35,6 +38,7 @@ def sweep(session: Session, args: Arguments) -> Blocks:
     jobs = args.whole_number("jobs", options["jobs"], 1, JOBS) if "jobs" in options else None
     system = session.system.as_typed
     axes = _axes(system, args)
+    system = as_constants(system, {name: values for name, values in axes.items() if name in system.variables})
     require_solvable(system.with_constant_values({name: values[0] for name, values in axes.items()}))
     if scheduler := options.get("scheduler"):
         session.refuse_if_safe("use a cluster")
@@ -59,13 +63,15 @@ def sweep(session: Session, args: Arguments) -> Blocks:
 def _axes(system: System, args: Arguments) -> dict[str, list[float]]:
     axes: dict[str, list[float]] = {}
     count, most = 1, min(SWEEP_POINTS, SWEEP_VALUES // (len(system.variables) + len(system.constraints) + 1))
-    for part in re.split(r",(?![0-9])", args.text):
+    for part in args.clauses:
         if not (match := _AXIS.fullmatch(part[:1000])):
             raise args.error("a sweep needs a constant and its range", 'write "sweep k from 1 to 5 points 9"')
-        name, low, high, points = match[1], args.number(match[2]), args.number(match[3]), int(match[4] or 11)
+        name, points = args.name(match[1]), int(match[4] or 11)
+        low, high = (args.number(end, unit_of=name) for end in (match[2], match[3]))
         if name in axes:
             raise args.error(f"{name} is swept twice", "give each constant one range")
-        require_constant(system, name, args.offset)
+        if name not in system.variables:
+            require_constant(system, name, args.offset)
         if not 0 < (count := count * points) <= most:
             raise args.error(f"a sweep of this problem has from 1 to {most:,} points", "change the number after points")
         if match[5] and min(low, high) <= 0:

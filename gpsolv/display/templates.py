@@ -1,0 +1,68 @@
+"""A statement with indices or units on the screen: its one line, and how its members stand."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gpsolv.algebra.printer import STARRED, to_text
+from gpsolv.algebra.tree import Expr, Member, Over, Quantity, Sym, map_children
+from gpsolv.document.blocks import Cell, Chain, Equation, Inline, Toned, counted
+from gpsolv.model.families import Family
+from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.outline import Rule
+from gpsolv.model.residuals import Rows, residuals_of
+from gpsolv.model.rule_text import relation_text, statement_of
+from gpsolv.model.system import System
+from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
+
+_LONGEST_LINE = 110  # characters of an index's members, or of a list of values
+
+
+def as_shown(expr: Expr) -> Expr:
+    """An ordinary tree, in which each member, loop and quantity is a name that spells it."""
+    if isinstance(expr, Member | Over | Quantity):
+        return Sym(to_text(expr, STARRED))
+    return map_children(expr, as_shown)
+
+
+def math_of(rule: Rule) -> Chain:
+    parts: list[Expr | str] = [as_shown(rule.sides[0])]
+    for side in rule.sides[1:]:
+        parts += [relation_text(rule), as_shown(side)]
+    return Chain((*parts, rule.loops_text.strip()) if rule.loops else tuple(parts))
+
+
+def declaration_row(rule: Rule, remark: Cell = "") -> Equation:
+    keyword, _, text = statement_of(rule).partition(" ")
+    if len(text) > _LONGEST_LINE and (rule.kind == "index" or len(rule.sides) > 1):
+        text = f"{text[:_LONGEST_LINE].rpartition(', ')[0]}, ..."
+    return Equation(Sym(text), keyword, remark)
+
+
+class Standing:
+    """How nearly each constraint holds at the current point, worked out for all at once."""
+
+    def __init__(self, system: System, values: Mapping[str, float]) -> None:
+        sides, sizes = flat_sums(system).values(values)
+        self._excess = residuals_of(Rows(system), sides[2:], sizes[2:], values, system.columns.ways)[2]
+        self._places = dict(zip(system.columns.labels, range(len(self._excess)), strict=True))
+        self._excluded = system.columns.excluded
+
+    def of_family(self, families: Sequence[Family]) -> Cell:
+        labels = [label for each in families for label in each.labels]
+        places = np.fromiter(map(self._places.__getitem__, labels), np.intp, len(labels))
+        excess = self._excess[places]
+        tight = np.abs(excess) <= TIGHTNESS
+        broken = ~tight & ~(excess <= FEASIBILITY)
+        parts: list[Inline] = [counted(len(labels), "member")]
+        if tight.any():
+            parts += [", ", Toned(f"{tight.sum():,} tight", "warn")]
+        if broken.any():
+            parts += [", ", Toned(f"{broken.sum():,} broken", "bad"), f", worst {labels[int(np.argmax(excess))]}"]
+        elif labels and not tight.any():
+            parts += [", ", Toned("all true", "good"), f", nearest {labels[int(np.argmax(excess))]}"]
+        if excluded := int(self._excluded[places].sum()):
+            parts.append(f", {excluded:,} excluded")
+        if gone := sum(len(each.removed) for each in families):
+            parts.append(f", {gone:,} gone")
+        return tuple(parts)
