@@ -83,6 +83,17 @@ class Unit:
             hertz=self.hertz * power,
         )
 
+    def tidied(self) -> Unit:
+        """With the symbols of one dimension joined into the first: USD*g/kg gives USD, and ft*m gives ft^2."""
+        if self.typed or len(self.symbols) < 2:
+            return self
+        firsts: dict[Powers, Unit] = {}
+        unit = PURE
+        for name, power in self.symbols:
+            own = read_unit(name)
+            unit = unit.times((firsts.setdefault(own.dimensions, own) if own.dimensions else PURE).raised(power))
+        return replace(unit, typed="")
+
     def factor_to(self, other: Unit) -> Fraction:
         """What a value in this unit is multiplied by to be in the other, which has the same dimensions."""
         factor = self.scale / other.scale

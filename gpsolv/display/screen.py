@@ -119,8 +119,10 @@ def _lines(system: System, labels: list[str]) -> list[str | Made]:
                 standing_for.update((label, made) for each in families for label in each.as_stated)
     lines: dict[str, str | Made] = {}
     for label in labels:
-        made_by = standing_for.get(label)
-        lines.setdefault(made_by.rule.key if made_by else label, made_by or label)
+        if label not in standing_for:
+            lines[label] = label
+        elif (made := standing_for[label]).rule.key not in lines:
+            lines[made.rule.key] = made
     return list(lines.values())
 
 
@@ -222,7 +224,9 @@ def changes(before: System, after: System) -> Blocks:
     blocks = list(equations(after, labels)) if labels else []
     gone = [OBJECTIVE] if before.objective and not after.objective else []
     lost = [label for label in before.grouped.labels_apart_from(after.constraints) if label not in after.constraints]
-    gone += dict.fromkeys(label if after.has_label(stem_of(label)) else stem_of(label) for label in lost)
+    gone += dict.fromkeys(
+        stem if before.has_label(stem := stem_of(label)) and not after.has_label(stem) else label for label in lost
+    )
     ruled = after.outline.constants().keys() | before.outline.constants().keys()
     gone += [f"const {name}" for name in before.constants if name not in after.constants and name not in ruled]
     others = ("constraint", "min", "max")

@@ -254,6 +254,9 @@ def offset_of(error: InputError, text: str) -> int | None:
         return error.offset
     for subject in (error.subject, *re.findall(WORD, error.subject)[-1:]):
         edge = r"(?!\w)" if subject[-1].isalnum() else ""
-        if match := re.search(rf"(?<!\w){re.escape(subject)}{edge}", text):
-            return match.start()
+        starts = [match.start() for match in re.finditer(rf"(?<!\w){re.escape(subject)}{edge}", text)]
+        if isinstance(error, UnitMismatch):  # its subject is the later of two terms, and is not within a unit
+            starts = [start for start in starts if not text.count('"', 0, start) % 2][-1:] or starts
+        if starts:
+            return starts[0]
     return None

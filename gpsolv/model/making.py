@@ -69,9 +69,9 @@ class Maker(Scope):
         if all(type(side) is Num for side in rule.sides) and (bare_fits or not unit):
             return list(rule.sides), unit
         parts = [self.converter.measured(side, rule.bound) for side in rule.sides]
-        unit = unit or next((part.unit for part in parts if part.unit and part.unit.symbols), None)
-        if unit and not unit.dimensions and not unit.typed:  # a ratio such as ft/m is reported as a plain number
-            unit = None
+        if not unit:
+            first = next((part.unit.tidied() for part in parts if part.unit and part.unit.symbols), PURE)
+            unit = first if first.symbols else None
         model = Measured(Sym(rule.stem or "the objective"), ZERO, unit or PURE)
         is_bare = [bare_fits and _is_bare(part.typed, rule) for part in parts]
         sides = [p.expr if bare else self.converter.like(p, model) for p, bare in zip(parts, is_bare, strict=True)]

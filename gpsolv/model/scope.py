@@ -197,12 +197,22 @@ class Scope:
         if isinstance(target, Sym):
             return [target.name] * grid.size
         named = [self._named_keys(each, grid) for each in target.subscripts]
+        self._refuse_stray_word(target, named)
         columns = [self._whole(e, grid) if k is None else k for e, k in zip(target.subscripts, named, strict=True)]
         # A statement often has one member several times. Objects' bytes are their addresses, so they are left out.
         key = (target.pattern, *(column.tobytes() if column.dtype != object else object() for column in columns))
         if key not in self._names:
             self._names[key] = list(map(target.pattern.format, *(column.tolist() for column in columns)))
         return self._names[key]
+
+    def _refuse_stray_word(self, target: Member, named: Sequence[Keys | None]) -> None:
+        """Where a family's members are words, one that means nothing else is a member that it lacks."""
+        stem = stem_of(target.pattern)
+        example = keys_of(self.outline.examples.get(stem, "")) if stem in self.outline.ranges else []
+        for each, keys, usual in zip(target.subscripts, named, example, strict=False):
+            is_unknown = keys is None and isinstance(each, Sym) and each.name not in self.constants
+            if is_unknown and usual in self.outline.words:
+                raise self.outside(brief(target, stars=True))
 
     def note_family(self, stem: str, member: str) -> None:
         example = self.outline.examples.setdefault(stem, member)

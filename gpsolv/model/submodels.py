@@ -42,7 +42,8 @@ def instantiated(
                 hint = 'for many alike, write one "use" with a "for"'
                 raise ModelError(f"this brings more than the limit of {MODEL_STATEMENTS:,} statements", hint)
         prefix = stem_of(_pattern(use.target))
-        stems = {stem for rule in rules[first:] for stem in (rule.stem, *rule.mentions)}
+        stems = {stem for rule in rules[first:] for stem in rule.mentions}
+        stems.update(rule.stem for rule in rules[first:] if rule.kind != "constraint")
         instances[prefix] = Instance(model.name, frozenset(stem for stem in stems if stem.startswith(f"{prefix}.")))
 
     write_out(use, ())

@@ -52,6 +52,10 @@ class Unfolding:
 
     def revise(self, rules: Sequence[Rule], dropped: Collection[str], afresh: bool) -> None:
         indices = {*self.outline.indices, *(rule.stem for rule in rules if rule.kind == "index")}
+        leaving = {self.outline.made[key].rule.stem for key in dropped if key in self.outline.made}
+        for rule in rules:
+            if rule.kind in ("index", "const", "def", "var") and rule.stem not in leaving:
+                self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
         gone = {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")} & self.outline.made.keys()
         if not (afresh or gone or any(map(self._disturbs, rules))):
@@ -71,8 +75,6 @@ class Unfolding:
         if rule.kind == "constraint":
             return rule
         rule = with_implicit_loops(rule, indices)
-        if rule.kind in ("index", "const", "def", "var"):
-            self._require_role(rule)
         if rule.unit or rule.kind not in ("const", "var"):
             return rule
         declared = self.outline.made.get(f"var {rule.stem}")
