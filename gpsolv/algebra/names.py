@@ -1,6 +1,9 @@
 """What the reader and the printer must agree on about names."""
 
 import re
+from bisect import bisect_left
+from collections.abc import Iterable
+from itertools import chain
 
 FUNCTIONS = {name: name for name in ("sqrt", "exp", "ln", "log10", "max", "min", "abs")} | {"log": "ln"}
 
@@ -77,9 +80,23 @@ def alphabetical(name: str) -> str:
     """A sort key that puts x2 before x10, and a beside A."""
     if (stem := name.rstrip("0123456789")).isalpha() and stem != name:  # the usual case in a large model
         return f"{stem.lower()}{name[len(stem) :].zfill(12)} {name}"
-    family, _, subscript = name.partition("[")
-    if family.isalpha() and subscript[:-1].isdecimal() and name[-1] == "]":
-        return f"{family.lower()}[{subscript[:-1].zfill(12)}] {name}"
     parts = _DIGITS.split(name.lower())
     parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
     return f"{''.join(parts)} {name}"
+
+
+def in_alphabetical_order(names: Iterable[str]) -> list[str]:
+    """As `alphabetical` has them, but a family with one whole subscript stays together, and is sorted far sooner."""
+    plain = sorted(names)
+    groups: list[list[str]] = []
+    start = 0
+    while start < len(plain):
+        family, bracket, _ = plain[start].partition("[")
+        end = bisect_left(plain, f"{family}\\", start) if bracket else start + 1  # the backslash comes just after [
+        run = plain[start:end]
+        if bracket and re.fullmatch(rf"(?:{re.escape(family)}\[[0-9]++\])++", "".join(run)):
+            groups.append(sorted(run, key=len))
+        else:
+            groups += ([name] for name in run)
+        start = end
+    return list(chain.from_iterable(sorted(groups, key=lambda group: alphabetical(group[0]))))

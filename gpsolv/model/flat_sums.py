@@ -18,7 +18,7 @@ from gpsolv.limits import EXPONENT
 from gpsolv.model.families import Members, pieces_of
 from gpsolv.model.flat_spreads import FLOAT_BITS, FlatPart, flat_part
 from gpsolv.model.spread import Spread, trees_of
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 
 _MINUS_ONE = Num(Fraction(-1))
@@ -162,10 +162,9 @@ def flat_sums(system: System) -> FlatSums:
     """The objective and 1, then the two sides of each constraint and each bound."""
 
     def flatten() -> FlatSums:
-        objective, made = system.objective, system.outline.made.get(OBJECTIVE)
-        sides: list[Expr | Broadcast] = [objective.expr if objective else ONE, ONE]
-        if objective and made and made.spread and made.objective is objective and system.is_large:
-            sides[0] = Broadcast((made.spread,), 1)
+        sides: list[Expr | Broadcast] = [system.objective.expr if system.objective else ONE, ONE]
+        if system.objective_spread:
+            sides[0] = Broadcast((system.objective_spread,), 1)
         for each in (*pieces_of(system.constraints), *system.bounds):
             if not isinstance(each, Members):
                 sides += (each.lhs, each.rhs)

@@ -161,6 +161,7 @@ class Outline:
     reads: dict[str, float] = field(default_factory=dict)  # the constants whose values shaped what was made
     sizes: set[str] = field(default_factory=set)  # those of them that stand in a range or a subscript
     mentioned: set[str] = field(default_factory=set)
+    spellings: dict[tuple[object, ...], list[str]] = field(default_factory=dict)  # by pattern and subscripts
 
     def __bool__(self) -> bool:
         return bool(self.made or self.models or self.units)

@@ -46,6 +46,7 @@ _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
 }
 _NEARLY_WHOLE = 1e-9  # so that 0.1*30 is a subscript
 _LARGEST_KEY = 1e15
+_FEWEST_SHARED = 100  # names in a list that is kept for the next statement that needs the same
 
 
 class Scope:
@@ -56,7 +57,6 @@ class Scope:
         self.constants = constants
         self.values: dict[str, float] = {}  # to be cleared when a constant changes
         self.converter = Converter(outline.units, self._exponent)
-        self._names: dict[tuple[object, ...], list[str]] = {}
 
     # Constants
 
@@ -199,11 +199,12 @@ class Scope:
         named = [self._named_keys(each, grid) for each in target.subscripts]
         self._refuse_stray_word(target, named)
         columns = [self._whole(e, grid) if k is None else k for e, k in zip(target.subscripts, named, strict=True)]
-        # A statement often has one member several times. Objects' bytes are their addresses, so they are left out.
-        key = (target.pattern, *(column.tobytes() if column.dtype != object else object() for column in columns))
-        if key not in self._names:
-            self._names[key] = list(map(target.pattern.format, *(column.tolist() for column in columns)))
-        return self._names[key]
+        if grid.size < _FEWEST_SHARED or any(column.dtype == object for column in columns):
+            return _spelled(target.pattern, columns)
+        key = (target.pattern, *(column.tobytes() for column in columns))
+        if key not in self.outline.spellings:
+            self.outline.spellings[key] = _spelled(target.pattern, columns)
+        return self.outline.spellings[key]
 
     def _refuse_stray_word(self, target: Member, named: Sequence[Keys | None]) -> None:
         """Where a family's members are words, one that means nothing else is a member that it lacks."""
@@ -301,6 +302,13 @@ class Scope:
                 raise self.outside(name, grid.place(row))
             trees += trees_of(taken(formula.spread, np.array([formula.rows[name]])), 1)
         return Trees(trees)
+
+
+def _spelled(pattern: str, columns: Sequence[Keys]) -> list[str]:
+    if len(columns) > 1:
+        return list(map(pattern.format, *(column.tolist() for column in columns)))
+    before, after = pattern.split("{}")
+    return [f"{before}{key}{after}" for key in columns[0].tolist()]
 
 
 def _widest(spread: Spread, rows: Indices) -> float:

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.names import alphabetical, stem_of
+from gpsolv.algebra.names import alphabetical, in_alphabetical_order, stem_of
 from gpsolv.algebra.tree import (
     ZERO,
     Expr,
@@ -27,6 +27,7 @@ from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, 
 from gpsolv.model.families import Columns, Constraints, columns_of, grouped, names_of, possible_limits
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
+from gpsolv.model.spread import Spread, names_by_leaf
 from gpsolv.model.unfolding import Unfolding
 from gpsolv.model.variable import Bound, Variable
 
@@ -103,16 +104,27 @@ class System:
         """The variables that are left, in alphabetical order; those of excluded constraints too."""
         return self.remembered("variables", self._find_variables)
 
+    @property
+    def objective_spread(self) -> Spread | None:
+        """The objective by columns, while it is as its template gave it. That spares a walk through a long sum."""
+        made = self.outline.made.get(OBJECTIVE)
+        return made.spread if made and made.objective is self.objective else None
+
+    def _objective_names(self) -> Iterable[Collection[str]]:
+        if self.objective_spread:
+            return names_by_leaf(self.objective_spread, 1)
+        return [self.objective.names] if self.objective else []
+
     def _find_variables(self) -> tuple[str, ...]:
         names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
-        names.update(self.objective.names if self.objective else (), names_in(*self.substitutions.values()))
+        names.update(*self._objective_names(), names_in(*self.substitutions.values()))
         names.update(*names_of(self.constraints))
         names.difference_update(self.constants, self.substitutions)
         # An edit seldom brings many new names, so the old order is reused.
         ordered = [name for name in self.memo.latest("variables") or () if name in names]
         new = names.difference(ordered)
         if len(new) > len(ordered) // 16:
-            return tuple(sorted(names, key=alphabetical))
+            return tuple(in_alphabetical_order(names) if self.outline else sorted(names, key=alphabetical))
         for name in new:
             insort(ordered, name, key=alphabetical)
         return tuple(ordered)

@@ -59,9 +59,9 @@ class Unfolding:
         rules = [self._completed(rule, indices) for rule in rules]
         gone = {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")} & self.outline.made.keys()
         if not (afresh or gone or any(map(self._disturbs, rules))):
-            for rule in in_order(rules, {}):
-                assert isinstance(rule, Rule)
-                self._add(rule)
+            for each in in_order(rules, {}):
+                assert isinstance(each, Rule)
+                self._add(each)
             if self._reads_hold():
                 self._adopt()
                 return
