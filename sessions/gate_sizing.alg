@@ -20,7 +20,7 @@ room : sum(area[g]*x[g] for g in gates) <= area_max
 
 solve
 expect status optimal
-expect latest = 0
+expect latest = 112.4931
 expect sum(area[g]*x[g] for g in gates) = 60
 
 echo What more area would buy.

@@ -46,6 +46,7 @@ def to_sympy(expr: Expr, signed: Container[str]) -> Any:
             return sympy.sqrt(*parts)
         case Call("log10"):
             return sympy.log(*parts, 10)
+    assert isinstance(expr, Call), expr
     if len(parts) > _MOST_ARGUMENTS:
         raise InputError(f"this command takes {expr.function} of up to {_MOST_ARGUMENTS} arguments")
     try:

@@ -99,4 +99,5 @@ def in_alphabetical_order(names: Iterable[str]) -> list[str]:
         else:
             groups += ([name] for name in run)
         start = end
-    return list(chain.from_iterable(sorted(groups, key=lambda group: alphabetical(group[0]))))
+    groups.sort(key=lambda group: alphabetical(group[0]))
+    return list(chain.from_iterable(groups))

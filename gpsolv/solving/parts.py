@@ -11,6 +11,7 @@ from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.document.blocks import counted
 from gpsolv.kirk.separation import split
 from gpsolv.lowering.form import form_of
+from gpsolv.model.description import described
 from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
@@ -50,8 +51,7 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
     if system.unreduced and not (again := rejudged(solution, system.unreduced)).found_minimum:
         solution = again
     return replace(
-        solution,
-        sensitivities=dict(by_constant),
+        described(replace(solution, sensitivities=dict(by_constant)), system),
         size=form_of(system).size,
         method=method,
         iterations=sum(each.iterations for each in answers),

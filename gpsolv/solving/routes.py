@@ -18,6 +18,7 @@ from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.form import form_of, size_of
 from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.description import described
 from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
@@ -50,7 +51,7 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
             solution = route.for_unreduced(solution, system.unreduced)
     slips = likely_slips(system.as_typed, solution.runaway.ends if solution.runaway else ())
     return replace(
-        solution,
+        described(solution, system),
         message=f"{solution.message} {slips}" if slips else solution.message,
         size=size_of(system, lowered),
         method=solution.method or method,
