@@ -91,7 +91,7 @@ def test_a_script_may_not_choose_a_distant_scheduler(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "sweep", ["k from 1 to 2 points 99999999", "x from 1 to 2", "k from 0 to 1 log", "k from 1 to 2 jobs=0", "k"]
+    "sweep", ["k from 1 to 2 points 99999999", "nobody from 1 to 2", "k from 0 to 1 log", "k from 1 to 2 jobs=0", "k"]
 )
 def test_a_bad_sweep_is_refused(sweep):
     ran = run(f"{LOT}sweep {sweep}")
