@@ -242,6 +242,11 @@ def walk(expr: Expr) -> Iterator[Expr]:
         pending.extend(reversed(children(node)))
 
 
+def is_plain(expr: Expr) -> bool:
+    """Whether it has none of the nodes that only templates have."""
+    return not any(isinstance(node, Member | Word | Over | Quantity) for node in walk(expr))
+
+
 def names_in(*expressions: Expr) -> set[str]:
     found: set[str] = set()
     pending = list(expressions)

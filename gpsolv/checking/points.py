@@ -10,7 +10,7 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ZERO, Expr, Sym, map_children, names_in, summands
-from gpsolv.model.families import Columns
+from gpsolv.model.constraint_columns import Columns
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import Rows, distance_from_zero, residuals_of, sizes_of
 from gpsolv.model.restrictions import restrictions_in, simple_limits

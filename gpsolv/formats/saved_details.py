@@ -13,7 +13,6 @@ from gpsolv.formats.saved_algebra import algebra_of, with_algebra
 from gpsolv.formats.saved_outline import differences, with_differences
 from gpsolv.language.notation import is_modelling
 from gpsolv.language.reading import Reader
-from gpsolv.language.template_parser import literal, read_template
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
 from gpsolv.model.families import singles_of
 from gpsolv.model.system import Constraint, System
@@ -97,6 +96,8 @@ def _variables(system: System, details: dict[str, Any]) -> Iterable[Variable]:
 
 def _expression(text: str) -> Expr:
     if is_modelling(text):
+        from gpsolv.language.template_parser import literal, read_template
+
         return literal(read_template(text))
     return Reader(Vocabulary(program_style=True, declared=_EveryName())).expression(text)
 

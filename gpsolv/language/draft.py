@@ -1,12 +1,14 @@
 """A System being written. Statements change it in place, so that a long file loads in linear time."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from graphlib import CycleError
 from itertools import groupby
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
@@ -16,12 +18,10 @@ from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
 from gpsolv.language.lines import Line, split_lines
-from gpsolv.language.modelling import DataFile, Request, Setting, labelled, read_model, read_requests
-from gpsolv.language.notation import MODEL_HEAD
+from gpsolv.language.notation import MODEL_HEAD, offset_of
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
-from gpsolv.language.requests import Locator, Stating, as_requests, data_rules, offset_of, with_model
-from gpsolv.language.settings import after_setting, moves
+from gpsolv.language.settings import moves
 from gpsolv.language.statements import (
     AddConstraints,
     Choose,
@@ -35,6 +35,10 @@ from gpsolv.language.statements import (
 from gpsolv.model.outline import Rule, Use
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.model.variable import Bound, Variable, declared_as
+
+if TYPE_CHECKING:
+    from gpsolv.language.modelling import Request
+    from gpsolv.language.requests import Locator
 
 _SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
 
@@ -94,8 +98,7 @@ class Draft:
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
-            self._take_up(with_model(self.freeze(), read_model(line.statements, self.note), self.note))
-            self.vocabulary.program_style = True
+            self._define_model(line)
             return
         for statement in line.statements:
             try:
@@ -111,14 +114,14 @@ class Draft:
         first = not (self._objective or (self._constraints and not preview.starts_problem) or preview.has_objective)
         try:
             if line.is_modelling:
+                from gpsolv.language.modelling import read_requests
+
                 self._request(read_requests(text, self.note), line, preview)
                 return
             statement = read_statement(text, self._reader, first, commands)
             if isinstance(statement, SetObjective) and statement.implied and not self._can_imply(statement):
                 statement = read_statement(text, self._reader, False, commands)
-            if self.base.outline and (requests := as_requests(statement, self.base)):
-                self._request(requests, line, preview)
-            else:
+            if not (self.base.outline and self._applies_as_rules(statement, line, preview)):
                 self._apply(statement, preview)
         except InputError:
             words.program_style = style
@@ -391,6 +394,22 @@ class Draft:
             self._point.put(name, value)
 
     # Statements with indices, units or submodels. Each is carried out on the frozen System, which is then taken up.
+    # What they need is imported here, so that other problems start no slower.
+
+    def _define_model(self, line: Line) -> None:
+        from gpsolv.language.modelling import read_model
+        from gpsolv.language.requests import with_model
+
+        self._take_up(with_model(self.freeze(), read_model(line.statements, self.note), self.note))
+        self.vocabulary.program_style = True
+
+    def _applies_as_rules(self, statement: Statement | None, line: Line, preview: Preview) -> bool:
+        """Carries out a plain statement, if it has a name with a unit, a def or a family in it."""
+        from gpsolv.language.requests import as_requests
+
+        if requests := as_requests(statement, self.base):
+            self._request(requests, line, preview)
+        return bool(requests)
 
     def _take_up(self, system: System) -> None:
         old = self.freeze()
@@ -405,6 +424,9 @@ class Draft:
         self.vocabulary.objective = system.objective.name if system.objective else None
 
     def _request(self, requests: list[Request], line: Line, preview: Preview) -> None:
+        from gpsolv.language.modelling import DataFile, Setting
+        from gpsolv.language.requests import Stating, after_setting, data_rules
+
         before = self.freeze()
         try:
             for is_rule, group in groupby(requests, lambda each: isinstance(each, Rule)):
@@ -424,6 +446,9 @@ class Draft:
             raise
 
     def _state_rules(self, rules: list[Rule], preview: Preview) -> None:
+        from gpsolv.language.modelling import labelled
+        from gpsolv.language.requests import Stating
+
         rules = [labelled(rule, self._next_label()) if rule.kind == "constraint" else rule for rule in rules]
         first, old = rules[0], self._objective
         replaces = first.key in self._constraints or (first.key == OBJECTIVE and old is not None)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 
+from gpsolv.algebra.faults import ModelError, UnitMismatch
+from gpsolv.errors import InputError
 from gpsolv.language.tokens import WORD, normalised
 from gpsolv.language.traced import Traced, joined
 from gpsolv.language.typeset import plain_mathematics
@@ -95,3 +97,17 @@ def statements_in(code: Traced) -> Iterator[Traced]:
         if code.text[start:cut].strip():
             yield code[start:cut]
         start = cut + 1
+
+
+def offset_of(error: InputError, text: str) -> int | None:
+    """Where the subject of an error stands in the statement."""
+    if error.offset is not None or not (isinstance(error, ModelError) and error.subject):
+        return error.offset
+    for subject in (error.subject, *re.findall(WORD, error.subject)[-1:]):
+        edge = r"(?!\w)" if subject[-1].isalnum() else ""
+        starts = [match.start() for match in re.finditer(rf"(?<!\w){re.escape(subject)}{edge}", text)]
+        if isinstance(error, UnitMismatch):  # its subject is the later of two terms, and is not within a unit
+            starts = [start for start in starts if not text.count('"', 0, start) % 2][-1:] or starts
+        if starts:
+            return starts[0]
+    return None

@@ -1,6 +1,5 @@
 """The statements of docs/modelling.md carried out. Each gives a new System, so one that fails changes nothing."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -12,17 +11,19 @@ import numpy as np
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import is_compound, stem_of
-from gpsolv.algebra.tree import ONE, Member, Quantity, Sym, names_in, substitute, walk
+from gpsolv.algebra.tree import ONE, Expr, Member, Quantity, Sym, names_in, number, substitute, walk
 from gpsolv.algebra.units import read_unit
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.keywords import DECLARATION
 from gpsolv.language.lines import Line
 from gpsolv.language.modelling import DataFile, Request, Setting, read_requests, with_lone_member
 from gpsolv.language.preview import Preview
-from gpsolv.language.statements import AddConstraints, Choose, Declare, SetObjective, Statement
-from gpsolv.language.tokens import WORD
+from gpsolv.language.settings import moves
+from gpsolv.language.statements import AddConstraints, Choose, Declare, Item, SetObjective, Statement
 from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.model.constraint import OBJECTIVE
+from gpsolv.model.expressions import assigned
+from gpsolv.model.holding import fixed, members_named, unfixed
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Kind, Model, Rule, Use
 from gpsolv.model.scope import Scope
@@ -248,15 +249,22 @@ def _require_finite(system: System, subject: str) -> None:
         raise ModelError(f"{list(values)[place]} would have no finite value", hint, subject)
 
 
-def offset_of(error: InputError, text: str) -> int | None:
-    """Where the subject of an error stands in the statement."""
-    if error.offset is not None or not (isinstance(error, ModelError) and error.subject):
-        return error.offset
-    for subject in (error.subject, *re.findall(WORD, error.subject)[-1:]):
-        edge = r"(?!\w)" if subject[-1].isalnum() else ""
-        starts = [match.start() for match in re.finditer(rf"(?<!\w){re.escape(subject)}{edge}", text)]
-        if isinstance(error, UnitMismatch):  # its subject is the later of two terms, and is not within a unit
-            starts = [start for start in starts if not text.count('"', 0, start) % 2][-1:] or starts
-        if starts:
-            return starts[0]
-    return None
+def after_setting(system: System, setting: Setting, words: Vocabulary, preview: Preview) -> System:
+    given = assigned(system, setting.target, setting.loops, setting.value)
+    values = {member: value for name, value in given.items() for member in members_named(system, name)}
+    if not values:
+        return system
+    if setting.keyword == "unfix":
+        return unfixed(system, list(values))
+    stated: dict[str, Expr] = {name: value or number(system.point.get(name, 1.0)) for name, value in values.items()}
+    try:
+        point = moves([Item(name, 0, value) for name, value in stated.items()], words, preview, system)
+    except InputError as error:
+        raise ModelError(error.message, error.hint, stem_of(next(iter(values)))) from None
+    if setting.keyword == "fix":
+        # A value in constants follows them. One that uses variables is taken at the present point.
+        constants = system.constants.keys()
+        system = fixed(
+            system, {name: x if names_in(x) <= constants else number(point[name]) for name, x in stated.items()}
+        )
+    return replace(system, point={**system.point, **point})

@@ -1,20 +1,15 @@
-"""`set`, `fix` and `unfix`."""
+"""The checks on the values that `set` and `fix` give."""
 
 import math
-from dataclasses import replace
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Expr, names_in, number
+from gpsolv.algebra.tree import names_in
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.modelling import Setting
 from gpsolv.language.preview import Preview
 from gpsolv.language.statements import Item
 from gpsolv.language.vocabulary import Vocabulary
-from gpsolv.model.expressions import assigned
-from gpsolv.model.holding import fixed, members_named, unfixed
 from gpsolv.model.system import System
 
 
@@ -59,24 +54,3 @@ def _require_zero_admitted(item: Item, value: float, system: System) -> None:
         raise InputError(f"{name} must be {least}", f'"free {name}" allows either sign', item.offset)
     if not admitted:
         raise InputError(f"{name} must be positive", f'"nonnegative {name}" allows 0', item.offset)
-
-
-def after_setting(system: System, setting: Setting, words: Vocabulary, preview: Preview) -> System:
-    given = assigned(system, setting.target, setting.loops, setting.value)
-    values = {member: value for name, value in given.items() for member in members_named(system, name)}
-    if not values:
-        return system
-    if setting.keyword == "unfix":
-        return unfixed(system, list(values))
-    stated: dict[str, Expr] = {name: value or number(system.point.get(name, 1.0)) for name, value in values.items()}
-    try:
-        point = moves([Item(name, 0, value) for name, value in stated.items()], words, preview, system)
-    except InputError as error:
-        raise ModelError(error.message, error.hint, stem_of(next(iter(values)))) from None
-    if setting.keyword == "fix":
-        # A value in constants follows them. One that uses variables is taken at the present point.
-        constants = system.constants.keys()
-        system = fixed(
-            system, {name: x if names_in(x) <= constants else number(point[name]) for name, x in stated.items()}
-        )
-    return replace(system, point={**system.point, **point})

@@ -7,7 +7,7 @@ from dataclasses import replace
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ONE, names_in
 from gpsolv.model.solution import Solution
-from gpsolv.model.spread import values_of
+from gpsolv.model.spread_arrays import values_of
 from gpsolv.model.system import System
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 
 from gpsolv.algebra.dimensions import Measured
-from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, walk
+from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, is_plain, walk
 from gpsolv.algebra.units import PURE
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Rule, stems_in
-from gpsolv.model.scope import Scope, is_plain
+from gpsolv.model.scope import Scope
 from gpsolv.model.spread import trees_of
 from gpsolv.model.system import System
 from gpsolv.model.unfolding import with_implicit_loops
@@ -49,12 +48,3 @@ def assigned(system: System, target: Sym | Member, loops: Sequence[Loop], value:
         return dict.fromkeys(names)
     spread = scope.spread(_converted(value, scope, rule.stem, rule.bound).expr, grid)
     return dict(zip(names, trees_of(spread, grid.size), strict=True))
-
-
-def labels_under(system: System, name: str) -> list[str]:
-    """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
-    made = system.outline.made.get(name)
-    if made and made.rule.kind == "constraint":
-        return [label for key in made.names for label in system.grouped.family(key).labels]
-    starts = (f"{name}[", f"{name}.")
-    return [label for label in system.constraints if label.startswith(starts) or stem_of(label) == name]

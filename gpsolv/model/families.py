@@ -3,21 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, groupby
-from typing import NamedTuple
-
-import numpy as np
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Add, Relation, Sym
 from gpsolv.model.constraint import Constraint
-from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, names_by_leaf, taken, trees_of
-from gpsolv.numerics.arrays import Flags, Indices
+from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, names_by_leaf, trees_of
 
-WAYS = {"<=": 1, ">=": -1, "=": 0}
 _MOST_SINGLY = 200  # members made one at a time, after which all are made at once, which is quicker for each
 
 
@@ -42,8 +37,10 @@ class Members:
         count = len(self.labels)
         return set().union(*names_by_leaf(self.lhs, count), *names_by_leaf(self.rhs, count))
 
-    def part(self, rows: Indices) -> Members:
-        labels = list(map(self.labels.__getitem__, rows.tolist()))
+    def part(self, rows: Sequence[int]) -> Members:
+        from gpsolv.model.spread_arrays import taken
+
+        labels = list(map(self.labels.__getitem__, rows))
         return replace(self, labels=labels, lhs=taken(self.lhs, rows), rhs=taken(self.rhs, rows))
 
     def all(self) -> list[Constraint]:
@@ -60,7 +57,7 @@ class Members:
         if row not in self._made and len(self._made) >= _MOST_SINGLY:
             self.all()
         elif row not in self._made:
-            (self._made[row],) = self.part(np.array([row])).all()
+            (self._made[row],) = self.part([row]).all()
         return self._made[row]
 
 
@@ -85,7 +82,7 @@ class Family:
             if is_changed:
                 pieces += map(self.overrides.__getitem__, labels)
             else:
-                pieces.append(self.members.part(np.array([self.members.rows[label] for label in labels])))
+                pieces.append(self.members.part([self.members.rows[label] for label in labels]))
         return pieces
 
     @cached_property
@@ -270,24 +267,3 @@ def possible_limits(
             yield each
         elif may_limit(each.lhs, each.rhs, len(each.labels)) or may_limit(each.rhs, each.lhs, len(each.labels)):
             yield from each.all()
-
-
-class Columns(NamedTuple):
-    """What a pass through many constraints needs to know of each."""
-
-    labels: list[str]
-    ways: Indices  # 1 for <=, -1 for >= and 0 for =
-    excluded: Flags
-    strict: Flags
-
-
-def columns_of(constraints: Mapping[str, Constraint], bounds: Collection[Constraint]) -> Columns:
-    pieces = [*pieces_of(constraints), *bounds]
-    sizes = [len(each.labels) if isinstance(each, Members) else 1 for each in pieces]
-    excluded = [isinstance(each, Constraint) and each.excluded for each in pieces]
-    return Columns(
-        labels=[*constraints, *(each.label for each in bounds)],
-        ways=np.repeat(np.array([WAYS[each.relation] for each in pieces], dtype=np.intp), sizes),
-        excluded=np.repeat(np.array(excluded, dtype=bool), sizes),
-        strict=np.repeat(np.array([each.strict for each in pieces], dtype=bool), sizes),
-    )

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Listed
 from gpsolv.limits import MEMBERS
-from gpsolv.model.outline import Keys
 from gpsolv.numerics.arrays import Indices, runs
+
+Keys = NDArray[Any]  # members of an index: whole numbers, or objects that are whole numbers and spellings
 
 
 class Grid(NamedTuple):

@@ -20,7 +20,8 @@ from gpsolv.model.families import Members
 from gpsolv.model.loops import ONCE, Grid, require_few
 from gpsolv.model.outline import Formula, Made, Range, Rule, stems_in
 from gpsolv.model.scope import Scope
-from gpsolv.model.spread import Names, Ruler, Same, Spread, Trees, names_by_leaf, trees_of, values_of
+from gpsolv.model.spread import Names, Ruler, Same, Spread, Trees, names_by_leaf, trees_of
+from gpsolv.model.spread_arrays import values_of
 
 _MOST_EXACT = 1000  # members of a family of constants; more are worked out together, in floats, where they can be
 

@@ -9,9 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
-
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import STARRED, domain_text, loops_text, to_text
@@ -21,11 +19,13 @@ from gpsolv.model.constraint import OBJECTIVE, Objective
 from gpsolv.model.families import Members
 from gpsolv.model.spread import Spread
 
+if TYPE_CHECKING:
+    from gpsolv.model.loops import Keys
+
 Kind = Literal[
     "index", "const", "def", "var", "free", "nonnegative", "integer", "binary", "choose", "min", "max", "constraint"
 ]
 VARIABLE_KINDS = ("free", "nonnegative", "integer", "binary", "choose")
-Keys = NDArray[Any]  # members of an index: whole numbers, or objects that are whole numbers and spellings
 
 
 @dataclass(frozen=True)

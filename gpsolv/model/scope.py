@@ -21,19 +21,19 @@ from gpsolv.algebra.tree import (
     Member,
     Num,
     Over,
-    Quantity,
     Span,
     Sym,
     Word,
     children,
+    is_plain,
     names_in,
-    walk,
 )
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
-from gpsolv.model.loops import Grid, as_keys, every_pair, listed_columns, matching_pairs, require_few, spans
-from gpsolv.model.outline import Formula, Keys, Outline
-from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, taken, trees_of, values_of
+from gpsolv.model.loops import Grid, Keys, as_keys, every_pair, listed_columns, matching_pairs, require_few, spans
+from gpsolv.model.outline import Formula, Outline
+from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, trees_of
+from gpsolv.model.spread_arrays import taken, values_of
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 
 _COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -300,7 +300,7 @@ class Scope:
         for row, name in enumerate(names):
             if (formula := next((each for each in formulas if name in each.rows), None)) is None:
                 raise self.outside(name, grid.place(row))
-            trees += trees_of(taken(formula.spread, np.array([formula.rows[name]])), 1)
+            trees += trees_of(taken(formula.spread, [formula.rows[name]]), 1)
         return Trees(trees)
 
 
@@ -328,8 +328,3 @@ def _equated(condition: Expr | None, own: Mapping[str, Keys], grid: Grid) -> tup
                 if inner in own and outer not in own and outer in grid.columns:
                     return grid.columns[outer], own[inner]
     return None
-
-
-def is_plain(expr: Expr) -> bool:
-    """Whether it has none of the nodes that only templates have."""
-    return not any(isinstance(node, Member | Word | Over | Quantity) for node in walk(expr))

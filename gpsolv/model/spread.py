@@ -7,14 +7,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
-import numpy as np
-
-from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.grids import evaluate_on_grid
 from gpsolv.algebra.tree import (
     ONE,
     ZERO,
@@ -32,7 +29,9 @@ from gpsolv.algebra.tree import (
     total,
     with_children,
 )
-from gpsolv.numerics.arrays import Floats, Indices, runs, starts_of
+
+if TYPE_CHECKING:
+    from gpsolv.numerics.arrays import Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,24 +70,6 @@ class Joined:
 
 
 Spread = Same | Names | Numbers | Trees | Node | Joined
-_REDUCTIONS = {"sum": np.add, "prod": np.multiply, "max": np.maximum, "min": np.minimum}
-
-
-def taken(spread: Spread, rows: Indices) -> Spread:
-    """For these members, in this order."""
-    match spread:
-        case Names(names):
-            return Names(list(map(names.__getitem__, rows.tolist())))
-        case Trees(trees):
-            return Trees(list(map(trees.__getitem__, rows.tolist())))
-        case Numbers(values):
-            return Numbers(values[rows])
-        case Node(shape, parts):
-            return Node(shape, tuple(taken(part, rows) for part in parts))
-        case Joined(function, part, starts):
-            sizes = starts[rows + 1] - starts[rows]
-            return Joined(function, taken(part, runs(starts[rows], sizes)), starts_of(sizes))
-    return spread
 
 
 def trees_of(spread: Spread, count: int) -> Sequence[Expr]:
@@ -142,32 +123,6 @@ def names_by_leaf(spread: Spread, count: int) -> Iterator[Sequence[str] | set[st
                 yield from names_by_leaf(part, count)
         case Joined(_, part, starts):
             yield from names_by_leaf(part, int(starts[-1]))
-
-
-def values_of(spread: Spread, count: int, value_of: Callable[[str], float]) -> Floats:
-    """NaN where it is undefined."""
-
-    def of_tree(tree: Expr) -> float:
-        return evaluate(tree, {name: value_of(name) for name in names_in(tree)})
-
-    match spread:
-        case Same(expr):
-            return np.full(count, of_tree(expr) if count else 0.0)
-        case Names(names):
-            return np.fromiter(map(value_of, names), float, count)
-        case Numbers(values):
-            return values.astype(float)
-        case Trees(trees):
-            return np.fromiter(map(of_tree, trees), float, count)
-        case Joined(function, part, starts):
-            result, filled = np.full(count, 1.0 if function == "prod" else 0.0), np.diff(starts) > 0
-            with np.errstate(all="ignore"):
-                items = values_of(part, int(starts[-1]), value_of)
-                result[filled] = _REDUCTIONS[function].reduceat(items, starts[:-1][filled])
-            return result
-    operands = {str(place): values_of(part, count, value_of) for place, part in enumerate(spread.parts)}
-    with np.errstate(all="ignore"):
-        return evaluate_on_grid(with_children(spread.shape, tuple(map(Sym, operands))), operands)
 
 
 class Ruler:

@@ -7,7 +7,7 @@ from bisect import insort
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical, in_alphabetical_order, stem_of
@@ -24,12 +24,14 @@ from gpsolv.algebra.units import Unit
 from gpsolv.errors import InputError
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
-from gpsolv.model.families import Columns, Constraints, columns_of, grouped, names_of, possible_limits
+from gpsolv.model.families import Constraints, grouped, names_of, possible_limits
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
 from gpsolv.model.spread import Spread, names_by_leaf
-from gpsolv.model.unfolding import Unfolding
 from gpsolv.model.variable import Bound, Variable
+
+if TYPE_CHECKING:
+    from gpsolv.model.constraint_columns import Columns
 
 _Value = TypeVar("_Value")
 __all__ = ["OBJECTIVE", "Constraint", "Definition", "Earlier", "Elimination", "Objective", "Premise", "Signs", "System"]
@@ -132,6 +134,8 @@ class System:
     @cached_property
     def columns(self) -> Columns:
         """Of the constraints, then the bounds. No member of a family becomes a tree for this."""
+        from gpsolv.model.constraint_columns import columns_of
+
         return self.remembered("columns", lambda: columns_of(self.constraints, self.bounds))
 
     @cached_property
@@ -145,6 +149,14 @@ class System:
         if label in self.outline.families and label not in self.constraints:
             return bool(self.grouped.family(label).labels)
         return label in self.constraints
+
+    def labels_under(self, name: str) -> list[str]:
+        """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
+        made = self.outline.made.get(name)
+        if made and made.rule.kind == "constraint":
+            return [label for key in made.names for label in self.grouped.family(key).labels]
+        starts = (f"{name}[", f"{name}.")
+        return [label for label in self.constraints if label.startswith(starts) or stem_of(label) == name]
 
     def unit(self, name: str) -> Unit | None:
         """That of a variable, a constant or a `def`. Its values are in this unit wherever they are held or shown."""
@@ -293,6 +305,8 @@ class System:
 
     def with_rules(self, rules: Sequence[Rule], dropped: Collection[str] = (), afresh: bool = False) -> System:
         """With these statements carried out, and without the ones that have the dropped keys."""
+        from gpsolv.model.unfolding import Unfolding
+
         work = Unfolding(self.outline, self.objective, self.grouped, self.constants, self.records)
         work.revise(rules, dropped, afresh)
         for name, elimination in self.eliminations.items():

@@ -16,12 +16,10 @@ from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
 from gpsolv.algebra.units import PURE
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.draft_parts import vocabulary_of
-from gpsolv.language.notation import is_modelling, outermost, plain_template
+from gpsolv.language.notation import is_modelling, offset_of, outermost, plain_template
 from gpsolv.language.reading import read_expression, typed_expression
-from gpsolv.language.requests import offset_of
 from gpsolv.language.template_parser import read_template
 from gpsolv.language.traced import Traced
-from gpsolv.model.expressions import assigned, labels_under, written_out
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.shell.paths import typed_path
 from gpsolv.shell.session import Session
@@ -83,6 +81,8 @@ class Arguments:
         self, start: int = 0, end: int | None = None, new_names: bool = False, like: Measured | None = None
     ) -> Measured:
         """An expression with its unit, which is that of `like` if one is given."""
+        from gpsolv.model.expressions import written_out
+
         system, text = self.session.system, self.text[start:end]
         vocabulary = vocabulary_of(system, lambda note: None if " makes it one" in note else self.session.note(note))
         vocabulary.declared |= {"lhs", "rhs"}
@@ -108,6 +108,8 @@ class Arguments:
 
     def name(self, text: str) -> str:
         """A name or a label as it is held: `w[n]` gives `w[20]`."""
+        from gpsolv.model.expressions import assigned
+
         text = text.strip()
         with suppress(InputError):
             if "[" in text and isinstance(target := read_template(text), Member):
@@ -125,6 +127,8 @@ class Arguments:
 
     def number(self, text: str, unit_of: str | None = None) -> float:
         """With `unit_of`, the value is in the unit of that name."""
+        from gpsolv.model.expressions import written_out
+
         place, system = self.offset + max(self.text.rfind(text), 0), self.session.system
         like = Measured(Sym(unit_of), ZERO, system.unit(unit_of) or PURE) if unit_of else None
         try:
@@ -155,7 +159,7 @@ class Arguments:
             return list(known)
         labels = []
         for word in map(self.name, self.words or [self.session.workspace.focus]):
-            if word not in known and (members := labels_under(system, word)):
+            if word not in known and (members := system.labels_under(word)):
                 labels += members
                 continue
             label = word if word in known else next((each for each in known if each.lower() == word.lower()), None)
