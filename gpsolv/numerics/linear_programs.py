@@ -19,6 +19,7 @@ _EXACTING = {
 }
 _MOST_PIVOTS = 2**31 - 1
 _BRIEF = 2000  # a program with fewer entries is solved before anyone could interrupt it
+_MOMENT = 1.0  # seconds; Ctrl-C can wait for a solve that is given no longer
 
 
 class LinearProgram:
@@ -44,6 +45,17 @@ class LinearProgram:
     def set_bounds(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
 
+    def set_all_bounds(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower)), lower, upper)
+
+    def set_row(self, row: int, column: int, entry: float, floor: float, ceiling: float) -> None:
+        """Changes one entry of a row, and the row's limits."""
+        self._highs.changeCoeff(row, column, entry)
+        self._highs.changeRowBounds(row, floor, ceiling)
+
+    def delete_rows(self, rows: Indices) -> None:
+        self._highs.deleteRows(len(rows), rows)
+
     def add_rows(self, matrix: SparseMatrix, floors: Floats, ceilings: Floats) -> None:
         """Adds floors <= matrix·x <= ceilings."""
         entries = len(matrix.data)
@@ -60,7 +72,8 @@ class LinearProgram:
         # HiGHS counts its time over every solve of the model.
         self._highs.setOptionValue("time_limit", np.inf if seconds is None else self._highs.getRunTime() + seconds)
         self._highs.setOptionValue("simplex_iteration_limit", min(pivots or _MOST_PIVOTS, _MOST_PIVOTS))
-        if self._highs.getNumNz() < _BRIEF:
+        is_brief = seconds is not None and seconds <= _MOMENT and watch is None
+        if is_brief or self._highs.getNumNz() < _BRIEF:
             self._highs.run()
         else:
             self._run_watched(watch)
@@ -91,6 +104,12 @@ class LinearProgram:
     def prices(self) -> Floats:
         """By row: the change in the least cost for a unit rise in its limit."""
         return np.array(self._highs.getSolution().row_dual)
+
+    @property
+    def ray(self) -> Floats | None:
+        """By row, after an infeasible solve: multiples of the rows whose sum no point meets (Farkas 1902)."""
+        _, exists, ray = self._highs.getDualRay()
+        return np.array(ray) if exists else None
 
     @property
     def pivots(self) -> int:
