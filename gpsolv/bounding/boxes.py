@@ -5,6 +5,7 @@ each about its best centre (Baumann 1988). The last is right to second order at 
 """
 
 import math
+from collections.abc import Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -17,7 +18,6 @@ from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import NOISE, TIGHTNESS, WHOLE
-from gpsolv.solvers.interface import Iteration, Options
 
 _BATCH = 600  # boxes that are split together; NumPy takes hardly longer over these than over one
 _LEAST_BATCH = 100  # fewer are split again before they are bounded
@@ -42,8 +42,8 @@ class _Pool(NamedTuple):
         return _Pool(*(np.concatenate(parts, axis=-1) for parts in zip(self, other, strict=True)))
 
 
-def bound_by_boxes(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> float:
-    """It stops when time runs out, or the bound has stopped rising."""
+def bounds_by_boxes(enclosure: Enclosure, box: Interval, goal: Goal) -> Iterator[float]:
+    """Gives the bound so far after each round, until it has stopped rising."""
     search = _BoxSearch(enclosure, goal)
     pool = search.bounded(box.low.copy(), box.high.copy(), np.array([-np.inf]))
     stuck, best, idle = math.inf, -math.inf, 0
@@ -51,12 +51,8 @@ def bound_by_boxes(enclosure: Enclosure, box: Interval, goal: Goal, options: Opt
         pool = pool.take(pool.bounds < cutoff(goal))
         least = float(pool.bounds.min(initial=math.inf))
         best, idle = (least, 0) if least > best + goal.slack / 100 else (best, idle + 1)
-        if (
-            least >= stuck
-            or options.out_of_time
-            or len(pool.bounds) > _MOST_BOXES
-            or idle > _PATIENCE + 3 * len(box.low)
-        ):
+        yield min(least, stuck, search.lowest_cutoff)
+        if least >= stuck or len(pool.bounds) > _MOST_BOXES or idle > _PATIENCE + 3 * len(box.low):
             break
         order = np.argsort(pool.bounds, kind="stable")
         if number >= 4 and number & (number - 1) == 0:
@@ -67,10 +63,8 @@ def bound_by_boxes(enclosure: Enclosure, box: Interval, goal: Goal, options: Opt
         if can_split.any():
             halves = search.split(chosen.take(can_split))
             pool = search.bounded(halves.low, halves.high, halves.bounds).joined(pool)
-        options.report(Iteration(number, goal.value, {"bound": least}))
     if len(pool.bounds):
         goal.offer(search.centre(pool, int(pool.bounds.argmin())))
-    return min(least, stuck, search.lowest_cutoff)
 
 
 class _BoxSearch:

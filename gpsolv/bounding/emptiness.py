@@ -19,6 +19,7 @@ def conflict_in(system: System, options: Options) -> Conflict:
     system = system.with_variables(*admitting)  # so that dropping `x >= 0` does not leave x > 0
     for label in labels:
         rest = system.without([label])
-        if rest.variables and Provers(Patches(rest)).bound(NoPoint(), within(options, seconds)) == math.inf:
+        brief = within(options, seconds)
+        if rest.variables and Provers(Patches(rest)).race(NoPoint(), brief).run(brief) == math.inf:
             system = rest
     return Conflict([each.label for each in (*system.included, *system.bounds)])

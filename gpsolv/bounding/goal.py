@@ -23,6 +23,14 @@ class Goal(Protocol):
     def multipliers(self) -> Mapping[str, float]:
         """At the best point, by label. Any that are not negative for inequalities give true bounds."""
 
+    @property
+    def point(self) -> Mapping[str, float]:
+        """The best one; empty if there is none. It only guides a prover, and no bound rests on it."""
+
+    @property
+    def seconds_searching(self) -> float:
+        """The processor time that `offer` has taken in all."""
+
     def offer(self, point: Mapping[str, float]) -> None:
         """Searches from a point that a prover has met, which need not be feasible."""
 
@@ -32,6 +40,8 @@ class NoPoint:
 
     value, slack = math.inf, 0.0
     multipliers: Mapping[str, float] = {}
+    point: Mapping[str, float] = {}
+    seconds_searching = 0.0
 
     def offer(self, point: Mapping[str, float]) -> None:
         """A point could only end the attempt sooner."""

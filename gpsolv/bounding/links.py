@@ -40,7 +40,7 @@ def tangents(d: Floats) -> tuple[Floats, Floats]:
 
 
 def secants(ranges: Interval) -> tuple[Floats, Floats]:
-    """The same for lines above it over these ranges. A half-line has one too; the whole line has an endless intercept."""
+    """The same for lines above it over these ranges. A half-line has one too; the whole line has none."""
     low, high = ranges
     chords = np.nan_to_num((softplus(high) - softplus(low)) / (high - low), nan=0.5)
     slopes = _snapped(np.where(np.isinf(low), 0.0, np.where(np.isinf(high), 1.0, chords)))

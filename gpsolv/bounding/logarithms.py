@@ -9,7 +9,7 @@ Sahinidis 1996).
 import heapq
 import math
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterator
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple
@@ -79,10 +79,10 @@ class _Node(NamedTuple):
     ranges: Interval
 
 
-def bounds_in_logarithms(form: SignomialForm, goal: Goal, near: Mapping[str, float]) -> Iterator[float]:
+def bounds_in_logarithms(form: SignomialForm, goal: Goal) -> Iterator[float]:
     """Gives the bound so far after each linear program. It starts afresh if the best value changes its sign."""
     while True:
-        search = _LogSearch(form, goal, near)
+        search = _LogSearch(form, goal)
         yield from search.bounds()
         if search.level.way == _Level.near(goal).way or search.is_current:
             return
@@ -91,9 +91,9 @@ def bounds_in_logarithms(form: SignomialForm, goal: Goal, near: Mapping[str, flo
 class _LogSearch:
     """Column 0 is the level, and the form's variables follow it."""
 
-    def __init__(self, form: SignomialForm, goal: Goal, near: Mapping[str, float]) -> None:
+    def __init__(self, form: SignomialForm, goal: Goal) -> None:
         self.form, self.goal, self.level = form, goal, _Level.near(goal)
-        logs = form.logs_at(near)
+        logs = form.logs_at(goal.point)
         logs[_LEVEL] = self.level.of(goal.value) if math.isfinite(goal.value) else 0.0
         self.links = Links([_LEVEL, *form.names], [self.level.row(form), *form.rows], logs)
         self.own = slice(1, 1 + len(form.shifts))  # the columns of the patch's variables
@@ -181,7 +181,7 @@ class _LogSearch:
         return vertex
 
     def _restrict(self, ranges: Interval) -> None:
-        self.relaxation.restrict(ranges, floor=self.top - _DEPTH if self.top < math.inf else -_DEPTH**2)
+        self.relaxation.restrict(ranges, floor=self.top - _DEPTH if self.top < math.inf else -(_DEPTH**2))
 
     def _narrow_by_reduced_costs(self, ranges: Interval, vertex: Vertex) -> None:
         """A column can leave the limit that it rests on only as far as the node's gap pays for."""

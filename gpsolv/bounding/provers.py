@@ -1,23 +1,28 @@
-"""The provers in turn, the quickest first, until one closes the gap."""
+"""The provers that suit a problem, and the ranges that they start from."""
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
-from gpsolv.bounding.boxes import bound_by_boxes
+from gpsolv.bounding.boxes import bounds_by_boxes
 from gpsolv.bounding.contraction import enclose
 from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import Goal, cutoff
-from gpsolv.bounding.scip_proof import bound_by_scip
-from gpsolv.lowering.patches import Patches
+from gpsolv.bounding.goal import Goal
+from gpsolv.bounding.logarithms import bounds_in_logarithms
+from gpsolv.bounding.race import Race
+from gpsolv.bounding.scip_proof import bounds_by_scip
+from gpsolv.bounding.signomial_form import SignomialForm
+from gpsolv.errors import GpsolvError
+from gpsolv.lowering.patches import Patch, Patches
 from gpsolv.numerics.intervals import Interval, meet
 from gpsolv.solvers.interface import Options
 
 _MOST_FOR_BOXES = 12  # variables
-_FEW = 4  # variables, for which boxes are likely to finish the job
-_BOX_SECONDS = 0.5
-_MOST_FOR_INTERVALS = 500  # variables; beyond that one pass over the tapes takes too long
+_MOST_FOR_INTERVALS = 200  # variables; beyond that one pass over the tapes takes too long
+_MOST_OPEN_POLES = 3  # each doubles the number of patches
 _EASED = 100.0  # times the slack: SCIP needs ranges with some room around the best point
 
 
@@ -36,23 +41,52 @@ class Provers:
     def enclosure(self) -> Enclosure:
         return Enclosure(self.patches)
 
-    def bound(self, goal: Goal, options: Options, quick: bool = False, inside: Interval | None = None) -> float:
-        """`options` must have a time limit. The bound covers every feasible point, or those `inside` a box."""
+    def race(self, goal: Goal, options: Options, inside: Interval | None = None) -> Race:
+        """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
         if self.patches.space.is_empty:
-            return math.inf
+            return Race([], goal, math.inf)
         if self.size > _MOST_FOR_INTERVALS:
-            return -math.inf
+            return Race([self._in_logarithms(self._forms(None), goal)], goal)
         enclosure, highest = self.enclosure, goal.value + _EASED * goal.slack
         if (box := enclosure.ranges(highest, options)) is None:
             # With a point in hand, that point is feasible only within the tolerance, and nothing is proved.
-            return math.inf if highest == math.inf else -math.inf
+            return Race([], goal, math.inf if highest == math.inf else -math.inf)
         if inside and (box := meet(box, inside)).is_empty.any():
-            return -math.inf
-        bound = float(enclose(enclosure.objective, box)[-1].low[0])
-        if bound < cutoff(goal) and self.size <= _MOST_FOR_BOXES:
-            seconds = _BOX_SECONDS * (4 if self.size <= _FEW and not quick else 1)
-            bound = max(bound, bound_by_boxes(enclosure, box, goal, within(options, seconds)))
-        if bound < cutoff(goal) and not (quick or options.out_of_time):
-            by_scip = bound_by_scip(enclosure, box, goal, options)
-            bound = bound if by_scip is None else max(bound, by_scip)
-        return bound
+            return Race([], goal)
+        provers = [bounds_by_boxes(enclosure, box, goal)] if self.size <= _MOST_FOR_BOXES else []
+        provers.append(bounds_by_scip(enclosure, box, goal, options))
+        if forms := self._forms(box):
+            is_favourite = all(each.is_natural for each in forms)
+            provers.insert(0 if is_favourite else len(provers), self._in_logarithms(forms, goal))
+        return Race(provers, goal, float(enclose(enclosure.objective, box)[-1].low[0]))
+
+    def _forms(self, box: Interval | None) -> list[SignomialForm]:
+        """One for each patch; none unless they all have one."""
+        poles = len(self.patches.open_poles)
+        if poles > _MOST_OPEN_POLES:
+            return []
+        patches = map(self.patches.on_sides, product((1, -1), repeat=poles))
+        try:
+            return [SignomialForm(patch, self._ranges_on(patch, box)) for patch in patches]
+        except GpsolvError:
+            return []
+
+    def _ranges_on(self, patch: Patch, box: Interval | None) -> Interval:
+        space = patch.smooth.space
+        ranges = Interval(space.low.copy(), space.high.copy())
+        for name, column in self.patches.space.columns.items():
+            if box and name in space.columns:
+                ranges.low[space.columns[name]] = box.low[column, 0]
+                ranges.high[space.columns[name]] = box.high[column, 0]
+        return ranges
+
+    def _in_logarithms(self, forms: list[SignomialForm], goal: Goal) -> Iterator[float]:
+        """Each step goes to the patch whose bound is least."""
+        searches = [bounds_in_logarithms(form, goal) for form in forms]
+        bounds = [-math.inf] * len(searches)
+        while searches:
+            lowest = bounds.index(min(bounds))
+            if (bound := next(searches[lowest], None)) is None:
+                return
+            bounds[lowest] = max(bounds[lowest], bound)
+            yield min(bounds)

@@ -8,7 +8,6 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count
 from typing import Any
 
 import numpy as np
@@ -25,14 +24,14 @@ from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval, magnitude
 from gpsolv.numerics.tolerances import GLOBAL_GAP
-from gpsolv.solvers.interface import Iteration, Options
+from gpsolv.solvers.interface import Options
 
 _MAGNIFIED = 100.0  # each row, so that it is met more closely than the tolerance asks
 _LARGEST = 1e12  # times its scale, for any subexpression
 _SMALLEST_SHARE = 1e-9  # SCIP takes a smaller coefficient for zero
 _SMALLEST_ARGUMENT = 1e-7  # of a logarithm or a divisor, over its scale; and of a variable's range
 _SETTINGS = {"numerics/feastol": 1e-7, "misc/catchctrlc": False, "misc/usesymmetry": 0}
-_SLICE = 0.5  # seconds, between looks at the clock and at Ctrl-C
+_SLICE = 0.25  # seconds, between looks at the clock and at Ctrl-C
 
 
 class _OutOfRange(ArithmeticError):
@@ -99,11 +98,11 @@ class _Rescaled:
         )
 
 
-def bound_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> float | None:
-    """None if the ranges are too wide for SCIP's arithmetic. With no value to beat it stops at the first point."""
+def bounds_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> Iterator[float]:
+    """Gives nothing if the ranges are too wide for SCIP. With no value to beat it stops at the first point."""
     smooth, space, (low, high) = enclosure.smooth, enclosure.space, (end[:, 0] for end in box)
     if not (np.isfinite(low).all() and np.isfinite(high).all()) or (space.discrete & ~space.whole).any():
-        return None
+        return
     largest = np.maximum(np.abs(low), np.abs(high))
     scales = np.where(space.whole | (largest == 0), 1.0, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
     if ((low < high) & (high - low < _SMALLEST_ARGUMENT * scales)).any():  # SCIP would fix such a variable
@@ -116,10 +115,10 @@ def bound_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Opti
         ]
         objective = _Rescaled(smooth.tape(smooth.varying), scales, box)
     except UNDEFINED:
-        return None
+        return
     size = goal.slack / GLOBAL_GAP
     if goal.value < math.inf and objective.scale > _LARGEST * size:
-        return None
+        return
 
     from pyscipopt import Model
 
@@ -139,33 +138,41 @@ def bound_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Opti
     if had_a_point:
         level = model.addVar(lb=None, obj=1.0)
         model.addCons(_MAGNIFIED * (objective.scale / size * scip_expression(objective.steps, variables) - level) <= 0)
-        model.setParams({"limits/absgap": GLOBAL_GAP / 4, "limits/dual": cutoff(goal) / size})
+        model.setParams({"limits/absgap": GLOBAL_GAP / 4})
     else:
         model.setParam("limits/solutions", 1)
-    if not _optimised(model, goal, size, options):
-        return None
-    if model.getStatus() == "infeasible":
-        return None if had_a_point else math.inf
-    if model.getNSols():
-        goal.offer({name: float(model.getVal(variables[at]) * scales[at]) for name, at in space.columns.items()})
-    bound = model.getDualbound()
-    if not had_a_point or model.isInfinity(abs(bound)):
-        return -math.inf
-    # A bound above a feasible point's value is SCIP's arithmetic gone wrong.
-    return bound * size if bound * size <= goal.value + 10 * goal.slack else None
+    offered = math.inf
+    while True:
+        if had_a_point:
+            model.setParam("limits/dual", cutoff(goal) / size)
+        if not _optimised(model, options):
+            return
+        if model.getStatus() == "infeasible":
+            if not had_a_point:
+                yield math.inf
+            return
+        if model.getNSols() and model.getObjVal() * size < min(offered, cutoff(goal)):
+            offered = model.getObjVal() * size
+            goal.offer({name: float(model.getVal(variables[at]) * scales[at]) for name, at in space.columns.items()})
+        bound = model.getDualbound()
+        if not had_a_point or model.isInfinity(abs(bound)):
+            bound = -math.inf
+        if bound * size > goal.value + 10 * goal.slack:
+            return  # a bound above a feasible point's value is SCIP's arithmetic gone wrong
+        yield bound * size
+        if model.getStatus() != "timelimit":
+            return
 
 
-def _optimised(model: Any, goal: Goal, size: float, options: Options) -> bool:
-    for number in count(1):
-        model.setParam("limits/time", model.getSolvingTime() + min(_SLICE, max(options.seconds_left or 0.0, 0.01)))
-        try:
-            with _muted():
-                model.optimize()
-        except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
-            return False
-        if model.getStatus() != "timelimit" or options.out_of_time:
-            break
-        options.report(Iteration(number, goal.value, {"bound": model.getDualbound() * size}))
+def _optimised(model: Any, options: Options) -> bool:
+    """For one slice of time."""
+    seconds = _SLICE if options.seconds_left is None else min(_SLICE, max(options.seconds_left, 0.01))
+    model.setParam("limits/time", model.getSolvingTime() + seconds)
+    try:
+        with _muted():
+            model.optimize()
+    except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
+        return False
     return True
 
 

@@ -45,7 +45,7 @@ class _ShiftingExpander(Expander):
 
 
 class SignomialForm:
-    """Its variables are the patch's, shifted, and then those for sums. Raises NotSignomial if the objective has none."""
+    """Its variables are the patch's, shifted, then those for sums. Raises NotSignomial if the objective has none."""
 
     def __init__(self, patch: Patch, ranges: Interval) -> None:
         """`ranges` are those of the patch's variables."""

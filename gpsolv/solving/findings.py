@@ -1,6 +1,7 @@
 """The points and limits that the searches of one problem have met, and which of them is the best."""
 
 import math
+import time
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
@@ -41,6 +42,7 @@ class Findings:
         self.limits: list[Limit] = []
         self.constant = patches.at(self.system.point).smooth.constant
         self._ranked: tuple[tuple[int, int], Candidate | None] = (0, 0), None
+        self.seconds_searching = 0.0
         self._searches: dict[Patch, Search] = {}
         self._headings: list[tuple[Search, Floats]] = []  # from the centre, of the points that led to a limit
         self._off_the_domain: list[tuple[Search, Found]] = []  # ends that are nearer to a pole than floats can say
@@ -92,6 +94,11 @@ class Findings:
         return value if abs(value + self.constant - whole) <= NOISE * abs(whole) else whole - self.constant
 
     def offer(self, point: Mapping[str, float]) -> None:
+        started = time.thread_time()
+        self._search_from(point)
+        self.seconds_searching += time.thread_time() - started
+
+    def _search_from(self, point: Mapping[str, float]) -> None:
         patch = self.patches.at(point)
         x = patch.smooth.space.nearest(patch.vector(point))
         if not np.isfinite(x).all() or (x[patch.smooth.space.positive] <= 0).any():
@@ -163,6 +170,11 @@ class Findings:
         best = self.best
         return best.examination.multipliers if best else {}
 
+    @property
+    def point(self) -> Mapping[str, float]:
+        best = self.best
+        return best.point if best else {}
+
     def explore_limits(self) -> None:
         """Follows the best points outwards, and tries the paths from where they end."""
         for _ in range(_FOLLOWED):
@@ -205,7 +217,7 @@ class Findings:
             if paths.limits and not (candidate and candidate.is_minimum):
                 return
             if index == len(trail) - 1 > 0 and not paths.limits:  # perhaps a minimum that lies far out
-                self.offer(search.patch.point(trail[-1].x))
+                self._search_from(search.patch.point(trail[-1].x))
             self._add_the_best_of(paths.points)
 
     def _add_the_best_of(self, points: list[dict[str, float]]) -> None:

@@ -10,6 +10,7 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.bounding.emptiness import conflict_in
 from gpsolv.bounding.goal import cutoff
 from gpsolv.bounding.provers import Provers, within
+from gpsolv.bounding.race import Race
 from gpsolv.checking.sensitivities import local_sensitivities
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import counted, listing
@@ -34,6 +35,8 @@ _MOST_STARTS = 60
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
 _QUICK_SECONDS = 1.0
+_STALE = 0.05  # the provers start afresh, from narrower ranges, when the best value has gained this share
+_LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.7, 0.1, 5.0  # seconds, with a gap that is not closing
 
 
 def solve_general(system: System, effort: Effort, options: Options, watcher: Watcher) -> Solution:
@@ -62,6 +65,9 @@ class _Attempt:
         self.provers = Provers(self.patches)
         self.bound, self.box = -math.inf, ""
         self.conflict: Conflict | None = None
+        self._race: Race | None = None
+        self._raced_against = math.inf
+        self._patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * self.size, _MOST_PATIENCE)
 
     @property
     def is_closed(self) -> bool:
@@ -121,7 +127,12 @@ class _Attempt:
             if self.is_closed or (quick and self.effort == "local"):
                 return
             had_none = findings.value == math.inf
-            self.bound = max(self.bound, self.provers.bound(findings, options, quick))
+            if self._race is None or findings.value < self._raced_against - _STALE * abs(findings.value):
+                self._race, self._raced_against = self.provers.race(findings, self.options), findings.value
+            patience = math.inf if self.effort == "global" or self.options.seconds else self._patience
+            self.bound = max(
+                self.bound, self._race.run(within(options, _QUICK_SECONDS) if quick else options, patience)
+            )
             self._settle_doubts()
             if not (had_none and findings.value < math.inf):
                 return
@@ -136,7 +147,8 @@ class _Attempt:
         reach = _BOX * np.maximum(np.abs(x), space.sizes)
         low, high = np.where(space.positive, x / _BOX, -reach), np.where(space.positive, x * _BOX, reach)
         inside = Interval(low[:, None], high[:, None])
-        bound = self.provers.bound(self.findings, within(self.options, _QUICK_SECONDS), inside=inside)
+        brief = within(self.options, _QUICK_SECONDS)
+        bound = self.provers.race(self.findings, brief, inside).run(brief)
         self._settle_doubts()
         if bound >= cutoff(self.findings) and self.findings.best is best:
             ends = zip(

@@ -1,0 +1,86 @@
+"""Several provers on one problem, taking turns. Most of the time goes to the one that would close the gap soonest.
+
+Turns are measured in processor time, so that a busy machine does not change what is proved.
+"""
+
+import math
+import time
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+from gpsolv.bounding.goal import Goal, cutoff
+from gpsolv.solvers.interface import Iteration, Options
+
+_FIRST_TURN = 0.25  # seconds
+_TURN_SHARE = 0.25  # of the time that a prover has had, for each later turn
+_LEAST_SHARE = 0.12  # of the leader's time, for each of the others
+_HOPE = 3.0  # a forecast may be this many times too long, since a search ends faster than it begins
+
+
+class _Runner:
+    def __init__(self, bounds: Iterator[float]) -> None:
+        self._bounds = bounds
+        self._history = [(0.0, -math.inf)]  # when the bound rose, and to what
+        self.seconds = 0.0
+        self.is_finished = False
+
+    @property
+    def bound(self) -> float:
+        return self._history[-1][1]
+
+    def step(self, goal: Goal) -> None:
+        started = time.thread_time() - goal.seconds_searching
+        bound = next(self._bounds, None)
+        self.seconds += time.thread_time() - goal.seconds_searching - started
+        if bound is None:
+            self.is_finished = True
+        elif bound > self.bound:
+            self._history.append((self.seconds, bound))
+
+    def forecast(self, goal: Goal) -> float:
+        """The seconds that it still needs, if the gap goes on shrinking as it did in the second half of its time."""
+        half = self.seconds / 2
+        _, earlier = self._history[bisect_right(self._history, (half, math.inf)) - 1]
+        if earlier == self.bound or goal.value == math.inf or goal.slack == 0:
+            return math.inf
+        if earlier == -math.inf:
+            return self.seconds
+        gap, earlier_gap = goal.value - self.bound, goal.value - earlier
+        shrinking = math.log(earlier_gap / gap)
+        return half * math.log(gap / goal.slack) / shrinking if shrinking > 0 else math.inf
+
+
+class Race:
+    """Each prover gives its bound so far after every short step. The race can be stopped, and taken up again."""
+
+    def __init__(self, provers: Iterable[Iterator[float]], goal: Goal, bound: float = -math.inf) -> None:
+        self._runners = [_Runner(each) for each in provers]
+        self._goal, self._first_bound = goal, bound
+        self._steps = count(1)
+
+    @property
+    def bound(self) -> float:
+        return max([self._first_bound, *(each.bound for each in self._runners)])
+
+    def run(self, options: Options, patience: float = math.inf) -> float:
+        """Until the gap closes or time runs out; or, after `patience` seconds, until none would close it in time."""
+        goal = self._goal
+        while self.bound < cutoff(goal) and not options.out_of_time:
+            running = [each for each in self._runners if not each.is_finished]
+            if not running:
+                break
+            leader = min(running, key=lambda each: (each.forecast(goal), -each.bound, each.seconds))
+            has_had_its_chance = sum(each.seconds for each in self._runners) > patience
+            if has_had_its_chance and leader.forecast(goal) > _HOPE * (options.seconds_left or 0.0):
+                break
+            neglected = min(running, key=lambda each: each.seconds)
+            self._give_turn(neglected if neglected.seconds <= _LEAST_SHARE * leader.seconds else leader, options)
+        return self.bound
+
+    def _give_turn(self, runner: _Runner, options: Options) -> None:
+        goal = self._goal
+        end = runner.seconds + max(_FIRST_TURN, _TURN_SHARE * runner.seconds)
+        while runner.seconds < end and self.bound < cutoff(goal) and not (runner.is_finished or options.out_of_time):
+            runner.step(goal)
+            options.report(Iteration(next(self._steps), goal.value, {"bound": self.bound}))
