@@ -8,12 +8,12 @@ from graphlib import TopologicalSorter
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Neg, Sym, names_in, number, substitute, summands
 from gpsolv.errors import NotApplicable
-from gpsolv.formats.identifiers import identifiers
+from gpsolv.formats.identifiers import comment_text, identifiers
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.system import System
 
 _OWN_WORDS = (
-    "abs constraints cost cp exp float gpkit ln log10 max min model optimum options pi print pyo result sqrt sum "
+    "abs constraints cost cp error exp float gpkit ln log10 max min model optimum pi print pyo result solve sqrt sum "
     "SystemExit"
 )
 LONG_SUM = 8
@@ -24,6 +24,10 @@ def sum_text(terms: Sequence[str]) -> str:
     if len(terms) <= LONG_SUM:
         return " + ".join(terms).replace("+ -", "- ") or "0"
     return "sum([\n" + "".join(f"    {term},\n" for term in terms) + "])"
+
+
+def remark(label: str) -> str:
+    return f"  # {comment_text(label)}"
 
 
 class Script:

@@ -1,11 +1,12 @@
 """Results and problems for other tools."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from gpsolv.document.blocks import Blocks
 from gpsolv.errors import did_you_mean
 from gpsolv.formats.results import as_csv, as_json
-from gpsolv.formats.scripts import TOOLS
+from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
@@ -13,7 +14,6 @@ from gpsolv.shell.session import Session
 from gpsolv.studies.sweeping import Sweep, SweepPoint
 
 _RESULTS = {".csv": as_csv, ".json": as_json}
-_BY_SCIP = (".gms", ".nl", ".cip")
 
 
 @command(
@@ -33,23 +33,40 @@ def export(session: Session, args: Arguments) -> Blocks:
         )
     if ending in _RESULTS:
         return write_file(session, path, _RESULTS[ending](_last_result(session, args)))
-    if ending in _BY_SCIP:
-        from gpsolv.formats.scip_files import written_by_scip
-
-        return write_file(session, path, written_by_scip(session.system, ending))
+    if ending in (".gms", ".nl", ".cip"):
+        return write_file(session, path, _text(_model_file(session.system, ending)))
     if ending != ".py":
         hint = 'use one of those endings; "save" writes .alg, and "report" writes .html, .md and .tex'
         raise args.error("export writes .csv, .json, .py, .gms, .nl and .cip", hint)
     return _script(session, args, path, options.get("as", "").lower())
 
 
+def _model_file(system: System, ending: str) -> Iterable[str]:
+    if ending == ".cip":
+        from gpsolv.formats.scip_file import cip_lines
+
+        return cip_lines(system)
+    from gpsolv.formats.ampl_file import nl_lines
+    from gpsolv.formats.gams_file import gms_lines
+
+    return nl_lines(system) if ending == ".nl" else gms_lines(system)
+
+
+def _text(lines: Iterable[str]) -> str:
+    return "".join(f"{line}\n" for line in lines)
+
+
 def _script(session: Session, args: Arguments, path: Path, tool: str) -> Blocks:
-    if tool not in TOOLS:
-        hint = did_you_mean(tool, TOOLS, "add as=cvxpy, as=gpkit or as=pyomo")
+    from gpsolv.formats.pyomo_script import for_pyomo
+    from gpsolv.formats.scripts import for_cvxpy, for_gpkit
+
+    tools = {"cvxpy": for_cvxpy, "gpkit": for_gpkit, "pyomo": for_pyomo}
+    if tool not in tools:
+        hint = did_you_mean(tool, tools, "add as=cvxpy, as=gpkit or as=pyomo")
         raise args.error(f'there is no export for "{tool}"' if tool else "the script's tool is not named", hint)
-    if path.stem in TOOLS:
+    if path.stem in tools:
         raise args.error(f"a script called {path.name} would import itself", "choose another name")
-    return write_file(session, path, "".join(f"{line}\n" for line in TOOLS[tool](session.system)))
+    return write_file(session, path, _text(tools[tool](session.system)))
 
 
 def _last_result(session: Session, args: Arguments) -> Sweep:
