@@ -3,40 +3,52 @@
 import sys
 import time
 from collections.abc import Callable
+from types import FrameType
 from typing import Any
 
 import sympy
 from sympy.series.gruntz import limitinf, sign
 
-from gpsolv.algebra.bridge import to_sympy
+from gpsolv.algebra.bridge import is_huge_power, to_sympy
 from gpsolv.algebra.tree import Expr, Sym
 
-_SECONDS = 3.0
+_SECONDS = 1.0  # of the processor's time, so that a busy machine gives the same answers
 
 
-class _TooSlow(BaseException):
+class _GivenUp(BaseException):
     """No Exception, which SymPy would catch."""
+
+
+def _starts_a_huge_power(frame: FrameType) -> bool:
+    """A power of whole numbers is one step of the interpreter, which no clock can stop once it has begun."""
+    if frame.f_code.co_name != "_eval_power":
+        return False
+    base, exponent = (frame.f_locals[name] for name in frame.f_code.co_varnames[:2])
+    return is_huge_power(base, exponent)
 
 
 def _in_time(work_out: Callable[[], Any]) -> Any:
     """None if SymPy cannot say, or takes too long. A trace hook works in any thread and on any system."""
-    deadline, previous = time.perf_counter() + _SECONDS, sys.gettrace()
+    deadline, previous = time.process_time() + _SECONDS, sys.gettrace()
 
-    def watch(*_: object) -> None:
-        if time.perf_counter() > deadline:
-            raise _TooSlow
+    def watch(frame: FrameType, *_: object) -> None:
+        if time.process_time() > deadline or _starts_a_huge_power(frame):
+            raise _GivenUp
 
     sys.settrace(watch)
     try:
         return work_out()
-    except (_TooSlow, Exception):  # SymPy gives up with errors of many kinds
+    except (_GivenUp, Exception):  # SymPy gives up with errors of many kinds
         return None
     finally:
         sys.settrace(previous)
 
 
 def _converted(expr: Expr, name: str) -> tuple[Any, Any]:
-    return to_sympy(expr, ()), to_sympy(Sym(name), ())
+    function = to_sympy(expr, ())
+    if function.has(sympy.Float):  # what cancels only to rounding would decide the limit
+        raise _GivenUp
+    return function, to_sympy(Sym(name), ())
 
 
 def limit_at_infinity(expr: Expr, name: str) -> float | None:

@@ -15,10 +15,12 @@ from gpsolv.limits import NUMBER_DIGITS
 _FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "abs": sympy.Abs, "max": sympy.Max, "min": sympy.Min}
 # SymPy can take minutes beyond these.
 _LARGEST_POWER = 1000
+_MOST_BITS = 2_000_000  # of a whole number met on the way
 _MOST_ARGUMENTS = 30  # of max or min, which it compares in pairs
 _MOST_NODES = 300  # of a term whose powers are to be combined
 _MOST_NODES_TO_DIFFERENTIATE = 5000
 _MOST_STEPS_TO_FACTOR = 40
+_FLOAT_DIGITS = 30
 
 
 def to_sympy(expr: Expr, signed: Container[str]) -> Any:
@@ -38,8 +40,7 @@ def to_sympy(expr: Expr, signed: Container[str]) -> Any:
         case Div():
             return parts[0] / parts[1]
         case Pow():
-            _check_size(*parts)
-            return parts[0] ** parts[1]
+            return _power(*parts)
         case Call("pi"):
             return sympy.pi
         case Call("sqrt"):
@@ -53,6 +54,21 @@ def to_sympy(expr: Expr, signed: Container[str]) -> Any:
         return _FUNCTIONS[expr.function](*parts)
     except ValueError:
         raise InputError(f"an argument of {expr.function} has no real value") from None
+
+
+def is_huge_power(base: Any, exponent: Any) -> bool:
+    """Whether SymPy may never finish it. For 24^(p/q) it raises 2 and 3 to whole powers that can be as large as q."""
+    if not (base.is_Rational and exponent.is_Rational):
+        return False
+    bits = max(abs(base.p), base.q).bit_length() - 1
+    return bits * max(abs(exponent.p), exponent.q) > _MOST_BITS
+
+
+def _power(base: Any, exponent: Any) -> Any:
+    """A long decimal exponent on a number, as in (24*x)^0.7234567891, is left a decimal."""
+    _check_size(base, exponent)
+    coefficient = base.as_content_primitive()[0]
+    return base ** (sympy.Float(exponent, _FLOAT_DIGITS) if is_huge_power(coefficient, exponent) else exponent)
 
 
 def _check_size(base: Any, exponent: Any) -> None:

@@ -38,6 +38,7 @@ def test_a_damaged_file_is_read_or_refused(name):
         "min x\n1e-400/x >= 10\ndual\nmatrices",
         "min 3*y^k*x1^-2*x + x^k\nsolve time=1",
         "min 1.5*u^k*x*k + 1/v\nsolve time=1",
+        "min max(2/r^2, 2/t + 1/x)*3*x^k\nsolve time=1",
     ],
 )
 def test_what_fuzzing_found(text):
@@ -74,3 +75,9 @@ def test_a_defect_is_reported_with_its_place_and_changes_nothing(monkeypatch):
     ran = cli("run", "-", "--keep-going", stdin="min z = x + 1/x\nexplain\nexpect z = 2")
     assert "<stdin>:2:1: error: gpsolv failed here: ZeroDivisionError" in ran.err
     assert "ok: z = 2" in ran.out
+
+
+def test_a_long_decimal_power_of_a_number_is_differentiated():
+    ran = run("min (24*x)^0.7234567891\ndiff x")
+    assert f"{24**0.7234567891 * 0.7234567891:.9f}"[:-1] in ran.out
+    assert "x^-0.2765432109" in ran.out
