@@ -7,6 +7,7 @@ from gpsolv.version import VERSION
 
 if TYPE_CHECKING:
     from gpsolv.api import Result, Session, register_method, solve
+    from gpsolv.gpkit_adapter import gpkit_solver
 
 __version__ = VERSION
 __all__ = [
@@ -16,6 +17,7 @@ __all__ = [
     "NotApplicable",
     "Result",
     "Session",
+    "gpkit_solver",
     "register_method",
     "solve",
 ]
@@ -23,6 +25,10 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """Loads the rest on first use, so that the import is quick."""
+    if name == "gpkit_solver":
+        from gpsolv.gpkit_adapter import gpkit_solver
+
+        return gpkit_solver
     if name in __all__:
         from gpsolv import api
 
