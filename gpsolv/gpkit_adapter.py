@@ -29,6 +29,8 @@ from gpsolv.solvers.interface import Options, Result
 from gpsolv.solving.geometric_route import solve_geometric
 
 _LEAST_WEIGHT = 1e-300  # GPkit's own check takes the logarithm of each weight
+# GPkit forgets a variable whose terms in the cost balance to the last bit, and then cannot tabulate a sweep.
+_UNEVENNESS = 1e-13
 
 
 def gpkit_solver(problem: Any, meq_idxs: Any, **_: Any) -> Any:
@@ -145,6 +147,7 @@ class _Arrays:
         spread = np.zeros(len(self.kept))
         spread[self.kept] = weights
         spread[self.first_halves + 1] = -spread[self.first_halves]
+        spread[: self.starts[1]] *= 1 + np.linspace(0.0, _UNEVENNESS, self.starts[1])
         return np.maximum(spread, _LEAST_WEIGHT)
 
 

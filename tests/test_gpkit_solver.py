@@ -106,6 +106,14 @@ def test_a_degenerate_model_is_answered_with_a_warning(state, cost, warning):
         assert float(model.solve(**OURS, checkbounds=False).cost) == pytest.approx(cost, rel=1e-6)
 
 
+def test_a_sweep_can_be_tabulated():
+    x, k = gpkit.Variable("x"), gpkit.Variable("k")
+    model = gpkit.Model(x + k / x)
+    answers = model.sweep({k: range(1, 12)}, **OURS)
+    assert [float(each.cost) for each in answers] == pytest.approx([2 * math.sqrt(k) for k in range(1, 12)])
+    assert "+0.5" in model.table(answers)
+
+
 def test_gpkit_is_not_imported_until_it_calls():
     code = "import sys, gpsolv; gpsolv.gpkit_solver; sys.exit('gpkit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, total
+from gpsolv.display.tabulation import with_unit
 from gpsolv.formats.identifiers import comment_text
 from gpsolv.formats.portable import in_numbers, portable, start_of, weighted_terms
 from gpsolv.model.system import System
@@ -62,7 +63,7 @@ def nl_lines(system: System) -> Iterator[str]:
         yield "r\t# right sides"
         yield from (f"{_RANGES[each]} {0.0 - row.constant!r}" for row, each in zip(rows, relations, strict=True))
     yield "b\t# the variables' ranges"
-    yield from (f"{_range(*system.closed_range(name))}\t# {comment_text(name)}" for name in names)
+    yield from (f"{_range(*system.closed_range(name))}\t# {comment_text(with_unit(name, system))}" for name in names)
     yield f"k{len(names) - 1}\t# running counts of the Jacobian's entries, by column"
     entries = Counter(name for row in rows for name in row.linear)
     yield from map(str, accumulate(entries[name] for name in names[:-1]))

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from gpsolv.algebra.printer import Precedence, precedence, without_minus
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, walk
-from gpsolv.formats.identifiers import comment_text, names_and_labels
-from gpsolv.formats.portable import in_numbers, portable, start_of
+from gpsolv.formats.identifiers import names_and_labels
+from gpsolv.formats.portable import in_numbers, legend, portable, start_of
 from gpsolv.model.system import System
 
 _OWN_WORDS = "level objective problem"
@@ -37,9 +37,7 @@ def gms_lines(system: System) -> Iterator[str]:
     whole = [name for name in system.variables if name in system.integers]
 
     yield "* A model written by gpsolv."
-    for name in system.variables:
-        if word[name] != name and not system.variable(name).hidden:
-            yield f"* {word[name]} is {comment_text(name)}"
+    yield from (f"* {line}" for line in legend(system, word))
     yield "$offdigit\n"  # or GAMS refuses a number with all of a float's digits
     yield _listed("Variables", [*(word[name] for name in system.variables if name not in system.integers), "objective"])
     if whole:

@@ -1,7 +1,7 @@
 """A problem restated with only what every modelling language has: ranges, whole numbers, smooth functions and abs."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import reduce
 
@@ -24,7 +24,9 @@ from gpsolv.algebra.tree import (
     product,
     total,
 )
+from gpsolv.display.tabulation import objective_unit, unit_of
 from gpsolv.errors import NotApplicable
+from gpsolv.formats.identifiers import comment_text
 from gpsolv.lowering.corners import with_corners_lifted
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.system import Constraint, Objective, System
@@ -46,6 +48,17 @@ def start_of(system: System, name: str) -> float:
     low, high = system.closed_range(name)
     value = system.point.get(name, 1.0)
     return min(max(value if math.isfinite(value) else 1.0, low), high)
+
+
+def legend(system: System, words: Mapping[str, str]) -> Iterator[str]:
+    """For a file's opening comment: the units, and the names that could not stay as they were."""
+    if unit := objective_unit(system).strip():
+        yield comment_text(f"objective is in {unit}")
+    for name in system.variables:
+        if words[name] != name and not system.variable(name).hidden:
+            yield comment_text(f"{words[name]} is {name}")
+        if unit := unit_of(name, system):
+            yield comment_text(f"{words[name]} is in {unit}")
 
 
 def _without_choices(system: System) -> System:

@@ -3,13 +3,16 @@
 import keyword
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from graphlib import TopologicalSorter
 
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Neg, Sym, names_in, number, substitute, summands
+from gpsolv.display.tabulation import objective_unit, unit_of
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import comment_text, identifiers
 from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.spread import trees_of
 from gpsolv.model.system import System
 
 _OWN_WORDS = (
@@ -54,13 +57,29 @@ class Script:
     def report(self, value_of: str) -> Iterator[str]:
         """`value_of` has {} where a variable goes."""
         system = self.system
-        yield 'print(f"objective = {optimum:.10g}")'
+        yield _printing("objective", "optimum", objective_unit(system).strip())
         yield from (f"{self.word[name]} = {value_of.format(self.word[name])}" for name in system.variables)
         yield from (
             f"{self.word[name]} = {self.text(expr)}" for name, expr in reversed([*system.substitutions.items()])
         )
         for name in (name for name in (*system.variables, *system.substitutions) if not system.variable(name).hidden):
-            yield f'print({name!a}, f"= {{float({self.word[name]}):.10g}}")'
+            yield _printing(name, self.word[name], unit_of(name, system))
+
+
+def _printing(name: str, word: str, unit: str) -> str:
+    value = f'f"= {{float({word}):.10g}}"'
+    return f"print({name!a}, {value}, {unit!a})" if unit else f"print({name!a}, {value})"
+
+
+def with_defs_reported(system: System) -> System:
+    """With each `def` that has a value at the optimum as a substitution, which a script works out and prints."""
+    known = {*system.variables, *system.substitutions, *system.constant_values}
+    trees: dict[str, Expr] = {}
+    for formulas in system.outline.formulas.values():
+        for names, spread in reversed(formulas):
+            trees.update(zip(names, trees_of(spread, len(names)), strict=True))
+    reported = {name: tree for name, tree in trees.items() if names_in(tree) <= known}
+    return replace(system, substitutions={**reported, **system.substitutions}) if reported else system
 
 
 class RowScript(Script):

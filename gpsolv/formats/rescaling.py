@@ -34,7 +34,7 @@ from gpsolv.model.variable import Bound
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import solve
 
-_SAFE_SMALL, _SAFE_LARGE = 1e-7, 1e9  # a problem whose numbers are all between these is left as it is
+_SAFE_SMALL, _SAFE_LARGE = 1e-5, 1e6  # a problem whose numbers are all between these is left as it is
 _MODEST = 1e3  # a size within this factor of 1 needs no unit
 _SIZING_SECONDS = 2.0
 

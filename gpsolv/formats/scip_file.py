@@ -13,8 +13,8 @@ from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Num
 from gpsolv.bounding.scip_writer import scip_expression
 from gpsolv.errors import NotApplicable
-from gpsolv.formats.identifiers import comment_text, names_and_labels
-from gpsolv.formats.portable import in_numbers, portable
+from gpsolv.formats.identifiers import names_and_labels
+from gpsolv.formats.portable import in_numbers, legend, portable
 from gpsolv.formats.rescaling import rescaled
 from gpsolv.lowering.tape import Tape
 from gpsolv.model.system import Constraint, System
@@ -57,11 +57,10 @@ def cip_lines(system: System) -> Iterator[str]:
     is_held = _SMALLEST_COST <= unit <= _LARGEST_COST
     model.setObjective(unit * level if is_held else level, "maximize" if maximize else "minimize")
 
+    yield "# Set misc/usesymmetry to 0: SCIP can take unlike terms for like ones, and then misses the optimum."
     if not is_held:
         yield f"# The optimum is {unit:g} times this problem's."
-    for name in system.variables:
-        if word[name] != name and not system.variable(name).hidden:
-            yield f"# {word[name]} is {comment_text(name)}"
+    yield from (f"# {line}" for line in legend(system, word))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.cip")
         model.writeProblem(str(path), verbose=False)

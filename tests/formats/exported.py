@@ -2,11 +2,41 @@
 
 from functools import cache
 
+from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.examples import shipped_sessions
-from tests.support import problem, run, solve
+from tests.support import problem, run, session_after
 
 AWKWARD = "const lambda = 2, k = 3*lambda\nvar print, cp, é\nmax print*cp - 1\nprint + k*cp + é <= 12\né >= 2\n"
+BEAM = """const n = 3
+index seg = 1..n
+const arm[i] = (n - i + 1)/n for i in seg
+min volume = sum(w[i]*h[i]/n for i in seg) + w_3
+w_3 >= 0.1
+shape : 0.2*w[i] <= h[i] <= 5*w[i] for i in seg
+stress : 6*arm[i] <= w[i]*h[i]^2 for i in seg
+def bend[i] = 12*arm[i]/(n*w[i]*h[i]^3) for i in seg
+sum(bend[i] for i in seg) <= 1
+fix h[2] = 3"""
+FLEET = """model Leg(distance)
+  burn : fuel >= distance/speed + 0.01*speed
+  speed <= 100
+end
+index parts = bolt, "wing nut"
+const load[parts] = 3, 2
+0.5 <= x[p] <= 9 for p in parts
+use leg[i] = Leg(distance = 10*i) for i in 1..2
+min sum(leg[i].fuel for i in 1..2) + sum(x[p] + load[p]/x[p] for p in parts)"""
+TANK = """const volume = 300 "gallon"
+var r "cm", h "ft"
+def area "in^2" = 2*pi*r^2 + 2*pi*r*h
+min sheet "m^2" = area
+pi*r^2*h >= volume
+h <= 1 "m"
+"""
 GEOMETRIC = {
+    "indices, a def and a fixed member": BEAM,
+    "submodels and quoted members": FLEET,
+    "units": TANK,
     "mx": problem("mx"),
     "after kirk": problem("mx") + "\nkirk",
     "max and powers": problem("edge_max_and_powers"),
@@ -34,6 +64,11 @@ GENERAL = {
     "choose zero": "choose d from 0, 2, 5\nmin 1 + d + x\nx + d/2 >= 1.5",
     "signomial equality": problem("yan_eq_d"),
     "linear": "free u\nmax 3*x + 2*u - 7\nx + u <= 4\n2*(x - u)/4 = 1",
+    "indexed kinds": (
+        'index parts = bolt, "wing nut"\nconst need[parts] = 2.5, 3.5\ninteger k[parts]\n'
+        'def most = max(k[p] for p in parts)\nvar L "mm"\nmin most + k[bolt] + L/(1 "in")\n'
+        'k[p] + L/(1 "cm") >= need[p] for p in parts\nL >= 1 "mm"\nk[p] <= 9 for p in parts'
+    ),
     "no variable": "const k = 3\nmin k + 1",
     "every kind of column": (
         "integer a, c, k, n\nbinary z\nmin (a - 2.4)^2 + (b - 1)^2 + (k - 3.3)^2 + (m - 2)^2 + c + d + 2*n + p + z\n"
@@ -43,15 +78,25 @@ GENERAL = {
 EXTREME_GENERAL = {
     "tiny and free": "free u\nmin u\n1e-10*u >= 1",
     "huge and whole": "integer n\nmin 1e25*n + 1e25*x\n1e-12*n*x >= 7e-12\nn <= 9",
+    "tiny by its units": 'integer n\nvar gap "m"\ndef span "nm" = n*gap\nmin gap\nspan >= 3 "nm"\nn <= 4',
     "tiny and signomial": "min 1e9*x + 2e9*y\n(x + y)^2 >= 4e-18\nx <= 1.5e-9",
 }
 
 
 @cache
+def _solved(text):
+    session = session_after(f"{text}\nsolve")
+    assert session.workspace.solution.found_minimum
+    return session
+
+
 def optimum(text):
-    answer = solve(text)
-    assert answer["status"] in ("optimal", "local")
-    return answer
+    return _solved(text).workspace.solution.as_json()
+
+
+def exported_at_its_optimum(text, path):
+    run_text(_solved(text), f"export {path}", "<test>")
+    return path
 
 
 def exported(text, path, options=""):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.formats.exported import EXTREME, EXTREME_GENERAL, GENERAL, GEOMETRIC, exported, optimum
+from tests.formats.exported import EXTREME, EXTREME_GENERAL, GENERAL, GEOMETRIC, TANK, exported, optimum
 from tests.support import header, problem, run
 
 TOOLS = ["cvxpy", "gpkit", "pyomo"]
@@ -41,6 +41,20 @@ def test_pyomo_takes_any_problem(name, printed_by):
     assert printed.startswith("optimal\n")
     assert theirs.pop("objective") == pytest.approx(ours["objective"], rel=1e-4, abs=0)
     assert theirs.keys() == ours["variables"].keys()
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_a_script_prints_each_value_in_its_own_unit(tool, printed_by):
+    printed, ours = printed_by(tool, TANK), optimum(TANK)
+    assert values_in(printed) == pytest.approx({"objective": ours["objective"], **ours["variables"]}, rel=1e-3)
+    assert dict(re.findall(r"(\w+) = \S+ (.+)", printed)) == {"objective": "m^2", "h": "ft", "r": "cm", "area": "in^2"}
+
+
+@pytest.mark.parametrize("tool", TOOLS)
+def test_a_quoted_member_stays_text(tool, printed_by):
+    member = "{1/0}'); raise Boom #é"
+    printed = printed_by(tool, f'index odd = "{member}"\nconst k[odd] = 4\nmin sum(x[i] + k[i]/x[i] for i in odd)')
+    assert values_in(printed)[f'x["{member}"]'] == pytest.approx(2, rel=1e-2)
 
 
 @pytest.mark.parametrize("tool", ["cvxpy", "gpkit"])

@@ -12,18 +12,32 @@ import pyscipopt
 import pytest
 from scipy.optimize import nnls
 
-from tests.formats.exported import EXTREME, EXTREME_GENERAL, GENERAL, GEOMETRIC, exported, optimum
-from tests.support import problem, run
+from tests.formats.exported import (
+    AWKWARD,
+    BEAM,
+    EXTREME,
+    EXTREME_GENERAL,
+    FLEET,
+    GENERAL,
+    GEOMETRIC,
+    TANK,
+    exported,
+    exported_at_its_optimum,
+    optimum,
+)
+from tests.support import run
 
-MODEST = {"gravel box": problem("notes_gravel_box"), "awkward names": GEOMETRIC["awkward names"], **GENERAL}
-EVERY = GEOMETRIC | MODEST | EXTREME | EXTREME_GENERAL
+MODEST = {"beam": BEAM, "fleet": FLEET, "tank": TANK, "awkward names": AWKWARD, **GENERAL}
+EVERY = (
+    {"after kirk": GEOMETRIC["after kirk"], "water main": GEOMETRIC["water main"]} | MODEST | EXTREME | EXTREME_GENERAL
+)
 
 
 def solved_by_scip(path):
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(path))
-    model.setParams({"limits/gap": 1e-6, "limits/nodes": 3000})
+    model.setParams({"limits/gap": 1e-6, "limits/nodes": 3000, "misc/usesymmetry": 0})
     model.optimize()
     return model.getObjVal()
 
@@ -69,7 +83,7 @@ def whole_columns(sizes):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_ampls_library_finds_our_optimum_feasible_and_stationary(name, tmp_path):
-    read = read_by_ampl(exported(f"{EVERY[name]}\nsolve", tmp_path / "model.nl"))
+    read = read_by_ampl(exported_at_its_optimum(EVERY[name], tmp_path / "model.nl"))
     sizes, at_start = read["problem statistics"], read["initial evaluations"]
     objective = at_start["objective function"]["0"]
     assert objective["value"] == pytest.approx(optimum(EVERY[name])["objective"], rel=1e-7, abs=0)
@@ -109,7 +123,7 @@ def statements_of(path):
 
 @pytest.mark.parametrize("name", EVERY)
 def test_the_gams_equations_hold_at_the_starting_levels(name, tmp_path):
-    statements = statements_of(exported(f"{EVERY[name]}\nsolve", tmp_path / "model.gms"))
+    statements = statements_of(exported_at_its_optimum(EVERY[name], tmp_path / "model.gms"))
     levels = {found[1]: float(found[2]) for each in statements if (found := re.fullmatch(r"(\w+)\.l = (.*)", each))}
     levels["objective"] = optimum(EVERY[name])["objective"]
     declared = [each.partition("Variables ")[2].split(", ") for each in statements if "Variables " in each]
@@ -145,6 +159,12 @@ def test_gams_is_told_each_kind_and_range(tmp_path):
         "x.l = 1",
         "Solve problem using MINLP maximizing objective",
     } <= set(statements)
+
+
+@pytest.mark.parametrize(("ending", "sign"), [("gms", "*"), ("cip", "#")])
+def test_a_comment_gives_each_changed_name_and_each_unit(ending, sign, tmp_path):
+    assert f'{sign} x_wing_nut is x["wing nut"]\n' in exported(FLEET, tmp_path / f"fleet.{ending}").read_text()
+    assert f"{sign} h is in ft\n" in exported(TANK, tmp_path / f"tank.{ending}").read_text()
 
 
 @pytest.mark.parametrize("text", ["const k = 0\nmin x/k", "const k = -1\nmin x + ln(k)", "min 1e200^3*x"])

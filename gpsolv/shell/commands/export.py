@@ -58,6 +58,7 @@ def _text(lines: Iterable[str]) -> str:
 
 def _script(session: Session, args: Arguments, path: Path, tool: str) -> Blocks:
     from gpsolv.formats.pyomo_script import for_pyomo
+    from gpsolv.formats.python_text import with_defs_reported
     from gpsolv.formats.scripts import for_cvxpy, for_gpkit
 
     tools = {"cvxpy": for_cvxpy, "gpkit": for_gpkit, "pyomo": for_pyomo}
@@ -66,7 +67,7 @@ def _script(session: Session, args: Arguments, path: Path, tool: str) -> Blocks:
         raise args.error(f'there is no export for "{tool}"' if tool else "the script's tool is not named", hint)
     if path.stem in tools:
         raise args.error(f"a script called {path.name} would import itself", "choose another name")
-    return write_file(session, path, _text(tools[tool](session.system)))
+    return write_file(session, path, _text(tools[tool](with_defs_reported(session.system))))
 
 
 def _last_result(session: Session, args: Arguments) -> Sweep:
