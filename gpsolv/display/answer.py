@@ -5,20 +5,22 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.numerals import rounded_text
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
-from gpsolv.model.solution import ConstraintReport, Solution
+from gpsolv.model.solution import ConstraintReport, Mend, Solution
 from gpsolv.model.system import System
 from gpsolv.studies.totals import by_family
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
+_MOST_MENDS = 8
 _EVAL = '"eval NAME" shows any of them'
 _TONES: dict[str, Tone] = {"optimal": "good", "local": "good", "failed": "bad", "infeasible": "bad"}
 
 
-def answer(solution: Solution, system: System) -> Blocks:
+def answer(solution: Solution, system: System, most_rows: int = _MOST_ROWS) -> Blocks:
     blocks: list[Block] = [_headline(solution, system), say(solution.message)]
     for heading, values in (("variable", solution.variables), ("def", solution.definitions)):
         rows = [
@@ -26,7 +28,7 @@ def answer(solution: Solution, system: System) -> Blocks:
         ]
         columns = 3 if any(row[2] for row in rows) else 2
         if rows:
-            blocks += _table((heading, "value", "unit")[:columns], [row[:columns] for row in rows], _EVAL)
+            blocks += _table((heading, "value", "unit")[:columns], [row[:columns] for row in rows], _EVAL, most_rows)
     blocks += family_tables({**solution.variables, **solution.definitions}, system, _EVAL)
     reports = [*solution.constraints, *(bound for bound in solution.bound_reports if bound.tight)]
     if len(reports) > _MOST_ROWS // 2 and any("[" in each.label for each in reports):
@@ -35,7 +37,7 @@ def answer(solution: Solution, system: System) -> Blocks:
     if reports:
         headers = ("constraint", "left", "right", "", "sensitivity")
         columns = len(headers) if any(each.sensitivity is not None for each in reports) else -1
-        blocks += _table(headers[:columns], [_row(each)[:columns] for each in reports], '"why" ranks them')
+        blocks += _table(headers[:columns], [_row(each)[:columns] for each in reports], '"why" ranks them', most_rows)
     if solution.weights and len(solution.weights) <= _MOST_WEIGHTS and solution.status != "failed":
         rounded = [f"{round(weight, 9) + 0.0:.6g}" for weight in solution.weights]
         exact = [str(weight) for weight in solution.exact_weights or ()]
@@ -67,10 +69,11 @@ def so_far(solution: Solution, system: System) -> Blocks:
     return [_headline(solution, system), say(Toned(told, "faint"))]
 
 
-def reasons(solution: Solution, system: System) -> Blocks:
+def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> Blocks:
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:
-        return [_headline(solution, system), say(solution.message), *why_no_optimum(solution, system)]
+        told = [say(solution.message), *why_no_optimum(solution, system)]
+        return [_headline(solution, system), *_mends(mends, system.as_typed), *told]
     reports = [*solution.constraints, *solution.bound_reports]
     binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
     blocks: list[Block] = [_headline(solution, system)]
@@ -88,6 +91,25 @@ def reasons(solution: Solution, system: System) -> Blocks:
     if constants:
         rows = _ranked(constants)
         blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
+    return blocks
+
+
+def _mends(mends: Sequence[Mend], system: System) -> list[Block]:
+    if not mends:
+        return []
+    lead = (
+        "Changing one constant mends it:" if len(mends) == 1 else "Any one of these changes mends it, the least first:"
+    )
+    blocks: list[Block] = [say(lead)]
+    for name, factor, value, is_reached in mends[:_MOST_MENDS]:
+        verb, past = ("rise", "above") if factor > 1 else ("fall", "below")
+        size = f"{rounded_text(100 * abs(factor - 1), 3)}%" if factor < 10 else f"{rounded_text(factor, 3)}-fold"
+        told = f" must {verb} {size}, in all its members"
+        if value is not None:
+            target = f"{rounded_text(value, 10)} {unit_of(name, system)}".rstrip()
+            now = rounded_text(system.constant_values[name], 10)
+            told = f" must {verb} {'to' if is_reached else past} {target}, from {now} ({size})"
+        blocks.append(say(Toned(name, "name"), told, marker="-"))
     return blocks
 
 
@@ -114,8 +136,8 @@ def _row(report: ConstraintReport) -> tuple[Cell, ...]:
     return Toned(report.label, "name"), report.lhs, report.rhs, state, sensitivity
 
 
-def _table(headers: Sequence[Cell], rows: Sequence[Sequence[Cell]], rest: str) -> list[Block]:
-    if len(rows) <= _MOST_ROWS:
+def _table(headers: Sequence[Cell], rows: Sequence[Sequence[Cell]], rest: str, most: int = _MOST_ROWS) -> list[Block]:
+    if len(rows) <= most:
         return [Table(headers, rows)]
-    shown = _MOST_ROWS // 2
+    shown = most // 2
     return [Table(headers, rows[:shown]), say(Toned(f"and {len(rows) - shown:,} more; {rest}", "faint"))]

@@ -1,30 +1,24 @@
-"""Pictures of an answer: the dual along a free weight, the shares of the cost, and a method's convergence."""
+"""Pictures of an answer: the dual along a free weight, and a method's convergence."""
 
 import math
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.algebra.printer import brief
-from gpsolv.algebra.rewrite import expand
-from gpsolv.algebra.tree import summands
-from gpsolv.document.figures import Bars, Curve, Figure, Mark
+from gpsolv.document.figures import Curve, Figure, Mark
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.lowering.dual_polytope import Extremes
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
-from gpsolv.reshape.rearranging import signed_names
 from gpsolv.teaching.textbook_form import geometric_form, weight_name
 
 _POINTS = 401
-_MOST_BARS = 20
 _NO_WEIGHT = 1e-9  # a smaller weight, or range of a weight, is rounding
 _LARGEST_WEIGHT = 1e9
 _LEAST_ERROR = 1e-16  # which a log scale can show
 
 
-def _require_optimum(solution: Solution) -> float:
+def require_optimum(solution: Solution) -> float:
     if not solution.found_minimum or solution.objective is None:
         raise NotApplicable(f"this plot needs an optimum, and the status is {solution.status}", '"why" explains')
     return solution.objective
@@ -36,7 +30,7 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
     With several free weights, the others move straight from the best weights to the corner where this one ends.
     """
     form = geometric_form(system, "plot dual", solution.variables if solution.found_minimum else None)
-    program, optimum = form.program, _require_optimum(solution)
+    program, optimum = form.program, require_optimum(solution)
     if (best := form.weights_at(solution.variables)) is None:
         raise NotApplicable("the constraints leave no room, so the dual has no highest point", '"explain" says more')
     if term is not None and term >= program.terms:
@@ -68,21 +62,6 @@ def dual_line(system: System, solution: Solution, term: int | None, zoom: tuple[
     )
 
 
-def cost_shares(system: System, solution: Solution) -> Bars:
-    assert system.objective
-    if not (optimum := _require_optimum(solution)):
-        raise NotApplicable("the optimum is 0, so its terms have no shares", '"show" gives the values')
-    values, terms = system.values(solution.variables), summands(system.objective.written)
-    if len(terms) == 1 and len(opened := summands(expand(terms[0], signed_names(system)))) <= _MOST_BARS:
-        terms = opened
-    shares = np.array([evaluate(term, values) / optimum for term in terms])
-    shown = np.sort(np.argsort(-np.abs(shares), kind="stable")[:_MOST_BARS])
-    labels, sizes = [brief(terms[index], 28, system.program_style) for index in shown], shares[shown].tolist()
-    if len(shown) < len(terms):
-        labels, sizes = [*labels, f"{len(terms) - len(shown):,} others"], [*sizes, 1 - sum(sizes)]
-    return Bars(f"Each term's share of the optimum, {rounded_text(optimum)}", labels, sizes)
-
-
 def convergence(solution: Solution) -> Figure:
     values = np.array([value for value in solution.progress if math.isfinite(value)])
     if len(values) < 3:
@@ -93,5 +72,10 @@ def convergence(solution: Solution) -> Figure:
     errors = np.maximum(np.abs(values[:-1] - values[-1]) / (abs(values[-1]) or 1.0), _LEAST_ERROR)
     curve = Curve(np.arange(1.0, len(values)), errors)
     return Figure(
-        f"Convergence of {solution.method}", "iteration", "relative distance from the last value", [curve], log_y=True
+        f"Convergence of {solution.method}",
+        "iteration",
+        "relative distance from the last value",
+        [curve],
+        log_y=True,
+        whole_x=True,
     )

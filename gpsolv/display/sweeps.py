@@ -2,14 +2,17 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 
 import numpy as np
 
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.display.text_plots import picture
-from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, say
+from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.document.figures import Curve, Figure, Mark
+from gpsolv.numerics.arrays import Floats
 from gpsolv.studies.sweeping import Sweep, SweepPoint
 
 _MOST_ROWS = 40
@@ -72,25 +75,43 @@ def _tight(point: SweepPoint, before: SweepPoint | None, changed: bool) -> Cell:
     return f"{len(tight):,} in all", Toned(f" (changed: {listed})" if moves else " (changed)" * changed, "warn")
 
 
-def sweep_figure(sweep: Sweep) -> Figure | None:
-    """The optimum along the last axis, with a curve for a few values of the others; None if there is none to draw."""
-    *_, name = sweep.points[0].constants
+def sweep_figure(sweep: Sweep, names: Sequence[str] = ()) -> Figure | None:
+    """These variables and defs, or else the optimum, along the last axis. None if there is nothing to draw.
+
+    A grid gets a curve for a few values of its other axes.
+    """
+    *_, swept = sweep.points[0].constants
     groups: dict[str, list[SweepPoint]] = defaultdict(list)
     for point in sweep.points:
         groups[", ".join(f"{other} = {rounded_text(value)}" for other, value in _others(point))].append(point)
     curves, marks = [], []
-    for label, points in list(groups.items())[:: math.ceil(len(groups) / _MOST_CURVES)]:
-        xs = np.array([point.constants[name] for point in points])
-        ys = np.array([each.objective if each.found_minimum else math.nan for _, each in points], dtype=float)
-        if len(set(xs[np.isfinite(ys)])) > 1:
-            curves.append(Curve(xs, ys, label))
-            turns = (i for i in range(1, len(points)) if _state(points[i]) != _state(points[i - 1]))
-            marks += [Mark(xs[i], ys[i], "the tight constraints change") for i in turns if not math.isnan(ys[i])]
+    room = max(_MOST_CURVES // max(len(names), 1), 1)
+    for setting, points in list(groups.items())[:: math.ceil(len(groups) / room)]:
+        xs = np.array([point.constants[swept] for point in points])
+        turns = [i for i in range(1, len(points)) if _state(points[i]) != _state(points[i - 1])]
+        for name, ys in _series(sweep, points, names[:_MOST_CURVES]).items():
+            if len(set(xs[np.isfinite(ys)])) > 1:
+                curves.append(Curve(xs, ys, ", ".join(filter(None, [name if len(names) > 1 else "", setting]))))
+                marks += [Mark(xs[i], ys[i], "the tight constraints change") for i in turns if not math.isnan(ys[i])]
     if not curves:
         return None
     xs, objective = curves[0].x, sweep.system.objective
     by_ratio = bool(xs.min() > 0 and xs.max() > 10 * xs.min() and not np.allclose(np.diff(xs), xs[1] - xs[0], atol=0))
-    measured = _measured((objective and objective.name) or "objective", sweep)
+    measured = ", ".join(dict.fromkeys(with_unit(stem_of(name), sweep.system) for name in names))
     return Figure(
-        f"The optimum as {name} changes", with_unit(name, sweep.system), measured, curves, marks, log_x=by_ratio
+        title=f"{listing(names[:_MOST_CURVES]) or 'The optimum'} as {swept} changes",
+        x_label=with_unit(swept, sweep.system),
+        y_label=measured or _measured((objective and objective.name) or "objective", sweep),
+        curves=curves,
+        marks=marks,
+        log_x=by_ratio,
     )
+
+
+def _series(sweep: Sweep, points: Sequence[SweepPoint], names: Sequence[str]) -> dict[str, Floats]:
+    """NaN stands where there is no optimum."""
+    if not names:
+        return {"": np.array([each.objective if each.found_minimum else math.nan for _, each in points], dtype=float)}
+    solutions = [sweep.described(point) if point.solution.found_minimum else None for point in points]
+    values = [{**each.variables, **each.definitions} if each else {} for each in solutions]
+    return {name: np.array([each.get(name, math.nan) for each in values]) for name in names}

@@ -51,7 +51,7 @@ def family_tables(values: Mapping[str, Cell], system: System, rest: str, whole: 
     return blocks
 
 
-def _index_of(keys: Sequence[str], system: System) -> tuple[str, Sequence[str]]:
+def index_of(keys: Sequence[str], system: System) -> tuple[str, Sequence[str]]:
     """The smallest index that has these members, and the members in its order."""
     wanted = set(keys)
     for name, parts in sorted(system.outline.indices.items(), key=lambda item: len(item[1][0])):
@@ -63,7 +63,7 @@ def _index_of(keys: Sequence[str], system: System) -> tuple[str, Sequence[str]]:
 
 
 def _table(columns: dict[str, _Column], system: System, rest: str, whole: bool) -> list[Block]:
-    index, keys = _index_of(list(next(iter(columns.values()))), system)
+    index, keys = index_of(list(next(iter(columns.values()))), system)
     stems = sorted(columns, key=alphabetical)
 
     def rows(keys: Sequence[str]) -> list[list[Cell]]:

@@ -15,6 +15,8 @@ _LEAST_HEIGHT = 5
 _WIDEST = 64  # columns inside the frame
 _NARROWEST = 12
 _MARGINS = 14  # columns for the frame and the numbers beside it
+_FIGURE_WIDTH = 7  # columns, at least, for the number beside a bar
+_SHORTEST_BAR = 8  # columns for the largest bar, however long the labels
 _MOST_POINTS = 600
 _INSIDE = 1e-6  # of an axis: uniplot leaves out a point that is exactly on the edge
 _FLAT = 1e-9  # relative: a curve that varies less is level
@@ -43,11 +45,13 @@ def drawn(plot: Plot, width: int, height: int, unicode: bool = True) -> list[str
 
 
 def _bars(plot: Bars, room: int, block: str) -> list[str]:
-    widest, largest = max(map(len, plot.labels)), max(map(abs, plot.shares))
-    scale = max(room + 2 - widest, 8) / largest
+    widest, largest = max(map(len, plot.labels)), max(map(abs, plot.sizes))
+    figures = list(map(plot.size_text, plot.sizes))
+    digits = max(_FIGURE_WIDTH, *map(len, figures))
+    scale = max(room + 2 + _FIGURE_WIDTH - digits - widest, _SHORTEST_BAR) / (largest or 1.0)
     return [
-        f"  {label:{widest}} {share:7.1%} {(block if share > 0 else '-') * round(abs(share) * scale)}"
-        for label, share in zip(plot.labels, plot.shares, strict=True)
+        f"  {label:{widest}} {figure:>{digits}} {(block if size > 0 else '-') * round(abs(size) * scale)}"
+        for label, figure, size in zip(plot.labels, figures, plot.sizes, strict=True)
     ]
 
 
@@ -64,7 +68,7 @@ def _curves(plot: Figure, room: int, height: int, unicode: bool) -> list[str]:
     text = plot_to_string(
         [((y - up[0]) / (up[1] - up[0]))[::stride] for y in ys],
         [((x - across[0]) / (across[1] - across[0]))[::stride] for x in xs],
-        lines=True,
+        lines=[not curve.dots for curve in plot.curves],
         character_set="braille" if unicode and len(xs) == 1 else "ascii",
         force_ascii_characters=[
             "." if curve.faint else sign for curve, sign in zip(plot.curves, _CURVE_SIGNS, strict=False)

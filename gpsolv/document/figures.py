@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gpsolv.algebra.numerals import rounded_text
 from gpsolv.numerics.arrays import Flags, Floats
 
 
@@ -12,6 +13,7 @@ class Curve(NamedTuple):
     y: Floats  # NaN leaves a gap
     label: str = ""
     faint: bool = False
+    dots: bool = False  # whether the points stand alone, with no line through them
 
 
 class Mark(NamedTuple):
@@ -29,6 +31,7 @@ class Figure:
     marks: Sequence[Mark] = ()
     log_x: bool = False
     log_y: bool = False
+    whole_x: bool = False  # whether x counts something
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,12 @@ class Contours:
 class Bars:
     title: str
     labels: Sequence[str]
-    shares: Sequence[float]
+    sizes: Sequence[float]
+    measure: str  # what the sizes are
+    are_shares: bool = True  # whether they are shown in percent
+
+    def size_text(self, size: float) -> str:
+        return f"{size:.1%}" if self.are_shares else rounded_text(size, 4)
 
 
 Plot = Figure | Contours | Bars

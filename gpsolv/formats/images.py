@@ -48,20 +48,26 @@ def image(plot: Plot, ending: str, dots_per_inch: int = _PRINT_DOTS) -> bytes:
 
 
 def _bars(axes: Any, plot: Bars) -> None:
-    colours = [_BLUE if share > 0 else _RED for share in plot.shares]
-    bars = axes.barh(
-        range(len(plot.shares)), [100 * share for share in plot.shares], 0.6, color=colours, tick_label=plot.labels
-    )
-    axes.bar_label(bars, [f"{share:.1%}" for share in plot.shares], padding=4)
+    colours = [_BLUE if size > 0 else _RED for size in plot.sizes]
+    lengths = [100 * size for size in plot.sizes] if plot.are_shares else plot.sizes
+    bars = axes.barh(range(len(lengths)), lengths, 0.6, color=colours)
+    labels = list(plot.labels)
+    font = {}
+    if any(label.startswith(" ") for label in labels):  # a breakdown, whose indents must line up
+        labels, font = [label.ljust(max(map(len, labels))) for label in labels], {"family": "monospace", "size": 8}
+    axes.set_yticks(range(len(labels)), labels, **font)
+    axes.bar_label(bars, list(map(plot.size_text, plot.sizes)), padding=4, size=font.get("size"))
     axes.invert_yaxis()
     axes.margins(x=0.15)
-    axes.set_xlabel("percent of the optimum")
+    axes.set_xlabel(plot.measure)
     axes.spines[["top", "right"]].set_visible(False)
 
 
 def _curves(axes: Any, plot: Any) -> None:
     for curve in plot.curves:
         style = {"color": "0.55", "linestyle": "--"} if curve.faint else {"marker": "o" if len(curve.x) <= 40 else ""}
+        if curve.dots:
+            style = {"marker": "o", "linestyle": "none"}
         axes.plot(
             curve.x,
             curve.y,
@@ -107,7 +113,7 @@ def _dress(axes: Any, plot: Figure | Contours) -> None:
         low, high = axis.get_view_interval()
         if log and high < 1000 * low:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-    if plot.x_label == "iteration":
+    if isinstance(plot, Figure) and plot.whole_x:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
     if axes.get_legend_handles_labels()[0]:
         axes.figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=10)

@@ -6,16 +6,14 @@ import json
 import math
 
 from gpsolv.algebra.names import alphabetical
-from gpsolv.model.description import described
-from gpsolv.model.solution import Solution
-from gpsolv.studies.sweeping import Sweep, SweepPoint
+from gpsolv.studies.sweeping import Sweep
 
 
 def as_csv(sweep: Sweep) -> str:
     """A header and one row a point. A point with no optimum has its status and empty cells."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    solutions = [_described(point, sweep) for point in sweep.points]
+    solutions = [sweep.described(point) for point in sweep.points]
     # A sweep over a size has other members at each point.
     variables = sorted(set(sweep.variables).union(*(each.variables for each in solutions)), key=alphabetical)
     names = [*variables, *dict.fromkeys(name for each in solutions for name in each.definitions)]
@@ -27,13 +25,6 @@ def as_csv(sweep: Sweep) -> str:
     return text.getvalue()
 
 
-def _described(point: SweepPoint, sweep: Sweep) -> Solution:
-    """With its defs and units, which a sweep leaves until they are wanted."""
-    if not (sweep.system.outline and point.solution.variables):
-        return point.solution
-    return described(point.solution, sweep.system.with_constant_values(point.constants))
-
-
 def inert(text: str) -> str:
     """A spreadsheet runs a cell that starts like a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
@@ -42,7 +33,7 @@ def inert(text: str) -> str:
 def as_json(sweep: Sweep) -> str:
     """A solution is the object that `--json` prints; a sweep is a list of them, each with its `constants`."""
     objects = [
-        ({"constants": dict(each.constants)} if each.constants else {}) | _described(each, sweep).as_json()
+        ({"constants": dict(each.constants)} if each.constants else {}) | sweep.described(each).as_json()
         for each in sweep.completed()
     ]
     return json.dumps(objects if sweep.points[0].constants else objects[0], allow_nan=False, indent=1) + "\n"

@@ -24,6 +24,7 @@ from gpsolv.formats.saved_outline import declarations, is_stated, is_stated_plai
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft import read_system
 from gpsolv.language.keywords import KEYWORD
+from gpsolv.model.extrapolation import live_fits
 from gpsolv.model.outline import VARIABLE_KINDS
 from gpsolv.model.rule_text import statement_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
@@ -51,7 +52,7 @@ def saved_text(workspace: Workspace) -> str:
 def _format_for(system: System) -> int:
     names = (*system.variables, *system.substitutions, *system.constants, *system.constraints)
     chooses = any(each.choices for each in system.records.values())
-    return 2 if system.outline or chooses or is_compound("".join(names)) else 1
+    return 2 if system.outline or live_fits(system) or chooses or is_compound("".join(names)) else 1
 
 
 def editable_text(system: System) -> str:

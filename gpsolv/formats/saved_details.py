@@ -3,6 +3,7 @@
 A key that is missing means that there is nothing to say, and one that is not known is passed over.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,9 @@ from gpsolv.formats.saved_outline import differences, with_differences
 from gpsolv.language.notation import is_modelling
 from gpsolv.language.reading import Reader
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
+from gpsolv.model.extrapolation import live_fits
 from gpsolv.model.families import singles_of
+from gpsolv.model.fit_record import FitRecord, Series
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Bound, Variable
 
@@ -37,6 +40,7 @@ def details_of(system: System) -> dict[str, object]:
         "program_style": system.program_style,
         "removed": dict(system.removed),
         "deductions": system.deductions,
+        "fits": live_fits(system),
     }
     return {
         key: value
@@ -62,8 +66,21 @@ def with_details(system: System, details: dict[str, Any]) -> System:
         program_style=bool(details.get("program_style")),
         removed={label: str(reason) for label, reason in details.get("removed", {}).items()},
         deductions=tuple(map(str, details.get("deductions", ()))),
+        fits={label: _fit(*data) for label, data in details.get("fits", {}).items()},
     )
     return with_algebra(restored, details, _expression)
+
+
+def _fit(inputs: list[Any], output: list[Any], fitted: list[float]) -> FitRecord:
+    def positive(values: list[float]) -> tuple[float, ...]:
+        if len(values) != len(fitted) or not all(0 < value < math.inf for value in values) or not values:
+            raise ValueError(values)
+        return tuple(map(float, values))
+
+    *others, last = (Series(str(stem), str(unit), positive(values)) for stem, unit, values in (*inputs, output))
+    if not others:
+        raise ValueError(inputs)
+    return FitRecord(tuple(others), last, positive(fitted))
 
 
 def _constraints(system: System, details: dict[str, Any]) -> Iterable[Constraint]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Num, Sym
 from gpsolv.algebra.units import Unit, read_unit
 from gpsolv.document.blocks import counted, listing
@@ -156,6 +157,27 @@ def rules_of_records(sheet: Sheet, index: str, keys: int, note: _Note) -> list[R
         names = tuple(f"{name}[{','.join(map(str, member))}]" for member in members)
         rules.append(Rule("const", Member(f"{name}[{{}}]", (Sym(index),)), sides=values, unit=unit, listed_for=names))
     return rules
+
+
+def positive_columns(sheet: Sheet, names: Sequence[str]) -> list[tuple[list[float], Unit | None]]:
+    """For `fit`: the numbers under each of these headings, with the heading's unit. Other columns may hold anything."""
+    table = _Table(sheet, keys=0)
+    headings = [re.sub(r"[\s-]+", "_", re.split(r"\s*[(\[]", cell)[0]) for cell in table.header.cells]
+    columns = []
+    for name in names:
+        if name not in headings:
+            hint = did_you_mean(name, headings, f"its columns are {listing(cell[:40] for cell in headings)}")
+            raise InputError(f"{sheet.name} has no column {name}", hint)
+        if headings.count(name) > 1:
+            raise InputError(f"{name} heads two columns of {sheet.name}", "rename one")
+        column = headings.index(name)
+        values = [evaluate(table.number(row, column), {}) for row in table.rows]
+        for row, value in zip(table.rows, values, strict=True):
+            if value <= 0:
+                hint = "a fit is made in logarithms, so remove the row, or shift the column"
+                raise table.error(row, column, f"{row.cells[column][:40]} is not positive", hint)
+        columns.append((values, table.heading(column, lambda text: None)[1]))
+    return columns
 
 
 def rule_of_grid(sheet: Sheet, rule: Rule, axes: Sequence[Sequence[int | str]]) -> Rule:

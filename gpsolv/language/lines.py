@@ -21,12 +21,13 @@ from gpsolv.language.typeset import plain_mathematics
 from gpsolv.limits import SPACES_IN_A_ROW
 
 # In 1.0 these words could start a statement in any way, so they are commands only where no statement could be meant.
-LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen"))
+LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen", "keep", "versus"))
 _TAKE_FILES = frozenset(("read", "save", "export", "report", "edit", "plot"))
 
 _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
 _MAKES_NAME = re.compile(r"(?<=\w)(?:\[|\.[^\W\d])")
+_IS_FIT = re.compile(r"""\s+(?:["'“]|[^<>≤≥]*(?:\sfrom\s|\b(?:terms|as) ?=)[^<>≤≥]*$)""")  # and not a variable so named
 _ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
@@ -77,6 +78,12 @@ def _command_of(text: str, commands: Collection[str]) -> tuple[str, int]:
         return "", 0
     if _MAKES_NAME.match(text, match.end()):
         return "", 0
+    if (
+        match[1].lower() == "fit"
+        and (RELATION.search(text) or is_unfinished(text))
+        and not _IS_FIT.match(text, match.end())
+    ):
+        return "", 0
     if match[1].lower() in LATER_COMMANDS and (RELATION.search(text) or is_unfinished(text)):
         return "", 0
     return match[1].lower(), match.end()
@@ -92,7 +99,7 @@ def _without_prompt(text: str, commands: Collection[str]) -> str:
         label in ("gpsolv", "obj") or re.search("[<=≤≥]", rest) or re.match(r"(?i)(min|max|var|free|integer)\w* ", rest)
     )
     command = _command_of(rest, commands)[0]
-    if command in LATER_COMMANDS and not re.fullmatch("[cC][0-9]+", label):
+    if command in (*LATER_COMMANDS, "fit") and not re.fullmatch("[cC][0-9]+", label):
         command = ""  # `x> factor` compares two variables
     return " " * match.end() + rest if ours or command else text
 

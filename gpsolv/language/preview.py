@@ -24,7 +24,7 @@ class Preview:
             if line.command == "new":
                 break
             is_saved = is_saved or line.command == "restore"
-            self._is_modelling = self._is_modelling or line.is_modelling
+            self._is_modelling = self._is_modelling or line.is_modelling or line.command == "fit"
             if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
                 continue  # its names are its own
             for statement in line.statements:

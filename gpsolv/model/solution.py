@@ -43,6 +43,16 @@ class Conflict(NamedTuple):
     # For some of them: the least fraction by which that one alone must be eased, or infinity if none will do.
     easings: Mapping[str, float] = {}
     minimal: bool = False  # whether the others are known to hold without any one
+    in_part: bool = False  # whether the easings allow only for the geometric constraints
+
+
+class Mend(NamedTuple):
+    """A change of one constant that ends a conflict."""
+
+    name: str  # a constant, or a family whose members all change by one factor
+    factor: float
+    value: float | None  # rounded to the side that mends; None for a family
+    is_reached: bool = True  # False if the constant must pass the value, however slightly
 
 
 class Runaway(NamedTuple):

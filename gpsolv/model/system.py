@@ -25,6 +25,7 @@ from gpsolv.errors import InputError
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
 from gpsolv.model.families import Constraints, grouped, names_of, possible_limits
+from gpsolv.model.fit_record import FitRecord
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
 from gpsolv.model.spread import Spread, names_by_leaf
@@ -53,6 +54,7 @@ class System:
     unreduced: System | None = None
     eliminations: Mapping[str, Elimination] = field(default_factory=dict)  # of the substitutions that the user made
     outline: Outline = field(default_factory=Outline)  # the statements with indices or units, and what they made
+    fits: Mapping[str, FitRecord] = field(default_factory=dict)  # by the label of the constraint that each gave
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:

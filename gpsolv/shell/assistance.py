@@ -88,6 +88,8 @@ class Completions(Completer):
             from gpsolv.teaching.topics import TERMS
 
             return [*COMMAND_NAMES, *self._words("methods"), *TERMS]
+        if kind == "kept":
+            return self.session.kept
         if kind == "examples":
             return shipped_sessions()
         system = self.session.system
@@ -101,7 +103,7 @@ class Completions(Completer):
                 *formulas,
                 *system.outline.indices,
             ],
-            "plots": ["dual", "weights", "trace", "sweep"],
+            "plots": ["dual", "weights", "trace", "sweep", "fit"],
         }[kind]
 
 

@@ -22,6 +22,7 @@ from gpsolv.shell.paths import typed_path
 if TYPE_CHECKING:
     from gpsolv.shell.past_lines import PastLine
     from gpsolv.studies.sweeping import Sweep
+    from gpsolv.studies.versus import Design
 
 _TAKEN_BACK = 'this changes the problem, so the deductions of "kirk" are taken back; run it again when ready'
 
@@ -91,6 +92,7 @@ class Session:
         self.statements_read = 0
         self.is_rereading = False  # whether an open file has been read before
         self.last_sweep: tuple[Workspace, Sweep] | None = None  # with the state that it was made in
+        self.kept: dict[str, Design] = {}  # by `keep`; undo leaves them alone
         self._workspace = Workspace()
         self._draft: Draft | None = None  # kept between commands, since making one takes a pass through the problem
         self._run: StatementRun | None = None  # the statements that the draft is taking

@@ -19,9 +19,22 @@ from gpsolv.teaching import statement
 from gpsolv.teaching.explanation import worked_answer
 
 # What a line does, by its command; a statement has none.
-_STATING = {"", "read", "reload", "restore", "practice", "example", "delete", "exclude", "include", "undo", "redo"}
+_STATING = {
+    "",
+    "fit",
+    "read",
+    "reload",
+    "restore",
+    "practice",
+    "example",
+    "delete",
+    "exclude",
+    "include",
+    "undo",
+    "redo",
+}
 _SOLVING = {"explain", *MODULES["solve"]} - {"why"}
-_STUDYING = {"why", "formula", "bracket", "check", "compare", "kkt", "eval", "sweep", *MODULES["study"]}
+_STUDYING = {"why", "formula", "bracket", "check", "compare", "kkt", "eval", "sweep", "versus", *MODULES["study"]}
 _TITLE = re.compile(r"#+ *(?:title: *)?(?!\w+:)(.+)")
 
 

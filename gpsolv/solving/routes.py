@@ -19,6 +19,7 @@ from gpsolv.lowering.form import form_of, size_of
 from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.description import described
+from gpsolv.model.extrapolation import beyond_the_data
 from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.normal_equations import is_small
@@ -50,9 +51,10 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
         if system.unreduced:
             solution = route.for_unreduced(solution, system.unreduced)
     slips = likely_slips(system.as_typed, solution.runaway.ends if solution.runaway else ())
+    strays = beyond_the_data(system.as_typed, solution.variables) if solution.found_minimum else ""
     return replace(
         described(solution, system),
-        message=f"{solution.message} {slips}" if slips else solution.message,
+        message=" ".join(filter(None, (solution.message, slips, strays))),
         size=size_of(system, lowered),
         method=solution.method or method,
         seconds=time.perf_counter() - started,
@@ -149,7 +151,11 @@ class _Route(NamedTuple):
             and (clash := solve_geometric(part, self.options)).conflict
             and not clash.evidence.on_a_knife_edge
         ):
-            return clash
+            return replace(
+                clash,
+                conflict=clash.conflict._replace(in_part=True),
+                message=f"{clash.message} The constraints that are not geometric may need more.",
+            )
         return solution
 
     def _relaxed(self, lowered: Lowered) -> Solution | None:

@@ -21,11 +21,14 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.form import size_of
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.description import described
 from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.reshape.upkeep import after_edit
-from gpsolv.solving.routes import solve
+from gpsolv.solving.routes import LOCAL, solve
 from gpsolv.studies.whatif import with_numbers
+
+_MOST_FOR_PROOFS = 30  # variables
 
 Constants = Mapping[str, float]
 
@@ -48,6 +51,12 @@ class Sweep:
     @cached_property
     def variables(self) -> tuple[str, ...]:
         return tuple(sorted((*self.system.variables, *self.system.substitutions), key=alphabetical))
+
+    def described(self, point: SweepPoint) -> Solution:
+        """With its defs and units, which a sweep leaves until they are wanted."""
+        if not (self.system.outline and point.solution.variables):
+            return point.solution
+        return described(point.solution, self.system.with_constant_values(point.constants))
 
     def completed(self) -> Iterator[SweepPoint]:
         """With the sensitivities to constants, which cost more than a warm start does and so wait until wanted."""
@@ -80,18 +89,28 @@ class _Walker:
         self.system = system
         self.proof: Certificate | None = None
         self.proof_before: Certificate | None = None
+        self.has_gone_unproved = False
 
     def solve(self, constants: Constants) -> Solution:
         started, lowered = perf_counter(), None
         system, _ = after_edit(self.system.with_constant_values(constants))
         with suppress(GpsolvError):  # the general path below reports it, or copes
             lowered = lower(system)
-        if lowered is None or lowered.obstacle or lowered.contradictions:
-            solution = solve(system)
-            self.system = self.system.at(solution.variables) if solution.found_minimum else self.system
-            return solution
+        if lowered is None or lowered.obstacle or lowered.contradictions or system.admits_zero:
+            return self._beyond_geometric(system)
         solution = self._warm(lowered) or self._cold(lowered)
         return replace(solution, size=size_of(system, lowered), seconds=perf_counter() - started)
+
+    def _beyond_geometric(self, system: System) -> Solution:
+        """Each point starts from the last. Proofs are sought only for a small problem, and until one is not found."""
+        follows = self.has_gone_unproved or (len(system.variables) > _MOST_FOR_PROOFS and not system.discrete)
+        solution = solve(system, LOCAL) if follows else None
+        if not (solution and solution.found_minimum):
+            solution = solve(system)
+            self.has_gone_unproved = solution.status == "local" and not system.discrete
+        if solution.found_minimum:
+            self.system = self.system.at(solution.variables)
+        return solution
 
     def _cold(self, lowered: Lowered) -> Solution:
         solution = solve(lowered.system)

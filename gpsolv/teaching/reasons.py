@@ -35,7 +35,7 @@ def why_no_optimum(solution: Solution, system: System) -> Blocks:
 
 
 def _conflict(conflict: Conflict, system: System) -> Blocks:
-    labels, easings, minimal = conflict
+    labels, easings, minimal, in_part = conflict
     known = {each.label: each for each in (*system.constraints.values(), *system.bounds)}
     shown = [label for label in labels if label in known and (label in easings or not easings)][:_MOST_MEMBERS]
     rows = [Equation(known[label].math, f"{label} :", must_give(easings[label]) if easings else "") for label in shown]
@@ -47,11 +47,12 @@ def _conflict(conflict: Conflict, system: System) -> Blocks:
             "Without any one of these, the others can hold." if minimal else "A smaller set of these may conflict too."
         )
         blocks.append(say(told))
-    if easings:
-        mended = min(easings.values()) < math.inf
-        blocks.append(
-            say("Any one of the changes shown mends the problem." if mended else "No small change was found.")
-        )
+    if easings and min(easings.values()) == math.inf:
+        blocks.append(say("No small change was found."))
+    elif easings and in_part:
+        blocks.append(say("Any one of the changes shown ends this conflict, but the other constraints may need more."))
+    elif easings:
+        blocks.append(say("Any one of the changes shown mends the problem."))
     return blocks
 
 

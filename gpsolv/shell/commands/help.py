@@ -43,9 +43,9 @@ _GROUPS = {
     "Algebra": ("algebra", "substitute"),
     "Reduce": ("preprocess",),
     "Solve": ("solve", "compare", "kkt"),
-    "Study": ("study", "sweep", "plot"),
+    "Study": ("study", "sweep", "designs", "fit", "plot"),
     "Learn": ("teach", "tutorial"),
-    "Files": ("files", "export"),
+    "Files": ("files", "export", "report"),
     "Scripts": ("script",),
     "More": (),
 }

@@ -98,7 +98,11 @@ def why(session: Session, args: Arguments) -> Blocks:
     solution = session.workspace.solution
     if solution is None or solution.status == "failed":
         solution = routes.solve(session.system)
-    return reasons(solution, session.system)
+    if not (solution.conflict and session.system.constants):
+        return reasons(solution, session.system)
+    from gpsolv.studies.mending import mends
+
+    return reasons(solution, session.system, mends(session.system.as_typed, solution.conflict, session.progress))
 
 
 def _run(session: Session, method: str, args: Arguments) -> Blocks:

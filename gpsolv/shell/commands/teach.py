@@ -13,10 +13,9 @@ from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import Attempt, FailedCheck, classroom_of
-from gpsolv.shell.commands.files import write_file
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
-from gpsolv.teaching import bracketing, exercises, marking, statement
+from gpsolv.teaching import bracketing, exercises, marking
 from gpsolv.teaching.digits import Given
 from gpsolv.teaching.explanation import explanation, next_section
 from gpsolv.teaching.hints import TASKS, next_hint
@@ -26,7 +25,6 @@ _BOX = "min 40/(L*W*H) + 10*L*W + 20*L*H + 40*W*H"
 _LARGEST_MARKED = 1e100
 # A comma that is neither in a number nor in an index, or the gap before the next name.
 _BETWEEN_VALUES = re.compile(r",(?![0-9]|[^\[]*\])|(?<=[^\s,])\s+(?=[^\W\d](?:[\w.]|\[[^\]]*\])*\s*=)")
-_TITLE = re.compile(r"""\stitle ?= ?(?:"([^"]*)"|'([^']*)'|(\S+))""", re.IGNORECASE)
 
 
 @command(
@@ -180,26 +178,3 @@ def practice(session: Session, args: Arguments) -> Blocks:
         *screen(session.system),
         say('"check weights", "check optimum" and "check point" mark your answers, and "hint" gives the next step.'),
     ]
-
-
-@command(
-    "report",
-    usage='report FILE [handout] [title="..."]',
-    summary="Write the worked solution as .html, .md or .tex; with handout, the problem alone.",
-    example=f'{_BOX}\nreport box.html\nreport sheet.tex handout title="Homework 1"',
-    completes=("files",),
-)
-def report(session: Session, args: Arguments) -> Blocks:
-    from gpsolv.formats.reports import ENDINGS, report_files
-
-    titled = _TITLE.search(args.raw)
-    raw = args.raw[: titled.start()] + args.raw[titled.end() :] if titled else args.raw
-    raw, handout = re.subn(r"(?i)\s+(?:as ?= ?)?handout(?: ?= ?(?:on|yes))?\s*$", "", raw)
-    path = Arguments(session, raw, args.offset, raw).path()
-    if path.suffix.lower() not in ENDINGS:
-        raise args.error(
-            "report writes .html, .md and .tex", 'use one of those endings, as in "report box.html handout"'
-        )
-    title = "".join(titled.groups("")) if titled else "Exercise" if handout else "Worked solution"
-    blocks = statement.handout(session.system.as_typed) if handout else explanation(session.system)
-    return write_file(session, path, report_files(path, title, blocks)[path])

@@ -1,0 +1,75 @@
+"""A breakdown as bars, with each part's own parts indented under it."""
+
+from collections.abc import Iterator, Sequence
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.tree import Div, Expr, Mul, Num, Sym, product
+from gpsolv.display.charts import require_optimum
+from gpsolv.display.tabulation import objective_unit, unit_of
+from gpsolv.document.figures import Bars
+from gpsolv.errors import NotApplicable
+from gpsolv.model.solution import Solution
+from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.studies.breakdown import Breakdown, Part
+
+_MOST_BARS = 20  # for the terms of the whole
+_MOST_INNER = 6  # for those of one part
+_MOST_IN_ALL = 36
+_LABEL_WIDTH = 28
+
+
+def share_bars(system: System, solution: Solution, subject: str = OBJECTIVE) -> Bars:
+    """The subject is the objective, a constraint's label or a variable."""
+    assert system.objective
+    require_optimum(solution)
+    breakdown = Breakdown(system, solution)
+    whole: Expr
+    if subject == OBJECTIVE:
+        whole, name, unit = system.objective.written, "the optimum", objective_unit(system)
+    elif subject in system.constraints:
+        whole, name, unit = breakdown.summed_side(system.constraints[subject]), f"the sum in {subject}", ""
+    else:
+        whole, name, unit = Sym(subject), subject, f" {unit_of(subject, system)}".rstrip()
+    if not (value := evaluate(whole, breakdown.values)):
+        raise NotApplicable(f"{name} is 0, so its terms have no shares", '"show" gives the values')
+    rows = list(_rows(breakdown.parts_of(whole, used=[subject]), system))
+    while len(rows) > _MOST_IN_ALL:
+        deepest = max(depth for depth, _, _ in rows)
+        rows = [row for row in rows if row[0] < deepest]
+    return Bars(
+        title=f"Each term's share of {name}, {rounded_text(value)}{unit}",
+        labels=["  " * depth + label for depth, label, _ in rows],
+        sizes=[share for _, _, share in rows],
+        measure=f"percent of {name}",
+    )
+
+
+def _rows(parts: Sequence[Part], system: System, depth: int = 0) -> Iterator[tuple[int, str, float]]:
+    """Each bar's depth, label and share. The largest parts are shown, in the order in which they were typed."""
+    by_size = sorted(range(len(parts)), key=lambda place: -abs(parts[place].share))
+    most = _MOST_INNER if depth else _MOST_BARS
+    for place in sorted(by_size[:most]):
+        terms, share, inner = parts[place]
+        more = f" and {len(terms) - 1:,} like it" if len(terms) > 1 else ""
+        yield depth, _label(terms[0], system) + more, share
+        yield from _rows(inner, system, depth + 1)
+    if rest := by_size[most:]:
+        yield depth, f"{len(rest):,} others", sum(parts[place].share for place in rest)
+
+
+def _label(term: Expr, system: System) -> str:
+    """With units, a term's leading number is mostly a conversion, and would not help to recognise it."""
+    return brief(_without_number(term) if system.outline.units else term, _LABEL_WIDTH, system.program_style)
+
+
+def _without_number(term: Expr) -> Expr:
+    match term:
+        case Mul((Num(), *rest)):
+            return product(rest)
+        case Mul((first, *rest)):
+            return Mul((_without_number(first), *rest))
+        case Div(top, bottom):
+            return Div(_without_number(top), bottom)
+    return term
