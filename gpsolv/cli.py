@@ -240,7 +240,7 @@ def _mark(arguments: argparse.Namespace) -> int:
 def _report(arguments: argparse.Namespace) -> int:
     from gpsolv.formats.reports import ENDINGS, report_files
     from gpsolv.formats.writing import write_atomically
-    from gpsolv.shell.sheets import sheet
+    from gpsolv.shell.class_sheets import sheet
 
     output = Path(arguments.output)
     if output.suffix.lower() not in ENDINGS:

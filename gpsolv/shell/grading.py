@@ -23,7 +23,7 @@ from gpsolv.shell.registry import MODULES
 from gpsolv.shell.session import Session
 from gpsolv.shell.supervision import end_if_forgotten, run_supervised
 from gpsolv.teaching.homework.differences import differences
-from gpsolv.teaching.homework.outline import Outline
+from gpsolv.teaching.homework.skeleton import Outline
 
 # These work on a model, or solve it, and state nothing.
 _WORKING = {

@@ -15,9 +15,9 @@ from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.term import Terms, all_positive, written
 from gpsolv.model.system import Constraint, System
 from gpsolv.solvers.catalogue import LOCAL
-from gpsolv.teaching.homework.outline import Inequality, Outline
 from gpsolv.teaching.homework.pairing import Pairing, best_pairing
 from gpsolv.teaching.homework.probes import SIX_DIGITS
+from gpsolv.teaching.homework.skeleton import Inequality, Outline
 
 _MOST_IMPLIED = 6  # unmatched inequalities for which a proof is sought that they follow from the others
 _MOST_REASONS = 3

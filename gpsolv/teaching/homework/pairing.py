@@ -14,8 +14,8 @@ import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.teaching.homework.outline import Inequality, Outline
 from gpsolv.teaching.homework.probes import Lines, Reader, Readings, Values
+from gpsolv.teaching.homework.skeleton import Inequality, Outline
 
 _SEARCH_LINES = 8
 _FINAL_LINES = 40

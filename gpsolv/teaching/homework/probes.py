@@ -14,7 +14,7 @@ import numpy as np
 from gpsolv.algebra.grids import evaluate_on_grid
 from gpsolv.algebra.tree import Add, Expr, Neg, summands
 from gpsolv.numerics.arrays import Flags, Floats, Indices
-from gpsolv.teaching.homework.outline import Inequality, Outline
+from gpsolv.teaching.homework.skeleton import Inequality, Outline
 
 SIX_DIGITS = 5e-6  # the relative change in a variable that a number rounded to six digits may amount to
 _FLOAT_NOISE = 1e-12  # of the largest term
