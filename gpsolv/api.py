@@ -1,10 +1,8 @@
 """The Python interface: the same dispatcher as the prompt, with nothing printed."""
 
-import math
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,12 +14,13 @@ from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Blocks, Toned, Verbatim, say
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.formats.transcript import Shown, Transcript
+from gpsolv.model.member_order import MemberOrder
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import COMMANDS, run_file, run_text, without_collection, without_tracebacks
 from gpsolv.solvers.catalogue import register_method
 from gpsolv.solvers.interface import Options
-from gpsolv.studies.whatif import renumbered
+from gpsolv.studies.family_arrays import ByName, numbers_and_arrays, with_constants
 
 if TYPE_CHECKING:
     import sympy
@@ -31,13 +30,16 @@ __all__ = ["Result", "Session", "register_method", "solve"]
 
 @dataclass(frozen=True)
 class Result:
-    """The fields of `gpsolv solve --json`, as attributes."""
+    """The fields of `gpsolv solve --json`, as attributes.
+
+    In `variables` and `sensitivities`, the name of a family gives its members as a NumPy array.
+    """
 
     status: str
     objective: float | None
-    variables: dict[str, float]
+    variables: dict[str, Any]
     constraints: list[dict[str, Any]]
-    sensitivities: dict[str, float | None]
+    sensitivities: dict[str, Any]
     bound: float | None
     gap: float | None
     conflict: list[str] | None
@@ -54,7 +56,7 @@ class Result:
     objective_unit: str | None = None
 
     def _repr_latex_(self) -> str:
-        return result_latex(self.status, self.objective, self.variables, self.message)
+        return result_latex(self.status, self.objective, self.variables, self.message, self.units, self.objective_unit)
 
 
 class _Recorder(Silent):
@@ -127,7 +129,11 @@ class Session:
 
     def solve(self, method: str = "auto") -> Result:
         with without_collection(), without_tracebacks():
-            return Result(**solve_in_focus(self._session, method, Options()).as_json())
+            fields = solve_in_focus(self._session, method, Options()).as_json()
+        if self._session.system.outline.examples:
+            order = MemberOrder(self._session.system.outline)
+            fields |= {key: ByName(fields[key], order) for key in ("variables", "sensitivities")}
+        return Result(**fields)
 
     def _repr_latex_(self) -> str:
         return problem_latex(self._session.system)
@@ -138,26 +144,31 @@ def solve(
     constraints: "Iterable[sympy.Basic] | Mapping[str, sympy.Basic]" = (),
     *,
     method: str = "auto",
-    constants: Mapping[Any, float] | None = None,
+    constants: Mapping[Any, Any] | None = None,
     maximize: bool = False,
     free: Iterable[Any] = (),
 ) -> Result:
     """Solves `.alg` text, the file at a Path, or a SymPy objective with constraints.
 
-    `constants` gives other values to named constants, or makes constants of SymPy symbols. `constraints`, `maximize`
-    and `free` go with SymPy alone; a symbol is positive unless it is in `free`.
+    `constants` gives other values to named constants, or makes constants of SymPy symbols. A family takes an array, or
+    a mapping from its members. `constraints`, `maximize` and `free` go with SymPy alone; a symbol is positive unless it
+    is in `free`.
     """
-    session, values = Session(), _numbers(constants or {})
+    session = Session()
+    values, arrays = numbers_and_arrays(constants or {})
     if not isinstance(problem, str | os.PathLike):
         from gpsolv.language.sympy_input import system_from_sympy
 
+        if arrays:
+            raise InputError(f"{min(arrays)} is a SymPy symbol, and takes one number", "families go with .alg text")
         session._session.change(system_from_sympy(problem, constraints, maximize, values, map(str, free)))
         return session.solve(method)
     if constraints or maximize or free:
         raise InputError("constraints, maximize and free go with a SymPy objective", "write them in the text")
+    session._session.presets = values
     session.run(problem)
-    if values:
-        session._session.edit(renumbered(session._session.editable(), values))
+    if values or arrays:
+        session._session.edit(with_constants(session._session.editable(), values, arrays))
     return session.solve(method)
 
 
@@ -165,11 +176,3 @@ def _is_file_name(text: str) -> bool:
     if "\n" in text.strip() or text.partition(" ")[0].lower() in COMMANDS:
         return False
     return text.strip().lower().endswith(".alg") or os.path.isfile(text)
-
-
-def _numbers(constants: Mapping[Any, float]) -> dict[str, float]:
-    with suppress(TypeError, ValueError, OverflowError):
-        values = {str(name): float(value) for name, value in constants.items()}
-        if all(map(math.isfinite, values.values())):
-            return values
-    raise InputError("each constant needs a finite number", 'write them as in {"k": 2.5}')

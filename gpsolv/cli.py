@@ -275,6 +275,7 @@ def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solut
     from gpsolv.studies.whatif import renumbered
 
     with without_collection(), without_tracebacks():
+        session.presets = dict(arguments.set)
         _replay(session, name)
         if arguments.set:
             session.edit(renumbered(session.editable(), dict(arguments.set)))

@@ -137,13 +137,17 @@ class Converter:
         _add_powers(summands(first.typed)[0], Fraction(1), powers)
         _add_powers(summands(second.typed)[0], Fraction(-1), powers)
         ratio = second.unit.times(first.unit.raised(-1))
+        units = {**self._units, **{part.typed.name: part.unit for part in (first, second) if type(part.typed) is Sym}}
         names = [name for name, power in powers.items() if power]
         suspects = [name for name in names if name not in self._units] or names
         mends = []
         for name in suspects[:3]:
-            needed = (self._units.get(name) or PURE).times(ratio.raised(1 / powers[name]))
+            needed = (units.get(name) or PURE).times(ratio.raised(1 / powers[name]))
             text = needed.text if len(needed.symbols) <= len(needed.dimensions) else needed.base_text
-            mends.append(f'{name} in "{text}"' if needed.dimensions else f"{name} as a pure number")
+            if all(power.denominator <= 2 for _, power in needed.dimensions):  # no one's variable is in m^(17/7)
+                mends.append(f'{name} in "{text}"' if needed.dimensions else f"{name} as a pure number")
+        if not mends and any(power.denominator > 2 for power in powers.values()):
+            return 'in an empirical law, divide each name by its unit, as in (D/(1 "in"))^0.7'
         return f"they would match with {', or '.join(mends)}" if mends else "check the units of the numbers"
 
 

@@ -1,5 +1,7 @@
 """The error for a statement that reads well and cannot be carried out."""
 
+from typing import Self
+
 from gpsolv.errors import InputError
 
 
@@ -9,6 +11,13 @@ class ModelError(InputError):
     def __init__(self, message: str, hint: str = "", subject: str = "") -> None:
         super().__init__(message, hint)
         self.subject = subject
+        self.is_elsewhere = False
+
+    def within(self, statement: str) -> Self:
+        """The same fault, when it is that of another statement than the one which is being read."""
+        moved = type(self)(f"in {statement}, {self.message}", self.hint)
+        moved.is_elsewhere = True
+        return moved
 
 
 class UnitMismatch(ModelError):

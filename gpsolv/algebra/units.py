@@ -27,6 +27,8 @@ _SI |= {"luminosity": "cd"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _SYMBOL = re.compile(r"(?:[^\W\d]|[$€£¥%°])+(?:(?<=H)2O)?")
 _POWER = re.compile(r"\s*(?:\^|\*\*)\s*(?:\((-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?)\)|(-?[0-9]+(?:\.[0-9]+)?))|(-?[0-9]+)")
+_TIMES = re.compile(r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])|(?<=N)(?=m\b)")  # to pint, Nm is a count of yarn
+_OTHER_NAMES = {"rev": "revolution", "°": "degree", "lbm": "pound"}
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?")
 _COMMON = "m mm km ft inch mile kg lb tonne s min hour day year N kN lbf Pa MPa psi J kWh W kW hp knot litre K rad USD"
 _KEPT_BITS = 200  # a longer scale is rounded to a float's digits
@@ -151,7 +153,7 @@ def read_unit(text: str) -> Unit:
 class _Reader:
     def __init__(self, text: str) -> None:
         self.text = text
-        self.rest = text.strip().translate(_RAISED).replace("·", "*")
+        self.rest = _TIMES.sub("*", re.sub("^/", "1/", text.strip().translate(_RAISED)))
 
     def error(self) -> ModelError:
         return ModelError(f'"{self.text}" is not a unit', 'write one such as "kg/m^3" or "W/(m*K)"', self.text)
@@ -164,7 +166,7 @@ class _Reader:
     def product(self) -> Unit:
         unit, divides = self.power(), False
         while sign := self.take(r"\s*[*/]\s*|\s+(?=[^\s)])"):
-            if divides and not sign[0].strip():
+            if divides and (not sign[0].strip() or (sign[0] == "*" and "*" not in self.text)):
                 hint = 'put brackets round what divides, as in "W/(m K)"'
                 raise ModelError(f'"{self.text}" could be read in two ways', hint, self.text)
             divides = "/" in sign[0]
@@ -202,7 +204,7 @@ def _symbol(symbol: str) -> Unit:
 
     registry = _registry()
     try:
-        name = registry.get_name({"rev": "revolution", "°": "degree"}.get(symbol, symbol))
+        name = registry.get_name(_OTHER_NAMES.get(symbol, symbol))
         unit = registry.Unit(pint.util.UnitsContainer({name: 1} if name else {}))
         is_proportional = registry.Quantity(Fraction(1), unit)._is_multiplicative
         scale = registry.get_root_units(unit)[0] if is_proportional else 0

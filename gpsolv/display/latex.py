@@ -2,16 +2,39 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from gpsolv.algebra.names import GREEK
 from gpsolv.algebra.numerals import exact_text, rounded_text
-from gpsolv.algebra.printer import Precedence, precedence, without_minus
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Num, Pow, Sym, is_decimal, names_in, summands
+from gpsolv.algebra.printer import Precedence, domain_text, precedence, without_minus
+from gpsolv.algebra.tree import (
+    Add,
+    Call,
+    Div,
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Mul,
+    Num,
+    Over,
+    Pow,
+    Quantity,
+    Span,
+    Sym,
+    Word,
+    is_decimal,
+    names_in,
+    summands,
+)
+from gpsolv.algebra.units import read_unit
 from gpsolv.document.blocks import Chain
 
-_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "<": "<", ">": ">"}
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "<": "<", ">": ">", "!=": r"\ne"}
 _FUNCTIONS = {"exp": r"\exp", "ln": r"\ln", "log10": r"\log_{10}", "max": r"\max", "min": r"\min"}
+_REDUCTIONS = {"sum": r"\sum", "prod": r"\prod", "max": r"\max", "min": r"\min"}
+_UNIT_WORDS = str.maketrans({"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "%": "percent", "°": "deg"})
 _GREEK_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
@@ -55,17 +78,37 @@ def text_latex(text: str) -> str:
     return "".join(map(letter, quoted))
 
 
-def name_latex(name: str) -> str:
-    """x1, x_max and w[3] get subscripts, rho becomes its letter, and leg[2].fuel keeps its dot."""
-    return "{.}".join(_indexed(match[0]) for match in _BETWEEN_DOTS.finditer(name))
+def words_latex(text: str) -> str:
+    """For words inside mathematics, where only what is sure to be no command is kept."""
+    kept = re.sub(r"[^\w .,:;()\[\]<>=+*/'-]|_", " ", text.replace("^", "**"))
+    return rf"\text{{{kept.replace('<=', '≤').replace('>=', '≥').replace('<', '＜').replace('>', '＞')}}}"
 
 
-def _indexed(part: str) -> str:
+def unit_latex(text: str) -> str:
+    """Upright symbols with their powers."""
+    symbols = []
+    for symbol, power in read_unit(text).symbols:
+        word = symbol.translate(_UNIT_WORDS)
+        upright = rf"\mathrm{{{word}}}" if word.isascii() and word.isalnum() else _word(word)
+        symbols.append(upright if power == 1 else f"{{{upright}}}^{{{number_latex(power, raised=True)}}}")
+    return r"\,".join(symbols)
+
+
+def name_latex(name: str, subscripts: Iterable[str] = ()) -> str:
+    """x1, x_max and w[3] get subscripts, rho becomes its letter, and leg[2].fuel keeps its dot.
+
+    Each {} in the name is filled from `subscripts`, which are LaTeX already.
+    """
+    fillings = iter(subscripts)
+    return "{.}".join(_indexed(match[0], fillings) for match in _BETWEEN_DOTS.finditer(name))
+
+
+def _indexed(part: str, fillings: Iterator[str]) -> str:
     head, _, bracketed = part.partition("[")
     match = _PART.fullmatch(head)
     stem, own = match.groups() if match else (head, "")
     indices = [_word(own)] if own else []
-    indices += map(_index, _INDEX.findall(bracketed))
+    indices += [next(fillings, "") if index == "{}" else _index(index) for index in _INDEX.findall(bracketed)]
     return _word(stem) + (f"_{{{','.join(indices)}}}" if indices else "")
 
 
@@ -115,7 +158,7 @@ def pieces_latex(math: Expr | Chain) -> list[str]:
     pieces: list[str] = []
     for part in math.parts if isinstance(math, Chain) else (math,):
         if isinstance(part, str):
-            pieces.append(_RELATIONS[part])
+            pieces.append(_RELATIONS.get(part) or words_latex(part))
             continue
         for index, term in enumerate(summands(part)):
             operand = without_minus(term)
@@ -124,13 +167,40 @@ def pieces_latex(math: Expr | Chain) -> list[str]:
             shown = (operand or term) if index else term
             factors = _factors(shown.factors) if isinstance(shown, Mul) else None
             pieces += factors or [_bracketed(shown, Precedence.QUOTIENT if index else Precedence.SIGNED)]
+    if isinstance(math, Chain) and math.loops:
+        pieces.append(rf"\quad \forall {_loops(math.loops)}")
     return pieces
+
+
+def _loops(loops: Iterable[Loop]) -> str:
+    texts = []
+    for loop in loops:
+        names = ", ".join(map(name_latex, loop.names))
+        if isinstance(loop.domain, Span):
+            members = rf"= {_latex(loop.domain.first, True)}, \ldots, {_latex(loop.domain.last, True)}"
+        elif isinstance(loop.domain, Listed):
+            members = rf"\in \lbrace {words_latex(domain_text(loop.domain))} \rbrace"
+        else:
+            members = rf"\in {name_latex(loop.domain)}"
+        texts.append(f"{names if len(loop.names) == 1 else f'({names})'} {members}")
+        if loop.condition:
+            texts.append(_condition(loop.condition))
+    return r",\; ".join(texts)
+
+
+def _condition(condition: Expr) -> str:
+    assert isinstance(condition, Call)
+    if condition.function in ("and", "or"):
+        joint = r" \wedge " if condition.function == "and" else r" \vee "
+        return f"({joint.join(map(_condition, condition.arguments))})"
+    return f" {_RELATIONS[condition.function]} ".join(_latex(side, True) for side in condition.arguments)
 
 
 def _bracketed(expr: Expr, least: Precedence, raised: bool = False) -> str:
     text = _latex(expr, raised)
-    is_product = isinstance(expr, Num) and "10^" in text and least > Precedence.POWER
-    return rf"\left({text}\right)" if precedence(expr) < least or is_product else text
+    is_product = isinstance(expr, Over) or (isinstance(expr, Num) and "10^" in text)
+    is_loose = precedence(expr) < least or (is_product and least > Precedence.POWER)
+    return rf"\left({text}\right)" if is_loose else text
 
 
 def _factors(factors: tuple[Expr, ...], raised: bool = False) -> list[str]:
@@ -139,6 +209,8 @@ def _factors(factors: tuple[Expr, ...], raised: bool = False) -> list[str]:
         for factor in factors
     ]
     for index in range(1, len(texts)):
+        if isinstance(factors[index - 1], Over):  # or the sum would seem to take in the next factor
+            texts[index - 1] = rf"\left({texts[index - 1]}\right)"
         spaced = any("mathrm" in text or "10^" in text for text in texts[index - 1 : index + 1])
         if re.match(r"[0-9]|\\frac", texts[index]):
             texts[index] = rf"\cdot {texts[index]}"
@@ -162,6 +234,14 @@ def _latex(expr: Expr, raised: bool = False) -> str:
             return number_latex(value, raised)
         case Sym(name):
             return name_latex(name)
+        case Member(pattern, subscripts):
+            return name_latex(pattern, (_latex(each, True) for each in subscripts))
+        case Word(spelling):
+            return _index(spelling)
+        case Quantity(value, unit):
+            return rf"{_bracketed(value, Precedence.QUOTIENT, raised)}\,{unit_latex(unit)}"
+        case Over(function, body, loops):
+            return f"{_REDUCTIONS[function]}_{{{_loops(loops)}}} {_bracketed(body, Precedence.QUOTIENT, raised)}"
         case Add():
             return math_latex(expr)
         case Mul(factors):

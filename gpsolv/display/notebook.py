@@ -1,50 +1,67 @@
 """Problems and results as the LaTeX that a notebook typesets."""
 
-import re
 import textwrap
 from collections.abc import Mapping
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.algebra.tree import Num, Sym, number
-from gpsolv.display.latex import math_latex
-from gpsolv.document.blocks import chain
-from gpsolv.model.system import System
+from gpsolv.algebra.tree import Expr, Num, Quantity, Sym, number
+from gpsolv.display.latex import math_latex, words_latex
+from gpsolv.display.screen import folded, label_of
+from gpsolv.display.tabulation import unit_of
+from gpsolv.display.templates import math_of, typed_math
+from gpsolv.document.blocks import Chain, chain
+from gpsolv.model.families import singles_of
+from gpsolv.model.system import OBJECTIVE, System
 
 _MOST_ROWS = 30
 _LONGEST_LINE = 90  # characters of a reason
 
 
-def _words(text: str) -> str:
-    """Inside mathematics, where only what is sure to be no command is kept."""
-    kept = re.sub(r"[^\w .,:;()<>=+*/'-]|_", " ", text)
-    return rf"\text{{{kept.replace('<=', '≤').replace('>=', '≥').replace('<', '＜').replace('>', '＞')}}}"
-
-
-def _array(rows: list[tuple[str, str]]) -> str:
+def _array(rows: list[tuple[str, Expr | Chain]]) -> str:
     if len(rows) > _MOST_ROWS:
-        rows = [*rows[:_MOST_ROWS], ("", _words(f"and {len(rows) - _MOST_ROWS:,} more"))]
-    lines = [rf"{_words(lead)} & \displaystyle {math}" for lead, math in rows]
+        rows = [*rows[:_MOST_ROWS], ("", chain(f"and {len(rows) - _MOST_ROWS:,} more"))]
+    lines = [rf"{words_latex(lead)} & \displaystyle {math_latex(math)}" for lead, math in rows]
     return "$$\\begin{array}{ll}\n" + " \\\\\n".join(lines) + "\n\\end{array}$$"
 
 
 def problem_latex(system: System) -> str:
-    objective = system.objective
-    rows = [("maximise" if objective.maximize else "minimise", math_latex(objective.expr))] if objective else []
-    rows += [(each.label, math_latex(each.math)) for each in system.included]
-    rows += [("bound", math_latex(each.math)) for each in system.bounds]
+    objective, stated = system.objective, system.outline.made.get(OBJECTIVE)
+    rows: list[tuple[str, Expr | Chain]] = []
+    if objective:
+        expr = stated.rule.sides[0] if stated and stated.objective is objective else objective.expr
+        rows.append(("maximise" if objective.maximize else "minimise", expr))
+    excluded = {each.label for each in singles_of(system.constraints) if each.excluded}
+    lines = folded(system, [label for label in system.constraints if label not in excluded])
+    for line in lines:
+        rows.append((label_of(line), typed_math(system, line) if isinstance(line, str) else math_of(line.rule)))
+    rows += [("bound", each.math) for each in system.bounds]
     for lead, known in (("where", system.constants), ("and", system.substitutions)):
-        rows += [(lead, math_latex(chain(Sym(name), "=", value))) for name, value in known.items() if value]
-    return _array(rows or [("no problem yet", "")])
+        rows += [(lead, _equality(name, value, unit_of(name, system))) for name, value in known.items() if value]
+    return _array(rows or [("no problem yet", chain())])
 
 
-def result_latex(status: str, objective: float | None, variables: Mapping[str, float | None], reason: str) -> str:
+def _equality(name: str, value: Expr, unit: str | None) -> Chain:
+    return chain(Sym(name), "=", Quantity(value, unit) if unit else value)
+
+
+def result_latex(
+    status: str,
+    objective: float | None,
+    variables: Mapping[str, float | None],
+    reason: str,
+    units: Mapping[str, str],
+    objective_unit: str | None,
+) -> str:
     """The reason is given for any status but `optimal`."""
 
     def shown(value: float) -> Num:
         return number(float(rounded_text(value, 7)))
 
-    rows = [(status, "" if objective is None else math_latex(shown(objective)))]
+    optimum: Expr | Chain = chain()
+    if objective is not None:
+        optimum = Quantity(shown(objective), objective_unit) if objective_unit else shown(objective)
+    rows = [(status, optimum)]
     if status != "optimal":
-        rows += [("", _words(line)) for line in textwrap.wrap(reason, _LONGEST_LINE)]
-    rows += [("", math_latex(chain(Sym(name), "=", shown(x)))) for name, x in variables.items() if x is not None]
+        rows += [("", chain(line)) for line in textwrap.wrap(reason, _LONGEST_LINE)]
+    rows += [("", _equality(name, shown(x), units.get(name))) for name, x in variables.items() if x is not None]
     return _array(rows)

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import Style
 from gpsolv.algebra.tree import Sym
 from gpsolv.display.layout import Layout, Spans, plain
-from gpsolv.display.screen import equations
-from gpsolv.document.blocks import Block, Equation, Equations, Toned, separated
+from gpsolv.display.screen import Line, folded, label_of, rows_of
+from gpsolv.display.tabulation import unit_of
+from gpsolv.document.blocks import Equation, Equations, Paragraph, Toned, separated
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, System
 
@@ -25,13 +28,16 @@ class Row(NamedTuple):
     label: str = ""  # of the equation that it shows
 
 
-def labels_of(system: System) -> list[str]:
-    return [OBJECTIVE, *system.constraints] if system.objective else list(system.constraints)
+def lines_of(system: System) -> dict[str, Line]:
+    """By the label that gives each the focus. A family has one line."""
+    labels = [OBJECTIVE, *system.constraints] if system.objective else list(system.constraints)
+    return {label_of(line): line for line in folded(system, labels)}
 
 
 def pinned_rows(system: System, before: System, focus: str, width: int, height: int) -> list[Row]:
     """At most `height` rows. When the equations do not all fit, those about the focus are shown."""
-    labels = labels_of(system)
+    lines = lines_of(system)
+    labels = list(lines)
     layout = Layout(Style(system.program_style, pretty=True, rounded=True), width - _GUTTER)
     if not labels:
         return [Row([(" There is no problem yet.", "dim")])]
@@ -39,16 +45,20 @@ def pinned_rows(system: System, before: System, focus: str, width: int, height: 
         Row(_marked(_cut(line, layout.width), is_changed=changed)) for line, changed in _footer(system, before, layout)
     ]
     footer = footer[: height // 3]
+    if focus not in lines:  # a member, whose family has the line
+        focus = stem_of(focus) if stem_of(focus) in lines else stem_of(focus).removesuffix("_2")
     place = labels.index(focus) if focus in labels else 0
     near = labels[max(place - height, 0) : place + height]
-    groups = dict(zip(near, _equation_lines(system, near, layout), strict=True))
+    now = _rows_by_label(system, lines, near)
+    earlier = _rows_by_label(before, lines_of(before), near)
+    groups = {label: _laid_out(row, layout) for label, row in now.items()}
     room = height - len(footer)
     if len(near) < len(labels) or sum(map(len, groups.values())) > room:
         room -= 1  # to say that there are more
     shown = _fitting(groups, labels[place], room)
     rows = []
     for label in shown:
-        is_changed = _state(system, label) != _state(before, label)
+        is_changed = _state(system, label, now) != _state(before, label, earlier)
         for index, line in enumerate(groups[label]):
             rows.append(Row(_marked(line, is_focus=label == focus and not index, is_changed=is_changed), label))
     if len(shown) < len(labels):
@@ -68,32 +78,32 @@ def _cut(line: Spans, width: int) -> Spans:
     return line if len(text) <= width else [(text[: width - 1] + "…", "")]
 
 
-def _state(system: System, label: str) -> object:
+def _rows_by_label(system: System, lines: dict[str, Line], labels: list[str]) -> dict[str, Equation | Paragraph]:
+    present = [label for label in labels if label in lines]
+    return dict(zip(present, rows_of(system, (lines[label] for label in present)), strict=True))
+
+
+def _state(system: System, label: str, rows: dict[str, Equation | Paragraph]) -> object:
     """What is marked when it changes: the equation, and whether it holds."""
     if label == OBJECTIVE:
         return system.objective and (system.objective.expr, system.objective.maximize, system.objective.name)
     if not (constraint := system.constraints.get(label)):
-        return None
+        return rows.get(label)  # a family's remark counts its tight and broken members
     residual = residual_of(constraint, system.values())
     return constraint.math, constraint.excluded, residual.holds, residual.tight
 
 
-def _equation_lines(system: System, labels: list[str], layout: Layout) -> Iterator[list[Spans]]:
-    """Each equation's lines, with its state at the right edge of the last."""
-    for label in labels:
-        block: Block = equations(system, [label])[0]
-        remark: Spans = []
-        if isinstance(block, Equations):
-            row: Equation = block.rows[0]
-            remark = layout.spans(row.remark)
-            block = Equations([replace(row, remark="")])
-        lines = [[(_raised(text), style) for text, style in line] for line in layout.lines([block])]
-        if len(lines) > _MOST_LINES:
-            lines = [*lines[: _MOST_LINES - 1], [("      …", "")]]
-        if len(plain(lines[-1] + remark)) + 2 >= layout.width:
-            lines.append([])
-        lines[-1] += [(" " * (layout.width - 1 - len(plain(lines[-1] + remark))), ""), *remark]
-        yield lines
+def _laid_out(row: Equation | Paragraph, layout: Layout) -> list[Spans]:
+    """An equation's lines, with its state at the right edge of the last."""
+    remark = layout.spans(row.remark) if isinstance(row, Equation) else []
+    block = Equations([replace(row, remark="")]) if isinstance(row, Equation) else row
+    lines = [[(_raised(text), style) for text, style in line] for line in layout.lines([block])]
+    if len(lines) > _MOST_LINES:
+        lines = [*lines[: _MOST_LINES - 1], [("      …", "")]]
+    if len(plain(lines[-1] + remark)) + 2 >= layout.width:
+        lines.append([])
+    lines[-1] += [(" " * (layout.width - 1 - len(plain(lines[-1] + remark))), ""), *remark]
+    return lines
 
 
 def _raised(text: str) -> str:
@@ -125,9 +135,13 @@ def _footer(system: System, before: System, layout: Layout) -> Iterator[tuple[Sp
 
 def _listed(system: System) -> dict[str, list[Any]]:
     """The first few of each kind, as cells."""
-    constants = list(system.constant_values.items())[:_MOST_VALUES]
+
+    def unit(name: str) -> str:
+        return f" {unit_of(name, system)}".rstrip()
+
+    constants = list(islice(system.constant_values.items(), _MOST_VALUES))
     return {
-        "at": [(Sym(name), " = ", system.point.get(name, 1.0)) for name in system.variables[:_MOST_VALUES]],
+        "at": [(Sym(name), " = ", system.point.get(name, 1.0), unit(name)) for name in system.variables[:_MOST_VALUES]],
         "bounds": [each.math for each in system.bounds[:_MOST_VALUES]],
-        "const": [(Sym(name), " = ", value) for name, value in constants],
+        "const": [(Sym(name), " = ", value, unit(name)) for name, value in constants],
     }

@@ -4,19 +4,37 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import groupby
+from typing import Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Add, Expr, Num, Sym
+from gpsolv.algebra.tree import Add, Expr, Num, Sym, names_in
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
-from gpsolv.display.templates import Standing, as_shown, declaration_row, math_of
-from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, counted, listing, say
+from gpsolv.display.templates import Standing, declaration_row, math_of, typed_math
+from gpsolv.document.blocks import (
+    Block,
+    Blocks,
+    Cell,
+    Chain,
+    Equation,
+    Equations,
+    Paragraph,
+    Table,
+    Toned,
+    Verbatim,
+    chain,
+    counted,
+    listing,
+    say,
+)
 from gpsolv.lowering.form import form_of
 from gpsolv.model.description import formula_values
 from gpsolv.model.families import Family
 from gpsolv.model.outline import Made
 from gpsolv.model.residuals import residual_of
+from gpsolv.model.rule_text import model_lines
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 
 MOST_ROWS = 40
@@ -29,14 +47,14 @@ def screen(system: System, whole: bool = False) -> Blocks:
     if not (labels or system.constants or system.variables or system.outline):
         return [say('There is no problem yet. Type one, such as "min x + 1/x", or try "examples".')]
     most = None if whole else MOST_ROWS
-    single = [name for name in system.variables if "[" not in name]
+    single = [name for name in system.variables if "[" not in name or _has_given_range(system, name)]
     blocks = [*equations(system, labels, whole), *_variables(system, single[:most])]
     if most and len(single) > most:
         blocks.append(_more(len(single) - most, "variable"))
     values = system.values()
     members = {name: values[name] for name in system.variables if "[" in name}
     blocks += family_tables(members, system, '"show all" prints everything', whole)
-    declarations = _declarations(system, values)
+    declarations = list(_declarations(system, values).values())
     substitutions = [
         Equation(chain(Sym(name), "=", expr), " ", _value_of(expr, values))
         for name, expr in list(system.substitutions.items())[:most]
@@ -45,20 +63,43 @@ def screen(system: System, whole: bool = False) -> Blocks:
     if most and len(declarations) > most:
         blocks.append(_more(len(declarations) - most, "declaration"))
     blocks += [say("Substitutions:"), Equations(substitutions), say()] if substitutions else []
+    if most and len(system.substitutions) > most:
+        blocks.append(_more(len(system.substitutions) - most, "substitution"))
     if models := system.outline.models:
         uses = [f"{stem} is a {each.model}" for stem, each in system.outline.instances.items()]
         blocks.append(say(f"Models: {listing(models)}" + (f"; {listing(uses)}." if uses else ".")))
     return [*blocks, say(*form_line(system))]
 
 
-def _declarations(system: System, values: Mapping[str, float]) -> list[Equation]:
-    """The plain constants, then the rules that are no equations."""
+def _has_given_range(system: System, name: str) -> bool:
+    """Whether a member has bounds that no statement on the screen gives it, as after `kirk`."""
+    return (name in system.lower or name in system.upper) and _kinds(system, name) != "binary"
+
+
+def named(system: System, name: str, whole: bool = False) -> Blocks:
+    """The statements that declare a variable, a constant, a def, an index or a model, and its values. Or nothing."""
+    if model := system.outline.models.get(name):
+        return [Verbatim("\n".join(model_lines(model)))]
+    values = system.values()
+    keys = {name, *(key for key, rule in system.outline.rules.items() if rule.stem == name)}
+    rows = [row for key, row in _declarations(system, values).items() if key in keys]
+    values |= formula_values(system, system.point)
+    members = {each: value for each, value in values.items() if stem_of(each) == name}
+    return [
+        *([Equations(rows[:MOST_ROWS])] if rows else []),
+        *_variables(system, [name] if name in system.variables else []),
+        *family_tables(members, system, f'"eval {name}" prints them all', whole),
+    ]
+
+
+def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equation]:
+    """The plain constants by name, then by their keys the rules that are no equations."""
     outline, given = system.outline, system.outline.constants()
-    rows = [
-        Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
+    rows = {
+        name: Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
         for name, expr in system.constants.items()
         if name not in given or given[name] != expr
-    ]
+    }
     formulas = formula_values(system, system.point)
     for rule, names, *_ in outline.made.values():
         remark: Cell = ""
@@ -66,11 +107,11 @@ def _declarations(system: System, values: Mapping[str, float]) -> list[Equation]
             remark = counted(len(outline.indices[rule.stem][0]), "member") if rule.stem in outline.indices else ""
         elif rule.kind == "const" and any(system.constants.get(name, ()) != given[name] for name in names):
             remark = "changed since"
-        elif rule.kind in ("const", "def") and len(names) == 1 and (rule.mentions or rule.kind == "def"):
+        elif rule.kind in ("const", "def") and len(names) == 1 and (names_in(*rule.sides) or rule.kind == "def"):
             remark = (formulas.get(names[0], values.get(names[0], math.nan)), f" {unit_of(names[0], system)}".rstrip())
         is_in_table = rule.kind == "var" and not rule.loops and rule.stem in values
         if rule.kind not in ("constraint", "min", "max") and not is_in_table:
-            rows.append(declaration_row(rule, remark))
+            rows[rule.key] = declaration_row(rule, remark)
     return rows
 
 
@@ -82,33 +123,47 @@ def _more(count: int, noun: str) -> Block:
     return say(Toned(f'# and {counted(count, "more " + noun)}; "show all" prints everything', "faint"))
 
 
+Line = str | Made  # an equation's label, or a whole family
+
+
 def equations(system: System, labels: Iterable[str], whole: bool = False) -> Blocks:
     """A family whose members are all among the labels is shown as its one line."""
+    lines = folded(system, list(labels))
+    blocks: list[Block] = []
+    rows = rows_of(system, lines if whole else lines[:MOST_ROWS], whole)
+    for is_equation, group in groupby(rows, lambda row: isinstance(row, Equation)):
+        run: list[Any] = list(group)
+        blocks += [Equations(run)] if is_equation else run
+    return blocks if whole or len(lines) <= MOST_ROWS else [*blocks, _more(len(lines) - MOST_ROWS, "constraint")]
+
+
+def label_of(line: Line) -> str:
+    return line if isinstance(line, str) else line.rule.key
+
+
+def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Iterator[Equation | Paragraph]:
+    """One for each line. A very long sum is cut short, unless the whole is asked for."""
     values = system.values()
-    lines = _lines(system, list(labels))
     standing = cache(lambda: Standing(system, values))
-    rows: list[Block] = []
-    group: list[Equation] = []
-    for line in lines if whole else lines[:MOST_ROWS]:
+    for line in lines:
         if isinstance(line, Made):
             families = [system.grouped.family(key) for key in line.names]
             mark = "!" if line.rule.must_have else ":"
-            group.append(Equation(math_of(line.rule), f"{line.rule.key} {mark}", standing().of_family(families)))
+            yield Equation(math_of(line.rule), f"{line.rule.key} {mark}", standing().of_family(families))
             continue
-        row = _objective(system, values) if line == OBJECTIVE else _single(system, line, values)
-        sides = row.math.parts if hasattr(row.math, "parts") else (row.math,)
-        longest = max((side for side in sides if isinstance(side, Add)), key=lambda side: len(side.terms), default=None)
-        if whole or longest is None or len(longest.terms) <= _MOST_TERMS:
-            group.append(row)
+        if line == OBJECTIVE:
+            row = _objective(system, values)
         else:
-            start = brief(Add(longest.terms[:3]))
-            summary = f'{row.label} {start} + ... ({len(longest.terms):,} terms; "show {line}" prints them)'
-            rows, group = [*rows, *[Equations(group)] * bool(group), say(summary)], []
-    rows += [Equations(group)] * bool(group)
-    return rows if whole or len(lines) <= MOST_ROWS else [*rows, _more(len(lines) - MOST_ROWS, "constraint")]
+            row = replace(_constraint(system.constraints[line], values), math=typed_math(system, line))
+        sides = row.math.parts if isinstance(row.math, Chain) else (row.math,)
+        terms = max((side.terms for side in sides if isinstance(side, Add)), key=len, default=())
+        if whole or len(terms) <= _MOST_TERMS:
+            yield row
+        else:
+            yield say(f'{row.label} {brief(Add(terms[:3]))} + ... ({len(terms):,} terms; "show {line}" prints them)')
 
 
-def _lines(system: System, labels: list[str]) -> list[str | Made]:
+def folded(system: System, labels: list[str]) -> list[Line]:
     """With each whole family in place of its members, but for those that have been rearranged."""
     wanted = set(labels)
     standing_for: dict[str, Made] = {}
@@ -117,7 +172,7 @@ def _lines(system: System, labels: list[str]) -> list[str | Made]:
             families = [system.grouped.family(key) for key in made.names]
             if all(wanted.issuperset(each.labels) for each in families):
                 standing_for.update((label, made) for each in families for label in each.as_stated)
-    lines: dict[str, str | Made] = {}
+    lines: dict[str, Line] = {}
     for label in labels:
         if label not in standing_for:
             lines[label] = label
@@ -136,16 +191,6 @@ def members(system: System, labels: Sequence[str]) -> Blocks:
     return [Equations(rows), say(Toned(rest, "faint"))]
 
 
-def _single(system: System, label: str, values: Mapping[str, float]) -> Equation:
-    """As it was typed, with its sums and units, if that still says what it is."""
-    row, outline = _constraint(system.constraints[label], values), system.outline
-    if label not in outline.families or label not in system.grouped.family(label).as_stated:
-        return row
-    rule = outline.rule_of_family(label)
-    first = 0 if rule.key == label else 1
-    return replace(row, math=math_of(replace(rule, sides=rule.sides[first : first + 2])))
-
-
 def _objective(system: System, values: Mapping[str, float]) -> Equation:
     objective = system.objective
     assert objective
@@ -155,7 +200,7 @@ def _objective(system: System, values: Mapping[str, float]) -> Equation:
         return Equation(objective.expr, "obj :", (told, value, unit))
     made = system.outline.made.get(OBJECTIVE)
     is_as_stated = made and made.objective and made.objective.expr == objective.expr
-    expr = as_shown(made.rule.sides[0]) if made and is_as_stated else objective.expr
+    expr = made.rule.sides[0] if made and is_as_stated else objective.expr
     label = "obj : max" if objective.maximize else "obj :"
     return Equation(chain(Sym(name), "=", expr) if name else expr, label, (f"{name or 'value'} = ", value, unit))
 

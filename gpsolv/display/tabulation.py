@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from itertools import islice
 
 from gpsolv.algebra.names import alphabetical, keys_of, stem_of
 from gpsolv.document.blocks import Block, Cell, Table, Toned, counted, listing, say
+from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.system import System
 
 _MOST_ROWS = 20
 _FIRST_ROWS, _LAST_ROWS = 8, 3  # shown of a longer table
 _MOST_COLUMNS = 6
+_WIDEST_MATRIX = 8
 _MOST_TABLES = 8
 _Column = dict[str, Cell]  # by the member's subscripts
 
@@ -37,8 +40,10 @@ def family_tables(values: Mapping[str, Cell], system: System, rest: str, whole: 
     for name, value in values.items():
         if "[" in name:
             columns[stem_of(name)][",".join(keys_of(name))] = value
+    matrices = {stem: matrix for stem, column in columns.items() if (matrix := _matrix(stem, column, system))}
+    matrices = dict(islice(matrices.items(), _MOST_TABLES))
     tables: list[dict[str, _Column]] = []
-    for stem in sorted(columns, key=lambda stem: -len(columns[stem])):
+    for stem in sorted((stem for stem in columns if stem not in matrices), key=lambda stem: -len(columns[stem])):
         own = columns[stem].keys()
         fitting = (each for each in tables if len(each) < _MOST_COLUMNS and own <= next(iter(each.values())).keys())
         if (table := next(fitting, None)) is None:
@@ -46,24 +51,32 @@ def family_tables(values: Mapping[str, Cell], system: System, rest: str, whole: 
         table[stem] = columns[stem]
     shown = tables if whole else tables[:_MOST_TABLES]
     blocks = [block for table in shown for block in _table(table, system, rest, whole)]
+    blocks += matrices.values()
     if others := [stem for table in tables[len(shown) :] for stem in table]:
         blocks.append(say(Toned(f"and {listing(others)}; {rest}", "faint")))
     return blocks
 
 
-def index_of(keys: Sequence[str], system: System) -> tuple[str, Sequence[str]]:
-    """The smallest index that has these members, and the members in its order."""
-    wanted = set(keys)
-    for name, parts in sorted(system.outline.indices.items(), key=lambda item: len(item[1][0])):
-        if len(parts[0]) >= len(keys):
-            members = [",".join(map(str, member)) for member in zip(*(part.tolist() for part in parts), strict=True)]
-            if wanted.issubset(members):
-                return name, [member for member in members if member in wanted]
-    return "", keys
+def _matrix(stem: str, column: _Column, system: System) -> Table | None:
+    """A small family with two subscripts, by rows and columns, if it fills most of them."""
+    if len(column) > _MOST_ROWS * _WIDEST_MATRIX:
+        return None
+    members = [keys_of(f"[{key}]") for key in column]
+    if len(members[0]) != 2:
+        return None
+    down, across = MemberOrder(system.outline).axes(stem, members)
+    if (
+        len(down) > _MOST_ROWS
+        or not 1 < len(across) <= _WIDEST_MATRIX
+        or 3 * len(members) < 2 * len(down) * len(across)
+    ):
+        return None
+    rows = [[Toned(row, "name"), *(column.get(f"{row},{each}", "") for each in across)] for row in down]
+    return Table([with_unit(stem, system), *across], rows)
 
 
 def _table(columns: dict[str, _Column], system: System, rest: str, whole: bool) -> list[Block]:
-    index, keys = index_of(list(next(iter(columns.values()))), system)
+    index, keys = MemberOrder(system.outline).of_family(*next(iter(columns.items())))
     stems = sorted(columns, key=alphabetical)
 
     def rows(keys: Sequence[str]) -> list[list[Cell]]:

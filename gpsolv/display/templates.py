@@ -1,12 +1,11 @@
 """A statement with indices or units on the screen: its one line, and how its members stand."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.algebra.printer import STARRED, to_text
-from gpsolv.algebra.tree import Expr, Member, Over, Quantity, Sym, map_children
-from gpsolv.document.blocks import Cell, Chain, Equation, Inline, Toned, counted
+from gpsolv.document.blocks import Cell, Chain, Equation, Inline, Toned, chain, counted, separated
 from gpsolv.model.families import Family
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.outline import Rule
@@ -18,25 +17,25 @@ from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
 _LONGEST_LINE = 110  # characters of an index's members, or of a list of values
 
 
-def as_shown(expr: Expr) -> Expr:
-    """An ordinary tree, in which each member, loop and quantity is a name that spells it."""
-    if isinstance(expr, Member | Over | Quantity):
-        return Sym(to_text(expr, STARRED))
-    return map_children(expr, as_shown)
-
-
 def math_of(rule: Rule) -> Chain:
-    parts: list[Expr | str] = [as_shown(rule.sides[0])]
-    for side in rule.sides[1:]:
-        parts += [relation_text(rule), as_shown(side)]
-    return Chain((*parts, rule.loops_text.strip()) if rule.loops else tuple(parts))
+    return Chain(tuple(separated(rule.sides, relation_text(rule))), rule.loops)
+
+
+def typed_math(system: System, label: str) -> Chain:
+    """A single constraint as it was typed, with its sums and units, if that still says what it is."""
+    outline = system.outline
+    if label not in outline.families or label not in system.grouped.family(label).as_stated:
+        return system.constraints[label].math
+    rule = outline.rule_of_family(label)
+    first = 0 if rule.key == label else 1
+    return math_of(replace(rule, sides=rule.sides[first : first + 2]))
 
 
 def declaration_row(rule: Rule, remark: Cell = "") -> Equation:
     keyword, _, text = statement_of(rule).partition(" ")
     if len(text) > _LONGEST_LINE and (rule.kind == "index" or len(rule.sides) > 1):
         text = f"{text[:_LONGEST_LINE].rpartition(', ')[0]}, ..."
-    return Equation(Sym(text), keyword, remark)
+    return Equation(chain(text), keyword, remark)
 
 
 class Standing:
@@ -49,7 +48,7 @@ class Standing:
         self._excluded = system.columns.excluded
 
     def of_family(self, families: Sequence[Family]) -> Cell:
-        labels = [label for each in families for label in each.labels]
+        labels = [label for each in families for label in each.as_stated]
         places = np.fromiter(map(self._places.__getitem__, labels), np.intp, len(labels))
         excess = self._excess[places]
         tight = np.abs(excess) <= TIGHTNESS
@@ -63,6 +62,8 @@ class Standing:
             parts += [", ", Toned("all true", "good"), f", nearest {labels[int(np.argmax(excess))]}"]
         if excluded := int(self._excluded[places].sum()):
             parts.append(f", {excluded:,} excluded")
+        if rearranged := sum(len(each.labels) for each in families) - len(labels):
+            parts.append(f", {rearranged:,} more rearranged")
         if gone := sum(len(each.removed) for each in families):
             parts.append(f", {gone:,} gone")
         return tuple(parts)

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeVar
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.algebra.printer import Style, to_text
-from gpsolv.algebra.tree import Expr
+from gpsolv.algebra.printer import Style, loops_text, to_text
+from gpsolv.algebra.tree import Expr, Loop
 
 if TYPE_CHECKING:  # figures need NumPy, which the prompt starts without
     from gpsolv.document.figures import Plot
@@ -28,9 +28,13 @@ class Toned:
 
 @dataclass(frozen=True)
 class Chain:
-    """Expressions joined by relations, such as (lhs, "<=", rhs). The relations are "<=", ">=", "<", ">" and "="."""
+    """Expressions joined by relations, such as (lhs, "<=", rhs). The relations are "<=", ">=", "<", ">" and "=".
+
+    Any other string is plain text.
+    """
 
     parts: tuple[Expr | str, ...]
+    loops: tuple[Loop, ...] = ()  # it holds for each of their values
 
 
 Inline = str | float | Toned | Expr | Chain  # a float is shown to six digits
@@ -124,9 +128,10 @@ def text_of(cell: Cell, style: Style = _FOR_MESSAGES) -> str:
             return text
         case tuple():
             return "".join(text_of(part, style) for part in cell)
-        case Chain(parts):
+        case Chain(parts, loops):
             relations = _PRETTY_RELATIONS if style.pretty else {}
-            return " ".join(relations.get(p, p) if isinstance(p, str) else to_text(p, style) for p in parts)
+            texts = (relations.get(p, p) if isinstance(p, str) else to_text(p, style) for p in parts)
+            return " ".join(texts) + loops_text(loops)
     return to_text(cell, style)
 
 

@@ -15,7 +15,7 @@ from gpsolv.algebra.units import read_unit
 from gpsolv.model.families import Constraints, Family, from_entries
 from gpsolv.model.outline import Instance, Rule
 from gpsolv.model.rule_order import in_order
-from gpsolv.model.rule_text import statements_of
+from gpsolv.model.rule_text import model_lines, statement_of, statements_of
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 
 _KEYS = ("objective", "members", "order", "deleted", "constants", "unfixed", "units", "objective_unit", "instances")
@@ -45,7 +45,7 @@ def declarations(system: System) -> Iterator[str]:
     """The models, then the constants, indices, defs and kinds, each after what it uses."""
     outline, constants = system.outline, plain_constants(system)
     for model in outline.models.values():
-        yield from (model.lines[0], *(f"  {line}" for line in model.lines[1:-1]), model.lines[-1])
+        yield from model_lines(model)
     rules = [rule for rule in outline.rules.values() if rule.kind not in ("constraint", "min", "max")]
     for item in in_order(rules, constants):
         if isinstance(item, Rule):
@@ -87,7 +87,10 @@ def differences(system: System) -> dict[str, object]:
         "unfixed": [name for name in given if name not in system.constants],
         "units": {stem: unit.text for stem, unit in outline.units.items() if stem not in is_ruled},
         "objective_unit": outline.objective_unit.text if outline.objective_unit and not made else None,
-        "instances": {stem: [each.model, sorted(each.names)] for stem, each in outline.instances.items()},
+        "instances": {
+            stem: [each.model, sorted(each.names), *map(statement_of, each.members)]
+            for stem, each in outline.instances.items()
+        },
     }
 
 
@@ -97,6 +100,15 @@ def _row(constraint: Constraint) -> list[object]:
 
 def _goal(objective: Objective) -> list[object]:
     return [objective.text, objective.maximize, objective.name]
+
+
+def _declaration(text: str) -> Rule:
+    from gpsolv.language.modelling import read_requests
+
+    (rule,) = read_requests(text, lambda note: None)
+    if not isinstance(rule, Rule):
+        raise ValueError(text)
+    return rule
 
 
 def with_differences(system: System, details: Mapping[str, Any], read: Callable[[str], Expr]) -> System:
@@ -122,8 +134,8 @@ def with_differences(system: System, details: Mapping[str, Any], read: Callable[
     outline.units |= {stem: read_unit(text) for stem, text in details.get("units", {}).items()}
     if "objective_unit" in details:
         outline.objective_unit = read_unit(details["objective_unit"])
-    for stem, (model, names) in details.get("instances", {}).items():
-        outline.instances[stem] = Instance(str(model), frozenset(map(str, names)))
+    for stem, (model, names, *members) in details.get("instances", {}).items():
+        outline.instances[stem] = Instance(str(model), frozenset(map(str, names)), tuple(map(_declaration, members)))
     if "objective" in details:
         text, maximize, name = details["objective"]
         system = replace(system, objective=Objective(read(text), bool(maximize), name and str(name)))

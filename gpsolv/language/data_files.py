@@ -1,5 +1,6 @@
 """A sheet as an index and constants. The rules that come of it hold the numbers, so the file is not needed again."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
@@ -7,8 +8,8 @@ from dataclasses import replace
 from functools import cached_property
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Num, Sym
-from gpsolv.algebra.units import Unit, read_unit
+from gpsolv.algebra.tree import Listed, Loop, Member, Num, Sym
+from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.sheets import Row, Sheet
@@ -24,6 +25,9 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[, '’][0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[. '’][0-9]{3})+(?:,[0-9]*)?"),
 }
+_NO_MEMBER = re.compile(r"(?i)[(\[]?(?:-|units?)?[)\]]?:?")
+_TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|summe|gesamt):?")
+_ROUNDED_TOTAL = 1e-3  # relative: the cells may have been saved as they were shown
 _LARGEST = 10**308
 _Note = Callable[[str], None]
 
@@ -34,26 +38,55 @@ class _Table:
     def __init__(self, sheet: Sheet, keys: int) -> None:
         self.sheet = sheet
         self.keys = keys
-        rows = sheet.rows
-        widths = Counter(len(row.cells) for row in rows)
-        usual = max(widths, key=lambda width: (widths[width], width), default=0)
-        # A title is narrower than the table, and stands above a header, which has no numbers after its keys.
-        first = next((place for place, row in enumerate(rows) if len(row.cells) >= usual), 0)
-        if first and usual > keys and any(map(_NUMBER.fullmatch, rows[first].cells[keys:])):
-            first -= len(rows[first - 1].cells) > keys and not self._counts_across(rows[first])
-        while (
-            first + 2 < len(rows) and usual > keys and self._is_wordy(rows[first + 1]) and self._is_wordy(rows[first])
-        ):
-            first += 1
-        if len(rows) < first + 2:
+        first = self._header_place()
+        if len(sheet.rows) < first + 2:
             raise InputError(f"{sheet.name} has no rows under a header", "give it a header and a row for each member")
-        self.header, self.rows = rows[first], rows[first + 1 :]
+        self.header, self.rows = sheet.rows[first], sheet.rows[first + 1 :]
+        if len(self.rows) > 1 and self._gives_units(self.rows[0]):
+            self.header = _with_units(self.header, self.rows.pop(0), keys)
         if len(self.header.cells) < keys:
             raise InputError(f"{sheet.name} has only {counted(len(self.header.cells), 'column')}", "lower keys=")
         for row in self.rows:
             if len(row.cells) > len(self.header.cells):
                 hint = "give the column a heading; a decimal comma needs semicolons between the cells"
                 raise self.error(row, len(row.cells) - 1, "this cell is under no heading", hint)
+
+    def _header_place(self) -> int:
+        """A title is narrower than the table, and stands above a header, which has no numbers after its keys."""
+        rows, keys = self.sheet.rows, self.keys
+        widths = Counter(len(row.cells) for row in rows)
+        usual = max(widths, key=lambda width: (widths[width], width), default=0)
+        first = next((place for place, row in enumerate(rows) if len(row.cells) >= usual), 0)
+        if usual <= keys:
+            return first
+        has_numbers = any(map(_NUMBER.fullmatch, rows[first].cells[keys:]))
+        if first and has_numbers and len(rows[first - 1].cells) > keys and not self._counts_across(rows[first]):
+            first -= 1
+            if first and self._gives_units(rows[first]) and len(rows[first - 1].cells) >= usual:
+                first -= 1
+        while first + 2 < len(rows) and self._is_wordy(rows[first]) and self._is_wordy(rows[first + 1]):
+            if self._gives_units(rows[first + 1]):
+                break
+            first += 1
+        return first
+
+    def _gives_units(self, row: Row) -> bool:
+        """Whether it names no member and has no number, as a row of units under the header does."""
+        names_none = all(_NO_MEMBER.fullmatch(cell) for cell in row.cells[: self.keys])
+        return names_none and not any(re.fullmatch(r"[-+.,]*[0-9][-+.,0-9eE]*", cell) for cell in row.cells)
+
+    def drop_total(self, note: _Note) -> None:
+        """Leaves out a last row that is called a total, and adds up the others."""
+        *others, last = self.rows
+        columns = [column for column in range(self.keys, len(last.cells)) if last.cells[column]]
+        if not (others and columns and _TOTAL.fullmatch(" ".join(last.cells[: self.keys]).strip())):
+            return
+        for column in columns:
+            added = math.fsum(self.number(row, column).value for row in others)
+            if math.isclose(added, self.number(last, column).value, rel_tol=_ROUNDED_TOTAL):
+                note(f"row {last.number} of {self.sheet.name} adds up the others, so it is left out")
+                self.rows = others
+                return
 
     def _is_wordy(self, row: Row) -> bool:
         values = row.cells[self.keys :]
@@ -78,6 +111,8 @@ class _Table:
     def key(self, row: Row, column: int) -> int | str:
         if len(text := self.cell(row, column)) > NAME_LENGTH:
             raise self.error(row, column, f"this member is longer than the limit of {NAME_LENGTH} characters")
+        if "\ufffd" in text:
+            raise self.error(row, column, "this cell has a control character or a stray byte", "save the file as UTF-8")
         return key_of(text)
 
     def members(self) -> dict[tuple[int | str, ...], Row]:
@@ -105,7 +140,7 @@ class _Table:
         has_comma = any("," in cell for cell in cells)
         return "," if self.sheet.delimiter == ";" and has_comma else "."
 
-    def number(self, row: Row, column: int) -> Expr:
+    def number(self, row: Row, column: int) -> Num:
         typed = self.cell(row, column)
         text = normalised(typed)
         is_percent = text.endswith("%")
@@ -117,6 +152,10 @@ class _Table:
         if not match:
             hint = 'a cell holds one number, and its unit goes in the heading, as in "mass (kg)"'
             hint = "other cells have a decimal comma, so write them all alike" if is_foreign else hint
+            if len(self.rows) > 1 and not any(
+                re.search("[0-9]", "".join(each.cells[column : column + 1])) for each in self.rows
+            ):
+                hint = "the members come first, and every other column holds numbers; move this one, or remove it"
             raise self.error(row, column, f'"{typed[:40]}" is not a number', hint)
         try:
             value = exact_value(match[2])
@@ -130,7 +169,7 @@ class _Table:
 
     def heading(self, column: int, note: _Note) -> tuple[str, Unit | None]:
         typed = self.cell(self.header, column)
-        match = _WITH_UNIT.fullmatch(typed[: 3 * NAME_LENGTH])
+        match = _WITH_UNIT.fullmatch(normalised(typed[: 3 * NAME_LENGTH]))
         words = match[1] if match else typed
         name = re.sub(r"[\s-]+", "_", words)
         if not re.fullmatch(WORD, name) or name in RESERVED or len(name) > NAME_LENGTH:
@@ -139,14 +178,24 @@ class _Table:
         if name != words:
             note(f'the column "{words}" is the constant {name}')
         try:
-            return name, read_unit(match[2] or match[3] or "") if match else None
+            unit = read_unit(match[2] or match[3] or "") if match else PURE
         except InputError as error:
             raise self.error(self.header, column, error.message, error.hint) from None
+        return name, unit if unit.symbols else None
+
+
+def _with_units(header: Row, units: Row, keys: int) -> Row:
+    cells = list(header.cells)
+    for column, unit in enumerate(units.cells[: len(cells)]):
+        if unit and column >= keys:
+            cells[column] += f" {unit}" if _WITH_UNIT.fullmatch(unit) and unit[0] in "([" else f" [{unit}]"
+    return Row(header.number, cells)
 
 
 def rules_of_records(sheet: Sheet, index: str, keys: int, note: _Note) -> list[Rule]:
     """For `data INDEX from FILE`."""
     table = _Table(sheet, keys)
+    table.drop_total(note)
     members = table.members()
     rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(members))),))]
     for column in range(keys, len(table.header.cells)):
@@ -199,7 +248,7 @@ def rule_of_grid(sheet: Sheet, rule: Rule, axes: Sequence[Sequence[int | str]]) 
     _require_all(axes[1], columns, sheet, "column")
     values = [table.number(rows[down], columns[across]) for down in axes[0] for across in axes[1]]
     names = [rule.target.pattern.format(down, across) for down in axes[0] for across in axes[1]]
-    return replace(rule, sides=tuple(values), listed_for=tuple(names))
+    return replace(rule, sides=tuple(values), rows=max(len(axes[0]), 1), listed_for=tuple(names))
 
 
 def _only_column(table: _Table, name: str) -> int:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from graphlib import CycleError
 from itertools import groupby
@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in
+from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, number
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
 from gpsolv.language.lines import Line, split_lines
-from gpsolv.language.notation import MODEL_HEAD, offset_of
+from gpsolv.language.notation import MODEL_HEAD, offset_of, usual_spelling
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
 from gpsolv.language.settings import moves
@@ -54,6 +54,7 @@ class Draft:
         self._reader = Reader(self.vocabulary)
         self._objective = base.objective
         self.locate: Locator | None = None
+        self.presets: Mapping[str, float] = {}  # for constants that are declared with no value
         self._constraints = ConstraintEntries(base)
         self._constants = Constants(base)
         self.vocabulary.constants = self._constants
@@ -105,6 +106,7 @@ class Draft:
                 self._read(statement.text, line, preview, commands)
             except InputError as error:
                 error.offset = statement.origin(offset_of(error, statement.text))
+                error.hint = usual_spelling(statement.text) or error.hint
                 raise
 
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
@@ -367,7 +369,8 @@ class Draft:
                 self._require_constants(
                     names_in(item.value).difference(new), self._constants, item.offset, "a constant"
                 )
-            new[item.name] = item.value
+            is_preset = item.value is None and item.name in self.presets
+            new[item.name] = number(self.presets[item.name]) if is_preset else item.value
         before = self.freeze() if self.base.outline.reads or self.base.outline.waiting else None
         try:
             bad = self._constants.define(new)
@@ -450,6 +453,9 @@ class Draft:
         from gpsolv.language.requests import Stating
 
         rules = [labelled(rule, self._next_label()) if rule.kind == "constraint" else rule for rule in rules]
+        for place, rule in enumerate(rules):
+            if rule.kind == "const" and not rule.sides and isinstance(rule.target, Sym) and rule.stem in self.presets:
+                rules[place] = replace(rule, sides=(number(self.presets[rule.stem]),))
         first, old = rules[0], self._objective
         replaces = first.key in self._constraints or (first.key == OBJECTIVE and old is not None)
         if old and old.implied and (first.key == OBJECTIVE or old.name in first.mentions):

@@ -15,7 +15,8 @@ from gpsolv.language.tokens import WORD
 from gpsolv.language.traced import Traced
 from gpsolv.model.outline import Kind, Model, Rule, Use
 
-_DATA = re.compile(rf'(?i)\s*data\s+({WORD})\s+from\s*(?:"([^"]*)"|([^\s"]+))\s*(?:keys\s*=\s*([1-9])\s*)?')
+_DATA = re.compile(rf'(?i)\s*data\s+({WORD})\s+from\s*(?:"([^"]*)"|([^\s"]+))')
+_DATA_OPTION = re.compile(r'(?i)\s*(?:keys\s*=\s*([1-9])\b|sheet\s*=\s*(?:"([^"]*)"|(\w+)))')
 _Note = Callable[[str], None]
 
 
@@ -36,6 +37,7 @@ class DataFile:
     rule: Rule
     file: str
     keys: int = 1
+    sheet: str = ""  # of a workbook; by default the first that has cells
 
 
 Request = Rule | Use | Setting | DataFile
@@ -146,9 +148,18 @@ def _use(parser: TemplateParser) -> Use:
 
 
 def _data(text: str) -> DataFile:
-    if not (match := _DATA.fullmatch(text)):
-        raise InputError("data needs an index and a file", 'write data parts from "parts.csv", with keys=2 for pairs')
-    return DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or "", int(match[4] or 1))
+    hint = 'write data parts from "parts.csv", then keys=2 for pairs, or sheet="Parts" in a workbook'
+    if not (match := _DATA.match(text)):
+        raise InputError("data needs an index and a file", hint)
+    request, end = DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or ""), match.end()
+    while option := _DATA_OPTION.match(text, end):
+        request = (
+            replace(request, keys=int(option[1])) if option[1] else replace(request, sheet=option[2] or option[3] or "")
+        )
+        end = option.end()
+    if rest := text[end:].lstrip():
+        raise InputError("this is not an option of data", hint, len(text) - len(rest))
+    return request
 
 
 def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Request]:
@@ -159,7 +170,12 @@ def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Request]:
         target = parser.name(implicit)
         rule = Rule(cast(Kind, keyword), target, tuple(implicit), unit=parser.unit())
         if keyword == "const" and parser.accept("from"):
-            yield DataFile(rule, parser.expect("quoted", "a file's name", 'write from "gain.csv"').text)
+            file = parser.expect("quoted", "a file's name", 'write from "gain.csv"').text
+            sheet = ""
+            if parser.accept("name", "sheet"):
+                parser.expect("relation", '"="', 'write sheet="Gains"', "=")
+                sheet = (parser.accept("name") or parser.expect("quoted", "a sheet's name", 'write sheet="Gains"')).text
+            yield DataFile(rule, file, sheet=sheet)
         elif keyword in ("const", "def", "set", "fix") and parser.accept("relation", "="):
             pending.append(_with_values(rule, parser))
         elif keyword in ("def", "set"):
@@ -197,6 +213,9 @@ def _requests(rule: Rule, keyword: str, has_idle_loop: bool) -> Iterator[Request
 
 def _with_values(rule: Rule, parser: TemplateParser) -> Rule:
     rows = [[parser.sum()]]
+    if rule.kind != "const" and parser.next.kind == "," and parser.tokens[parser.position + 1].kind == "number":
+        hint = "give each member its own value, or one formula with a loop"
+        raise InputError("only a constant takes a list of values", hint, parser.next.offset)
     while rule.kind == "const" and isinstance(rule.target, Member) and parser.next.kind in (",", ";"):
         if _starts_item(parser):
             break

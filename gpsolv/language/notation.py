@@ -13,19 +13,41 @@ QUOTED = re.compile(r'"[^"\n]*"|“[^”\n]*”')
 _PATH = rf"{WORD}(?:\[[^]]*\]|\.{WORD})*+"
 # A keyword is followed by a name, so `index <= 3` and `use*2 >= x` are constraints on variables with those names.
 KEYWORD_LINE = re.compile(
-    rf"(?i)\s*(?:(?:index|def|use)\s+{_PATH}\s*(?:\"\"\s*)?=(?![<>=])|data\s+{WORD}\s+from\b"
+    rf"(?i)\s*(?:(?:index|def|use)\s+{_PATH}\s*(?:\"\"\s*)?=(?![<>=])|data\s+{WORD}\s+(?:from\b|\"\")"
+    rf"|def\s+{WORD}\([\w\s,]*\)\s*=(?![<>=])"
     rf"|(?:un)?fix\s+{_PATH}\s*(?:$|,|=(?![<>=])|for\s))"
 )
 MODEL_HEAD = re.compile(rf"(?i)\s*model\s+({WORD})\s*(?:\(([^()]*)\))?\s*:?\s*")
 MODEL_END = re.compile(r"(?i)\s*end\s*")
 _SUBSCRIPT = re.compile(r"\[(?<=\w\[)")
 _LOOP = re.compile(rf"\bfor(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
+_MEMBERSHIP = re.compile(r"((?:\bfor|,)\s*(?:\w+|\([\w\s,]*\)))\s*∈")
 _MAY_BE_DOTTED = re.compile(r"\.[^\W\d]")
 _DOTTED = re.compile(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
 _UNIT = re.compile(r'[\w)]\s*""')
 _TABLE = re.compile(rf"(?i)\s*const\s+{WORD}[\w.]*\[")
 _GOES_ON = re.compile(r"\s*[-+.0-9(][^<>=≤≥]*")
 _QUOTED_OR_COMMENT = re.compile(rf"{QUOTED.pattern}|(#)")
+_LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i != 2"'
+# What other languages would have, each with our spelling.
+_FOREIGN = {
+    r"^\s*index\s.*\sfor\s": 'an index is a range or a list; a condition goes in the loop: "for i in seg if i > 1"',
+    r"^\s*const\s[^=]*=\s*[\[({][^\[({]*,": 'write "const v[1..3] = 4, 5, 6", with no brackets round the values',
+    r"^\s*def\s+\w+\(": 'a def has no arguments: write "def f = x^2", or "def f[i] = x[i]^2 for i in 1..n"',
+    r"\b(?:sum|prod)\((?:\w+\s+in\s|[\w.]+\))": 'write "sum(x[i] for i in 1..n)"',
+    r"\].*\bfor\s*(?:all|each)\b|\].*\bfor\s+\w+\s*=": _LOOP_FORM,
+    r"^(?!.*\bfor\b).*\].*,\s*\w+\s+in\s|^\s*for\s+\w+\s+in\s": _LOOP_FORM,
+    r"\bfor\s+\w+\s+in\s+(?:range\(|\w+:\w|\w+\.\.\.|\[[0-9]|\{\w+\.\.|\S+\s+where\s)": _LOOP_FORM,
+    r"\sif\s+(?:not\s|\w+\s+(?:not\s+)?in\s)": "a condition has = != < <= > >=, joined by and, or",
+    r"[0-9]\s*'[^\W\d][^']*'": 'a unit stands in double quotes, as in 5 "m"',
+}
+_LONGEST_DIAGNOSED = 500  # characters of a statement
+
+
+def usual_spelling(text: str) -> str:
+    """For a statement that was refused: the fix, if it is written as in another language."""
+    bare = unquoted(text[:_LONGEST_DIAGNOSED])
+    return next((fix for pattern, fix in _FOREIGN.items() if re.search(pattern, bare)), "")
 
 
 def has_dot(text: str) -> bool:
@@ -77,6 +99,7 @@ def plain_template(code: Traced, note: Callable[[str], None]) -> Traced:
     """With typeset characters made plain, except within quotes."""
     if code.text.isascii():
         return Traced(normalised(code.text), code.origins)
+    code = code.sub(_MEMBERSHIP, r"\1 in ")
     parts: list[Traced] = []
     done = 0
     for match in re.finditer(rf"{QUOTED.pattern}|[{{}}]|$", code.text):

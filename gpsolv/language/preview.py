@@ -1,6 +1,7 @@
 """What the other lines of a file say about how to read this one."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -41,9 +42,13 @@ class Preview:
         return any(map(is_objective, self.texts))
 
     @cached_property
-    def instances(self) -> set[str]:
-        """The names that `use` statements give."""
-        return {match[1] for text in self.texts if (match := re.match(rf"(?i)\s*use\s+({WORD})", text))}
+    def instances(self) -> Counter[str]:
+        """The names that `use` statements give, and how many give each."""
+        return Counter(match[1] for text in self.texts if (match := re.match(rf"(?i)\s*use\s+({WORD})", text)))
+
+    @property
+    def instances_in_parts(self) -> set[str]:
+        return {name for name, count in self.instances.items() if count > 1}
 
     @cached_property
     def constants(self) -> set[str]:

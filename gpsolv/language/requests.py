@@ -11,7 +11,9 @@ import numpy as np
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import is_compound, stem_of
-from gpsolv.algebra.tree import ONE, Expr, Member, Quantity, Sym, names_in, number, substitute, walk
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.tree import ONE, Expr, Member, Num, Quantity, Sym, names_in, number, substitute, walk
 from gpsolv.algebra.units import read_unit
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.keywords import DECLARATION
@@ -24,8 +26,9 @@ from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.model.constraint import OBJECTIVE
 from gpsolv.model.expressions import assigned
 from gpsolv.model.holding import fixed, members_named, unfixed
+from gpsolv.model.instances import require_instances
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import Kind, Model, Rule, Use
+from gpsolv.model.outline import Instance, Kind, Model, Rule, Use, stems_in
 from gpsolv.model.scope import Scope
 from gpsolv.model.submodels import instantiated
 from gpsolv.model.system import System
@@ -86,7 +89,7 @@ def data_rules(
     try:
         if locate is None:
             raise InputError("no file can be read here")
-        sheet = read_sheet(locate(request.file))
+        sheet = read_sheet(locate(request.file), request.sheet)
         if request.rule.kind == "index":
             rules = rules_of_records(sheet, request.rule.stem, request.keys, note)
         else:
@@ -95,6 +98,10 @@ def data_rules(
         raise
     except InputError as error:
         raise ModelError(error.message, error.hint, request.file) from None
+    for rule in rules if request.rule.kind == "index" else ():
+        known = system.outline.ranges.get(rule.stem)
+        if known and request.rule.stem not in known.rule.mentions and not known.names.isdisjoint(rule.listed_for):
+            note(f"{request.file} gives {rule.stem} new values; to keep both, rename its column")
     line.data = {**(line.data or {}), request: rules}
     return rules
 
@@ -135,8 +142,15 @@ class Stating:
 
         rules, instances = instantiated(use, outline, is_shared)
         dropped: list[str] = []
-        if isinstance(use.target, Sym) or use.loops:
+        # `use leg[1] = ...` adds to a family of instances, and so does a loop after nothing but such statements.
+        has_loop = prefix in outline.instances and any(each.loops for each in outline.instances[prefix].members)
+        is_whole = isinstance(use.target, Sym) or (bool(use.loops) and has_loop)
+        if is_whole:
             dropped = [key for key, made in outline.made.items() if made.rule.stem.startswith(f"{prefix}.")]
+        for stem, each in instances.items():
+            if (earlier := outline.instances.get(stem)) and not is_whole:
+                members = tuple(dict.fromkeys((*earlier.members, *each.members)))
+                instances[stem] = Instance(each.model, earlier.names | each.names, members)
         if dropped:
             self._words.note(f"this replaces {prefix}")
         self._system = replace(system, outline=replace(outline, instances=outline.instances | instances))
@@ -150,14 +164,44 @@ class Stating:
             self._check_names(rule)
         try:
             changed = system.with_rules(rules, dropped)
-        except UnitMismatch:
-            if not (later := list(self._units_ahead(rules))):
+        except UnitMismatch as error:
+            mentioned = {stem for rule in rules for stem in rule.mentions}
+            if not (
+                later := [each for each in self._units_ahead(rules) if error.is_elsewhere or each.stem in mentioned]
+            ):
                 raise
-            changed = system.with_rules([*later, *rules], dropped)
+            try:
+                changed = system.with_rules([*later, *rules], dropped)
+            except UnitMismatch as second:
+                # An earlier statement may need the other units too; if that fails as well, the fault is this one's.
+                if error.is_elsewhere or not second.is_elsewhere:
+                    raise
+                changed = self._with_all_units(rules, dropped, error)
+        require_instances(changed.outline, changed.constants, unfinished=self._preview.instances_in_parts)
         if changed.constants is not system.constants:
             _require_finite(changed, rules[0].stem)
+        for rule in rules:
+            if rule.kind == "constraint":
+                self._mention_pure_number(rule)
         self._admit(rules, changed)
         return changed
+
+    def _with_all_units(self, rules: Sequence[Rule], dropped: Sequence[str], error: UnitMismatch) -> System:
+        try:
+            return self._system.with_rules([*self._units_ahead(rules), *rules], dropped)
+        except UnitMismatch:
+            raise error from None
+
+    def _mention_pure_number(self, rule: Rule) -> None:
+        """In `angle <= 30` the 30 is a pure number, which is to say radians, whatever the unit of the angle."""
+        units = [self._system.unit(next(stems_in(side), "")) for side in rule.sides if isinstance(side, Sym | Member)]
+        unit = next((unit for unit in units if unit and not unit.dimensions and unit.scale != 1), None)
+        for side in rule.sides:
+            if unit and isinstance(side, Num) and side.value:
+                meant = f'{rounded_text(side.value / unit.scale)} "{unit.text}"'
+                self._words.note(
+                    f'{brief(side)} is a pure number, so it is {meant}; otherwise write {brief(side)} "{unit.text}"'
+                )
 
     def _spelled_out(self, rule: Rule) -> Rule:
         """With the objective's name replaced by what was typed for it."""

@@ -11,6 +11,7 @@ from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
+from gpsolv.document.blocks import listing
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned, read_source
 from gpsolv.limits import FILE_BYTES, MEMBERS
@@ -32,14 +33,17 @@ class Sheet(NamedTuple):
     delimiter: str  # "" for a workbook, whose numbers have a decimal point
 
 
-def read_sheet(path: Path) -> Sheet:
+def read_sheet(path: Path, title: str = "") -> Sheet:
+    """`title` names one of a workbook's sheets."""
     if not path.is_file():
         neighbours = (other.name for other in path.parent.glob(f"*{glob.escape(path.suffix)}"))
         raise InputError(f"there is no file {path}", did_you_mean(path.name, neighbours, "check its name"))
     if path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{path.name} is in a format that is not read", "save it as .xlsx or .csv")
     if path.suffix.lower() in (".xlsx", ".xlsm"):
-        table, delimiter = _workbook_cells(path), ""
+        table, delimiter = _workbook_cells(path, title), ""
+    elif title:
+        raise InputError(f"{path.name} has no sheets", "remove sheet=, which is for an .xlsx file")
     else:
         table, delimiter = _text_cells(cleaned(read_source(path)), path.name)
     rows = [Row(number, [cell.strip() for cell in cells]) for number, cells in enumerate(table, 1)]
@@ -78,8 +82,11 @@ def _too_many() -> InputError:
     return InputError(f"this table is past the limit of {2 * MEMBERS:,} cells")
 
 
-def _workbook_cells(path: Path) -> list[list[str]]:
-    """Of the first sheet that has any. A formula gives the value that the spreadsheet saved with it."""
+def _workbook_cells(path: Path, title: str) -> list[list[str]]:
+    """Of the sheet with the title, or else the first that has any.
+
+    A formula gives the value that the spreadsheet saved with it.
+    """
     import openpyxl
 
     table: list[list[str]] = []
@@ -89,7 +96,13 @@ def _workbook_cells(path: Path) -> list[list[str]]:
             if sum(each.file_size for each in archive.infolist()) > _MOST_UNPACKED:
                 raise InputError(f"{path.name} is larger than the limit of {_MOST_UNPACKED // 2**20} MiB when unpacked")
         with warnings.catch_warnings(action="ignore"), path.open("rb") as stream:
-            for sheet in openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets:
+            sheets = openpyxl.load_workbook(stream, read_only=True, data_only=True).worksheets
+            titled = [sheet for sheet in sheets if sheet.title.strip().lower() == title.lower()]
+            if title and not titled:
+                raise InputError(
+                    f"{path.name} has no sheet {title}", f"it has {listing(cleaned(each.title) for each in sheets)}"
+                )
+            for sheet in titled or sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible"):
                 sheet.reset_dimensions()  # some programs save wrong ones
                 table = []
                 for row in sheet.iter_rows(values_only=True):

@@ -39,6 +39,7 @@ _FIXES = {
     "|": "write abs(...)",
     "!≠": "the relations are <=, >= and =",
     ":": 'a label is one word at the start of the line, and a title needs "#" before it',
+    '"': 'close the quote; a unit follows its number, as in 5 "m"',
     "'’": "write numbers without separators, and names without primes",
     "\ufffd": "the file has a control character or an unknown encoding; save it as UTF-8",
 }
@@ -71,7 +72,7 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
             fix = next(
                 (fix for signs, fix in _FIXES.items() if found in signs), 'remove it, or start a comment with "#"'
             )
-            raise InputError(f'"{found}" has no meaning here', fix, offset)
+            raise InputError(f'"{found}" has no meaning here'.replace('"""', "this quote"), fix, offset)
         if kind == "word" and len(found) > NAME_LENGTH:
             raise InputError(f"this name is longer than the limit of {NAME_LENGTH} characters", offset=offset)
         if kind == "sign":

@@ -52,7 +52,8 @@ class Rule:
             return OBJECTIVE
         if self.kind == "constraint":
             return self.stem if self.loops else self.target_text
-        if self.kind in ("index", "var"):
+        is_of_some_instances = isinstance(self.target, Member) and "]." in self.target.pattern
+        if self.kind in ("index", "var") and not is_of_some_instances:
             return f"{self.kind} {self.stem}"
         return f"{self.kind} {self.target_text}{self.loops_text}"
 
@@ -114,6 +115,7 @@ class Model:
 class Instance(NamedTuple):
     model: str
     names: frozenset[str]  # the stems that belong to it, with its prefix
+    members: tuple[Rule, ...] = ()  # of a family of instances: the target and the loops of each `use`
 
 
 class Formula(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gpsolv.algebra.printer import STARRED, domain_text, to_text
 from gpsolv.algebra.tree import Expr, Listed, Member, Sym
-from gpsolv.model.outline import Made, Outline, Rule
+from gpsolv.model.outline import Made, Model, Outline, Rule
 
 
 def _text(expr: Expr) -> str:
@@ -40,7 +40,9 @@ def statement_of(rule: Rule) -> str:
         case "min" | "max":
             head = f"{rule.stem}{unit} = " if rule.stem or unit else ""
             return f"{rule.kind}imize {head}{sides[0]}"
-    values = f" {'from' if rule.kind == 'choose' else '='} {', '.join(sides)}" if sides else ""
+    width = len(sides) // rule.rows
+    listed = "; ".join(", ".join(sides[row * width : (row + 1) * width]) for row in range(rule.rows))
+    values = f" {'from' if rule.kind == 'choose' else '='} {listed}" if sides else ""
     return f"{rule.kind} {rule.target_text}{unit}{values}{rule.loops_text}"
 
 
@@ -53,7 +55,12 @@ def statements_of(made: Made, outline: Outline) -> Iterator[str]:
     given = dict(zip(rule.listed_for, rule.sides, strict=True))
     bare = Rule("const", rule.target, rule.loops, unit=outline.units.get(rule.stem))
     if all(name in given for name in made.names):
-        yield statement_of(replace(bare, sides=tuple(given[name] for name in made.names)))
+        rows = rule.rows if tuple(made.names) == rule.listed_for else 1
+        yield statement_of(replace(bare, sides=tuple(given[name] for name in made.names), rows=rows))
         return
     yield statement_of(bare)
     yield from (f"const {name} = {_text(given[name])}" for name in made.names if name in given)
+
+
+def model_lines(model: Model) -> list[str]:
+    return [model.lines[0], *(f"  {line}" for line in model.lines[1:-1]), model.lines[-1]]

@@ -31,6 +31,7 @@ from gpsolv.algebra.tree import (
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
 from gpsolv.model.loops import Grid, Keys, as_keys, every_pair, listed_columns, matching_pairs, require_few, spans
+from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.outline import Formula, Outline
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, trees_of
 from gpsolv.model.spread_arrays import taken, values_of
@@ -80,8 +81,14 @@ class Scope:
     def _no_value(self, name: str) -> ModelError:
         if name in self.constants:
             return ModelError(f"{name} has no value yet", f'give one first, as in "const {name} = 2"', stem_of(name))
+        if "[" in name:
+            return ModelError(
+                f"{name} is not a constant", "only constants can decide which members there are", stem_of(name)
+            )
         known = [*self.outline.words, *(each for each in self.constants if "[" not in each)]
         hint = did_you_mean(name, known, f'add "for {name} in ...", or give it a value with "const" first')
+        if spaced := next((word for word in sorted(self.outline.words) if word.startswith(f'"{name} ')), None):
+            hint = f"such a member stands in quotes: {spaced}"
         return ModelError(f"{name} is not a loop's variable, an index's member or a constant", hint, stem_of(name))
 
     def _exponent(self, expr: Expr) -> Fraction | None:
@@ -209,11 +216,16 @@ class Scope:
     def _refuse_stray_word(self, target: Member, named: Sequence[Keys | None]) -> None:
         """Where a family's members are words, one that means nothing else is a member that it lacks."""
         stem = stem_of(target.pattern)
-        example = keys_of(self.outline.examples.get(stem, "")) if stem in self.outline.ranges else []
+        example = keys_of(self.outline.examples.get(stem, ""))
         for each, keys, usual in zip(target.subscripts, named, example, strict=False):
             is_unknown = keys is None and isinstance(each, Sym) and each.name not in self.constants
-            if is_unknown and usual in self.outline.words:
+            if not (is_unknown and usual in self.outline.words):
+                continue
+            if stem in self.outline.ranges:
                 raise self.outside(brief(target, stars=True))
+            owner = next((name for name, parts in self.outline.indices.items() if usual in parts[0]), None)
+            if owner and isinstance(each, Sym) and len(each.name) > 1:  # a single letter is more likely a loop's
+                raise ModelError(f"{each.name} is not a member of {owner}", self._described(owner), each.name)
 
     def note_family(self, stem: str, member: str) -> None:
         example = self.outline.examples.setdefault(stem, member)
@@ -236,7 +248,7 @@ class Scope:
     def _described(self, domain: Domain) -> str:
         if not isinstance(domain, str):
             return domain_text(domain)[:60]
-        members = [",".join(map(str, each)) for each in zip(*self.outline.indices[domain], strict=True)]
+        members = MemberOrder(self.outline).members(domain)
         return f"{domain} = {', '.join(members if len(members) <= 6 else [*members[:3], '...', members[-1]])}"
 
     # Expressions

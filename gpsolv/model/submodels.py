@@ -44,7 +44,11 @@ def instantiated(
         prefix = stem_of(_pattern(use.target))
         stems = {stem for rule in rules[first:] for stem in rule.mentions}
         stems.update(rule.stem for rule in rules[first:] if rule.kind != "constraint")
-        instances[prefix] = Instance(model.name, frozenset(stem for stem in stems if stem.startswith(f"{prefix}.")))
+        names = frozenset(stem for stem in stems if stem.startswith(f"{prefix}."))
+        members: tuple[Rule, ...] = (Rule("var", use.target, use.loops),) if _pattern(use.target).endswith("]") else ()
+        if earlier := instances.get(prefix):
+            names, members = earlier.names | names, earlier.members + members
+        instances[prefix] = Instance(model.name, names, members)
 
     write_out(use, ())
     return rules, instances

@@ -303,7 +303,12 @@ class System:
         values = self.constant_values if self.outline.reads else {}
         if not self.outline.waiting and all(values.get(name) == value for name, value in self.outline.reads.items()):
             return self
-        return self.with_rules((), afresh=True)
+        from gpsolv.model.instances import require_instances
+
+        system = self.with_rules((), afresh=True)
+        if not system.outline.waiting:
+            require_instances(system.outline, system.constants)
+        return system
 
     def with_rules(self, rules: Sequence[Rule], dropped: Collection[str] = (), afresh: bool = False) -> System:
         """With these statements carried out, and without the ones that have the dropped keys."""

@@ -210,7 +210,7 @@ class Unfolding:
                 return self.outline.made[rule.key]
             if is_fresh:
                 raise
-            raise type(error)(f"in {rule.key}, {error.message}", error.hint) from None
+            raise error.within(rule.key) from None
 
     def _carry_constraints(self, fresh: Collection[str]) -> None:
         families = self.outline.families
@@ -257,7 +257,8 @@ class Unfolding:
         try:
             work.revise(rules, dropped=(), afresh=True)
         except UnitMismatch as error:
-            raise UnitMismatch(f"in an earlier statement, {error.message}", error.hint) from None
+            error.hint += "; names that meet in a statement get their units before it, or together on one line"
+            raise error if error.is_elsewhere else error.within("an earlier statement") from None
         excluded = [key for key, each in self._entries.items() if isinstance(each, Constraint) and each.excluded]
         result = Constraints(work._entries)
         self._entries = dict(result.with_members(replace(result[key], excluded=True) for key in excluded).entries)

@@ -13,7 +13,7 @@ from gpsolv.algebra.dimensions import Measured
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import is_compound, respelled
 from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
-from gpsolv.algebra.units import PURE
+from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.draft_parts import vocabulary_of
 from gpsolv.language.notation import is_modelling, offset_of, outermost, plain_template
@@ -126,11 +126,12 @@ class Arguments:
         return name
 
     def number(self, text: str, unit_of: str | None = None) -> float:
-        """With `unit_of`, the value is in the unit of that name."""
+        """With `unit_of`, the value is in the unit of that name, or of the objective."""
         from gpsolv.model.expressions import written_out
 
         place, system = self.offset + max(self.text.rfind(text), 0), self.session.system
-        like = Measured(Sym(unit_of), ZERO, system.unit(unit_of) or PURE) if unit_of else None
+        unit = system.unit(unit_of or "") or (system.outline.objective_unit if unit_of == OBJECTIVE else None)
+        like = Measured(Sym(unit_of), ZERO, unit or PURE) if unit_of else None
         try:
             expr = read_template(text) if is_modelling(text) else read_expression(text, stars=True)
             value = evaluate(written_out(system, expr, like).expr, system.constant_values)
@@ -139,6 +140,12 @@ class Arguments:
         if not math.isfinite(value):
             raise InputError(f'"{text}" is not a finite number', "write one such as 2.5 or 1e-6", place)
         return value
+
+    def unit(self, text: str) -> Unit:
+        try:
+            return read_unit(text)
+        except InputError as error:
+            raise InputError(error.message, error.hint, self.offset + max(self.text.rfind(text), 0)) from None
 
     def whole_number(self, name: str, text: str, least: int, most: int) -> int:
         if not re.fullmatch("[0-9]{1,20}", text) or not least <= int(text) <= most:

@@ -85,9 +85,9 @@ class Completions(Completer):
 
             return method_names()
         if kind == "commands":
-            from gpsolv.teaching.topics import TERMS
+            from gpsolv.shell.commands.help import topics
 
-            return [*COMMAND_NAMES, *self._words("methods"), *TERMS]
+            return topics()
         if kind == "kept":
             return self.session.kept
         if kind == "examples":
@@ -95,13 +95,14 @@ class Completions(Completer):
         system = self.session.system
         formulas = [name for pieces in system.outline.formulas.values() for piece in pieces for name in piece.rows]
         return {
-            "labels": [OBJECTIVE, *system.constraints, "all"],
+            "labels": [OBJECTIVE, *system.constraints, *system.outline.instances, "all"],
             "variables": [
                 *system.variables,
                 *system.constants,
                 *system.substitutions,
                 *formulas,
                 *system.outline.indices,
+                *system.outline.models,
             ],
             "plots": ["dual", "weights", "trace", "sweep", "fit"],
         }[kind]

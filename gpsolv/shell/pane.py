@@ -86,9 +86,9 @@ class Pane:
             self._focus(label)
 
     def _move(self, way: int, event: KeyPressEvent) -> None:
-        from gpsolv.display.pinned import labels_of
+        from gpsolv.display.pinned import lines_of
 
-        labels, focus = labels_of(self._session.system), self._session.workspace.focus
+        labels, focus = list(lines_of(self._session.system)), self._session.workspace.focus
         if labels:
             place = labels.index(focus) + way if focus in labels else 0
             self._focus(labels[place % len(labels)])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
@@ -43,10 +43,12 @@ class StatementRun:
 
     before: Workspace
     start: System
+    presets: Mapping[str, float]
     statements: list[tuple[Line, Preview]] = field(default_factory=list)
 
     def after(self, count: int) -> Workspace:
         draft = Draft(self.start)
+        draft.presets = self.presets
         for line, preview in self.statements[:count]:
             draft.read_line(line, preview)
         return self.finished(draft) if count else self.before
@@ -76,6 +78,7 @@ class Session:
         self.interactive = interactive
         self.overwrite = overwrite
         self.safe = safe  # the lines are someone else's, and may touch nothing outside the problem
+        self.presets: Mapping[str, float] = {}  # from --set: a `const n` with no value takes its own at once
         self.command_started = 0.0
         self.history: list[PastLine] = []
         # A command sets this if other lines, or a whole state, would repeat it better than its own.
@@ -180,12 +183,13 @@ class Session:
     def _begin_run(self, start: System) -> tuple[StatementRun, Draft]:
         if not (start.objective or start.constraints):
             self._cuts_reported = set()
-        self._run = StatementRun(self.workspace, start)
+        self._run = StatementRun(self.workspace, start, self.presets)
         if self._draft and self._draft.fits(start):
             self._draft.resume(start)
         else:
             self._draft = Draft(start, self.note)
         self._draft.locate = lambda name: self.located(typed_path(name))
+        self._draft.presets = self.presets
         self._draft.vocabulary.reported = self._cuts_reported
         return self._run, self._draft
 

@@ -258,7 +258,14 @@ def _answer(system: System, solution: Solution) -> Blocks:
     values: list[Inline] = []
     for name, value in list(solution.variables.items())[:MOST_TERMS]:
         values += [", " if values else " at ", chain(Sym(name), "=", figure(value))]
+        values += [f" {solution.units[name]}"] if name in solution.units else []
     assert system.objective
     kind = "maximum" if system.objective.seeks_maximum else "minimum"
     lead = f"The {kind} is " if solution.status == "optimal" else f"A local {kind} is "
-    return [*blocks, say(lead, figure(solution.objective), *values, "."), say(solution.message), *remarks(solution)]
+    unit = f" {solution.objective_unit}" if solution.objective_unit else ""
+    return [
+        *blocks,
+        say(lead, figure(solution.objective), unit, *values, "."),
+        say(solution.message),
+        *remarks(solution),
+    ]

@@ -30,7 +30,16 @@ def problem(system: System) -> Blocks:
         if free
         else "Every variable is positive."
     )
-    return [Equations(rows), say(domain, f" {listing(whole)} must be whole." if whole else "")]
+    return [Equations(rows), say(domain, f" {listing(whole)} must be whole." if whole else ""), *_units(system)]
+
+
+def _units(system: System) -> Blocks:
+    units = [
+        f"{stem} in {unit.text}" for stem, unit in system.outline.units.items() if stem not in system.outline.formulas
+    ]
+    if system.outline.objective_unit:
+        units.insert(0, f"the objective in {system.outline.objective_unit.text}")
+    return [say(f"The numbers above are converted to have {listing(units, most=MOST_TERMS)}.")] if units else []
 
 
 def handout(system: System) -> Blocks:

@@ -68,8 +68,14 @@ def show_help(session: Session, args: Arguments) -> Blocks:
         return [*_command(topic), *_method(topic), *_term(topic)]
     if blocks := _list(topic) or _term(topic) or _term(topic.removesuffix("s")) or _method(topic):
         return blocks
-    hint = did_you_mean(topic, (*COMMAND_NAMES, *_STATEMENTS, *TERMS, *method_names()), '"help" lists them')
+    hint = did_you_mean(topic, topics(), '"help" lists them')
     raise args.error(f'there is no command "{args.text}", and no method or term of that name', hint)
+
+
+def topics() -> list[str]:
+    """All that `help` takes."""
+    lists = ("commands", "statements", "methods", "terms")
+    return list(dict.fromkeys([*COMMAND_NAMES, *_STATEMENTS, "max", *method_names(), *TERMS, *lists]))
 
 
 def _overview() -> Blocks:

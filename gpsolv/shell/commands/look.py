@@ -1,20 +1,18 @@
 """Commands that show the problem and change nothing."""
 
 import math
+import re
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.units import PURE
 from gpsolv.display import term_tables
-from gpsolv.display.screen import equations, members, screen
-from gpsolv.display.tabulation import family_tables
-from gpsolv.display.templates import as_shown
+from gpsolv.display.screen import equations, members, named, screen
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.form import with_sample_constants
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.program import Program
-from gpsolv.model.description import formula_values
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -22,11 +20,12 @@ from gpsolv.shell.session import Session
 
 _TANK = "min 10x^2 + 10x y\nx^2y >= 1000\n"
 _MOST_CELLS = 10_000
+_IN_UNIT = re.compile(r'\sin\s+"([^"]*)"$')
 
 
 @command(
     "show",
-    usage="show [LABEL...|all]",
+    usage="show [LABEL...|NAME|all]",
     summary="The problem at the current point; a large one in full with all.",
     example=_TANK + "show",
     completes=("labels",),
@@ -42,19 +41,13 @@ def show(session: Session, args: Arguments) -> Blocks:
 
 
 def _named(system: System, args: Arguments) -> Blocks:
-    """Equations by their labels, or a family of variables, constants or defs by its name."""
-    if args.text in system.outline.examples and not system.has_label(args.text):
-        return _family(system, args.text, whole=False)
+    """Equations by their labels, or anything else by its name."""
+    if not system.has_label(args.text) and (blocks := named(system, args.text)):
+        return blocks
     labels = args.labels()
     blocks = equations(system, labels, whole=len(labels) <= len(args.words))
     is_family = args.text in system.outline.families and labels != [args.text]
     return [*blocks, *members(system, labels)] if is_family else blocks
-
-
-def _family(system: System, stem: str, whole: bool) -> Blocks:
-    values = system.values() | formula_values(system, system.point)
-    own = {name: value for name, value in values.items() if stem_of(name) == stem}
-    return family_tables(own, system, f'"eval {stem}" prints them all', whole) or [say(f"{stem} has no values.")]
 
 
 def _program(system: System, args: Arguments) -> Program:
@@ -94,19 +87,27 @@ def dual(session: Session, args: Arguments) -> Blocks:
 
 @command(
     "eval",
-    usage="eval EXPR",
+    usage='eval EXPR [in "UNIT"]',
     summary="A value at the current point.",
     example=_TANK + "set x = 2\neval x^2 + y",
     completes=("variables",),
 )
 def evaluate_here(session: Session, args: Arguments) -> Blocks:
     if args.text in session.system.outline.examples:
-        return _family(session.system, args.text, whole=True)
-    typed, expr, unit = args.measured()
+        return named(session.system, args.text, whole=True)
+    asked = _IN_UNIT.search(args.text)
+    typed, expr, unit = args.measured(end=asked.start() if asked else None)
     value = evaluate(expr, session.system.values())
     if not math.isfinite(value):
         raise args.error("this has no finite value here", "look for a division by zero, or a constant with no value")
-    return [say(as_shown(typed), f" = {rounded_text(value, 10)}", f" {unit.text}" if unit and unit.symbols else "")]
+    own = unit or PURE
+    shown = args.unit(asked[1]) if asked else own.tidied()
+    if shown.dimensions != own.dimensions:
+        raise args.error(
+            f'this is {own.dimension_text}, but "{shown.text}" is {shown.dimension_text}', "ask for another unit"
+        )
+    value *= own.factor_to(shown)
+    return [say(typed, f" = {rounded_text(value, 10)}", f" {shown.text}" if shown.symbols else "")]
 
 
 @command(

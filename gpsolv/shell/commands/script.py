@@ -7,6 +7,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.document.blocks import Blocks, Narration, Toned, say
 from gpsolv.errors import ExpectationFailed, did_you_mean
+from gpsolv.language.notation import outermost
 from gpsolv.model.solution import Status
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -26,12 +27,14 @@ def expect(session: Session, args: Arguments) -> Blocks:
     rest, options = args.split_options("tol")
     if "=" not in rest.text:
         rest, options = args, {}
-    left, equals, right = rest.text.partition("=")
-    if not equals or left.endswith(("<", ">")):
+    sign = outermost(rest.text).find("=")
+    left, right = rest.text[:sign], rest.text[sign:].lstrip("=")
+    if sign < 0 or left.endswith(("<", ">")):
         raise args.error("expect compares two values", 'write "expect x = 2" or "expect status optimal"')
     values = session.system.values()
-    got = evaluate(rest.expression(0, len(left)), values)
-    wanted = evaluate(rest.expression(len(rest.text) - len(right.lstrip("="))), values)
+    subject = rest.measured(0, len(left))
+    got = evaluate(subject.expr, values)
+    wanted = evaluate(rest.measured(len(rest.text) - len(right), like=subject).expr, values)
     tolerance = args.number(options.get("tol", "1e-6"))
     if not (math.isfinite(wanted) and abs(got - wanted) <= tolerance * (abs(wanted) or 1.0)):
         raise ExpectationFailed(

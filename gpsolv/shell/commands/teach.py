@@ -10,6 +10,8 @@ from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import did_you_mean
 from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import require_solvable
+from gpsolv.model.holding import members_named
+from gpsolv.model.system import OBJECTIVE
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import Attempt, FailedCheck, classroom_of
@@ -117,11 +119,11 @@ def _optimum(args: Arguments) -> Given:
     text = args.text.rpartition("=")[2].strip()
     if not text:
         raise args.error("the optimum's value is missing", 'write "check optimum 12.5"')
-    return _given(args, text)
+    return _given(args, text, unit_of=OBJECTIVE)
 
 
-def _given(args: Arguments, text: str) -> Given:
-    value = args.number(text)
+def _given(args: Arguments, text: str, unit_of: str | None = None) -> Given:
+    value = args.number(text, unit_of)
     if abs(value) > _LARGEST_MARKED or 0 < abs(value) < 1 / _LARGEST_MARKED:
         raise args.error(f"{text} is too far from 1 to mark", "change the units")
     return Given.written_as(text, value)
@@ -135,11 +137,11 @@ def _point(session: Session, args: Arguments) -> dict[str, Given]:
         name, equals, text = (piece.strip() for piece in part.partition("="))
         if not (equals and text):
             raise args.error("a point is names with values", 'write "check point x = 2, y = 3"')
-        if name not in variables:
-            raise args.error(
-                f"there is no variable {name}", did_you_mean(name, variables, '"show" lists the variables')
-            )
-        given[name] = _given(args, text)
+        for member in members_named(system.as_typed, args.name(name)):  # a family's name gives all its members
+            if member not in variables:
+                hint = did_you_mean(member, variables, '"show" lists the variables')
+                raise args.error(f"there is no variable {member}", hint)
+            given[member] = _given(args, text, unit_of=member)
     if given and (missing := [name for name in system.variables if name not in given]):
         raise args.error(f"the point lacks {listing(missing)}", "give every variable a value")
     values = system.values({name: float(each.value) for name, each in given.items()} or None)

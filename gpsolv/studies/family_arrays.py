@@ -1,0 +1,88 @@
+"""Families as NumPy arrays, into a problem and out of its answer."""
+
+import math
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from gpsolv.algebra.names import stem_of
+from gpsolv.errors import InputError
+from gpsolv.model.holding import members_named
+from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.system import System
+from gpsolv.numerics.arrays import Floats
+from gpsolv.studies.whatif import renumbered, require_constant
+
+
+class ByName(dict[str, Any]):
+    """Values by name. A family's own name is no key, and gives an array of its members' values."""
+
+    def __init__(self, values: Mapping[str, Any] | Iterable[tuple[str, Any]], order: MemberOrder | None = None) -> None:
+        super().__init__(values)
+        self._order = order
+
+    def __missing__(self, stem: str) -> Floats:
+        names = [name for name in self if stem_of(name) == stem]
+        if not (names and self._order):
+            raise KeyError(stem)
+        names, shape = self._order.as_array(names)
+        return np.array([self[name] for name in names], dtype=float).reshape(shape)
+
+
+def numbers_and_arrays(constants: Mapping[Any, Any]) -> tuple[dict[str, float], dict[str, Floats]]:
+    """A mapping, or a pandas Series, gives a family's members by their keys."""
+    numbers: dict[str, float] = {}
+    arrays: dict[str, Floats] = {}
+    for name, value in constants.items():
+        if hasattr(value, "items"):
+            numbers |= {f"{name}[{_subscripts(key)}]": _number(name, each) for key, each in value.items()}
+        elif (array := _finite(name, value)).ndim:
+            arrays[str(name)] = array
+        else:
+            numbers[str(name)] = float(array)
+    return numbers, arrays
+
+
+def _subscripts(key: object) -> str:
+    return ",".join(f'"{part}"' for part in (key if isinstance(key, tuple) else (key,)))
+
+
+def _number(name: object, value: object) -> float:
+    if (array := _finite(name, value)).ndim:
+        raise InputError(f"each member of {name} needs one number", 'write them as in {"bolt": 3, "nut": 1.5}')
+    return float(array)
+
+
+def _finite(name: object, value: object) -> Floats:
+    with suppress(TypeError, ValueError, OverflowError):
+        if not np.iscomplexobj(value) and np.isfinite(array := np.asarray(value, dtype=float)).all():  # type: ignore[arg-type]
+            return array
+    raise InputError(f"each constant needs a finite number, and {name} has none", 'write them as in {"k": 2.5}')
+
+
+def with_arrays(system: System, arrays: Mapping[str, Floats]) -> System:
+    """Each array gives the members of a family of constants, in the order of its indices."""
+    values: dict[str, float] = {}
+    for stem, array in arrays.items():
+        members = members_named(system, stem)
+        require_constant(system, members[0])
+        if members == [stem]:
+            if array.size != 1:
+                raise InputError(f"{stem} is one number, not a family", f'declare it as in "const {stem}[1..n]"')
+            values[stem] = array.item()
+            continue
+        names, shape = MemberOrder(system.outline).as_array(members)
+        if array.shape not in (shape, (math.prod(shape),)):
+            hint = "give a value for each member, in the order of the index"
+            raise InputError(f"{stem} has the shape {shape}, but its array has {array.shape}", hint)
+        values.update(zip(names, array.ravel().tolist(), strict=True))
+    return system.with_constant_values(values) if values else system
+
+
+def with_constants(system: System, numbers: Mapping[str, float], arrays: Mapping[str, Floats]) -> System:
+    """The plain names go first, since one may be the size of a family."""
+    plain = {name: value for name, value in numbers.items() if "[" not in name}
+    members = {name: value for name, value in numbers.items() if "[" in name}
+    return renumbered(with_arrays(renumbered(system, plain), arrays), members)
