@@ -60,13 +60,17 @@ def scaled(expr: Expr, factor: Fraction) -> Expr:
 class Converter:
     def __init__(self, units: Mapping[str, Unit | None], exponent_of: Callable[[Expr], Fraction | None]) -> None:
         self._units = units  # by stem
+        self._counters: set[str] = set()  # the loops' names that have been met, which can be given no unit
         self._exponent_of = exponent_of  # the exact value of an expression in constants
 
     def measured(self, expr: Expr, bound: frozenset[str] = frozenset()) -> Measured:
         """`bound` has the names of the loops that it stands in."""
         match expr:
+            case Sym(name) if name in bound:
+                self._counters.add(name)
+                return Measured(expr, expr, PURE)
             case Sym(name):
-                return Measured(expr, expr, PURE if name in bound else self._units.get(stem_of(name), PURE))
+                return Measured(expr, expr, self._units.get(stem_of(name), PURE))
             case Member(pattern):
                 return Measured(expr, expr, self._units.get(stem_of(pattern), PURE))
             case Quantity(value, text):
@@ -138,7 +142,7 @@ class Converter:
         _add_powers(summands(second.typed)[0], Fraction(-1), powers)
         ratio = second.unit.times(first.unit.raised(-1))
         units = {**self._units, **{part.typed.name: part.unit for part in (first, second) if type(part.typed) is Sym}}
-        names = [name for name, power in powers.items() if power]
+        names = [name for name, power in powers.items() if power and name not in self._counters]
         suspects = [name for name in names if name not in self._units] or names
         mends = []
         for name in suspects[:3]:

@@ -262,6 +262,11 @@ def names_in(*expressions: Expr) -> set[str]:
     return found
 
 
+def is_bare_number(expr: Expr, counters: frozenset[str] = frozenset()) -> bool:
+    """Whether it has no unit and no name but the loops' counters. It takes the unit of the name that it is given to."""
+    return names_in(expr) <= counters and not any(isinstance(node, Quantity | Member) for node in walk(expr))
+
+
 def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
     if isinstance(expr, Sym):
         return replacements.get(expr.name, expr)

@@ -6,13 +6,13 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
-from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import Style
 from gpsolv.algebra.tree import Sym
 from gpsolv.display.layout import Layout, Spans, plain
 from gpsolv.display.screen import Line, folded, label_of, rows_of
 from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import Equation, Equations, Paragraph, Toned, separated
+from gpsolv.model.families import family_key
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, System
 
@@ -45,8 +45,8 @@ def pinned_rows(system: System, before: System, focus: str, width: int, height: 
         Row(_marked(_cut(line, layout.width), is_changed=changed)) for line, changed in _footer(system, before, layout)
     ]
     footer = footer[: height // 3]
-    if focus not in lines:  # a member, whose family has the line
-        focus = stem_of(focus) if stem_of(focus) in lines else stem_of(focus).removesuffix("_2")
+    if focus not in lines and (key := family_key(focus, system.outline.families)):
+        focus = system.outline.rule_of_family(key).key
     place = labels.index(focus) if focus in labels else 0
     near = labels[max(place - height, 0) : place + height]
     now = _rows_by_label(system, lines, near)

@@ -66,8 +66,8 @@ def screen(system: System, whole: bool = False) -> Blocks:
     if most and len(system.substitutions) > most:
         blocks.append(_more(len(system.substitutions) - most, "substitution"))
     if models := system.outline.models:
-        uses = [f"{stem} is a {each.model}" for stem, each in system.outline.instances.items()]
-        blocks.append(say(f"Models: {listing(models)}" + (f"; {listing(uses)}." if uses else ".")))
+        uses = [f"{stem} ({each.model})" for stem, each in system.outline.instances.items()]
+        blocks.append(say(f"Models: {listing(models)}." + (f" Instances: {listing(uses)}." if uses else "")))
     return [*blocks, say(*form_line(system))]
 
 

@@ -44,8 +44,7 @@ def family_tables(values: Mapping[str, Cell], system: System, rest: str, whole: 
     matrices = dict(islice(matrices.items(), _MOST_TABLES))
     tables: list[dict[str, _Column]] = []
     for stem in sorted((stem for stem in columns if stem not in matrices), key=lambda stem: -len(columns[stem])):
-        own = columns[stem].keys()
-        fitting = (each for each in tables if len(each) < _MOST_COLUMNS and own <= next(iter(each.values())).keys())
+        fitting = (each for each in tables if _fits(stem, columns[stem], each))
         if (table := next(fitting, None)) is None:
             tables.append(table := {})
         table[stem] = columns[stem]
@@ -55,6 +54,12 @@ def family_tables(values: Mapping[str, Cell], system: System, rest: str, whole: 
     if others := [stem for table in tables[len(shown) :] for stem in table]:
         blocks.append(say(Toned(f"and {listing(others)}; {rest}", "faint")))
     return blocks
+
+
+def _fits(stem: str, column: _Column, table: dict[str, _Column]) -> bool:
+    first, longest = next(iter(table.items()))
+    has_one_owner = stem.rpartition(".")[0] == first.rpartition(".")[0]
+    return len(table) < _MOST_COLUMNS and has_one_owner and column.keys() <= longest.keys()
 
 
 def _matrix(stem: str, column: _Column, system: System) -> Table | None:
@@ -78,6 +83,9 @@ def _matrix(stem: str, column: _Column, system: System) -> Table | None:
 def _table(columns: dict[str, _Column], system: System, rest: str, whole: bool) -> list[Block]:
     index, keys = MemberOrder(system.outline).of_family(*next(iter(columns.items())))
     stems = sorted(columns, key=alphabetical)
+    example = system.outline.examples.get(stems[0], "")
+    if example.count("[") == 1 and not example.endswith("]"):  # the rows are instances
+        index = example.partition("[")[0]
 
     def rows(keys: Sequence[str]) -> list[list[Cell]]:
         return [[Toned(key, "name"), *(columns[stem].get(key, "") for stem in stems)] for key in keys]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.document.blocks import Cell, Chain, Equation, Inline, Toned, chain, counted, separated
-from gpsolv.model.families import Family
+from gpsolv.model.families import Family, family_key
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.outline import Rule
 from gpsolv.model.residuals import Rows, residuals_of
@@ -23,11 +23,10 @@ def math_of(rule: Rule) -> Chain:
 
 def typed_math(system: System, label: str) -> Chain:
     """A single constraint as it was typed, with its sums and units, if that still says what it is."""
-    outline = system.outline
-    if label not in outline.families or label not in system.grouped.family(label).as_stated:
+    key = family_key(label, system.outline.families)
+    if not key or (rule := system.outline.rule_of_family(key)).loops or not system.grouped.family(key).as_stated:
         return system.constraints[label].math
-    rule = outline.rule_of_family(label)
-    first = 0 if rule.key == label else 1
+    first = 0 if rule.key == key else 1
     return math_of(replace(rule, sides=rule.sides[first : first + 2]))
 
 

@@ -30,7 +30,7 @@ from gpsolv.model.instances import require_instances
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Instance, Kind, Model, Rule, Use, stems_in
 from gpsolv.model.scope import Scope
-from gpsolv.model.submodels import instantiated
+from gpsolv.model.submodels import Expected, instantiated
 from gpsolv.model.system import System
 from gpsolv.model.unfolding import with_implicit_loops
 
@@ -140,7 +140,7 @@ class Stating:
             is_constant = outline.examples.get(stem, stem) in system.constants
             return is_constant or stem in outline.indices or stem in self._preview.constants
 
-        rules, instances = instantiated(use, outline, is_shared)
+        rules, instances, expected = instantiated(use, outline, is_shared)
         dropped: list[str] = []
         # `use leg[1] = ...` adds to a family of instances, and so does a loop after nothing but such statements.
         has_loop = prefix in outline.instances and any(each.loops for each in outline.instances[prefix].members)
@@ -154,7 +154,26 @@ class Stating:
         if dropped:
             self._words.note(f"this replaces {prefix}")
         self._system = replace(system, outline=replace(outline, instances=outline.instances | instances))
-        return self.rules(rules, dropped)
+        try:
+            changed = self.rules([*self._units_for_arguments(expected, rules), *rules], dropped)
+        except UnitMismatch:
+            known = [each for each in expected if outline.units.keys() >= set(stems_in(each.value))]
+            _require_units(known, system)  # a wrong argument is the likelier cause, and the easier to see
+            raise
+        _require_units(expected, changed)
+        return changed
+
+    def _units_for_arguments(self, expected: Sequence[Expected], rules: Sequence[Rule]) -> Iterator[Rule]:
+        """A variable with no unit gets the one that the model declares for the argument which it is."""
+        system = self._system
+        settled = {*system.outline.units, *system.outline.formulas, *system.outline.indices, *system.constants}
+        settled.update(rule.stem for rule in rules if rule.kind != "constraint")
+        for _, value, unit, _ in expected:
+            stem = next(stems_in(value), "")
+            is_settled = stem in settled or system.outline.examples.get(stem) in system.constants
+            if isinstance(value, Sym | Member) and not (is_settled or stem in self._preview.constants):
+                settled.add(stem)
+                yield Rule("var", Sym(stem), unit=unit)
 
     def rules(self, rules: Sequence[Rule], dropped: Sequence[str] = ()) -> System:
         system = self._system
@@ -281,6 +300,16 @@ class Stating:
         words.admit(plain)
         words.known |= declared & system.constants.keys()
         words.known -= outline.formulas.keys()
+
+
+def _require_units(arguments: Sequence[Expected], system: System) -> None:
+    converter = Scope(system.outline.copy(), system.constants).converter
+    for parameter, value, unit, loops in arguments:
+        given = converter.measured(value, frozenset(name for loop in loops for name in loop.names)).unit
+        if given and given.dimensions != unit.dimensions:
+            text = brief(value, stars=True)
+            message = f"{parameter} is {unit.dimension_text}, but {text} is {given.dimension_text}"
+            raise UnitMismatch(message, f'pass something that could be in "{unit.text}"', text)
 
 
 def _require_finite(system: System, subject: str) -> None:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from gpsolv.algebra.dimensions import Measured
-from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, is_plain, walk
+from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, is_bare_number, is_plain
 from gpsolv.algebra.units import PURE
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import Rule, stems_in
+from gpsolv.model.outline import Rule
 from gpsolv.model.scope import Scope
 from gpsolv.model.spread import trees_of
 from gpsolv.model.system import System
@@ -22,8 +22,7 @@ def _scope(system: System) -> Scope:
 
 def _converted(expr: Expr, scope: Scope, like: str | Measured | None, bound: frozenset[str]) -> Measured:
     part = scope.converter.measured(expr, bound)
-    is_bare = not any(stems_in(expr, bound)) and not any(isinstance(node, Quantity) for node in walk(expr))
-    if like is None or is_bare:
+    if like is None or is_bare_number(expr, bound):
         return part
     model = Measured(Sym(like), ZERO, scope.outline.units.get(like, PURE)) if isinstance(like, str) else like
     return Measured(expr, scope.converter.like(part, model), model.unit)

@@ -118,21 +118,24 @@ Entry = Constraint | Family
 
 def family_key(label: str, families: Mapping[str, Members]) -> str | None:
     """The key of the family whose template gives this label."""
-    return next((key for key in (label, stem_of(label)) if key in families and label in families[key].rows), None)
+    others = (key for key in families if "[" in key) if "[" in label else ()  # such as tip[n] for tip[20]
+    keys = chain((label, stem_of(label)), others)
+    return next((key for key in keys if key in families and label in families[key].rows), None)
 
 
 class Constraints(Mapping[str, Constraint]):
-    """The entries are single constraints by label, and families by stem. A family of one may be under its label."""
+    """The entries are single constraints by label, and families by their statements' keys."""
 
     def __init__(self, entries: Mapping[str, Entry]) -> None:
         self.entries = entries
 
     def _key(self, label: str) -> str | None:
         """That of the family with a place for this label, even if the member has been removed."""
-        for key in (label, stem_of(label)):
-            if isinstance(entry := self.entries.get(key), Family) and label in entry.members.rows:
-                return key
-        return None
+        return family_key(label, self._templates)
+
+    @cached_property
+    def _templates(self) -> dict[str, Members]:
+        return {key: entry.members for key, entry in self.entries.items() if isinstance(entry, Family)}
 
     def family(self, key: str) -> Family:
         entry = self.entries[key]

@@ -10,7 +10,7 @@ import numpy as np
 from gpsolv.algebra.dimensions import Measured
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Quantity, Sym, names_in, walk
+from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, is_bare_number
 from gpsolv.algebra.units import PURE, Unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
@@ -74,7 +74,7 @@ class Maker(Scope):
             first = next((part.unit.tidied() for part in parts if part.unit and part.unit.symbols), PURE)
             unit = first if first.symbols else None
         model = Measured(Sym(rule.stem or "the objective"), ZERO, unit or PURE)
-        is_bare = [bare_fits and _is_bare(part.typed, rule) for part in parts]
+        is_bare = [bare_fits and is_bare_number(part.typed, rule.bound) for part in parts]
         sides = [p.expr if bare else self.converter.like(p, model) for p, bare in zip(parts, is_bare, strict=True)]
         return sides, unit
 
@@ -105,7 +105,7 @@ class Maker(Scope):
         for place in range(len(spreads) - 1):
             if place:
                 labels = self.names(_second(rule.target), grid)
-                keys.append(f"{rule.key}_2" if rule.loops else labels[0])
+                keys.append(f"{rule.key}_2")
             lhs, rhs = spreads[place : place + 2]
             small, large = (rhs, lhs) if rule.relation == ">=" else (lhs, rhs)
             is_sign = isinstance(small, Same) and small.expr == ZERO and _is_lone(large)
@@ -213,11 +213,6 @@ def _has_every_loop(rule: Rule) -> bool:
     """Whether the target's subscripts show at a glance that no two members have one name."""
     subscripts = rule.target.subscripts if isinstance(rule.target, Member) else ()
     return all(Sym(name) in subscripts for name in rule.bound)
-
-
-def _is_bare(expr: Expr, rule: Rule) -> bool:
-    """Whether it is a number with no unit, which is taken to be in the unit of the name that it is given to."""
-    return names_in(expr) <= rule.bound and not any(isinstance(node, Quantity | Member) for node in walk(expr))
 
 
 def _is_lone(spread: Spread) -> bool:

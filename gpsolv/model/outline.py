@@ -11,9 +11,21 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.names import SUBSCRIPTS, keys_of, stem_of
 from gpsolv.algebra.printer import STARRED, domain_text, loops_text, to_text
-from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Over, Relation, Sym, children, loop_parts, substitute
+from gpsolv.algebra.tree import (
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Over,
+    Relation,
+    Sym,
+    children,
+    loop_parts,
+    names_in,
+    substitute,
+)
 from gpsolv.algebra.units import Unit
 from gpsolv.model.constraint import OBJECTIVE, Objective
 from gpsolv.model.families import Members
@@ -51,11 +63,19 @@ class Rule:
         if self.kind in ("min", "max"):
             return OBJECTIVE
         if self.kind == "constraint":
-            return self.stem if self.loops else self.target_text
+            return self._label_key()
         is_of_some_instances = isinstance(self.target, Member) and "]." in self.target.pattern
         if self.kind in ("index", "var") and not is_of_some_instances:
             return f"{self.kind} {self.stem}"
         return f"{self.kind} {self.target_text}{self.loops_text}"
+
+    def _label_key(self) -> str:
+        """`slope` for `slope[i]`; but `leg[1].lift` for `leg[1].lift[i]`, which `leg[2].lift[i]` must not replace."""
+        if self.loops and all(names_in(each) & self.bound for each in children(self.target)):
+            return self.stem
+        return SUBSCRIPTS.sub(
+            lambda group: "" if self.bound.issuperset(keys_of(group[0])) else group[0], self.target_text
+        )
 
     @property
     def target_text(self) -> str:
@@ -198,4 +218,4 @@ class Outline:
 
     def rule_of_family(self, key: str) -> Rule:
         """The second relation of a chain has its own family, whose key ends in _2."""
-        return (self.made.get(key) or self.made[stem_of(key).removesuffix("_2")]).rule
+        return (self.made.get(key) or self.made[key.removesuffix("_2")]).rule

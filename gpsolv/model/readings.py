@@ -81,7 +81,7 @@ class Reading:
         return self._without_rules(plain) if system.outline else plain
 
     def _has(self, label: str) -> bool:
-        return label in self.labels or stem_of(label) in self.labels
+        return label in self.labels or stem_of(label) in self.labels or label.rpartition("[")[0] in self.labels
 
     def _without_rules(self, system: System) -> System:
         """The other rules wait, since they may need an index or a unit that the file will state again."""

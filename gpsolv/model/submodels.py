@@ -8,11 +8,27 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Call, Domain, Expr, Listed, Loop, Member, Over, Span, Sym, map_children, names_in
+from gpsolv.algebra.tree import (
+    Call,
+    Domain,
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Over,
+    Quantity,
+    Span,
+    Sym,
+    is_bare_number,
+    map_children,
+    names_in,
+)
+from gpsolv.algebra.units import Unit
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import did_you_mean
 from gpsolv.limits import MODEL_DEPTH, MODEL_STATEMENTS
@@ -22,17 +38,31 @@ from gpsolv.model.unfolding import with_implicit_loops
 _Renamed = Mapping[str, str]  # the loop variables in force, each with the name that it has outside the model
 
 
+class Expected(NamedTuple):
+    """An argument whose unit the model declares."""
+
+    parameter: str
+    value: Expr
+    unit: Unit
+    loops: tuple[Loop, ...]
+
+
 def instantiated(
     use: Use, outline: Outline, is_shared: Callable[[str], bool]
-) -> tuple[list[Rule], dict[str, Instance]]:
-    """The rules, and every instance among them. `is_shared` tells the problem's constants and indices."""
+) -> tuple[list[Rule], dict[str, Instance], list[Expected]]:
+    """The rules, every instance among them, and the arguments to check.
+
+    `is_shared` tells the problem's constants and indices.
+    """
     rules: list[Rule] = []
     instances: dict[str, Instance] = {}
+    expected: list[Expected] = []
 
     def write_out(use: Use, within: tuple[str, ...]) -> None:
         model = _model_for(use, outline.models, within)
         first = len(rules)
         renaming = _Renaming(use, model, outline, is_shared)
+        expected.extend(renaming.expected)
         for statement in model.body:
             if isinstance(statement, Use):
                 write_out(renaming.use(statement), (*within, model.name))
@@ -51,7 +81,7 @@ def instantiated(
         instances[prefix] = Instance(model.name, names, members)
 
     write_out(use, ())
-    return rules, instances
+    return rules, instances, expected
 
 
 def _model_for(use: Use, models: Mapping[str, Model], within: tuple[str, ...]) -> Model:
@@ -103,6 +133,14 @@ class _Renaming:
         self._is_shared = is_shared
         self._arguments = _arguments(use, model)
         rules = [each for each in model.body if isinstance(each, Rule)]
+        self.expected: list[Expected] = []
+        for rule in rules:
+            if rule.kind == "var" and rule.unit and rule.stem in self._arguments:
+                value = self._arguments[rule.stem]
+                if is_bare_number(value, frozenset(name for loop in use.loops for name in loop.names)):
+                    self._arguments[rule.stem] = Quantity(value, rule.unit.text)
+                else:
+                    self.expected.append(Expected(rule.stem, value, rule.unit, use.loops))
         self._own = {_head(each.target) for each in model.body if isinstance(each, Use) or each.kind != "constraint"}
         self._indices = {rule.stem: rule.loops[0].domain for rule in rules if rule.kind == "index"}
         listed = [domain for domain in self._indices.values() if isinstance(domain, Listed)]
@@ -119,6 +157,8 @@ class _Renaming:
             if self._use.loops:  # its members may differ between instances, so it is written out where it is used
                 return None
             return replace(rule, target=self._owned(rule.target, {}), loops=self._loops(rule.loops, {})[0])
+        if rule.kind == "var" and rule.stem in self._arguments:
+            return None
         if rule.kind != "constraint":
             rule = with_implicit_loops(rule, {*self._outline.indices, *self._indices, *self._index_arguments()})
         loops, renamed = self._loops(rule.loops, {})
@@ -126,10 +166,10 @@ class _Renaming:
             raise ModelError(f"{rule.stem} is an argument of {self._model.name}", "choose another name for one of them")
         target = self._owned(rule.target, renamed) if rule.kind == "constraint" else self._expr(rule.target, renamed)
         if not isinstance(target, Sym | Member):
-            raise ModelError(f"{self._model.name} declares {rule.stem}, so that must be a name, not {brief(target)}")
+            raise ModelError(
+                f"{self._model.name} declares {rule.stem}, so that must be a name, not {brief(target, stars=True)}"
+            )
         sides = tuple(self._expr(side, renamed) for side in rule.sides)
-        if rule.kind == "var" and rule.stem in self._arguments:
-            return Rule("var", Sym(stem_of(_pattern(target))), unit=rule.unit)
         return replace(rule, target=target, loops=(*self._use.loops, *loops), sides=sides)
 
     def _index_arguments(self) -> list[str]:
@@ -190,7 +230,9 @@ class _Renaming:
                 return value
             if not isinstance(value, Sym | Member):
                 needed = "an instance" if rest[0] == "." else "a family's name"
-                raise ModelError(f"{self._model.name} needs {needed} for {head}, not {brief(value)}", "", head)
+                raise ModelError(
+                    f"{self._model.name} needs {needed} for {head}, not {brief(value)}", "pass its name", head
+                )
             return _extended(value, rest, self._subscripts(expr, renamed))
         if head not in self._own and self._is_shared(stem_of(_pattern(expr))):
             return _extended(Sym(""), _pattern(expr), self._subscripts(expr, renamed))

@@ -154,9 +154,9 @@ class System:
 
     def labels_under(self, name: str) -> list[str]:
         """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
-        made = self.outline.made.get(name)
-        if made and made.rule.kind == "constraint":
-            return [label for key in made.names for label in self.grouped.family(key).labels]
+        stated = (made for made in self.outline.made.values() if made.rule.kind == "constraint")
+        if keys := [key for made in stated if name in (made.rule.key, made.rule.stem) for key in made.names]:
+            return [label for key in keys for label in self.grouped.family(key).labels]
         starts = (f"{name}[", f"{name}.")
         return [label for label in self.constraints if label.startswith(starts) or stem_of(label) == name]
 

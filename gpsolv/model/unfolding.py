@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Quantity, Sym, names_in, walk
+from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, is_bare_number, names_in
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Objective, is_holding
 from gpsolv.model.families import Constraints, Entry, Family, Members, family_key, from_entries
 from gpsolv.model.loops import ONCE
@@ -78,8 +78,7 @@ class Unfolding:
         if rule.unit or rule.kind not in ("const", "var"):
             return rule
         declared = self.outline.made.get(f"var {rule.stem}")
-        nodes = [node for side in rule.sides for node in walk(side)]
-        is_bare = not any(isinstance(node, Quantity | Member) for node in nodes) and names_in(*rule.sides) <= rule.bound
+        is_bare = all(is_bare_number(side, rule.bound) for side in rule.sides)
         if declared or (is_bare and rule.key in self.outline.made):
             return replace(rule, unit=self.outline.units.get(rule.stem))
         return rule

@@ -9,10 +9,12 @@ from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import did_you_mean
 from gpsolv.language.draft import read_system
+from gpsolv.language.tokens import NUMBER
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.model.holding import members_named
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.model.workspace import Workspace
+from gpsolv.numerics.tolerances import ROUNDING
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import Attempt, FailedCheck, classroom_of
 from gpsolv.shell.registry import command
@@ -126,7 +128,11 @@ def _given(args: Arguments, text: str, unit_of: str | None = None) -> Given:
     value = args.number(text, unit_of)
     if abs(value) > _LARGEST_MARKED or 0 < abs(value) < 1 / _LARGEST_MARKED:
         raise args.error(f"{text} is too far from 1 to mark", "change the units")
-    return Given.written_as(text, value)
+    numeral = text.partition('"')[0].strip()
+    if numeral == text or not value or not re.fullmatch(f"-?{NUMBER}", numeral):
+        return Given.written_as(text, value)
+    scale = value / float(numeral)  # its digits were rounded in the unit that it was typed in
+    return Given(Fraction(value), Given.written_as(numeral, value).rounding * scale + ROUNDING * abs(value))
 
 
 def _point(session: Session, args: Arguments) -> dict[str, Given]:
