@@ -26,7 +26,7 @@ from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.model.constraint import OBJECTIVE
 from gpsolv.model.expressions import assigned
 from gpsolv.model.holding import fixed, members_named, unfixed
-from gpsolv.model.instances import require_instances
+from gpsolv.model.instances import instance_names, require_instances
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Instance, Kind, Model, Rule, Use, stems_in
 from gpsolv.model.scope import Scope
@@ -141,18 +141,13 @@ class Stating:
             return is_constant or stem in outline.indices or stem in self._preview.constants
 
         rules, instances, expected = instantiated(use, outline, is_shared)
-        dropped: list[str] = []
-        # `use leg[1] = ...` adds to a family of instances, and so does a loop after nothing but such statements.
-        has_loop = prefix in outline.instances and any(each.loops for each in outline.instances[prefix].members)
-        is_whole = isinstance(use.target, Sym) or (bool(use.loops) and has_loop)
-        if is_whole:
-            dropped = [key for key, made in outline.made.items() if made.rule.stem.startswith(f"{prefix}.")]
+        dropped = self._replaced_by(use)
         for stem, each in instances.items():
-            if (earlier := outline.instances.get(stem)) and not is_whole:
-                members = tuple(dict.fromkeys((*earlier.members, *each.members)))
-                instances[stem] = Instance(each.model, earlier.names | each.names, members)
+            if (earlier := outline.instances.get(stem)) and isinstance(use.target, Member):
+                kept = [member for member in earlier.members if not _is_replaced(member, use)]
+                instances[stem] = Instance(each.model, earlier.names | each.names, (*kept, *each.members))
         if dropped:
-            self._words.note(f"this replaces {prefix}")
+            self._words.note(f"this replaces {prefix if use.loops else brief(use.target, stars=True)}")
         self._system = replace(system, outline=replace(outline, instances=outline.instances | instances))
         try:
             changed = self.rules([*self._units_for_arguments(expected, rules), *rules], dropped)
@@ -162,6 +157,23 @@ class Stating:
             raise
         _require_units(expected, changed)
         return changed
+
+    def _replaced_by(self, use: Use) -> list[str]:
+        """The keys of the rules that an earlier `use` of the same name brought."""
+        outline, own = self._system.outline, Rule("var", use.target, use.loops)
+        earlier = outline.instances[own.stem].members if own.stem in outline.instances else ()
+        if isinstance(use.target, Member):
+            others = [each for each in earlier if not _is_replaced(each, use)]
+            scope = Scope(outline.copy(), self._system.constants)
+            if shared := instance_names([own], scope).keys() & instance_names(others, scope):
+                raise ModelError(f"{min(shared)} is an instance already", "leave it out of the loop", own.stem)
+            if len(others) == len(earlier):
+                return []
+        return [
+            key
+            for key, rule in outline.rules.items()
+            if rule.stem.startswith(f"{own.stem}.") and _is_replaced(rule, use)
+        ]
 
     def _units_for_arguments(self, expected: Sequence[Expected], rules: Sequence[Rule]) -> Iterator[Rule]:
         """A variable with no unit gets the one that the model declares for the argument which it is."""
@@ -300,6 +312,14 @@ class Stating:
         words.admit(plain)
         words.known |= declared & system.constants.keys()
         words.known -= outline.formulas.keys()
+
+
+def _is_replaced(rule: Rule, use: Use) -> bool:
+    """Of a rule under the instance's name. `use leg[1]` replaces that member, and a loop what a loop has made."""
+    if isinstance(use.target, Sym) or isinstance(rule.target, Sym):
+        return True
+    subscripts = rule.target.subscripts[: len(use.target.subscripts)]
+    return bool(names_in(*subscripts) & rule.bound) if use.loops else subscripts == use.target.subscripts
 
 
 def _require_units(arguments: Sequence[Expected], system: System) -> None:

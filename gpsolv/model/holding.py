@@ -51,7 +51,11 @@ def unfixed(system: System, names: Sequence[str]) -> System:
     point = {name: values[name] for name in constants if values.get(name, math.nan) > 0}
     keys = [key for key, made in system.outline.made.items() if made.rule.kind == "const" and made.rule.stem == stem]
     if keys and all(constants.issuperset(system.outline.made[key].names) for key in keys):
-        system = system.with_rules([Rule("var", Sym(stem), unit=system.unit(stem))], dropped=keys)
+        family, unit = system.outline.ranges.get(stem), system.unit(stem)
+        declared = [Rule("var", Sym(stem), unit=unit)] if unit else []
+        if family and family.rule.loops and family.names == set(system.outline.made[family.rule.key].names):
+            declared = [Rule("var", family.rule.target, family.rule.loops, unit=unit)]
+        system = system.with_rules(declared, dropped=keys)
     kept = {name: value for name, value in system.constants.items() if name not in constants}
     return replace(system.without_constraints(held), constants=kept, point={**system.point, **point})
 

@@ -7,7 +7,7 @@ from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import listing
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import Outline
+from gpsolv.model.outline import Outline, Rule
 from gpsolv.model.scope import Scope
 
 
@@ -16,17 +16,22 @@ def require_instances(outline: Outline, constants: Mapping[str, Expr | None], un
     families = {stem: each for stem, each in outline.instances.items() if each.members}
     if not families:
         return
-    scope, made = Scope(outline.copy(), constants), {}
-    for stem, each in families.items():
-        if stem.partition(".")[0] not in unfinished:
-            grids = ((rule.target, scope.looped(rule.loops, ONCE)[0]) for rule in each.members)
-            made[stem] = dict.fromkeys(name for target, grid in grids for name in scope.names(target, grid))
+    scope = Scope(outline.copy(), constants)
+    made = {
+        stem: instance_names(each.members, scope)
+        for stem, each in families.items()
+        if stem.partition(".")[0] not in unfinished
+    }
     for owner in sorted({name[: name.rindex("].") + 1] for names in _names(outline) for name in names if "]." in name}):
         known = made.get(stem_of(owner))
         if known is not None and owner not in known:
             raise ModelError(
                 f"there is no instance {owner}", f"there are {listing(known) or 'none'}", owner.partition("[")[0]
             )
+
+
+def instance_names(uses: Iterable[Rule], scope: Scope) -> dict[str, None]:
+    return {name: None for use in uses for name in scope.names(use.target, scope.looped(use.loops, ONCE)[0])}
 
 
 def _names(outline: Outline) -> Iterator[Iterable[str]]:

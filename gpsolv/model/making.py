@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpsolv.algebra.dimensions import Measured
+from gpsolv.algebra.dimensions import Converter, Measured
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, is_bare_number
@@ -69,8 +69,15 @@ class Maker(Scope):
         unit = rule.unit or (units.get(rule.stem) if rule.kind not in ("min", "max") else None)
         if all(type(side) is Num for side in rule.sides) and (bare_fits or not unit):
             return list(rule.sides), unit
-        parts = [self.converter.measured(side, rule.bound) for side in rule.sides]
-        if not unit:
+        converter, has_pure_members = self.converter, False
+        if not unit and rule.kind == "def" and (earlier := self.outline.formulas.get(rule.stem)):
+            has_pure_members = not all(isinstance(each, Same) and each.expr == ZERO for _, each in earlier)
+            if not has_pure_members:  # a running total starts from 0, which fits any unit
+                converter = Converter({**units, rule.stem: None}, self._exponent)
+        elif not unit and rule.kind == "const":
+            has_pure_members = rule.stem in self.outline.ranges and not rule.loops
+        parts = [converter.measured(side, rule.bound) for side in rule.sides]
+        if not (unit or has_pure_members):
             first = next((part.unit.tidied() for part in parts if part.unit and part.unit.symbols), PURE)
             unit = first if first.symbols else None
         model = Measured(Sym(rule.stem or "the objective"), ZERO, unit or PURE)

@@ -178,6 +178,7 @@ class Outline:
     formulas: dict[str, tuple[Formula, ...]] = field(default_factory=dict)  # by stem; a later one comes first
     ranges: dict[str, Range] = field(default_factory=dict)
     examples: dict[str, str] = field(default_factory=dict)  # a member of each family of names, by stem
+    singles: set[str] = field(default_factory=set)  # the names that have stood with no subscript
     units: dict[str, Unit] = field(default_factory=dict)  # by stem
     objective_unit: Unit | None = None
     reads: dict[str, float] = field(default_factory=dict)  # the constants whose values shaped what was made

@@ -7,7 +7,7 @@ from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Expr
 from gpsolv.model.outline import Rule, stems_in
 
-_GIVING = ("index", "const", "def", "var")
+_GIVING = ("index", "const", "def", "var", "choose")  # a choice may give its variable a unit
 
 
 def in_order(rules: Sequence[Rule], constants: Mapping[str, Expr | None]) -> list[Rule | str]:

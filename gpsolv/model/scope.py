@@ -232,7 +232,7 @@ class Scope:
         if len(keys_of(example)) != len(keys_of(member)):
             message = f"{member} has {counted(len(keys_of(member)), 'subscript')}, unlike {example}"
             raise ModelError(message, "give every member of a family as many", stem)
-        if stem in self.constants or stem in self.outline.indices:
+        if stem in self.constants or stem in self.outline.indices or stem in self.outline.singles:
             raise ModelError(f"{stem} is not a family", f"write {stem} alone, or {stem}*(...) for a product", stem)
 
     def outside(self, name: str, place: str = "") -> ModelError:
@@ -288,6 +288,7 @@ class Scope:
             raise ModelError(f"{name} is a family", hint, name)
         if name in self.outline.indices:
             raise ModelError(f"{name} is an index", f'loop over it, as in "for i in {name}"', name)
+        self.outline.singles.add(name)
         return self.outline.formulas[name][0].spread if name in self.outline.formulas else Same(Sym(name))
 
     def _member(self, member: Member, grid: Grid) -> Spread:

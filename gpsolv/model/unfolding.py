@@ -58,17 +58,23 @@ class Unfolding:
                 self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
         gone = {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")} & self.outline.made.keys()
-        if not (afresh or gone or any(map(self._disturbs, rules))):
-            for each in in_order(rules, {}):
-                assert isinstance(each, Rule)
-                self._add(each)
-            if self._reads_hold():
-                self._adopt()
-                return
-        self._remake(rules, gone)
+        if afresh or gone or any(map(self._disturbs, rules)) or not self._added(rules):
+            self._remake(rules, gone)
         self._adopt()
 
     # One statement
+
+    def _added(self, rules: Sequence[Rule]) -> bool:
+        """Adds them, and tells whether what was there already can stand."""
+        try:
+            for each in in_order(rules, {}):
+                assert isinstance(each, Rule)
+                self._add(each)
+        except ModelError:
+            if any(rule.key in self._old.made for rule in rules):
+                return False  # the statement that it replaces may be all that it disagrees with
+            raise
+        return self._reads_hold() and self._units_hold()
 
     def _completed(self, rule: Rule, indices: Collection[str]) -> Rule:
         """With `load[parts]` as a loop, and with the unit that its name has already if it gives none."""
@@ -99,6 +105,8 @@ class Unfolding:
             return False
         if rule.key in outline.made or (rule.unit and outline.units.get(rule.stem, rule.unit) != rule.unit):
             return True
+        if rule.kind == "var" and rule.stem in outline.examples:
+            return True
         is_new_value = rule.kind == "const" and outline.examples.get(rule.stem) in self._constants
         return rule.stem in outline.mentioned and not is_new_value
 
@@ -107,6 +115,11 @@ class Unfolding:
             return True
         self._maker.values.clear()
         return all(self._maker.value_of(name) == value for name, value in self._old.reads.items())
+
+    def _units_hold(self) -> bool:
+        """Whether every name that the earlier statements use has the unit that it had."""
+        old, new = self._old.units, self.outline.units
+        return all(old.get(stem) == unit for stem, unit in new.items() if stem in self._old.mentioned)
 
     def _add(self, rule: Rule) -> None:
         self._require_member(rule)
@@ -129,7 +142,17 @@ class Unfolding:
             self._constants.update(zip(made.names, made.values, strict=True))
             self._maker.values.clear()
             self._has_new_constants = True
+        elif rule.kind == "constraint" and isinstance(rule.target, Member):
+            self._require_own_labels(made)
         return made
+
+    def _require_own_labels(self, made: Made) -> None:
+        families, stem = self.outline.families, made.rule.stem
+        for other in self.outline.made.values():
+            is_rival = other.rule.stem == stem and other.rule.kind == "constraint" and other.names and other is not made
+            if is_rival and (shared := families[made.names[0]].rows.keys() & families[other.names[0]].labels):
+                hint = f'"delete {other.rule.key}" first, or choose another label'
+                raise ModelError(f"{min(shared)} is the label of another statement", hint, stem)
 
     def _require_member(self, rule: Rule) -> None:
         if name := self._stray_member(rule):
