@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpsolv.algebra.names import keys_of, stem_of
-from gpsolv.display.tabulation import index_of, unit_of
+from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import listing
 from gpsolv.document.figures import Bars, Curve, Figure
 from gpsolv.errors import NotApplicable
+from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.system import System
 
 _MOST_CURVES = 6
@@ -42,7 +43,7 @@ def family_plot(system: System, values: Mapping[str, float], stems: Sequence[str
     for label in labels:
         x, y = np.array(sorted(lines[label].items()), dtype=float).T
         curves.append(Curve(x, y, label))
-    index = index_of(list(map(str, lines[labels[0]])), system)[0]
+    index = MemberOrder(system.outline).along(list(map(str, lines[labels[0]])))[0]
     return Figure(title, index or "index", measure, curves, whole_x=True)
 
 
