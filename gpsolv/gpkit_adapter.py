@@ -5,12 +5,13 @@ one equality. Its weight goes back to the first row if it is positive, and to th
 """
 
 import warnings
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from gpsolv.algebra.tree import ONE, Expr, Pow, Sym, number, product, total
+from gpsolv.algebra.tree import ONE, Expr, Num, Pow, Sym, product, total
 from gpsolv.checking.certificate import certify
 from gpsolv.checking.method_answers import checked
 from gpsolv.checking.rays import Undecided
@@ -156,10 +157,10 @@ def _system(program: Program, coefficients: Floats) -> System:
 
     @cache
     def factor(column: int, power: float) -> Expr:
-        return Pow(Sym(program.names[column]), number(power))
+        return Pow(Sym(program.names[column]), Num(Fraction(power)))
 
     terms = [
-        product([number(coefficient), *(factor(*entry) for entry in program.exponents.entries(term))])
+        product([Num(Fraction(coefficient)), *(factor(*entry) for entry in program.exponents.entries(term))])
         for term, coefficient in enumerate(coefficients.tolist())
     ]
     cost, *sides = (total(terms[program.span(row)]) for row in range(program.rows))
