@@ -17,6 +17,7 @@ from gpsolv.algebra.tree import (
     Mul,
     Neg,
     Num,
+    Pow,
     Sym,
     map_children,
     names_in,
@@ -121,7 +122,9 @@ def in_numbers(expr: Expr, system: System) -> Expr:
         result = map_children(expr, lambda child: in_numbers(child, system))
         if isinstance(result, Div) and result.bottom == ZERO:
             raise NotApplicable(f"{brief(expr)} divides by zero", "mend it first")
-        return result
+        if isinstance(result, Pow) and result.exponent == ZERO:
+            return ONE
+        return result if names_in(result) else in_numbers(result, system)
     value = evaluate(expr, system.constant_values)
     if math.isnan(value):
         raise NotApplicable(f"{brief(expr)} has no value", "mend it first")

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from gpsolv.algebra.tree import Call, walk
-from gpsolv.formats.portable import portable, start_of
+from gpsolv.algebra.tree import Call, names_in, walk
+from gpsolv.formats.portable import in_numbers, portable, start_of
 from gpsolv.formats.python_text import RowScript, Script, remark, sum_text
 from gpsolv.formats.rescaling import numbers_in, rescaled
 from gpsolv.lowering.lower import lower_if_possible, require_solvable
@@ -94,9 +94,13 @@ def _as_written(script: Script, unit: float) -> Iterator[str]:
     yield "model.rows = pyo.ConstraintList()"
     for each in system.included:
         relation = "==" if each.relation == "=" else each.relation
-        constraint = f"{script.text(each.lhs)} {relation} {script.text(each.rhs)}"
-        if each.names <= system.constants.keys():
-            constraint = f"pyo.Constraint.Feasible if {constraint} else pyo.Constraint.Infeasible"
+        left, right = (in_numbers(side, system) for side in each.sides)
+        if names_in(left, right):
+            constraint = f"{script.text(each.lhs)} {relation} {script.text(each.rhs)}"
+        else:
+            left, right = each.sides if each.names <= system.constants.keys() else (left, right)
+            test = f"{script.text(left)} {relation} {script.text(right)}"
+            constraint = f"pyo.Constraint.Feasible if {test} else pyo.Constraint.Infeasible"
         yield f"model.rows.add({constraint}){remark(each.label)}"
     yield _SOLVE_AS_WRITTEN.format(far=_FAR * max([1.0, *map(abs, numbers_in(system))]))
     yield "optimum = pyo.value(model.goal)" if unit == 1 else f"optimum = {unit!r}*pyo.value(model.goal)"

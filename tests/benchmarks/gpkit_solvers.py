@@ -61,11 +61,12 @@ def main():
         if lowered.obstacle:
             continue
         model = as_model(lowered.program.with_bounds_as_rows)
+        timed(model, gpsolv.gpkit_solver)  # pays for imports
+        ours = timed(model, gpsolv.gpkit_solver)
         try:
-            timed(model, gpsolv.gpkit_solver)  # pays for imports
-            ours, theirs = timed(model, gpsolv.gpkit_solver), timed(model, by_cvxopt)
+            theirs = timed(model, by_cvxopt)
         except gpkit.exceptions.Infeasible as error:
-            print(f"{name:28} failed: {error.__cause__!r}")
+            print(f"{name:28} cvxopt failed: {error.__cause__!r}")
             continue
         ratios.append((theirs[0] / ours[0], theirs[1] / ours[1]))
         difference = abs(theirs[2] / ours[2] - 1)

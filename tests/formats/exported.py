@@ -69,6 +69,7 @@ GENERAL = {
         'def most = max(k[p] for p in parts)\nvar L "mm"\nmin most + k[bolt] + L/(1 "in")\n'
         'k[p] + L/(1 "cm") >= need[p] for p in parts\nL >= 1 "mm"\nk[p] <= 9 for p in parts'
     ),
+    "power of 0": "const k = 0\nfree u\nmin u^2 + x + 1/x\n3*x^k <= 4\nx + u <= 3",
     "no variable": "const k = 3\nmin k + 1",
     "every kind of column": (
         "integer a, c, k, n\nbinary z\nmin (a - 2.4)^2 + (b - 1)^2 + (k - 3.3)^2 + (m - 2)^2 + c + d + 2*n + p + z\n"

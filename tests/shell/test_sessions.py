@@ -25,7 +25,7 @@ def test_help_shows_an_example_that_runs(name, tmp_path, monkeypatch):
 
 EXAMPLES = [
     pytest.param(language, text, id=f"{page.stem}-{language}")
-    for page in (ROOT / "docs" / f"{name}.md" for name in ("studies", "teaching", "fitting"))
+    for page in (ROOT / "docs" / f"{name}.md" for name in ("studies", "teaching", "fitting", "exports"))
     for language, text in re.findall(r"(?s)```(alg|python)\n(.*?)```", page.read_text(encoding="utf-8"))
 ]
 
