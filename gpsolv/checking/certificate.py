@@ -16,7 +16,6 @@ import numpy as np
 from gpsolv.lowering.dual import balancing_weights, log_dual
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats, dot
-from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
 
 DENSE_ENTRIES = 200_000
@@ -81,7 +80,6 @@ def certify(program: Program, log_point: Floats, weights: Floats | None) -> Cert
 def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
     """The nearest weights that meet the dual's constraints, each moved in proportion to its size."""
     exponents, signed = program.exponents, program.equalities[program.term_rows]
-    solve = None
     for _ in range(12):
         weights = np.where(signed, weights, np.maximum(weights, 0))
         total = weights[program.span(0)].sum()
@@ -93,8 +91,7 @@ def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
         if (np.abs(residual) <= 1e-12 * sizes + 1e-15).all():
             return weights
         scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
-        solve = solve or least_squares(exponents)
-        weights = weights - scale * exponents.times(solve(scale, residual))
+        weights = weights - scale * program.imbalance_shares(weights, scale)
     return None
 
 

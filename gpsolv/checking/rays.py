@@ -6,7 +6,6 @@ from gpsolv.checking.certificate import Certificate
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.linear_programs import LinearProgram
-from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
 
 _SMALL_SHARE = 1e-3
@@ -35,12 +34,11 @@ def is_attained(certificate: Certificate) -> bool:
 
 def _has_positive_dual(program: Program, weights: Floats) -> bool:
     """If so, no term can vanish. A few projections usually settle it, at far less cost than a linear program."""
-    exponents, signed = program.exponents, program.equalities[program.term_rows]
+    signed = program.equalities[program.term_rows]
     weights = np.where(signed, weights, np.maximum(weights, 1e-7))
-    solve = least_squares(exponents)
     for _ in range(8):
         scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
-        falls = exponents.times(solve(scale, exponents.transposed_times(weights)))
+        falls = program.imbalance_shares(weights, scale)
         if (falls[~signed] < 0.5).all():
             return True
         weights = weights - scale * np.where(signed, falls, np.minimum(falls, 0.6))

@@ -13,8 +13,12 @@ from functools import cached_property
 import numpy as np
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.numerics.dense_equations import NormalEquations
 from gpsolv.numerics.log_sums import log_sums_and_shares
+from gpsolv.numerics.normal_equations import normal_equations, solve_weighted
 from gpsolv.numerics.sparse import SparseMatrix
+
+_SHORT_ROW = 3  # terms, on average; counting then sums the rows sooner than NumPy's reduction does
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,25 @@ class Program:
         monomial_equalities = (np.diff(self.starts)[self.equalities] == 1).all()
         return bool((self.signs > 0).all() and (self.right_sides > 0).all() and monomial_equalities)
 
+    @cached_property
+    def dual_equations(self) -> NormalEquations:
+        """For B, the exponents with one more column that is -1 in the objective's terms.
+
+        Bᵀδ = (0, ..., 0, -1) are orthogonality and normality. The solver and the checker both project onto them, and
+        share the work of finding the pattern; each factors the matrix for itself.
+        """
+        size = len(self.names)
+        in_objective = np.where(self.term_rows == 0, -1.0, 0.0)
+        return normal_equations(
+            self.exponents.with_entries(np.full(self.terms, size), in_objective, size + 1), self.starts
+        )
+
+    def imbalance_shares(self, weights: Floats, scale: Floats) -> Floats:
+        """The least s, measured by Σ scale·s², such that weights - scale·s are orthogonal, with the same normality."""
+        equations = self.dual_equations
+        imbalance = np.append(self.exponents.transposed_times(weights), 0.0)
+        return equations.b @ solve_weighted(equations, scale, imbalance)
+
     def span(self, row: int) -> slice:
         return slice(int(self.starts[row]), int(self.starts[row + 1]))
 
@@ -75,6 +98,8 @@ class Program:
         return self.log_coefficients + self.exponents.times(log_point)
 
     def row_sums(self, by_term: Floats) -> Floats:
+        if self.terms < _SHORT_ROW * self.rows and by_term.dtype == float and by_term.ndim == 1:
+            return np.bincount(self.term_rows, by_term, self.rows).astype(float, copy=False)
         return np.add.reduceat(by_term, self.starts[:-1])
 
     def row_values(self, point: Floats) -> Floats:

@@ -1,11 +1,13 @@
 """Normal equations in whichever form, dense or sparse, suits their size."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.dense_equations import RIDGE, NormalEquations
+from gpsolv.numerics.libraries import library
 from gpsolv.numerics.outer_products import OuterProducts
 from gpsolv.numerics.sparse import SparseMatrix
 
@@ -22,9 +24,7 @@ def is_small(exponents: SparseMatrix) -> bool:
 def normal_equations(b: SparseMatrix, starts: Indices) -> NormalEquations:
     if is_small(b):
         return NormalEquations(b, starts)
-    from gpsolv.numerics.sparse_equations import SparseEquations
-
-    return SparseEquations(b, starts)
+    return library("gpsolv.numerics.sparse_equations").SparseEquations(b, starts)
 
 
 def outer_products(pattern: SparseMatrix) -> OuterProducts:
@@ -37,11 +37,11 @@ def outer_products(pattern: SparseMatrix) -> OuterProducts:
 
 def least_squares(a: SparseMatrix) -> Callable[[Floats, Floats], Floats]:
     """A function of w and r that solves Aᵀ diag(w) A u = r."""
-    equations = normal_equations(a, np.arange(a.shape[0] + 1))
-    nothing = np.zeros(a.shape[0])
+    return partial(solve_weighted, normal_equations(a, np.arange(a.shape[0] + 1)))
 
-    def solve(w: Floats, right: Floats) -> Floats:
-        equations.factor(w, nothing, _WIDER_RIDGE)
-        return equations.solve(right, nothing)[0]
 
-    return solve
+def solve_weighted(equations: NormalEquations, w: Floats, right: Floats) -> Floats:
+    """The u with Bᵀ diag(w) B u = right, whatever rows the terms of B are in."""
+    nothing = np.zeros(len(equations.starts) - 1)
+    equations.factor(w, nothing, _WIDER_RIDGE)
+    return equations.solve(right, nothing)[0]

@@ -7,13 +7,13 @@ fill the matrix, so it stays as a border of a quasi-definite matrix (Vanderbei 1
 from typing import Any
 
 import numpy as np
-from scipy.linalg import blas, lapack
 from scipy.sparse import csc_array
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 from gpsolv.numerics.dense_equations import EMPTY, RIDGE, NormalEquations
 from gpsolv.numerics.ldl import Factors
-from gpsolv.numerics.patterns import RowSums, pairs_within
+from gpsolv.numerics.libraries import library
+from gpsolv.numerics.patterns import RowSums, distinct, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
 
 _LONG = 40  # variables in a row or a term
@@ -24,12 +24,8 @@ _DENSE_OVERHEAD = 100  # operations for each entry, to fill in a dense matrix
 _HUB = 10  # an unknown with this many times the median number of neighbours
 _TANGLED = 0.8  # the share of the unknowns that three steps reach
 _LONG_TERM_RIDGE = 1e3  # for an unknown that occurs in long terms alone, in place of its diagonal of zero
-_LIFTS = (
-    0.0,
-    1e-14,
-    1e-12,
-    1e-9,
-)  # of the diagonal, tried in turn, since rounding may cost the matrix its definiteness
+# Of the diagonal, tried in turn, since rounding may cost the matrix its definiteness.
+_LIFTS = (0.0, 1e-14, 1e-12, 1e-9)
 
 
 class SparseEquations(NormalEquations):
@@ -38,9 +34,10 @@ class SparseEquations(NormalEquations):
     g: Any
 
     def __init__(self, b: SparseMatrix, starts: Indices) -> None:
+        self.starts = starts
         self.size = size = b.columns
         self.b = b.sparse
-        self.b_transposed = self.b.T.tocsr()
+        self.b_transposed = self.b.T
         counts = np.diff(starts)
         self._prepare_row_sums(b, counts)
         self._long_rows = np.diff(self._g_pattern.indptr) > _LONG
@@ -69,12 +66,11 @@ class SparseEquations(NormalEquations):
         """Where each product of two entries, of a short term or of a `summed` row of G, goes in the upper triangle."""
         g, size, terms = self._g_pattern, self.size, b.shape[0]
         self._p, self._q = pairs_within(g.indptr, summed)
-        self._pair_rows = g.entry_rows[self._p]
         p, q = pairs_within(b.indptr, ~self._long_terms)
         ends = (np.append(b.indices[p], g.indices[self._p]), np.append(b.indices[q], g.indices[self._q]))
         diagonal = np.arange(size) * (size + 1)
         keys = np.append(np.maximum(*ends) * size + np.minimum(*ends), diagonal)  # column·size + row
-        self._core_keys, slots = np.unique(keys, return_inverse=True)
+        self._core_keys, slots = distinct(keys, size * size)
         self._pair_slots = slots[len(p) : -size]
         self._diagonal = slots[-size:]
         by_term = np.searchsorted(b.entry_rows[p], np.arange(terms + 1))
@@ -89,6 +85,7 @@ class SparseEquations(NormalEquations):
         self._border_sizes = np.append(np.diff(g.indptr)[self._long_rows], np.diff(self._b_border.indptr))
         self._border_columns = np.append(g.indices[self._g_border], self._b_border.indices)
         self._border_rows = np.repeat(np.arange(len(self._border_sizes)), self._border_sizes)
+        self._border_places = self._border_rows * self.size + self._border_columns  # in a dense matrix
 
     def _is_tangled(self) -> bool:
         """Whether three steps from one unknown reach most others, hubs apart. No ordering then avoids heavy fill."""
@@ -120,9 +117,10 @@ class SparseEquations(NormalEquations):
         merged[self._lone_terms] *= 1 + w[self._lone_terms] * inverse_kappa[self._lone_rows]
         core = self._core_from_w @ merged
         if len(self._p):
-            core += np.bincount(self._pair_slots, g[self._p] * g[self._q] * inverse_kappa[self._pair_rows], len(core))
+            products = (g * inverse_kappa.take(self._g_pattern.entry_rows)).take(self._p) * g.take(self._q)
+            core += np.bincount(self._pair_slots, products, len(core))
         strengths = np.sqrt(np.append(inverse_kappa[self._long_rows], w[self._long_terms]))
-        border = np.append(g[self._g_border], self._b_border.data) * strengths[self._border_rows]
+        border = np.append(g.take(self._g_border), self._b_border.data) * np.repeat(strengths, self._border_sizes)
         diagonal = core[self._diagonal]
         if len(self._b_border.data):
             from_borders = np.bincount(self._border_columns, border**2, self.size)
@@ -134,13 +132,14 @@ class SparseEquations(NormalEquations):
             self._factor_sparse(core, border)
 
     def _factor_dense(self, core: Floats, border: Floats) -> None:
+        blas, lapack = library("scipy.linalg.blas"), library("scipy.linalg.lapack")
         for lift in _LIFTS:
             flat = np.zeros(self.size**2)
             flat[self._core_keys] = core
             matrix = flat.reshape(self.size, self.size).T
             if len(border):
                 rows = np.zeros((len(self._border_sizes), self.size))
-                rows[self._border_rows, self._border_columns] = border
+                rows.ravel()[self._border_places] = border
                 matrix = blas.dsyrk(1.0, rows.T, 1.0, matrix, overwrite_c=True)
             matrix[np.diag_indices(self.size)] *= 1 + lift
             cholesky, failed = lapack.dpotrf(matrix, overwrite_a=True, clean=False)
@@ -159,7 +158,7 @@ class SparseEquations(NormalEquations):
         if self._is_first:
             self._is_first = False
             self._dense = self._has_filled()
-        self._solve = lambda right: self._factors.solve(np.append(right, padding))[: self.size]
+        self._solve = lambda right: self._factors.solve(np.concatenate((right, padding)))[: self.size]
 
     def _has_filled(self) -> bool:
         """Whether the factor is so full that dense arithmetic would be quicker from now on."""

@@ -1,10 +1,8 @@
 """Chooses the route from a System to its Solution. Every route ends in the one verdict."""
 
 import math
-import time
 from collections.abc import Mapping
 from dataclasses import replace
-from importlib import import_module
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -22,7 +20,7 @@ from gpsolv.model.description import described
 from gpsolv.model.extrapolation import beyond_the_data
 from gpsolv.model.solution import Conflict, Evidence, Solution
 from gpsolv.model.system import System
-from gpsolv.numerics.normal_equations import is_small
+from gpsolv.numerics.libraries import library, working_seconds
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
 from gpsolv.solving.geometric_route import solve_geometric
@@ -36,7 +34,7 @@ _NOBODY = Watcher()
 
 def solve(system: System, method: str = AUTO, options: Options | None = None, watcher: Watcher = _NOBODY) -> Solution:
     """Raises NotApplicable when the method that is named does not cover the problem."""
-    given, started, progress = options or Options(), time.perf_counter(), []
+    given, started, progress = options or Options(), working_seconds(), []
 
     def report(iteration: Iteration) -> None:
         if not math.isnan(iteration.objective):
@@ -46,7 +44,8 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
     route = _Route(method, replace(given, report=report), watcher)
     with np.errstate(all="ignore"):  # whatever overflows is caught by the check
         lowered = lower_if_possible(system)
-        started += _seconds_importing(lowered)
+        if lowered is None or lowered.obstacle:
+            library("gpsolv.solving.general")
         solution = route.solved(system)
         if system.unreduced:
             solution = route.for_unreduced(solution, system.unreduced)
@@ -57,7 +56,7 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
         message=" ".join(filter(None, (solution.message, slips, strays))),
         size=size_of(system, lowered),
         method=solution.method or method,
-        seconds=time.perf_counter() - started,
+        seconds=working_seconds() - started,
         progress=progress,
     )
 
@@ -65,16 +64,6 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
 def is_route(method: str) -> bool:
     """A method that someone added as "local" keeps its name."""
     return method in ROUTES and method not in METHODS
-
-
-def _seconds_importing(lowered: Lowered | None) -> float:
-    """Loads what a large program needs, since the time that is reported leaves imports out."""
-    started = time.perf_counter()
-    if lowered and not is_small(lowered.program.exponents):
-        import_module("gpsolv.numerics.sparse_equations")
-    if lowered is None or lowered.obstacle:
-        import_module("gpsolv.solving.general")
-    return time.perf_counter() - started
 
 
 class _Route(NamedTuple):

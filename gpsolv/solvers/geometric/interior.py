@@ -15,7 +15,7 @@ import numpy as np
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats, dot
-from gpsolv.numerics.normal_equations import is_small, normal_equations
+from gpsolv.numerics.normal_equations import is_small
 from gpsolv.numerics.norms import largest
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.stopping import OUT_OF_TIME, not_converged
@@ -63,11 +63,8 @@ class _Iterate:
         self.program = program
         self.equal = np.flatnonzero(program.equalities[program.term_rows])
         self.count = program.terms - len(self.equal)  # of the products δz
-        size = len(program.names)
-        t_entries = np.where(program.term_rows == 0, -1.0, 0.0)
-        b = program.exponents.with_entries(np.full(program.terms, size), t_entries, size + 1)
-        self.equations = normal_equations(b, program.starts)
-        self.normality = np.append(np.zeros(size), 1.0)
+        self.equations = program.dual_equations
+        self.normality = np.append(np.zeros(len(program.names)), 1.0)
 
         row_sizes = self.by_term(np.diff(program.starts).astype(float))
         self.u = self._least_squares(-program.log_coefficients - np.log(row_sizes))
