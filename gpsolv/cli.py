@@ -195,7 +195,8 @@ def _one_file(name: str, arguments: argparse.Namespace) -> int:
         value = "" if solution.objective is None or solution.status == "failed" else f" {solution.objective:.10g}"
         _report_in_one_line(name, solution.as_json(), solution.status + value, arguments)
     elif arguments.json:
-        write_out(sys.stdout, json.dumps(solution.as_json(), allow_nan=False) + "\n")
+        with without_collection():
+            write_out(sys.stdout, json.dumps(solution.as_json(), allow_nan=False, check_circular=False) + "\n")
     else:
         from gpsolv.display.answer import answer
 

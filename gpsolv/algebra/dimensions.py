@@ -11,6 +11,7 @@ from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import (
+    ONE,
     ZERO,
     Add,
     Call,
@@ -25,6 +26,7 @@ from gpsolv.algebra.tree import (
     Quantity,
     Sym,
     children,
+    product,
     summands,
     with_children,
 )
@@ -51,7 +53,7 @@ def scaled(expr: Expr, factor: Fraction) -> Expr:
         case Div(top, bottom):
             return Div(scaled(top, factor), bottom)
         case Mul((Num() | Div() as first, *rest)):
-            return Mul((scaled(first, factor), *rest))
+            return product(rest if (lead := scaled(first, factor)) == ONE else (lead, *rest))
         case Mul(factors):
             return Mul((Num(factor), *factors))
     return Mul((Num(factor), expr))
@@ -88,6 +90,13 @@ class Converter:
         if not parts:
             return Measured(expr, expr, None if expr == ZERO else PURE)
         operands, unit = self._combined(expr, parts)
+        is_bare_unit = [isinstance(part.typed, Quantity) and part.expr == ONE for part in parts]  # as in D/(1 "in")
+        if isinstance(expr, Div) and is_bare_unit[1]:
+            return Measured(expr, operands[0], unit)
+        if isinstance(expr, Mul) and any(is_bare_unit):
+            return Measured(
+                expr, product(x for x, is_one in zip(operands, is_bare_unit, strict=True) if not is_one), unit
+            )
         return Measured(expr, with_children(expr, tuple(operands)), unit)
 
     def _combined(self, expr: Expr, parts: list[Measured]) -> tuple[list[Expr], Unit | None]:

@@ -32,6 +32,7 @@ _OTHER_NAMES = {"rev": "revolution", "°": "degree", "lbm": "pound"}
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?")
 _COMMON = "m mm km ft inch mile kg lb tonne s min hour day year N kN lbf Pa MPa psi J kWh W kW hp knot litre K rad USD"
 _KEPT_BITS = 200  # a longer scale is rounded to a float's digits
+_NEAT_FRACTION = 10**6  # its top times its bottom: 1/3600 stays a fraction, and a longer one is a decimal
 _WIDEST_SCALE = 1e250
 
 
@@ -102,9 +103,8 @@ class Unit:
         turns, hertz = self.turns - other.turns, self.hertz - other.hertz
         if turns and turns == -hertz:  # 60 rpm is 1 Hz, although it is 6.28 rad/s
             factor /= _symbol("revolution").raised(turns).scale
-        if is_decimal(factor) and len(exact_text(factor)) < 17:
-            return factor
-        return factor if factor.denominator * factor.numerator < 10**12 else Fraction(f"{float(factor):.15g}")
+        is_neat = factor.denominator * factor.numerator < _NEAT_FRACTION
+        return factor if is_neat else Fraction(repr(float(factor)))
 
 
 PURE = Unit()

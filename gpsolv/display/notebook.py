@@ -6,12 +6,10 @@ from collections.abc import Mapping
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Expr, Num, Quantity, Sym, number
 from gpsolv.display.latex import math_latex, words_latex
-from gpsolv.display.screen import folded, label_of
 from gpsolv.display.tabulation import unit_of
-from gpsolv.display.templates import math_of, typed_math
 from gpsolv.document.blocks import Chain, chain
-from gpsolv.model.families import singles_of
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.as_stated import included_rows, typed_objective
+from gpsolv.model.system import System
 
 _MOST_ROWS = 30
 _LONGEST_LINE = 90  # characters of a reason
@@ -25,15 +23,10 @@ def _array(rows: list[tuple[str, Expr | Chain]]) -> str:
 
 
 def problem_latex(system: System) -> str:
-    objective, stated = system.objective, system.outline.made.get(OBJECTIVE)
     rows: list[tuple[str, Expr | Chain]] = []
-    if objective:
-        expr = stated.rule.sides[0] if stated and stated.objective is objective else objective.expr
-        rows.append(("maximise" if objective.maximize else "minimise", expr))
-    excluded = {each.label for each in singles_of(system.constraints) if each.excluded}
-    lines = folded(system, [label for label in system.constraints if label not in excluded])
-    for line in lines:
-        rows.append((label_of(line), typed_math(system, line) if isinstance(line, str) else math_of(line.rule)))
+    if system.objective:
+        rows.append(("maximise" if system.objective.maximize else "minimise", typed_objective(system)))
+    rows += included_rows(system)
     rows += [("bound", each.math) for each in system.bounds]
     for lead, known in (("where", system.constants), ("and", system.substitutions)):
         rows += [(lead, _equality(name, value, unit_of(name, system))) for name, value in known.items() if value]

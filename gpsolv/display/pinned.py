@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 from gpsolv.algebra.printer import Style
 from gpsolv.algebra.tree import Sym
 from gpsolv.display.layout import Layout, Spans, plain
-from gpsolv.display.screen import Line, folded, label_of, rows_of
+from gpsolv.display.screen import rows_of
 from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import Equation, Equations, Paragraph, Toned, separated
+from gpsolv.model.as_stated import Line, folded, label_of
 from gpsolv.model.families import family_key
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, System

@@ -11,8 +11,8 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Expr, Num, Sym, names_in
+from gpsolv.display.standing import Standing
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
-from gpsolv.display.templates import Standing, declaration_row, math_of, typed_math
 from gpsolv.document.blocks import (
     Block,
     Blocks,
@@ -30,9 +30,18 @@ from gpsolv.document.blocks import (
     say,
 )
 from gpsolv.lowering.form import form_of
+from gpsolv.model.as_stated import (
+    Line,
+    declaration_row,
+    folded,
+    math_of,
+    typed_math,
+    typed_objective,
+    unruled_constants,
+)
 from gpsolv.model.description import formula_values
 from gpsolv.model.families import Family
-from gpsolv.model.outline import Made
+from gpsolv.model.outline import EQUATION_KINDS, Made
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.rule_text import model_lines
 from gpsolv.model.system import OBJECTIVE, Constraint, System
@@ -97,8 +106,7 @@ def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equa
     outline, given = system.outline, system.outline.constants()
     rows = {
         name: Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
-        for name, expr in system.constants.items()
-        if name not in given or given[name] != expr
+        for name, expr in unruled_constants(system).items()
     }
     formulas = formula_values(system, system.point)
     for rule, names, *_ in outline.made.values():
@@ -110,7 +118,7 @@ def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equa
         elif rule.kind in ("const", "def") and len(names) == 1 and (names_in(*rule.sides) or rule.kind == "def"):
             remark = (formulas.get(names[0], values.get(names[0], math.nan)), f" {unit_of(names[0], system)}".rstrip())
         is_in_table = rule.kind == "var" and not rule.loops and rule.stem in values
-        if rule.kind not in ("constraint", "min", "max") and not is_in_table:
+        if rule.kind not in EQUATION_KINDS and not is_in_table:
             rows[rule.key] = declaration_row(rule, remark)
     return rows
 
@@ -123,9 +131,6 @@ def _more(count: int, noun: str) -> Block:
     return say(Toned(f'# and {counted(count, "more " + noun)}; "show all" prints everything', "faint"))
 
 
-Line = str | Made  # an equation's label, or a whole family
-
-
 def equations(system: System, labels: Iterable[str], whole: bool = False) -> Blocks:
     """A family whose members are all among the labels is shown as its one line."""
     lines = folded(system, list(labels))
@@ -135,10 +140,6 @@ def equations(system: System, labels: Iterable[str], whole: bool = False) -> Blo
         run: list[Any] = list(group)
         blocks += [Equations(run)] if is_equation else run
     return blocks if whole or len(lines) <= MOST_ROWS else [*blocks, _more(len(lines) - MOST_ROWS, "constraint")]
-
-
-def label_of(line: Line) -> str:
-    return line if isinstance(line, str) else line.rule.key
 
 
 def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Iterator[Equation | Paragraph]:
@@ -163,24 +164,6 @@ def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Itera
             yield say(f'{row.label} {brief(Add(terms[:3]))} + ... ({len(terms):,} terms; "show {line}" prints them)')
 
 
-def folded(system: System, labels: list[str]) -> list[Line]:
-    """With each whole family in place of its members, but for those that have been rearranged."""
-    wanted = set(labels)
-    standing_for: dict[str, Made] = {}
-    for made in system.outline.made.values():
-        if made.rule.kind == "constraint" and made.rule.loops:
-            families = [system.grouped.family(key) for key in made.names]
-            if all(wanted.issuperset(each.labels) for each in families):
-                standing_for.update((label, made) for each in families for label in each.as_stated)
-    lines: dict[str, Line] = {}
-    for label in labels:
-        if label not in standing_for:
-            lines[label] = label
-        elif (made := standing_for[label]).rule.key not in lines:
-            lines[made.rule.key] = made
-    return list(lines.values())
-
-
 def members(system: System, labels: Sequence[str]) -> Blocks:
     """The first few members of a family, written out."""
     values = system.values()
@@ -198,9 +181,7 @@ def _objective(system: System, values: Mapping[str, float]) -> Equation:
     if objective.turned:
         told = f"{name or 'the maximised objective'} is its {objective.turned}, "
         return Equation(objective.expr, "obj :", (told, value, unit))
-    made = system.outline.made.get(OBJECTIVE)
-    is_as_stated = made and made.objective and made.objective.expr == objective.expr
-    expr = made.rule.sides[0] if made and is_as_stated else objective.expr
+    expr = typed_objective(system)
     label = "obj : max" if objective.maximize else "obj :"
     return Equation(chain(Sym(name), "=", expr) if name else expr, label, (f"{name or 'value'} = ", value, unit))
 
@@ -274,9 +255,8 @@ def changes(before: System, after: System) -> Blocks:
     )
     ruled = after.outline.constants().keys() | before.outline.constants().keys()
     gone += [f"const {name}" for name in before.constants if name not in after.constants and name not in ruled]
-    others = ("constraint", "min", "max")
     old_rules, new_rules = before.outline.rules, after.outline.rules
-    gone += [key for key, rule in old_rules.items() if key not in new_rules and rule.kind not in others]
+    gone += [key for key, rule in old_rules.items() if key not in new_rules and rule.kind not in EQUATION_KINDS]
     if gone:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))
 
@@ -297,7 +277,7 @@ def changes(before: System, after: System) -> Blocks:
             if expr and name not in ruled and old.get(name) != expr
         ]
         blocks += [Equations(rows[:MOST_ROWS])] if rows else []
-    stated = [rule for key, rule in new_rules.items() if rule.kind not in others and old_rules.get(key) != rule]
+    stated = [rule for key, rule in new_rules.items() if rule.kind not in EQUATION_KINDS and old_rules.get(key) != rule]
     return [*blocks, Equations(list(map(declaration_row, stated[:MOST_ROWS])))] if stated else blocks
 
 

@@ -13,7 +13,7 @@ from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Relation, names_in
 from gpsolv.algebra.units import read_unit
 from gpsolv.model.families import Constraints, Family, from_entries
-from gpsolv.model.outline import Instance, Rule
+from gpsolv.model.outline import EQUATION_KINDS, Instance, Rule
 from gpsolv.model.rule_order import in_order
 from gpsolv.model.rule_text import model_lines, statement_of, statements_of
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
@@ -46,7 +46,7 @@ def declarations(system: System) -> Iterator[str]:
     outline, constants = system.outline, plain_constants(system)
     for model in outline.models.values():
         yield from model_lines(model)
-    rules = [rule for rule in outline.rules.values() if rule.kind not in ("constraint", "min", "max")]
+    rules = [rule for rule in outline.rules.values() if rule.kind not in EQUATION_KINDS]
     for item in in_order(rules, constants):
         if isinstance(item, Rule):
             yield from statements_of(outline.made[item.key], outline)

@@ -32,7 +32,7 @@ from gpsolv.language.statements import (
     StateSigns,
     read_statement,
 )
-from gpsolv.model.outline import Rule, Use
+from gpsolv.model.outline import EQUATION_KINDS, Rule, Use
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.model.variable import Bound, Variable, declared_as
 
@@ -465,7 +465,7 @@ class Draft:
         if replaces:
             self.note(f"this replaces {'the objective' if first.key == OBJECTIVE else first.key}")
             self.has_replaced = True
-        if first.kind in ("constraint", "min", "max"):
+        if first.kind in EQUATION_KINDS:
             self.focus = first.key
         return None
 

@@ -28,7 +28,7 @@ from gpsolv.model.expressions import assigned
 from gpsolv.model.holding import fixed, members_named, unfixed
 from gpsolv.model.instances import instance_names, require_instances
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import Instance, Kind, Model, Rule, Use, stems_in
+from gpsolv.model.outline import EQUATION_KINDS, Instance, Kind, Model, Rule, Use, stems_in
 from gpsolv.model.scope import Scope
 from gpsolv.model.submodels import Expected, instantiated
 from gpsolv.model.system import System
@@ -249,7 +249,7 @@ class Stating:
 
     def _check_names(self, rule: Rule) -> None:
         system, words, stem = self._system, self._words, rule.stem
-        own = [] if rule.kind in ("constraint", "min", "max") else [rule.target]
+        own = [] if rule.kind in EQUATION_KINDS else [rule.target]
         nodes = [node for part in (*own, *rule.sides) for node in walk(part)]
         for family in {stem_of(node.pattern) for node in nodes if isinstance(node, Member)}:
             if family in words.known or family == words.objective:

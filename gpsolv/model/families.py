@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set, ValuesView
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set, ValuesView
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, groupby
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Add, Relation, Sym
+from gpsolv.algebra.tree import ZERO, Add, Relation
 from gpsolv.model.constraint import Constraint
-from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, names_by_leaf, trees_of
+from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 
 _MOST_SINGLY = 200  # members made one at a time, after which all are made at once, which is quicker for each
 
@@ -33,9 +33,10 @@ class Members:
         return dict(zip(self.labels, range(len(self.labels)), strict=True))
 
     @cached_property
-    def names(self) -> set[str]:
+    def leaves(self) -> list[Collection[str]]:
+        """The names that stand at each place in the template."""
         count = len(self.labels)
-        return set().union(*names_by_leaf(self.lhs, count), *names_by_leaf(self.rhs, count))
+        return [*names_by_leaf(self.lhs, count), *names_by_leaf(self.rhs, count)]
 
     def part(self, rows: Sequence[int]) -> Members:
         from gpsolv.model.spread_arrays import taken
@@ -244,8 +245,13 @@ def singles_of(constraints: Mapping[str, Constraint]) -> Iterator[Constraint]:
     return (each for each in pieces_of(constraints) if isinstance(each, Constraint))
 
 
-def names_of(constraints: Mapping[str, Constraint]) -> Iterator[set[str]]:
-    return (each.names for each in pieces_of(constraints))
+def names_of(constraints: Mapping[str, Constraint]) -> Iterator[Collection[str]]:
+    """In groups, which may overlap."""
+    for each in pieces_of(constraints):
+        if isinstance(each, Members):
+            yield from each.leaves
+        else:
+            yield each.names
 
 
 def possible_limits(
@@ -254,11 +260,10 @@ def possible_limits(
     """All but the members whose template shows that they do not set a lone variable against constants, or against 0."""
 
     def may_limit(lone: Spread, other: Spread, count: int) -> bool:
-        if not (isinstance(lone, Names | Trees | Joined) or (isinstance(lone, Same) and type(lone.expr) is Sym)):
+        if not (is_lone_name(lone) or isinstance(lone, Trees | Joined)):
             return False
         if only_zero:
-            is_sum = isinstance(other, Node) and isinstance(other.shape, Add)
-            if is_sum and isinstance(other, Node):
+            if isinstance(other, Node) and isinstance(other.shape, Add):
                 return all(isinstance(part, Joined | Trees) for part in other.parts)
             return other.expr == ZERO if isinstance(other, Same) else isinstance(other, Numbers | Trees | Joined)
         if isinstance(lone, Names) and constants >= set(lone.names):

@@ -26,6 +26,20 @@ class FlatPart(NamedTuple):
     fractions: Mapping[float, Fraction]  # each power that is not whole, up to sign, as it was typed
 
 
+class ColumnFinder:
+    """The column of each name. Families often share a list of names, which is then looked up once."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.by_name = dict(zip(names, range(len(names)), strict=True))
+        self.by_name[""] = -1
+        self._found: dict[int, tuple[Indices, Sequence[str]]] = {}  # the list is kept so that its id is not used again
+
+    def of_list(self, names: Sequence[str]) -> Indices:
+        if id(names) not in self._found:
+            self._found[id(names)] = np.fromiter(map(self.by_name.__getitem__, names), np.intp, len(names)), names
+        return self._found[id(names)][0]
+
+
 class _NotFlat(Exception):
     pass
 
@@ -38,7 +52,7 @@ class _Block(NamedTuple):
     factors: list[tuple[Spread, Fraction]]  # each a name or a number, with its power
 
 
-def flat_part(sides: Sequence[Spread], count: int, column: Mapping[str, int]) -> FlatPart | None:
+def flat_part(sides: Sequence[Spread], count: int, finder: ColumnFinder) -> FlatPart | None:
     """The sides of the first member, then of the second, and so on; None if some term is not flat."""
     try:
         blocks = [
@@ -63,7 +77,7 @@ def flat_part(sides: Sequence[Spread], count: int, column: Mapping[str, int]) ->
     firsts[order] = starts[:-1]
 
     columns, numbers, powers = np.full(starts[-1], -1), np.ones(starts[-1]), np.ones(starts[-1])
-    fractions, looked_up = {}, {}
+    fractions = {}
     for block, own in zip(blocks, np.split(firsts, starts_of(lengths)[1:-1]), strict=True):
         for place, (leaf, power) in enumerate(block.factors if len(own) else ()):
             powers[own + place] = float(power)
@@ -71,11 +85,9 @@ def flat_part(sides: Sequence[Spread], count: int, column: Mapping[str, int]) ->
                 fractions[abs(float(power))] = power
             match leaf:
                 case Names(names):
-                    if id(names) not in looked_up:
-                        looked_up[id(names)] = np.fromiter(map(column.__getitem__, names), np.intp, len(names))
-                    columns[own + place] = looked_up[id(names)]
+                    columns[own + place] = finder.of_list(names)
                 case Same(Sym(name)):
-                    columns[own + place] = column[name]
+                    columns[own + place] = finder.by_name[name]
                 case Same(Num(value)):
                     numbers[own + place] = float(value)
                 case Numbers(values):

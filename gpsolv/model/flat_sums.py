@@ -16,7 +16,7 @@ import numpy as np
 from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
 from gpsolv.model.families import Members, pieces_of
-from gpsolv.model.flat_spreads import FLOAT_BITS, FlatPart, flat_part
+from gpsolv.model.flat_spreads import FLOAT_BITS, ColumnFinder, FlatPart, flat_part
 from gpsolv.model.spread import Spread, trees_of
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
@@ -46,11 +46,14 @@ class FlatSums:
 
     def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str]) -> None:
         self.names = names
-        column = dict(zip(("", *names), range(-1, len(names)), strict=True))
+        finder = ColumnFinder(names)
         parts = []
-        for kind, group in groupby(sides, lambda side: type(side) is Broadcast):
+        for is_broadcast, group in groupby(sides, lambda side: type(side) is Broadcast):
             run: list[Any] = list(group)
-            parts += [_broadcast_part(each, column) for each in run] if kind else [_part_of_trees(run, column)]
+            if is_broadcast:
+                parts += [_broadcast_part(each, finder) for each in run]
+            else:
+                parts.append(_part_of_trees(run, finder.by_name))
         side_sizes, term_sizes, kinds, columns, numbers, powers, fractions = zip(*parts, strict=True)
         self.side_starts, self.term_starts = (
             starts_of(np.concatenate(side_sizes)),
@@ -88,9 +91,9 @@ class FlatSums:
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
 
-def _broadcast_part(broadcast: Broadcast, column: Mapping[str, int]) -> FlatPart:
+def _broadcast_part(broadcast: Broadcast, finder: ColumnFinder) -> FlatPart:
     sides, size = broadcast
-    return flat_part(sides, size, column) or _part_of_trees(_as_trees(broadcast), column)
+    return flat_part(sides, size, finder) or _part_of_trees(_as_trees(broadcast), finder.by_name)
 
 
 def _as_trees(broadcast: Broadcast) -> list[Expr]:
@@ -170,7 +173,7 @@ def flat_sums(system: System) -> FlatSums:
                 sides += (each.lhs, each.rhs)
                 continue
             broadcast = Broadcast((each.lhs, each.rhs), len(each.labels))
-            sides += [broadcast] if len(each.names) >= _FEWEST_BROADCAST else _as_trees(broadcast)
+            sides += [broadcast] if sum(map(len, each.leaves)) >= _FEWEST_BROADCAST else _as_trees(broadcast)
         return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions))
 
     return system.remembered("flat_sums", flatten)

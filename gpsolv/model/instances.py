@@ -35,7 +35,7 @@ def instance_names(uses: Iterable[Rule], scope: Scope) -> dict[str, None]:
 
 
 def _names(outline: Outline) -> Iterator[Iterable[str]]:
-    yield from (each.names for each in outline.families.values())
+    yield from (leaf for each in outline.families.values() for leaf in each.leaves)
     for each in outline.made.values():
         if each.objective:
             yield each.objective.names

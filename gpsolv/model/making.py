@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +19,7 @@ from gpsolv.model.families import Members
 from gpsolv.model.loops import ONCE, Grid, require_few
 from gpsolv.model.outline import Formula, Made, Range, Rule, stems_in
 from gpsolv.model.scope import Scope
-from gpsolv.model.spread import Names, Ruler, Same, Spread, Trees, names_by_leaf, trees_of
+from gpsolv.model.spread import Ruler, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 from gpsolv.model.spread_arrays import values_of
 
 _MOST_EXACT = 1000  # members of a family of constants; more are worked out together, in floats, where they can be
@@ -115,7 +114,7 @@ class Maker(Scope):
                 keys.append(f"{rule.key}_2")
             lhs, rhs = spreads[place : place + 2]
             small, large = (rhs, lhs) if rule.relation == ">=" else (lhs, rhs)
-            is_sign = isinstance(small, Same) and small.expr == ZERO and _is_lone(large)
+            is_sign = isinstance(small, Same) and small.expr == ZERO and is_lone_name(large)
             strict = rule.strict and is_sign and all(map(free.isdisjoint, names_by_leaf(large, grid.size)))
             self.outline.families[keys[-1]] = Members(labels, lhs, rule.relation, rhs, rule.must_have, strict)
         if len(labels) > 1:
@@ -138,9 +137,7 @@ class Maker(Scope):
         if len(names) > _MOST_EXACT and used <= self.outline.sizes and not isinstance(spread, Same):
             values = values_of(spread, grid.size, self.value_of)
             if np.isfinite(values).all():
-                return Made(
-                    rule, names, [Num(Fraction(*Decimal(repr(value)).as_integer_ratio())) for value in values.tolist()]
-                )
+                return Made(rule, names, [Num(Fraction(*value.as_integer_ratio())) for value in values.tolist()])
         return Made(rule, names, trees_of(spread, grid.size))
 
     def _require_constants(self, rule: Rule, spread: Spread, count: int, own: Sequence[str] = ()) -> set[str]:
@@ -220,10 +217,6 @@ def _has_every_loop(rule: Rule) -> bool:
     """Whether the target's subscripts show at a glance that no two members have one name."""
     subscripts = rule.target.subscripts if isinstance(rule.target, Member) else ()
     return all(Sym(name) in subscripts for name in rule.bound)
-
-
-def _is_lone(spread: Spread) -> bool:
-    return isinstance(spread, Names) or (isinstance(spread, Same) and isinstance(spread.expr, Sym))
 
 
 def _second(label: Sym | Member) -> Sym | Member:

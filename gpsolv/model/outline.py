@@ -37,6 +37,7 @@ if TYPE_CHECKING:
 Kind = Literal[
     "index", "const", "def", "var", "free", "nonnegative", "integer", "binary", "choose", "min", "max", "constraint"
 ]
+EQUATION_KINDS = ("constraint", "min", "max")
 VARIABLE_KINDS = ("free", "nonnegative", "integer", "binary", "choose")
 
 

@@ -88,13 +88,18 @@ def trees_of(spread: Spread, count: int) -> Sequence[Expr]:
             return [_joined(function, items[first:last]) for first, last in pairwise(starts.tolist())]
     columns = [trees_of(part, count) for part in spread.parts]
     if isinstance(spread.shape, Div):
-        return list(map(quotient, *columns))
+        has_name = any(map(is_lone_name, spread.parts))
+        return list(map(Div if has_name else quotient, *columns))
     rows = zip(*columns, strict=True)
     if isinstance(spread.shape, Mul) and all(isinstance(part, Names) for part in spread.parts):
         return list(map(Mul, rows))
     if isinstance(spread.shape, Add | Mul):
         return [_joined("sum" if isinstance(spread.shape, Add) else "prod", row) for row in rows]
     return [with_children(spread.shape, row) for row in rows]
+
+
+def is_lone_name(spread: Spread) -> bool:
+    return isinstance(spread, Names) or (isinstance(spread, Same) and isinstance(spread.expr, Sym))
 
 
 def _joined(function: str, items: Sequence[Expr]) -> Expr:

@@ -7,6 +7,7 @@ from bisect import insort
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
@@ -121,14 +122,21 @@ class System:
 
     def _find_variables(self) -> tuple[str, ...]:
         names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
-        names.update(*self._objective_names(), names_in(*self.substitutions.values()))
-        names.update(*names_of(self.constraints))
+        names.update(names_in(*self.substitutions.values()))
+        if self.outline.examples:
+            # Families share their lists of names, which are nearly in order already, and so are quick to sort.
+            groups = {id(group): group for group in (*self._objective_names(), *names_of(self.constraints), names)}
+            found = dict.fromkeys(chain.from_iterable(groups.values()))
+            for name in (*self.constants, *self.substitutions):
+                found.pop(name, None)
+            return tuple(in_alphabetical_order(found))
+        names.update(*self._objective_names(), *names_of(self.constraints))
         names.difference_update(self.constants, self.substitutions)
         # An edit seldom brings many new names, so the old order is reused.
         ordered = [name for name in self.memo.latest("variables") or () if name in names]
         new = names.difference(ordered)
         if len(new) > len(ordered) // 16:
-            return tuple(in_alphabetical_order(names) if self.outline else sorted(names, key=alphabetical))
+            return tuple(sorted(names, key=alphabetical))
         for name in new:
             insort(ordered, name, key=alphabetical)
         return tuple(ordered)

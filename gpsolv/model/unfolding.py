@@ -14,7 +14,7 @@ from gpsolv.model.constraint import OBJECTIVE, Constraint, Objective, is_holding
 from gpsolv.model.families import Constraints, Entry, Family, Members, family_key, from_entries
 from gpsolv.model.loops import ONCE
 from gpsolv.model.making import Maker
-from gpsolv.model.outline import VARIABLE_KINDS, Made, Outline, Rule
+from gpsolv.model.outline import EQUATION_KINDS, VARIABLE_KINDS, Made, Outline, Rule
 from gpsolv.model.rule_order import in_order
 from gpsolv.model.variable import Variable, declared_as
 
@@ -101,7 +101,7 @@ class Unfolding:
     def _disturbs(self, rule: Rule) -> bool:
         """Whether it may change what the earlier statements made."""
         outline = self.outline
-        if rule.kind in ("constraint", "min", "max"):
+        if rule.kind in EQUATION_KINDS:
             return False
         if rule.key in outline.made or (rule.unit and outline.units.get(rule.stem, rule.unit) != rule.unit):
             return True

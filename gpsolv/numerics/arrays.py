@@ -17,7 +17,9 @@ def dot(a: Floats, b: Floats) -> float:
 
 def starts_of(sizes: Sequence[int] | Indices | Flags) -> Indices:
     """Where each of several runs begins, and where the last one ends: sizes 2, 0, 3 give 0, 2, 2, 5."""
-    return np.concatenate(([0], np.cumsum(sizes, dtype=np.intp)))
+    starts = np.zeros(len(sizes) + 1, dtype=np.intp)
+    starts[1:] = sizes
+    return np.cumsum(starts, out=starts)
 
 
 def runs(firsts: Indices, sizes: Indices) -> Indices:

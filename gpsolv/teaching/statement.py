@@ -3,10 +3,13 @@
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
 from gpsolv.lowering.lower import require_solvable
+from gpsolv.model.as_stated import declaration_row, included_rows, typed_objective, unruled_constants
+from gpsolv.model.outline import EQUATION_KINDS
 from gpsolv.model.system import System
 from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, figure
 
 _MOST_DEDUCTIONS = 40
+_LONGEST_LIST = 2000  # characters of a family's values
 
 
 def problem(system: System) -> Blocks:
@@ -14,15 +17,19 @@ def problem(system: System) -> Blocks:
         require_solvable(system)
     assert objective
     verb = "maximise" if objective.seeks_maximum else "minimise"
-    rows = [Equation(chain(Sym(objective.name), "=", objective.written) if objective.name else objective.written, verb)]
-    rows += [Equation(each.math, f"{each.label} :") for each in system.included]
+    expr = objective.written if objective.turned else typed_objective(system)
+    rows = [Equation(chain(Sym(objective.name), "=", expr) if objective.name else expr, verb)]
+    rows += [Equation(math, f"{label} :") for label, math in included_rows(system)]
     for name in system.variables:
         low, high = system.lower.get(name), system.upper.get(name)
         if low or high:
             parts = (*((low.value, "<=") if low else ()), Sym(name), *(("<=", high.value) if high else ()))
             rows.append(Equation(chain(*parts)))
+    rules = system.outline.rules.values()
+    rows += [declaration_row(rule, longest=_LONGEST_LIST) for rule in rules if rule.kind not in EQUATION_KINDS]
     rows += [
-        Equation(chain(Sym(name), "=", expr) if expr else Sym(name), "const") for name, expr in system.constants.items()
+        Equation(chain(Sym(name), "=", value) if value else Sym(name), "const")
+        for name, value in unruled_constants(system).items()
     ]
     free, whole = ([name for name in system.variables if name in kind] for kind in (system.free, system.integers))
     domain = (
@@ -30,16 +37,7 @@ def problem(system: System) -> Blocks:
         if free
         else "Every variable is positive."
     )
-    return [Equations(rows), say(domain, f" {listing(whole)} must be whole." if whole else ""), *_units(system)]
-
-
-def _units(system: System) -> Blocks:
-    units = [
-        f"{stem} in {unit.text}" for stem, unit in system.outline.units.items() if stem not in system.outline.formulas
-    ]
-    if system.outline.objective_unit:
-        units.insert(0, f"the objective in {system.outline.objective_unit.text}")
-    return [say(f"The numbers above are converted to have {listing(units, most=MOST_TERMS)}.")] if units else []
+    return [Equations(rows), say(domain, f" {listing(whole)} must be whole." if whole else "")]
 
 
 def handout(system: System) -> Blocks:
@@ -69,6 +67,8 @@ def standard_form(form: TextbookForm) -> Blocks:
     if program.rows > 1:
         side = "1" if (program.right_sides > 0).all() else "1 or -1"
         blocks.append(say(f"Multiply out, and divide each constraint so that {side} stands alone on its right."))
+    if units := _units(lowered.system):
+        blocks.append(say(f"The numbers are converted to have {listing(units, most=MOST_TERMS)}."))
     if form.reporting.sign and (written := as_written(form)) != form.minimised:
         blocks.append(say("The objective is ", written, ", and is at its best where ", form.minimised, " is least."))
     if form.joined:
@@ -83,6 +83,12 @@ def standard_form(form: TextbookForm) -> Blocks:
         label = program.labels[row]
         rows.append(Equation(math, "bound :" if " " in label else f"{label} :", numbered(form, row)))
     return [*blocks, Equations(rows)]
+
+
+def _units(system: System) -> list[str]:
+    outline = system.outline
+    units = [f"{stem} in {unit.text}" for stem, unit in outline.units.items() if stem not in outline.formulas]
+    return [f"the objective in {outline.objective_unit.text}", *units] if outline.objective_unit else units
 
 
 def numbered(form: TextbookForm, row: int) -> str:

@@ -1,40 +1,15 @@
-"""A statement with indices or units on the screen: its one line, and how its members stand."""
+"""How the members of a family stand at the current point."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.document.blocks import Cell, Chain, Equation, Inline, Toned, chain, counted, separated
-from gpsolv.model.families import Family, family_key
+from gpsolv.document.blocks import Cell, Inline, Toned, counted
+from gpsolv.model.families import Family
 from gpsolv.model.flat_sums import flat_sums
-from gpsolv.model.outline import Rule
 from gpsolv.model.residuals import Rows, residuals_of
-from gpsolv.model.rule_text import relation_text, statement_of
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
-
-_LONGEST_LINE = 110  # characters of an index's members, or of a list of values
-
-
-def math_of(rule: Rule) -> Chain:
-    return Chain(tuple(separated(rule.sides, relation_text(rule))), rule.loops)
-
-
-def typed_math(system: System, label: str) -> Chain:
-    """A single constraint as it was typed, with its sums and units, if that still says what it is."""
-    key = family_key(label, system.outline.families)
-    if not key or (rule := system.outline.rule_of_family(key)).loops or not system.grouped.family(key).as_stated:
-        return system.constraints[label].math
-    first = 0 if rule.key == key else 1
-    return math_of(replace(rule, sides=rule.sides[first : first + 2]))
-
-
-def declaration_row(rule: Rule, remark: Cell = "") -> Equation:
-    keyword, _, text = statement_of(rule).partition(" ")
-    if len(text) > _LONGEST_LINE and (rule.kind == "index" or len(rule.sides) > 1):
-        text = f"{text[:_LONGEST_LINE].rpartition(', ')[0]}, ..."
-    return Equation(chain(text), keyword, remark)
 
 
 class Standing:

@@ -1,0 +1,79 @@
+"""A problem's lines as they were stated, with their loops, units and defs, wherever that still says what it is."""
+
+import re
+from dataclasses import replace
+
+from gpsolv.algebra.tree import Expr
+from gpsolv.document.blocks import Cell, Chain, Equation, chain, separated
+from gpsolv.model.families import family_key, singles_of
+from gpsolv.model.outline import Made, Rule
+from gpsolv.model.rule_text import relation_text, statement_of
+from gpsolv.model.system import OBJECTIVE, System
+
+Line = str | Made  # an equation's label, or a whole family
+_LONGEST_LINE = 110  # characters of an index's members, or of a list of values
+
+
+def label_of(line: Line) -> str:
+    return line if isinstance(line, str) else line.rule.key
+
+
+def folded(system: System, labels: list[str]) -> list[Line]:
+    """With each whole family in place of its members, but for those that have been rearranged."""
+    wanted = set(labels)
+    standing_for: dict[str, Made] = {}
+    for made in system.outline.made.values():
+        if made.rule.kind == "constraint" and made.rule.loops:
+            families = [system.grouped.family(key) for key in made.names]
+            if all(wanted.issuperset(each.labels) for each in families):
+                standing_for.update((label, made) for each in families for label in each.as_stated)
+    lines: dict[str, Line] = {}
+    for label in labels:
+        if label not in standing_for:
+            lines[label] = label
+        elif (made := standing_for[label]).rule.key not in lines:
+            lines[made.rule.key] = made
+    return list(lines.values())
+
+
+def included_rows(system: System) -> list[tuple[str, Chain]]:
+    """The constraints that are not excluded, each with its label."""
+    excluded = {each.label for each in singles_of(system.constraints) if each.excluded}
+    lines = folded(system, [label for label in system.constraints if label not in excluded])
+    return [
+        (label_of(line), typed_math(system, line) if isinstance(line, str) else math_of(line.rule)) for line in lines
+    ]
+
+
+def typed_objective(system: System) -> Expr:
+    assert system.objective
+    made = system.outline.made.get(OBJECTIVE)
+    if made and made.objective and made.objective.expr == system.objective.expr:
+        return made.rule.sides[0]
+    return system.objective.expr
+
+
+def unruled_constants(system: System) -> dict[str, Expr | None]:
+    """Those that no rule gives, or that have been changed since."""
+    given = system.outline.constants()
+    return {name: expr for name, expr in system.constants.items() if name not in given or given[name] != expr}
+
+
+def math_of(rule: Rule) -> Chain:
+    return Chain(tuple(separated(rule.sides, relation_text(rule))), rule.loops)
+
+
+def typed_math(system: System, label: str) -> Chain:
+    """A single constraint as it was typed, with its sums and units, if that still says what it is."""
+    key = family_key(label, system.outline.families)
+    if not key or (rule := system.outline.rule_of_family(key)).loops or not system.grouped.family(key).as_stated:
+        return system.constraints[label].math
+    first = 0 if rule.key == key else 1
+    return math_of(replace(rule, sides=rule.sides[first : first + 2]))
+
+
+def declaration_row(rule: Rule, remark: Cell = "", longest: int = _LONGEST_LINE) -> Equation:
+    keyword, _, text = statement_of(rule).partition(" ")
+    if len(text) > longest and (rule.kind == "index" or len(rule.sides) > 1):
+        text = f"{text[:longest].rpartition(', ')[0]}, ..."
+    return Equation(chain(*re.split("(?<=[0-9][,;]) ", text)), keyword, remark)
