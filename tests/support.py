@@ -8,8 +8,11 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
+import pytest
+
 from gpsolv.cli import main
 from gpsolv.display.terminal import Terminal
+from gpsolv.errors import InputError
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
 
@@ -61,3 +64,20 @@ def problem(name):
 
 def header(name):
     return dict(re.findall(r"(?m)^# ([a-z]+): *(.*\S)", problem(name)))
+
+
+def refusal(text, line):
+    """The error for a line that follows the text, once it is seen to have changed nothing."""
+    session = session_after(text)
+    before = session.workspace
+    with pytest.raises(InputError) as caught:
+        run_text(session, line, "<line>")
+    assert session.workspace == before
+    return caught.value
+
+
+def ran_well(text):
+    """What it printed. Its `expect` lines are assertions."""
+    ran = run(text)
+    assert ran.code == 0, ran.err
+    return ran.out

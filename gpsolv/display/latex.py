@@ -80,7 +80,7 @@ def text_latex(text: str) -> str:
 
 def words_latex(text: str) -> str:
     """For words inside mathematics, where only what is sure to be no command is kept."""
-    kept = re.sub(r"[^\w .,:;()\[\]<>=+*/'-]|_", " ", text.replace("^", "**"))
+    kept = re.sub(r"[^\w .,:;()\[\]<>=+*/'-]|_", " ", re.sub('"([^"]*)"', r"(\1)", text).replace("^", "**"))
     return rf"\text{{{kept.replace('<=', '≤').replace('>=', '≥').replace('<', '＜').replace('>', '＞')}}}"
 
 

@@ -73,6 +73,9 @@ def typed_math(system: System, label: str) -> Chain:
 
 
 def declaration_row(rule: Rule, remark: Cell = "", longest: int = _LONGEST_LINE) -> Equation:
+    is_formula = rule.kind in ("const", "def") and len(rule.sides) == 1 and not rule.unit
+    if is_formula and not any(loop.is_implicit for loop in rule.loops):
+        return Equation(Chain((rule.target, "=", rule.sides[0]), rule.loops), rule.kind, remark, stars=True)
     keyword, _, text = statement_of(rule).partition(" ")
     if len(text) > longest and (rule.kind == "index" or len(rule.sides) > 1):
         text = f"{text[:longest].rpartition(', ')[0]}, ..."

@@ -154,7 +154,7 @@ class _Renaming:
 
     def rule(self, rule: Rule) -> Rule | None:
         if rule.kind == "index":
-            if self._use.loops:  # its members may differ between instances, so it is written out where it is used
+            if isinstance(self._use.target, Member):  # its members may differ between instances, so it is written out where it is used
                 return None
             return replace(rule, target=self._owned(rule.target, {}), loops=self._loops(rule.loops, {})[0])
         if rule.kind == "var" and rule.stem in self._arguments:
@@ -194,7 +194,7 @@ class _Renaming:
             return Span(self._expr(domain.first, renamed), self._expr(domain.last, renamed))
         if isinstance(domain, Listed):
             return domain
-        if domain in self._indices and self._use.loops and self._indices[domain] != domain:
+        if domain in self._indices and isinstance(self._use.target, Member) and self._indices[domain] != domain:
             return self._domain(self._indices[domain], {})
         if domain not in self._indices and _head(Sym(domain)) not in (*self._arguments, *self._own):
             return domain

@@ -15,6 +15,12 @@ def test_a_random_session_meets_no_fault(seed, tmp_path, monkeypatch):
     fuzzing.run_dispatcher(fuzzing.seeded_bytes(seed))  # it asserts what its docstring lists
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_a_random_session_with_families_meets_no_fault(seed, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    fuzzing.run_modelling(fuzzing.seeded_bytes(seed))
+
+
 @pytest.mark.parametrize("name", PROBLEMS[::3])
 def test_a_damaged_file_is_read_or_refused(name):
     draw = random.Random(name)

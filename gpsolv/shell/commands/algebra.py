@@ -201,11 +201,18 @@ def diff(session: Session, args: Arguments) -> Blocks:
 
     labels, rest = targets(session, args)
     name, signed = rest.variable(), rearranging.signed_names(session.system) | session.system.admits_zero
+    if len(labels) > MOST_ROWS:
+        labels = [label for label in labels if name in labelled(session.system, label).names] or labels[:1]
     rows = []
-    for label in labels:
+    for label in labels[:MOST_ROWS]:
         each = labelled(session.system, label)
         expr = Add((each.lhs, Neg(each.rhs))) if isinstance(each, Constraint) else each.expr
         rows.append(Equation(derivative(expr, name, signed), f"d {label}/d {name} ="))
+    if len(labels) > MOST_ROWS:
+        return [
+            Equations(rows),
+            say(Toned(f'and {len(labels) - MOST_ROWS:,} more; "diff {labels[-1]} {name}" shows one', "faint")),
+        ]
     return [Equations(rows)]
 
 

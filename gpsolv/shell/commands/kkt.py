@@ -1,7 +1,8 @@
 """The test of the current point."""
 
 from gpsolv.checking.optimality import examine
-from gpsolv.document.blocks import Block, Blocks, Table, say
+from gpsolv.display.screen import MOST_ROWS
+from gpsolv.document.blocks import Block, Blocks, Table, Toned, say
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
@@ -19,5 +20,9 @@ def kkt(session: Session, args: Arguments) -> Blocks:
     blocks: list[Block] = [say(verdict.sentence)]
     if verdict.multipliers and verdict.kind != "not stationary":
         rows = [(label, value, verdict.sensitivities.get(label, "")) for label, value in verdict.multipliers.items()]
-        blocks.append(Table(("constraint", "multiplier", "sensitivity"), rows))
+        if len(rows) > MOST_ROWS:
+            rows.sort(key=lambda row: -abs(row[1]))
+        blocks.append(Table(("constraint", "multiplier", "sensitivity"), rows[:MOST_ROWS]))
+        if len(rows) > MOST_ROWS:
+            blocks.append(say(Toned(f"and {len(rows) - MOST_ROWS:,} smaller ones", "faint")))
     return blocks
