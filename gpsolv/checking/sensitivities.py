@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, summands
+from gpsolv.algebra.tree import ONE, Call, Expr, Sym, names_in, summands
 from gpsolv.checking.certificate import Certificate
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
@@ -17,6 +17,7 @@ from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import bounded_exp
 
 _STEP = 1e-6  # relative, for a central difference
+_MOST_LOWERED_AGAIN = 10  # constants, each of which costs two lowerings
 _DIGITS = 9  # after the point; what lies beyond is rounding
 
 
@@ -46,6 +47,8 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
     system, values = lowered.system, lowered.system.constant_values
     if not values:
         return {}
+    if len(lowered.structural) > _MOST_LOWERED_AGAIN and (found := _by_lagrangian(lowered, certificate)):
+        return found
     elasticity, program = _elasticity(lowered, certificate), lowered.program
     by_scale = lowered.scale_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
     direct = dict.fromkeys(values, 0.0)
@@ -58,6 +61,27 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
         )
     whole = {name: _by_lowering_again(lowered, certificate, name) for name in lowered.structural & values.keys()}
     return _with_definitions(system, direct, whole)
+
+
+def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, float] | None:
+    """All in one pass, as for a table of exponents. None at a kink, or where an equality's sign has been lost."""
+    system, program = lowered.system, certificate.program
+    assert system.objective
+    has_kink = any(isinstance(expr, Call) for expr in lowered.auxiliaries)
+    if has_kink or system.objective.turned or any(system.constraints[label].relation == "=" for label in lowered.units):
+        return None
+    point = lowered.point(np.exp(certificate.log_point))
+    values = system.values(point)
+    scale = _elasticity(lowered, certificate) * evaluate(minimised(system.objective), values)
+    by_row = dict(zip(program.labels, certificate.multipliers.tolist(), strict=True))
+    multipliers = {}
+    for each in (*system.included, *system.bounds):
+        if by_row.get(each.label):  # its row is its difference over this divisor, plus 1
+            divisor = evaluate(lowered.units.get(each.label, each.small_and_large[1]), values)
+            multipliers[each.label] = (
+                scale * by_row[each.label] / ((divisor if each.relation == "=" else abs(divisor)) or math.nan)
+            )
+    return local_sensitivities(system, point, multipliers)
 
 
 def _by_lowering_again(lowered: Lowered, certificate: Certificate, name: str) -> float:

@@ -250,7 +250,7 @@ class Stating:
     def _check_names(self, rule: Rule) -> None:
         system, words, stem = self._system, self._words, rule.stem
         own = [] if rule.kind in EQUATION_KINDS else [rule.target]
-        nodes = [node for part in (*own, *rule.sides) for node in walk(part)]
+        nodes = [node for part in (*own, *rule.sides) if type(part) is not Num for node in walk(part)]
         for family in {stem_of(node.pattern) for node in nodes if isinstance(node, Member)}:
             if family in words.known or family == words.objective:
                 raise ModelError(f"{family} is not a family", f"write {family} alone, or choose another name", family)
@@ -303,7 +303,7 @@ class Stating:
         words, outline = self._words, system.outline
         named = {rule.stem for rule in rules if rule.kind != "constraint" and isinstance(rule.target, Sym)}
         declared = {name for name in named if name and not is_compound(name)}
-        used = {name for rule in rules for side in rule.sides for name in names_in(side) & rule.mentions}
+        used = {name for rule in rules for name in names_in(*rule.sides) & rule.mentions}
         apart = (outline.formulas, outline.indices, outline.examples)
         plain = {
             name for name in used if not (is_compound(name) or name in outline.words or any(name in x for x in apart))

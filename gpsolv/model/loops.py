@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,15 +55,19 @@ def every_pair(rows: int, members: int) -> tuple[Indices, Indices]:
     return np.repeat(np.arange(rows), members), np.tile(np.arange(members), rows)
 
 
-def matching_pairs(wanted: Keys, offered: Keys) -> tuple[Indices, Indices]:
-    """The same, but only where the keys are equal, in time that grows with the matches and not with all pairs."""
+def matching_pairs(wanted: Sequence[Keys], offered: Sequence[Keys]) -> tuple[Indices, Indices]:
+    """The same, but only where these columns agree, in time that grows with the matches and not with all pairs."""
     places: dict[object, list[int]] = defaultdict(list)
-    for place, key in enumerate(offered.tolist()):
+    for place, key in enumerate(_rows(offered)):
         places[key].append(place)
-    matches = [places.get(key, ()) for key in wanted.tolist()]
+    matches = [places.get(key, ()) for key in _rows(wanted)]
     sizes = np.fromiter(map(len, matches), np.intp, len(matches))
     require_few(int(sizes.sum()))
     return np.repeat(np.arange(len(sizes)), sizes), np.array([at for each in matches for at in each], dtype=np.intp)
+
+
+def _rows(columns: Sequence[Keys]) -> Iterator[tuple[object, ...]]:
+    return zip(*(column.tolist() for column in columns), strict=True)
 
 
 def spans(firsts: Indices, lasts: Indices) -> tuple[Indices, Indices]:

@@ -98,7 +98,7 @@ class Rule:
     @cached_property
     def mentions(self) -> frozenset[str]:
         """The stems of the names and indices that it uses."""
-        parts = (*children(self.target), *loop_parts(self.loops), *self.sides)
+        parts = (*children(self.target), *loop_parts(self.loops), *(x for x in self.sides if type(x) is not Num))
         stems = {stem for part in parts for stem in stems_in(part, self.bound)}
         return frozenset(stems.union(loop.domain for loop in self.loops if isinstance(loop.domain, str)))
 

@@ -161,11 +161,12 @@ class Scope:
         own = dict(zip(loop.names, columns, strict=True))
         # In a pair, a name that an outer loop has bound picks the members that agree with it.
         shared = [name for name in own if name in grid.columns] if len(own) > 1 else []
-        match = (grid.columns[shared[0]], own[shared[0]]) if shared else _equated(loop.condition, own, grid)
-        rows, places = matching_pairs(*match) if match else every_pair(grid.size, len(columns[0]))
-        for name in shared[1:]:
-            agree = grid.columns[name][rows] == own[name][places]
-            rows, places = rows[agree], places[agree]
+        if shared:
+            rows, places = matching_pairs([grid.columns[name] for name in shared], [own[name] for name in shared])
+        elif equated := _equated(loop.condition, own, grid):
+            rows, places = matching_pairs(equated[:1], equated[1:])
+        else:
+            rows, places = every_pair(grid.size, len(columns[0]))
         return Grid(len(rows), {**grid.take(rows).columns, **{name: own[name][places] for name in own}}), rows
 
     def _holds(self, condition: Expr, grid: Grid) -> Flags:

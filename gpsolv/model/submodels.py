@@ -154,7 +154,9 @@ class _Renaming:
 
     def rule(self, rule: Rule) -> Rule | None:
         if rule.kind == "index":
-            if isinstance(self._use.target, Member):  # its members may differ between instances, so it is written out where it is used
+            if isinstance(
+                self._use.target, Member
+            ):  # its members may differ between instances, so it is written out where it is used
                 return None
             return replace(rule, target=self._owned(rule.target, {}), loops=self._loops(rule.loops, {})[0])
         if rule.kind == "var" and rule.stem in self._arguments:

@@ -84,8 +84,7 @@ class Unfolding:
         if rule.unit or rule.kind not in ("const", "var"):
             return rule
         declared = self.outline.made.get(f"var {rule.stem}")
-        is_bare = all(is_bare_number(side, rule.bound) for side in rule.sides)
-        if declared or (is_bare and rule.key in self.outline.made):
+        if declared or (rule.key in self.outline.made and all(is_bare_number(side, rule.bound) for side in rule.sides)):
             return replace(rule, unit=self.outline.units.get(rule.stem))
         return rule
 

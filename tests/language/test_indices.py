@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import gpsolv
 from tests.benchmarks.indexed_models import INDEXED, write_indexed
 from tests.benchmarks.models import as_text, build
 from tests.support import ROOT, ran_well, refusal, session_after, solve
@@ -156,3 +157,15 @@ def test_a_variable_may_have_a_keywords_name(word):
 def test_a_problem_without_units_loads_neither_pint_nor_sympy():
     code = f"import sys, gpsolv; gpsolv.solve({PARTS!r}); print({{'pint', 'sympy', 'openpyxl'}} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+@pytest.mark.parametrize("objective", ["min sum(x[i]^a[i] for i in s) + y + 3", "max 1/(y*sum(x[i]^a[i] for i in s))"])
+def test_the_sensitivities_to_a_table_of_exponents_match_differences(objective):
+    text = (
+        f"index s = 1..12\nconst a[i] = 1 + i/10 for i in s\nconst k = 2, p = 1.5, least = 0.9\n{objective}\n"
+        "x[i]^p*y^0.1 >= k*i^0.2 for i in 2..11\nx[1]^a[2] = k*x[12]\n3*x[12] - 1/x[3]^a[3] >= least\ny >= least"
+    )
+    answer = gpsolv.solve(text)
+    for name, value in {"a[2]": 1.2, "a[3]": 1.3, "k": 2, "p": 1.5, "least": 0.9}.items():
+        up, down = (gpsolv.solve(text, constants={name: value * step}).objective for step in (1.0001, 0.9999))
+        assert answer.sensitivities[name] == pytest.approx((up - down) / (2e-4 * answer.objective), abs=1e-5)
