@@ -18,6 +18,7 @@ from gpsolv.algebra.tree import (
     Listed,
     Loop,
     Member,
+    Num,
     Over,
     Relation,
     Sym,
