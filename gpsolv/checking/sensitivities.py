@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, Call, Expr, Sym, names_in, summands
+from gpsolv.algebra.tree import Call, Expr, Num, Sym, names_in, summands
 from gpsolv.checking.certificate import Certificate
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
@@ -146,5 +146,6 @@ def _with_definitions(system: System, direct: dict[str, float], whole: Mapping[s
     """A constant also acts through those that are defined by it. `whole` has figures that allow for that already."""
     for name in reversed(list(system.constant_values)):
         direct[name] = whole.get(name, direct[name])
-        _pass_on(system.constants[name] or ONE, direct[name], system.constant_values, direct)
+        if (formula := system.constants[name]) and type(formula) is not Num:
+            _pass_on(formula, direct[name], system.constant_values, direct)
     return {name: round(direct[name], _DIGITS) + 0.0 for name in system.constants if name in direct}

@@ -20,6 +20,7 @@ from gpsolv.limits import NAME_LENGTH
 from gpsolv.model.outline import Rule
 
 _NUMBER = re.compile(rf"([-+]?)({NUMBER})")
+_PLAIN_NUMBER = re.compile(r"[0-9]{1,30}(?:\.[0-9]{1,30})?(?:e-[0-9]{1,2})?")
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:\((.*)\)|\[(.*)\])", re.DOTALL)
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9][0-9]{0,2}(?:[, '’][0-9]{3})+(?:\.[0-9]*)?"),
@@ -142,6 +143,8 @@ class _Table:
 
     def number(self, row: Row, column: int) -> Num:
         typed = self.cell(row, column)
+        if self._point == "." and _PLAIN_NUMBER.fullmatch(typed):  # nearly every cell of a large table
+            return Num(exact_value(typed))
         text = normalised(typed)
         is_percent = text.endswith("%")
         text = text.removesuffix("%").rstrip()
@@ -152,9 +155,8 @@ class _Table:
         if not match:
             hint = 'a cell holds one number, and its unit goes in the heading, as in "mass (kg)"'
             hint = "other cells have a decimal comma, so write them all alike" if is_foreign else hint
-            if len(self.rows) > 1 and not any(
-                re.search("[0-9]", "".join(each.cells[column : column + 1])) for each in self.rows
-            ):
+            cells = [each.cells[column] for each in self.rows if column < len(each.cells)]
+            if len(cells) > 1 and not re.search("[0-9]", "".join(cells)):
                 hint = "the members come first, and every other column holds numbers; move this one, or remove it"
             raise self.error(row, column, f'"{typed[:40]}" is not a number', hint)
         try:

@@ -4,7 +4,6 @@ import math
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Sym
-from gpsolv.diagnosis.conflict import must_give
 from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, listing, say
 from gpsolv.model.solution import Conflict, Runaway, Solution
 from gpsolv.model.system import System
@@ -35,6 +34,8 @@ def why_no_optimum(solution: Solution, system: System) -> Blocks:
 
 
 def _conflict(conflict: Conflict, system: System) -> Blocks:
+    from gpsolv.diagnosis.conflict import must_give  # it brings SciPy, which a textbook answer does not wait for
+
     labels, easings, minimal, in_part = conflict
     known = {each.label: each for each in (*system.constraints.values(), *system.bounds)}
     shown = [label for label in labels if label in known and (label in easings or not easings)][:_MOST_MEMBERS]

@@ -31,10 +31,10 @@ from gpsolv.shell.dispatcher import run_file, without_collection
 from gpsolv.shell.session import Session
 session = Session(Terminal(quiet=True))
 with without_collection():
-    started = time.perf_counter()
+    started = time.process_time()
     run_file(session, Path(sys.argv[1]))
     lower(session.system)
-    print(time.perf_counter() - started)
+    print(time.process_time() - started)
 """
 
 
@@ -62,10 +62,13 @@ def families(folder):
 
 
 def reading(folder):
-    flat, indexed = (
-        statistics.median(float(measured(sys.executable, "-c", READ_AND_LOWER, path)[2]) for _ in range(3))
-        for path in (write_flat("beam", LARGE, folder), write_indexed("beam", LARGE, folder))
-    )
+    """In processor time. The flat text is slow, and is read once."""
+
+    def seconds(path):
+        return float(measured(sys.executable, "-c", READ_AND_LOWER, path)[2])
+
+    flat = seconds(write_flat("beam", LARGE, folder))
+    indexed = statistics.median(seconds(write_indexed("beam", LARGE, folder)) for _ in range(3))
     print(f"reading and lowering the beam at {LARGE}: {indexed:.2f} s, {flat / indexed:.1f}x as fast as flat text")
 
 

@@ -154,8 +154,9 @@ def test_a_variable_may_have_a_keywords_name(word):
     assert solve(f"{flat}z[i] + {word} <= 2*{word} for i in 1..2\n{word} = 4")["objective"] == pytest.approx(6)
 
 
-def test_a_problem_without_units_loads_neither_pint_nor_sympy():
-    code = f"import sys, gpsolv; gpsolv.solve({PARTS!r}); print({{'pint', 'sympy', 'openpyxl'}} & set(sys.modules))"
+def test_a_problem_without_units_loads_nothing_heavy():
+    heavy = {"pint", "sympy", "scipy", "openpyxl"}
+    code = f"import sys, gpsolv; gpsolv.solve({PARTS!r}); print({heavy} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 
