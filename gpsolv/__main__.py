@@ -1,4 +1,4 @@
-from gpsolv.cli import main
+from gpsolv.cli import as_process
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(as_process())

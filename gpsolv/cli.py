@@ -1,6 +1,7 @@
 """The `gpsolv` command."""
 
 import argparse
+import gc
 import json
 import math
 import sys
@@ -17,7 +18,7 @@ from gpsolv.language.decoding import read_stream
 from gpsolv.limits import SAFE_SECONDS
 from gpsolv.model.solution import Solution
 from gpsolv.shell.classroom import classroom_of
-from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
+from gpsolv.shell.dispatcher import collect_seldom, run_file, run_text, without_collection, without_tracebacks
 from gpsolv.shell.paths import expanded
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
@@ -97,6 +98,16 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.action = action
     work = {"": _prompt, "mark": _mark, "report": _report}.get(action, _each_file)
     return _reporting(partial(work, arguments))
+
+
+def as_process() -> int:
+    """`main`, for a process that ends with it, and so need not look through a large model for garbage."""
+    if sys.argv[1:2] == ["solve"]:
+        collect_seldom()
+    try:
+        return main()
+    finally:
+        gc.freeze()
 
 
 def _starts_with_action(words: Sequence[str]) -> bool:

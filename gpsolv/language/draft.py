@@ -94,6 +94,8 @@ class Draft:
 
     def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
         """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
+        if line.is_flat and self._adds_flat(line.text, preview):
+            return
         if line.refusal:
             raise line.refusal
         for text in line.notes:
@@ -108,6 +110,22 @@ class Draft:
                 error.offset = statement.origin(offset_of(error, statement.text))
                 error.hint = usual_spelling(statement.text) or error.hint
                 raise
+
+    def _adds_flat(self, text: str, preview: Preview) -> bool:
+        """Adds a generated row such as `2*x^-1 + y <= 1` by the shortest way. False if it needs any more thought."""
+        objective = self._objective
+        if self.base.substitutions or self.base.outline or (objective and objective.implied):
+            return False
+        self.vocabulary.ahead = preview.outlook
+        if not (sides := self._reader.flat_sides(text)):
+            return False
+        constraint = Constraint(self._next_label(), sides[0], "<=", sides[1])
+        if objective and objective.name in constraint.names:
+            return False
+        self.vocabulary.admit(constraint.names)
+        self._constraints.put(constraint.label, constraint)
+        self.focus = constraint.label
+        return True
 
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style

@@ -8,7 +8,7 @@ keeps its origin (traced.py), so that an error points at what was typed.
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 from gpsolv.errors import InputError, Place
@@ -59,6 +59,7 @@ class Line:
     notes: Sequence[str] = ()  # the guesses that were made in rewriting it
     refusal: InputError | None = None  # to be raised when its turn comes
     is_modelling: bool = False  # it has indices, units or submodels, and so none of a textbook's forms
+    is_flat: bool = False  # it is one statement, exactly as typed, that opens with a number
     data: dict[Any, Any] | None = None  # what its data files held when it was first carried out
 
     def place(self, offset: int | None) -> Place:
@@ -157,8 +158,14 @@ class _Splitter:
         self._model_start: int | None = None  # the place among the lines of a `model` that has had no `end`
 
     def lines(self) -> list[Line]:
-        for index, row in enumerate(self._rows):
-            self._take(index, row)
+        for index, (row, following) in enumerate(pairwise([*self._rows, ""])):
+            # Most rows of a generated model are whole and alone: the next one opens with a number too.
+            is_alone = row[:1].isdigit() and following[:1].isdigit() and self._model_start is None
+            if is_alone and not self._is_awaited() and self._is_flat(row, row):
+                self._close()
+                self._lines.append(Line(self._source, index + 1, row, row, statements=(Traced.of(row),), is_flat=True))
+            else:
+                self._take(index, row)
         self._close()
         self._close_model()
         return self._lines
@@ -166,9 +173,6 @@ class _Splitter:
     def _take(self, index: int, row: str) -> None:
         if self._model_start is not None:
             self._take_in_model(index, notation.without_comment(row))
-            return
-        if row[:1].isdigit() and not self._is_awaited() and self._is_flat(row, row):  # no command, prompt or comment
-            self._open_flat(index, row)
             return
         code = normalised(row)
         if "#" in code:

@@ -17,12 +17,12 @@ from gpsolv.language.vocabulary import Vocabulary
 
 _STAR_BEFORE_NON_NUMBER = re.compile(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
 _PLAIN_NUMBER = re.compile(NUMBER).fullmatch
-_PLAIN_POWER = re.compile(rf"([A-Za-z][A-Za-z0-9_]{{0,30}})(?:\^(-?{NUMBER}))?").fullmatch
+_PLAIN_NAME = re.compile("[A-Za-z][A-Za-z0-9_]{0,30}").fullmatch
 
 
 @lru_cache(maxsize=1024)
-def _exponent(text: str) -> Num:
-    return Num(exact_value(text))
+def _exponent(text: str) -> Num | None:
+    return Num(exact_value(text)) if _PLAIN_NUMBER(text.removeprefix("-")) else None
 
 
 def is_program_style(text: str) -> bool:
@@ -80,12 +80,12 @@ class Reader:
         return sides if all(sides) else None  # type: ignore[return-value]
 
     def _plain_sum(self, text: str) -> Expr | None:
+        known = self._factors
         terms: list[Expr] = []
         for term in text.split(" + "):
             factors = []
             for part in term.split("*"):
-                factor = self._factors.get(part) or self._plain_factor(part)
-                if factor is None:
+                if (factor := known.get(part) or self._plain_factor(part)) is None:
                     return None
                 factors.append(factor)
             terms.append(Mul(tuple(factors)) if len(factors) > 1 else factors[0])
@@ -97,12 +97,19 @@ class Reader:
         return not is_run_together(word) if "_" in word else names.is_piece(word) and word != "e"
 
     def _plain_factor(self, text: str) -> Expr | None:
+        """A number, a name, or a name to a numeric power. It is kept, so that all its occurrences are one object."""
         factor: Expr
         try:
-            if _PLAIN_NUMBER(text):
+            if "^" in text:
+                name, _, power = text.partition("^")
+                base, exponent = self._factors.get(name) or self._plain_factor(name), _exponent(power)
+                if type(base) is not Sym or exponent is None:
+                    return None
+                factor = Pow(base, exponent)
+            elif _PLAIN_NUMBER(text):
                 factor = Num(exact_value(text))
-            elif (match := _PLAIN_POWER(text)) and self._is_plain_name(match[1]):
-                factor = Pow(Sym(match[1]), _exponent(match[2])) if match[2] else Sym(match[1])
+            elif _PLAIN_NAME(text) and self._is_plain_name(text):
+                factor = Sym(text)
             else:
                 return None
         except InputError:

@@ -257,7 +257,7 @@ def names_of(constraints: Mapping[str, Constraint]) -> Iterator[Collection[str]]
 def possible_limits(
     constraints: Mapping[str, Constraint], constants: Set[str], only_zero: bool = False
 ) -> Iterator[Constraint]:
-    """All but the members whose template shows that they do not set a lone variable against constants, or against 0."""
+    """All but those that plainly do not set a lone variable against constants, or against 0."""
 
     def may_limit(lone: Spread, other: Spread, count: int) -> bool:
         if not (is_lone_name(lone) or isinstance(lone, Trees | Joined)):
@@ -272,6 +272,7 @@ def possible_limits(
 
     for each in pieces_of(constraints):
         if isinstance(each, Constraint):
-            yield each
+            if type(each.lhs) is Sym or type(each.rhs) is Sym or each.admits:
+                yield each
         elif may_limit(each.lhs, each.rhs, len(each.labels)) or may_limit(each.rhs, each.lhs, len(each.labels)):
             yield from each.all()

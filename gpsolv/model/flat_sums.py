@@ -153,6 +153,8 @@ def _described(factor: Expr) -> tuple[str, float, float, Fraction | None]:
         return _NOT_FLAT
     top, bottom = exponent.as_integer_ratio()
     if 0 < abs(top) <= bottom * EXPONENT and bottom.bit_length() < FLOAT_BITS:
+        if type(base) is Sym and bottom == 1:  # the usual case, without the call
+            return base.name, 1.0, float(top), exponent
         name, number, power, inner = _described(base)
         if (top, bottom) == (-1, 1):
             return name, number, -power, inner

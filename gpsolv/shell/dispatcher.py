@@ -137,11 +137,16 @@ def resume_lesson(session: Session) -> None:
         session.history[steps:] = [past._replace(replay=session.workspace) for past in session.history[steps:][-1:]]
 
 
+def collect_seldom() -> None:
+    """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
+    youngest, *older = gc.get_threshold()
+    gc.set_threshold(max(youngest, 1_000_000), *older)
+
+
 @contextmanager
 def without_collection() -> Iterator[None]:
-    """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
     thresholds = gc.get_threshold()
-    gc.set_threshold(max(thresholds[0], 1_000_000), *thresholds[1:])
+    collect_seldom()
     try:
         yield
     finally:
