@@ -3,6 +3,7 @@
 import sys
 import time
 from collections.abc import Callable
+from inspect import CO_GENERATOR
 from types import FrameType
 from typing import Any
 
@@ -32,6 +33,8 @@ def _in_time(work_out: Callable[[], Any]) -> Any:
     deadline, previous = time.process_time() + _SECONDS, sys.gettrace()
 
     def watch(frame: FrameType, *_: object) -> None:
+        if frame.f_code.co_flags & CO_GENERATOR:
+            return  # it may be closing, where an exception is lost, and the hook with it
         if time.process_time() > deadline or _starts_a_huge_power(frame):
             raise _GivenUp
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpsolv.checking.certificate import Certificate
 from gpsolv.lowering.program import Program
-from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.arrays import Flags, Floats, starts_of
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
 
@@ -43,6 +43,29 @@ def _has_positive_dual(program: Program, weights: Floats) -> bool:
             return True
         weights = weights - scale * np.where(signed, falls, np.minimum(falls, 0.6))
     return False
+
+
+def plainly_vanishing(program: Program) -> Flags:
+    """Some vanishing terms: those of a variable whose exponents all have one sign, once earlier ones are gone."""
+    exponents = program.exponents
+    is_signed = program.equalities[program.term_rows][exponents.entry_rows]  # such an entry counts both ways
+    rises, falls = (exponents.data > 0) | is_signed, (exponents.data < 0) | is_signed
+    up, down = (np.bincount(exponents.indices[each], minlength=exponents.columns).tolist() for each in (rises, falls))
+    pending = [column for column in range(exponents.columns) if bool(up[column]) != bool(down[column])]
+    vanishing = np.zeros(program.terms, dtype=bool)
+    by_column = exponents.entry_rows[np.argsort(exponents.indices, kind="stable")]
+    starts = starts_of(np.bincount(exponents.indices, minlength=exponents.columns))
+    while pending:
+        column = pending.pop()
+        terms = by_column[starts[column] : starts[column + 1]]
+        for term in terms[~vanishing[terms]].tolist():
+            vanishing[term] = True
+            for other, power in exponents.entries(term):
+                counts = up if power > 0 else down
+                counts[other] -= 1
+                if not counts[other] and (up[other] or down[other]):
+                    pending.append(other)
+    return vanishing
 
 
 def vanishing_terms(program: Program) -> Flags:

@@ -7,6 +7,7 @@ equalities and the question is asked again (facial reduction: Borwein and Wolkow
 Every Program here is posynomial and has its bounds as rows.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,21 +15,23 @@ import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.checking.polish import polished
-from gpsolv.checking.rays import Undecided, vanishing_terms
+from gpsolv.checking.rays import Undecided, plainly_vanishing, vanishing_terms
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import DUALITY_GAP, ROUNDING
 from gpsolv.solvers.geometric import conic, interior
-from gpsolv.solvers.interface import Options
+from gpsolv.solvers.interface import Iteration, Options
 
 MARGIN = 1e-10  # in logarithms: less room than this is no room, and less overlap is no conflict
 _WEIGHTY = 1e-7
+_FIRST_TRY = 60  # iterations
+_CLEAR = 1e-6  # in logarithms: so much room or overlap needs no closer look
 
 
 class Clash(NamedTuple):
-    labels: set[str]  # these cannot hold together, though fewer might do
+    labels: Mapping[str, float]  # these cannot hold together, though fewer might do; each with its weight in the proof
     on_a_knife_edge: bool = False  # whether they would but for terms that cannot be 0
 
 
@@ -37,11 +40,26 @@ class Face(NamedTuple):
     pinned: list[str]  # the inequalities that became equalities
 
 
+def _inner(options: Options, iterations: int | None = None) -> Options:
+    """The same clock, without the user's settings for a method."""
+
+    def report(step: Iteration) -> None:
+        options.tell(f"looking for the reason: iteration {step.number}")
+
+    return Options(iterations=iterations, seconds=options.seconds, started=options.started, report=report)
+
+
+def first_try(program: Program, options: Options) -> Certificate | None:
+    """What one short run shows of a program that may have no optimum. Its point and its bound hold in any case."""
+    result = interior.solve(program, _inner(options, _FIRST_TRY))
+    return None if result.point is None else certify(program, np.log(result.point), result.weights)
+
+
 def settle(program: Program, options: Options, gap: float = DUALITY_GAP) -> Certificate:
     """The optimum of a program that is known to have one, proved to within the gap."""
     found = []
     for method in (interior, conic):
-        result = method.solve(program, Options(seconds=options.seconds, started=options.started))
+        result = method.solve(program, _inner(options))
         if result.point is not None and (certificate := certify(program, np.log(result.point), result.weights)):
             found.append(certificate := polished(certificate))
             if certificate.proves():
@@ -54,8 +72,10 @@ def settle(program: Program, options: Options, gap: float = DUALITY_GAP) -> Cert
 
 def find_face(program: Program, options: Options) -> Face | Clash:
     pinned: list[str] = []
-    if labels := _clashing_equalities(program):
-        return Clash(labels)
+    if equalities := _clashing_equalities(program):
+        return Clash(dict.fromkeys(equalities, 1.0))
+    if clear := _clear_case(program, options):
+        return clear
     while True:
         constraints = with_unit_objective(program)
         vanishing = vanishing_terms(constraints)
@@ -71,14 +91,33 @@ def find_face(program: Program, options: Options) -> Face | Clash:
         tight = np.isin(np.arange(program.rows), origins[weighty & soft])
         # A row that is full without its vanishing terms has no room for them, however small they become.
         if answer.log_bound > MARGIN or (vanishing & tight[constraints.term_rows]).any():
-            return Clash(
-                {core.labels[row] for row in np.flatnonzero(weighty) if row}.union(pinned),
-                on_a_knife_edge=bool(pinned) or answer.log_bound <= MARGIN,
-            )
+            labels = dict.fromkeys(pinned, 1.0) | _weighty_labels(core, answer)
+            return Clash(labels, on_a_knife_edge=bool(pinned) or answer.log_bound <= MARGIN)
         if not tight.any():
             raise Undecided
         pinned += [program.labels[row] for row in np.flatnonzero(tight)]
         program = _pinned(program, tight, answer.log_point[:-1])
+
+
+def _clear_case(program: Program, options: Options) -> Face | Clash | None:
+    """Most problems are settled without the linear program that finds the vanishing terms."""
+    constraints = with_unit_objective(program)
+    constraints = constraints.keeping(~plainly_vanishing(constraints))
+    soft = ~constraints.equalities & (np.arange(constraints.rows) > 0)
+    if not soft.any():
+        return Face(program, [])
+    if (answer := first_try(eased(constraints, soft), options)) is None:
+        return None
+    if answer.log_rows[0] < -_CLEAR and answer.overshoot < MARGIN:
+        return Face(program, [])
+    if answer.log_bound - answer.rounding > _CLEAR and abs(answer.log_rows[0] - answer.log_bound) < _CLEAR:
+        return Clash(_weighty_labels(constraints, answer))
+    return None
+
+
+def _weighty_labels(program: Program, answer: Certificate) -> dict[str, float]:
+    sizes = np.abs(answer.multipliers[: program.rows])
+    return {program.labels[row]: float(sizes[row]) for row in np.flatnonzero(sizes > _WEIGHTY) if row}
 
 
 def _clashing_equalities(program: Program) -> set[str]:

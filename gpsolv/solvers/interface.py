@@ -37,6 +37,7 @@ class Options:
     settings: Mapping[str, str] = field(default_factory=dict)  # the method's own name=value options
     report: Callable[[Iteration], None] = lambda iteration: None
     started: float = field(default_factory=time.perf_counter)
+    tell: Callable[[str], None] = lambda text: None  # what is going on, for the progress line, outside any method
 
     @property
     def out_of_time(self) -> bool:

@@ -1,6 +1,9 @@
 """Each peer's time over ours on the five families: python -m tests.benchmarks.peers [FAMILY...]
 
-Our time is the median of three runs of the command. A peer's is its solve call, without building its model.
+With a folder of .alg files in place of the families, each geometric program in it is set beside Clarabel.
+
+Our time is the median of three runs of the command. Clarabel's is the median of three
+solve calls, and another peer's is one such call, without building its model.
 """
 
 import json
@@ -11,19 +14,22 @@ import sys
 import time
 import warnings
 from collections import defaultdict
+from pathlib import Path
 
 import cvxpy
 import gpkit
 import numpy as np
 
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build
+from tests.benchmarks.processes import compile_package
 
 SIZES = {"beam": 2000, "gates": 5000, "lots": 10000, "radio": 300, "random": 1000}
 # GPkit's open solver, cvxopt, is dense.
 GPKIT_SIZES = {"beam": 100, "gates": 250, "lots": 500, "radio": 60, "random": 250}
+BRIEF = 0.05  # seconds
 
 
 def by_gpsolv(text):
@@ -32,9 +38,9 @@ def by_gpsolv(text):
     for _ in range(3):
         started = time.perf_counter()
         command = [sys.executable, "-m", "gpsolv", "solve", "-", "--json"]
-        printed = subprocess.run(command, input=text, capture_output=True, text=True, check=True).stdout
+        printed = subprocess.run(command, input=text, capture_output=True, text=True).stdout
         elapsed, answer = time.perf_counter() - started, json.loads(printed)
-        runs.append((answer["seconds"], elapsed, answer["objective"]))
+        runs.append((answer["seconds"], elapsed, answer["objective"] or math.nan))
     return [statistics.median(column) for column in zip(*runs, strict=True)]
 
 
@@ -46,7 +52,8 @@ def timed(call):
 
 def by_clarabel(program):
     arguments = conic.cone_program(program, 1e-8)
-    seconds, answer = timed(lambda: conic.clarabel.DefaultSolver(*arguments).solve())
+    runs = [timed(lambda: conic.clarabel.DefaultSolver(*arguments).solve()) for _ in range(3)]
+    seconds, answer = statistics.median(seconds for seconds, _ in runs), runs[0][1]
     return seconds, math.exp(answer.obj_val), answer.status
 
 
@@ -79,8 +86,29 @@ def by_gpkit(rows):
     return seconds, float(answer.cost), "solved"
 
 
+def in_folder(folder):
+    """Clarabel's time on a problem that it finishes at once says little, so only the others are in the mean."""
+    ratios = []
+    for path in sorted(folder.glob("*.alg")):
+        text = path.read_text(encoding="utf-8")
+        lowered = lower_if_possible(read_system(text))
+        if lowered is None or lowered.obstacle:
+            continue
+        seconds, _, status = by_clarabel(lowered.program.with_bounds_as_rows)
+        solving = by_gpsolv(text)[0]
+        print(f"{path.stem:28} {seconds / solving:5.1f}x our solve; Clarabel {status} in {seconds:.3f} s", flush=True)
+        if seconds > BRIEF:
+            ratios.append(seconds / solving)
+    mean = statistics.geometric_mean(ratios)
+    print(f"over the {len(ratios)} that take Clarabel over {BRIEF} s: mean {mean:.1f}x, least {min(ratios):.1f}x")
+
+
 def main():
     warnings.simplefilter("ignore")
+    compile_package()
+    if sys.argv[1:] and Path(sys.argv[1]).is_dir():
+        in_folder(Path(sys.argv[1]))
+        return
     ratios = defaultdict(list)
     for family in sys.argv[1:] or SIZES:
         text, small = as_text(build(family, SIZES[family])), build(family, GPKIT_SIZES[family])

@@ -1,5 +1,6 @@
 """Start-up beside a CVXPY script, and growth with size, on Linux: python -m tests.benchmarks.processes"""
 
+import compileall
 import json
 import os
 import statistics
@@ -11,10 +12,16 @@ from pathlib import Path
 
 import pexpect
 
+import gpsolv
 from tests.benchmarks.models import as_text, build
 from tests.support import problem
 
 GPSOLV = str(Path(sys.executable).with_name("gpsolv"))
+
+
+def compile_package():
+    """As installing a wheel does, and as it has done for the peers."""
+    compileall.compile_dir(Path(gpsolv.__file__).parent, quiet=1)
 
 
 def measured(*command):
@@ -72,11 +79,26 @@ def growth(folder, family, size):
     )
 
 
+def command_growth(name, before, command):
+    seconds = []
+    for size in (300, 3000):
+        session = gpsolv.Session()
+        session.run("min x + 1/x\nsimp\nnew\n" + as_text(build("gates", size)) + before)  # SymPy is loaded by then
+        started = time.process_time()
+        session.run(command)
+        seconds.append(time.process_time() - started)
+    print(f"{name}, gates 300 to 3000: time {seconds[1] / seconds[0]:.1f}x, to {seconds[1]:.1f} s")
+
+
 def main():
+    compile_package()
     with tempfile.TemporaryDirectory() as name:
         start_up(Path(name))
         growth(Path(name), "beam", 2000)
         growth(Path(name), "lots", 10000)
+    command_growth("a conflict", "T <= 50", "solve")
+    command_growth("simp all", "", "simp all")
+    command_growth("gpform", "", "gpform")
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from tests.benchmarks.models import as_text, build
 from tests.support import solve
 
 SIZE = 4
@@ -96,3 +97,21 @@ def test_status_and_value_survive_rewriting(kind, seed):
             for left_out in range(len(members)):
                 rest = members[:left_out] + members[left_out + 1 :]
                 assert solve(text([form[0], *rest]))["status"] == "optimal"
+
+
+def test_a_long_conflict_names_its_mend_and_really_conflicts():
+    text = as_text(build("gates", 70))
+    best = solve(text)["objective"]
+    answer = solve(f"{text}deadline : T <= {best / 2}")
+    assert "deadline must give 100%" in answer["message"]
+    rows = {f"c{count}": row for count, row in enumerate(text.splitlines()[1:], 1)}
+    kept = [rows[label] for label in answer["conflict"] if label != "deadline"]
+    assert len(kept) < len(rows)
+    assert solve("\n".join(["min T", *kept]))["objective"] > best / 2
+
+
+def test_a_chain_of_sixty_loses_every_needless_member():
+    chain = [f"k{count} : x{count + 1} >= x{count} + 1" for count in range(60)]
+    others = [f"x{count + 2} >= x{count} + 0.5" for count in range(0, 58, 7)]
+    answer = solve("\n".join(["min x60", "first : x0 >= 1", *chain, *others, "last : x60 <= 60.9"]))
+    assert answer["conflict"] == ["first", *(f"k{count}" for count in range(60)), "last"]

@@ -134,6 +134,7 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
         tracing=trace == "on" or (method in METHODS and METHODS[method].shows_working),
         settings={name: given[name] for name in own if name in given},
         report=report,
+        tell=session.progress,
     )
     solution = solve_in_focus(session, method, options)
     return [*trace_table(steps), *answer(solution, session.system)]
