@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import chain, groupby
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Add, Relation
+from gpsolv.algebra.tree import ZERO, Add, Relation, Sym
 from gpsolv.model.constraint import Constraint
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 
