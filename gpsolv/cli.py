@@ -25,6 +25,7 @@ from gpsolv.version import VERSION
 
 DONE, NOT_MET, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 0, 1, 2, 130, 141
 _SAFE_HELP = f"for other people's files: no writing, no reading outside the file's folder, {SAFE_SECONDS} s a file"
+_LARGE_ANSWER = 10_000  # variables, constraints and constants
 _LONGEST_LIMIT = 10**6  # seconds; the system's timers take little more
 
 
@@ -207,12 +208,23 @@ def _one_file(name: str, arguments: argparse.Namespace) -> int:
         _report_in_one_line(name, solution.as_json(), solution.status + value, arguments)
     elif arguments.json:
         with without_collection():
-            write_out(sys.stdout, json.dumps(solution.as_json(), allow_nan=False, check_circular=False) + "\n")
+            write_out(sys.stdout, _json_line(solution))
     else:
         from gpsolv.display.answer import answer
 
         Terminal().show(answer(solution, session.system), session.system.program_style)
     return DONE if solution.found_minimum else NOT_MET
+
+
+def _json_line(solution: Solution) -> str:
+    answer = solution.as_json()
+    if len(solution.variables) + len(solution.constraints) + len(solution.sensitivities) >= _LARGE_ANSWER:
+        import orjson  # the standard module would take as long to print the numbers as a method takes to find them
+
+        line = orjson.dumps(answer, option=orjson.OPT_APPEND_NEWLINE)
+        if line.isascii():  # only the standard module escapes the rest
+            return line.decode()
+    return json.dumps(answer, allow_nan=False) + "\n"
 
 
 def _played(session: Session, name: str, arguments: argparse.Namespace) -> int:

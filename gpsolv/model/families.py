@@ -207,6 +207,10 @@ class Constraints(Mapping[str, Constraint]):
         return Constraints(entries | {key: self.family(key).without(own) for key, own in by_family.items()})
 
 
+def constraints_in(piece: Constraint | Members) -> list[Constraint]:
+    return piece.all() if isinstance(piece, Members) else [piece]
+
+
 def entries_of(constraints: Mapping[str, Constraint]) -> Mapping[str, Entry]:
     return constraints.entries if isinstance(constraints, Constraints) else constraints
 
@@ -256,7 +260,7 @@ def names_of(constraints: Mapping[str, Constraint]) -> Iterator[Collection[str]]
 
 def possible_limits(
     constraints: Mapping[str, Constraint], constants: Set[str], only_zero: bool = False
-) -> Iterator[Constraint]:
+) -> Iterator[Constraint | Members]:
     """All but those that plainly do not set a lone variable against constants, or against 0."""
 
     def may_limit(lone: Spread, other: Spread, count: int) -> bool:
@@ -275,4 +279,4 @@ def possible_limits(
             if type(each.lhs) is Sym or type(each.rhs) is Sym or each.admits:
                 yield each
         elif may_limit(each.lhs, each.rhs, len(each.labels)) or may_limit(each.rhs, each.lhs, len(each.labels)):
-            yield from each.all()
+            yield each

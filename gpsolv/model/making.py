@@ -137,7 +137,7 @@ class Maker(Scope):
         if len(names) > _MOST_EXACT and used <= self.outline.sizes and not isinstance(spread, Same):
             values = values_of(spread, grid.size, self.value_of)
             if np.isfinite(values).all():
-                return Made(rule, names, [Num(Fraction(*value.as_integer_ratio())) for value in values.tolist()])
+                return Made(rule, names, list(map(Num, map(Fraction, values.tolist()))))
         return Made(rule, names, trees_of(spread, grid.size))
 
     def _require_constants(self, rule: Rule, spread: Spread, count: int, own: Sequence[str] = ()) -> set[str]:

@@ -1,12 +1,14 @@
 """What the roots, logarithms and divisions in an expression ask of a point."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import repeat
 from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Call, Div, Expr, Mul, Neg, Pow, Relation, Sym, names_in, walk
-from gpsolv.model.families import possible_limits
-from gpsolv.model.system import System
+from gpsolv.algebra.tree import Call, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, names_in, walk
+from gpsolv.model.families import Members, constraints_in, possible_limits
+from gpsolv.model.spread import Names, Same
+from gpsolv.model.system import Constraint, System
 
 Need = Literal["nonnegative", "positive", "nonzero"]
 _FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
@@ -85,14 +87,23 @@ class SimpleLimit(NamedTuple):
 def simple_limits(system: System) -> list[SimpleLimit]:
     """Each bound, and each constraint such as `x <= 2*k` that has a lone variable against no other."""
 
+    constants = system.constants.keys()
+
     def find() -> Iterator[SimpleLimit]:
-        constants = system.constants.keys()
-        for each in (*possible_limits(system.constraints, constants), *system.bounds):
-            if each.excluded:
-                continue
-            if type(each.lhs) is Sym and each.lhs.name not in constants and names_in(each.rhs) <= constants:
-                yield SimpleLimit(each.label, each.lhs.name, each.relation, each.rhs)
-            elif type(each.rhs) is Sym and each.rhs.name not in constants and names_in(each.lhs) <= constants:
-                yield SimpleLimit(each.label, each.rhs.name, _FLIPPED[each.relation], each.lhs)
+        for piece in (*possible_limits(system.constraints, constants), *system.bounds):
+            match piece:
+                case Members(labels, Names(names), relation, Same(Num() as limit)) if constants.isdisjoint(names):
+                    yield from map(SimpleLimit, labels, names, repeat(relation), repeat(limit))  # with no trees made
+                case _:
+                    yield from filter(None, map(limit_of, constraints_in(piece)))
+
+    def limit_of(each: Constraint) -> SimpleLimit | None:
+        if each.excluded:
+            return None
+        if type(each.lhs) is Sym and each.lhs.name not in constants and names_in(each.rhs) <= constants:
+            return SimpleLimit(each.label, each.lhs.name, each.relation, each.rhs)
+        if type(each.rhs) is Sym and each.rhs.name not in constants and names_in(each.lhs) <= constants:
+            return SimpleLimit(each.label, each.rhs.name, _FLIPPED[each.relation], each.lhs)
+        return None
 
     return system.remembered("simple_limits", lambda: list(find()))

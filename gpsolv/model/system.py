@@ -25,7 +25,7 @@ from gpsolv.algebra.units import Unit
 from gpsolv.errors import InputError
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
-from gpsolv.model.families import Constraints, grouped, names_of, possible_limits
+from gpsolv.model.families import Constraints, constraints_in, grouped, names_of, possible_limits
 from gpsolv.model.fit_record import FitRecord
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
@@ -96,7 +96,8 @@ class System:
         """The variables that may be 0 but not negative: by declaration, or by a typed `x >= 0`."""
 
         def find() -> frozenset[str]:
-            stated = possible_limits(self.constraints, constants=frozenset(), only_zero=True)
+            pieces = possible_limits(self.constraints, constants=frozenset(), only_zero=True)
+            stated = chain.from_iterable(map(constraints_in, pieces))
             names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
             names.update(filter(None, (each.admission for each in (*stated, *self.bounds) if not each.excluded)))
             names.update(name for name, each in self.records.items() if ZERO in each.choices)

@@ -170,3 +170,9 @@ def test_the_sensitivities_to_a_table_of_exponents_match_differences(objective):
     for name, value in {"a[2]": 1.2, "a[3]": 1.3, "k": 2, "p": 1.5, "least": 0.9}.items():
         up, down = (gpsolv.solve(text, constants={name: value * step}).objective for step in (1.0001, 0.9999))
         assert answer.sensitivities[name] == pytest.approx((up - down) / (2e-4 * answer.objective), abs=1e-5)
+
+
+def test_a_large_answer_is_printed_whole():
+    answer = solve('index s = 1..6000\nmin sum(x["é",i] for i in s)\nx["é",i] >= i for i in s')
+    assert (answer["objective"], len(answer["constraints"])) == (pytest.approx(6000 * 6001 / 2), 6000)
+    assert answer["variables"]['x["é",6000]'] == pytest.approx(6000)
