@@ -29,7 +29,8 @@ def loose_variables(certificate: Certificate) -> Flags:
     if len(moves) and (tight & ~costly).any():
         shares = program.log_rows_and_shares(certificate.log_point)[1]
         if not _can_leave(row_gradients(program, shares, tight & ~costly) @ moves.T):
-            moves = null_space(exponents.dense)
+            others = program.exponents.take((tight & ~costly)[program.term_rows]).dense
+            moves = null_space(others @ moves.T, size=np.abs(others).max()) @ moves
     return (moves**2).sum(axis=0) > 1e-9
 
 

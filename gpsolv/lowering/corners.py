@@ -27,13 +27,19 @@ def with_corners_lifted(system: System) -> tuple[System, dict[str, Expr]]:
         changed.append(replace(each, lhs=lifter.lift(each.lhs, way), rhs=lifter.lift(each.rhs, -way)))
     if not lifter.stand_ins:
         return system, {}
-    signs: dict[str, Sign] = {
-        name: "positive" if sign_of(expr, system) > 0 else "free" for name, expr in lifter.stand_ins.items()
-    }
     lifted = system.with_constraints(*changed, *lifter.added)
-    lifted = lifted.with_variables(*(Variable(name, sign, hidden=True) for name, sign in signs.items()))
+    lifted = lifted.with_variables(
+        *(Variable(name, _sign(expr, system), hidden=True) for name, expr in lifter.stand_ins.items())
+    )
     start = {name: evaluate(expr, system.values()) for name, expr in lifter.stand_ins.items()}
     return replace(lifted, objective=objective, point={**system.point, **start}), lifter.stand_ins
+
+
+def _sign(expr: Expr, system: System) -> Sign:
+    """That of the variable which stands for the expression."""
+    if sign_of(expr, system) <= 0:
+        return "free"
+    return "positive" if system.admits_zero.isdisjoint(names_in(expr)) else "nonnegative"
 
 
 class _Lifter:

@@ -28,7 +28,8 @@ def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags
     return solution / norms
 
 
-def null_space(matrix: Floats, tolerance: float = 1e-10) -> Floats:
-    """An orthonormal basis, by rows."""
+def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = None) -> Floats:
+    """An orthonormal basis, by rows. If all entries may be mere rounding, give their `size` before they cancelled."""
     _, sizes, basis = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
-    return basis[int((sizes > tolerance * sizes.max(initial=0.0)).sum()) :]
+    negligible = tolerance * (sizes.max(initial=0.0) if size is None else size)
+    return basis[int((sizes > negligible).sum()) :]

@@ -17,7 +17,7 @@ from gpsolv.numerics.patterns import RowSums, distinct, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
 
 _LONG = 40  # variables in a row or a term
-_ALWAYS_DENSE = 400  # unknowns
+_ALWAYS_DENSE = 100  # unknowns
 _NEVER_DENSE = 6000
 _DENSE_SPEED = 25  # operations of LAPACK in the time of one sparse operation
 _DENSE_OVERHEAD = 100  # operations for each entry, to fill in a dense matrix

@@ -62,7 +62,7 @@ def _attempt(draw: random.Random, variables: int, constraints: int, terms: int, 
     for row in range(len(sizes)):
         own = np.flatnonzero(rows == row).tolist()
         parts = [
-            weights[j] / math.prod(Fraction(x) ** a for x, a in zip(point, exponents[j].tolist(), strict=True))
+            Fraction(weights[j], math.prod(Fraction(x) ** int(a) for x, a in zip(point, exponents[j], strict=True)))
             for j in own
         ]
         parts.append(Fraction(sum(weights[j] for j in own)))

@@ -35,6 +35,8 @@ ZEROS = [
     ("min x + y; x, y >= 0", 0, {"x": 0, "y": 0}),
     ("min x + 2y; x + y >= 3; x >= 0; y >= 0", 3, {"x": 3, "y": 0}),
     ("min x; x^2 >= 4x; x >= 0", 0, {"x": 0}),
+    ("nonnegative x, y; min max(x, y) + x + 1", 1, {"x": 0, "y": 0}),
+    ("nonnegative x, y; max min(x, y) - 3*x - y", 0, {"x": 0, "y": 0}),
     ("max x*y; x + y <= 4; x, y >= 0", 4, {"x": 2, "y": 2}),
     ("min 1/(x + y) + 3x + 2y; x, y >= 0", math.sqrt(8), {"x": 0, "y": math.sqrt(0.5)}),
     ("binary a, b, c; max 5a + 4b + 3c; 2a + 3b + c <= 4", 8, {"a": 1, "b": 0, "c": 1}),
