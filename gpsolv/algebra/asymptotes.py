@@ -28,9 +28,10 @@ def _starts_a_huge_power(frame: FrameType) -> bool:
     return is_huge_power(base, exponent)
 
 
-def _in_time(work_out: Callable[[], Any]) -> Any:
+def _in_time(work_out: Callable[[], Any], seconds: float | None) -> Any:
     """None if SymPy cannot say, or takes too long. A trace hook works in any thread and on any system."""
-    deadline, previous = time.process_time() + _SECONDS, sys.gettrace()
+    deadline = time.process_time() + (_SECONDS if seconds is None else min(seconds, _SECONDS))
+    previous = sys.gettrace()
 
     def watch(frame: FrameType, *_: object) -> None:
         if frame.f_code.co_flags & CO_GENERATOR:
@@ -54,21 +55,21 @@ def _converted(expr: Expr, name: str) -> tuple[Any, Any]:
     return function, to_sympy(Sym(name), ())
 
 
-def limit_at_infinity(expr: Expr, name: str) -> float | None:
+def limit_at_infinity(expr: Expr, name: str, seconds: float | None = None) -> float | None:
     """As the one name in the expression grows without end."""
-    return _in_time(lambda: float(sympy.N(limitinf(*_converted(expr, name)), 30)))
+    return _in_time(lambda: float(sympy.N(limitinf(*_converted(expr, name)), 30)), seconds)
 
 
-def sign_at_infinity(expr: Expr, name: str) -> int | None:
+def sign_at_infinity(expr: Expr, name: str, seconds: float | None = None) -> int | None:
     """The sign that the expression keeps once its one name is large."""
-    return _in_time(lambda: int(sign(*_converted(expr, name))))
+    return _in_time(lambda: int(sign(*_converted(expr, name))), seconds)
 
 
-def side_of_limit(expr: Expr, name: str) -> int | None:
+def side_of_limit(expr: Expr, name: str, seconds: float | None = None) -> int | None:
     """+1 if the expression ends up above its finite limit, -1 if below, and 0 if on it."""
 
     def side() -> int:
         function, variable = _converted(expr, name)
         return int(sign(function - limitinf(function, variable), variable))
 
-    return _in_time(side)
+    return _in_time(side, seconds)

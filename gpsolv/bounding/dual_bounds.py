@@ -11,9 +11,9 @@ import numpy as np
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.sparse import SparseMatrix
-from gpsolv.numerics.tolerances import NOISE, ROUNDING
+from gpsolv.numerics.tolerances import ROUNDING
 
-_BALANCE = 1e-11  # of its terms: how nearly the prices must cancel in a column that has no limit
+_BALANCE = 1e-10  # of the largest price: how nearly the prices must cancel in a column that has no limit
 
 
 class DualBound(NamedTuple):
@@ -30,7 +30,10 @@ class Polyhedron(NamedTuple):
     reach: Floats  # by column: the size at which rounding is charged where there is no limit
 
     def bound(self, costs: Floats, prices: Floats) -> DualBound:
-        """A column without a limit must balance to rounding; a real slope along it leaves no bound."""
+        """A real slope along a column without a limit leaves no bound.
+
+        What the solver's rounding leaves there is charged over the whole range of floats.
+        """
         matrix = self.matrix
         limits = np.where(prices > 0, self.rows.low, self.rows.high)
         is_usable = np.isfinite(limits)
@@ -42,7 +45,7 @@ class Polyhedron(NamedTuple):
         sizes = np.abs(costs) + np.bincount(matrix.indices, np.abs(entries), matrix.columns)
         ends = np.where(reduced > 0, self.columns.low, self.columns.high)
         is_open = np.isinf(ends)
-        if (is_open & (np.abs(reduced) > _BALANCE * sizes + NOISE)).any():
+        if (is_open & (np.abs(reduced) > _BALANCE * np.abs(prices).max(initial=0.0))).any():
             return DualBound(-math.inf, reduced)
         from_columns = reduced * np.where(is_open, -np.sign(reduced) * self.reach, ends)
 

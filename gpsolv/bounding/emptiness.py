@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from gpsolv.bounding.goal import NoPoint
-from gpsolv.bounding.provers import Provers, within
+from gpsolv.bounding.provers import Provers
 from gpsolv.lowering.patches import Patches
 from gpsolv.model.solution import Conflict
 from gpsolv.model.system import System
@@ -19,7 +19,7 @@ def conflict_in(system: System, options: Options) -> Conflict:
     system = system.with_variables(*admitting)  # so that dropping `x >= 0` does not leave x > 0
     for label in labels:
         rest = system.without([label])
-        brief = within(options, seconds)
+        brief = options.within(seconds)
         if rest.variables and Provers(Patches(rest)).race(NoPoint(), brief).run(brief) == math.inf:
             system = rest
     return Conflict([each.label for each in (*system.included, *system.bounds)])

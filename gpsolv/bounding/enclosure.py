@@ -9,13 +9,15 @@ from gpsolv.lowering.patches import Patches
 from gpsolv.lowering.poles import known_side
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.model.restrictions import restriction_of
-from gpsolv.numerics.arrays import Flags
+from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.intervals import Interval, widened
 from gpsolv.numerics.tolerances import ROUNDING
 from gpsolv.solvers.interface import Options
 
 _PASSES = 12
 _WORTH_ANOTHER_PASS = 1e-2  # relative change in a range
+_TAILS = (10.0, 1e2, 1e3, 1e5)  # times a variable's size: where an open range is tried for an end
+_MOST_TAILS = 100
 
 
 class Enclosure:
@@ -65,6 +67,34 @@ class Enclosure:
                 dominance = dominance or Dominance(self.smooth, cutoff)
                 if not dominance.narrow(box.low[:, 0], box.high[:, 0], options):
                     return None
-            if np.allclose(before, np.concatenate(box), rtol=_WORTH_ANOTHER_PASS, atol=0.0) or options.out_of_time:
+            if _is_settled(before, np.concatenate(box)) or options.out_of_time:
                 break
+        if not options.out_of_time and self._cut_tails(box, cutoff, options) and self.contract(box, cutoff)[0]:
+            return None
         return box
+
+    def _cut_tails(self, box: Interval, cutoff: float, options: Options) -> bool:
+        """Closes, in place, each open end beyond which contraction leaves no point. False if it closes none."""
+        ends = np.argwhere(np.isinf(np.hstack(box)))[:_MOST_TAILS]
+        if not len(ends):
+            return False
+        columns, sides = np.repeat(ends, len(_TAILS), axis=0).T
+        sizes = np.fmax(self.space.sizes, np.nan_to_num(np.abs(np.hstack(box)), posinf=0.0).max(axis=1))
+        starts = np.where(sides, 1.0, -1.0) * sizes[columns] * np.tile(_TAILS, len(ends))
+        tails = Interval(*(np.repeat(end, len(columns), axis=1) for end in box))
+        every = np.arange(len(columns))
+        tails.low[columns[sides == 1], every[sides == 1]] = starts[sides == 1]
+        tails.high[columns[sides == 0], every[sides == 0]] = starts[sides == 0]
+        empty = np.zeros(len(columns), dtype=bool)
+        for _ in range(_PASSES):
+            before = np.concatenate(tails)
+            empty |= self.contract(tails, cutoff)
+            if _is_settled(before[:, ~empty], np.concatenate(tails)[:, ~empty]) or options.out_of_time:
+                break
+        np.minimum.at(box.high[:, 0], columns[empty & (sides == 1)], starts[empty & (sides == 1)])
+        np.maximum.at(box.low[:, 0], columns[empty & (sides == 0)], starts[empty & (sides == 0)])
+        return bool(empty.any())
+
+
+def _is_settled(before: Floats, after: Floats) -> bool:
+    return np.allclose(before, after, rtol=_WORTH_ANOTHER_PASS, atol=0.0)

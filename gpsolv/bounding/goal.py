@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Protocol
 
+_EASED = 100.0
+
 
 class Goal(Protocol):
     """The best that is known, which may improve while a prover works.
@@ -45,6 +47,11 @@ class NoPoint:
 
     def offer(self, point: Mapping[str, float]) -> None:
         """A point could only end the attempt sooner."""
+
+
+def eased(goal: Goal) -> float:
+    """A value a little worse than the best, which leaves some room around the best point."""
+    return goal.value + _EASED * goal.slack
 
 
 def cutoff(goal: Goal) -> float:

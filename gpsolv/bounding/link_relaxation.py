@@ -2,6 +2,7 @@
 every bound, and every claim of emptiness, is worked out again from the prices."""
 
 import math
+from collections.abc import Generator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,15 @@ from gpsolv.bounding.dual_bounds import Polyhedron
 from gpsolv.bounding.links import Links, secants, softplus, tangents
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.intervals import Interval
-from gpsolv.numerics.linear_programs import LinearProgram
+from gpsolv.numerics.linear_programs import LinearProgram, Outcome
 from gpsolv.numerics.sparse import SparseMatrix
 
-_FIRST_TANGENTS = (-0.5, 0.0, 0.5)  # in d, from its value near the best point
 _SPARE_TANGENTS = 4  # for each link, before the slack ones are thrown away
 _LEAST_SPARE = 60
 _SLACK = 1e-7  # a tangent this far below the last point takes no part in its basis
-_SECONDS = 0.8  # for one solve, so that Ctrl-C and the clock are heeded
+_SECONDS = 0.5  # between pauses, so that Ctrl-C and the clock are heeded
+_MOST_PAUSES = 200
+_BEYOND = 1e-3  # room for the rounding that is charged against the prices
 
 
 class Vertex(NamedTuple):
@@ -34,6 +36,7 @@ class LinkRelaxation:
         self.links, self.ranges = links, ranges
         self.capped = np.flatnonzero(links.needs_ceiling)
         self._program = LinearProgram(np.zeros(links.matrix.columns), *ranges)
+        self._program.expect_many_changes()
         self._program.add_rows(links.matrix, *links.rows)
         self._first_line = links.matrix.shape[0]
         self._matrix = links.matrix
@@ -42,8 +45,10 @@ class LinkRelaxation:
         every = np.arange(len(links.d))
         self.add_tangents(every, np.full(len(every), np.inf))
         floored = np.flatnonzero(links.needs_floor)
-        for step in _FIRST_TANGENTS:
-            self.add_tangents(floored, links.near[floored] + step)
+        self.add_tangents(floored, links.near[floored])
+        self.is_slow_to_narrow = False  # whether a solve for some column but the first has been given up
+        self._floor = -math.inf
+        self._longest_solve = 0  # in pauses
         self._lasting = self._matrix.shape[0]
         self._most_rows = self._lasting + _SPARE_TANGENTS * len(floored) + _LEAST_SPARE
 
@@ -91,9 +96,8 @@ class LinkRelaxation:
         rests on that: prices that lean on it prove nothing.
         """
         self.ranges = ranges
-        low = ranges.low.copy()
-        low[0] = max(low[0], min(floor, ranges.high[0]))
-        self._program.set_all_bounds(low, ranges.high)
+        self._floor = max(ranges.low[0], min(floor, ranges.high[0]))
+        self._program.set_all_bounds(*ranges)
         d = self.links.d[self.capped]
         slopes, ceilings = secants(Interval(ranges.low[d], ranges.high[d]))
         rows = self._first_line + np.arange(len(d))
@@ -107,17 +111,42 @@ class LinkRelaxation:
     def secant_prices(self, vertex: Vertex) -> Floats:
         return np.abs(vertex.prices[self._first_line : self._first_line + len(self.capped)])
 
-    def lowest(self, column: int, way: float = 1.0) -> Vertex:
-        """Where this column, times `way`, is least."""
-        costs = np.zeros(self._matrix.columns)
+    def lowest(self, column: int, way: float = 1.0) -> Generator[None, None, Vertex]:
+        """Where this column, times `way`, is least. It pauses during a long solve."""
+        program, costs = self._program, np.zeros(self._matrix.columns)
         costs[column] = way
-        self._program.set_costs(costs)
-        outcome = self._program.solve(seconds=_SECONDS)
+        program.set_costs(costs)
         polyhedron = Polyhedron(self._matrix, self._rows, self.ranges, self.links.reach)
-        if outcome == "solved":
-            prices = self._program.prices
-            least, reduced_costs = polyhedron.bound(costs, prices)
-            return Vertex(least, self._program.values, prices, reduced_costs)
-        if outcome == "infeasible" and (ray := self._program.ray) is not None and polyhedron.is_emptied_by(ray):
-            return Vertex(math.inf)
+        # The solver is told to stop beyond the column's far end, since showing that no point is left can be slow.
+        end = float(self.ranges.high[column] if way > 0 else -self.ranges.low[column])
+        program.set_bounds(0, self._floor, self.ranges.high[0] if column else np.inf)
+        for is_fresh in (False, True):
+            program.stop_above(math.inf if is_fresh else end + _BEYOND)
+            outcome = yield from self._solve(is_fresh)
+            if outcome in ("solved", "too costly"):
+                prices = program.prices
+                least, reduced_costs = polyhedron.bound(costs, prices)
+                if least > end:
+                    return Vertex(math.inf)
+                if outcome == "solved":
+                    return Vertex(least, program.values, prices, reduced_costs)
+            if outcome == "infeasible" and (ray := program.ray) is not None and polyhedron.is_emptied_by(ray):
+                return Vertex(math.inf)
+            if outcome == "unbounded":
+                break
+            if column and program.ran_out_of_time:
+                self.is_slow_to_narrow = True
+                break
         return Vertex(-math.inf)
+
+    def _solve(self, is_fresh: bool) -> Generator[None, None, Outcome]:
+        """A basis can be so nearly singular that a fresh start is quicker, or the only way."""
+        if is_fresh:
+            self._program.forget_basis()
+        for pauses in range(_MOST_PAUSES if is_fresh else self._longest_solve + 1):
+            outcome = self._program.solve(seconds=_SECONDS)
+            if not self._program.ran_out_of_time:
+                self._longest_solve = max(self._longest_solve, pauses)
+                break
+            yield
+        return outcome

@@ -19,6 +19,7 @@ import numpy as np
 from gpsolv.bounding.goal import Goal, cutoff
 from gpsolv.bounding.link_relaxation import LinkRelaxation, Vertex
 from gpsolv.bounding.links import Links, softplus
+from gpsolv.bounding.propagation import propagate
 from gpsolv.bounding.signomial_form import SignomialForm
 from gpsolv.lowering.rows import Row
 from gpsolv.lowering.term import UNIT, Term
@@ -148,7 +149,7 @@ class _LogSearch:
                 break
             before = self.top - vertex.values[0]
             chosen = self._worth_narrowing(vertex, every=number == 1)
-            if not len(chosen):
+            if not len(chosen) or self.relaxation.is_slow_to_narrow:
                 break
             yield from self._narrow(ranges, chosen)
             vertex = yield from self._solved(ranges)
@@ -164,12 +165,12 @@ class _LogSearch:
 
     def _solved(self, ranges: Interval) -> _Work:
         """Adds tangents while they matter to the node's gap."""
-        if self.least >= self.top or not self._round_inwards(ranges):
+        if self.least >= self.top or not (self._round_inwards(ranges) and propagate(self.links, ranges)):
             self.least = math.inf
             return Vertex(math.inf)
         self._restrict(ranges)
         for _ in range(_CUT_ROUNDS):
-            vertex = self.relaxation.lowest(0)
+            vertex = yield from self.relaxation.lowest(0)
             self.least = max(self.least, vertex.least)
             yield
             if self.least >= self.top or vertex.values is None:
@@ -212,7 +213,7 @@ class _LogSearch:
     def _narrow(self, ranges: Interval, columns: Indices) -> Iterator[None]:
         for column in columns.tolist():
             for way, ends in ((1.0, ranges.low), (-1.0, ranges.high)):
-                vertex = self.relaxation.lowest(column, way)
+                vertex = yield from self.relaxation.lowest(column, way)
                 ends[column] = way * max(way * ends[column], vertex.least - _MARGIN)
                 if vertex.least == math.inf or ranges.low[column] > ranges.high[column]:
                     self.least = math.inf
@@ -220,6 +221,11 @@ class _LogSearch:
                 if vertex.values is not None:
                     self.relaxation.cut_off(vertex.values, max(min(self.top - self.least, 1.0), _FINEST_CUT))
                 yield
+                if self.relaxation.is_slow_to_narrow:
+                    return
+            if not propagate(self.links, ranges):
+                self.least = math.inf
+                return
             self._restrict(ranges)
 
     def _round_inwards(self, ranges: Interval) -> bool:

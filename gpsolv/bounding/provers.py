@@ -1,16 +1,16 @@
 """The provers that suit a problem, and the ranges that they start from."""
 
 import math
-import time
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
-from itertools import product
+from itertools import chain, product
+
+import numpy as np
 
 from gpsolv.bounding.boxes import bounds_by_boxes
 from gpsolv.bounding.contraction import enclose
 from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import Goal
+from gpsolv.bounding.goal import Goal, eased
 from gpsolv.bounding.logarithms import bounds_in_logarithms
 from gpsolv.bounding.race import Race
 from gpsolv.bounding.scip_proof import bounds_by_scip
@@ -23,23 +23,33 @@ from gpsolv.solvers.interface import Options
 _MOST_FOR_BOXES = 12  # variables
 _MOST_FOR_INTERVALS = 200  # variables; beyond that one pass over the tapes takes too long
 _MOST_OPEN_POLES = 3  # each doubles the number of patches
-_EASED = 100.0  # times the slack: SCIP needs ranges with some room around the best point
-
-
-def within(options: Options, seconds: float) -> Options:
-    """The same options with at most this much time from now."""
-    left = options.seconds_left
-    return replace(options, seconds=seconds if left is None else min(seconds, left), started=time.perf_counter())
 
 
 class Provers:
     def __init__(self, patches: Patches) -> None:
         self.patches = patches
         self.size = len(patches.system.variables)
+        self._last_ranges: tuple[float, Interval | None] | None = None
 
     @cached_property
     def enclosure(self) -> Enclosure:
         return Enclosure(self.patches)
+
+    def _ranges(self, goal: Goal, options: Options) -> Interval | None:
+        """Around every point that is nearly as good as the best; None if there is no such point."""
+        highest = eased(goal)
+        if self._last_ranges is None or self._last_ranges[0] != highest:
+            self._last_ranges = highest, self.enclosure.ranges(highest, options)
+        return self._last_ranges[1]
+
+    def rule_out_limits(self, goal: Goal, options: Options) -> bool:
+        """Whether the points as good as the best keep away from infinity, and from any 0 or pole that is barred."""
+        patches = self.patches
+        if self.size > _MOST_FOR_INTERVALS or patches.strict or (box := self._ranges(goal, options)) is None:
+            return False
+        is_compact = np.isfinite(box).all() and (box.low[patches.space.positive] > 0).all()
+        tapes = (self.enclosure.objective, *self.enclosure.rows)
+        return bool(is_compact and all(np.isfinite(enclose(tape, box)).all() for tape in tapes))
 
     def race(self, goal: Goal, options: Options, inside: Interval | None = None) -> Race:
         """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
@@ -47,17 +57,19 @@ class Provers:
             return Race([], goal, math.inf)
         if self.size > _MOST_FOR_INTERVALS:
             return Race([self._in_logarithms(self._forms(None), goal)], goal)
-        enclosure, highest = self.enclosure, goal.value + _EASED * goal.slack
-        if (box := enclosure.ranges(highest, options)) is None:
+        enclosure = self.enclosure
+        if (box := self._ranges(goal, options)) is None:
             # With a point in hand, that point is feasible only within the tolerance, and nothing is proved.
-            return Race([], goal, math.inf if highest == math.inf else -math.inf)
+            return Race([], goal, math.inf if goal.value == math.inf else -math.inf)
         if inside and (box := meet(box, inside)).is_empty.any():
             return Race([], goal)
         provers = [bounds_by_boxes(enclosure, box, goal)] if self.size <= _MOST_FOR_BOXES else []
-        provers.append(bounds_by_scip(enclosure, box, goal, options))
-        if forms := self._forms(box):
-            is_favourite = all(each.is_natural for each in forms)
-            provers.insert(0 if is_favourite else len(provers), self._in_logarithms(forms, goal))
+        forms = self._forms(box)
+        by_scip, in_logarithms = bounds_by_scip(enclosure, box, goal, options), self._in_logarithms(forms, goal)
+        if forms and all(each.is_natural for each in forms):
+            provers = [in_logarithms, by_scip, *provers]
+        else:
+            provers.append(chain(by_scip, in_logarithms))
         return Race(provers, goal, float(enclose(enclosure.objective, box)[-1].low[0]))
 
     def _forms(self, box: Interval | None) -> list[SignomialForm]:

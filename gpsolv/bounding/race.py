@@ -15,7 +15,9 @@ from gpsolv.solvers.interface import Iteration, Options
 _FIRST_TURN = 0.25  # seconds
 _TURN_SHARE = 0.25  # of the time that a prover has had, for each later turn
 _LEAST_SHARE = 0.12  # of the leader's time, for each of the others
-_HOPE = 3.0  # a forecast may be this many times too long, since a search ends faster than it begins
+_HOPE = 6.0  # times the patience: the longest forecast that is worth waiting for
+_STALE = 0.2  # of the best value
+_LONGEST_FALL = 100.0  # a gap that has shrunk this many times more is as good as closed: a search ends abruptly
 
 
 class _Runner:
@@ -48,7 +50,7 @@ class _Runner:
             return self.seconds
         gap, earlier_gap = goal.value - self.bound, goal.value - earlier
         shrinking = math.log(earlier_gap / gap)
-        return half * math.log(gap / goal.slack) / shrinking if shrinking > 0 else math.inf
+        return half * math.log(min(gap / goal.slack, _LONGEST_FALL)) / shrinking if shrinking > 0 else math.inf
 
 
 class Race:
@@ -57,22 +59,31 @@ class Race:
     def __init__(self, provers: Iterable[Iterator[float]], goal: Goal, bound: float = -math.inf) -> None:
         self._runners = [_Runner(each) for each in provers]
         self._goal, self._first_bound = goal, bound
+        self._first_value = goal.value
         self._steps = count(1)
 
     @property
     def bound(self) -> float:
         return max([self._first_bound, *(each.bound for each in self._runners)])
 
+    @property
+    def is_stale(self) -> bool:
+        """Whether the best value has gained so much that new provers, with narrower ranges, would do better."""
+        value = self._goal.value
+        if self._first_value == math.inf:
+            return value < math.inf
+        return self._first_value - value > _STALE * max(abs(value), abs(self._first_value))
+
     def run(self, options: Options, patience: float = math.inf) -> float:
-        """Until the gap closes or time runs out; or, after `patience` seconds, until none would close it in time."""
+        """Until the gap closes or time runs out; or, after `patience` seconds, until it is closing too slowly."""
         goal = self._goal
-        while self.bound < cutoff(goal) and not options.out_of_time:
+        while self.bound < cutoff(goal) and not (options.out_of_time or self.is_stale):
             running = [each for each in self._runners if not each.is_finished]
             if not running:
                 break
             leader = min(running, key=lambda each: (each.forecast(goal), -each.bound, each.seconds))
             has_had_its_chance = sum(each.seconds for each in self._runners) > patience
-            if has_had_its_chance and leader.forecast(goal) > _HOPE * (options.seconds_left or 0.0):
+            if has_had_its_chance and leader.forecast(goal) > _HOPE * patience:
                 break
             neglected = min(running, key=lambda each: each.seconds)
             self._give_turn(neglected if neglected.seconds <= _LEAST_SHARE * leader.seconds else leader, options)

@@ -16,7 +16,7 @@ from gpsolv.algebra import tree
 from gpsolv.algebra.tree import Expr, Pow, Sym, product, total
 from gpsolv.bounding.contraction import enclose
 from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import Goal, cutoff
+from gpsolv.bounding.goal import Goal, cutoff, eased
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.tape import UNDEFINED, Step, Tape
@@ -30,7 +30,14 @@ _MAGNIFIED = 100.0  # each row, so that it is met more closely than the toleranc
 _LARGEST = 1e12  # times its scale, for any subexpression
 _SMALLEST_SHARE = 1e-9  # SCIP takes a smaller coefficient for zero
 _SMALLEST_ARGUMENT = 1e-7  # of a logarithm or a divisor, over its scale; and of a variable's range
-_SETTINGS = {"numerics/feastol": 1e-7, "misc/catchctrlc": False, "misc/usesymmetry": 0}
+_SETTINGS = {
+    "numerics/feastol": 1e-7,
+    "misc/catchctrlc": False,
+    "misc/usesymmetry": 0,
+    "propagating/obbt/freq": 10,
+}
+_SETTINGS_FOR_A_POINT = {"numerics/feastol": 1e-5}  # about the default, once the rows are magnified
+_WORTH_A_LOOK = 8  # variables; among fewer, our own searches miss nothing that SCIP would find
 _SLICE = 0.25  # seconds, between looks at the clock and at Ctrl-C
 
 
@@ -98,70 +105,94 @@ class _Rescaled:
         )
 
 
-def bounds_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> Iterator[float]:
-    """Gives nothing if the ranges are too wide for SCIP. With no value to beat it stops at the first point."""
-    smooth, space, (low, high) = enclosure.smooth, enclosure.space, (end[:, 0] for end in box)
-    if not (np.isfinite(low).all() and np.isfinite(high).all()) or (space.discrete & ~space.whole).any():
-        return
-    largest = np.maximum(np.abs(low), np.abs(high))
-    scales = np.where(space.whole | (largest == 0), 1.0, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
-    if ((low < high) & (high - low < _SMALLEST_ARGUMENT * scales)).any():  # SCIP would fix such a variable
-        room = np.where((low < high) & ~space.whole, _SMALLEST_ARGUMENT * scales, 0.0)
-        low, high = np.maximum(low - room, space.low), np.minimum(high + room, space.high)
-    try:
-        rows = [
-            _Rescaled(smooth.tape(_cleared(each.difference, smooth.system)), scales, box)
-            for each in enclosure.constraints
+class _Model:
+    """SCIP's model of the problem within a box. Raises one of UNDEFINED if `is_strict` and it would not be sound."""
+
+    def __init__(self, enclosure: Enclosure, box: Interval, size: float | None, is_strict: bool) -> None:
+        """The objective is divided by `size`, or without one by its own scale."""
+        smooth, space, (low, high) = enclosure.smooth, enclosure.space, (end[:, 0] for end in box)
+        largest = np.maximum(np.abs(low), np.abs(high))
+        if (is_strict and np.isinf(largest).any()) or (space.discrete & ~space.whole).any():
+            raise _OutOfRange
+        scales = np.where(np.isinf(largest), space.sizes, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
+        self.space, self.scales = space, np.where(space.whole | (largest == 0), 1.0, scales)
+        if ((low < high) & (high - low < _SMALLEST_ARGUMENT * self.scales)).any():  # SCIP would fix such a variable
+            room = np.where((low < high) & ~space.whole, _SMALLEST_ARGUMENT * self.scales, 0.0)
+            low, high = np.maximum(low - room, space.low), np.minimum(high + room, space.high)
+        if not is_strict:  # the subexpressions' scales are taken at one point
+            box = Interval(*[np.clip(self.scales, low, high)[:, None]] * 2)
+        differences = [_cleared(each.difference, smooth.system) for each in enclosure.constraints]
+        rows = [_Rescaled(smooth.tape(each), self.scales, box) for each in differences]
+        objective = _Rescaled(smooth.tape(smooth.varying), self.scales, box)
+        self.size = size or objective.scale or 1.0
+        if objective.scale > _LARGEST * self.size:
+            raise _OutOfRange
+
+        from pyscipopt import Model
+
+        from gpsolv.bounding.scip_writer import scip_expression
+
+        self.scip = scip = Model()
+        scip.hideOutput()
+        scip.setParams(_SETTINGS)
+        self.variables = [
+            scip.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if space.whole[column] else "C")
+            for column, scale in enumerate(self.scales)
         ]
-        objective = _Rescaled(smooth.tape(smooth.varying), scales, box)
+        for row, constraint in zip(rows, enclosure.constraints, strict=True):
+            if not isinstance(expression := _MAGNIFIED * scip_expression(row.steps, self.variables), float):
+                scip.addCons(expression == 0 if constraint.relation == "=" else expression <= 0)
+        level, value = scip.addVar(lb=None, obj=1.0), scip_expression(objective.steps, self.variables)
+        scip.addCons(_MAGNIFIED * (objective.scale / self.size * value - level) <= 0)
+        self._offered = math.inf
+
+    def offer_to(self, goal: Goal) -> None:
+        """Its best point, if that is new and would be a gain."""
+        if self.scip.getNSols() and (value := self.scip.getObjVal() * self.size) < min(self._offered, cutoff(goal)):
+            self._offered = value
+            goal.offer(self.space.point(np.array([self.scip.getVal(each) for each in self.variables]) * self.scales))
+
+
+def bounds_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> Iterator[float]:
+    """Gives the bound so far after each slice of time; nothing if the ranges are too wide for SCIP's arithmetic."""
+    if goal.value == math.inf:
+        yield from _looking_for_a_point(enclosure, box, goal, options)
+        return
+    try:
+        model = _Model(enclosure, box, goal.slack / GLOBAL_GAP, is_strict=True)
     except UNDEFINED:
         return
-    size = goal.slack / GLOBAL_GAP
-    if goal.value < math.inf and objective.scale > _LARGEST * size:
-        return
-
-    from pyscipopt import Model
-
-    from gpsolv.bounding.scip_writer import scip_expression
-
-    model = Model()
-    model.hideOutput()
-    model.setParams(_SETTINGS)
-    variables = [
-        model.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if space.whole[column] else "C")
-        for column, scale in enumerate(scales)
-    ]
-    for row, constraint in zip(rows, enclosure.constraints, strict=True):
-        if not isinstance(expression := _MAGNIFIED * scip_expression(row.steps, variables), float):
-            model.addCons(expression == 0 if constraint.relation == "=" else expression <= 0)
-    had_a_point = goal.value < math.inf
-    if had_a_point:
-        level = model.addVar(lb=None, obj=1.0)
-        model.addCons(_MAGNIFIED * (objective.scale / size * scip_expression(objective.steps, variables) - level) <= 0)
-        model.setParams({"limits/absgap": GLOBAL_GAP / 4})
-    else:
-        model.setParam("limits/solutions", 1)
-    offered = math.inf
+    scip, size = model.scip, model.size
+    scip.setParam("limits/absgap", GLOBAL_GAP / 4)
     while True:
-        if had_a_point:
-            model.setParam("limits/dual", cutoff(goal) / size)
-        if not _optimised(model, options):
+        scip.setParam("limits/dual", cutoff(goal) / size)
+        # The best point stays within the limit, so that SCIP shows its own error if it should lose that point.
+        scip.setObjlimit(min(eased(goal) / size, scip.getObjlimit()))
+        if not _optimised(scip, options) or scip.getStatus() == "infeasible":
             return
-        if model.getStatus() == "infeasible":
-            if not had_a_point:
-                yield math.inf
-            return
-        if model.getNSols() and model.getObjVal() * size < min(offered, cutoff(goal)):
-            offered = model.getObjVal() * size
-            goal.offer({name: float(model.getVal(variables[at]) * scales[at]) for name, at in space.columns.items()})
-        bound = model.getDualbound()
-        if not had_a_point or model.isInfinity(abs(bound)):
-            bound = -math.inf
-        if bound * size > goal.value + 10 * goal.slack:
+        model.offer_to(goal)
+        bound = -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound() * size
+        if bound > goal.value + 10 * goal.slack:
             return  # a bound above a feasible point's value is SCIP's arithmetic gone wrong
-        yield bound * size
-        if model.getStatus() != "timelimit":
+        yield bound
+        if scip.getStatus() != "timelimit":
             return
+
+
+def _looking_for_a_point(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> Iterator[float]:
+    """Every point is checked, so any ranges will do for that. Only within sound ones does "infeasible" count."""
+    for is_strict in (True, False) if len(box.low) >= _WORTH_A_LOOK else (True,):
+        try:
+            model = _Model(enclosure, box, None, is_strict)
+        except UNDEFINED:
+            continue
+        model.scip.setParams(_SETTINGS_FOR_A_POINT)
+        while _optimised(model.scip, options):
+            model.offer_to(goal)
+            yield math.inf if is_strict and model.scip.getStatus() == "infeasible" else -math.inf
+            if model.scip.getStatus() != "timelimit":
+                break
+        return
 
 
 def _optimised(model: Any, options: Options) -> bool:

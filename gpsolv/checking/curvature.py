@@ -13,6 +13,7 @@ from gpsolv.numerics.matrices import Matrix2D, identity, is_finite
 _RANK = 1e-9
 _PENALTIES = (1e4, 1e7)  # on leaving the constraints; a larger one would cost the small curvatures their digits
 _LONG_ROW = 300  # variables; such a row would fill the matrix
+_MOST_DENSE = 200  # variables; only the dense test can name the directions that curve down
 _SAMPLES = 6  # of directions in which the curvature is not positive
 _SPARSE_FLAT = 1e-6
 
@@ -30,6 +31,8 @@ def curvature_along(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvat
     """Both are scaled to have entries of about 1; a curvature smaller than `flat` is none."""
     if not (is_finite(hessian) and is_finite(normals)):
         raise np.linalg.LinAlgError
+    if not isinstance(hessian, np.ndarray) and hessian.shape[0] <= _MOST_DENSE:
+        hessian, normals, flat = hessian.toarray(), normals.toarray(), max(flat, _SPARSE_FLAT)
     return (_dense if isinstance(hessian, np.ndarray) else _sparse)(hessian, normals, flat)
 
 

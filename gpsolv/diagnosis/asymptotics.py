@@ -1,7 +1,9 @@
 """What an expression in one name does as that name grows: by its leading exponent, or else by SymPy's limits."""
 
 import math
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from fractions import Fraction
 from functools import reduce
 
@@ -12,13 +14,30 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.term import Power, Term, Terms, simplest, sum_of_like
 from gpsolv.model.system import System
+from gpsolv.solvers.interface import Options
 
 PARAMETER = "#k"  # no user can type this name
 _NO_PROBLEM = System()
+_CLOCK: ContextVar[Options | None] = ContextVar("clock", default=None)
 
 
 class NotAlgebraic(Exception):
     """The leading exponents do not settle it."""
+
+
+@contextmanager
+def sympy_clock(options: Options) -> Iterator[None]:
+    """Within the block SymPy gives up when this time runs out."""
+    token = _CLOCK.set(options)
+    try:
+        yield
+    finally:
+        _CLOCK.reset(token)
+
+
+def _seconds_left() -> float | None:
+    options = _CLOCK.get()
+    return options.seconds_left if options else None
 
 
 def eventual_sign(expr: Expr, by_sympy: bool) -> int:
@@ -45,7 +64,7 @@ def _by_structure(expr: Expr, by_sympy: bool) -> int:
         raise NotAlgebraic
     from gpsolv.algebra.asymptotes import sign_at_infinity
 
-    if (sign := sign_at_infinity(expr, PARAMETER)) is None:
+    if (sign := sign_at_infinity(expr, PARAMETER, _seconds_left())) is None:
         raise Undecided
     return sign
 
@@ -60,7 +79,7 @@ def limit_of(expr: Expr, by_sympy: bool) -> float:
             raise
         from gpsolv.algebra.asymptotes import limit_at_infinity
 
-        if (limit := limit_at_infinity(expr, PARAMETER)) is None or math.isnan(limit):
+        if (limit := limit_at_infinity(expr, PARAMETER, _seconds_left())) is None or math.isnan(limit):
             raise Undecided from None
         return limit
     if term is None or _rate(term) < 0:
@@ -76,7 +95,7 @@ def comes_from_above(expr: Expr) -> bool:
         return term is not None and term.sign > 0
     from gpsolv.algebra.asymptotes import side_of_limit
 
-    if (side := side_of_limit(expr, PARAMETER)) is None:
+    if (side := side_of_limit(expr, PARAMETER, _seconds_left())) is None:
         raise Undecided
     return side > 0
 

@@ -17,7 +17,7 @@ from gpsolv.algebra.evaluate import evaluate, evaluate_wide
 from gpsolv.algebra.tree import Expr, Neg, Sym, map_children, names_in, substitute, summands, total
 from gpsolv.checking.points import measure
 from gpsolv.checking.rays import Undecided
-from gpsolv.diagnosis.asymptotics import PARAMETER, NotAlgebraic, comes_from_above, eventual_sign, limit_of
+from gpsolv.diagnosis.asymptotics import PARAMETER, NotAlgebraic, comes_from_above, eventual_sign, limit_of, sympy_clock
 from gpsolv.diagnosis.proposals import Direction, Proposal, Proposer
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
@@ -54,7 +54,7 @@ class Paths:
 
     def __init__(self, patch: Patch, x: Floats, options: Options) -> None:
         assert patch.original.objective
-        self.patch, self.options, self.proposer = patch, options, Proposer(patch, x)
+        self.patch, self.options, self.proposer = patch, options, Proposer(patch, x, options)
         self.objective = with_constants_as_numbers(minimised(patch.original.objective), patch.system)
         self.value = evaluate_wide(self.objective, self.proposer.point)
         self.noise = _noise(self.objective, self.proposer.point)
@@ -63,6 +63,10 @@ class Paths:
 
     def try_along(self, ways: Iterable[Direction], to_beat: float) -> None:
         """Limits above `to_beat` are of no interest."""
+        with sympy_clock(self.options):
+            self._try_all(ways, to_beat)
+
+    def _try_all(self, ways: Iterable[Direction], to_beat: float) -> None:
         hard: list[tuple[float, Proposal]] = []  # those that need SymPy, each with its objective far out
         for path in self.proposer.proposals(ways):
             try:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.algebra.tree import ZERO, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, substitute
+from gpsolv.algebra.tree import ZERO, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, substitute, walk
 from gpsolv.diagnosis.asymptotics import PARAMETER
 from gpsolv.diagnosis.inversion import solved_for
 from gpsolv.lowering.patches import Patch
@@ -22,9 +22,11 @@ from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.solvers.interface import Options
 
 _DIGITS = 13  # of a coefficient
 _MOST_CHOICES = 4  # of variables to solve for, in one direction
+_LONGEST_FORMULA = 300  # nodes
 _WELL_POSED = 1e-4  # of a constraint's largest slope: a variable with a smaller one is not solved for
 _DENOMINATORS = (4, 12, 1000)  # of the fractions that a measured rate is rounded to
 
@@ -71,9 +73,14 @@ def directions(space: Space, moves: Iterable[Floats]) -> Iterator[Direction]:
         yield from ({names[column]: Move(Fraction(rate), sign)} for column in np.flatnonzero(allowed))
 
 
+def _is_too_long(formula: Expr) -> bool:
+    """Each substitution can double a formula."""
+    return next(islice(walk(formula), _LONGEST_FORMULA, None), None) is not None
+
+
 class Proposer:
-    def __init__(self, patch: Patch, x: Floats) -> None:
-        smooth = patch.smooth
+    def __init__(self, patch: Patch, x: Floats, options: Options) -> None:
+        smooth, self._options = patch.smooth, options
         self.system, self.space, self.point = patch.system, smooth.space, smooth.space.point(x)
         self.rows = [with_constants_as_numbers(each.difference, patch.system) for each in smooth.constraints]
         self.equalities = np.flatnonzero(smooth.equalities).tolist()
@@ -97,6 +104,8 @@ class Proposer:
 
     def _plans(self, plan: Plan, pending: tuple[int, ...]) -> Iterator[Plan]:
         """Ways of solving each pending constraint that the move disturbs for one variable."""
+        if self._options.out_of_time or any(map(_is_too_long, plan.solved.values())):
+            return
         drivers = plan.direction.keys() - plan.solved.keys()
         rows = ((row, substitute(self.rows[row], plan.solved)) for row in pending)
         row, zero = next(((row, zero) for row, zero in rows if not drivers.isdisjoint(names_in(zero))), (None, ZERO))

@@ -194,18 +194,22 @@ class Linearised:
         terms, columns = smooth.entry_terms[len(flat) :], smooth.entry_columns[len(flat) :]
         return np.append(flat, smooth.term_signs[terms] * taped * self.stretch[columns])
 
+    @cached_property
+    def _net_slopes(self) -> Floats:
+        return self._slopes(gross=False)
+
     def _by_entry(self, entries: Floats, dense: bool) -> Matrix2D:
         smooth = self.smooth
         shape = (len(self.values), len(self.x))
         return assemble(smooth.owners[smooth.entry_terms], smooth.entry_columns, entries, shape, dense)
 
-    def weighted_gradients(self, weights: Floats) -> Floats:
-        """A dense row for each function, in which each term's gradient has its weight."""
-        return self._by_entry(self._slopes(gross=False) * weights[self.smooth.entry_terms], dense=True)
+    def weighted_gradients(self, weights: Floats, dense: bool = True) -> Matrix2D:
+        """A row for each function, in which each term's gradient has its weight."""
+        return self._by_entry(self._net_slopes * weights[self.smooth.entry_terms], dense)
 
     @cached_property
     def gradients(self) -> Matrix2D:
-        return self._by_entry(self._slopes(gross=False), self.smooth.is_small)
+        return self._by_entry(self._net_slopes, self.smooth.is_small)
 
     @cached_property
     def gross(self) -> Matrix2D:
@@ -239,8 +243,11 @@ class Linearised:
 
     def hessian(self, multipliers: Floats) -> Matrix2D:
         """Of Σ multiplier·function."""
+        return self.weighted_hessian(multipliers[self.smooth.owners], self.smooth.is_small)
+
+    def weighted_hessian(self, weights: Floats, dense: bool) -> Matrix2D:
+        """Of Σ weight·term."""
         smooth, powers = self.smooth, self.smooth.powers
-        weights = multipliers[smooth.owners]
         own = np.flatnonzero(weights[powers.entry_rows])
         widths = np.diff(powers.indptr)[powers.entry_rows[own]]
         first, second = np.repeat(own, widths), runs(powers.indptr[powers.entry_rows[own]], widths)
@@ -252,7 +259,7 @@ class Linearised:
             columns.append(np.tile(used, len(used)))
             entries.append(weights[term] * block.ravel())
         shape = (len(self.x), len(self.x))
-        return assemble(np.concatenate(rows), np.concatenate(columns), np.concatenate(entries), shape, smooth.is_small)
+        return assemble(np.concatenate(rows), np.concatenate(columns), np.concatenate(entries), shape, dense)
 
     def has_kink(self, functions: Flags) -> bool:
         """Whether a max, min or abs in one of these functions is at its corner."""

@@ -9,13 +9,24 @@ from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.interrupts import held_interrupt
 from gpsolv.numerics.sparse import SparseMatrix
 
-Outcome = Literal["solved", "infeasible", "unbounded", "unfinished"]
-_OUTCOMES: dict[str, Outcome] = {"kOptimal": "solved", "kInfeasible": "infeasible", "kUnbounded": "unbounded"}
+Outcome = Literal["solved", "infeasible", "unbounded", "too costly", "unfinished"]
+_OUTCOMES: dict[str, Outcome] = {
+    "kOptimal": "solved",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kObjectiveBound": "too costly",
+}
 _EXACTING = {
     "presolve": "off",  # it discards the basis, and can confuse infeasible with unbounded
     "primal_feasibility_tolerance": 1e-10,  # the least that HiGHS takes
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
+}
+_OFTEN_CHANGED = {
+    "simplex_strategy": 0,  # the primal method after a change of costs, and the dual one after a change of limits
+    "simplex_dual_edge_weight_strategy": 1,  # Devex; steepest-edge weights cost more to set up than they save
+    "simplex_scale_strategy": 0,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # so that the prices of an unfinished solve still balance
 }
 _MOST_PIVOTS = 2**31 - 1
 _BRIEF = 2000  # a program with fewer entries is solved before anyone could interrupt it
@@ -38,6 +49,15 @@ class LinearProgram:
                 self._highs.setOptionValue(name, value)
         self._highs.addVars(len(costs), lower, upper)
         self.set_costs(costs)
+
+    def expect_many_changes(self) -> None:
+        """For a well-scaled program that is solved again and again, in a few pivots each time."""
+        for name, value in _OFTEN_CHANGED.items():
+            self._highs.setOptionValue(name, value)
+
+    def stop_above(self, cost: float) -> None:
+        """A solve may end, with the outcome "too costly", as soon as its prices show the least cost to be higher."""
+        self._highs.setOptionValue("objective_bound", cost)
 
     def set_costs(self, costs: Floats) -> None:
         self._highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
@@ -92,6 +112,10 @@ class LinearProgram:
                 self._highs.run()
             finally:
                 self._highs.cbSimplexInterrupt.unsubscribe(on_pivot)
+
+    @property
+    def ran_out_of_time(self) -> bool:
+        return self._highs.getModelStatus().name == "kTimeLimit"
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

@@ -1,16 +1,20 @@
 """Matrices that are NumPy's while they are small and SciPy's sparse ones beyond, behind the same few operations."""
 
 import warnings
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.dense_equations import RIDGE
 
 DENSE_SIZE = 120  # rows and columns together
 Matrix2D = Any  # an ndarray, or a csr_array
 _RIDGE = 1e-11  # on a scaled matrix; it stands in for least squares where the matrix is singular
 _REFINEMENTS = 3
+_LONG = 40  # entries in a vector
+Solver = Callable[[Floats], Floats]
 
 
 def assemble(rows: Indices, columns: Indices, entries: Floats, shape: tuple[int, int], dense: bool) -> Matrix2D:
@@ -69,5 +73,66 @@ def solve_bordered(hessian: Matrix2D, normals: Matrix2D, top: Floats, bottom: Fl
     return solution[:size]
 
 
+def diagonal(entries: Floats, dense: bool) -> Matrix2D:
+    places = np.arange(len(entries))
+    return assemble(places, places, entries, (len(entries), len(entries)), dense)
+
+
 def identity(size: int, dense: bool) -> Matrix2D:
-    return assemble(np.arange(size), np.arange(size), np.ones(size), (size, size), dense)
+    return diagonal(np.ones(size), dense)
+
+
+def stacked(parts: Sequence[Matrix2D]) -> Matrix2D:
+    if isinstance(parts[0], np.ndarray):
+        return np.vstack(parts)
+    from scipy.sparse import vstack
+
+    return vstack(parts, format="csr")
+
+
+def definite_solver(base: Matrix2D, vectors: Matrix2D, weights: Floats) -> Callable[[float], Solver | None]:
+    """Given a lift, it gives a solver for base + Vᵀ diag(weights) V + lift·I; None if that is not positive definite."""
+    return (_dense_solver if isinstance(base, np.ndarray) else _sparse_solver)(base, vectors, weights)
+
+
+def _dense_solver(base: Floats, vectors: Floats, weights: Floats) -> Callable[[float], Solver | None]:
+    from scipy.linalg import lapack
+
+    matrix = base + (vectors.T * weights) @ vectors
+    if not is_finite(matrix):
+        raise np.linalg.LinAlgError
+
+    def lifted(lift: float) -> Solver | None:
+        root, failed = lapack.dpotrf(matrix + np.diag(lift + RIDGE * np.abs(matrix.diagonal())))
+        return None if failed else lambda right: lapack.dpotrs(root, right)[0]
+
+    return lifted
+
+
+def _sparse_solver(base: Matrix2D, vectors: Matrix2D, weights: Floats) -> Callable[[float], Solver | None]:
+    """A long vector would fill the matrix, so it is a border, with a negative pivot if its weight is positive."""
+    from scipy.sparse import block_array, triu
+
+    from gpsolv.numerics.ldl import Factors
+
+    size, is_long = base.shape[0], np.diff(vectors.indptr) > _LONG
+    short, long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
+    core = base + vectors[short].T @ rescaled(vectors[short], weights[short], np.ones(size))
+    border = rescaled(vectors[long], np.sqrt(np.abs(weights[long])), np.ones(size))
+    adding = weights[long] >= 0
+    ridge = RIDGE * np.abs(core.diagonal())
+    upper = triu(block_array([[core, border.T], [None, diagonal(np.where(adding, -1.0, 1.0), dense=False)]]))
+    if not is_finite(upper):
+        raise np.linalg.LinAlgError
+
+    def lifted(lift: float) -> Solver | None:
+        factors = Factors()
+        try:
+            factors.update((upper + diagonal(np.append(ridge + lift, np.zeros(len(long))), dense=False)).tocsc())
+        except np.linalg.LinAlgError:
+            return None
+        if np.count_nonzero(factors.pivots() < 0) != np.count_nonzero(adding):
+            return None
+        return lambda right: factors.solve(np.append(right, np.zeros(len(long))))[:size]
+
+    return lifted

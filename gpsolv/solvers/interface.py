@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from gpsolv.model.solution import Worksheet
@@ -51,6 +51,11 @@ class Options:
     @property
     def seconds_left(self) -> float | None:
         return None if self.seconds is None else max(self.seconds - (time.perf_counter() - self.started), 0.0)
+
+    def within(self, seconds: float) -> "Options":
+        """The same options with at most this much time from now."""
+        left = self.seconds_left
+        return replace(self, seconds=seconds if left is None else min(seconds, left), started=time.perf_counter())
 
 
 @dataclass(frozen=True, eq=False)

@@ -87,7 +87,7 @@ class Candidate:
 
     @property
     def is_believed(self) -> bool:
-        return (self.is_minimum and (self.is_calm or not self.is_far)) or self.is_solid
+        return self.is_solid or (self.is_minimum and (self.is_calm or not self.is_far))
 
     @property
     def may_be_drifting(self) -> bool:

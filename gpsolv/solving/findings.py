@@ -30,7 +30,7 @@ _SAME_HEADING = 0.7  # the cosine of the angle between them
 _ZERO_SCALE = 1e-3  # of its usual size: what the gap of an objective that is 0 is measured against
 _TIE = 1e-9  # relative
 _NEAT_DIGITS, _NEAT_CLOSENESS = 8, (10 * ROUNDING, 1e-11)
-MOST_FOR_DESCENT = 300  # variables; its linear algebra is dense
+_OFFER_SECONDS = 2.0
 
 
 class Findings:
@@ -49,7 +49,7 @@ class Findings:
 
     def search_on(self, patch: Patch) -> Search:
         if patch not in self._searches:
-            self._searches[patch] = Search(patch, self.options)
+            self._searches[patch] = Search(patch)
         return self._searches[patch]
 
     @property
@@ -61,6 +61,8 @@ class Findings:
         kept: list[tuple[Search, Floats]] = []
         for search, end in sorted(ends, key=lambda each: (float(f"{each[1].value:.9g}"), each[0].distance(each[1].x))):
             z = search.chart.z(end.x)
+            if kept and self.options.out_of_time:
+                return
             if len(kept) < _EXAMINED and all(
                 other is not search or np.abs(z - known).max() > _SAME_POINT for other, known in kept
             ):
@@ -104,10 +106,12 @@ class Findings:
         if not np.isfinite(x).all() or (x[patch.smooth.space.positive] <= 0).any():
             return
         before = self.value
-        if len(x) <= MOST_FOR_DESCENT:
-            search = self.search_on(patch)
-            end = search.settle(x, search.box(x).fixing(search.space.discrete, x))
-            self.add_ends([(search, end)] if end and end.value < before - self.slack / 10 else [])
+        search = self.search_on(patch)
+        box = search.box(x).fixing(search.space.discrete, x)
+        descent, options = search.descent, self.options.within(_OFFER_SECONDS)
+        near = None if descent.is_small else descent.on_the_same_face(x, box, options)
+        ends = near, descent.run(near.x if near else x, box, options, is_near=True)
+        self.add_ends((search, end) for end in ends if end and end.value < before - self.slack / 10)
         if patch.smooth.value(x) < self.value - self.slack / 10 and (patch.smooth.excesses(x) <= TIGHTNESS).all():
             self.add(patch, refined(patch.smooth, x)) or self.add(patch, x)
 
@@ -125,11 +129,10 @@ class Findings:
             return None
         tie = lowest.value + self.gap / 4 * abs(lowest.value) + lowest.measured.noise
         tie += ROUNDING * min(abs(self.constant), self.scale) if self.constant else 0.0
-        ties = [
-            each
-            for each in self.candidates
-            if each.value <= tie + each.measured.noise and each.is_minimum and each.is_believed
-        ]
+        near = [each for each in self.candidates if each.value <= tie + each.measured.noise]
+        if near == [lowest]:  # which spares the provers an examination of each point that they meet
+            return lowest
+        ties = [each for each in near if each.is_minimum and each.is_believed]
         return min(ties, key=lambda each: (not each.is_calm, each.may_be_drifting, each.is_far), default=lowest)
 
     @property
@@ -175,22 +178,29 @@ class Findings:
         best = self.best
         return best.point if best else {}
 
-    def explore_limits(self) -> None:
+    @property
+    def has_unexplored_points(self) -> bool:
+        return bool(self._off_the_domain or self._unexplored())
+
+    def _unexplored(self) -> list[Candidate]:
+        leading = dict.fromkeys([*self.candidates[:_FOLLOWED], self.best])
+        return [each for each in leading if each and not each.is_explored]
+
+    def explore_limits(self, options: Options) -> None:
         """Follows the best points outwards, and tries the paths from where they end."""
         for _ in range(_FOLLOWED):
-            waiting = [each for each in self.candidates[:_FOLLOWED] if not each.is_explored]
-            waiting += [best] if (best := self.best) and not best.is_explored and best not in waiting else []
+            waiting = self._unexplored()
             ends, self._off_the_domain = self._off_the_domain[:_FOLLOWED], []
             for search, end in ends:
-                self._explore(search, end, None)
+                self._explore(search, end, None, options)
             for each in waiting:
                 each.is_explored = True
-                if len(each.x) <= FEW_VARIABLES and not self.options.out_of_time and self.value > -math.inf:
-                    self._explore(self.search_on(each.patch), Found(each.value, each.x), each)
+                if len(each.x) <= FEW_VARIABLES and not options.out_of_time and self.value > -math.inf:
+                    self._explore(self.search_on(each.patch), Found(each.value, each.x), each, options)
             if not (waiting or ends):
                 return
 
-    def _explore(self, search: Search, found: Found, candidate: Candidate | None) -> None:
+    def _explore(self, search: Search, found: Found, candidate: Candidate | None, options: Options) -> None:
         heading = search.chart.z(found.x) - search.centre
         heading /= np.linalg.norm(heading) or 1.0
         is_no_better = found.value + self.constant > min((each.value for each in self.limits), default=math.inf)
@@ -201,15 +211,15 @@ class Findings:
         ):
             return
         known_limits = len(self.limits)
-        self._follow(search, found, candidate)
+        self._follow(search, found, candidate, options)
         if len(self.limits) > known_limits:
             self._headings.append((search, heading))
 
-    def _follow(self, search: Search, found: Found, candidate: Candidate | None) -> None:
-        trail = [found] if candidate and candidate.is_calm else search.outwards(found)
+    def _follow(self, search: Search, found: Found, candidate: Candidate | None, options: Options) -> None:
+        trail = [found] if candidate and candidate.is_calm else search.outwards(found, options)
         places = np.log(np.abs([search.space.sizes, *(each.x for each in trail)]))
         for index in dict.fromkeys([len(trail) - 1, min(1, len(trail) - 1), 0]):
-            paths = self._paths_from(search, trail[index], np.diff(places, axis=0)[index : index + 2])
+            paths = self._paths_from(search, trail[index], np.diff(places, axis=0)[index : index + 2], options)
             self.limits += paths.limits
             leads_on = any(each.leads_on for each in paths.limits)
             if candidate and leads_on and not (index and candidate.examination.kind == "minimum"):
@@ -227,12 +237,12 @@ class Findings:
                 patch = self.patches.at(point)
                 self.add(patch, refined(patch.smooth, patch.vector(point)))
 
-    def _paths_from(self, search: Search, end: Found, moves: Floats) -> Paths:
+    def _paths_from(self, search: Search, end: Found, moves: Floats, options: Options) -> Paths:
         to_beat = min(self.value, end.value) + self.constant
         for x in (refined(search.smooth, end.x), end.x):  # refining may cost a margin that a path needs
-            paths = Paths(search.patch, x, self.options)
+            paths = Paths(search.patch, x, options)
             paths.try_along(directions(search.space, moves), to_beat)
-            if paths.limits or not paths.proposer.tight:
+            if paths.limits or not paths.proposer.tight or options.out_of_time:
                 break
         return paths
 

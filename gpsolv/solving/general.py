@@ -9,8 +9,9 @@ import numpy as np
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.bounding.emptiness import conflict_in
 from gpsolv.bounding.goal import cutoff
-from gpsolv.bounding.provers import Provers, within
+from gpsolv.bounding.provers import Provers
 from gpsolv.bounding.race import Race
+from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.sensitivities import local_sensitivities
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import counted, listing
@@ -24,19 +25,22 @@ from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import GLOBAL_GAP, TIGHTNESS
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.candidate import Candidate
-from gpsolv.solving.findings import MOST_FOR_DESCENT, Findings
+from gpsolv.solving.findings import Findings
 from gpsolv.solving.starts import Starts
 from gpsolv.solving.watcher import Watcher
 
 Effort = Literal["local", "auto", "global"]
-_SECONDS, _GLOBAL_SECONDS = 10.0, 60.0  # for the search, and again for the proof
+_SECONDS = {"local": 22.0, "auto": 22.0, "global": 120.0}  # in all, unless `time=` is given
+_SEARCH_SHARE = 0.25  # of that, for each round of searching once there is a point to show
+_MOST_FOR_A_QUICK_PROOF = 100  # variables; among more, other starts come first
+_MOST_FOR_A_SCALE = 300  # variables
 _FIRST_STARTS = 8
+_TINY = 12  # variables; among so few the first starts are all made, since they cost next to nothing
 _MOST_STARTS = 60
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
 _QUICK_SECONDS = 1.0
-_STALE = 0.05  # the provers start afresh, from narrower ranges, when the best value has gained this share
-_LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.7, 0.1, 5.0  # seconds, with a gap that is not closing
+_LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.4, 0.15, 6.0  # seconds, with a gap that is not closing
 
 
 def solve_general(system: System, effort: Effort, options: Options, watcher: Watcher) -> Solution:
@@ -55,8 +59,12 @@ class _Attempt:
         require_solvable(system)
         assert system.objective
         self.system, self.objective, self.effort, self.watcher = system, system.objective, effort, watcher
-        self.seconds = options.seconds / 2 if options.seconds else _GLOBAL_SECONDS if effort == "global" else _SECONDS
-        self.options, self.size = options, len(system.variables)
+        self.seconds = options.seconds or _SECONDS[effort]
+        self.is_patient = effort == "global" or options.seconds is not None
+        self.options = options = options.within(self.seconds)
+        self.size = len(system.variables)
+        choices = len(system.discrete.intersection(system.variables))
+        self.patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * (self.size + 3 * choices), _MOST_PATIENCE)
         self.patches = Patches(system)
         self.findings = Findings(self.patches, options, _wanted_gap(options))
         lowered = lower_if_possible(system)
@@ -66,53 +74,72 @@ class _Attempt:
         self.bound, self.box = -math.inf, ""
         self.conflict: Conflict | None = None
         self._race: Race | None = None
-        self._raced_against = math.inf
-        self._patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * self.size, _MOST_PATIENCE)
 
     @property
     def is_closed(self) -> bool:
         return self.bound >= cutoff(self.findings)
 
     def run(self) -> None:
-        findings, searching = self.findings, within(self.options, self.seconds)
+        findings = self.findings
         if not self.patches.space.is_empty:
-            self._first_searches(searching)
+            self._first_searches()
         if self.effort == "local" and (findings.limit or (findings.best and findings.best.is_minimum)):
             return
         if findings.best and findings.best.is_minimum and not findings.limit:
             self.watcher.found(self.answer())
-        self._prove(within(self.options, _QUICK_SECONDS), quick=True)
+        if self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF:
+            self._prove(self.patience / 2)
         if not self.is_closed:
-            self._more_searches(searching)
-            findings.explore_limits()
+            self._more_searches()
+            self._explore_limits()
         if not self.is_closed and (self.effort != "local" or not findings.best):
-            self._prove(
-                self.options if self.options.seconds else within(self.options, self.seconds), quick=bool(findings.limit)
-            )
+            self._prove(math.inf if self.is_patient and not findings.limit else self.patience)
         if self.bound == math.inf and findings.value == math.inf:
-            self.conflict = conflict_in(self.system, within(self.options, self.seconds))
+            self.conflict = conflict_in(self.system, self.options.within(self.seconds / 2))
         elif not self.is_closed and self.effort != "local" and not findings.limit:
             self._prove_nearby()
 
-    def _first_searches(self, options: Options) -> None:
-        findings, starts = self.findings, self.starts
+    def _searching(self) -> Options:
+        return self.options.within(_SEARCH_SHARE * self.seconds)
+
+    def _first_searches(self) -> None:
+        """The very first may take all the time there is, unless it has a tree of discrete choices to go through."""
+        starts, options = self.starts, self._searching()
         wanted = self.options.iterations or _FIRST_STARTS
-        while starts.count < wanted and not options.out_of_time:
-            starts.run(1 if starts.program or self.effort == "local" else wanted, options, by_descent=False)
-            if findings.best and findings.best.is_minimum and (self.effort == "local" or self.size > _SMALL):
-                break
+        if self.size <= _TINY and self.effort != "local" and not (starts.program or self.system.discrete):
+            starts.run(wanted, options, by_descent=True)
+        else:
+            starts.run(1, options if self.system.discrete else self.options, by_descent=False)
+        while starts.count < wanted and not (options.out_of_time or self._has_enough_for_now()):
+            starts.run(1, options, by_descent=False)
         self._settle_doubts()
 
-    def _settle_doubts(self) -> None:
-        if not (self.findings.best and self.findings.best.is_calm):
-            self.findings.explore_limits()
+    def _has_enough_for_now(self) -> bool:
+        best = self.findings.best
+        if self.effort != "local" and self.system.discrete and self.size > _TINY:
+            return True  # the provers are better at finding discrete points
+        is_cheap = self.size <= _TINY and self.effort != "local" and not self.system.discrete
+        return bool(best and best.is_minimum and not is_cheap)
 
-    def _more_searches(self, options: Options) -> None:
+    def _settle_doubts(self) -> None:
+        if self.size <= FEW_VARIABLES and not (self.findings.best and self.findings.best.is_calm):
+            self._explore_limits()
+
+    def _explore_limits(self) -> None:
+        findings = self.findings
+        if not findings.has_unexplored_points or self.size > FEW_VARIABLES:
+            return
+        is_near = findings.best and not findings.best.is_far
+        if not (is_near and self.provers.rule_out_limits(findings, self.options)):
+            findings.explore_limits(self._searching())
+
+    def _more_searches(self) -> None:
         """It goes on for longer while there is no minimum, or while new ones keep turning up."""
-        findings, starts = self.findings, self.starts
+        findings, starts, options = self.findings, self.starts, self._searching()
         wanted = self.options.iterations or min(20 + 2 * self.size, _MOST_STARTS)
         by_descent = self.size <= _SMALL
-        if not by_descent and starts.program and not self.options.iterations:
+        is_costly = (starts.program and not by_descent) or self.system.discrete
+        if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
         starts.run(wanted - starts.count, options, by_descent)
         levels = {f"{each.value:.4e}" for each in findings.candidates if each.is_minimum}
@@ -121,20 +148,15 @@ class _Attempt:
         ):
             starts.run(2 * wanted, options, by_descent or not levels)
 
-    def _prove(self, options: Options, quick: bool) -> None:
+    def _prove(self, patience: float) -> None:
+        """The provers start afresh, from narrower ranges, whenever the best value has gained much."""
         findings = self.findings
-        for _ in range(2):  # a prover may meet the first point, or one that leads to a limit
-            if self.is_closed or (quick and self.effort == "local"):
-                return
-            had_none = findings.value == math.inf
-            if self._race is None or findings.value < self._raced_against - _STALE * abs(findings.value):
-                self._race, self._raced_against = self.provers.race(findings, self.options), findings.value
-            patience = math.inf if self.effort == "global" or self.options.seconds else self._patience
-            self.bound = max(
-                self.bound, self._race.run(within(options, _QUICK_SECONDS) if quick else options, patience)
-            )
+        while not (self.is_closed or self.options.out_of_time):
+            if self._race is None or self._race.is_stale:
+                self._race = self.provers.race(findings, self.options)
+            self.bound = max(self.bound, self._race.run(self.options, patience))
             self._settle_doubts()
-            if not (had_none and findings.value < math.inf):
+            if not self._race.is_stale:
                 return
 
     def _prove_nearby(self) -> None:
@@ -147,7 +169,7 @@ class _Attempt:
         reach = _BOX * np.maximum(np.abs(x), space.sizes)
         low, high = np.where(space.positive, x / _BOX, -reach), np.where(space.positive, x * _BOX, reach)
         inside = Interval(low[:, None], high[:, None])
-        brief = within(self.options, _QUICK_SECONDS)
+        brief = self.options.within(_QUICK_SECONDS)
         bound = self.provers.race(self.findings, brief, inside).run(brief)
         self._settle_doubts()
         if bound >= cutoff(self.findings) and self.findings.best is best:
@@ -209,7 +231,9 @@ class _Attempt:
         bound = self._written(min(self.bound, findings.value)) if is_bound else None
         if self.objective.turned == "reciprocal" and self.bound + findings.constant <= 0:
             bound = None
-        common = Evidence(bound=bound, gap=findings.gap, scale=findings.scale if self.size <= MOST_FOR_DESCENT else 0.0)
+        common = Evidence(
+            bound=bound, gap=findings.gap, scale=findings.scale if self.size <= _MOST_FOR_A_SCALE else 0.0
+        )
         if limit:
             return replace(common, limit=written_value(self.objective, limit.value), runaway=limit.runaway)
         assert best

@@ -17,7 +17,7 @@ from gpsolv.solvers.general.descent import Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.signomial import local_solver
-from gpsolv.solving.findings import MOST_FOR_DESCENT, Findings
+from gpsolv.solving.findings import Findings
 
 _MOST_PATCHES = 8
 
@@ -28,7 +28,6 @@ class Starts:
         self.findings, self.program, self.patches = findings, program, findings.patches
         self.count = self.iterations = 0
         self._signomial, self._descents = self._by_the_sparse_solver(), self._by_descent()
-        self.can_descend = len(findings.system.variables) <= MOST_FOR_DESCENT
 
     def run(self, count: int, options: Options, by_descent: bool) -> None:
         """Searches from this many more starts."""
@@ -38,7 +37,7 @@ class Starts:
             if options.out_of_time:
                 break
             self.count += 1
-            if self.program is None or (by_descent and self.can_descend):
+            if self.program is None or by_descent:
                 ends += next(self._descents)
             else:
                 self._keep(next(self._signomial))
@@ -125,5 +124,5 @@ class Starts:
         searches = [self.findings.search_on(patch) for patch in patches]
         for search, starts in cycle([(each, each.starts(each.patch.vector(system.point))) for each in searches]):
             x = search.limits.clip(next(starts))
-            end = search.settle(x, search.box(x))
+            end = search.settle(x, search.box(x), self.options)
             yield [(search, end)] if end else []

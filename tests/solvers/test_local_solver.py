@@ -12,6 +12,7 @@ from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import lower
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver
+from gpsolv.solvers.signomial.convergence import INFEASIBLE
 from gpsolv.solvers.stopping import OUT_OF_TIME, RAN_AWAY
 from tests.benchmarks.signomial_models import disguised, flight
 from tests.support import header, problem
@@ -84,8 +85,8 @@ def test_it_leaves_the_ridge_that_symmetry_leads_to():
     [
         (problem("bpsig1"), RAN_AWAY),
         ("min 1/x - x^2", RAN_AWAY),
-        ("min x + y\nx + y >= 5\nx^2 + y^2 <= 4", local_solver.INFEASIBLE),
-        ("min x*y\nx + y = 1\nx + 2*y = 3", local_solver.INFEASIBLE),
+        ("min x + y\nx + y >= 5\nx^2 + y^2 <= 4", INFEASIBLE),
+        ("min x*y\nx + y = 1\nx + 2*y = 3", INFEASIBLE),
     ],
     ids=["unbounded", "unconstrained", "inequalities", "equalities"],
 )

@@ -1,42 +1,25 @@
-"""From one start to a nearby minimum, by sequential quadratic programming (Kraft 1988).
-
-A positive variable is searched as x = exp z. Any other is x = size·sinh z, which behaves in the same way far from zero
-and passes smoothly through it. A function whose terms all have known signs is searched as ln(positive terms) less
-ln(negative terms), which is nearly linear in z and has no units. Any other is divided by the size of its slopes.
-"""
+"""From one start to a nearby minimum: by quasi-Newton steps in a few variables, and by an interior point in more."""
 
 import math
-import warnings
-from contextlib import suppress
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Linearised, Smooth
+from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.tape import UNDEFINED
-from gpsolv.model.signs import NEGATIVE, POSITIVE
-from gpsolv.numerics.arrays import Flags, Floats, Indices
-from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import FEASIBILITY
+from gpsolv.solvers.general.chart import Box, Chart, SearchedForm
+from gpsolv.solvers.general.quasi_newton import QuasiNewton
+from gpsolv.solvers.general.smooth_system import SmoothSystem
 from gpsolv.solvers.interface import Options
+from gpsolv.solvers.signomial.convergence import GIVEN_BARRIER, WARM_BARRIER, Convergence
+from gpsolv.solvers.stopping import Stopped
 
-_UNDEFINED_VALUE = 1e10  # makes the line search step back
 _ROUNDS = 4  # each measures the functions afresh
-_DEPENDENT = 1e-10  # relative singular value of the equalities' gradients
-_WIDEST = 700.0  # in z; exp overflows beyond
-
-
-class Box(NamedTuple):
-    """Limits on x."""
-
-    low: Floats
-    high: Floats
-
-    def clip(self, x: Floats) -> Floats:
-        return np.clip(x, self.low, self.high)
-
-    def fixing(self, chosen: Flags, x: Floats) -> "Box":
-        return Box(np.where(chosen, x, self.low), np.where(chosen, x, self.high))
+_MOST_FOR_QUASI_NEWTON = 12  # variables
+_NEARNESSES = (1e-6, 1e-3)  # of a variable's size
+_STEPS = 200  # of the interior-point method
 
 
 class Found(NamedTuple):
@@ -46,46 +29,12 @@ class Found(NamedTuple):
     x: Floats
 
 
-class Chart(NamedTuple):
-    """The coordinates z of a search."""
-
-    positive: Flags
-    sizes: Floats
-
-    def x(self, z: Floats) -> Floats:
-        z = np.clip(z, -_WIDEST, _WIDEST)
-        return np.where(self.positive, np.exp(z), self.sizes * np.sinh(z))
-
-    def z(self, x: Floats) -> Floats:
-        return np.where(self.positive, np.log(x), np.arcsinh(x / self.sizes))
-
-    def stretch(self, x: Floats) -> Floats:
-        """dx/dz."""
-        return np.where(self.positive, x, np.hypot(x, self.sizes))
-
-
-class _OutOfTime(Exception):
-    pass
-
-
 class Descent:
-    def __init__(self, smooth: Smooth, options: Options) -> None:
-        self.smooth, self.options, self.iterations = smooth, options, 0
-        space = smooth.space
-        self.chart = Chart(space.positive, space.sizes)
-        # Simple limits are bounds of the search, and no rows of it.
-        self._equal = np.flatnonzero(smooth.equalities & ~smooth.is_simple) + 1
-        self._unequal = np.flatnonzero(~smooth.equalities & ~smooth.is_simple) + 1
-        signs = np.sign(smooth.coefficients)
-        signs[smooth.powers.entry_rows[~space.positive[smooth.powers.indices]]] = np.nan
-        for term, expr in smooth.curved.items():
-            signs[term] = smooth.term_signs[term] * {POSITIVE: 1.0, NEGATIVE: -1.0}.get(space.signs_of(expr), np.nan)
-        self._plus, self._minus = signs > 0, signs < 0
-        has_plus, has_minus, unknown = (
-            np.bincount(smooth.owners, each) > 0 for each in (self._plus, self._minus, np.isnan(signs))
-        )
-        self._logarithmic = has_plus & has_minus & ~unknown
-        self._logarithmic[0] = has_plus[0] != has_minus[0] and not unknown[0]
+    def __init__(self, smooth: Smooth) -> None:
+        self.smooth, self.iterations = smooth, 0
+        self.chart = Chart(smooth.space.positive, smooth.space.sizes)
+        self._form = SearchedForm(smooth)
+        self.is_small = len(smooth.columns) <= _MOST_FOR_QUASI_NEWTON
 
     def found_at(self, x: Floats) -> Found | None:
         if not (np.isfinite(x).all() and (x[self.smooth.space.positive] > 0).all()):
@@ -93,113 +42,76 @@ class Descent:
         value = self.smooth.value(x)
         return Found(value, x) if math.isfinite(value) and (self.smooth.excesses(x) <= FEASIBILITY).all() else None
 
-    def run(self, x: Floats, box: Box, margin: float = 0.0) -> Found | None:
-        """With a margin, every inequality holds with room to spare, so that no term hides in another's rounding."""
-        x, best = box.clip(x), None
+    def run(self, x: Floats, box: Box, options: Options, margin: float = 0.0, is_near: bool = False) -> Found | None:
+        """With a margin, every inequality holds with room to spare, so that no term hides in another's rounding.
+
+        `is_near` says that the start is near a minimum, which is not to be left for another.
+        """
+        if self.is_small:
+            return self._by_rounds(x, box, options, margin)
+        end = self._ended(x, box, options, margin, is_near)
+        if end is None:
+            return None
+        return self._accepted(end, margin) or self.on_the_same_face(end, box, options, margin)
+
+    def on_the_same_face(self, x: Floats, box: Box, options: Options, margin: float = 0.0) -> Found | None:
+        """From a nearly feasible point, with each variable that is nearly on a limit, or nearly 0, held there.
+
+        Where a flow is 0 its balances are 0 = 0. No step of Newton's makes those hold to a share of their own size.
+        """
+        space, last = self.smooth.space, None
+        for nearness in _NEARNESSES:
+            held = np.full(len(x), np.nan)
+            for limit in (box.clip(np.zeros(len(x))), box.low, box.high):
+                reach = nearness * np.where(space.positive, limit, np.maximum(space.sizes, np.abs(limit)))
+                held = np.where(np.isfinite(limit) & (np.abs(x - limit) <= reach), limit, held)
+            is_held = ~np.isnan(held)
+            if last is not None and (is_held == last).all():
+                continue
+            last = is_held
+            end = self._ended(x, box.fixing(is_held, held), options, margin, is_near=True)
+            if end is not None and (found := self._accepted(end, margin)):
+                return found
+        return None
+
+    def _by_rounds(self, x: Floats, box: Box, options: Options, margin: float) -> Found | None:
+        best = None
         for _ in range(_ROUNDS):
-            try:
-                start, x = x, self.smooth.on_its_limits(self._search(x, box, margin))
-            except (*UNDEFINED, _OutOfTime):
+            start = box.clip(x)
+            if (end := self._ended(start, box, options, margin)) is None:
                 break
-            found = self.found_at(x)
-            if found and margin and (self.smooth.excesses(x)[self._unequal - 1] > -margin / 100).any():
-                found = None
+            x, found = end, self._accepted(end, margin)
             if found and (best is None or found.value < best.value):
                 best = found
-            if np.abs(self.chart.z(x) - self.chart.z(start)).max() < 1.0 or (found and self._logarithmic[0]):
+            if np.abs(self.chart.z(x) - self.chart.z(start)).max() < 1.0 or (found and self._form.logarithmic[0]):
                 break
         return best
 
-    def _searched(self, here: Linearised, units: Floats) -> tuple[Floats, Floats]:
-        """Each function in the form that the search sees, and the weight of each term in its gradient."""
-        owners = self.smooth.owners
-        plus, minus = here.by_function(here.terms * self._plus), -here.by_function(here.terms * self._minus)
-        plus[0], minus[0] = plus[0] or 1.0, minus[0] or 1.0
-        values = np.where(self._logarithmic, np.log(plus / minus), np.arcsinh(here.values / units))
-        divisors = np.where(
-            self._logarithmic[owners],
-            np.where(self._minus, minus[owners], plus[owners]),
-            np.hypot(units, here.values)[owners],
-        )
-        return np.nan_to_num(values, nan=_UNDEFINED_VALUE, posinf=_UNDEFINED_VALUE, neginf=-_WIDEST), 1 / divisors
+    def _accepted(self, x: Floats, margin: float) -> Found | None:
+        found = self.found_at(x)
+        if found and margin and (self.smooth.excesses(x)[self._form.unequal - 1] > -margin / 100).any():
+            return None
+        return found
 
-    def _search(self, x: Floats, box: Box, margin: float) -> Floats:
-        from scipy.optimize import least_squares, minimize
+    def _ended(self, x: Floats, box: Box, options: Options, margin: float, is_near: bool = False) -> Floats | None:
+        """Where one search ends; None if it breaks down."""
+        try:
+            return self.smooth.on_its_limits(self._search(box.clip(x), box, options, margin, is_near))
+        except (*UNDEFINED, Stopped):
+            return None
 
-        smooth, chart, moving = self.smooth, self.chart, box.low < box.high
-        if not moving.any():
+    def _search(self, x: Floats, box: Box, options: Options, margin: float, is_near: bool) -> Floats:
+        if not (box.low < box.high).any():
             return x
-        z, low, high = chart.z(x)[moving], chart.z(box.low)[moving], chart.z(box.high)[moving]
-        start = smooth.at(x, chart.stretch(x))
-        units = np.abs(start.weighted_gradients(np.ones(len(start.terms)))[:, moving]).max(axis=1)
-        units = np.where(units > 0, units, 1.0)
-
-        def whole(part: Floats) -> Floats:
-            full = chart.z(x)
-            full[moving] = part
-            return np.where(moving, chart.x(full), x)
-
-        @lru_cache(maxsize=1)
-        def searched(key: bytes) -> tuple[Floats, Floats, Linearised | None]:
-            if self.options.out_of_time:
-                raise _OutOfTime
-            at = whole(np.frombuffer(key))
-            try:
-                here = smooth.at(at, chart.stretch(at))
-            except UNDEFINED:
-                return np.full(len(units), _UNDEFINED_VALUE), units, None
-            return *self._searched(here, units), here
-
-        @lru_cache(maxsize=1)
-        def slopes(key: bytes) -> Floats:
-            _, weights, here = searched(key)
-            with suppress(*UNDEFINED):
-                if here:
-                    return np.nan_to_num(here.weighted_gradients(weights))[:, moving]
-            return np.zeros((len(units), len(z)))
-
-        def values(part: Floats) -> Floats:
-            return searched(part.tobytes())[0]
-
-        def constraint(kind: str, rows: Indices, sign: float, room: float) -> dict[str, object]:
-            return {
-                "type": kind,
-                "fun": lambda part: sign * values(part)[rows] - room,
-                "jac": lambda part: sign * slopes(part.tobytes())[rows],
-            }
-
-        equal, constraints = self._equal, [constraint("ineq", self._unequal, -1.0, margin)]
-        if len(equal) and np.linalg.matrix_rank(slopes(z.tobytes())[equal], rtol=_DEPENDENT) < len(equal):
-            # The method needs independent equalities; a thin band on each side of each does not.
-            constraints += [constraint("ineq", equal, sign, -FEASIBILITY / 100) for sign in (1.0, -1.0)]
-            with warnings.catch_warnings(action="ignore"):
-                roots = least_squares(
-                    lambda part: values(part)[equal],
-                    z,
-                    lambda part: slopes(part.tobytes())[equal],
-                    (low, high),
-                    xtol=ROUNDING,
-                    ftol=ROUNDING,
-                    gtol=ROUNDING,
-                    max_nfev=50,
-                )
-            z = roots.x
-        elif len(equal):
-            constraints.append(constraint("eq", equal, 1.0, 0.0))
-        with warnings.catch_warnings(action="ignore"):
-            result = minimize(
-                lambda part: values(part)[0],
-                z,
-                jac=lambda part: slopes(part.tobytes())[0].copy(),
-                bounds=list(zip(low, high, strict=True)),
-                constraints=constraints,
-                method="SLSQP",
-                options={"maxiter": 60 + 5 * len(z), "ftol": 10 * NOISE},
-            )
-        self.iterations += result.nit
-        if not np.isfinite(result.x).all():
-            return x
-        end = box.clip(whole(result.x))
-        for edge, limit in ((low, box.low), (high, box.high)):
-            end[moving] = np.where(np.abs(result.x - edge) < 10 * NOISE, limit[moving], end[moving])
-        return end
+        if self.is_small:
+            search = QuasiNewton(self._form, self.chart, x, box, options)
+            end = search.run(margin)
+            self.iterations += search.iterations
+            return end
+        system = SmoothSystem(self._form, x, box, margin, is_near)
+        convergence = Convergence(system, options, _STEPS)
+        try:
+            best = convergence.best_estimate(system.start, WARM_BARRIER if is_near else GIVEN_BARRIER)
+        finally:
+            self.iterations += convergence.steps
+        return system.settled(best.point.z, best.multipliers)

@@ -8,24 +8,28 @@ import numpy as np
 from gpsolv.lowering.patches import Patch
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.tolerances import TIGHTNESS
-from gpsolv.solvers.general.descent import Box, Descent, Found
+from gpsolv.solvers.general.chart import Box
+from gpsolv.solvers.general.descent import Descent, Found
 from gpsolv.solvers.interface import Options
 
 REACH = 14.0  # in z: about six powers of ten each way, where no limit is given
 _MARGIN = 1e-9
 _SPREADS = (1.0, 2.5, 5.0)  # of random starts, in z
 _BRANCHES = 60
+_ENOUGH_BRANCHES = 12  # once there is a point; the provers search the rest of the tree far more quickly
 _WHOLE = 1e-7
 _WIDEST = 500.0  # in z
 
 
 class Search:
-    def __init__(self, patch: Patch, options: Options) -> None:
-        self.patch, self.smooth, self.options = patch, patch.smooth, options
-        self.space, self.descent = patch.smooth.space, Descent(patch.smooth, options)
+    def __init__(self, patch: Patch) -> None:
+        self.patch, self.smooth = patch, patch.smooth
+        self.space, self.descent = patch.smooth.space, Descent(patch.smooth)
         self.chart = self.descent.chart
         self.limits = Box(self.space.low, np.maximum(self.space.high, self.space.low))
         self._low, self._high = self.chart.z(self.limits.low), self.chart.z(self.limits.high)
+        self._random = np.random.default_rng(0)
+        self._trees = 0
         self.centre = self.chart.z(self.limits.clip(self.space.sizes))
 
     def box(self, x: Floats, reach: float = REACH) -> Box:
@@ -57,14 +61,17 @@ class Search:
             around = chart.x(np.clip(2 * np.clip(around, self._low, self._high) - around, self._low, self._high))
             yield np.where(bounded & np.isfinite(inside) & (number % 4 < 3), inside, around)
 
-    def settle(self, x: Floats, box: Box, margin: float = 0.0) -> Found | None:
+    def settle(self, x: Floats, box: Box, options: Options, margin: float = 0.0) -> Found | None:
         """One descent, then a depth-first search that splits the range of each discrete variable."""
         space, best, pending = self.space, None, [(x, box)]
-        for _ in range(_BRANCHES + 2 * int(space.discrete.sum())):
-            if not pending or self.options.out_of_time:
+        self._trees += 1
+        for number in range(_BRANCHES + 2 * int(space.discrete.sum())):
+            if not pending or options.out_of_time or (best and number >= _ENOUGH_BRANCHES):
                 break
             x, box = pending.pop()
-            found = self.descent.run(x, box, margin) if (box.low <= box.high).all() else None
+            found = (
+                self.descent.run(x, box, options, margin, is_near=number > 0) if (box.low <= box.high).all() else None
+            )
             if found is None or (best and found.value >= best.value):
                 continue
             if not space.discrete.any():
@@ -72,18 +79,21 @@ class Search:
             x, nearest, below, above = found.x, space.nearest(found.x), space.down(found.x), space.up(found.x)
             apart = np.where(above > below, np.abs(x - nearest) / (above - below), 0.0)
             if apart.max() <= _WHOLE:
-                fixed = self.descent.run(nearest, box.fixing(space.discrete, nearest), margin)
+                fixed = self.descent.run(nearest, box.fixing(space.discrete, nearest), options, margin, is_near=True)
                 best = fixed if fixed and not (best and best.value < fixed.value) else best
                 continue
-            chosen = np.arange(len(x)) == apart.argmax()
+            # Different starts often give the same relaxed point, so later trees are drawn by lot.
+            lots = np.full(len(x), 0.5) if self._trees == 1 else self._random.random(len(x))
+            chosen = np.arange(len(x)) == np.where(apart > _WHOLE, apart * lots, 0.0).argmax()
             down, up = Box(box.low, np.where(chosen, below, box.high)), Box(np.where(chosen, above, box.low), box.high)
-            pending += [(x, side) for side in ((up, down) if (nearest == below)[chosen].all() else (down, up))]
+            is_down_first = ((x - below) <= lots * (above - below))[chosen].all()
+            pending += [(x, side) for side in ((up, down) if is_down_first else (down, up))]
         return best
 
-    def outwards(self, found: Found) -> list[Found]:
+    def outwards(self, found: Found, options: Options) -> list[Found]:
         """Where the search ends in wider and wider boxes, for as long as it goes on moving and gaining."""
         trail, reach = [found], REACH / 2
-        while reach < _WIDEST / 2 and not self.options.out_of_time:
+        while reach < _WIDEST / 2 and not options.out_of_time:
             last, box = trail[-1], self.box(trail[-1].x, reach)
             z = self.chart.z(last.x)
             move = z - (self.chart.z(trail[-2].x) if len(trail) > 1 else self.centre)
@@ -92,7 +102,10 @@ class Search:
             leader = np.arange(len(z)) == np.abs(move * self._is_open(move)).argmax()
             pushed = box.clip(self.chart.x(z + move * reach / max(np.abs(move).max(), 1.0)))
             pushed = np.where(self.space.discrete, self.space.nearest(pushed), pushed)
-            ends = [self.settle(last.x, box, _MARGIN), self.settle(pushed, box.fixing(leader, pushed), _MARGIN)]
+            ends = [
+                self.settle(last.x, box, options, _MARGIN),
+                self.settle(pushed, box.fixing(leader, pushed), options, _MARGIN),
+            ]
             gains = [end for end in ends if end and end.value <= last.value + TIGHTNESS * abs(last.value)]
             moved = [end for end in gains if np.abs(self.chart.z(end.x) - z).max() > 1.0]
             if not moved:

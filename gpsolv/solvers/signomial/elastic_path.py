@@ -15,7 +15,7 @@ import numpy as np
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.norms import largest
 from gpsolv.numerics.tolerances import FEASIBILITY
-from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
+from gpsolv.solvers.signomial.row_system import Place, RowSystem
 
 # In logarithms a multiplier is the per cent that the objective gains for one per cent on a row, so it is seldom large.
 _FIRST_MULTIPLIER = 0.3  # at most
@@ -46,12 +46,12 @@ class Infeasible(Exception):
 class ElasticPath:
     """Arrays are by constraint, so without the objective's row."""
 
-    def __init__(self, system: NewtonSystem, z: Floats, barrier: float, multipliers: Floats | None = None) -> None:
+    def __init__(self, system: RowSystem, z: Floats, barrier: float, multipliers: Floats | None = None) -> None:
         self.system = system
         self.barrier = barrier
         self.start = z
         self.point = system.point(z)
-        self._equal = system.ratios.equalities[1:]
+        self._equal = system.equalities
         self._is_stuck = False
         known = np.zeros(len(self._equal)) if multipliers is None else multipliers
         self._set_penalties(np.maximum(_FIRST_PENALTY, _HEADROOM * np.abs(known)))
@@ -61,13 +61,13 @@ class ElasticPath:
     def step(self) -> None:
         """Takes one Newton step, or raises the penalties. μ falls when the point is near the minimum of the merit."""
         system = self.system
-        system.linearise(self.point.shares)
+        system.linearise_at(self.point)
         room, excess = self._room_and_excess(self.point)
         above, below = self._multiplier_gaps()
         stiffness = 1 / (room / above + excess / below + _GIVE / self._high)
         system.factor(self.multipliers, stiffness, _PULL * self.barrier)
         move, change, decrement = self._direction(stiffness)
-        if decrement <= self.barrier * system.ratios.rows or self._is_stuck:
+        if decrement <= self.barrier * len(self.point.values) or self._is_stuck:
             self._is_stuck = False
             if self._raise_penalties():
                 return
@@ -76,7 +76,7 @@ class ElasticPath:
             above, below = self._multiplier_gaps()
             move, change, decrement = self._direction(stiffness)
 
-        rates = system.slopes.times(move)[1:]
+        rates = system.rates(move)
         change += stiffness * rates
         room_loss = 1 - (self.barrier / room - change) / above
         excess_loss = 1 - (self.barrier / excess + change) / below
@@ -94,7 +94,7 @@ class ElasticPath:
         """How far each multiplier is above `low` and below `high`."""
         return self.multipliers - self._low, self._high - self.multipliers
 
-    def _room_and_excess(self, point: Point) -> tuple[Floats, Floats]:
+    def _room_and_excess(self, point: Place) -> tuple[Floats, Floats]:
         """The solution of excess - room = c and μ/room + μ/excess = high - low, in a form that does not cancel."""
         values = point.values[1:]
         least = self.barrier / (self._high - self._low)
@@ -102,7 +102,7 @@ class ElasticPath:
         smaller = least + 2 * square / (np.sqrt(values * values + 4 * square) + np.abs(values))
         return smaller - np.minimum(values, 0.0), smaller + np.maximum(values, 0.0)
 
-    def _merit(self, point: Point) -> float:
+    def _merit(self, point: Place) -> float:
         room, excess = self._room_and_excess(point)
         drift = point.z - self.start
         price = dot(self._high, excess) - dot(self._low, room)
@@ -117,7 +117,7 @@ class ElasticPath:
         move = -self.system.solve(slope)
         return move, change, -dot(slope, move)
 
-    def _search(self, move: Floats, rates: Floats, promised: float, stiffness: Floats) -> Point:
+    def _search(self, move: Floats, rates: Floats, promised: float, stiffness: Floats) -> Place:
         """Halves the move until the merit falls. Each trial is first bent back onto the rows that curve away."""
         system, point = self.system, self.point
         ceiling = self._merit(point) + _NOISE * (1 + self._high.sum())
@@ -151,7 +151,7 @@ class ElasticPath:
         self._set_penalties(np.where(_HEADROOM * sizes > self._high, _HEADROOM * self._high, self._high))
         return True
 
-    def _hold_escaping_rows(self, last: Point) -> None:
+    def _hold_escaping_rows(self, last: Place) -> None:
         """With too low a penalty the merit has no minimum nearby, so there is none to wait for."""
         if largest(self.point.values) > _FAR_OUT:
             worse = self.system.violations(self.point) > np.maximum(self.system.violations(last), _FAR_OUT)

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.norms import largest
-from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
+from gpsolv.solvers.signomial.row_system import Place, RowSystem
 
 _ROW_WEIGHT = 100.0  # rows are to hold this many times more closely than the slopes balance
 _NEGLIGIBLE = 1e-13  # a smaller multiplier is zero
@@ -38,22 +38,22 @@ _LONGEST_MOVE = 1.0  # of a variable's logarithm in one step
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    point: Point
+    point: Place
     multipliers: Floats  # by constraint; zero where a row is slack
     error: float  # the worst imbalance of the slopes, or the worst miss of a row times _ROW_WEIGHT
 
 
 def newton_steps(
-    system: NewtonSystem, point: Point, multipliers: Floats, barrier: float, tolerance: float
+    system: RowSystem, point: Place, multipliers: Floats, barrier: float, tolerance: float
 ) -> Iterator[Estimate]:
     """Yields the given point and then each iterate, without end."""
-    equal = system.ratios.equalities[1:]
+    equal = system.equalities
     least_room = _FIRST_ROOM * barrier / np.maximum(multipliers, barrier)
     room = np.where(equal, 0.0, np.maximum(-point.values[1:], least_room))
     give = _FIRST_GIVE
     last_error = np.inf
     while True:
-        system.linearise(point.shares)
+        system.linearise_at(point)
         values = point.values[1:]
         tight = equal | (multipliers > np.maximum(room, _NEGLIGIBLE))
         kept = np.where(tight, multipliers, 0.0)
@@ -72,10 +72,10 @@ def newton_steps(
 
 
 def _step(
-    system: NewtonSystem, values: Floats, multipliers: Floats, room: Floats, give: float, shift: float
+    system: RowSystem, values: Floats, multipliers: Floats, room: Floats, give: float, shift: float
 ) -> tuple[Floats, Floats, Floats]:
     """The changes in z, the multipliers and the room."""
-    equal = system.ratios.equalities[1:]
+    equal = system.equalities
     unequal = np.flatnonzero(~equal)
     divisors = np.where(equal, 1.0, multipliers)
     stiffness = 1 / (room / divisors + give)
@@ -85,7 +85,7 @@ def _step(
         """The three changes, and the largest share of itself that a multiplier or a room loses by them."""
         change = stiffness * (values + products / divisors)
         move = -system.solve(system.imbalance(multipliers + change))
-        change += stiffness * system.slopes.times(move)[1:]
+        change += stiffness * system.rates(move)
         room_change = (products - room * change) / divisors - room
         loss = -np.minimum(change / divisors, room_change / room)[unequal].min(initial=0.0)
         return move, change, room_change, loss

@@ -8,6 +8,7 @@ the concave part out is condensation. A step keeps as much of it as leaves the m
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -34,12 +35,13 @@ class Point:
 
 
 class NewtonSystem:
-    """Holds the slopes at one point, and the factors of the last matrix."""
+    """A RowSystem. It holds the slopes at one point, and the factors of the last matrix."""
 
     slopes: SparseMatrix  # by row
 
     def __init__(self, ratios: Ratios) -> None:
         self.ratios = ratios
+        self.equalities = ratios.equalities[1:]
         curved = ratios.sizes > 1  # a side with one term is flat
         self._curved_sides = np.flatnonzero(curved)
         self._curved_terms = np.flatnonzero(curved[ratios.term_sides])
@@ -62,6 +64,12 @@ class NewtonSystem:
         self.slopes = self.ratios.row_slopes(sides)
         self._shares = shares[self._curved_terms]
         self._entries = np.concatenate((self._terms.data, sides.data[self._side_entries], self.slopes.data))
+
+    def linearise_at(self, point: Any) -> None:
+        self.linearise(point.shares)
+
+    def rates(self, move: Floats) -> Floats:
+        return self.slopes.times(move)[1:]
 
     def imbalance(self, multipliers: Floats, objective: float = 1.0) -> Floats:
         """The sum of the slopes, with a multiplier for each constraint and one for the objective."""

@@ -1,0 +1,41 @@
+"""What the interior-point method and Newton's finish need of a problem: its rows c(z) <= 0 or = 0, and one matrix."""
+
+from typing import Any, Protocol
+
+from gpsolv.numerics.arrays import Flags, Floats
+
+
+class Place(Protocol):
+    @property
+    def z(self) -> Floats: ...
+
+    @property
+    def values(self) -> Floats:
+        """By row, with the objective's first. They are not finite where a function has no value."""
+
+    def rise_from(self, other: Any) -> float:
+        """In the objective, from another place of the same system."""
+
+
+class RowSystem(Protocol):
+    """Arrays are by constraint, so without the objective's row. Slopes are those of the last place linearised."""
+
+    @property
+    def equalities(self) -> Flags: ...
+
+    def point(self, z: Floats) -> Place: ...
+
+    def linearise_at(self, point: Any) -> None: ...
+
+    def rates(self, move: Floats) -> Floats:
+        """How fast each constraint changes along the move."""
+
+    def imbalance(self, multipliers: Floats, objective: float = 1.0) -> Floats:
+        """The sum of the slopes, with a multiplier for each constraint and one for the objective."""
+
+    def violations(self, point: Any) -> Floats: ...
+
+    def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
+        """Factors the Lagrangian's curvature + stiffness·slope·slopeᵀ + shift·I, made positive definite if need be."""
+
+    def solve(self, right: Floats) -> Floats: ...
