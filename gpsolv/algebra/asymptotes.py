@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable
 from inspect import CO_GENERATOR
+from itertools import count
 from types import FrameType
 from typing import Any
 
@@ -13,7 +14,8 @@ from sympy.series.gruntz import limitinf, sign
 from gpsolv.algebra.bridge import is_huge_power, to_sympy
 from gpsolv.algebra.tree import Expr, Sym
 
-_SECONDS = 1.0  # of the processor's time, so that a busy machine gives the same answers
+_SECONDS = 3.0  # of the processor's time, so that a busy machine gives the same answers
+_CALLS_PER_LOOK = 200  # reading that clock costs more than a call
 
 
 class _GivenUp(BaseException):
@@ -31,12 +33,12 @@ def _starts_a_huge_power(frame: FrameType) -> bool:
 def _in_time(work_out: Callable[[], Any], seconds: float | None) -> Any:
     """None if SymPy cannot say, or takes too long. A trace hook works in any thread and on any system."""
     deadline = time.process_time() + (_SECONDS if seconds is None else min(seconds, _SECONDS))
-    previous = sys.gettrace()
+    previous, calls = sys.gettrace(), count()
 
     def watch(frame: FrameType, *_: object) -> None:
         if frame.f_code.co_flags & CO_GENERATOR:
             return  # it may be closing, where an exception is lost, and the hook with it
-        if time.process_time() > deadline or _starts_a_huge_power(frame):
+        if (next(calls) % _CALLS_PER_LOOK == 0 and time.process_time() > deadline) or _starts_a_huge_power(frame):
             raise _GivenUp
 
     sys.settrace(watch)

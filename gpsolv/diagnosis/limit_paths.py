@@ -89,7 +89,7 @@ class Paths:
             if limit == -math.inf or path.plan.implicit or comes_from_above(substitute(self.objective, path.formulas)):
                 leads_on = self._leads_on(path)
                 if math.isfinite(limit) and not (by_sympy or path.plan.implicit):
-                    path, limit = self._sharpened(path, limit)
+                    path, limit = self._with_squares_closed(*self._sharpened(path, limit))
                 runaway = self._runaway(path)
                 if self._is_reached(path, runaway, limit):
                     return math.inf
@@ -177,24 +177,9 @@ class Paths:
         """The best coefficients for the limit itself. With x^-0.01 in the problem, no float is near enough to it."""
         if math.isclose(float(self.value), limit, rel_tol=FEASIBILITY):
             return path, limit
-        space, plan, point = self.proposer.space, path.plan, path.point
-        names = [name for name in point if name not in plan.solved and not space.discrete[space.columns[name]]]
-
-        def moved(steps: Floats) -> Proposal:
-            changed = {name: point[name] * math.exp(step) for name, step in zip(names, steps.tolist(), strict=True)}
-            return self.proposer.through(plan, {**point, **changed})
-
-        def limit_after(steps: Floats) -> float:
-            with suppress(NotAlgebraic, Undecided, OverflowError):
-                other = moved(steps)
-                fixed = ((evaluate(expr, {}), signs) for expr, signs in self._demands(other) if not names_in(expr))
-                still_holds = all(value >= 0 and (signs != NAUGHT or not value) for value, signs in fixed)
-                if still_holds and not self.options.out_of_time and self._meets_demands(other, by_sympy=False):
-                    return self._limit(other, by_sympy=False)
-            return math.inf
-
-        trials = _TRIAL_STEP * np.vstack((np.eye(len(names)), -np.eye(len(names))))
-        gainful = [trial for trial in trials if limit_after(trial) < limit - NOISE * abs(limit)]
+        size = len(self._adjustable(path))
+        trials = _TRIAL_STEP * np.vstack((np.eye(size), -np.eye(size)))
+        gainful = [trial for trial in trials if self._limit_after(path, trial) < limit - NOISE * abs(limit)]
         if not gainful:
             return path, limit
         from scipy.optimize import minimize
@@ -207,8 +192,43 @@ class Paths:
             "fatol": NOISE * abs(limit),
             "maxfev": 100 * len(basis),
         }
-        best = minimize(lambda shares: limit_after(shares @ basis), simplex[0], method="Nelder-Mead", options=settings)
-        return (moved(best.x @ basis), best.fun) if best.fun < limit else (path, limit)
+        best = minimize(
+            lambda shares: self._limit_after(path, shares @ basis), simplex[0], method="Nelder-Mead", options=settings
+        )
+        return (self._moved(path, best.x @ basis), best.fun) if best.fun < limit else (path, limit)
+
+    def _with_squares_closed(self, path: Proposal, limit: float) -> tuple[Proposal, float]:
+        """A search leaves a square such as (x*y - 1)^2 a little above 0. A parabola finds its foot."""
+        if not 0 < limit < FEASIBILITY * max(abs(float(self.value)), 1.0):
+            return path, limit
+        for step in FEASIBILITY * np.eye(len(self._adjustable(path))):
+            below, above = self._limit_after(path, -step), self._limit_after(path, step)
+            if 2 * limit < min(below, above) and below + above < math.inf:
+                step *= (below - above) / (below + above - 2 * limit) / 2
+                other = self._moved(path, step)
+                if self._limit_after(path, step) <= _noise(self.objective, other.point):
+                    return other, 0.0
+        return path, limit
+
+    def _adjustable(self, path: Proposal) -> list[str]:
+        space = self.proposer.space
+        return [name for name in path.point if name not in path.plan.solved and not space.discrete[space.columns[name]]]
+
+    def _moved(self, path: Proposal, steps: Floats) -> Proposal:
+        """The path with these added to the logarithms of its adjustable coefficients."""
+        pairs = zip(self._adjustable(path), steps.tolist(), strict=True)
+        changed = {name: path.point[name] * math.exp(step) for name, step in pairs}
+        return self.proposer.through(path.plan, {**path.point, **changed})
+
+    def _limit_after(self, path: Proposal, steps: Floats) -> float:
+        """Infinity unless the moved path is feasible."""
+        with suppress(NotAlgebraic, Undecided, OverflowError):
+            other = self._moved(path, steps)
+            fixed = ((evaluate(expr, {}), signs) for expr, signs in self._demands(other) if not names_in(expr))
+            still_holds = all(value >= 0 and (signs != NAUGHT or not value) for value, signs in fixed)
+            if still_holds and not self.options.out_of_time and self._meets_demands(other, by_sympy=False):
+                return self._limit(other, by_sympy=False)
+        return math.inf
 
     def _runaway(self, path: Proposal) -> Runaway:
         system, formulas, ends, settled = self.patch.original, path.formulas, {}, {}
