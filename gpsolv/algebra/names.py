@@ -1,9 +1,10 @@
 """What the reader and the printer must agree on about names."""
 
 import re
+import string
 from bisect import bisect_left
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, repeat
 
 FUNCTIONS = {name: name for name in ("sqrt", "exp", "ln", "log10", "max", "min", "abs")} | {"log": "ln"}
 
@@ -20,6 +21,7 @@ GREEK = frozenset(
 _PIECE = re.compile(r"[^\W\d_][0-9]*")
 _FOUR_LETTERS = re.compile(r"[^\W\d_]{4}")
 _DIGITS = re.compile(r"([0-9]+)")
+_NUMBERED = re.compile(r"(?:[A-Za-z]++(?:0|[1-9][0-9]{0,11}+)?+ )++")
 SUBSCRIPTS = re.compile(r'\[((?:"[^"]*"|[^]"])*+)\]')
 _KEY = re.compile(r'"[^"]*"|[^,]+')
 _BARE_KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}|0|-?[1-9][0-9]{0,14}")
@@ -78,8 +80,6 @@ def reads_as_word(word: str) -> bool:
 
 def alphabetical(name: str) -> str:
     """A sort key that puts x2 before x10, and a beside A."""
-    if (stem := name.rstrip("0123456789")).isalpha() and stem != name:  # the usual case in a large model
-        return f"{stem.lower()}{name[len(stem) :].zfill(12)} {name}"
     parts = _DIGITS.split(name.lower())
     parts[1::2] = [digits.zfill(12) for digits in parts[1::2]]
     return f"{''.join(parts)} {name}"
@@ -88,6 +88,11 @@ def alphabetical(name: str) -> str:
 def in_alphabetical_order(names: Iterable[str]) -> list[str]:
     """As `alphabetical` has them, but a family with one whole subscript stays together, and is sorted far sooner."""
     plain = sorted(names)
+    if _NUMBERED.fullmatch(" ".join(plain) + " "):  # as a generated model has them: x9 is shorter than x10
+        plain.sort(key=str.lower)
+        plain.sort(key=len)
+        stems = map(str.lower, map(str.rstrip, plain, repeat(string.digits)))
+        return sorted(plain, key=dict(zip(plain, stems, strict=True)).__getitem__)
     groups: list[list[str]] = []
     start = 0
     while start < len(plain):

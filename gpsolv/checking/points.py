@@ -144,7 +144,7 @@ def _reports(
         for index in np.flatnonzero(rows.excluded):
             sensitivities[index] = None
     columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)
-    return list(map(ConstraintReport._make, columns))
+    return list(map(tuple.__new__, repeat(ConstraintReport), columns))  # `_make` would take twice as long
 
 
 def _wrong_kinds(system: System, names: Sequence[str], values: Mapping[str, float]) -> Iterator[str]:

@@ -58,5 +58,7 @@ def _decoded(data: bytes) -> str:
 
 def cleaned(text: str) -> str:
     """With one kind of line end, accents composed, and nothing invisible or able to steer a terminal."""
+    if text.isascii() and text.replace("\n", "").isprintable():  # the usual case, which is far quicker to see
+        return text.rstrip("\n")
     text = _LINE_END.sub("\n", text).rstrip("\x1a\n")
     return _CONTROL.sub("\ufffd", unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))

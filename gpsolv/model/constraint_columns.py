@@ -1,6 +1,7 @@
 """The constraints' labels, relations and marks as arrays, with no member of a family made a tree."""
 
 from collections.abc import Collection, Mapping
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -22,12 +23,15 @@ class Columns(NamedTuple):
 
 
 def columns_of(constraints: Mapping[str, Constraint], bounds: Collection[Constraint]) -> Columns:
-    pieces = [*pieces_of(constraints), *bounds]
-    sizes = [len(each.labels) if isinstance(each, Members) else 1 for each in pieces]
-    excluded = [isinstance(each, Constraint) and each.excluded for each in pieces]
-    return Columns(
-        labels=[*constraints, *(each.label for each in bounds)],
-        ways=np.repeat(np.array([WAYS[each.relation] for each in pieces], dtype=np.intp), sizes),
-        excluded=np.repeat(np.array(excluded, dtype=bool), sizes),
-        strict=np.repeat(np.array([each.strict for each in pieces], dtype=bool), sizes),
-    )
+    labels = [*constraints, *(each.label for each in bounds)]
+    ways: list[int] = []
+    excluded, strict = np.zeros(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool)
+    for each in chain(pieces_of(constraints), bounds):
+        if isinstance(each, Members):
+            strict[len(ways) : len(ways) + len(each.labels)] = each.strict
+            ways += [WAYS[each.relation]] * len(each.labels)
+            continue
+        if each.excluded or each.strict:
+            excluded[len(ways)], strict[len(ways)] = each.excluded, each.strict
+        ways.append(WAYS[each.relation])
+    return Columns(labels, np.array(ways, dtype=np.intp), excluded, strict)

@@ -20,6 +20,7 @@ from gpsolv.model.flat_spreads import FLOAT_BITS, ColumnFinder, FlatPart, flat_p
 from gpsolv.model.spread import Spread, trees_of
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.numerics.patterns import distinct
 
 _MINUS_ONE = Num(Fraction(-1))
 _HALF = Fraction(1, 2)
@@ -110,8 +111,11 @@ def _part_of_trees(sides: Sequence[Expr], column: Mapping[str, int]) -> FlatPart
     factors = list(chain.from_iterable(products))
     # The reader shares factors that are written alike, so each is looked into once.
     identities = np.fromiter(map(id, factors), np.int64, len(factors))
-    _, firsts, kinds = np.unique(identities, return_index=True, return_inverse=True)
-    described = map(_described, map(factors.__getitem__, firsts.tolist()))
+    identities -= identities.min()
+    different, kinds = distinct(identities, int(identities.max()) + 1)
+    examples = np.empty_like(different)
+    examples[kinds] = np.arange(len(kinds))
+    described = map(_described, map(factors.__getitem__, examples.tolist()))
     bases, numbers, listed_powers, fractions = zip(*described, strict=True)
     powers = np.array(listed_powers)
     return FlatPart(

@@ -137,7 +137,7 @@ class System:
         ordered = [name for name in self.memo.latest("variables") or () if name in names]
         new = names.difference(ordered)
         if len(new) > len(ordered) // 16:
-            return tuple(sorted(names, key=alphabetical))
+            return tuple(in_alphabetical_order(names))
         for name in new:
             insort(ordered, name, key=alphabetical)
         return tuple(ordered)

@@ -4,6 +4,7 @@ Eliminating s adds a product ggᵀ/κ for each row, and each term adds w·bbᵀ.
 fill the matrix, so it stays as a border of a quasi-definite matrix (Vanderbei 1995), unless the matrix is full anyway.
 """
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -131,22 +132,31 @@ class SparseEquations(NormalEquations):
         else:
             self._factor_sparse(core, border)
 
+    @cached_property
+    def _dense_room(self) -> tuple[Floats, Indices]:
+        """Room for the whole matrix by columns, and the core's places in its lower triangle, which is quicker to factor."""
+        columns, rows = np.divmod(self._core_keys, self.size)
+        return np.empty(self.size**2), rows * self.size + columns
+
     def _factor_dense(self, core: Floats, border: Floats) -> None:
         blas, lapack = library("scipy.linalg.blas"), library("scipy.linalg.lapack")
+        flat, places = self._dense_room
         for lift in _LIFTS:
-            flat = np.zeros(self.size**2)
-            flat[self._core_keys] = core
+            flat.fill(0.0)
+            flat[places] = core
             matrix = flat.reshape(self.size, self.size).T
             if len(border):
                 rows = np.zeros((len(self._border_sizes), self.size))
                 rows.ravel()[self._border_places] = border
-                matrix = blas.dsyrk(1.0, rows.T, 1.0, matrix, overwrite_c=True)
-            matrix[np.diag_indices(self.size)] *= 1 + lift
-            cholesky, failed = lapack.dpotrf(matrix, overwrite_a=True, clean=False)
+                matrix = blas.dsyrk(1.0, rows.T, 1.0, matrix, lower=True, overwrite_c=True)
+            if lift:
+                matrix[np.diag_indices(self.size)] *= 1 + lift
+            cholesky, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)
             if not failed:
-                self._solve = lambda right: blas.dtrsv(cholesky, blas.dtrsv(cholesky, right, trans=1))  # noqa: B023
-                return
-        raise np.linalg.LinAlgError
+                break
+        else:
+            raise np.linalg.LinAlgError
+        self._solve = lambda right: blas.dtrsv(cholesky, blas.dtrsv(cholesky, right, lower=True), lower=True, trans=1)
 
     def _factor_sparse(self, core: Floats, border: Floats) -> None:
         upper: Any = self._upper
