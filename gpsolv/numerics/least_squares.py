@@ -30,6 +30,7 @@ def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags
 
 def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = None) -> Floats:
     """An orthonormal basis, by rows. If all entries may be mere rounding, give their `size` before they cancelled."""
-    _, sizes, basis = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
+    is_tall = len(matrix) > matrix.shape[1]
+    _, sizes, basis = np.linalg.svd(np.linalg.qr(matrix, mode="r") if is_tall else matrix)
     negligible = tolerance * (sizes.max(initial=0.0) if size is None else size)
     return basis[int((sizes > negligible).sum()) :]

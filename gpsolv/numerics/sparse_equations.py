@@ -134,7 +134,7 @@ class SparseEquations(NormalEquations):
 
     @cached_property
     def _dense_room(self) -> tuple[Floats, Indices]:
-        """Room for the whole matrix by columns, and the core's places in its lower triangle, which is quicker to factor."""
+        """Room for the matrix by columns, and the core's places in the lower triangle, which is quicker to factor."""
         columns, rows = np.divmod(self._core_keys, self.size)
         return np.empty(self.size**2), rows * self.size + columns
 
