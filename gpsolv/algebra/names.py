@@ -18,7 +18,7 @@ GREEK = frozenset(
     "phi chi psi omega".split()
 )
 
-_PIECE = re.compile(r"[^\W\d_][0-9]*")
+_PIECE = re.compile(r"Δ?[^\W\d_][0-9]*")  # Δp is one name
 _FOUR_LETTERS = re.compile(r"[^\W\d_]{4}")
 _DIGITS = re.compile(r"([0-9]+)")
 _NUMBERED = re.compile(r"(?:[A-Za-z]++(?:0|[1-9][0-9]{0,11}+)?+ )++")

@@ -17,6 +17,8 @@ _CODES = {"number": "n", "word": "w", "relation": "=", "end": "$"}
 _WHOLE_POWER = re.compile(r"n\^(?:[-+]?n|\([-+]?n\))(?!\^)")
 _INDICES = re.compile(r"\(n(?:,n)*\)")
 _ARGUMENTS = re.compile(r"\(w(?:,w)*\)")
+_NO_ARGUMENTS = re.compile(r"\(\)")
+_SQUARE_OR_CUBE = re.compile(r"([^\W\d_][0-9]?)([23])(?![0-9_])")
 _RUN_IN_FUNCTION = re.compile(r"(ln|log|exp|sqrt)([^\W\d_][0-9]*)")
 
 
@@ -35,7 +37,11 @@ class Guesser:
             self._position += 1
             if token.kind != "word":
                 self._result.append(token)
-            elif not self._takes_for_times(token):
+            elif token.text in ("PI", "pi") and self._ahead(_NO_ARGUMENTS):  # as a spreadsheet has it
+                self._position += len("()")
+                self._result.append(token._replace(text="pi"))
+            elif not (self._takes_for_times(token) or self._takes_for_cross(token)):
+                self._mention_doubtful_pieces(token.text)
                 if self._next.kind == "(":
                     token = self._before_bracket(token)
                 self._result += self._parts_of(token)
@@ -81,6 +87,36 @@ class Guesser:
         else:
             self._result += [Token("*", "*", word.offset), ten]
         return True
+
+    def _takes_for_cross(self, word: Token) -> bool:
+        """`2 x L x W` is a product of three. Where x is between factors and no more is known, it stays a variable."""
+        words, letter = self._words, word.text
+        if (
+            letter not in ("x", "X")
+            or not (word.spaced and self._next.spaced)
+            or letter in words.known | words.declared
+        ):
+            return False
+        is_repeated = words.ahead.letters_for_times.get(letter)
+        if is_repeated:
+            words.guess("times", f'read {letter} between factors as times; "var {letter}" makes it a variable')
+        elif is_repeated is not None and words.ahead.is_whole():
+            words.guess("times", f"read {letter} between factors as a variable; for times write *")
+        return bool(is_repeated)
+
+    def _mention_doubtful_pieces(self, text: str) -> None:
+        """r2 beside r, with no r1, is likely to be a square that a PDF has dropped onto the line."""
+        words = self._words
+        if self._program_style or "_" in text or text in words.known or text in words.declared:
+            return
+        if "Δ" in text[:-1] and self._stands("Δ"):
+            words.guess("Δ", "read Δ with the letter after it as one name; for a product put a space between them")
+        for base, power in _SQUARE_OR_CUBE.findall(text):
+            if self._stands(base) and not self._stands(f"{base}1") and not function_ending(text, ()):
+                words.guess(
+                    "power",
+                    f"{base}{power} and {base} are two names; for a power that lost its place, write {base}^{power}",
+                )
 
     def _keeps_x10(self, word: str) -> bool:
         """It is a variable among others of its family, and in a problem that would have no other."""

@@ -6,7 +6,7 @@ from gpsolv.language.tokens import WORD
 
 RELATION = re.compile("[<>=≤≥]")
 SENSE = r"(?i:(?:min|max)(?:imi[sz]e)?)\b"
-SUBJECT_TO = r"(?i:subject\s+to(?:\s+(?:the\s+)?(?:constraint|condition)s?(?![\w*/^]))?|s(?:uch|o)\s+that)\b"
+SUBJECT_TO = r"(?i:subject\s+to|s(?:uch|o)\s+that)\b"
 WHERE = r"(?i:where|with|given(?:\s+that)?)\b"  # may bring the values of constants
 KEYWORD = rf"(?:{SENSE}|{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and|obj|const|var|integer|free|set)\b))"
 ARGUMENTS = rf"\(\s*{WORD}(?:\s*,\s*(?:{WORD}|\.\.\.))*\s*\)"

@@ -1,8 +1,8 @@
 """A source cut into logical lines, each a command or plain statements.
 
-This is the one stage between a page and the reader. Each row loses its typesetting (typeset.py) and its margins
-(margins.py), the rows of one line are joined, and the line is parted into statements (prose.py). Every character
-keeps its origin (traced.py), so that an error points at what was typed.
+This is the one stage between a page and the reader. Each row loses its typesetting (typeset.py), its margins
+(margins.py) and its English (phrases.py), the rows of one line are joined, and the line is parted into statements
+(prose.py). Every character keeps its origin (traced.py), so that an error points at what was typed.
 """
 
 import re
@@ -28,6 +28,11 @@ _FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
 _MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
 _MAKES_NAME = re.compile(r"(?<=\w)(?:\[|\.[^\W\d])")
 _IS_FIT = re.compile(r"""\s+(?:["'“]|[^<>≤≥]*(?:\sfrom\s|\b(?:terms|as) ?=)[^<>≤≥]*$)""")  # and not a variable so named
+_IS_FROM_PAGE = re.compile(  # though its first word is a command's name
+    rf"(?i)\s*(?:example\s+[0-9]|let\s+{WORD}\s*=\s*{NUMBER}\s*(?:$|[,;.]|and\s)|sub\.?\s+to\s[^=]*[<>≤≥]"
+    r"|(?:solve|select)\s[^=]*\sm(?:in|ax)imi[sz])"
+)
+_HAS_WORD = re.compile(r"[A-Za-z]{2}[\s:_(]|[A-Za-z][0-9]*[.:)/]\w?\s|\(\w+ ?=")
 _ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
 _PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
@@ -77,7 +82,7 @@ def _command_of(text: str, commands: Collection[str]) -> tuple[str, int]:
         return "", 0
     if _MAKES_STATEMENT.match(text, match.end()) and not _ABSOLUTE_PATH.match(text, match.end()):
         return "", 0
-    if _MAKES_NAME.match(text, match.end()):
+    if _MAKES_NAME.match(text, match.end()) or _IS_FROM_PAGE.match(text):
         return "", 0
     if (
         match[1].lower() == "fit"
@@ -279,6 +284,10 @@ class _Splitter:
         code = plain_mathematics(code, notes.append).sub(_OLD_REMARK, "")
         if not awaited:
             code = self._margins.without_list_mark(code, notes.append)
+        if _HAS_WORD.search(code.text):
+            from gpsolv.language.phrases import with_keywords  # its many patterns would slow every start
+
+            code = with_keywords(code, notes.append)
         depth = _open_brackets(code.text) + (self._open.depth if self._open and awaited else 0)
         goes_on = code.text.rstrip().endswith(" ...")  # as in MATLAB
         if goes_on:

@@ -9,13 +9,13 @@ from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.traced import Traced, joined
 
 _REACH = 200  # characters from the end of a row within which its margin is looked for
-_ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix)"
+_ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix|II+|IV|VI+)"
 _ITEM = rf"(?:[0-9]{{1,3}}|[A-Za-z]|{_ROMAN})"
 _TAG = r"(?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"  # 2, 4.1, 3-12, 2a, A.1
 _QUOTED = re.compile(r"""^\s*["“`]([^"”`]*)["”`]\s*$""")
-_CELL = re.compile(rf"\s*({WORD}(?: {WORD})*|[0-9]+) *\t\s*(?=[\w(.√])")
+_CELL = re.compile(rf"\s*({WORD}(?: \w+)*|[0-9]+) *\t\s*(?=[\w(.√])")
 _ROW_NAME = re.compile(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
-_BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7]|\*(?= ))\s*")
+_BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7①-⑳]|\*(?= ))\s*")
 _LIST_MARK = re.compile(
     rf"\s*({_ITEM}\)|[0-9]{{1,3}}:)\s*(?=\S)"  # 2) and 2:
     rf"|\s*({_ITEM}\.|\({_ITEM}\)|\[[0-9]{{1,3}}\])\s+(?=[\w(.√]|-\S)"  # 2. and (a)
@@ -29,17 +29,28 @@ _NUMBERED = re.compile(
     rf"(?P<tag>(?i:eqn?\.?|equation)\s*\(?{_TAG}\)?|\((?i:eqn?\.?)\s*{_TAG}\)|\({_TAG}\)|\[{_TAG}\]"
     rf"|(?P<words>\((?:[a-z]|{_ROMAN}|\*+|(?=[^)]*[a-z]{{4}})[A-Za-z][A-Za-z0-9 '’]*)\)))[.,;]?\s*$"
 )
+_WORDS = r"[A-Za-z]{3,}(?:[ ,'’-]+[A-Za-z][A-Za-z0-9]*)*"
+# Far from the mathematics, brackets with no arithmetic in them hold a name, a multiplier or a remark.
+_ASIDE = re.compile(
+    rf"(?<=[\w).,;])(?:\s{{2,}}([(\[](?:[^\W\d][0-9]?|[0-9]+['′]|(?:[0-9]+ )?{_WORDS})[)\]])"
+    rf"|\s*([①-⑳])|\s+((?:--|//|<-|←)\s*{_WORDS}))[.,;]?\s*$"
+)
+_AWAITS_BRACKET = re.compile(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$")
+_ROW_TITLE = re.compile(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
 _BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
-_CLOSING = re.compile(r"(?:\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
-_MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*")
+_CLOSING = re.compile(r"(?:,?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
+_MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
+_LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
 
 
 def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:
     """Takes a spreadsheet's first cell, if it holds words or a row's number, for the name of the constraint."""
-    code = code.sub(_MATLAB_REMARK, "").sub(_QUOTED, r"\1")
-    cell = _CELL.match(code.text) or _ROW_NAME.match(code.text)
+    code = code.sub(_MATLAB_REMARK, "").sub(_LONG_DASH, "--").sub(_QUOTED, r"\1")
+    cell = _CELL.match(code.text) or _ROW_NAME.match(code.text) or _ROW_TITLE.match(code.text)
     if not cell or re.match(KEYWORD, cell[1]) or not RELATION.search(rest := code.text[cell.end() :]):
         return code
+    if opens_objective(rest) and not re.match(r"\w+\(", rest):
+        return code[cell.end() :]
     name = cell[1]
     if "\t" in rest.strip() and not re.fullmatch(r"[cC][0-9]+|[^\W\d]{4}.*", name):
         return code  # tabs stand for every space
@@ -100,9 +111,9 @@ class Margins:
         """For a row that closes all its brackets."""
         end = _NUMBERED.search(code.text, max(len(code.text) - _REACH, 0))
         if not end:
-            return code
+            return self._without_aside(code, note)
         body, tag = code.text[: end.start()], end["tag"]
-        if re.search(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$", body[-_REACH:]):
+        if _AWAITS_BRACKET.search(body[-_REACH:]):
             return code
         inside = tag.strip("()[]")
         is_apart = end["gap"] != " " or body[-1] in ".,;" or "q" in tag.lower()[:3] or tag.count(".") > 1
@@ -117,6 +128,16 @@ class Margins:
                 note(f'read {tag} as a factor, *({inside}); for an equation\'s number, write "# {tag}"')
             return code
         return code[: end.start()]
+
+    def _without_aside(self, code: Traced, note: Callable[[str], None]) -> Traced:
+        aside = _ASIDE.search(code.text, max(len(code.text) - _REACH, 0))
+        if not aside or _AWAITS_BRACKET.search(code.text[: aside.start()][-_REACH:]):
+            return code
+        if aside[1]:
+            note(f"took {aside[1]} for a remark; for a factor, write *{aside[1]}")
+        elif aside[3]:
+            note(f'took "{aside[3]}" for a remark')
+        return code[: aside.start()]
 
 
 def without_closing_mark(code: Traced, opening: str) -> Traced:

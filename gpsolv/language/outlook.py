@@ -1,6 +1,7 @@
 """How a problem's statements use their words, which settles the forms that could be read in two ways."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -22,6 +23,8 @@ _IN_DOUBT = re.compile(
     rf"|^\s*{WORD}\([\w\s,.]*\)\s*=|(?<![^\W\d]){WORD}(?=\()"  # a function, or an index
     r"|e(?=\s*(?:\^|\*\*))"
 )
+_AFTER_LIMIT = re.compile(rf"([<>=≤≥]+)\s*{NUMBER}((?:\s+{WORD})+)\s*$")
+_X_BETWEEN_FACTORS = re.compile(r"(?<=[\w)]) +([xX]) +(?=[\w(])")
 _SIGNS_ALONE = re.compile(r"[\w\s,]*(?:>=?|≥)\s*0\s*")
 _POWER_OF_E = re.compile(rf"(?<![^\W\d])e\s*\^\s*[-+]?(?:\(([^)]*)|({WORD}))")
 SUBSCRIPTED_PIECE = re.compile(r"[^\W\d_](?:_?[0-9]+)?")
@@ -30,15 +33,20 @@ SUBSCRIPTED_PIECE = re.compile(r"[^\W\d_](?:_?[0-9]+)?")
 class Outlook:
     """Nothing is looked at until a doubt arises."""
 
-    def __init__(self, bodies: Callable[[], Sequence[str]] = tuple, is_saved: bool = False) -> None:
+    def __init__(
+        self,
+        bodies: Callable[[], Sequence[str]] = tuple,
+        is_saved: bool = False,
+        is_whole: Callable[[], bool] = bool,
+    ) -> None:
         self._bodies = bodies  # the mathematics of each statement, without its keyword or label
         self.is_saved = is_saved  # gpsolv wrote it, so e is a variable
+        self.is_whole = is_whole  # whether these seem to be all the statements, as a line at the prompt does not
 
     @cached_property
     def names(self) -> set[str]:
         """The words that stand in objectives and constraints, and the pieces of the short ones."""
-        words = {word for body in self._bodies() for word in _WORDS.findall(body)}
-        return words.union(*map(names.pieces, filter(_is_short, words)))
+        return self._pieces_of_longer_words.union(self._uses)
 
     @cached_property
     def plain_words(self) -> set[str]:
@@ -53,6 +61,34 @@ class Outlook:
         short = [word.replace("pi", "") for word in words if _is_short(word)]
         subscripted = [word for word in words if is_run_together(word)]
         return words.union(*map(names.pieces, short), *map(SUBSCRIPTED_PIECE.findall, subscripted))
+
+    @cached_property
+    def idle_words(self) -> set[str]:
+        """Those that could do nothing as variables: they stand once, or only after limits that all point one way."""
+        uses = self._uses
+        limits = filter(None, map(_AFTER_LIMIT.search, self._bodies()))
+        trailing = Counter((word, limit[1]) for limit in limits for word in limit[2].split())
+        once = {word for word, count in uses.items() if count == 1}
+        return once | {word for (word, _), count in trailing.items() if count == uses[word]}
+
+    def stands_once(self, name: str) -> bool:
+        return self._uses[name] == 1 and name not in self._pieces_of_longer_words
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(word for body in self._bodies() for word in _WORDS.findall(body))
+
+    @cached_property
+    def _pieces_of_longer_words(self) -> set[str]:
+        return {piece for word in self._uses if _is_short(word) for piece in names.pieces(word) if piece != word}
+
+    @cached_property
+    def letters_for_times(self) -> dict[str, bool]:
+        """x or X, if it only ever stands between two factors, and whether one term has it twice, as in 2 x L x W."""
+        text = "\n".join(self._bodies())
+        others = {piece for word in _WORDS.findall(_X_BETWEEN_FACTORS.sub(" ", text)) for piece in names.pieces(word)}
+        letters = set(_X_BETWEEN_FACTORS.findall(text)) - others
+        return {letter: re.search(rf" {letter} +[\w.^()]+ +{letter} ", text) is not None for letter in letters}
 
     @cached_property
     def exponents_of_e(self) -> set[str]:

@@ -27,7 +27,8 @@ class Parser:
         self.note = note
         self.position = 0
         self.depth = 0
-        self._has_warned = False  # of a digit after a name, which a PDF makes of a power or a subscript
+        self._last_power: Pow | None = None  # while it is the last thing that was read
+        self._habits: set[str] = set()  # that have had their note
 
     @property
     def next(self) -> Token:
@@ -36,6 +37,11 @@ class Parser:
     def take(self) -> Token:
         self.position += 1
         return self.tokens[self.position - 1]
+
+    def _note_once(self, habit: str, text: str) -> None:
+        if habit not in self._habits:
+            self._habits.add(habit)
+            self.note(text)
 
     def finish(self) -> None:
         token = self.next
@@ -83,7 +89,7 @@ class Parser:
                 factors.append(self._signed(self._power))
             elif self.next.kind == "/":
                 self._deeper()
-                factors = [quotient(product(factors), self._denominator(factors[-1]))]
+                factors = [quotient(product(factors), self._denominator())]
             elif self.next.kind in _STARTS_FACTOR:
                 factors.append(self._juxtaposed())
             else:
@@ -95,27 +101,24 @@ class Parser:
         if token.kind == "number" and (before.kind == "number" or (before.kind == "name" and token.text[0] == ".")):
             hint = "put an operator between them; a number has no spaces and one decimal point"
             raise InputError(f"nothing joins {before.text} and {token.text}", hint, token.offset)
-        if (
-            token.kind == "number"
-            and before.kind == "name"
-            and re.fullmatch("[0-9]", token.text)
-            and not self._has_warned
-        ):
-            name, digit = before.text, token.text
-            self.note(
-                f"read {name} {digit} as {name}*{digit}; for a power write {name}^{digit}, and for a name {name}{digit}"
-            )
-            self._has_warned = True
+        if token.kind == "number" and before.kind == "name" and re.fullmatch("[0-9]", token.text):
+            name, digit = before.text, token.text  # which a PDF makes of a power or a subscript
+            others = f"for a power write {name}^{digit}, and for a name {name}{digit}"
+            self._note_once("digit", f"read {name} {digit} as {name}*{digit}; {others}")
         return self._power()
 
-    def _denominator(self, above: Expr) -> Expr:
-        before, slash = self.tokens[self.position - 1], self.take()
+    def _denominator(self) -> Expr:
+        before, slash, above = self.tokens[self.position - 1], self.take(), self._last_power
         first = self.next
         factors = [self._signed(self._power)]
         numbers = before.kind == first.kind == "number" and isinstance(factors[0], Num)
-        if numbers and not isinstance(above, Pow):
+        if numbers and not above:
+            if self.next.kind == "name" and not self.next.spaced:
+                ratio, name = f"{before.text}/{first.text}", self.next.text
+                other = f"to divide by {name} write {before.text}/({first.text}{name})"
+                self._note_once("ratio", f"read {ratio}{name} as ({ratio})·{name}; {other}")
             return factors[0]
-        if numbers and isinstance(above, Pow) and not slash.spaced and _looks_like_fraction(before.text, first.text):
+        if numbers and above and not slash.spaced and _looks_like_fraction(before.text, first.text):
             size = without_minus(above.exponent)
             fraction = quotient(size or above.exponent, factors[0])
             power, meant = brief(above), brief(Pow(above.base, negative(fraction) if size else fraction))
@@ -124,17 +127,24 @@ class Parser:
             factors.append(self._juxtaposed())
         if len(factors) > 1:
             self.note(f"read /{brief(product(factors))} as /({'·'.join(map(brief, factors))})")
+        if self.next.kind == "name" and first.kind == "name":
+            divisor, name = brief(product(factors)), self.next.text
+            self._note_once(
+                "gap", f"read /{divisor} {name} as /{divisor}*{name}; to divide by both write /({divisor} {name})"
+            )
         return product(factors)
 
     def _power(self) -> Expr:
         base = self._atom()
+        self._last_power = None
         if self.next.kind != "^":
             return base
         self.take()
         self._deeper()
         exponent = self._signed(self._power)
         self.depth -= 1
-        return Pow(base, exponent)
+        self._last_power = Pow(base, exponent)
+        return self._last_power
 
     def _atom(self) -> Expr:
         token = self.next

@@ -30,7 +30,7 @@ class Preview:
                 continue  # its names are its own
             for statement in line.statements:
                 self.texts.append(statement.text)
-        self.outlook = Outlook(self._bodies, is_saved)
+        self.outlook = Outlook(self._bodies, is_saved, lambda: len(self.texts) > 1 and self.has_objective)
         self.starts_problem = False  # the constraints that are there already were typed after an earlier reading
 
     @cached_property

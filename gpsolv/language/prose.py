@@ -25,7 +25,12 @@ _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
 _LEAD = rf"\s*(?:{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and)\b))?[\s:]*"
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0(?![\w.])"
 
-_HEADING = re.compile(rf"^\s*(?i:objective(?: function)?|problem|find)\s*:?\s+(?={SENSE})")
+_ENCLOSED = re.compile(  # as Word writes an objective, and as in min {x : x >= 1}
+    rf"^(\s*{SENSE})\s*\((?:(\s*{WORD}\s*=[^<>=≤≥]*)|([^<>=≤≥:|]*)[:|](.*))\)\s*$", re.DOTALL
+)
+_NAMES_BELOW = re.compile(rf"^(\s*{SENSE})\s+{WORD}(?:\s*,\s*{WORD})+\s+(?=[\w(][^,<>=≤≥]*[-+*/^])")
+_VECTOR = re.compile(rf"(^{_LEAD}|[,;]\s*)\(({_NAME}\s*,\s*{_NAMES})\)(?=\s*(?:[<>≤≥]=?\s*{NUMBER}|∈))")
+_NO_END = re.compile(r"\s*(?:<=?|≤)\s*\+?∞")
 _ABBREVIATED = re.compile(rf"^(\s*{SENSE})\.(?=\s)")
 _OVER = re.compile(rf"^(\s*(?i:min|max))_{WORD}\s+(?=[\w(])")
 _DESCRIBED = re.compile(rf"^(\s*{SENSE}:?\s+)(?:[A-Za-z]{{3,}},?\s+)+(?={WORD}(?:{ARGUMENTS})?\s*=(?![<>=]))")
@@ -51,9 +56,12 @@ _SHARED_RANGE = re.compile(
     rf"\s*({_NAME})\s*,\s*({_NAMES})\s*((?:<=?|≤)\s*{NUMBER})\s*(?:$|[,;])"
 )
 _EITHER = re.compile(r"[<>≤≥][^<>≤≥]*[\w),]\s(or|if|unless)\s+[\w(][^<>=≤≥]*[<>=≤≥]")
-_CONDITION = re.compile(rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s(?:for|over|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥])")
+_CONDITION = re.compile(
+    rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s(?:for|over|on|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥∈])"
+    rf"|(?<=[\w)]),?\sfor\s(?={_NAMES}{_ABOVE_ZERO})"
+)
 _INTERVAL = re.compile(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
-_SET = re.compile(rf"{_LEAD}({_NAMES})\s*∈\s*\(([^()]+)\)\s*")
+_SET = re.compile(rf"{_LEAD}({_NAMES})\s*∈\s*(set)?\(([^()]+)\)\s*")
 _CHOICES = re.compile(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
 _FUNCTION_HEAD = re.compile(rf"^({_LEAD}{WORD}){ARGUMENTS}\s*(?::|=(?![<>=])(?=[^<>=≤≥]+[<>=≤≥]))")
 _WORDY_LABEL = re.compile(rf"\s*(?!{KEYWORD})({WORD}(?: \w+)+)\s*:")
@@ -70,7 +78,8 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
     """Raises InputError, with an offset into what was typed, where the line could mean two things."""
     if _SIGNS_ONLY.fullmatch(code.text):
         return [code]
-    code = code.sub(_HEADING, "").sub(_ABBREVIATED, r"\1").sub(_DESCRIBED, r"\1").sub(_ARROW, r"\2 \1")
+    code = code.sub(_ABBREVIATED, r"\1").sub(_DESCRIBED, r"\1").sub(_ARROW, r"\2 \1").sub(_NAMES_BELOW, r"\1 ")
+    code = code.sub(_ENCLOSED, _without_enclosure).sub(_VECTOR, r"\1\2").sub(_NO_END, "")
     if not RELATION.search(code.text):
         code = code.sub(_OVER, r"\1 ")
     code = code.sub(_DEFINED_AS, "=").sub(_INTERVAL, r"\2 <= \1 <= \3").sub(_CHOICES, r"\1 \2")
@@ -91,6 +100,13 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
         after_where = leads_to_values(piece.text)
         statements += _plain(piece, statements)
     return statements
+
+
+def _without_enclosure(match: re.Match[str]) -> str | None:
+    inside = match[2] or match[3] + match[4]
+    if min(accumulate((sign == "(") - (sign == ")") for sign in inside), default=0) < 0:
+        return None  # the first bracket closes sooner
+    return r"\1 \2" if match[2] else r"\1 \3; \4"
 
 
 def _refuse_two_meanings(code: Traced) -> None:
@@ -196,8 +212,10 @@ def _plain(piece: Traced, earlier: list[Traced]) -> list[Traced]:
         listed = piece[kind.start(1) : kind.end(1)]
         return [joined([f"{_KINDS[kind[2]]} ", listed]) if _KINDS[kind[2]] else joined([listed, " > 0"])]
     if chosen := _SET.fullmatch(text):
-        listed, values = piece[chosen.start(1) : chosen.end(1)], piece[chosen.start(2) : chosen.end(2)]
-        if values.text.count(",") > 1:  # two in brackets may be an open interval
+        listed, values = piece[chosen.start(1) : chosen.end(1)], piece[chosen.start(3) : chosen.end(3)]
+        if chosen[2] and values.text.replace(" ", "") == "0,1":
+            return [joined(["binary ", listed])]
+        if chosen[2] or values.text.count(",") > 1:  # two in brackets may be an open interval
             return [joined(["choose ", listed, " from ", values])]
     if shared := _SHARED_LIMIT.fullmatch(text):
         found = re.compile(_NAME).finditer(text, *shared.span(1))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 from itertools import islice
 
+from gpsolv.algebra.names import is_greek
 from gpsolv.algebra.tree import names_in
 from gpsolv.document.blocks import listing
 from gpsolv.model.families import names_of
@@ -17,7 +18,7 @@ _INDEX = re.compile(r"[0-9]+|\[.*?\]")
 def likely_slips(system: System, runaway: Collection[str]) -> str:
     """Sentences that point out what may have been mistyped, or "" if nothing seems to be."""
     sentences = (
-        _case_clash(system, runaway) or _near_miss(system, runaway),
+        _case_clash(system, runaway) or _run_together(system, runaway) or _near_miss(system, runaway),
         _euler(runaway),
         _unused_constants(system),
     )
@@ -46,6 +47,18 @@ def _near_miss(system: System, runaway: Collection[str]) -> str:
         stem = _INDEX.sub("", name)
         if close := get_close_matches(stem, by_stem.keys() - {stem}, n=1, cutoff=_LIKENESS):
             return f"{name} and {by_stem[close[0]]} are different names; if one is a typo, spell them alike."
+    return ""
+
+
+def _run_together(system: System, runaway: Collection[str]) -> str:
+    """LW beside LWH was meant as a product, though a * elsewhere has made it one name."""
+    for name in islice(runaway, _MOST_SUSPECTS):
+        if not (system.program_style and name.isalpha() and 1 < len(name) < 4) or system.variable(name).declared:
+            continue
+        if not is_greek(name) and any(other != name and (other in name or name in other) for other in system.variables):
+            return (
+                f"{name} is one name, as every word is in a problem with * or ·; for a product write {'*'.join(name)}."
+            )
     return ""
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.tree import Expr, Num, Relation
+from gpsolv.algebra.tree import Expr, Relation, Sym
 from gpsolv.document.blocks import listing
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.keywords import (
@@ -42,16 +42,19 @@ _FAMILY_SIGN = re.compile(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*
 _NAME_OR_ABOVE = re.compile(rf"({_MEMBER})|>=|≥|>")
 _LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
 _SENSE_AS_LABEL = re.compile(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
+_NAMED_SIDE = re.compile(rf"\s*({WORD})\s*(=)(?=[^<>=≤≥]+(?:[<>≤≥]|=\s*0\s*$))")
 _FUNCTION = re.compile(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
 _GIVES_VALUE = re.compile(rf"\s*{WHERE}")
 _RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
 _WORD_THEN_LETTER = re.compile(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
+_SENTENCE = re.compile(r"(?<!\w)(?:the|is|are|must|that|which)\s+[a-z]{2}")
 _OPENS_WITH_TERM = re.compile(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
 _FORMS = {
     "index": 'write "index seg = 1..n" or "index parts = bolt, nut"',
     "def": 'write "def area = pi*r^2"',
     "data": 'write data parts from "parts.csv"',
     "use": 'write "use wing = Wing(load = W)"',
+    "int": 'write "integer n"',
     "fix": 'write "fix x = 3", or "fix x" for its present value',
     "unfix": 'write "unfix x"',
     "end": 'it closes a line such as "model Wing(load)"',
@@ -155,16 +158,18 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         raise InputError(f"{function[1]} cannot be defined as a function", hint, function.start(1))
     if label and label[1] == "obj":
         raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
+    if not label and (label := _name_of_side(text, start, reader.vocabulary)):
+        start = label.end()
     _refuse_mistyped_keyword(text, start, reader, commands)
+    _mention_unit(text, start, reader.vocabulary)
     sides = reader.sides(text, start)
     relations = [cast(Relation, token.text) for token in sides.relations]
-    if len(relations) > 2 or len(set(relations)) > 1:
+    names_side = relations[0] == "=" and isinstance(sides.expressions[0], Sym)  # s = P/A <= 3
+    if len(relations) > 2 or (len(set(relations)) > 1 and not names_side):
         hint = "write a <= b <= c, or put each constraint on its own line"
         if named := _NAMED.match(text, start):
             hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
         raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
-    if not isinstance(sides.expressions[-1], Num):
-        _mention_unit(text, sides.relations[-1].offset, reader.vocabulary)
     if len(relations) == 2 and (run_on := _RUN_ON.fullmatch(text, start)):
         reader.vocabulary.note(f'read "{run_on[1]}" as a product within one chain; ";" parts two constraints')
     return AddConstraints(
@@ -186,6 +191,17 @@ def _new_function(text: str, start: int, reader: Reader) -> re.Match[str] | None
     return None if words.stands_plainly(head[1], words.program_style) else head
 
 
+def _name_of_side(text: str, start: int, words: Vocabulary) -> re.Match[str] | None:
+    """The head of `g = x/y <= 1`, which is a label unless g has some other use."""
+    head = _NAMED_SIDE.match(text, start)
+    if not head or head[1] in words.known or head[1] in words.declared or not words.ahead.stands_once(head[1]):
+        return None
+    words.guess(
+        "named side", f'took {head[1]} for a label, as in "{head[1]} : ..."; "var {head[1]}" makes it a variable'
+    )
+    return head
+
+
 def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
     limit = UNIT_AT_END.search(text, start)
     if not limit:
@@ -194,15 +210,29 @@ def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
     for parts in (re.findall(WORD, unit), filter(str.isalpha, unit)):
         if all(words.stands_plainly(part, words.program_style) for part in parts):
             return
+    is_value = _GIVES_VALUE.match(text) is not None
+    if (is_value or len(unit) > 1) and words.ahead.is_whole():
+        hint = f'write {number} if all the units match, or else {number} "{unit}"; a product is {number}*{unit}'
+        raise InputError(f'"{unit}" after {number} seems to be a unit', hint, limit.start(2))
     words.note(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"')
 
 
 def _family(name: str, words: Vocabulary) -> list[str]:
     """The variables x1, x2, ... that x, xi or x_i stands for, unless it is a name itself."""
-    if words.stands_plainly(name, words.program_style) or not re.fullmatch(r"[^\W\d_](?:_?[ijk])?", name):
+    return [] if words.stands_plainly(name, words.program_style) else _members(name, words)
+
+
+def _members(name: str, words: Vocabulary) -> list[str]:
+    if not re.fullmatch(r"[^\W\d_](?:_?[ijk])?", name):
         return []
     member = re.compile(f"{name[0]}_?[0-9]+")
     return sorted(filter(member.fullmatch, words.known | words.ahead.plain_pieces), key=alphabetical)
+
+
+def _with_note(name: str, family: list[str], words: Vocabulary) -> list[str]:
+    if family:
+        words.note(f'took {name} for {listing(family)}; "var {name}" makes it a variable of its own')
+    return family
 
 
 def _is_family_sign(text: str, start: int, reader: Reader) -> bool:
@@ -219,9 +249,8 @@ def _signs(text: str, start: int, words: Vocabulary) -> StateSigns:
     for match in reversed(list(_NAME_OR_ABOVE.finditer(text, start))):
         if match[1]:
             name = re.sub("[()]", "", match[1])
-            if family := _family(name, words):
-                words.note(f'took {name} for {listing(family)}; "var {name}" makes it a variable of its own')
-            elif text[: match.start()].rstrip(", ").endswith("..."):  # x1, ..., x5
+            family = _with_note(name, _family(name, words), words)
+            if not family and text[: match.start()].rstrip(", ").endswith("..."):  # x1, ..., x5
                 family = _family(name[0], words)
             group += [Item(member, match.start(), None) for member in family or [name]]
         else:
@@ -284,6 +313,10 @@ def _neither(text: str, commands: Collection[str]) -> InputError:
     if re.search(r"(?i)\.alg['\"]?\s*$", text) and not re.match(r"\s*[a-z]+ ", text):
         return InputError("this is a file's name", 'write "read" before it')
     word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
+    if _SENTENCE.search(text):
+        return InputError(
+            "this is a sentence, and no statement", 'put "#" before it, and state what it says in symbols'
+        )
     if word and (form := _FORMS.get(word[1].lower())):
         return InputError(f'this is not how "{word[1]}" is written', form)
     if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS, "nonnegative", "binary", "choose"])):
@@ -317,4 +350,14 @@ def _items(text: str, start: int, keyword: str, reader: Reader) -> Iterator[Item
             if word[1] in RESERVED or not re.fullmatch(WORD, word[1]):
                 why = "is built in" if word[1] in RESERVED else "is not a name"
                 raise InputError(f'"{word[1]}" {why}', example, word.start(1))
-            yield Item(word[1], word.start(1), reader.expression(text, named.end(), last) if named else None)
+            value = reader.expression(text, named.end(), last) if named else None
+            is_kind = not takes_values and keyword != "var"
+            for name in _bearers_of_kind(word[1], reader.vocabulary) if is_kind else [word[1]]:
+                yield Item(name, word.start(1), value)
+
+
+def _bearers_of_kind(name: str, words: Vocabulary) -> list[str]:
+    """`x_i integer` is said of x_1, x_2 and so on, if the problem has no x_i."""
+    if name in words.known or name in words.declared or not (words.ahead.is_whole() and words.ahead.stands_once(name)):
+        return [name]
+    return _with_note(name, _members(name, words), words) or [name]

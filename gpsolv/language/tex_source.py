@@ -4,17 +4,21 @@ import re
 
 from gpsolv.algebra.names import GREEK
 from gpsolv.language.tokens import JOIN
-from gpsolv.language.traced import Traced
-from gpsolv.limits import NESTING
+from gpsolv.language.traced import Traced, joined
+from gpsolv.limits import INDEX_VALUES, NESTING
 
 _FLAT = r"\{([^{}]*)\}"  # a group with no group inside it
 _ARGUMENT = rf"\s*(?:{_FLAT}|([A-Za-z0-9]))"
 _LAYOUT = re.compile(
     r"\\begin\{(?:array|alignat\*?)\}\{[^{}]*\}|\\(?:begin|end|label|tag|hspace|phantom)\*?\{[^{}]*\}"
-    r"|\\(?:nonumber|notag|displaystyle|textstyle|limits|item|left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[][()!]"
+    r"|\\(?:nonumber|notag|displaystyle|textstyle|limits|item|rm|it|bf|left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[][()!]"
 )
 _ROW_END = re.compile(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?")
 _SPACE = re.compile(r"\\[,;: ]|~|(?<!&)&(?!&)")
+_THOUSANDS = re.compile(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
+_SET = re.compile(r"(∈|\\in)\s*(?=\\?\{)")  # its braces will become brackets, which make an interval
+_DIFFERENCE = re.compile(r"\\Delta\s*([A-Za-z])")
+_ACCENT = re.compile(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
 _ESCAPED = re.compile(r"\\([{}_])")
 _DOLLAR = re.compile(r"\$")
 _CLOSING_DOLLAR = re.compile(r"\$(?![ ]?[0-9.])")
@@ -33,12 +37,22 @@ _SIGNS = {
     "equiv": "=",
     "in": "∈",
     "forall": "∀",
-    "infty": " inf ",
+    "infty": "∞",
+    "mid": "|",
+    "sum": "∑",
+    "prod": "∏",
 }
 _FUNCTIONS = frozenset(("ln", "log", "exp", "min", "max", "sin", "cos", "tan"))
-_UPRIGHT = re.compile(rf"\\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf)|mbox|operatorname\*?|boldsymbol|bm)\s*{_FLAT}")
+_UPRIGHT = re.compile(rf"\\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf|bb)|mbox|operatorname\*?|boldsymbol|bm)\s*{_FLAT}")
 _UNDERSET = re.compile(rf"\\underset\s*{_FLAT}\s*{_FLAT}")
 _OVER_NAMES = re.compile(r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{[\w\s,\u2062]*(?:>\s*0\s*)?\}")
+_OVER_SET = re.compile(
+    r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{([^{}]*[<>≤≥∈][^{}]*)\}((?:(?!s\.t|subject)[^;,])*)"
+)
+_SUBSCRIPT_LAST = re.compile(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\w+\}|[0-9]))")
+_REALS = re.compile(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
+_OVER = re.compile(r"\{([^{}]*)\\over(?![a-z])([^{}]*)\}")
+_SERIES = re.compile(r"([∑∏])\s*_\s*[{(]\s*([a-z])\s*=\s*([0-9]{1,4})\s*[})]\s*\^\s*(?:[{(]([0-9]{1,4})[})]|([0-9]))")
 _SUBSCRIPT = re.compile(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}")
 _FRACTION = re.compile(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
 _ROOT = re.compile(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
@@ -49,20 +63,53 @@ _BRACE = re.compile("[{}]")
 def without_tex(code: Traced) -> Traced:
     if code.text.count("$") % 2 == 0 and _CLOSING_DOLLAR.search(code.text):  # "$40x + $2y" has prices
         code = code.sub(_DOLLAR, " ")
+    code = code.sub(_THOUSANDS, "").sub(_SET, r"\1 set")
     if "\\" in code.text or "&" in code.text:
+        code = code.sub(_DIFFERENCE, rf"{JOIN}Δ\1").sub(_ACCENT, rf"{JOIN}\2\3_\1{JOIN}")
         code = code.sub(_ROW_END, ";").sub(_LAYOUT, "").sub(_SPACE, " ").sub(_ESCAPED, r"\1")
         # A star before a name would put the problem in program style, where xy is one name.
         code = code.sub(_TIMES, lambda match: "*" if match[1] else " ")
         code = code.sub(_WORD, _plain_word)
+    code = _with_series_written_out(code).sub(_SUBSCRIPT_LAST, r"\2\1")
     for _ in range(NESTING):  # from the innermost group outwards
         before = code
-        code = code.sub(_UPRIGHT, rf"{JOIN}\1{JOIN}").sub(_UNDERSET, r"\2_{\1}").sub(_OVER_NAMES, r"\1 ")
+        code = code.sub(_UPRIGHT, rf"{JOIN}\1{JOIN}").sub(_UNDERSET, r"\2_{\1}").sub(_REALS, r"\1\2\3")
+        code = code.sub(_OVER_NAMES, r"\1 ").sub(_OVER_SET, r"\1 \3; \2; ").sub(_OVER, r"{((\1)/(\2))}")
         code = code.sub(_SUBSCRIPT, lambda match: rf"_\1_\2{JOIN}" if match[2] else rf"_\1{JOIN}")
         code = code.sub(_POWER, r"\1(\2)").sub(_FRACTION, r" ((\1\2)/(\3\4))")
         code = code.sub(_ROOT, lambda match: r" ((\2\3)^(1/(\1)))" if match[1] else rf"{JOIN}sqrt(\2\3)")
         if code is before:
             break
     return code.sub(_BRACE, lambda match: "(" if match[0] == "{" else ")")
+
+
+def _with_series_written_out(code: Traced) -> Traced:
+    r"""`\sum_{i=1}^{2} a_i x_i` is `(a_{1} x_{1} + a_{2} x_{2})`. A series within a series is left to be refused."""
+    start = 0
+    while series := _SERIES.search(code.text, start):
+        start = _end_of_term(code.text, series.end())
+        term, values = code[series.end() : start], range(int(series[3]), int(series[4] or series[5]) + 1)
+        subscript = re.compile(rf"_\s*(?:{series[2]}|\{{{series[2]}\}})")
+        members = [term.sub(subscript, f"_{{{value}}}") for value in values[:INDEX_VALUES]]
+        is_left = re.search(rf"[∑∏]|(?<![\\A-Za-z]){series[2]}(?![A-Za-z])", subscript.sub("", term.text))
+        if is_left or not subscript.search(term.text) or not 0 < len(values) <= INDEX_VALUES:
+            continue
+        between = " + " if series[1] == "∑" else ") ("
+        terms = [part for member in members for part in (between, member)][1:]
+        head = joined([code[: series.start()], " ((", *terms, "))"])
+        code, start = joined([head, code[start:]]), len(head.text)
+    return code
+
+
+def _end_of_term(text: str, start: int) -> int:
+    depth = 0
+    for place in range(start, len(text)):
+        sign = text[place]
+        depth += (sign in "([{") - (sign in ")]}")
+        is_gap = text.startswith("  ", place) and text[start:place].strip()
+        if depth < 0 or (depth == 0 and (is_gap or (sign in "+-<>=≤≥,;∑∏" and text[place - 1] != "^"))):
+            return place
+    return len(text.rstrip(". "))
 
 
 def _plain_word(match: re.Match[str]) -> str | None:

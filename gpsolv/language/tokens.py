@@ -15,13 +15,13 @@ _LOOKALIKES = str.maketrans(
     _SPACES + _SUBSCRIPTS + _DASHES + _TIMES + "÷⁄∕⩽≦⩾≧µˆ",
     " " * len(_SPACES) + "0123456789" + "-" * len(_DASHES) + "*" * len(_TIMES) + "///≤≤≥≥μ^",
 )
-_LOOKALIKES |= str.maketrans("〖〗\u2061\u2004\u2005\u2006\u2008\u205f—", "()      -")
+_LOOKALIKES |= str.maketrans("〖〗\u2061\u2004\u2005\u2006\u2008\u205f—", "()      -") | str.maketrans("∆", "Δ")
 # An equation editor's italic and bold letters, and the wide forms of East Asian keyboards.
 _STYLED = re.compile("[\U0001d400-\U0001d7ffℎⅇ！-～]")
 JOIN = "\u2062"  # Unicode's invisible times: it ends a word, and is no gap
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_NO_LETTER = r"\W⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾πⁿ"
+_NO_LETTER = r"\W⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾πⁿ①-⑳"
 WORD = rf"[^{_NO_LETTER}\d_][^{_NO_LETTER}]*"
 _TOKEN = re.compile(
     rf"([\s{JOIN}]*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
@@ -36,6 +36,8 @@ _FIXES = {
     "∑Σ∏": 'write "sum(x[i] for i in 1..n)", or write the terms out',
     "∈": 'write "1 <= x <= 5", "binary x" or "choose x from 1, 2"',
     ".": "write every term out; a number has one decimal point",
+    "_": "a subscript follows its letter directly, as in x_1^2",
+    "∞": "leave out a bound that does not exist",
     "|": "write abs(...)",
     "!≠": "the relations are <=, >= and =",
     ":": 'a label is one word at the start of the line, and a title needs "#" before it',

@@ -18,16 +18,29 @@ _RAISED_POINT = re.compile(r"(?<![\w.^])(?<!\^-)([0-9]+)[·∙⋅]([0-9]+)(?![0-
 _FLATTENED_POWER = re.compile(r"(?<=[0-9])\s*[×·⋅xX]\s*10[−–-]([0-9]{1,2})(?![0-9.])")
 _FLATTENED_PRODUCT = re.compile(r"(?<=[0-9])(?:\s*×\s*|\s+x\s+)10([1-9]|1[0-9])(?![0-9.^])")
 _FLATTENED_RECIPROCAL = re.compile(r"(?<![\w.])[0-9.]*([^\W\d]\w*)−([0-9][0-9.]*)")
+_SUBSCRIPT_LAST = re.compile(rf"(?<=[^\W\d])([{_RAISED}]+)([₀-₉]+)")
+_SPACED_EXPONENT = re.compile(r"(?<![\w.])([0-9][0-9.]*) [eE]([-+][0-9]{1,2})(?![\w.])")
+_CELL_REFERENCE = re.compile(r"\$([A-Z]{1,2})\$([0-9]+)|(?<!\w)([A-Z]{1,2})\$([0-9]+)")
+_POWER_CALL = re.compile(r"(?<!\w)(?:POWER|power|pow)\(([^(),]+),([^(),]+)\)")
+_ANONYMOUS = re.compile(r"@\([\w\s,]*\)")  # MATLAB's f = @(x) ...
+_PARTED_RELATION = re.compile(r"([<>]) =")
+_NUMBER_SET = re.compile(
+    r"\s*∈\s*(?:([RZℝℤ])(?:\^\(\w\))?(?:([+₊]{1,2})|\^\((\+{1,2})\))?(?:\^\(\w\))?|([(\[])0\s*,\s*\+?∞\))"
+    r"(?=\s*(?:$|[,;.])|\s\s|\s[a-z]{3}|\ss\.)"
+)
 _TAB = re.compile("\t")
 _BARS = re.compile(r"\|([^|]*[^|\s*/^+(-])\s*\|")
-_MARKUP = re.compile(r"[\\{}$&]")
+_MARKUP = re.compile(r"[\\{}$&∑∏]")
 _NEEDLESS_JOIN = re.compile(rf"(?<![\w{JOIN}]){JOIN}+|{JOIN}++(?![\w(])")
 
 
 def plain_mathematics(code: Traced, note: Callable[[str], None]) -> Traced:
     code = _with_raised_places(code, note)
     code = code.sub(_TAB, "  ")  # a tab parts things as a wide gap does
+    code = code.sub(_SUBSCRIPT_LAST, r"\2\1")
     code = Traced(normalised(code.text), code.origins)
+    code = code.sub(_CELL_REFERENCE, r"\1\2\3\4").sub(_POWER_CALL, r"((\1)^(\2))")
+    code = code.sub(_ANONYMOUS, "").sub(_PARTED_RELATION, r"\1=")
     if _MARKUP.search(code.text):
         code = without_tex(code)
     if not code.text.isascii():
@@ -35,7 +48,17 @@ def plain_mathematics(code: Traced, note: Callable[[str], None]) -> Traced:
         code = code.sub(_SUBSCRIPT_LETTERS, lambda match: f"_{unicodedata.normalize('NFKC', match[0])}{JOIN}")
         code = code.sub(_LIGATURE, lambda match: unicodedata.normalize("NFKC", match[0]))
         code = code.sub(_VULGAR_FRACTION, _fraction).sub(_NEEDLESS_JOIN, "")
-    return code.sub(_BARS, r" abs(\1)")
+    return code.sub(_NUMBER_SET, _kind_of_set).sub(_BARS, r" abs(\1)")
+
+
+def _kind_of_set(match: re.Match[str]) -> str | None:
+    """R++ has the positive numbers and R+ has 0 too. Z alone would need two kinds, and is left to be refused."""
+    pluses = len(match[2] or match[3] or "")
+    if match[4]:
+        return " > 0" if match[4] == "(" else " >= 0"
+    if match[1] in "Rℝ":
+        return (" free", " >= 0", " > 0")[pluses]
+    return (None, " >= 0 and integer", " integer")[pluses]
 
 
 def _fraction(match: re.Match[str]) -> str:
@@ -64,8 +87,11 @@ def _with_raised_places(code: Traced, note: Callable[[str], None]) -> Traced:
         code = code.sub(_FLATTENED_POWER, power)
         if lost := _FLATTENED_PRODUCT.search(code.text):
             note(f"read 10{lost[1]} as it stands; for a power that lost its place, write 10^{lost[1]}")
+    if parted := _SPACED_EXPONENT.search(code.text):
+        note(f"read {parted[0]} as a product and a sum; for one number, write {parted[1]}e{parted[2]}")
     if code.text.isascii():
         return code
-    if re.search(" [+−] ", code.text) and (lost := _FLATTENED_RECIPROCAL.search(code.text)) and lost[1] not in "eE":
+    is_uneven = re.search(r" [+−] |\w−1(?![0-9.])", code.text)
+    if is_uneven and (lost := _FLATTENED_RECIPROCAL.search(code.text)) and lost[1] not in "eE":
         note(f"read {lost[1]}−{lost[2]} as a difference; for a power that lost its place, write {lost[1]}^-{lost[2]}")
     return code.sub(_RAISED_POINT, point)

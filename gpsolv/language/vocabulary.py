@@ -13,6 +13,7 @@ from gpsolv.language.tokens import Token
 RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
 _MOST_WARNINGS = 10
 _LOGARITHM = re.compile(r"([^_]*?)(?i:log)(?:_?([0-9]{1,6})|_([^\W\d_]))")
+_ENGLISH = frozenset("the of and or is are per for to in if that with than be must each all".split())  # noqa: SIM905
 _TAKE_ONE_FACTOR = frozenset(("sqrt", "exp", "ln", "log", "log10"))  # as in `ln x`
 
 
@@ -40,6 +41,16 @@ def _stands_like_prose(before: Token | None, word: Token, after: Token) -> bool:
     follows = before is not None and word.spaced and before.kind in ("name", "number", ")")
     is_bracketed = before is not None and before.spaced and before.kind in ("(", "[") and after.kind in (")", "]")
     return follows or is_bracketed or (after.spaced and after.kind in ("word", "number"))
+
+
+def _is_english(before: Token | None, word: Token, after: Token) -> bool:
+    is_apart = (before is None or word.spaced) and after.spaced and after.kind in ("word", "number", "(", "√")
+    return is_apart and word.text.lower() in _ENGLISH
+
+
+def _not_mathematics(word: Token) -> InputError:
+    hint = f'a remark starts with "#"; for a variable, write "var {word.text}" first'
+    return InputError(f'"{word.text}" seems to be a word of the text, and no variable', hint, word.offset)
 
 
 @dataclass
@@ -162,11 +173,18 @@ class Vocabulary:
             if token.kind != "word":
                 result.append(token)
                 continue
+            before = result[-1] if result else None
+            if _is_english(before, token, after) and not (
+                self.is_one_name(token.text) or set(token.text) <= self.known
+            ):
+                raise _not_mathematics(token)
             word, function = self._split_function(token, after, program_style)
             if word in ("pi", "π"):
                 result.append(token._replace(kind="function", text="pi"))
             elif word and (program_style or self.is_one_name(word) or not self._cuts(word, at_hand)):
-                if not self.is_one_name(word) and _stands_like_prose(result[-1] if result else None, token, after):
+                if not self.is_one_name(word) and _stands_like_prose(before, token, after):
+                    if word in self.ahead.idle_words and self.ahead.is_whole():
+                        raise _not_mathematics(token)
                     self._warn(
                         f'read "{word}" as a new variable that multiplies its neighbour; a remark starts with "#"'
                     )

@@ -191,7 +191,7 @@ def test_a_textbook_s_wording_is_not_read_as_variables(text):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("min x + 1/x\nx <= 5 metres", '"metres" as a new variable'),
+        ("x <= 5 metres", '"metres" as a new variable'),
         ("const rho = 2\nmin Rho*x + 1/x", "Rho and rho differ only in case"),
         ("min b_max*x + 1/x\nconst B_max = 2", "B_max and b_max differ only in case"),
         ("min 4x_1x_2 + 4/x_1 + 2/x_2", "read x_1x_2 as x_1 x_2"),

@@ -9,6 +9,7 @@ from gpsolv.language.slips import likely_slips
     [
         ("min W_bat + 1/W_batt", ["W_bat"], "W_bat and W_batt are different names"),
         ("const rho = 2\nmin Rho*x + rho", ["Rho"], "differ only in case"),
+        ("min 2·LW + 1/LWH", ["LW"], "for a product write L*W"),
         ("const a = 1, k = 2\nconst b = 2a\nmin b*x + 1/x", [], "The constant k is not used."),
     ],
 )
