@@ -14,6 +14,7 @@ from contextlib import chdir, suppress
 from pathlib import Path
 from unittest.mock import patch
 
+_BRIEF_SEARCHES = {"local": 0.05, "auto": 0.05, "global": 0.05}  # seconds; a search would use up the run
 NAMES = ["x", "x", "x", "y", "y", "z", "k", "n", "T", "t", "rho", "x1", "xy", "é"]
 NUMBERS = ["1", "2", "2", "3", "4", "0.5", "10", "1.5", "0", "-1", "1e-9", "1e300", "2/3", "1e-400", "999999", "pi"]
 JUNK = ["", "(", ")", "^", ",", "=", "<=", "²", "−", "#", "[b]", "\\", '"', "1,5", "9^9^9^9", "all", "lhs", "\0", "-"]
@@ -179,7 +180,7 @@ def run_lines(lines):
     for count, line in enumerate(lines, 1):
         before = session._session.workspace
         try:
-            with patch("gpsolv.solving.general._SECONDS", 0.05):  # a search would use up the run
+            with patch.dict("gpsolv.solving.general._SECONDS", _BRIEF_SEARCHES):
                 session.run(line)
         except Defect as error:
             error.__cause__.add_note("\n".join(lines[:count]))
