@@ -253,7 +253,7 @@ def _mark(arguments: argparse.Namespace) -> int:
         read_key(Path(arguments.key))
     grades = []
     for name in names:
-        grades.append(grade := grade_in_time(Path(arguments.key), name, arguments.time_limit))
+        grades.append(grade := grade_in_time(Path(arguments.key), name, names, arguments.time_limit))
         verdict = Toned(grade.mark, "good" if grade.mark == "right" else "bad")
         Terminal().show([say(f"{name}: ", verdict, "" if grade.mark == "right" else f": {grade.reason}")], False)
     if arguments.csv:

@@ -285,9 +285,11 @@ class _Splitter:
         if not awaited:
             code = self._margins.without_list_mark(code, notes.append)
         if _HAS_WORD.search(code.text):
-            from gpsolv.language.phrases import with_keywords  # its many patterns would slow every start
+            from gpsolv.language import phrases  # its many patterns would slow every start
 
-            code = with_keywords(code, notes.append)
+            if not awaited:
+                code = phrases.with_opening_keyword(code, notes.append)
+            code = phrases.with_plain_phrases(code, notes.append)
         depth = _open_brackets(code.text) + (self._open.depth if self._open and awaited else 0)
         goes_on = code.text.rstrip().endswith(" ...")  # as in MATLAB
         if goes_on:

@@ -12,7 +12,9 @@ _REACH = 200  # characters from the end of a row within which its margin is look
 _ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix|II+|IV|VI+)"
 _ITEM = rf"(?:[0-9]{{1,3}}|[A-Za-z]|{_ROMAN})"
 _TAG = r"(?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"  # 2, 4.1, 3-12, 2a, A.1
-_QUOTED = re.compile(r"""^\s*["“`]([^"”`]*)["”`]\s*$""")
+_QUOTED = re.compile(r"""^\s*["“]([^"”]*)["”]\s*$""")
+_MARKDOWN = re.compile(r"^\s*-\s+(?=[$`]|\*\*\w|\\\()|`|(?<!\S)\*\*([A-Za-z][A-Za-z .:]*)\*\*(?![\w(])")
+_LEFT_BRACE = re.compile(r"(?i)^(\s*(?:subject to|s\.t\.)?[:\s]*)(?:[⎧⎨⎩⎪]|\{(?=[^{}]*[<>≤≥][^{}]*$)(?=\s))")
 _CELL = re.compile(rf"\s*({WORD}(?: \w+)*|[0-9]+) *\t\s*(?=[\w(.√])")
 _ROW_NAME = re.compile(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
 _BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7①-⑳]|\*(?= ))\s*")
@@ -33,12 +35,13 @@ _WORDS = r"[A-Za-z]{3,}(?:[ ,'’-]+[A-Za-z][A-Za-z0-9]*)*"
 # Far from the mathematics, brackets with no arithmetic in them hold a name, a multiplier or a remark.
 _ASIDE = re.compile(
     rf"(?<=[\w).,;])(?:\s{{2,}}([(\[](?:[^\W\d][0-9]?|[0-9]+['′]|(?:[0-9]+ )?{_WORDS})[)\]])"
-    rf"|\s*([①-⑳])|\s+((?:--|//|<-|←)\s*{_WORDS}))[.,;]?\s*$"
+    rf"|\s*([①-⑳])|\s+((?:--|//|←)\s*{_WORDS}))[.,;]?\s*$"
 )
 _AWAITS_BRACKET = re.compile(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$")
+_NAMES_A_CONSTRAINT = re.compile(r"(?i)\b(?:constraint|restriction|condition|requirement|objective)\b")
 _ROW_TITLE = re.compile(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
 _BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
-_CLOSING = re.compile(r"(?:,?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
+_CLOSING = re.compile(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
 _MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
 _LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
 
@@ -46,6 +49,7 @@ _LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no min
 def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:
     """Takes a spreadsheet's first cell, if it holds words or a row's number, for the name of the constraint."""
     code = code.sub(_MATLAB_REMARK, "").sub(_LONG_DASH, "--").sub(_QUOTED, r"\1")
+    code = code.sub(_MARKDOWN, r"\1").sub(_LEFT_BRACE, r"\1")
     cell = _CELL.match(code.text) or _ROW_NAME.match(code.text) or _ROW_TITLE.match(code.text)
     if not cell or re.match(KEYWORD, cell[1]) or not RELATION.search(rest := code.text[cell.end() :]):
         return code
@@ -118,7 +122,7 @@ class Margins:
         inside = tag.strip("()[]")
         is_apart = end["gap"] != " " or body[-1] in ".,;" or "q" in tag.lower()[:3] or tag.count(".") > 1
         if end["words"]:
-            if not is_apart:
+            if not (is_apart or (body[-1].isdigit() and _NAMES_A_CONSTRAINT.search(tag))):
                 return code
             note(f"took {tag} for a remark; for a factor, write *{tag}")
         elif is_apart or self._is_numbered:

@@ -15,6 +15,7 @@ _SECTION = r"[A-Z]?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"
 _NAMED = rf"{WORD}(?:\s?{ARGUMENTS})?\s*=(?![<>=])"
 _NAME_LIST = rf"(?:{WORD}|{ARGUMENTS})(?:(?:\s*,\s*|,?\s+and\s+){WORD})*"
 _NOUN = r"(?:[A-Za-z][a-z]{3,}|sum|net)"
+_KIND = r"(?:integer|whole|binary|(?:non-?)?negative|real|free|unrestricted)"
 _OPERAND = r"(?=[\w(.√]|-\S)"
 _AFTER_LEAD = rf"(^\s*|(?:\b{SENSE}:?|\b{SUBJECT_TO}|\b{WHERE}|\band|s\.t\.|[,;])\s+)"
 
@@ -23,15 +24,17 @@ _HEADING = re.compile(
 )
 _BEFORE_SENSE = re.compile(
     rf"^\s*(?!obj\s*:|{SENSE})(?:(?:{WORD}(?: \w+)*\s*:|\(\w{{1,4}}\)\s*:?|{_SECTION}\.?\s|arg|{_TITLE}\s"
-    rf"|(?i:objective(?: function)?|find|solve)\s)\s*)+(?={SENSE}(?!\s*\(.*[<>=≤≥]))"
+    rf"|(?i:objective(?: function)?|find|solve)\s)\s*)+(?={SENSE})(?!(?i:min|max)\s*\()"
 )
 _REQUEST = re.compile(
-    r"^\s*(?i:find|choose|determine|select|solve|we|you|the (?:problem|aim|goal|objective) is)\b(?P<wanted>[^<>≤≥]*?"
-    r"(?P<signs>\s*(?:>=?|≥)\s*0)?)[,:]?\s+(?:(?:that|which|to|so as to|in order to)\s+)?"
+    r"^\s*(?i:find|choose|determine|select|solve|we|you|the (?:problem|aim|goal|objective) is)\b(?P<wanted>[^<>≤≥]*?)"
+    r"(?:\s*>\s*0)?[,:]?\s+(?:(?:that|which|to|so as to|in order to)\s+)?"
     r"(?P<sense>(?i:m(?:in|ax)))(?i:imi[sz](?:es?|ing)|imum(?:\s+value)?\s+of)\b"
 )
-_WANTED_VALUE = re.compile(r"=\s*[-0-9.]|(?<![\w.,])[0-9]|(?i:integer|whole|binary|negative|real|free)")
-_SUPERLATIVE = re.compile(r"^\s*((?i:min|max))(?i:imum|imi[sz]ing|imi[sz]ation)(?:\s+of|\s*:)?\s+" rf"(?={_NAMED})")
+_STATES_MORE = re.compile(rf"=(?!\s*{ARGUMENTS})|(?<!\w)[0-9]|\b(?:{_KIND}|with|whose|not|than)")
+_NAMES_ONLY = re.compile(rf"\s*(?:want|wish|the|(?:the values? of\s+)?{_NAME_LIST}(?:\s*=\s*{ARGUMENTS})?)?")
+_SUPERLATIVE = re.compile(r"^\s*((?i:min|max))(?i:imum|imi[sz]ing|imi[sz]ation)(?:\s+of|:)?\s+" rf"(?={_NAMED})")
+_SENSE_LAST = re.compile(r"^([^<>≤≥]*?),?\s(?:is\s+)?(?:to|should|must)\s+be\s+(m(?:in|ax))imi[sz]ed\b")
 _SENSE_EQUALS = re.compile(rf"^(\s*{SENSE})\s*=(?![<>=])")
 _WITH_RESPECT_TO = re.compile(
     rf",?\s+(?:with respect to|w\.r\.t\.?|wrt|(?:over|for) (?:all )?positive|over all)"
@@ -42,20 +45,22 @@ _CONDITIONS = re.compile(
     r"(?:(?:[a-z-]{4,}\s+)?(?:constraint|condition|restriction)s?(?:\s+that)?(?![\w*/^])(?!\s*[-+<>=≤≥]))"
     r"|subj?\.?\s+to\b|subjected\s+to\b|provided\s+that\b)"
 )
-_CONDITIONS_FIRST = re.compile(r"^\s*(?:s/t|(?i:constraints?|provided))\s+(?=[^\W\d][^:]*$|[0-9.]+[^\W\d])")
+_CONDITIONS_FIRST = re.compile(r"^\s*(?:s/t|Constraints?|[Pp]rovided(?! that))\s+(?=[^\W\d][^:]*$|[0-9.]+[^\W\d])")
 _VALUES = re.compile(
-    r"^\s*(?i:let|take|taking|assum(?:e|ing)|suppose|here|if|for|when|using|data\s*:|parameters\s*:|constants\s*:)"
+    r"^\s*(?i:let|take|taking|assum(?:e|ing)|suppose|here|if|for|when|using|data:|parameters:|constants:)"
     rf"(?:\s+that)?,?\s+(?={WORD}\s*=\s*-?{NUMBER})"
 )
 _VALUES_IN_BRACKETS = re.compile(
     rf"(^\s*|\s)\((?:{WHERE}\s+)?({WORD}\s*=\s*{NUMBER}(?:,?\s*(?:and\s+)?{WORD}\s*=\s*{NUMBER})*)\)\.?\s*$"
 )
-_DESCRIPTION = re.compile(rf"{_AFTER_LEAD}((?i:the)(?:\s+{_NOUN})+,?)\s+(?!(?:of|is|to|in|for|and|must)\s){_OPERAND}")
+_DESCRIPTION = re.compile(
+    rf"{_AFTER_LEAD}((?i:the)(?:\s+(?!{_KIND}){_NOUN})+,?)\s+(?!(?:of|is|to|in|for|and|must)\s){_OPERAND}"
+)
 _OBJECTIVE_DESCRIPTION = re.compile(
     rf"^(\s*{SENSE}:?\s+)((?i:the)(?:\s+[A-Za-z]+)+?[,:]?\s+(?={_NAMED})|[A-Za-z]{{3,}}(?: [A-Za-z]+)*\s*:(?!=)"
     rf"|{_NOUN}(?: {_NOUN})*\s+(?=[0-9.]+[^\W\d]))"
 )
-_MEANING = r"\s+(?:is|are|denotes?|represents?)\s+the(?:\s+(?!and\b)[a-z]{2,})+"
+_MEANING = rf"\s+(?:is|are|denotes?|represents?)\s+the(?:\s+(?!and\b|{_KIND})[a-z]{{2,}})+"
 _GLOSS = re.compile(rf"(?<=[0-9])({_MEANING}|\s+are\s+(?:given\s+)?constants)(?=\s*(?:$|[,;.])|\s+and\s)")
 _GLOSSARY = re.compile(
     rf"(?:^\s*|,?\s+)({WHERE}\s+{_NAME_LIST}{_MEANING}(?:(?:,|,?\s+and)\s+{_NAME_LIST}{_MEANING})*)\.?\s*$"
@@ -64,19 +69,37 @@ _ALL_POSITIVE = re.compile(
     r"(?i)^\s*(?:(?:and|where|with)\s+)?all (?:the )?variables\s+(?:(?:are )?positive|>\s*0)\.?\s*$"
 )
 _VERB = r"\s+(?:(?:is|are|must be|should be)\s+)?"
-_RELATIONS = {
-    re.compile(rf"{_VERB}(?:at most|no (?:more|greater|larger) than|less than or equal to)\s"): " <= ",
-    re.compile(r"\s+(?:(?:must|may|does|should) not|cannot) exceed\s"): " <= ",
-    re.compile(rf"{_VERB}(?:at least|no (?:less|smaller) than|greater than or equal to)\s"): " >= ",
-    re.compile(rf"{_VERB}equal to\s|\s+(?:equals|must equal)\s"): " = ",
+_RELATION_WORDS = {
+    " <= ": rf"{_VERB}(?:at most|no (?:more|greater|larger) than|less than or equal to)"
+    r"|\s+(?:(?:must|may|does|should) not|cannot) exceed",
+    " >= ": rf"{_VERB}(?:at least|no (?:less|smaller) than|greater than or equal to)",
+    " = ": rf"{_VERB}equal to|\s+(?:equals|must equal)",
 }
+_RELATIONS = {re.compile(rf"(?<=[\w)])(?:{words})\s+{_OPERAND}"): sign for sign, words in _RELATION_WORDS.items()}
 _BETWEEN = re.compile(rf"(?<![^\s,;])({WORD})(?:{_VERB}|\s+lies\s+)between\s+({NUMBER})\s+and\s+({NUMBER})")
 _ZERO_OR_ONE = re.compile(r"=\s*0\s+or\s+1(?![\w.])")
 _CVX_FRAME = re.compile(r"^\s*(?:cvx_begin\s+(?:quiet\s+)?gp(?:\s+quiet)?|cvx_end)\s*;?\s*$")
 _CVX_VARIABLES = re.compile(rf"^\s*variables?(?=(?:[\s,]+{WORD})+\s*;?\s*$)(?!.*\s(?:are|is|positive|integer)\b)")
 
 
-def with_keywords(code: Traced, note: Callable[[str], None]) -> Traced:
+def with_opening_keyword(code: Traced, note: Callable[[str], None]) -> Traced:
+    """For a row that starts a statement."""
+
+    def sense(match: re.Match[str]) -> str | None:
+        """`Find x > 0 that minimizes` is `min`, unless what comes before it says more than that x is positive."""
+        if _STATES_MORE.search(match["wanted"]):
+            return None
+        if not _NAMES_ONLY.fullmatch(match["wanted"]):
+            note(f'took "{match["wanted"].strip()}" for a remark')
+        return match["sense"]
+
+    code = code.sub(_CVX_FRAME, "").sub(_CVX_VARIABLES, "var").sub(_ALL_POSITIVE, "")
+    code = code.sub(_HEADING, "").sub(_BEFORE_SENSE, "").sub(_REQUEST, sense)
+    code = code.sub(_SUPERLATIVE, r"\1 ").sub(_SENSE_LAST, r"\2 \1").sub(_SENSE_EQUALS, r"\1 ").sub(_VALUES, "where ")
+    return code.sub(_CONDITIONS_FIRST, "subject to ") if RELATION.search(code.text) else code
+
+
+def with_plain_phrases(code: Traced, note: Callable[[str], None]) -> Traced:
     def remark(group: int, kept: str) -> Callable[[re.Match[str]], str]:
         def dropped(match: re.Match[str]) -> str:
             note(f'took "{match[group].strip(" ,:")}" for a remark')
@@ -84,22 +107,10 @@ def with_keywords(code: Traced, note: Callable[[str], None]) -> Traced:
 
         return dropped
 
-    code = code.sub(_CVX_FRAME, "").sub(_CVX_VARIABLES, "var").sub(_ALL_POSITIVE, "")
-    code = code.sub(_HEADING, "").sub(_BEFORE_SENSE, "").sub(_REQUEST, _sense_of_request)
-    code = code.sub(_SUPERLATIVE, r"\1 ").sub(_SENSE_EQUALS, r"\1 ").sub(_WITH_RESPECT_TO, "")
-    code = code.sub(_CONDITIONS, r"\1subject to ").sub(_VALUES, "where ").sub(_VALUES_IN_BRACKETS, r"\1where \2")
+    code = code.sub(_WITH_RESPECT_TO, "").sub(_CONDITIONS, r"\1subject to ").sub(_VALUES_IN_BRACKETS, r"\1where \2")
     for phrase, sign in _RELATIONS.items():
         code = code.sub(phrase, sign)
     code = code.sub(_BETWEEN, r"\2 <= \1 <= \3").sub(_ZERO_OR_ONE, " binary")
-    if RELATION.search(code.text):
-        code = code.sub(_CONDITIONS_FIRST, "subject to ")
     code = code.sub(_OBJECTIVE_DESCRIPTION, remark(2, r"\1")).sub(_DESCRIPTION, remark(2, r"\1"))
     left = "where" if _GLOSSARY.match(code.text) else ""  # a row that is emptied would lose its note
     return code.sub(_GLOSSARY, remark(1, left)).sub(_GLOSS, remark(1, ""))
-
-
-def _sense_of_request(match: re.Match[str]) -> str | None:
-    """`Find x > 0 that minimizes` is `min`, unless what comes before says more than that x is positive."""
-    wanted = match["wanted"].removesuffix(match["signs"] or "")
-    says_more = _WANTED_VALUE.search(wanted) or re.search("[=≥]", match["signs"] or "")
-    return None if says_more else match["sense"]

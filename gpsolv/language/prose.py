@@ -29,7 +29,7 @@ _ENCLOSED = re.compile(  # as Word writes an objective, and as in min {x : x >= 
     rf"^(\s*{SENSE})\s*\((?:(\s*{WORD}\s*=[^<>=≤≥]*)|([^<>=≤≥:|]*)[:|](.*))\)\s*$", re.DOTALL
 )
 _NAMES_BELOW = re.compile(rf"^(\s*{SENSE})\s+{WORD}(?:\s*,\s*{WORD})+\s+(?=[\w(][^,<>=≤≥]*[-+*/^])")
-_VECTOR = re.compile(rf"(^{_LEAD}|[,;]\s*)\(({_NAME}\s*,\s*{_NAMES})\)(?=\s*(?:[<>≤≥]=?\s*{NUMBER}|∈))")
+_VECTOR = re.compile(rf"(^{_LEAD}|[,;]\s*)\(({_NAME}\s*,\s*{_NAMES})\)(?=\s*(?:[<>≤≥]=?\s*{NUMBER}|∈|free|integer))")
 _NO_END = re.compile(r"\s*(?:<=?|≤)\s*\+?∞")
 _ABBREVIATED = re.compile(rf"^(\s*{SENSE})\.(?=\s)")
 _OVER = re.compile(rf"^(\s*(?i:min|max))_{WORD}\s+(?=[\w(])")

@@ -39,6 +39,7 @@ _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
 _MEMBER = rf"{WORD}(?:\([0-9]+\))?"
 _ALL_POSITIVE = re.compile(rf"\s*{_MEMBER}(?:(?:{_ABOVE_ZERO})?\s*,\s*(?:{_MEMBER}|\.\.\.))+{_ABOVE_ZERO}\s*")
 _FAMILY_SIGN = re.compile(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*")
+_FAMILY_LIMIT = re.compile(rf"\s*(?:{NUMBER}\s*[<>=≤≥]+\s*)?([^\W\d_](?:_?[ijk])?)\s*[<>=≤≥]+\s*{NUMBER}\s*")
 _NAME_OR_ABOVE = re.compile(rf"({_MEMBER})|>=|≥|>")
 _LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
 _SENSE_AS_LABEL = re.compile(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
@@ -162,6 +163,7 @@ def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collect
         start = label.end()
     _refuse_mistyped_keyword(text, start, reader, commands)
     _mention_unit(text, start, reader.vocabulary)
+    _mention_family(text, start, reader.vocabulary)
     sides = reader.sides(text, start)
     relations = [cast(Relation, token.text) for token in sides.relations]
     names_side = relations[0] == "=" and isinstance(sides.expressions[0], Sym)  # s = P/A <= 3
@@ -233,6 +235,15 @@ def _with_note(name: str, family: list[str], words: Vocabulary) -> list[str]:
     if family:
         words.note(f'took {name} for {listing(family)}; "var {name}" makes it a variable of its own')
     return family
+
+
+def _mention_family(text: str, start: int, words: Vocabulary) -> None:
+    """`x_i <= 5` may be meant for each of x_1, x_2 and so on."""
+    limit = _FAMILY_LIMIT.fullmatch(text, start)
+    if not limit or (name := limit[1]) in words.known or name in words.declared or not words.ahead.stands_once(name):
+        return
+    if family := _members(name, words):
+        words.note(f"read {name} as a variable of its own; to limit {listing(family)}, write a statement for each")
 
 
 def _is_family_sign(text: str, start: int, reader: Reader) -> bool:

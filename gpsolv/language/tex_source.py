@@ -13,6 +13,9 @@ _LAYOUT = re.compile(
     r"\\begin\{(?:array|alignat\*?)\}\{[^{}]*\}|\\(?:begin|end|label|tag|hspace|phantom)\*?\{[^{}]*\}"
     r"|\\(?:nonumber|notag|displaystyle|textstyle|limits|item|rm|it|bf|left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[][()!]"
 )
+_DISPLAY = re.compile(r"^\s*\{\\displaystyle(.*)\}\s*$")  # as Wikipedia gives a formula
+_ARRAY_IN_GROUP = re.compile(r"\{(\\begin\{\w+\}.*\\end\{\w+\})\}")
+_GROUPED_TEXT = re.compile(r"(?i)\{(\\(?:mbox|text)\{\s*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.)\s*\})\}(?=&)")
 _ROW_END = re.compile(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?")
 _SPACE = re.compile(r"\\[,;: ]|~|(?<!&)&(?!&)")
 _THOUSANDS = re.compile(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
@@ -53,6 +56,7 @@ _SUBSCRIPT_LAST = re.compile(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\
 _REALS = re.compile(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
 _OVER = re.compile(r"\{([^{}]*)\\over(?![a-z])([^{}]*)\}")
 _SERIES = re.compile(r"([∑∏])\s*_\s*[{(]\s*([a-z])\s*=\s*([0-9]{1,4})\s*[})]\s*\^\s*(?:[{(]([0-9]{1,4})[})]|([0-9]))")
+_AFTER_TERM = re.compile(r"  |\\(?:text|mbox)| s\.t| subject")
 _SUBSCRIPT = re.compile(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}")
 _FRACTION = re.compile(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
 _ROOT = re.compile(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
@@ -63,6 +67,7 @@ _BRACE = re.compile("[{}]")
 def without_tex(code: Traced) -> Traced:
     if code.text.count("$") % 2 == 0 and _CLOSING_DOLLAR.search(code.text):  # "$40x + $2y" has prices
         code = code.sub(_DOLLAR, " ")
+    code = code.sub(_DISPLAY, r"\1").sub(_ARRAY_IN_GROUP, r"\1").sub(_GROUPED_TEXT, r" \1 ")
     code = code.sub(_THOUSANDS, "").sub(_SET, r"\1 set")
     if "\\" in code.text or "&" in code.text:
         code = code.sub(_DIFFERENCE, rf"{JOIN}Δ\1").sub(_ACCENT, rf"{JOIN}\2\3_\1{JOIN}")
@@ -92,7 +97,8 @@ def _with_series_written_out(code: Traced) -> Traced:
         subscript = re.compile(rf"_\s*(?:{series[2]}|\{{{series[2]}\}})")
         members = [term.sub(subscript, f"_{{{value}}}") for value in values[:INDEX_VALUES]]
         is_left = re.search(rf"[∑∏]|(?<![\\A-Za-z]){series[2]}(?![A-Za-z])", subscript.sub("", term.text))
-        if is_left or not subscript.search(term.text) or not 0 < len(values) <= INDEX_VALUES:
+        goes_on = subscript.search(re.split("[∑∏<>=≤≥,;]", code.text[start:], maxsplit=1)[0])
+        if is_left or goes_on or not subscript.search(term.text) or not 0 < len(values) <= INDEX_VALUES:
             continue
         between = " + " if series[1] == "∑" else ") ("
         terms = [part for member in members for part in (between, member)][1:]
@@ -106,7 +112,7 @@ def _end_of_term(text: str, start: int) -> int:
     for place in range(start, len(text)):
         sign = text[place]
         depth += (sign in "([{") - (sign in ")]}")
-        is_gap = text.startswith("  ", place) and text[start:place].strip()
+        is_gap = _AFTER_TERM.match(text, place) and text[start:place].strip()
         if depth < 0 or (depth == 0 and (is_gap or (sign in "+-<>=≤≥,;∑∏" and text[place - 1] != "^"))):
             return place
     return len(text.rstrip(". "))

@@ -64,12 +64,13 @@ def stated_problem(session: Session) -> System:
     return workspace.systems[0].as_typed
 
 
-def grade_in_time(key: Path, name: str, seconds: float) -> Grade:
+def grade_in_time(key: Path, name: str, classmates: Sequence[str], seconds: float) -> Grade:
     """As `grade`, in a process of its own, which is ended when its time runs out."""
     with tempfile.TemporaryDirectory() as folder:
         answer = Path(folder, "grade.json")
         order = json.dumps([str(key), name, str(answer), seconds])
-        code = run_supervised("from gpsolv.shell.grading import _supervised; _supervised()", order, b"", seconds)
+        listed = json.dumps(classmates).encode()  # a large class's names would not fit on a command line
+        code = run_supervised("from gpsolv.shell.grading import _supervised; _supervised()", order, listed, seconds)
         if code is None:
             return Grade(name, "error", f"it ran past the limit of {seconds:g} s")
         if code or not answer.exists():
@@ -81,16 +82,20 @@ def _supervised() -> None:
     """The process that `grade_in_time` starts."""
     key, name, answer, seconds = json.loads(sys.argv[1])
     end_if_forgotten(seconds)
-    Path(answer).write_text(json.dumps(grade(Path(key), name)), encoding="utf-8")
+    Path(answer).write_text(json.dumps(grade(Path(key), name, json.load(sys.stdin))), encoding="utf-8")
 
 
-def grade(key: Path, name: str) -> Grade:
+def grade(key: Path, name: str, classmates: Sequence[str] = ()) -> Grade:
     session = Session(Silent(), safe=True)
     try:
         with without_tracebacks():
             run_file(session, Path(name))
-            if key.resolve() in session.workspace.readings and key.resolve() != Path(name).resolve():
+            read = session.workspace.readings.keys() - {Path(name).resolve()}
+            if key.resolve() in read:
                 return Grade(name, "wrong", "it reads the key, and does not state the model itself")
+            sources = {path for path in read if session.workspace.readings[path].has_objective}
+            if copied := next((other for other in classmates if Path(other).resolve() in sources), None):
+                return Grade(name, "wrong", f"it reads {Path(copied).name}, and does not state the model itself")
             fault = differences(Outline.of(read_key(key)), stated_problem(session))
     except ExpectationFailed as error:
         return Grade(name, "wrong", _in_words(error))

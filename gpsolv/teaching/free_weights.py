@@ -147,7 +147,8 @@ class _Dual:
                 continue
             steps = self._newton_from(start, low, high)
             if steps and abs(steps[-1][0] - root) <= _SAME_ROOT * abs(root):
-                return [[figure(weight), f"{round(slope, 6) + 0.0:.4g}"] for weight, slope in steps]
+                rows = [(figure(weight), f"{round(slope, 6) + 0.0:.4g}") for weight, slope in steps]
+                return [list(row) for row in dict.fromkeys(rows)]  # the last two may look alike
         return []
 
     def _newton_from(self, weight: float, low: float, high: float) -> list[tuple[float, float]]:

@@ -35,6 +35,10 @@ def marked(tmp_path):
         (TANK, "max -x^2 - 4*x*y\n2*ln(x) + ln(y) >= ln(32)\ny <= 10\n2*y <= 20"),
         (TANK, "min x^2 + 2*x*y + 2*x*y\nx^2*y >= 32\ny <= 10\ny <= 50"),
         (TANK, "var floor, x, y\nmin floor + 4*x*y\nfloor = x^2\nfloor*y >= 32\ny <= 10"),
+        (TANK, "min t\nx^2 + 4*x*y <= t\nx^2*y >= 32\ny <= 10"),
+        (TANK, "min t\nx^2/t + 4*x*y/t <= 1\nx^2*y >= 32\ny <= 10"),
+        (TANK, "min t\nu + 4*x*y <= t\nu >= x^2\nx^2*y >= 32\ny <= 10"),
+        ("max t\nt <= x*y\nx + y <= 4", "max a*b\na + b <= 4"),
         (TANK, TANK + "tight volume\nsolve\ncheck optimum 48\nexpect A = 48"),
         (TANK, TANK + "kirk\ncheck point x = 4, y = 2"),
         (PLOT, "min 1/(p*q)\np/40 + q/20 <= 1\nq >= 1\nq <= 30"),
@@ -71,6 +75,10 @@ def test_the_same_problem_is_right(marked, key, answer):
         (TANK, TANK + "exclude height", "is missing"),
         (TANK, TANK + "check weights 1/2 1/2 1/2 0", '"check weights 1/2 1/2 1/2 0" does not pass'),
         (TANK, TANK + "solve\nexpect A = 47", "line 5"),
+        (TANK, "min t\nx^2 + 4*x*y >= t\nx^2*y >= 32\ny <= 10", "3 variables"),
+        (TANK, "min t\nx^2 + 4*x*y <= t\nx^2*y >= 32\ny <= 10\nt >= 50", "3 variables"),
+        (TANK, "min t\nx^2 + 2*x*y <= t\nx^2*y >= 32\ny <= 10", "objective"),
+        ("min x^2 + 4*x*y\nx^2*y >= 32", "min x^2 + 128/x", "1 variable"),
         (TANK, "read key.alg", "reads the key"),
         (PLOT, PLOT.replace("30", "31"), "differs from the key's upper bound"),
         (PLOT, PLOT.replace("x*y", "2*x*y"), "2 times the key's"),
@@ -87,6 +95,15 @@ def test_another_problem_is_wrong_for_a_reason(marked, key, answer, reason):
     found = marked(key, answer)
     assert found.mark == "wrong"
     assert reason in found.reason
+
+
+def test_a_file_that_reads_a_classmate_s_model_is_wrong(tmp_path):
+    files = {"key": TANK, "a": TANK, "b": "read a.alg"}
+    for name, text in files.items():
+        (tmp_path / f"{name}.alg").write_text(text)
+    marks = cli("mark", *(str(tmp_path / f"{name}.alg") for name in files)).out
+    assert "a.alg: right" in marks
+    assert "b.alg: wrong: it reads a.alg" in marks
 
 
 def test_a_larger_model_under_shuffled_names(marked):

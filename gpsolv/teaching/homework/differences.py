@@ -30,16 +30,19 @@ def differences(key: Outline, system: System) -> str:
     student = Outline.of(system)
     surplus = len(student.variables) - len(key.variables)
     if surplus > 0:
-        pairs = ((key, reduced) for reduced in student.reductions(surplus))
+        pairs = ((key, reduced) for reduced in student.reductions(surplus, relaxed=student.variables))
     else:
-        pairs = ((reduced, student) for reduced in key.reductions(-surplus))
+        # Only the key's `min t` may be spelled out. To eliminate any other variable is to solve, and not to model.
+        level = [key.objective.name] if isinstance(key.objective, Sym) else []
+        pairs = ((reduced, student) for reduced in key.reductions(-surplus, relaxed=level))
     found = []
     for theirs, own in pairs:
         if len(theirs.variables) == len(own.variables):
             found.append(_faults(theirs, own))
             if not found[-1]:
                 return ""
-    if not found:
+    # With many faults, the variable that was put in is likely not to be the spare one.
+    if not found or (surplus and min(map(len, found)) >= _MOST_REASONS):
         names = f" ({listing(student.variables)})" if student.variables else ""
         return (
             f"the model has {counted(len(student.variables), 'variable')}{names}, and the key has {len(key.variables)}"

@@ -1,6 +1,6 @@
 """A problem as marking sees it: an objective, the kinds of its variables, and inequalities and nothing else."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, islice
@@ -8,10 +8,15 @@ from typing import NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, ZERO, Call, Expr, Neg, Sym, names_in, substitute
+from gpsolv.errors import InputError
 from gpsolv.model.restrictions import simple_limits
+from gpsolv.model.signs import POSITIVE
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.model.variable import Variable
+from gpsolv.reshape.facts import Facts, Grounds
+from gpsolv.reshape.isolating import isolated
+from gpsolv.reshape.relaxations import is_exact
 from gpsolv.solvers.catalogue import AUTO, LOCAL
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import solve
@@ -28,6 +33,12 @@ class Inequality(NamedTuple):
     @property
     def reversed(self) -> "Inequality":
         return self._replace(small=self.large, large=self.small)
+
+
+class Defining(NamedTuple):
+    label: str  # of the constraint that gives the variable its value
+    name: str
+    value: Expr
 
 
 class Kind(NamedTuple):
@@ -88,36 +99,65 @@ class Outline:
         system = System(Objective(ONE), constants=self.system.constants).with_constraints(*constraints)
         return solve(system.with_variables(*records.values()), route, options=Options(seconds=_SECONDS))
 
-    def reductions(self, count: int) -> Iterator["Outline"]:
-        """The same problem without so many of the variables that an equation such as `A = x*y` defines."""
-        for chosen in islice(combinations(self._definitions(), count), _MOST_REDUCTIONS):
+    def reductions(self, count: int, relaxed: Collection[str]) -> Iterator["Outline"]:
+        """The same problem without so many of the variables that an equation such as `A = x*y` defines.
+
+        For a name in `relaxed`, an inequality such as `x*y <= A` will do, if it has the same effect.
+        """
+        definitions = [*self._equations(), *self._relaxations(relaxed)] if count else []
+        for chosen in islice(combinations(definitions, count), _MOST_REDUCTIONS):
             reduced: Outline | None = self
-            for label, name in chosen:
-                reduced = reduced and reduced._without(label, name)
+            values: dict[str, Expr] = {}
+            for label, name, value in chosen:
+                is_new = name not in values and reduced is not None and reduced._has(label)
+                values[name] = value = substitute(value, values)
+                values = {other: substitute(each, {name: value}) for other, each in values.items()}
+                reduced = reduced._without(label, name, value) if reduced and is_new else None
             if reduced:
                 yield reduced
 
-    def _definitions(self) -> list[tuple[str, str]]:
-        """Each equality's label, with a variable that stands alone on one side of it."""
+    def _has(self, label: str) -> bool:
+        return any(row.source.label == label for row in self.inequalities)
+
+    def _relaxations(self, names: Collection[str]) -> Iterator[Defining]:
+        """Each inequality that is the only one to stop a variable, as `E <= t` does in `min t`."""
+        facts = Facts(self.system)
+        for source in self.system.included:
+            for name in sorted(source.names.intersection(names)) if source.relation != "=" else ():
+                if not any(is_exact(facts, source.label, name, relation) for relation in ("<=", ">=")):
+                    continue
+                grounds = Grounds(facts)
+                try:
+                    alone = isolated(source, name, grounds)
+                except InputError:
+                    continue
+                is_floor = alone.relation == ">="
+                may_stop_at_zero = is_floor and not self.kinds[name].signed and facts.signs(alone.rhs) != POSITIVE
+                if not (grounds.required or may_stop_at_zero) and is_exact(
+                    facts, source.label, name, "<=" if is_floor else ">="
+                ):
+                    yield Defining(source.label, name, alone.rhs)
+
+    def _equations(self) -> list[Defining]:
+        """Each equality with a variable that stands alone on one side of it."""
         return [
-            (source.label, small.name)
-            for small, _, source in self.inequalities
+            Defining(source.label, small.name, large)
+            for small, large, source in self.inequalities
             if source.relation == "=" and isinstance(small, Sym) and small.name in self.kinds
             if small.name not in self.system.discrete
         ]
 
-    def _without(self, label: str, name: str) -> "Outline | None":
-        own = next((row for row in self.inequalities if row.source.label == label and row.small == Sym(name)), None)
-        if own is None or name in names_in(own.large):
+    def _without(self, label: str, name: str, expr: Expr) -> "Outline | None":
+        if name in names_in(expr):
             return None
-        value = {name: own.large}
+        value = {name: expr}
         rows = [
             Inequality(substitute(small, value), substitute(large, value), source)
             for small, large, source in self.inequalities
             if source.label != label
         ]
         if not self.kinds[name].signed:
-            rows.append(Inequality(ZERO, own.large, Constraint(f"the sign of {name}", Sym(name), ">=", ZERO)))
+            rows.append(Inequality(ZERO, expr, Constraint(f"the sign of {name}", Sym(name), ">=", ZERO)))
         return replace(self, objective=substitute(self.objective, value), inequalities=tuple(rows))
 
 
