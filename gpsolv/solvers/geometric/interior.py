@@ -35,9 +35,15 @@ _PATIENCE = ((5e-10, 3), (1e-7, 10), (np.inf, 25))  # below this error, so many 
 
 _TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
 _SLACK_GROWTH = 3.0  # a slack may grow by this factor between steps, and up to 1
+_SLACK_FALL = 0.7  # or fall to this share
 _LEAST_CENTRING = 1e-3  # the target for μ is at least this share of μ
 _SHORTFALL_SHARE = 0.02  # and this share of the mean shortfall,
 _SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
+
+# Among many terms, some faint one nearly always blocks the step. The step goes on, and such terms are held back.
+_HELD_AT = 0.1  # the share of its weight or slack that a held term keeps
+_LONG_STEP = 0.9  # one this long is taken as it is
+_HOLDING_BUDGET = 0.05  # the residual that holding may add, as a share of the gap
 
 # An equality is a stiff spring, and the steps that follow take up its stretch. Its stiffness rises as μ falls.
 _START_STIFFNESS = 100.0  # in the least squares that give the start
@@ -53,7 +59,8 @@ class _Direction(NamedTuple):
     u: Floats
     delta: Floats
     z: Floats
-    length: float  # the longest step that keeps δ and z positive
+    length: float
+    held_at: float | None  # the share below which no δ or z may fall; None if the length sees to that
 
 
 class _Iterate:
@@ -86,33 +93,41 @@ class _Iterate:
         return self.equations.solve(self.equations.b_transposed @ (weights * target), zeros)[0]
 
     def residuals(self) -> tuple[Floats, Floats]:
-        """The misses of the primal equations, by term, and of orthogonality and normality. It first widens z."""
+        """The misses of the primal equations, by term, and of orthogonality and normality. It first adjusts z."""
         shares = self.delta / self.by_term(self.program.row_sums(self.delta))
         shares[self.equal] = 1.0
         room = np.log(shares) - self.logs
-        # A small slack takes up spare room at no cost. A large one would only speed a drift along a ray.
-        self.z = np.maximum(self.z, np.minimum(room, np.minimum(_SLACK_GROWTH * self.z, 1.0)))
+        # A slack follows the room that its term has, within limits: a large one would only speed a drift along a ray.
+        widest = np.maximum(self.z, np.minimum(_SLACK_GROWTH * self.z, 1.0))
+        self.z = np.minimum(np.maximum(room, _SLACK_FALL * self.z), widest)
         return self.z - room, self.equations.b_transposed @ self.delta + self.normality
 
     def step(self, primal: Floats, dual: Floats, shortfall: float, floor: float) -> None:
         """Takes one step. The target for μ stays above `floor` and a part of `shortfall`, which is Σ δ·|primal|."""
-        delta, z = self.delta, self.z
-        mu = dot(delta, z) / self.count
+        mu = dot(self.delta, self.z) / self.count
         self._factor(mu)
 
-        predictor = self._direction(primal, dual, centring=-z, mu=mu, refinements=0)
-        length = predictor.length
-        predicted = dot(delta + length * predictor.delta, z + length * predictor.z) / self.count
+        predictor = self._direction(primal, dual, centring=-self.z, mu=mu, held_at=0.0, refinements=0)
+        predicted = dot(*self._moved(predictor)) / self.count
         by_mehrotra = mu * max((predicted / mu) ** 3, _LEAST_CENTRING)
         by_shortfall = min(_SHORTFALL_CENTRING * mu, _SHORTFALL_SHARE * shortfall / self.count)
         target = max(by_mehrotra, floor, by_shortfall)
 
-        centring = (target - length * predictor.delta * predictor.z) * self._over_delta - z
-        corrector = self._direction(primal, dual, centring, mu, refinements=_REFINEMENTS if mu < _REFINING_MU else 0)
+        centring = (target - predictor.length * predictor.delta * predictor.z) * self._over_delta - self.z
+        refinements = _REFINEMENTS if mu < _REFINING_MU else 0
+        corrector = self._direction(primal, dual, centring, mu, held_at=_HELD_AT, refinements=refinements)
         self.u = self.u + corrector.length * corrector.u
-        self.delta = delta + corrector.length * corrector.delta
-        self.z = z + corrector.length * corrector.z
+        self.delta, self.z = self._moved(corrector)
         self.logs = self.program.log_coefficients + self.equations.b @ self.u
+
+    def _moved(self, direction: _Direction) -> tuple[Floats, Floats]:
+        """δ and z after the step."""
+        delta, z = self.delta + direction.length * direction.delta, self.z + direction.length * direction.z
+        if direction.held_at is None:
+            return delta, z
+        least = direction.held_at * self.delta
+        least[self.equal] = -np.inf
+        return np.maximum(delta, least), np.maximum(z, direction.held_at * self.z)
 
     def _factor(self, mu: float) -> None:
         """Factors AᵀWA, and keeps what both directions of a step need."""
@@ -126,7 +141,9 @@ class _Iterate:
         inverse_kappa[self.program.equalities] = 0.0
         self.equations.factor(self._w, inverse_kappa)
 
-    def _direction(self, primal: Floats, dual: Floats, centring: Floats, mu: float, refinements: int) -> _Direction:
+    def _direction(
+        self, primal: Floats, dual: Floats, centring: Floats, mu: float, held_at: float, refinements: int
+    ) -> _Direction:
         """Newton's direction, where `centring` is the wanted change in δz, over δ."""
         equations, w = self.equations, self._w
         pull = w * (primal + centring)
@@ -139,10 +156,32 @@ class _Iterate:
             more, growth = equations.solve(-miss, np.zeros(self.program.rows))
             du = du + more
             d_delta = d_delta + w * (equations.b @ more + self.by_term(growth))
-        relative = d_delta * self._over_delta
-        dz = centring - self.z * relative
-        fall = -min(relative.min(), (dz * self._over_z).min())
-        return _Direction(du, d_delta, dz, _TO_BOUNDARY / fall if fall > _TO_BOUNDARY else 1.0)
+        delta_falls = -d_delta * self._over_delta
+        dz = centring + self.z * delta_falls
+        z_falls = -dz * self._over_z
+        fastest = max(delta_falls.max(), z_falls.max())
+        length = _TO_BOUNDARY / fastest if fastest > _TO_BOUNDARY else 1.0
+        if length < _LONG_STEP:
+            weights, slacks = np.flatnonzero(delta_falls > 1 - held_at), np.flatnonzero(z_falls > 1 - held_at)
+            falls = np.concatenate((delta_falls[weights], z_falls[slacks]))
+            costs = np.concatenate((self.delta[weights], self.delta[slacks] * self.z[slacks]))
+            longer = _length_with_holding(falls, costs, 1 - held_at, budget=_HOLDING_BUDGET * mu * self.count)
+            if longer > length:
+                return _Direction(du, d_delta, dz, longer, held_at)
+        return _Direction(du, d_delta, dz, length, None)
+
+
+def _length_with_holding(falls: Floats, costs: Floats, allowed: float, budget: float) -> float:
+    """The greatest length, up to 1, at which Σ cost·max(length·fall - allowed, 0) is within the budget.
+
+    That sum is convex and piecewise linear, so Newton's method comes down to it from 1 in a few steps.
+    """
+    length = 1.0
+    while (shorter := (budget + allowed * costs.sum()) / dot(costs, falls)) < length:
+        length = shorter
+        is_held = length * falls > allowed
+        falls, costs = falls[is_held], costs[is_held]
+    return length
 
 
 class _Best(NamedTuple):
