@@ -46,7 +46,7 @@ _SENSE_ALONE = re.compile(rf"\s*{SENSE}\s*:?\s*")
 _FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
 _FLAT = re.compile(
     rf"(?![0-9]++\.[A-Za-z])(?:\w++ [:!] )?{_FLAT_SUM} [<>]?="
-    rf" {_FLAT_SUM}|{SENSE} (?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
+    rf" {_FLAT_SUM}|{SENSE} (?![A-Za-z]++$)(?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
 )
 
 
@@ -289,6 +289,7 @@ class _Splitter:
 
             if not awaited:
                 code = phrases.with_opening_keyword(code, notes.append)
+                code = self._margins.without_title(index, code, notes.append)
             code = phrases.with_plain_phrases(code, notes.append)
         depth = _open_brackets(code.text) + (self._open.depth if self._open and awaited else 0)
         goes_on = code.text.rstrip().endswith(" ...")  # as in MATLAB

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
-from gpsolv.language.keywords import KEYWORD, RELATION, is_declaration, opens_objective
+from gpsolv.language.keywords import KEYWORD, RELATION, SENSE, is_declaration, opens_objective
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.traced import Traced, joined
 
@@ -35,10 +35,12 @@ _WORDS = r"[A-Za-z]{3,}(?:[ ,'’-]+[A-Za-z][A-Za-z0-9]*)*"
 # Far from the mathematics, brackets with no arithmetic in them hold a name, a multiplier or a remark.
 _ASIDE = re.compile(
     rf"(?<=[\w).,;])(?:\s{{2,}}([(\[](?:[^\W\d][0-9]?|[0-9]+['′]|(?:[0-9]+ )?{_WORDS})[)\]])"
-    rf"|\s*([①-⑳])|\s+((?:--|//|←)\s*{_WORDS}))[.,;]?\s*$"
+    rf"|\s*([①-⑳])|\s+((?:--|//|←)\s*{_WORDS}|(?<=[0-9]   )\s*(?=[A-Za-z]{{4}}){_WORDS}))[.,;]?\s*$"
 )
 _AWAITS_BRACKET = re.compile(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$")
 _NAMES_A_CONSTRAINT = re.compile(r"(?i)\b(?:constraint|restriction|condition|requirement|objective)\b")
+_SENSE_AND_TITLE = re.compile(rf"(\s*{SENSE}:?)\s+((?:[A-Za-z]+ )*?([A-Za-z]{{4,}}))[,:]?\s*")
+_OPENS_FORMULA = re.compile(rf"(?!\s*{KEYWORD})[^<>≤≥#]*[-+*/^0-9][^<>≤≥]*")
 _ROW_TITLE = re.compile(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
 _BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
 _CLOSING = re.compile(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
@@ -110,6 +112,18 @@ class Margins:
             self._tell_once("dash", "read the dash at the start as a minus sign; if it marks a list, remove it", note)
         elif (factor := re.match(rf"\s*\((?!0)({_TAG})\)( ?)\w", text)) and (factor[2] or "list" in self._told):
             note(f"read ({factor[1]}) as a factor; if it marks a list, remove it")
+
+    def without_title(self, index: int, code: Traced, note: Callable[[str], None]) -> Traced:
+        """`Minimize the total cost` may stand above its formula, with no variable called cost."""
+        head = _SENSE_AND_TITLE.fullmatch(code.text)
+        if not head:
+            return code
+        below = next((row for row in self._rows[index + 1 :] if row.strip()), "")
+        others = (row.partition("#")[0] for place, row in enumerate(self._rows) if place != index)
+        if not _OPENS_FORMULA.fullmatch(below) or any(head[3] in row for row in others):
+            return code
+        note(f'took "{head[2]}" for a remark')
+        return code[: head.end(1)]
 
     def without_equation_number(self, code: Traced, note: Callable[[str], None]) -> Traced:
         """For a row that closes all its brackets."""

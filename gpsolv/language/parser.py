@@ -9,6 +9,8 @@ power   = atom ["^" ("+" | "-")* power] | ("√" | function) power
 import math
 import re
 from collections.abc import Callable
+from functools import cached_property
+from itertools import pairwise
 
 from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.tree import ONE, PI, Call, Div, Expr, Num, Pow, Sym, negative, number, product, quotient, total
@@ -144,7 +146,21 @@ class Parser:
         exponent = self._signed(self._power)
         self.depth -= 1
         self._last_power = Pow(base, exponent)
+        self._mention_longer_exponent(self._last_power)
         return self._last_power
+
+    def _mention_longer_exponent(self, power: Pow) -> None:
+        """In `x^n-1 + y` the spacing suggests that the exponent goes on."""
+        sign = self.next
+        if sign.kind not in ("+", "-") or sign.spaced or self.tokens[self.position - 1].kind != "name":
+            return
+        if self._spaces_its_signs:
+            other = f"for a longer one write {brief(power.base)}^(...)"
+            self._note_once("exponent", f"read {brief(power)} as the whole power, up to the {sign.text}; {other}")
+
+    @cached_property
+    def _spaces_its_signs(self) -> bool:
+        return any(token.kind in ("+", "-") and token.spaced and after.spaced for token, after in pairwise(self.tokens))
 
     def _atom(self) -> Expr:
         token = self.next
@@ -194,6 +210,10 @@ class Parser:
                 f"write {name}({first})*{second} or {name}({first}*{second})",
                 sign.offset,
             )
+        is_open = after.kind in ("/", "*", "name", "number") or (after.kind in ("+", "-") and _starts_a_root(operand))
+        if is_root and is_open:  # the bar over a root is lost in pasting
+            covered = f"{sign.text}({brief(operand)})"
+            self._note_once("root", f"read {covered} as the whole root; for a longer one write {sign.text}(...)")
         return operand
 
     def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
@@ -210,6 +230,11 @@ class Parser:
         self.take()
         self.depth -= 1
         return items
+
+
+def _starts_a_root(operand: Expr) -> bool:
+    """√x² + y² and √1 + x make sense only if the root goes on."""
+    return isinstance(operand, Pow) or operand == ONE
 
 
 def _looks_like_fraction(top: str, bottom: str) -> bool:

@@ -23,7 +23,7 @@ _HEADING = re.compile(
     rf"^\s*(?:{_TITLE}\s+{_SECTION}(?:[.:)](?!\d)\s*|\s*$|\s+(?=[A-Z][a-z]))|Q\.?\s?[0-9]{{1,2}}[.)]\s+)"
 )
 _BEFORE_SENSE = re.compile(
-    rf"^\s*(?!obj\s*:|{SENSE})(?:(?:{WORD}(?: \w+)*\s*:|\(\w{{1,4}}\)\s*:?|{_SECTION}\.?\s|arg|{_TITLE}\s"
+    rf"^\s*(?!obj\s*:|{SENSE})(?:(?:{WORD}(?: \w+)*\s*:|\([\w ]{{1,30}}\)\s*:?|{_SECTION}\.?\s|arg|{_TITLE}\s"
     rf"|(?i:objective(?: function)?|find|solve)\s)\s*)+(?={SENSE})(?!(?i:min|max)\s*\()"
 )
 _REQUEST = re.compile(
@@ -35,24 +35,23 @@ _STATES_MORE = re.compile(rf"=(?!\s*{ARGUMENTS})|(?<!\w)[0-9]|\b(?:{_KIND}|with|
 _NAMES_ONLY = re.compile(rf"\s*(?:want|wish|the|(?:the values? of\s+)?{_NAME_LIST}(?:\s*=\s*{ARGUMENTS})?)?")
 _SUPERLATIVE = re.compile(r"^\s*((?i:min|max))(?i:imum|imi[sz]ing|imi[sz]ation)(?:\s+of|:)?\s+" rf"(?={_NAMED})")
 _SENSE_LAST = re.compile(r"^([^<>≤≥]*?),?\s(?:is\s+)?(?:to|should|must)\s+be\s+(m(?:in|ax))imi[sz]ed\b")
-_SENSE_EQUALS = re.compile(rf"^(\s*{SENSE})\s*=(?![<>=])")
+_SENSE_EQUALS = re.compile(rf"^(\s*{SENSE})(?:\s+π(?:{ARGUMENTS})?)?\s*=(?![<>=])")  # π is an economist's profit
 _WITH_RESPECT_TO = re.compile(
-    rf",?\s+(?:with respect to|w\.r\.t\.?|wrt|(?:over|for) (?:all )?positive|over all)"
-    rf"\s+{_NAME_LIST}(?=\s*(?:$|[,;]|s))"
+    rf"(?:^\s*|,?\s+)(?:with respect to|w\.r\.t\.?|wrt|(?:over|for) (?:all )?positive|over all"
+    rf"|with(?: the)? variables?)\s+{_NAME_LIST}(?=\s*(?:\.?$|[,;]|s))"
 )
 _CONDITIONS = re.compile(
     r"(^\s*|[\s,]+)(?i:(?:subject(?:ed)?\s+to|subj?\.?\s+to|under|with|satisfying)\s+(?:the\s+)?(?:following\s+)?"
     r"(?:(?:[a-z-]{4,}\s+)?(?:constraint|condition|restriction)s?(?:\s+that)?(?![\w*/^])(?!\s*[-+<>=≤≥]))"
     r"|subj?\.?\s+to\b|subjected\s+to\b|provided\s+that\b)"
 )
-_CONDITIONS_FIRST = re.compile(r"^\s*(?:s/t|Constraints?|[Pp]rovided(?! that))\s+(?=[^\W\d][^:]*$|[0-9.]+[^\W\d])")
+_CONDITIONS_FIRST = re.compile(r"^\s*(?:s/t|S/T|Constraints?|[Pp]rovided(?! that))\s+(?=[^\W\d][^:]*$|[0-9.]+[^\W\d])")
 _VALUES = re.compile(
     r"^\s*(?i:let|take|taking|assum(?:e|ing)|suppose|here|if|for|when|using|data:|parameters:|constants:)"
     rf"(?:\s+that)?,?\s+(?={WORD}\s*=\s*-?{NUMBER})"
 )
-_VALUES_IN_BRACKETS = re.compile(
-    rf"(^\s*|\s)\((?:{WHERE}\s+)?({WORD}\s*=\s*{NUMBER}(?:,?\s*(?:and\s+)?{WORD}\s*=\s*{NUMBER})*)\)\.?\s*$"
-)
+_GIVEN = rf"{WORD}\s*=\s*{NUMBER}(?:\s*\*\s*10\^(?:\(-?[0-9]+\)|-?[0-9]+))?"
+_VALUES_IN_BRACKETS = re.compile(rf"(^\s*|\s)\((?:{WHERE}\s+)?({_GIVEN}(?:,?\s*(?:and\s+)?{_GIVEN})*)\)\.?\s*$")
 _DESCRIPTION = re.compile(
     rf"{_AFTER_LEAD}((?i:the)(?:\s+(?!{_KIND}){_NOUN})+,?)\s+(?!(?:of|is|to|in|for|and|must)\s){_OPERAND}"
 )
@@ -78,6 +77,7 @@ _RELATION_WORDS = {
 _RELATIONS = {re.compile(rf"(?<=[\w)])(?:{words})\s+{_OPERAND}"): sign for sign, words in _RELATION_WORDS.items()}
 _BETWEEN = re.compile(rf"(?<![^\s,;])({WORD})(?:{_VERB}|\s+lies\s+)between\s+({NUMBER})\s+and\s+({NUMBER})")
 _ZERO_OR_ONE = re.compile(r"=\s*0\s+or\s+1(?![\w.])")
+_ANSWER = re.compile(r"\s*(Answer|Ans|Solution):")
 _CVX_FRAME = re.compile(r"^\s*(?:cvx_begin\s+(?:quiet\s+)?gp(?:\s+quiet)?|cvx_end)\s*;?\s*$")
 _CVX_VARIABLES = re.compile(rf"^\s*variables?(?=(?:[\s,]+{WORD})+\s*;?\s*$)(?!.*\s(?:are|is|positive|integer)\b)")
 
@@ -93,6 +93,8 @@ def with_opening_keyword(code: Traced, note: Callable[[str], None]) -> Traced:
             note(f'took "{match["wanted"].strip()}" for a remark')
         return match["sense"]
 
+    if answer := _ANSWER.match(code.text):
+        note(f'read {answer[1]} as the label of a constraint; a remark starts with "#"')
     code = code.sub(_CVX_FRAME, "").sub(_CVX_VARIABLES, "var").sub(_ALL_POSITIVE, "")
     code = code.sub(_HEADING, "").sub(_BEFORE_SENSE, "").sub(_REQUEST, sense)
     code = code.sub(_SUPERLATIVE, r"\1 ").sub(_SENSE_LAST, r"\2 \1").sub(_SENSE_EQUALS, r"\1 ").sub(_VALUES, "where ")

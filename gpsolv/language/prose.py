@@ -38,7 +38,7 @@ _ARROW = re.compile(rf"^(.*\S)\s*(?:→|->)\s*({SENSE})!?\s*$", re.DOTALL)
 _DEFINED_AS = re.compile(r":=|[≡≔≜]")
 _NAMES_AND = re.compile(rf"^({_LEAD}{_NAMES}),?\s+and\s+(?={_NAME}\s*(?:[<>≤≥]|(?:are|positive|non|integer|binary)))")
 _SEPARATOR = re.compile(
-    r"(?P<mark>;|(?<![0-9]),|,(?![0-9]))"
+    r"(?P<mark>[;∧]|(?<![0-9]),|,(?![0-9]))"
     rf"|(?<=[\w).])\s+(?P<lead>)(?={SUBJECT_TO}|(?i:s\.\s?t\b)|(?:{WHERE}|(?i:st|and)):?\s+(?:[\w(.√]|-\S))"
     r"|(?<=[\w)])(?P<gap> {2,})(?=[\w(.√]|-\S)"
 )
@@ -139,7 +139,7 @@ def _pieces(code: Traced, note: Callable[[str], None]) -> Iterator[Traced]:
             continue
         left = text[start:here]
         if separator["mark"] != ";":
-            is_whole = opens_objective(left) or relations[here] > relations[start]
+            is_whole = opens_objective(left) or relations[here] > relations[start] or _KIND_LAST.fullmatch(left)
             more_follows = relations[-1] > relations[end] or ends_with_kind
             if separator["lead"] is not None and re.match(rf"{SUBJECT_TO}|(?i:s\.\s?t\b)", text[end : end + 30]):
                 more_follows = True

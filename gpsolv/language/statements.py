@@ -213,7 +213,7 @@ def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
         if all(words.stands_plainly(part, words.program_style) for part in parts):
             return
     is_value = _GIVES_VALUE.match(text) is not None
-    if (is_value or len(unit) > 1) and words.ahead.is_whole():
+    if (is_value or len(unit) > 1 or text.rstrip().endswith("]")) and words.ahead.is_whole():
         hint = f'write {number} if all the units match, or else {number} "{unit}"; a product is {number}*{unit}'
         raise InputError(f'"{unit}" after {number} seems to be a unit', hint, limit.start(2))
     words.note(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"')

@@ -22,6 +22,8 @@ _THOUSANDS = re.compile(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
 _SET = re.compile(r"(∈|\\in)\s*(?=\\?\{)")  # its braces will become brackets, which make an interval
 _DIFFERENCE = re.compile(r"\\Delta\s*([A-Za-z])")
 _ACCENT = re.compile(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
+_GAP = re.compile(r"\\q?quad(?![A-Za-z])|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
+_SPACES = re.compile(r"[ \t]+")
 _ESCAPED = re.compile(r"\\([{}_])")
 _DOLLAR = re.compile(r"\$")
 _CLOSING_DOLLAR = re.compile(r"\$(?![ ]?[0-9.])")
@@ -32,7 +34,6 @@ _SIGNS = {
     **dict.fromkeys(("ge", "geq", "geqslant", "geqq"), ">="),
     **dict.fromkeys(("dots", "ldots", "cdots"), "..."),
     **dict.fromkeys(("to", "rightarrow"), "→"),
-    **dict.fromkeys(("quad", "qquad"), "  "),
     **dict.fromkeys(("lvert", "rvert"), "|"),
     "lt": "<",
     "gt": ">",
@@ -56,7 +57,7 @@ _SUBSCRIPT_LAST = re.compile(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\
 _REALS = re.compile(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
 _OVER = re.compile(r"\{([^{}]*)\\over(?![a-z])([^{}]*)\}")
 _SERIES = re.compile(r"([∑∏])\s*_\s*[{(]\s*([a-z])\s*=\s*([0-9]{1,4})\s*[})]\s*\^\s*(?:[{(]([0-9]{1,4})[})]|([0-9]))")
-_AFTER_TERM = re.compile(r"  |\\(?:text|mbox)| s\.t| subject")
+_AFTER_TERM = re.compile(r"  |\t|\\(?:text|mbox)| s\.t| subject")
 _SUBSCRIPT = re.compile(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}")
 _FRACTION = re.compile(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
 _ROOT = re.compile(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
@@ -67,6 +68,9 @@ _BRACE = re.compile("[{}]")
 def without_tex(code: Traced) -> Traced:
     if code.text.count("$") % 2 == 0 and _CLOSING_DOLLAR.search(code.text):  # "$40x + $2y" has prices
         code = code.sub(_DOLLAR, " ")
+    is_latex = "\\" in code.text
+    if is_latex:
+        code = code.sub(_GAP, "\t")
     code = code.sub(_DISPLAY, r"\1").sub(_ARRAY_IN_GROUP, r"\1").sub(_GROUPED_TEXT, r" \1 ")
     code = code.sub(_THOUSANDS, "").sub(_SET, r"\1 set")
     if "\\" in code.text or "&" in code.text:
@@ -85,6 +89,8 @@ def without_tex(code: Traced) -> Traced:
         code = code.sub(_ROOT, lambda match: r" ((\2\3)^(1/(\1)))" if match[1] else rf"{JOIN}sqrt(\2\3)")
         if code is before:
             break
+    if is_latex:  # the spaces that rewriting has left side by side are no gap
+        code = code.sub(_SPACES, lambda match: "  " if "\t" in match[0] else " ")
     return code.sub(_BRACE, lambda match: "(" if match[0] == "{" else ")")
 
 

@@ -35,7 +35,7 @@ _FIXES = {
     ";": "close the brackets before it",
     "∑Σ∏": 'write "sum(x[i] for i in 1..n)", or write the terms out',
     "∈": 'write "1 <= x <= 5", "binary x" or "choose x from 1, 2"',
-    ".": "write every term out; a number has one decimal point",
+    ".": "write * for a product, and every term in full; a number has one decimal point",
     "_": "a subscript follows its letter directly, as in x_1^2",
     "∞": "leave out a bound that does not exist",
     "|": "write abs(...)",

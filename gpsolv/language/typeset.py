@@ -14,7 +14,7 @@ _SUPERSCRIPT = re.compile(rf"[{_RAISED}]+(?:[.*˙/ᐟ][{_RAISED}]+)*")
 _SUBSCRIPT_LETTERS = re.compile("[ₐₑₒₓₕ-ₜᵢ-ᵪⱼ]+")
 _LIGATURE = re.compile("[ﬀ-ﬆ…]")
 _VULGAR_FRACTION = re.compile(r"(?:(?<![\w.^])([0-9]+))?([¼-¾⅐-⅞])")
-_RAISED_POINT = re.compile(r"(?<![\w.^])(?<!\^-)([0-9]+)[·∙⋅]([0-9]+)(?![0-9.^⁰¹²³⁴-⁹⁻−-])")
+_RAISED_POINT = re.compile(r"(?<![\w.])([0-9]+)[·∙⋅]([0-9]+)(?![0-9.^⁰¹²³⁴-⁹⁻−-])")
 _FLATTENED_POWER = re.compile(r"(?<=[0-9])\s*[×·⋅xX]\s*10[−–-]([0-9]{1,2})(?![0-9.])")
 _FLATTENED_PRODUCT = re.compile(r"(?<=[0-9])(?:\s*×\s*|\s+x\s+)10([1-9]|1[0-9])(?![0-9.^])")
 _FLATTENED_RECIPROCAL = re.compile(r"(?<![\w.])[0-9.]*([^\W\d]\w*)−([0-9][0-9.]*)")
@@ -77,7 +77,7 @@ def _with_raised_places(code: Traced, note: Callable[[str], None]) -> Traced:
 
     def point(match: re.Match[str]) -> str | None:
         whole, part = match[1], match[2]
-        if whole == "0" or part[0] == "0":
+        if whole in ("0", "1") or part[0] == "0":  # nobody multiplies by these
             note(f"read {match[0]} as the decimal {whole}.{part}")
             return r"\1.\2"
         note(f"read {match[0]} as {whole} times {part}; write {whole}.{part} for a decimal, or {whole}*{part}")
