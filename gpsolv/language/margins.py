@@ -13,7 +13,7 @@ _ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix|II+|IV|VI+)"
 _ITEM = rf"(?:[0-9]{{1,3}}|[A-Za-z]|{_ROMAN})"
 _TAG = r"(?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"  # 2, 4.1, 3-12, 2a, A.1
 _QUOTED = re.compile(r"""^\s*["“]([^"”]*)["”]\s*$""")
-_MARKDOWN = re.compile(r"^\s*-\s+(?=[$`]|\*\*\w|\\\()|`|(?<!\S)\*\*([A-Za-z][A-Za-z .:]*)\*\*(?![\w(])")
+_MARKDOWN = re.compile(r"^\s*-\s+(?=[$`]|\*\*\w|\\\()|`([^`\s][^`]*)`|(?<!\S)\*\*([A-Za-z][A-Za-z .:]*)\*\*(?![\w(])")
 _LEFT_BRACE = re.compile(r"(?i)^(\s*(?:subject to|s\.t\.)?[:\s]*)(?:[⎧⎨⎩⎪]|\{(?=[^{}]*[<>≤≥][^{}]*$)(?=\s))")
 _CELL = re.compile(rf"\s*({WORD}(?: \w+)*|[0-9]+) *\t\s*(?=[\w(.√])")
 _ROW_NAME = re.compile(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
@@ -51,7 +51,7 @@ _LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no min
 def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:
     """Takes a spreadsheet's first cell, if it holds words or a row's number, for the name of the constraint."""
     code = code.sub(_MATLAB_REMARK, "").sub(_LONG_DASH, "--").sub(_QUOTED, r"\1")
-    code = code.sub(_MARKDOWN, r"\1").sub(_LEFT_BRACE, r"\1")
+    code = code.sub(_MARKDOWN, r"\1\2").sub(_LEFT_BRACE, r"\1")
     cell = _CELL.match(code.text) or _ROW_NAME.match(code.text) or _ROW_TITLE.match(code.text)
     if not cell or re.match(KEYWORD, cell[1]) or not RELATION.search(rest := code.text[cell.end() :]):
         return code

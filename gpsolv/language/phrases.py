@@ -41,7 +41,7 @@ _WITH_RESPECT_TO = re.compile(
     rf"|with(?: the)? variables?)\s+{_NAME_LIST}(?=\s*(?:\.?$|[,;]|s))"
 )
 _CONDITIONS = re.compile(
-    r"(^\s*|[\s,]+)(?i:(?:subject(?:ed)?\s+to|subj?\.?\s+to|under|with|satisfying)\s+(?:the\s+)?(?:following\s+)?"
+    r"(^\s*|,?\s+|,)(?i:(?:subject(?:ed)?\s+to|subj?\.?\s+to|under|with|satisfying)\s+(?:the\s+)?(?:following\s+)?"
     r"(?:(?:[a-z-]{4,}\s+)?(?:constraint|condition|restriction)s?(?:\s+that)?(?![\w*/^])(?!\s*[-+<>=≤≥]))"
     r"|subj?\.?\s+to\b|subjected\s+to\b|provided\s+that\b)"
 )

@@ -139,7 +139,7 @@ def _pieces(code: Traced, note: Callable[[str], None]) -> Iterator[Traced]:
             continue
         left = text[start:here]
         if separator["mark"] != ";":
-            is_whole = opens_objective(left) or relations[here] > relations[start] or _KIND_LAST.fullmatch(left)
+            is_whole = opens_objective(left) or relations[here] > relations[start] or left.endswith(tuple(_KINDS))
             more_follows = relations[-1] > relations[end] or ends_with_kind
             if separator["lead"] is not None and re.match(rf"{SUBJECT_TO}|(?i:s\.\s?t\b)", text[end : end + 30]):
                 more_follows = True

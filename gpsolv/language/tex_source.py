@@ -24,6 +24,7 @@ _DIFFERENCE = re.compile(r"\\Delta\s*([A-Za-z])")
 _ACCENT = re.compile(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
 _GAP = re.compile(r"\\q?quad(?![A-Za-z])|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
 _SPACES = re.compile(r"[ \t]+")
+_WIDE_GAP = re.compile(" {4,}")  # later patterns would take the square of its length
 _ESCAPED = re.compile(r"\\([{}_])")
 _DOLLAR = re.compile(r"\$")
 _CLOSING_DOLLAR = re.compile(r"\$(?![ ]?[0-9.])")
@@ -91,21 +92,22 @@ def without_tex(code: Traced) -> Traced:
             break
     if is_latex:  # the spaces that rewriting has left side by side are no gap
         code = code.sub(_SPACES, lambda match: "  " if "\t" in match[0] else " ")
-    return code.sub(_BRACE, lambda match: "(" if match[0] == "{" else ")")
+    return code.sub(_WIDE_GAP, "   ").sub(_BRACE, lambda match: "(" if match[0] == "{" else ")")
 
 
 def _with_series_written_out(code: Traced) -> Traced:
     r"""`\sum_{i=1}^{2} a_i x_i` is `(a_{1} x_{1} + a_{2} x_{2})`. A series within a series is left to be refused."""
-    start = 0
+    start, room = 0, INDEX_VALUES  # for all the series of one row
     while series := _SERIES.search(code.text, start):
         start = _end_of_term(code.text, series.end())
         term, values = code[series.end() : start], range(int(series[3]), int(series[4] or series[5]) + 1)
         subscript = re.compile(rf"_\s*(?:{series[2]}|\{{{series[2]}\}})")
-        members = [term.sub(subscript, f"_{{{value}}}") for value in values[:INDEX_VALUES]]
+        members = [term.sub(subscript, f"_{{{value}}}") for value in values[:room]]
         is_left = re.search(rf"[∑∏]|(?<![\\A-Za-z]){series[2]}(?![A-Za-z])", subscript.sub("", term.text))
         goes_on = subscript.search(re.split("[∑∏<>=≤≥,;]", code.text[start:], maxsplit=1)[0])
-        if is_left or goes_on or not subscript.search(term.text) or not 0 < len(values) <= INDEX_VALUES:
-            continue
+        if is_left or goes_on or not subscript.search(term.text) or not 0 < len(values) <= room:
+            break
+        room -= len(values)
         between = " + " if series[1] == "∑" else ") ("
         terms = [part for member in members for part in (between, member)][1:]
         head = joined([code[: series.start()], " ((", *terms, "))"])
