@@ -23,9 +23,10 @@ def test_help_shows_an_example_that_runs(name, tmp_path, monkeypatch):
     assert ran.code == 0, ran.err
 
 
+PAGES = ("language", "pasting", "algebra", "scripts", "studies", "teaching", "fitting", "exports")
 EXAMPLES = [
     pytest.param(language, text, id=f"{page.stem}-{language}")
-    for page in (ROOT / "docs" / f"{name}.md" for name in ("studies", "teaching", "fitting", "exports"))
+    for page in (ROOT / "docs" / f"{name}.md" for name in PAGES)
     for language, text in re.findall(r"(?s)```(alg|python)\n(.*?)```", page.read_text(encoding="utf-8"))
 ]
 
