@@ -188,9 +188,12 @@ def _objective(system: System, values: Mapping[str, float]) -> Equation:
 
 def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation:
     residual = residual_of(constraint, values)
-    verdict = (
-        Toned("Tight", "warn") if residual.tight else Toned("True", "good") if residual.holds else Toned("False", "bad")
-    )
+    if constraint.strict and residual.lhs == residual.rhs:
+        verdict = Toned("False", "bad")
+    elif residual.tight:
+        verdict = Toned("Tight", "warn")
+    else:
+        verdict = Toned("True", "good") if residual.holds else Toned("False", "bad")
     remark: Cell = (
         residual.lhs,
         f" {constraint.shown_relation} ",

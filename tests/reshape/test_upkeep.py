@@ -122,3 +122,8 @@ def test_an_edit_to_a_part_leaves_the_whole_problems_substitutions_in_it():
 def test_a_constraint_on_the_objective_takes_it_as_typed():
     text = "const k = 3\nmax z = k*x*y\nx + y <= 2\ngpform\ncap: z <= 1\nconst k = 0"
     assert rows(text)["cap"] == "k*x*y <= 1"
+
+
+def test_the_guard_of_a_pole_is_shown_as_false_at_the_pole():
+    guard = next(row for row in run(POLE + "set x = 3\nshow").out.splitlines()[::-1] if row.startswith("c1_domain"))
+    assert guard.endswith("0 > 0  False")
