@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Call, Expr, Num, Sym, names_in, summands
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Sym, names_in, summands
 from gpsolv.checking.certificate import Certificate
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
@@ -134,12 +134,32 @@ def _log_slopes(expr: Expr, values: Mapping[str, float], names: Collection[str])
 
 
 def _pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals: dict[str, float]) -> None:
-    """Adds to each constant in the expression its part of the sensitivity to the whole, by the chain rule."""
-    if type(expr) is Sym:
-        totals[expr.name] += sensitivity
-    elif sensitivity and names_in(expr):
-        for name, slope in _log_slopes(expr, values, totals).items():
-            totals[name] += sensitivity * slope / (evaluate(expr, values) or math.nan)
+    """Adds to each constant in the expression its part of the sensitivity to the whole, by the chain rule.
+
+    A large model has many small sums and products, for which a tape would take ten times as long.
+    """
+    if not sensitivity:
+        return
+    match expr:
+        case Num():
+            pass
+        case Sym(name):
+            totals[name] += sensitivity
+        case Mul(factors):
+            for factor in factors:
+                _pass_on(factor, sensitivity, values, totals)
+        case Div(top, bottom):
+            _pass_on(top, sensitivity, values, totals)
+            _pass_on(bottom, -sensitivity, values, totals)
+        case Neg(operand):
+            _pass_on(operand, sensitivity, values, totals)
+        case Add(terms) if all(parts := [evaluate(term, values) for term in terms]):
+            whole = evaluate(expr, values) or math.nan
+            for term, part in zip(terms, parts, strict=True):
+                _pass_on(term, sensitivity * part / whole, values, totals)
+        case _:
+            for name, slope in _log_slopes(expr, values, totals).items():
+                totals[name] += sensitivity * slope / (evaluate(expr, values) or math.nan)
 
 
 def _with_definitions(system: System, direct: dict[str, float], whole: Mapping[str, float]) -> dict[str, float]:

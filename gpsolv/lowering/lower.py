@@ -158,7 +158,8 @@ class _Lowering:
             objective, reporting = self.objectives[objective_form]
             rows = {0: objective, **rows}
         defining = defining_rows(list(rows.values()), self.expander)
-        names = flat_sums(self.system).names
+        sums = flat_sums(self.system)
+        names = [*sums.names, *sums.formulas]
         self.columns: dict[str | Expr, int] = dict(zip(names, range(len(names)), strict=True)) if rows else {}
         self.table, count = self.flat, len(self.has_row)
         if rows or len(self.places) < count:
@@ -230,12 +231,14 @@ class _Lowering:
         for entry in np.flatnonzero(self.is_variable[powers.indices] & (powers.indices >= len(self.system.variables))):
             term, name = powers.entry_rows[entry], str(self.keys[powers.indices[entry]])
             row, (expr, kind, _) = table.term_rows[term], self.expander.auxiliaries[name]
+            is_helped = name != defined[row] and (powers.data[entry] * table.signs[term] > 0) == (kind == "min")
+            if not (is_helped or self.equalities[row]):
+                continue
             piece = f"the sum {brief(expr)}" if kind == "sum" else brief(expr)
             if self.equalities[row]:
                 raise NotSignomial(f"in {labels[row]}, {piece} cannot be multiplied out of the equality")
-            if name != defined[row] and (powers.data[entry] * table.signs[term] > 0) == (kind == "min"):
-                way = "smaller" if kind == "min" else "larger"
-                raise NotSignomial(f"in {labels[row]}, {piece} stands where a {way} value of it helps")
+            way = "smaller" if kind == "min" else "larger"
+            raise NotSignomial(f"in {labels[row]}, {piece} stands where a {way} value of it helps")
 
     def _units(self, divisors: Indices) -> dict[str, Expr]:
         units: dict[str, Expr] = {}

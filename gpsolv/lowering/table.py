@@ -18,15 +18,18 @@ from functools import cached_property
 
 import numpy as np
 
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Sym
 from gpsolv.lowering.rows import Row
 from gpsolv.lowering.term import Power
 from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
 from gpsolv.numerics.sparse import SparseMatrix
 
 _LIKE = 1e-9  # fingerprints this near may be those of like terms
+_CANCELLED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,15 +119,15 @@ def from_flat_sums(system: System) -> tuple[Table, Flags]:
     sums, variables = flat_sums(system), len(system.variables)
     columns, numbers, powers = sums.by_factor()
     constants = [system.constant_values.get(name, math.nan) for name in sums.names[variables:]]
+    constants += [_value_unless_cancelled(formula, system) for formula in sums.formulas]
+    width = variables + len(constants)
     with np.errstate(all="ignore"):
         log_names = np.concatenate((np.zeros(variables), np.log(constants), [0.0]))
         logs = np.add.reduceat(powers * (np.log(np.abs(numbers)) + log_names[columns]), sums.term_starts[:-1])
     named = columns >= 0
-    matrix = SparseMatrix(
-        starts_of(named)[sums.term_starts], columns[named], powers[named], len(sums.names), sums.fractions
-    )
+    matrix = SparseMatrix(starts_of(named)[sums.term_starts], columns[named], powers[named], width, sums.fractions)
     sides = Table(sums.side_starts, np.where(sums.negative_terms, -1.0, 1.0), logs, matrix)
-    is_variable = np.arange(len(sums.names)) < variables
+    is_variable = np.arange(width) < variables
     # A side such as `a + b`, with no variable, is one term.
     unfit = (sides.count(~np.isfinite(logs)) > 0) | (
         (sides.count(sides.has_any(is_variable)) == 0) & (np.diff(sides.starts) > 1)
@@ -145,6 +148,12 @@ def from_flat_sums(system: System) -> tuple[Table, Flags]:
         varying = table.has_any(is_variable)[: sizes[0]]
         usable[0] &= varying.sum() > 1 and (table.signs[: sizes[0]][varying] < 0).any()
     return table, usable
+
+
+def _value_unless_cancelled(formula: Expr, system: System) -> float:
+    """NaN if it may be 0 but for rounding, which the trees settle exactly."""
+    values = system.constant_values
+    return evaluate(formula, values) if distance_from_zero(formula, values) > _CANCELLED else math.nan
 
 
 def _may_cancel(table: Table, is_variable: Flags) -> Flags:

@@ -1,14 +1,22 @@
-"""The flat terms of a family's sides, broadcast from the template. flat_sums.py says what a flat term is."""
+"""The flat terms of a family's sides, broadcast from the template. flat_sums.py says what a flat term is.
 
-from collections.abc import Mapping, Sequence
+Since a family may be large, two more things count as flat here. A part with no variable, such as `1 + margin`, is one
+factor, a formula. And brackets are opened, as in `(x + y)/z` or `(x/y)^0.5`, where nothing can be negative.
+"""
+
+from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from gpsolv.algebra.tree import ZERO, Add, Call, Div, Mul, Neg, Num, Pow, Sym, children, number
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names_in, number
 from gpsolv.limits import EXPONENT
-from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread
+from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, names_by_leaf, trees_of
+from gpsolv.model.spread_arrays import taken
 from gpsolv.numerics.arrays import Floats, Indices, starts_of
 
 FLOAT_BITS = 1000  # a whole number this long is still a float
@@ -24,24 +32,37 @@ class FlatPart(NamedTuple):
     numbers: Floats
     powers: Floats
     fractions: Mapping[float, Fraction]  # each power that is not whole, up to sign, as it was typed
+    needs_positive: bool = False  # brackets were opened, so the values are right only where no name is negative
 
 
 class ColumnFinder:
-    """The column of each name. Families often share a list of names, which is then looked up once."""
+    """The column of each name, and after those of each formula."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], constants: Container[str]) -> None:
+        self.constants = constants
         self.by_name = dict(zip(names, range(len(names)), strict=True))
         self.by_name[""] = -1
+        self.formulas: dict[Expr, int] = {}
+        self._first_formula = len(names)
         self._found: dict[int, tuple[Indices, Sequence[str]]] = {}  # the list is kept so that its id is not used again
 
     def of_list(self, names: Sequence[str]) -> Indices:
+        """Families often share a list of names, which is then looked up once."""
         if id(names) not in self._found:
             self._found[id(names)] = np.fromiter(map(self.by_name.__getitem__, names), np.intp, len(names)), names
         return self._found[id(names)][0]
 
+    def of_formula(self, formula: Expr) -> int:
+        return self.formulas.setdefault(formula, self._first_formula + len(self.formulas))
+
 
 class _NotFlat(Exception):
     pass
+
+
+class _Factor(NamedTuple):
+    base: Spread  # names, numbers or a formula; a sum, until it is opened
+    power: Fraction
 
 
 class _Block(NamedTuple):
@@ -49,28 +70,21 @@ class _Block(NamedTuple):
 
     sides: Indices  # the side that each belongs to
     order: list[Indices]  # its place in that side: keys to sort by, the weightiest first
-    factors: list[tuple[Spread, Fraction]]  # each a name or a number, with its power
+    factors: list[_Factor]
 
 
 def flat_part(sides: Sequence[Spread], count: int, finder: ColumnFinder) -> FlatPart | None:
     """The sides of the first member, then of the second, and so on; None if some term is not flat."""
+    opener, blocks = _Opener(finder.constants), []
     try:
-        blocks = [
-            block
-            for place, side in enumerate(sides)
-            for block in _blocks(side, np.arange(count) * len(sides) + place, [])
-        ]
+        for place, side in enumerate(sides):
+            blocks += opener.blocks(_Block(np.arange(count) * len(sides) + place, [], []), side)
     except _NotFlat:
         return None
     filled = np.bincount(np.concatenate([block.sides for block in blocks]), minlength=count * len(sides))
-    blocks.append(_Block(np.flatnonzero(filled == 0), [], [(Same(ZERO), Fraction(1))]))  # an empty sum
+    blocks.append(_Block(np.flatnonzero(filled == 0), [], [_Factor(Same(ZERO), Fraction(1))]))  # an empty sum
+    order = _order_of_terms(blocks)
     lengths = [len(block.sides) for block in blocks]
-    levels = max(len(block.order) for block in blocks)
-    keys = [
-        np.concatenate([each.order[level] if level < len(each.order) else 0 * each.sides for each in blocks])
-        for level in reversed(range(levels))
-    ]
-    order = np.lexsort([*keys, np.concatenate([block.sides for block in blocks])])
     term_sizes = np.repeat([len(block.factors) for block in blocks], lengths)[order]
     starts = starts_of(term_sizes)
     firsts = np.empty(len(order), dtype=np.intp)  # by term, in the order of the blocks: where its factors go
@@ -79,20 +93,116 @@ def flat_part(sides: Sequence[Spread], count: int, finder: ColumnFinder) -> Flat
     columns, numbers, powers = np.full(starts[-1], -1), np.ones(starts[-1]), np.ones(starts[-1])
     fractions = {}
     for block, own in zip(blocks, np.split(firsts, starts_of(lengths)[1:-1]), strict=True):
-        for place, (leaf, power) in enumerate(block.factors if len(own) else ()):
+        for place, (base, power) in enumerate(block.factors if len(own) else ()):
+            columns[own + place], numbers[own + place] = _columns_and_numbers(base, len(own), finder)
             powers[own + place] = float(power)
             if power.denominator > 1:
                 fractions[abs(float(power))] = power
-            match leaf:
-                case Names(names):
-                    columns[own + place] = finder.of_list(names)
-                case Same(Sym(name)):
-                    columns[own + place] = finder.by_name[name]
-                case Same(Num(value)):
-                    numbers[own + place] = float(value)
-                case Numbers(values):
-                    numbers[own + place] = values
-    return FlatPart(np.maximum(filled, 1), term_sizes, np.arange(starts[-1]), columns, numbers, powers, fractions)
+    if ((numbers < 0) & (opener.has_regrouped | (np.abs(powers) != 1))).any():
+        return None
+    kinds = np.arange(starts[-1])
+    return FlatPart(np.maximum(filled, 1), term_sizes, kinds, columns, numbers, powers, fractions, opener.has_regrouped)
+
+
+def _order_of_terms(blocks: Sequence[_Block]) -> Indices:
+    levels = max(len(block.order) for block in blocks)
+    keys = [
+        np.concatenate([each.order[level] if level < len(each.order) else 0 * each.sides for each in blocks])
+        for level in reversed(range(levels))
+    ]
+    return np.lexsort([*keys, np.concatenate([block.sides for block in blocks])])
+
+
+def _columns_and_numbers(base: Spread, count: int, finder: ColumnFinder) -> tuple[ArrayLike, ArrayLike]:
+    """For each member, or one for all: its column and 1, or else -1 and its number."""
+    match base:
+        case Names(names):
+            return finder.of_list(names), 1.0
+        case Same(Sym(name)):
+            return finder.by_name[name], 1.0
+        case Numbers(values):
+            return -1, values
+    formulas = [base.expr] if isinstance(base, Same) else trees_of(base, count)
+    columns, numbers = [], []
+    for formula in formulas:
+        if type(formula) is Sym:
+            column = finder.by_name[formula.name]
+        else:
+            column = finder.of_formula(formula) if names_in(formula) else -1
+        columns.append(column)
+        numbers.append(evaluate(formula, {}) if column < 0 else 1.0)
+    return columns, numbers
+
+
+class _Opener:
+    """Takes a template apart into blocks of terms. Raises _NotFlat if it cannot."""
+
+    def __init__(self, constants: Container[str]) -> None:
+        self._constants = constants
+        self.has_regrouped = False  # whether the terms or the powers are other than those that were typed
+
+    def blocks(self, outer: _Block, spread: Spread) -> list[_Block]:
+        """The terms of the spread, each with the outer block's factors."""
+        factors = [*outer.factors, *self._factors(spread, Fraction(1))]
+        is_spliced = bool(outer.order) and _is_sum(spread)  # a sum within a sum is opened, even if it is constant
+        sums = factors[-1:] if is_spliced else [each for each in factors if self._is_varying_sum(each.base)]
+        if not sums:
+            self.has_regrouped |= _is_sum(spread)
+            return [outer._replace(factors=factors)]
+        if len(sums) > 1 or sums[0].power != 1:
+            raise _NotFlat
+        others = [each for each in factors if each is not sums[0]]
+        self.has_regrouped |= bool(others)
+        sides, order, _ = outer
+        match _opened(sums[0].base):
+            case Joined(_, part, starts):
+                owners = np.repeat(np.arange(len(sides)), np.diff(starts))
+                order = [*(key[owners] for key in order), np.arange(len(owners))]
+                others = [_Factor(taken(base, owners), power) for base, power in others]
+                return self.blocks(_Block(sides[owners], order, others), part)
+            case Node(_, parts):
+                places = (_Block(sides, [*order, np.full(len(sides), at)], others) for at in range(len(parts)))
+                return list(chain.from_iterable(map(self.blocks, places, parts)))
+        raise _NotFlat
+
+    def _factors(self, spread: Spread, power: Fraction) -> list[_Factor]:
+        if isinstance(spread, Same) and type(spread.expr) is Num and not _is_float(spread.expr.value):
+            raise _NotFlat
+        match _opened(spread):
+            case Node(Mul(), parts):
+                return [factor for part in parts for factor in self._factors(part, power)]
+            case Node(Div(), (top, bottom)):
+                return self._factors(top, power) + self._factors(bottom, -power)
+            case Node(Neg(), (operand,)):
+                return [_Factor(Same(number(-1)), power), *self._factors(operand, power)]
+            case Node(Call("sqrt"), (base,)) if not self._is_formula(base):
+                return self._raised(base, power / 2)
+            case Node(Pow(), (base, Same(Num(exponent)))) if not self._is_formula(base):
+                return self._raised(base, power * exponent)
+        if _is_leaf(spread) or _is_sum(spread) or self._is_constant(spread):
+            return [_Factor(spread, power)]
+        raise _NotFlat
+
+    def _raised(self, base: Spread, power: Fraction) -> list[_Factor]:
+        is_rounded_to_whole = power.denominator > 1 and _is_float(power) and not float(power) % 1
+        if is_rounded_to_whole or not (0 < abs(power) <= EXPONENT and _is_float(power)):
+            raise _NotFlat
+        self.has_regrouped |= not _is_leaf(base)
+        return self._factors(base, power)
+
+    def _is_varying_sum(self, spread: Spread) -> bool:
+        return _is_sum(spread) and not self._is_constant(spread)
+
+    def _is_formula(self, spread: Spread) -> bool:
+        return not _is_leaf(spread) and self._is_constant(spread)
+
+    def _is_constant(self, spread: Spread) -> bool:
+        match spread:
+            case Node(_, parts):
+                return all(map(self._is_constant, parts))
+            case Joined(_, part, _):
+                return self._is_constant(part)
+        return all(name in self._constants for names in names_by_leaf(spread, 1) for name in names)
 
 
 def _opened(spread: Spread) -> Spread:
@@ -102,39 +212,15 @@ def _opened(spread: Spread) -> Spread:
     return spread
 
 
-def _blocks(spread: Spread, sides: Indices, order: list[Indices]) -> list[_Block]:
-    match _opened(spread):
-        case Node(Add(), parts):
-            blocks = (_blocks(part, sides, [*order, np.full(len(sides), place)]) for place, part in enumerate(parts))
-            return [block for group in blocks for block in group]
-        case Joined("sum", part, starts):
-            owners = np.repeat(np.arange(len(sides)), np.diff(starts))
-            return _blocks(part, sides[owners], [*(key[owners] for key in order), np.arange(len(owners))])
-    return [_Block(sides, order, _factors(spread, Fraction(1)))]
+def _is_leaf(spread: Spread) -> bool:
+    return isinstance(spread, Names | Numbers) or (isinstance(spread, Same) and type(spread.expr) in (Sym, Num))
 
 
-def _factors(spread: Spread, power: Fraction) -> list[tuple[Spread, Fraction]]:
-    """A product is raised only to the power 1 or -1, so that nothing is rearranged, as with single constraints."""
-    is_whole = abs(power) == 1
+def _is_sum(spread: Spread) -> bool:
     match _opened(spread):
-        case Names() | Same(Sym()):
-            return [(spread, power)]
-        case Numbers(values) if is_whole or (values > 0).all():
-            return [(spread, power)]
-        case Same(Num(value)) if (is_whole or value > 0) and _is_float(value):
-            return [(spread, power)]
-        case Node(Mul(), parts) if is_whole:
-            return [factor for part in parts for factor in _factors(part, power)]
-        case Node(Div(), (top, bottom)) if is_whole:
-            return _factors(top, power) + _factors(bottom, -power)
-        case Node(Neg(), (operand,)) if is_whole:
-            return [(Same(number(-1)), power), *_factors(operand, power)]
-        case Node(Call("sqrt"), (base,)) if is_whole:
-            return _factors(base, power / 2)
-        case Node(Pow(), (base, Same(Num(exponent)))) if is_whole and 0 < abs(exponent) <= EXPONENT:
-            if _is_float(exponent) and (exponent.denominator == 1 or float(exponent) % 1):
-                return _factors(base, power * exponent)
-    raise _NotFlat
+        case Node(Add()) | Joined("sum"):
+            return True
+    return False
 
 
 def _is_float(value: Fraction) -> bool:

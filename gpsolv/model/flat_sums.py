@@ -5,15 +5,16 @@ so the values are those of the sides as the user wrote them.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain, groupby
+from itertools import chain, groupby, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.tree import ONE, PI, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
 from gpsolv.model.families import Members, pieces_of
 from gpsolv.model.flat_spreads import FLOAT_BITS, ColumnFinder, FlatPart, flat_part
@@ -45,9 +46,9 @@ class FlatSums:
     The sides `2*x^3 + y` and `5` have side_starts 0, 2, 3 and term_starts 0, 2, 3, 4.
     """
 
-    def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str]) -> None:
+    def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str], constants: Container[str] = ()) -> None:
         self.names = names
-        finder = ColumnFinder(names)
+        finder = ColumnFinder(names, constants)
         parts = []
         for is_broadcast, group in groupby(sides, lambda side: type(side) is Broadcast):
             run: list[Any] = list(group)
@@ -55,7 +56,9 @@ class FlatSums:
                 parts += [_broadcast_part(each, finder) for each in run]
             else:
                 parts.append(_part_of_trees(run, finder.by_name))
-        side_sizes, term_sizes, kinds, columns, numbers, powers, fractions = zip(*parts, strict=True)
+        side_sizes, term_sizes, kinds, columns, numbers, powers, fractions, need_positive = zip(*parts, strict=True)
+        self.formulas = list(finder.formulas)  # their columns follow those of the names
+        self._needs_positive = np.repeat(need_positive, list(map(len, columns)))
         self.side_starts, self.term_starts = (
             starts_of(np.concatenate(side_sizes)),
             starts_of(np.concatenate(term_sizes)),
@@ -80,14 +83,17 @@ class FlatSums:
         return np.logical_or.reduceat(self.negative_terms, self.side_starts[:-1])
 
     def by_factor(self) -> tuple[Indices, Floats, Floats]:
-        """Each factor's column in `names` or -1, its number, and its power."""
+        """Each factor's column or -1, its number, and its power."""
         return self._columns[self._kinds], self._numbers[self._kinds], self._powers[self._kinds]
 
     def values(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         """Each side's value and the size of its largest term; NaN where it is not flat, or a step is out of range."""
-        known = np.array([*(values.get(name, math.nan) for name in self.names), 1.0])
+        named = map(values.get, self.names, repeat(math.nan))
+        known = np.array([*named, *(evaluate(formula, values) for formula in self.formulas), 1.0])
+        bases = known[self._columns] * self._numbers
+        bases[self._needs_positive & (bases < 0)] = np.nan
         with np.errstate(all="ignore"):
-            factors = _within((known[self._columns] * self._numbers) ** self._powers, _FACTOR_RANGE)
+            factors = _within(bases**self._powers, _FACTOR_RANGE)
             terms = _within(np.multiply.reduceat(factors[self._kinds], self.term_starts[:-1]), _TERM_RANGE)
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
@@ -154,7 +160,7 @@ def _described(factor: Expr) -> tuple[str, float, float, Fraction | None]:
     elif type(factor) is Call and factor.function == "sqrt":
         base, exponent = factor.arguments[0], _HALF
     else:
-        return _NOT_FLAT
+        return ("", math.pi, 1.0, None) if factor == PI else _NOT_FLAT
     top, bottom = exponent.as_integer_ratio()
     if 0 < abs(top) <= bottom * EXPONENT and bottom.bit_length() < FLOAT_BITS:
         if type(base) is Sym and bottom == 1:  # the usual case, without the call
@@ -180,6 +186,6 @@ def flat_sums(system: System) -> FlatSums:
                 continue
             broadcast = Broadcast((each.lhs, each.rhs), len(each.labels))
             sides += [broadcast] if sum(map(len, each.leaves)) >= _FEWEST_BROADCAST else _as_trees(broadcast)
-        return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions))
+        return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions), system.constants)
 
     return system.remembered("flat_sums", flatten)

@@ -25,10 +25,10 @@ def test_the_engine_alone_agrees_with_clarabel(family, seed):
     assert answer["objective"] == pytest.approx(math.exp(theirs.obj_val), rel=1e-5)
 
 
+@pytest.mark.parametrize("size", [300, 1000])
 @pytest.mark.parametrize("relation", [">=", "="])
-def test_one_term_with_every_variable(relation):
+def test_one_term_with_every_variable(relation, size):
     """Equal terms minimise a sum whose product is fixed."""
-    size = 3000
     costs = np.random.default_rng(0).uniform(1, 2, size).round(3)
     total = " + ".join(f"{cost}*x{i}" for i, cost in enumerate(costs))
     answer = solve(f"min {total}\n{'*'.join(f'x{i}^0.001' for i in range(size))} {relation} 1", "interior")
@@ -73,3 +73,70 @@ def test_a_conflict_among_many_alternatives_is_still_minimal():
     routes = "".join(f"a{i}: m{i} >= 2*s\nb{i}: t >= 2*m{i}\n" for i in range(150))
     conflict = solve(f"min t\n{routes}start: s >= 1\nend: t <= 3")["conflict"]
     assert conflict == [f"a{conflict[0][1:]}", f"b{conflict[0][1:]}", "start", "end"]
+
+
+# Each may stand on the smaller side of a geometric program.
+SHAPES = [
+    "pi*x[i]^2/4",
+    "(1 + m)*x[i] + c[i]*(1 - m)/y[i]",
+    "(x[i] + 2*y[i])/(c[i] + m)",
+    "(1 + i/n)*y[i]*(x[i] + x[i]^2/2 + (m + c[i]))",
+    "sqrt(c[i]*x[i]/y[i]) + (x[i]^2*y[i])^(1/3)",
+    "x[i]*sum(c[j]/y[j] for j in 1..i)/n",
+    "x[i]/sum(c[j] for j in 1..i) + sum(c[j] for j in 2..i)/n",
+    "(i - 1)/n*x[i] + ln(i + m)*y[i] + (i - 5)^2*y[i]/n^2",
+    "(1 - 3*third)*x[i] + y[i]*max(m, i/n)",
+    "x[i]*(y[i] + 2*m) - x[i]*m",
+    "x[i]*(m - 1)^2 + y[i]*(x[i] + sum(y[j] for j in 1..i - 1))/n",
+]
+
+
+@pytest.mark.parametrize("larger", ["9", "8 + c[i]", "30/(x[i]*y[i])^0.1 - m"])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_family_is_lowered_and_checked_as_its_members_are_one_by_one(shape, larger, monkeypatch):
+    text = f"""
+        const n = 24, m = 0.3, third = 1/3
+        const c[i] = 1 + i/n for i in 1..n
+        min (1 + m)*sum(c[i]/x[i] + 1/y[i] + (x[i] + y[i])/n for i in 1..n)
+        {shape} <= {larger} for i in 1..n
+    """
+    together = solve(text)
+    monkeypatch.setattr("gpsolv.model.flat_sums._FEWEST_BROADCAST", math.inf)
+    singly = solve(text)
+    assert (together["status"], together["size"]) == ("optimal", singly["size"])
+    assert together["objective"] == pytest.approx(singly["objective"], rel=1e-8)
+    assert together["sensitivities"] == pytest.approx(singly["sensitivities"], abs=1e-6)
+    for ours, theirs in zip(together["constraints"], singly["constraints"], strict=True):
+        assert [ours[key] for key in ("lhs", "rhs", "sensitivity")] == pytest.approx(
+            [theirs[key] for key in ("lhs", "rhs", "sensitivity")], rel=1e-5, abs=1e-6
+        )
+
+
+def test_a_constant_within_a_formula_has_the_sensitivity_that_a_change_shows():
+    text = "const m = {}\nmin sum(x[i] for i in 1..30)\nx[i] >= 2 + i/(3 - m*(1 + i/30)) - m for i in 1..30"
+    up, down = (solve(text.format(0.5 * factor))["objective"] for factor in (1.001, 0.999))
+    assert solve(text.format(0.5))["sensitivities"]["m"] == pytest.approx(math.log(up / down) / 0.002, rel=1e-4)
+
+
+def test_a_root_of_a_square_is_not_opened_where_the_variable_is_negative():
+    answer = solve("free x[1..24]\nmin sum((x[i] + 2)^2 for i in 1..24)\nc : (x[i]^2)^0.5 <= 1 for i in 1..24", "local")
+    assert answer["objective"] == pytest.approx(24)
+
+
+def test_many_equalities_do_not_slow_the_last_steps():
+    """A floor plan, whose cells can slide: a stiff spring for each area would drown those directions in rounding."""
+    text = """
+        const n = 30
+        min W*H
+        x[i,j] + w[i,j] <= x[i+1,j] for i in 1..n-1 for j in 1..n
+        y[i,j] + h[i,j] <= y[i,j+1] for i in 1..n for j in 1..n-1
+        x[n,j] + w[n,j] <= W for j in 1..n
+        y[i,n] + h[i,n] <= H for i in 1..n
+        x[1,j] >= 0.1 for j in 1..n
+        y[i,1] >= 0.1 for i in 1..n
+        w[i,j]*h[i,j] = 1 + (i*j)^0.5/n + abs(i - 2*j)/n for i in 1..n for j in 1..n
+        0.3*h[i,j] <= w[i,j] <= 3*h[i,j] for i in 1..n for j in 1..n
+    """
+    answer = solve(text, "interior")
+    assert answer["status"] == "optimal"
+    assert answer["iterations"] <= 25

@@ -30,8 +30,8 @@ _RUNAWAY = 700.0  # a logarithm near the end of the floats
 
 # Once the error is in the noise, only a clear fall is progress. The smaller it is, the fewer steps are waited for one.
 _NOISE = 1e-8
-_CLEAR_FALL = 0.8
-_PATIENCE = ((5e-10, 3), (1e-7, 10), (np.inf, 25))  # below this error, so many steps
+_CLEAR_FALL = 0.5
+_PATIENCE = ((_NEAR_ENOUGH, 3), (1e-7, 10), (np.inf, 25))  # below this error, so many steps
 
 _TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
 _SLACK_GROWTH = 3.0  # a slack may grow by this factor between steps, and up to 1
@@ -49,6 +49,8 @@ _HOLDING_BUDGET = 0.05  # the residual that holding may add, as a share of the g
 _START_STIFFNESS = 100.0  # in the least squares that give the start
 _STIFFNESS = 1e4  # over μ
 _STIFFEST_MU = 1e-6
+_SOFTENING = 100.0  # by this factor a step, while rounding in so stiff a matrix keeps the weights from orthogonality
+_SLIGHT_STRETCH = 1e-4  # a share of that miss, below which the spring has stiffness to spare
 
 _REFINING_MU = 1e-8  # below this, a step is refined to keep the weights orthogonal
 _REFINEMENTS = 2
@@ -80,6 +82,7 @@ class _Iterate:
         self.delta[self.equal] = 0.0
         self.z = np.maximum(np.abs(self.logs + np.log(row_sizes)), 1.0)
         self.z[self.equal] = 0.0
+        self._stiffness = _STIFFNESS
 
     def by_term(self, by_row: Floats) -> Floats:
         return by_row.take(self.program.term_rows)
@@ -105,7 +108,8 @@ class _Iterate:
     def step(self, primal: Floats, dual: Floats, shortfall: float, floor: float) -> None:
         """Takes one step. The target for μ stays above `floor` and a part of `shortfall`, which is Σ δ·|primal|."""
         mu = dot(self.delta, self.z) / self.count
-        self._factor(mu)
+        self._adjust_stiffness(mu, dual)
+        self._factor()
 
         predictor = self._direction(primal, dual, centring=-self.z, mu=mu, held_at=0.0, refinements=0)
         predicted = dot(*self._moved(predictor)) / self.count
@@ -129,10 +133,19 @@ class _Iterate:
         least[self.equal] = -np.inf
         return np.maximum(delta, least), np.maximum(z, direction.held_at * self.z)
 
-    def _factor(self, mu: float) -> None:
+    def _adjust_stiffness(self, mu: float, dual: Floats) -> None:
+        if not len(self.equal):
+            return
+        miss, stretch = largest(dual), largest(self.logs[self.equal])
+        if mu < _STIFFEST_MU and miss > mu and stretch < _SLIGHT_STRETCH * miss:
+            self._stiffness = max(self._stiffness / _SOFTENING, _STIFFNESS)
+        else:
+            self._stiffness = _STIFFNESS / min(max(mu, _STIFFEST_MU), 1.0)
+
+    def _factor(self) -> None:
         """Factors AᵀWA, and keeps what both directions of a step need."""
         self._w = self.delta / (1 + self.z)
-        self._w[self.equal] = _STIFFNESS / min(max(mu, _STIFFEST_MU), 1.0)
+        self._w[self.equal] = self._stiffness
         self._over_delta = 1 / self.delta
         self._over_delta[self.equal] = 0.0
         self._over_z = 1 / self.z
