@@ -20,7 +20,7 @@ from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import COMMANDS, run_file, run_text, without_collection, without_tracebacks
 from gpsolv.solvers.catalogue import register_method
 from gpsolv.solvers.interface import Options
-from gpsolv.studies.family_arrays import ByName, numbers_and_arrays, with_constants
+from gpsolv.studies.family_arrays import ByName, magnitudes_and_units, numbers_and_arrays, with_constants
 
 if TYPE_CHECKING:
     import sympy
@@ -151,16 +151,18 @@ def solve(
     """Solves `.alg` text, the file at a Path, or a SymPy objective with constraints.
 
     `constants` gives other values to named constants, or makes constants of SymPy symbols. A family takes an array, or
-    a mapping from its members. `constraints`, `maximize` and `free` go with SymPy alone; a symbol is positive unless it
-    is in `free`.
+    a mapping from its members, and a value may bring its unit. `constraints`, `maximize` and `free` go with SymPy
+    alone; a symbol is positive unless it is in `free`.
     """
     session = Session()
-    values, arrays = numbers_and_arrays(constants or {})
+    magnitudes, units = magnitudes_and_units(constants or {})
+    values, arrays = numbers_and_arrays(magnitudes)
     if not isinstance(problem, str | os.PathLike):
         from gpsolv.language.sympy_input import system_from_sympy
 
-        if arrays:
-            raise InputError(f"{min(arrays)} is a SymPy symbol, and takes one number", "families go with .alg text")
+        if others := [*arrays, *units]:
+            hint = "families and units go with .alg text"
+            raise InputError(f"{min(others)} is a SymPy symbol, and takes one number", hint)
         session._session.change(system_from_sympy(problem, constraints, maximize, values, map(str, free)))
         return session.solve(method)
     if constraints or maximize or free:
@@ -168,7 +170,7 @@ def solve(
     session._session.presets = values
     session.run(problem)
     if values or arrays:
-        session._session.edit(with_constants(session._session.editable(), values, arrays))
+        session._session.edit(with_constants(session._session.editable(), values, arrays, units))
     return session.solve(method)
 
 

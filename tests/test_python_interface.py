@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import sympy
 from latex2mathml.converter import convert
@@ -56,3 +57,18 @@ def test_problems_and_results_show_as_mathematics():
 def test_the_import_loads_nothing_heavy():
     code = "import sys, gpsolv.cli, gpsolv.shell.repl; print({'numpy', 'sympy', 'scipy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
+
+
+RODS = 'const need[1..2] = 1 "m", top = 5 "m"\nvar x[1..2] "m"\nmin x[1] + x[2] + top\nx[i] >= need[i] for i in 1..2'
+
+
+def test_a_constant_may_bring_its_unit():
+    import pint
+
+    lengths = pint.Quantity(np.array([10.0, 20.0]), "ft")
+    result = gpsolv.solve(RODS, constants={"need": lengths, "top": "2 km"})
+    assert result.objective == pytest.approx(2000 + 30 * 0.3048)
+    assert gpsolv.solve(RODS, constants={"need[2]": '50 "cm"'}).objective == pytest.approx(6.5)
+    for wrong in ({"top": "2 kg"}, {"need": {1: lengths[0]}}, {"need": list(lengths)}):
+        with pytest.raises(gpsolv.InputError):
+            gpsolv.solve(RODS, constants=wrong)

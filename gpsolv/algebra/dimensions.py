@@ -143,9 +143,11 @@ class Converter:
         """The unit that a bare number, or a name that has none, would need."""
         assert first.unit
         assert second.unit
-        for part, other in ((second, first.unit), (first, second.unit)):
+        for part, rest, other in ((second, first, first.unit), (first, second, second.unit)):
             if isinstance(part.typed, Num):
                 return f'give the number its unit, as in {brief(part.typed)} "{other.text}"'
+            if isinstance(part.typed, Quantity) and isinstance(part.typed.value, Num) and self._is_settled(rest):
+                return f'give the number a unit such as "{other.text}"'
         powers: dict[str, Fraction] = {}
         _add_powers(summands(first.typed)[0], Fraction(1), powers)
         _add_powers(summands(second.typed)[0], Fraction(-1), powers)
@@ -162,6 +164,10 @@ class Converter:
         if not mends and any(power.denominator > 2 for power in powers.values()):
             return 'in an empirical law, divide each name by its unit, as in (D/(1 "in"))^0.7'
         return f"they would match with {', or '.join(mends)}" if mends else "check the units of the numbers"
+
+    def _is_settled(self, part: Measured) -> bool:
+        """Whether it is one name that has been given a unit."""
+        return isinstance(part.typed, Sym | Member) and bool(part.unit and part.unit.dimensions)
 
 
 def _add_powers(term: Expr, power: Fraction, powers: dict[str, Fraction]) -> None:

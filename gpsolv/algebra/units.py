@@ -30,7 +30,10 @@ _POWER = re.compile(r"\s*(?:\^|\*\*)\s*(?:\((-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?)
 _TIMES = re.compile(r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])|(?<=N)(?=m\b)")  # to pint, Nm is a count of yarn
 _OTHER_NAMES = {"rev": "revolution", "°": "degree", "lbm": "pound"}
 _NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?")
-_COMMON = "m mm km ft inch mile kg lb tonne s min hour day year N kN lbf Pa MPa psi J kWh W kW hp knot litre K rad USD"
+_COMMON = (
+    "m mm km ft inch mile kg lb tonne s min hour day year N kN lbf Pa MPa psi J kWh W kW hp knot litre K rad USD "
+    "cm bar Hz rpm metre foot gram kilogram pound second minute newton pascal joule watt volt ampere ohm kelvin gallon"
+)
 _KEPT_BITS = 200  # a longer scale is rounded to a float's digits
 _NEAT_FRACTION = 10**6  # its top times its bottom: 1/3600 stays a fraction, and a longer one is a decimal
 _WIDEST_SCALE = 1e250
@@ -87,9 +90,14 @@ class Unit:
         )
 
     def tidied(self) -> Unit:
-        """With the symbols of one dimension joined into the first: USD*g/kg gives USD, and ft*m gives ft^2."""
+        """With the symbols of one dimension joined into the first: USD*g/kg gives USD, and ft*m gives ft^2.
+
+        Symbols whose dimensions cancel, as those of a Reynolds number do, leave a pure number.
+        """
         if self.typed or len(self.symbols) < 2:
             return self
+        if not self.dimensions:
+            return PURE
         firsts: dict[Powers, Unit] = {}
         unit = PURE
         for name, power in self.symbols:
@@ -108,6 +116,10 @@ class Unit:
 
 
 PURE = Unit()
+
+
+def is_common_symbol(word: str) -> bool:
+    return word in _COMMON.split()
 
 
 def _too_wide() -> ModelError:

@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
+from gpsolv.model.as_stated import unit_of_sides
 from gpsolv.model.solution import ConstraintReport, Mend, Solution
 from gpsolv.model.system import System
 from gpsolv.studies.totals import by_family
@@ -16,6 +18,7 @@ from gpsolv.teaching.reasons import remarks, why_no_optimum
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
 _MOST_MENDS = 8
+_LEAST_FOLD = 10
 _EVAL = '"eval NAME" shows any of them'
 _TONES: dict[str, Tone] = {"optimal": "good", "local": "good", "failed": "bad", "infeasible": "bad"}
 
@@ -35,10 +38,14 @@ def answer(solution: Solution, system: System, most_rows: int = _MOST_ROWS) -> B
         blocks += _families([each for each in reports if "[" in each.label])
         reports = [each for each in reports if "[" not in each.label]
     if reports:
-        headers = ("constraint", "left", "right", "", "sensitivity")
-        columns = len(headers) if any(each.sensitivity is not None for each in reports) else -1
-        blocks += _table(headers[:columns], [_row(each)[:columns] for each in reports], '"why" ranks them', most_rows)
-    if solution.weights and len(solution.weights) <= _MOST_WEIGHTS and solution.status != "failed":
+        blocks += _constraints(reports, system.as_typed, most_rows)
+    # In a model with families, defs or units, no one could tell which term a weight belongs to.
+    if (
+        solution.weights
+        and len(solution.weights) <= _MOST_WEIGHTS
+        and solution.status != "failed"
+        and not system.outline
+    ):
         rounded = [f"{round(weight, 9) + 0.0:.6g}" for weight in solution.weights]
         exact = [str(weight) for weight in solution.exact_weights or ()]
         blocks.append(say("Weights: ", ", ".join(exact if exact and max(map(len, exact)) <= 11 else rounded)))
@@ -48,6 +55,15 @@ def answer(solution: Solution, system: System, most_rows: int = _MOST_ROWS) -> B
     facts += [f"gap {solution.gap:.1g}"] if solution.gap is not None else []
     facts += ['"why" says more'] if solution.conflict or solution.runaway else []
     return [*blocks, say(Toned(", ".join(facts), "faint"))]
+
+
+def _constraints(reports: Sequence[ConstraintReport], system: System, most_rows: int) -> list[Block]:
+    units = [unit_of_sides(system, each.label) for each in reports]
+    is_priced = any(each.sensitivity is not None for each in reports)
+    headers = ("constraint", "left", "right", "unit", "", "sensitivity")
+    shown = (True, True, True, any(units), True, is_priced)
+    rows = [list(compress(_row(each, unit), shown)) for each, unit in zip(reports, units, strict=True)]
+    return _table(list(compress(headers, shown)), rows, '"why" ranks them', most_rows)
 
 
 def _families(reports: Sequence[ConstraintReport]) -> list[Block]:
@@ -72,7 +88,7 @@ def so_far(solution: Solution, system: System) -> Blocks:
 def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> Blocks:
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:
-        told = [say(solution.message), *why_no_optimum(solution, system)]
+        told = [say(solution.message), *why_no_optimum(solution, system, is_mended=bool(mends))]
         return [_headline(solution, system), *_mends(mends, system.as_typed), *told]
     reports = [*solution.constraints, *solution.bound_reports]
     binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
@@ -97,20 +113,27 @@ def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> B
 def _mends(mends: Sequence[Mend], system: System) -> list[Block]:
     if not mends:
         return []
-    lead = (
-        "Changing one constant mends it:" if len(mends) == 1 else "Any one of these changes mends it, the least first:"
-    )
+    lead = "Any one of these changes mends it, the least first:"
+    if len(mends) == 1:
+        lead = "Easing one family of constraints mends it:" if mends[0].is_easing else "Changing one constant mends it:"
     blocks: list[Block] = [say(lead)]
-    for name, factor, value, is_reached in mends[:_MOST_MENDS]:
+    for name, factor, value, is_reached, is_easing in sorted(mends, key=lambda each: _size(each.factor))[:_MOST_MENDS]:
         verb, past = ("rise", "above") if factor > 1 else ("fall", "below")
-        size = f"{rounded_text(100 * abs(factor - 1), 3)}%" if factor < 10 else f"{rounded_text(factor, 3)}-fold"
-        told = f" must {verb} {size}, in all its members"
+        is_large, figure = _size(factor)
+        size = rounded_text(figure, 3) + ("-fold" if is_large else "%")
+        told = f" must {'give' if is_easing else verb} {size}, in all its members"
         if value is not None:
             target = f"{rounded_text(value, 10)} {unit_of(name, system)}".rstrip()
             now = rounded_text(system.constant_values[name], 10)
             told = f" must {verb} {'to' if is_reached else past} {target}, from {now} ({size})"
         blocks.append(say(Toned(name, "name"), told, marker="-"))
     return blocks
+
+
+def _size(factor: float) -> tuple[bool, float]:
+    """Whether a change is too large to give in percent, and its figure: a factor above 1, or else that percentage."""
+    fold = max(factor, 1 / factor)
+    return (True, round(fold, 4)) if fold >= _LEAST_FOLD else (False, round(100 * abs(factor - 1), 4))
 
 
 def _ranked(items: list[tuple[str, float]]) -> list[tuple[Cell, float]]:
@@ -130,10 +153,10 @@ def _headline(solution: Solution, system: System) -> Block:
     return say(status, f": {name} {relation} ", Toned(f"{solution.objective:.8g}", "strong"), objective_unit(system))
 
 
-def _row(report: ConstraintReport) -> tuple[Cell, ...]:
+def _row(report: ConstraintReport, unit: str) -> tuple[Cell, ...]:
     state = Toned("Tight", "warn") if report.tight else ""
     sensitivity = "" if report.sensitivity is None or math.isnan(report.sensitivity) else report.sensitivity
-    return Toned(report.label, "name"), report.lhs, report.rhs, state, sensitivity
+    return Toned(report.label, "name"), report.lhs, report.rhs, unit, state, sensitivity
 
 
 def _table(headers: Sequence[Cell], rows: Sequence[Sequence[Cell]], rest: str, most: int = _MOST_ROWS) -> list[Block]:

@@ -19,7 +19,8 @@ _MOST_BARS = 30
 
 def family_plot(system: System, values: Mapping[str, float], stems: Sequence[str], where: str) -> Figure | Bars:
     """Members that are numbered give curves along the last subscript, and any others give bars."""
-    members = {name: value for name, value in values.items() if stem_of(name) in stems and np.isfinite(value)}
+    names = (name for name, value in values.items() if stem_of(name) in stems and np.isfinite(value))
+    members = {name: values[name] for name in MemberOrder(system.outline).arranged(names)}
     if not members:
         raise NotApplicable(f"no member of {listing(stems)} has a value", '"show" lists the variables')
     if len({unit_of(stem, system) for stem in stems}) > 1:

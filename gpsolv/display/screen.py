@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 from itertools import groupby
 from typing import Any
@@ -44,7 +43,7 @@ from gpsolv.model.families import Family
 from gpsolv.model.outline import EQUATION_KINDS, Made
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.rule_text import model_lines
-from gpsolv.model.system import OBJECTIVE, Constraint, System
+from gpsolv.model.system import OBJECTIVE, System
 
 MOST_ROWS = 40
 _MOST_TERMS = 60
@@ -152,10 +151,7 @@ def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Itera
             mark = "!" if line.rule.must_have else ":"
             yield Equation(math_of(line.rule), f"{line.rule.key} {mark}", standing().of_family(families))
             continue
-        if line == OBJECTIVE:
-            row = _objective(system, values)
-        else:
-            row = replace(_constraint(system.constraints[line], values), math=typed_math(system, line))
+        row = _objective(system, values) if line == OBJECTIVE else _constraint(system, line, values)
         sides = row.math.parts if isinstance(row.math, Chain) else (row.math,)
         terms = max((side.terms for side in sides if isinstance(side, Add)), key=len, default=())
         if whole or len(terms) <= _MOST_TERMS:
@@ -167,7 +163,7 @@ def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Itera
 def members(system: System, labels: Sequence[str]) -> Blocks:
     """The first few members of a family, written out."""
     values = system.values()
-    rows = [_constraint(system.constraints[label], values) for label in labels[:_MOST_MEMBERS]]
+    rows = [_constraint(system, label, values) for label in labels[:_MOST_MEMBERS]]
     if len(labels) <= _MOST_MEMBERS:
         return [Equations(rows)]
     rest = f'# and {counted(len(labels) - _MOST_MEMBERS, "more member")}; "show {labels[-1]}" prints one'
@@ -186,7 +182,8 @@ def _objective(system: System, values: Mapping[str, float]) -> Equation:
     return Equation(chain(Sym(name), "=", expr) if name else expr, label, (f"{name or 'value'} = ", value, unit))
 
 
-def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation:
+def _constraint(system: System, label: str, values: Mapping[str, float]) -> Equation:
+    constraint = system.constraints[label]
     residual = residual_of(constraint, values)
     if constraint.strict and residual.lhs == residual.rhs:
         verdict = Toned("False", "bad")
@@ -204,7 +201,7 @@ def _constraint(constraint: Constraint, values: Mapping[str, float]) -> Equation
     )
     if math.isnan(residual.lhs + residual.rhs):
         remark = "no value here" + " (excluded)" * constraint.excluded
-    return Equation(constraint.math, f"{constraint.label} {'!' if constraint.must_have else ':'}", remark)
+    return Equation(typed_math(system, label), f"{label} {'!' if constraint.must_have else ':'}", remark)
 
 
 def _kinds(system: System, name: str) -> str:

@@ -1,23 +1,25 @@
 """Constants, constraints and terms, ranked by their effect on the optimum."""
 
 import math
+from collections.abc import Iterable
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, names_in, summands
 from gpsolv.checking.uniqueness import sharing_constraints
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
+from gpsolv.model.member_order import few_of_each_family
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
+from gpsolv.model.typed_members import TypedMembers
 from gpsolv.studies.totals import by_family, by_instance
 
 _MOST_ROWS = 40
+_MOST_UNFOLDED = 24
+_MOST_MEMBER_TERMS = 10
 
 
 def sensitivity_tables(system: System, solution: Solution) -> Blocks:
-    assert system.objective
-    values, written = system.values(solution.variables), system.objective.written
-    terms = enumerate(summands(written), 1)
     reports = (*solution.constraints, *solution.bound_reports)
     return [
         say(
@@ -28,17 +30,24 @@ def sensitivity_tables(system: System, solution: Solution) -> Blocks:
         *_ranked("constraint", [(each.label, each.sensitivity) for each in reports if each.sensitivity is not None]),
         *_totals(system, solution),
         *_caution(system, solution),
-        *_ranked(
-            "term",
-            [
-                (
-                    f"obj.{n}  {brief(t, stars=system.program_style)}",
-                    evaluate(t, values) / (solution.objective or math.nan),
-                )
-                for n, t in terms
-            ],
-        ),
+        *_terms(system, solution),
     ]
+
+
+def _terms(system: System, solution: Solution) -> list[Block]:
+    """They are numbered as `whatif` takes them, and shown as they were typed if no def has added to their count."""
+    assert system.objective
+    values, terms = system.values(solution.variables), summands(system.objective.written)
+    typed = summands(TypedMembers(system).objective() or system.objective.written)
+    shown = typed if len(typed) == len(terms) else terms
+    shares = {f"obj.{n}": evaluate(term, values) / (solution.objective or math.nan) for n, term in enumerate(terms, 1)}
+    is_family = any("[" in name for name in system.objective.names)
+    rows = _by_size(shares.items())
+    kept = rows[: _MOST_MEMBER_TERMS if is_family else _MOST_ROWS]
+    width = max((len(label) for label, _ in kept), default=0)
+    term_of = dict(zip(shares, shown, strict=True))
+    kept = [(f"{label:{width}}  {brief(term_of[label], stars=system.program_style)}", share) for label, share in kept]
+    return _table("term", kept, len(rows))
 
 
 def _caution(system: System, solution: Solution) -> list[Block]:
@@ -53,12 +62,23 @@ def _caution(system: System, solution: Solution) -> list[Block]:
     ]
 
 
-def _ranked(kind: str, items: list[tuple[Cell, float]]) -> list[Block]:
-    rows = sorted(
-        ((name, round(value, 9) + 0.0) for name, value in items if math.isfinite(value)), key=lambda row: -abs(row[1])
-    )
-    more = [say(Toned(f"and {len(rows) - _MOST_ROWS:,} smaller ones", "faint"))] * (len(rows) > _MOST_ROWS)
-    return [Table((kind, "sensitivity"), rows[:_MOST_ROWS]), *more] if rows else []
+def _by_size(items: Iterable[tuple[str, float]]) -> list[tuple[str, float]]:
+    rows = ((name, round(value, 9) + 0.0) for name, value in items if math.isfinite(value))
+    return sorted(rows, key=lambda row: -abs(row[1]))
+
+
+def _ranked(kind: str, items: Iterable[tuple[str, float]]) -> list[Block]:
+    """One large family does not crowd out the other names, since its total follows."""
+    values = dict(_by_size(items))
+    names = few_of_each_family(list(values), beyond=_MOST_UNFOLDED)[:_MOST_ROWS]
+    return _table(kind, [(name, values[name]) for name in names], len(values))
+
+
+def _table(kind: str, rows: list[tuple[str, float]], count: int) -> list[Block]:
+    blocks: list[Block] = [Table((kind, "sensitivity"), rows)] if rows else []
+    if count > len(rows):
+        blocks.append(say(Toned(f"and {count - len(rows):,} smaller ones", "faint")))
+    return blocks
 
 
 def _totals(system: System, solution: Solution) -> list[Block]:

@@ -10,6 +10,7 @@ from gpsolv.display.charts import require_optimum
 from gpsolv.display.tabulation import objective_unit, unit_of
 from gpsolv.document.figures import Bars
 from gpsolv.errors import NotApplicable
+from gpsolv.model.as_stated import unit_of_sides
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.studies.breakdown import Breakdown, Part
@@ -17,24 +18,29 @@ from gpsolv.studies.breakdown import Breakdown, Part
 _MOST_BARS = 20  # for the terms of the whole
 _MOST_INNER = 6  # for those of one part
 _MOST_IN_ALL = 36
-_LABEL_WIDTH = 28
+_LABEL_WIDTH = 40
 
 
 def share_bars(system: System, solution: Solution, subject: str = OBJECTIVE) -> Bars:
-    """The subject is the objective, a constraint's label or a variable."""
+    """The subject is the objective, a constraint's label, a variable or a def."""
     assert system.objective
     require_optimum(solution)
     breakdown = Breakdown(system, solution)
     whole: Expr
+    typed: Expr  # a multiple of the whole, in which the defs have their names
     if subject == OBJECTIVE:
-        whole, name, unit = system.objective.written, "the optimum", objective_unit(system)
+        whole, typed = system.objective.written, breakdown.objective()
+        name, unit = "the optimum", objective_unit(system)
     elif subject in system.constraints:
-        whole, name, unit = breakdown.summed_side(system.constraints[subject]), f"the sum in {subject}", ""
+        whole = breakdown.summed_side(system.constraints[subject])
+        typed = breakdown.with_defs(subject, whole)
+        name, unit = f"the sum in {subject}", f" {unit_of_sides(system, subject)}".rstrip()
     else:
-        whole, name, unit = Sym(subject), subject, f" {unit_of(subject, system)}".rstrip()
+        whole = typed = Sym(subject)
+        name, unit = subject, f" {unit_of(subject, system)}".rstrip()
     if not (value := evaluate(whole, breakdown.values)):
         raise NotApplicable(f"{name} is 0, so its terms have no shares", '"show" gives the values')
-    rows = list(_rows(breakdown.parts_of(whole, used=[subject]), system))
+    rows = list(_rows(breakdown.parts_of(typed, used=[subject]), system))
     while len(rows) > _MOST_IN_ALL:
         deepest = max(depth for depth, _, _ in rows)
         rows = [row for row in rows if row[0] < deepest]
@@ -60,16 +66,14 @@ def _rows(parts: Sequence[Part], system: System, depth: int = 0) -> Iterator[tup
 
 
 def _label(term: Expr, system: System) -> str:
-    """With units, a term's leading number is mostly a conversion, and would not help to recognise it."""
+    """With units, a term's numbers are mostly conversions, and would not help to recognise it."""
     return brief(_without_number(term) if system.outline.units else term, _LABEL_WIDTH, system.program_style)
 
 
 def _without_number(term: Expr) -> Expr:
     match term:
-        case Mul((Num(), *rest)):
-            return product(rest)
-        case Mul((first, *rest)):
-            return Mul((_without_number(first), *rest))
+        case Mul(factors) if named := [each for each in factors if not isinstance(each, Num)]:
+            return product(map(_without_number, named))
         case Div(top, bottom):
             return Div(_without_number(top), bottom)
     return term

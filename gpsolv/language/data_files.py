@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import chain
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Listed, Loop, Member, Num, Sym
@@ -30,6 +31,7 @@ _NO_MEMBER = re.compile(r"(?i)[(\[]?(?:-|units?)?[)\]]?:?")
 _TOTAL = re.compile(r"(?i)(?:grand )?(?:totals?|sum|summe|gesamt):?")
 _ROUNDED_TOTAL = 1e-3  # relative: the cells may have been saved as they were shown
 _LARGEST = 10**308
+_DEEPEST_HEADER = 50  # rows
 _Note = Callable[[str], None]
 
 
@@ -88,6 +90,19 @@ class _Table:
                 note(f"row {last.number} of {self.sheet.name} adds up the others, so it is left out")
                 self.rows = others
                 return
+
+    def refuse_text_columns(self, skipped: Sequence[str]) -> None:
+        """One error serves for all the columns of words, such as descriptions and notes."""
+        found: dict[int, Row] = {}  # each one's first row with a word
+        for column in range(self.keys, len(self.header.cells)):
+            filled = (row for row in self.rows if column < len(row.cells) and row.cells[column])
+            if (first := next(filled, None)) and all(row.cells[column][0].isalpha() for row in chain([first], filled)):
+                found[column] = first
+        for column, row in found.items():
+            names = [*skipped, *(_words_of(self.header.cells[each])[:NAME_LENGTH] for each in found)]
+            option = ",".join(name if re.fullmatch(r"\w+", name) else f'"{name}"' for name in names)
+            hint = f"every column after the members holds numbers; to pass over text, add skip={option}"
+            raise self.error(row, column, f'"{row.cells[column][:40]}" is not a number', hint)
 
     def _is_wordy(self, row: Row) -> bool:
         values = row.cells[self.keys :]
@@ -155,9 +170,6 @@ class _Table:
         if not match:
             hint = 'a cell holds one number, and its unit goes in the heading, as in "mass (kg)"'
             hint = "other cells have a decimal comma, so write them all alike" if is_foreign else hint
-            cells = [each.cells[column] for each in self.rows if column < len(each.cells)]
-            if len(cells) > 1 and not re.search("[0-9]", "".join(cells)):
-                hint = "the members come first, and every other column holds numbers; move this one, or remove it"
             raise self.error(row, column, f'"{typed[:40]}" is not a number', hint)
         try:
             value = exact_value(match[2])
@@ -194,9 +206,10 @@ def _with_units(header: Row, units: Row, keys: int) -> Row:
     return Row(header.number, cells)
 
 
-def rules_of_records(sheet: Sheet, index: str, keys: int, note: _Note) -> list[Rule]:
+def rules_of_records(sheet: Sheet, index: str, keys: int, skipped: Sequence[str], note: _Note) -> list[Rule]:
     """For `data INDEX from FILE`."""
-    table = _Table(sheet, keys)
+    table = _Table(_without_columns(sheet, skipped, keys) if skipped else sheet, keys)
+    table.refuse_text_columns(skipped)
     table.drop_total(note)
     members = table.members()
     rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(members))),))]
@@ -210,10 +223,38 @@ def rules_of_records(sheet: Sheet, index: str, keys: int, note: _Note) -> list[R
     return rules
 
 
+def _words_of(heading: str) -> str:
+    """Without its unit, and spelled as its constant is."""
+    return re.sub(r"[\s-]+", "_", re.split(r"\s*[(\[]", heading)[0])
+
+
+def _without_columns(sheet: Sheet, headings: Sequence[str], keys: int) -> Sheet:
+    """They go before the header is looked for, since their text could make a row pass for it."""
+    wanted = set(map(_words_of, headings))
+    rows = sheet.rows[:_DEEPEST_HEADER]
+    header = max(
+        rows, key=lambda row: (len(wanted & set(map(_words_of, row.cells))), len(row.cells)), default=Row(0, [])
+    )
+    names = list(map(_words_of, header.cells))
+    if missing := sorted(wanted.difference(names)):
+        known = list(map(_words_of, _Table(sheet, keys).header.cells))
+        hint = did_you_mean(missing[0], known, f"its columns are {listing(name[:40] for name in known)}")
+        raise InputError(f"{sheet.name} has no column {missing[0]}", hint)
+    kept = [column for column in range(len(sheet.columns)) if column >= len(names) or names[column] not in wanted]
+    rows = []
+    for row in sheet.rows[sheet.rows.index(header) :]:
+        cells = [row.cells[column] for column in kept if column < len(row.cells)]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append(Row(row.number, cells))
+    return sheet._replace(rows=rows, columns=[sheet.columns[column] for column in kept])
+
+
 def positive_columns(sheet: Sheet, names: Sequence[str]) -> list[tuple[list[float], Unit | None]]:
     """For `fit`: the numbers under each of these headings, with the heading's unit. Other columns may hold anything."""
     table = _Table(sheet, keys=0)
-    headings = [re.sub(r"[\s-]+", "_", re.split(r"\s*[(\[]", cell)[0]) for cell in table.header.cells]
+    headings = list(map(_words_of, table.header.cells))
     columns = []
     for name in names:
         if name not in headings:

@@ -11,6 +11,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, number
@@ -18,7 +19,7 @@ from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
 from gpsolv.language.lines import Line, split_lines
-from gpsolv.language.notation import MODEL_HEAD, offset_of, usual_spelling
+from gpsolv.language.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import Reader, is_program_style
 from gpsolv.language.settings import moves
@@ -108,6 +109,8 @@ class Draft:
                 self._read(statement.text, line, preview, commands)
             except InputError as error:
                 error.offset = statement.origin(offset_of(error, statement.text))
+                if isinstance(error, UnitMismatch) or statement.text.lstrip().startswith("const "):
+                    error.hint = unit_without_quotes(statement.text, self.vocabulary.known) or error.hint
                 error.hint = usual_spelling(statement.text) or error.hint
                 raise
 

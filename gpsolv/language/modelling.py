@@ -16,7 +16,11 @@ from gpsolv.language.traced import Traced
 from gpsolv.model.outline import Kind, Model, Rule, Use
 
 _DATA = re.compile(rf'(?i)\s*data\s+({WORD})\s+from\s*(?:"([^"]*)"|([^\s"]+))')
-_DATA_OPTION = re.compile(r'(?i)\s*(?:keys\s*=\s*([1-9])\b|sheet\s*=\s*(?:"([^"]*)"|(\w+)))')
+_TEXT = re.compile(r'"[^"]*"|\w+')
+_DATA_OPTION = re.compile(
+    rf"(?i)\s*(?:keys\s*=\s*(?P<keys>[1-9])\b|sheet\s*=\s*(?P<sheet>{_TEXT.pattern})"
+    rf"|skip\s*=\s*(?P<skip>(?:{_TEXT.pattern})(?:\s*,\s*(?:{_TEXT.pattern}))*))"
+)
 _Note = Callable[[str], None]
 
 
@@ -38,6 +42,7 @@ class DataFile:
     file: str
     keys: int = 1
     sheet: str = ""  # of a workbook; by default the first that has cells
+    skipped: tuple[str, ...] = ()  # the headings of columns that give no constant
 
 
 Request = Rule | Use | Setting | DataFile
@@ -148,14 +153,17 @@ def _use(parser: TemplateParser) -> Use:
 
 
 def _data(text: str) -> DataFile:
-    hint = 'write data parts from "parts.csv", then keys=2 for pairs, or sheet="Parts" in a workbook'
+    hint = 'write data parts from "parts.csv", then any of keys=2, sheet="Parts" and skip=Notes'
     if not (match := _DATA.match(text)):
         raise InputError("data needs an index and a file", hint)
     request, end = DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or ""), match.end()
     while option := _DATA_OPTION.match(text, end):
-        request = (
-            replace(request, keys=int(option[1])) if option[1] else replace(request, sheet=option[2] or option[3] or "")
-        )
+        if option["keys"]:
+            request = replace(request, keys=int(option["keys"]))
+        elif option["sheet"]:
+            request = replace(request, sheet=option["sheet"].strip('"'))
+        else:
+            request = replace(request, skipped=tuple(each.strip('"') for each in _TEXT.findall(option["skip"])))
         end = option.end()
     if rest := text[end:].lstrip():
         raise InputError("this is not an option of data", hint, len(text) - len(rest))

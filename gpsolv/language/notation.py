@@ -1,9 +1,10 @@
 """Tells a line with indices, units or submodels from one in the notation of a textbook."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
+from gpsolv.algebra.units import is_common_symbol
 from gpsolv.errors import InputError
 from gpsolv.language.tokens import WORD, normalised
 from gpsolv.language.traced import Traced, joined
@@ -38,9 +39,14 @@ _FOREIGN = {
     r"\].*\bfor\s*(?:all|each)\b|\].*\bfor\s+\w+\s*=": _LOOP_FORM,
     r"^(?!.*\bfor\b).*\].*,\s*\w+\s+in\s|^\s*for\s+\w+\s+in\s": _LOOP_FORM,
     r"\bfor\s+\w+\s+in\s+(?:range\(|\w+:\w|\w+\.\.\.|\[[0-9]|\{\w+\.\.|\S+\s+where\s)": _LOOP_FORM,
+    r"^\s*index\s.*=\s*\w+(?:\.\.\.|:|\s+to\s)": 'a range has two dots, as in "index seg = 1..n"',
+    r"^\s*\w+\s*=\s*[A-Z][a-z]{2}\w*\(.*[,=]": 'an instance of a model is made as in "use wing = Wing(load = W)"',
     r"\sif\s+(?:not\s|\w+\s+(?:not\s+)?in\s)": "a condition has = != < <= > >=, joined by and, or",
     r"[0-9]\s*'[^\W\d][^']*'": 'a unit stands in double quotes, as in 5 "m"',
 }
+_BARE_UNIT = re.compile(
+    r"[=≤≥<>]\s*(?P<number>[-+.0-9]+(?:e[-+]?[0-9]+)?)\s*\[?(?P<unit>(?P<symbol>[A-Za-z]+)(?:[*/^][\w*/^()-]+)?)\]?\s*$"
+)
 _LONGEST_DIAGNOSED = 500  # characters of a statement
 
 
@@ -48,6 +54,14 @@ def usual_spelling(text: str) -> str:
     """For a statement that was refused: the fix, if it is written as in another language."""
     bare = unquoted(text[:_LONGEST_DIAGNOSED])
     return next((fix for pattern, fix in _FOREIGN.items() if re.search(pattern, bare)), "")
+
+
+def unit_without_quotes(text: str, known: Collection[str]) -> str:
+    """For a statement that was refused: the fix, if it ends with a unit as in `9.81 m/s^2` or `5 [kg]`."""
+    match = _BARE_UNIT.search(text[-_LONGEST_DIAGNOSED:])
+    if not match or match["symbol"] in known or not is_common_symbol(match["symbol"]):
+        return ""
+    return f'a unit stands in double quotes, as in {match["number"]} "{match["unit"]}"'
 
 
 def has_dot(text: str) -> bool:

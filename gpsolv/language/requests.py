@@ -91,7 +91,7 @@ def data_rules(
             raise InputError("no file can be read here")
         sheet = read_sheet(locate(request.file), request.sheet)
         if request.rule.kind == "index":
-            rules = rules_of_records(sheet, request.rule.stem, request.keys, note)
+            rules = rules_of_records(sheet, request.rule.stem, request.keys, request.skipped, note)
         else:
             rules = [rule_of_grid(sheet, request.rule, _axes(system, request.rule))]
     except ModelError:

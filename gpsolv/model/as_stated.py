@@ -64,12 +64,32 @@ def math_of(rule: Rule) -> Chain:
 
 
 def typed_math(system: System, label: str) -> Chain:
-    """A single constraint as it was typed, with its sums and units, if that still says what it is."""
-    key = family_key(label, system.outline.families)
-    if not key or (rule := system.outline.rule_of_family(key)).loops or not system.grouped.family(key).as_stated:
-        return system.constraints[label].math
+    """A constraint as it was typed, with its units and defs, if that still says what it is.
+
+    A family's member has its subscripts put in and its sums written out.
+    """
+    constraint = system.constraints[label]
+    if not (key := _stating_key(system, label)):
+        return constraint.math
+    rule = system.outline.rule_of_family(key)
+    if rule.loops:
+        from gpsolv.model.typed_members import TypedMembers
+
+        lhs, rhs = system.remembered("typed members", lambda: TypedMembers(system)).sides(label) or constraint.sides
+        return chain(lhs, constraint.shown_relation, rhs)
     first = 0 if rule.key == key else 1
     return math_of(replace(rule, sides=rule.sides[first : first + 2]))
+
+
+def unit_of_sides(system: System, label: str) -> str:
+    """That in which a constraint's sides are reported, or "" for none. Algebra leaves a constraint with none."""
+    unit = system.outline.families[key].unit if (key := _stating_key(system, label)) else None
+    return unit.text if unit and unit.symbols else ""
+
+
+def _stating_key(system: System, label: str) -> str | None:
+    key = family_key(label, system.outline.families)
+    return key if key and system.grouped.family(key).is_as_stated(label) else None
 
 
 def declaration_row(rule: Rule, remark: Cell = "", longest: int = _LONGEST_LINE) -> Equation:

@@ -10,6 +10,7 @@ from itertools import chain, groupby
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Add, Relation, Sym
+from gpsolv.algebra.units import Unit
 from gpsolv.model.constraint import Constraint
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 
@@ -26,6 +27,7 @@ class Members:
     rhs: Spread
     must_have: bool = False
     strict: bool = False
+    unit: Unit | None = None  # of both sides
     _made: dict[int, Constraint] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -89,8 +91,12 @@ class Family:
     @cached_property
     def as_stated(self) -> Sequence[str]:
         """The labels of the members whose sides are still the template's."""
-        changed = {key for key, each in self.overrides.items() if each.math != self.members.member(key).math}
+        changed = {label for label in self.overrides if not self.is_as_stated(label)}
         return [label for label in self.labels if label not in changed] if changed else self.labels
+
+    def is_as_stated(self, label: str) -> bool:
+        override = self.overrides.get(label)
+        return self.has(label) and (override is None or override.math == self.members.member(label).math)
 
     def has(self, label: str) -> bool:
         return label in self.members.rows and label not in self.removed

@@ -105,7 +105,9 @@ class Maker(Scope):
         # Both sides are reported in the unit of a name that stands alone, if one does.
         lone = [place for place, side in enumerate(rule.sides) if isinstance(side, Sym | Member)]
         varying = [place for place in lone if not self._is_constant(next(stems_in(rule.sides[place]), ""))]
-        sides = self.converter.alike(parts, lead=next(iter(varying or lone), 0))[0]
+        sides, unit = self.converter.alike(parts, lead=next(iter(varying or lone), 0))
+        if unit and (tidy := unit.tidied()) != unit:
+            sides, unit = [self.converter.like(part, Measured(ZERO, ZERO, tidy)) for part in parts], tidy
         spreads = [self._checked(side, grid) for side in sides]
         keys = [rule.key]
         for place in range(len(spreads) - 1):
@@ -116,7 +118,7 @@ class Maker(Scope):
             small, large = (rhs, lhs) if rule.relation == ">=" else (lhs, rhs)
             is_sign = isinstance(small, Same) and small.expr == ZERO and is_lone_name(large)
             strict = rule.strict and is_sign and all(map(free.isdisjoint, names_by_leaf(large, grid.size)))
-            self.outline.families[keys[-1]] = Members(labels, lhs, rule.relation, rhs, rule.must_have, strict)
+            self.outline.families[keys[-1]] = Members(labels, lhs, rule.relation, rhs, rule.must_have, strict, unit)
         if len(labels) > 1:
             require_few(sum(len(each.labels) for each in self.outline.families.values()))
         return Made(rule, keys)

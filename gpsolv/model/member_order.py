@@ -1,5 +1,6 @@
 """The order of a family's members, for a table or an array."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import product
 from math import prod
@@ -7,6 +8,8 @@ from math import prod
 from gpsolv.algebra.names import keys_of, stem_of
 from gpsolv.algebra.tree import Domain, Listed, Member, Span, Sym
 from gpsolv.model.outline import Outline, Rule
+
+_FEW = 3
 
 
 class MemberOrder:
@@ -55,6 +58,26 @@ class MemberOrder:
             if prod(map(len, axes)) == len(names):
                 return [name_of[key] for key in _spelled(product(*axes))], tuple(map(len, axes))
         return [name_of[key] for key in keys], (len(keys),)
+
+    def arranged(self, names: Iterable[str]) -> list[str]:
+        """Each family stands where its first member did, in the order of its indices."""
+        families: dict[str, list[str]] = {}
+        for name in names:
+            families.setdefault(stem_of(name), []).append(name)
+        return [name for own in families.values() for name in (self.as_array(own)[0] if "[" in own[0] else own)]
+
+
+def few_of_each_family(names: Sequence[str], beyond: int) -> list[str]:
+    """A list that is longer than `beyond` keeps only the first few members of each family."""
+    if len(names) <= beyond:
+        return list(names)
+    counts: Counter[str] = Counter()
+    kept = []
+    for name in names:
+        counts[stem := stem_of(name)] += 1
+        if counts[stem] <= _FEW:
+            kept.append(name)
+    return kept
 
 
 def _spelled(members: Iterable[Iterable[object]]) -> list[str]:

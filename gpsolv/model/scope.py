@@ -206,6 +206,7 @@ class Scope:
             return [target.name] * grid.size
         named = [self._named_keys(each, grid) for each in target.subscripts]
         self._refuse_stray_word(target, named)
+        self._refuse_unquoted_word(target, grid)
         columns = [self._whole(e, grid) if k is None else k for e, k in zip(target.subscripts, named, strict=True)]
         if grid.size < _FEWEST_SHARED or any(column.dtype == object for column in columns):
             return _spelled(target.pattern, columns)
@@ -227,6 +228,17 @@ class Scope:
             owner = next((name for name, parts in self.outline.indices.items() if usual in parts[0]), None)
             if owner and isinstance(each, Sym) and len(each.name) > 1:  # a single letter is more likely a loop's
                 raise ModelError(f"{each.name} is not a member of {owner}", self._described(owner), each.name)
+
+    def _refuse_unquoted_word(self, target: Member, grid: Grid) -> None:
+        """`x[A-1]` reads as a subtraction, where the member "A-1" was meant."""
+        for each in target.subscripts if self.outline.words else ():
+            if isinstance(each, Sym | Word | Num) or all(
+                x in grid.columns or x in self.constants for x in names_in(each)
+            ):
+                continue
+            if (word := f'"{brief(each).replace(" ", "")}"') in self.outline.words:
+                hint = f"such a member stands in quotes: {word}"
+                raise ModelError(f"{word[1:-1]} is read as a formula here", hint, stem_of(target.pattern))
 
     def note_family(self, stem: str, member: str) -> None:
         example = self.outline.examples.setdefault(stem, member)

@@ -47,12 +47,13 @@ class Conflict(NamedTuple):
 
 
 class Mend(NamedTuple):
-    """A change of one constant that ends a conflict."""
+    """A change of one constant that ends a conflict, or an easing of a whole family of constraints."""
 
     name: str  # a constant, or a family whose members all change by one factor
     factor: float
     value: float | None  # rounded to the side that mends; None for a family
     is_reached: bool = True  # False if the constant must pass the value, however slightly
+    is_easing: bool = False  # the name is that of constraints, and the factor is on their larger sides
 
 
 class Runaway(NamedTuple):

@@ -6,6 +6,7 @@ import json
 import re
 import sys
 import tempfile
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -16,6 +17,7 @@ from gpsolv.errors import ExpectationFailed, GpsolvError, InputError
 from gpsolv.formats.results import inert
 from gpsolv.language.lines import split_lines
 from gpsolv.lowering.lower import require_solvable
+from gpsolv.model.base_units import in_base_units
 from gpsolv.model.system import System
 from gpsolv.shell.classroom import FailedCheck, classroom_of
 from gpsolv.shell.dispatcher import COMMANDS, run_file, without_tracebacks
@@ -96,13 +98,27 @@ def grade(key: Path, name: str, classmates: Sequence[str] = ()) -> Grade:
             sources = {path for path in read if session.workspace.readings[path].has_objective}
             if copied := next((other for other in classmates if Path(other).resolve() in sources), None):
                 return Grade(name, "wrong", f"it reads {Path(copied).name}, and does not state the model itself")
-            fault = differences(Outline.of(read_key(key)), stated_problem(session))
+            fault = _fault(read_key(key), stated_problem(session))
     except ExpectationFailed as error:
         return Grade(name, "wrong", _in_words(error))
     except GpsolvError as error:
         return Grade(name, "error", _in_words(error))
     faults = [fault] if fault else [_failure(check) for check in classroom_of(session).failed_checks]
     return Grade(name, "wrong", "; ".join(faults)) if faults else Grade(name, "right", "it is the key's problem")
+
+
+def _fault(key: System, student: System) -> str:
+    """Models that both have units may have chosen different ones."""
+    fault = differences(Outline.of(key), student)
+    if not (fault and key.outline.units and student.outline.units):
+        return fault
+    converted = differences(Outline.of(in_base_units(key)), in_base_units(student))
+    return fault if converted and _units_of(key) == _units_of(student) else converted
+
+
+def _units_of(system: System) -> Counter[object]:
+    units = [*map(system.unit, system.variables), system.outline.objective_unit]
+    return Counter((unit.dimensions, unit.scale) for unit in units if unit)
 
 
 def _in_words(error: GpsolvError) -> str:

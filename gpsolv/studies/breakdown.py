@@ -1,4 +1,6 @@
-"""What a quantity is made of at the optimum: its terms, and under a lone variable those of the row that holds it up."""
+"""What a quantity is made of at the optimum: its terms, and under each the terms of a def, a bracket or the row that
+holds its lone variable up.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,10 +11,12 @@ from typing import NamedTuple
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.rewrite import expand
-from gpsolv.algebra.tree import Expr, names_in, summands, total
+from gpsolv.algebra.tree import Add, Expr, Mul, names_in, summands, total
 from gpsolv.errors import GpsolvError
+from gpsolv.model.description import formula_values
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.typed_members import TypedMembers
 from gpsolv.reshape.rearranging import signed_names
 
 _MOST_OPENED = 20  # terms that a lone product is multiplied out into
@@ -33,16 +37,28 @@ class Breakdown:
     def __init__(self, system: System, solution: Solution) -> None:
         self.system = system
         self.solution = solution
-        self.values = system.values(solution.variables)
+        self.values = system.values(solution.variables) | formula_values(system, solution.variables)
+        self._typed = TypedMembers(system, converted=True)
+
+    def objective(self) -> Expr:
+        assert self.system.objective
+        return self._typed.objective() or self.system.objective.written
 
     def summed_side(self, constraint: Constraint) -> Expr:
         """The side with more terms, or else the smaller."""
-        return max(constraint.small_and_large, key=lambda side: len(summands(side)))
+        sides = constraint.small_and_large
+        return max(sides, key=lambda side: len(summands(side)))
+
+    def with_defs(self, label: str, side: Expr) -> Expr:
+        """A side of a constraint, with each def in it under its name. Its value may be in another unit."""
+        sides = self._typed.sides(label) if label in self.system.constraints else None
+        return sides[self.system.constraints[label].sides.index(side)] if sides else side
 
     def parts_of(self, whole: Expr, used: Iterable[str] = ()) -> list[Part]:
         """`used` has the labels of rows that are not to be followed. The whole must not be 0."""
         used = set(used)
-        return self._parts(self._followed(whole, used), 1.0, used, depth=1)
+        opened = whole if len(self._terms(whole)) > 1 else self._followed(whole, used)
+        return self._parts(opened, 1.0, used, depth=1)
 
     def _parts(self, expr: Expr, share: float, used: set[str], depth: int) -> list[Part]:
         scale = share / evaluate(expr, self.values)
@@ -68,22 +84,36 @@ class Breakdown:
         return summands(expr)
 
     def _followed(self, term: Expr, used: set[str]) -> Expr:
-        """The sum that the term's variable equals, through any rows of one term; the term itself if there is none."""
-        expr, passed = term, set()
+        """The sum that the term is a multiple of, through any defs and rows of one term; otherwise the term itself."""
+        expr = term
+        passed: set[str] = set()
         for _ in range(_LONGEST_CHAIN):
-            rows = self._holding.get(self._lone_variable(expr) or "", ())
-            row = next(((label, side) for label, side in rows if label not in used and label not in passed), None)
-            if row is None:
+            if bracket := self._lone_bracket(expr):
+                used |= passed
+                return bracket
+            name = self._lone_variable(expr) or ""
+            rows = (row for row in self._holding.get(name, ()) if row[0] not in used and row[0] not in passed)
+            if formula := self._typed.formula(name):
+                expr = formula
+            elif row := next(rows, None):
+                passed.add(row[0])
+                expr = self.with_defs(*row)
+            else:
                 break
-            passed.add(row[0])
-            expr = row[1]
             if len(self._terms(expr)) > 1:
                 used |= passed
                 return expr
         return term
 
+    def _lone_bracket(self, expr: Expr) -> Expr | None:
+        """The sum that the expression is a multiple of, as in price*(a + b)."""
+        if not isinstance(expr, Mul):
+            return None
+        varying = [factor for factor in expr.factors if not names_in(factor) <= self.system.constants.keys()]
+        return varying[0] if len(varying) == 1 and isinstance(varying[0], Add) else None
+
     def _lone_variable(self, expr: Expr) -> str | None:
-        """The variable that the expression is a multiple of."""
+        """The variable, or the def, that the expression is a multiple of."""
         names = [name for name in names_in(expr) if name not in self.system.constants]
         if len(names) != 1 or not (value := evaluate(expr, self.values)):
             return None

@@ -1,19 +1,23 @@
 """Families as NumPy arrays, into a problem and out of its answer."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.names import respelled, stem_of
+from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError
 from gpsolv.model.holding import members_named
 from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.studies.whatif import renumbered, require_constant
+
+_WITH_UNIT = re.compile(r"\s*([-+.0-9eE]+)\s+(\S.*?)\s*")
 
 
 class ByName(dict[str, Any]):
@@ -29,6 +33,29 @@ class ByName(dict[str, Any]):
             raise KeyError(stem)
         names, shape = self._order.as_array(names)
         return np.array([self[name] for name in names], dtype=float).reshape(shape)
+
+
+def magnitudes_and_units(constants: Mapping[Any, Any]) -> tuple[dict[Any, Any], dict[str, Unit]]:
+    """A value may bring its unit, as the text `43 knot` or as a quantity of pint's."""
+    magnitudes, units = dict(constants), {}
+    for name, value in constants.items():
+        if hasattr(value, "magnitude") and hasattr(value, "units"):
+            magnitudes[name], units[str(name)] = value.magnitude, read_unit(format(value.units, "~C"))
+        elif isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)):
+            magnitudes[name], units[str(name)] = match[1], read_unit(match[2].strip('"'))
+    return magnitudes, units
+
+
+def _factor(system: System, name: str, units: Mapping[str, Unit]) -> float:
+    """From the unit that a value came in to its constant's own."""
+    if not (given := units.get(name)):
+        return 1.0
+    require_constant(system, members_named(system, respelled(name))[0])
+    own = system.unit(name) or PURE
+    if given.dimensions != own.dimensions:
+        hint = f'give a value that could be in "{own.text}"' if own.dimensions else "give a bare number"
+        raise InputError(f"{name} is {own.dimension_text}, but its value is {given.dimension_text}", hint)
+    return float(given.factor_to(own))
 
 
 def numbers_and_arrays(constants: Mapping[Any, Any]) -> tuple[dict[str, float], dict[str, Floats]]:
@@ -56,6 +83,9 @@ def _number(name: object, value: object) -> float:
 
 
 def _finite(name: object, value: object) -> Floats:
+    items = value if isinstance(value, list | tuple) else [value]
+    if any(hasattr(each, "magnitude") for each in items):  # NumPy would drop the unit
+        raise InputError(f"the members of {name} cannot bring units one by one", "give one quantity with an array")
     with suppress(TypeError, ValueError, OverflowError):
         if not np.iscomplexobj(value) and np.isfinite(array := np.asarray(value, dtype=float)).all():  # type: ignore[arg-type]
             return array
@@ -81,8 +111,12 @@ def with_arrays(system: System, arrays: Mapping[str, Floats]) -> System:
     return system.with_constant_values(values) if values else system
 
 
-def with_constants(system: System, numbers: Mapping[str, float], arrays: Mapping[str, Floats]) -> System:
+def with_constants(
+    system: System, numbers: Mapping[str, float], arrays: Mapping[str, Floats], units: Mapping[str, Unit]
+) -> System:
     """The plain names go first, since one may be the size of a family."""
+    numbers = {name: value * _factor(system, name, units) for name, value in numbers.items()}
+    arrays = {name: array * _factor(system, name, units) for name, array in arrays.items()}
     plain = {name: value for name, value in numbers.items() if "[" not in name}
     members = {name: value for name, value in numbers.items() if "[" in name}
     return renumbered(with_arrays(renumbered(system, plain), arrays), members)

@@ -20,6 +20,7 @@ from gpsolv.checking.rays import Undecided, vanishing_terms
 from gpsolv.diagnosis.feasibility import Face, find_face, settle
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower_if_possible
+from gpsolv.model.families import family_key
 from gpsolv.model.solution import Conflict, Mend
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
@@ -33,6 +34,7 @@ _SEARCH_SECONDS = 1.0  # for each trial that is no geometric program
 _DIGITS = (4, 7, 10)
 _SOLVED_DIGITS = 8
 _LARGEST = "#largest"  # no user can type such a name
+_ROOM = "#room"
 
 
 class _Trial(NamedTuple):
@@ -42,7 +44,7 @@ class _Trial(NamedTuple):
 
 
 def mends(system: System, conflict: Conflict, report: Callable[[str], None] = lambda text: None) -> list[Mend]:
-    """The smallest change first. Beyond geometric programs each one mends, but a smaller change may too."""
+    """Beyond geometric programs each one mends, but a smaller change may too."""
     deadline = time.monotonic() + _SECONDS
     suspects = _suspects(system, conflict)
     found = []
@@ -53,7 +55,25 @@ def mends(system: System, conflict: Conflict, report: Callable[[str], None] = la
                 found.append(_mend(system, name, trial))
             if time.monotonic() > deadline:
                 break
-    return sorted(found, key=lambda each: round(max(each.factor, 1 / each.factor), 6))
+        return found or list(_family_easings(system, conflict, deadline))
+
+
+def _family_easings(system: System, conflict: Conflict, deadline: float) -> Iterator[Mend]:
+    """Where several members of `x[i] <= 10` fail, easing one is not enough, and the limit is no named constant."""
+    keys = dict.fromkeys(family_key(label, system.outline.families) for label in conflict.labels)
+    for key in filter(None, keys):
+        family = system.grouped.family(key)
+        if family.members.relation == "=" or len(family.labels) < 2 or time.monotonic() > deadline:
+            continue
+        eased = system.with_constraints(*map(_with_room, family.constraints()))
+        trial = _least_change(replace(eased, constants={**eased.constants, _ROOM: ONE}), {key: [_ROOM]})
+        if trial and trial.factors[key] > 1:
+            yield Mend(key, trial.factors[key], None, is_easing=True)
+
+
+def _with_room(constraint: Constraint) -> Constraint:
+    small, large = constraint.small_and_large
+    return replace(constraint, lhs=small, relation="<=", rhs=Mul((Sym(_ROOM), large)))
 
 
 def _suspects(system: System, conflict: Conflict) -> dict[str, list[str]]:

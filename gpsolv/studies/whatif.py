@@ -39,6 +39,9 @@ def renumbered(system: System, values: Mapping[str, float]) -> System:
 def require_constant(system: System, name: str, offset: int | None = None) -> None:
     if name in system.variables:
         raise InputError(f"{name} is a variable, not a constant", f'to hold it, write "fix {name} = ..."', offset)
+    if stem_of(name) in system.outline.formulas:
+        hint = f'hold it to a constant first, as in "const target = 2" and "{name} = target"'
+        raise InputError(f"{name} is a def, not a constant", hint, offset)
     if name in system.outline.examples:
         raise InputError(f"{name} is a family", f"name a member, such as {system.outline.examples[name]}", offset)
     if name not in system.constants and stem_of(name) in system.outline.ranges:

@@ -5,10 +5,13 @@ import math
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Sym
 from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, listing, say
+from gpsolv.model.as_stated import typed_math
+from gpsolv.model.member_order import few_of_each_family
 from gpsolv.model.solution import Conflict, Runaway, Solution
 from gpsolv.model.system import System
 
 _MOST_MEMBERS = 40
+_MOST_UNFOLDED = 12
 _MOST_RUNAWAYS = 20
 _MOST_COLUMNS = 6
 
@@ -27,19 +30,29 @@ def remarks(solution: Solution) -> Blocks:
     return [*blocks, *(say(each) if isinstance(each, str) else Table(*each) for each in solution.working)]
 
 
-def why_no_optimum(solution: Solution, system: System) -> Blocks:
+def why_no_optimum(solution: Solution, system: System, is_mended: bool = False) -> Blocks:
+    """`is_mended` says that a change which ends the conflict has been shown already."""
     if solution.conflict:
-        return _conflict(solution.conflict, system.as_typed)
+        return _conflict(solution.conflict, system.as_typed, is_mended)
     return _runaway(solution.runaway) if solution.runaway else []
 
 
-def _conflict(conflict: Conflict, system: System) -> Blocks:
+def _conflict(conflict: Conflict, system: System, is_mended: bool) -> Blocks:
     from gpsolv.diagnosis.conflict import must_give  # it brings SciPy, which a textbook answer does not wait for
 
     labels, easings, minimal, in_part = conflict
-    known = {each.label: each for each in (*system.constraints.values(), *system.bounds)}
-    shown = [label for label in labels if label in known and (label in easings or not easings)][:_MOST_MEMBERS]
-    rows = [Equation(known[label].math, f"{label} :", must_give(easings[label]) if easings else "") for label in shown]
+    bounds = {each.label: each.math for each in system.bounds}
+    known = [label for label in labels if label in bounds or label in system.constraints]
+    tried = [label for label in known if label in easings or not easings]
+    easiest = few_of_each_family(sorted(tried, key=lambda label: easings.get(label, 0.0)), beyond=_MOST_UNFOLDED)
+    kept = set(easiest[:_MOST_MEMBERS])
+    shown = [label for label in tried if label in kept]
+    rows = [
+        Equation(
+            bounds.get(label) or typed_math(system, label), f"{label} :", must_give(easings[label]) if easings else ""
+        )
+        for label in shown
+    ]
     blocks: list[Block] = [Equations(rows)] if rows else []
     if len(rows) < len(labels):
         blocks.append(say(f"These are {len(rows)} of {len(labels):,}; the JSON result lists them all."))
@@ -49,7 +62,7 @@ def _conflict(conflict: Conflict, system: System) -> Blocks:
         )
         blocks.append(say(told))
     if easings and min(easings.values()) == math.inf:
-        blocks.append(say("No small change was found."))
+        blocks += [] if is_mended else [say("No small change was found.")]
     elif easings and in_part:
         blocks.append(say("Any one of the changes shown ends this conflict, but the other constraints may need more."))
     elif easings:

@@ -1,6 +1,7 @@
 """Units, against the factors that define them."""
 
 import math
+import re
 
 import pytest
 
@@ -55,14 +56,14 @@ def test_a_conversion(quantity, unit, value):
         ("q >= S^0.7", "length^1.4", '(D/(1 "in"))^0.7'),
         ("q >= exp(S)", "must be a pure number", 'S/(1 "ft^2")'),
         ('const T = 20 "degC"', "does not start from zero", '"K"'),
-        ('const c "USD" = 1 "EUR"', "do not match", 'c in "EUR"'),
+        ('const c "USD" = 1 "EUR"', "do not match", 'a unit such as "USD"'),
         ('const k = 1 "W/m K"', "two ways", "brackets"),
         ('const k = 1 "metr"', 'no unit "metr"', "m"),
         ('const k = 1 "__import__(os)"', "no unit", "symbol"),
         ('const k = 1 "m^9^9^9"', "is not a unit", "kg/m^3"),
         ('const k = 1 "m^999"', "limit", "divide"),
         ('var S "s"', "in lift, the units do not match", "would match"),
-        ('expect S = 1 "s"', "do not match", 'S in "s"'),
+        ('expect S = 1 "s"', "do not match", 'a unit such as "ft^2"'),
     ],
 )
 def test_a_wrong_unit_gets_its_cause_and_fix(line, message, fix):
@@ -96,3 +97,37 @@ def test_a_unit_stays_text_in_a_report(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     ran_well('var x "%"\nmin (2 "$")*x\nx >= 5 "%"\nreport r.tex')
     assert "%" not in (tmp_path / "r.tex").read_text().replace(r"\%", "")
+
+
+PIPE = 'const rho = 1000 "kg/m^3", mu = 1 "cP", D = 20 "mm"\nvar v "m/s"\nmin v\nv >= 2 "m/s"\n'
+
+
+def test_a_group_whose_dimensions_cancel_is_a_pure_number():
+    answer = solve(PIPE + 'def Re = rho*v*D/mu\nconst Re_1 = rho*D/mu*(1 "m/s")\nlaminar : rho*v*D/mu <= 3*Re_1^1')
+    assert answer["variables"]["Re"] == pytest.approx(40_000)
+    assert answer["units"].keys().isdisjoint({"Re", "Re_1"})
+    assert (answer["constraints"][1]["lhs"], answer["constraints"][1]["rhs"]) == pytest.approx((40_000, 60_000))
+    assert ran_well(PIPE + "set v = 2\neval rho*v*D/mu").endswith("= 40000\n")
+
+
+def test_a_fit_takes_such_a_group_at_its_true_value():
+    model = PIPE + 'def Re = rho*v*D/mu\nfit f = 0.316/Re^0.25 from Re = 4000 to 1e5\nmin f\nv <= 2 "m/s"'
+    assert solve(model)["objective"] == pytest.approx(0.316 / 40_000**0.25)
+
+
+def test_an_answer_gives_the_unit_of_each_constraints_sides():
+    assert re.search(r"lift +5 +5 +kN +Tight", ran_well(WING + "solve"))
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [
+        ("W <= 9 kN", 'as in 9 "kN"'),
+        ("const g = 9.81 m/s^2", 'as in 9.81 "m/s^2"'),
+        ("const g = 9.81 [m/s^2]", 'as in 9.81 "m/s^2"'),
+        ('W <= 9 "kg"', 'give the number a unit such as "kN"'),
+        ('const b = 9 "metrs"', '"metre"'),
+    ],
+)
+def test_a_slip_with_a_unit_gets_its_fix(line, fix):
+    assert fix in refusal(WING, line).hint

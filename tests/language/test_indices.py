@@ -176,3 +176,19 @@ def test_a_large_answer_is_printed_whole():
     answer = solve('index s = 1..6000\nmin sum(x["é",i] for i in s)\nx["é",i] >= i for i in s')
     assert (answer["objective"], len(answer["constraints"])) == (pytest.approx(6000 * 6001 / 2), 6000)
     assert answer["variables"]['x["é",6000]'] == pytest.approx(6000)
+
+
+@pytest.mark.parametrize(
+    ("line", "fix"),
+    [("A[A-1] >= 2", 'in quotes: "A-1"'), ("index seg = 1...5", "two dots"), ("w = Wing(load = 2)", "use wing =")],
+)
+def test_a_slip_in_a_model_gets_its_fix(line, fix):
+    assert fix in refusal('index bars = "A-1", "A-2"\nmin sum(A[b] + 1/A[b] for b in bars)', line).hint
+
+
+def test_a_member_is_shown_with_its_units_and_defs():
+    model = (
+        'var x[1..2] "mm"\ndef twice[i] = 2*x[i] for i in 1..2\nlong : 1 "m" <= twice[i] <= i*(3 "ft") for i in 1..2\n'
+    )
+    assert 'long[2] : 1 "m" <= twice[2] ' in ran_well(model + "show long[2]")
+    assert 'long_2[2] : twice[2] <= 2*(3 "ft") ' in ran_well(model + "show long_2[2]")

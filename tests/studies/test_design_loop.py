@@ -119,3 +119,59 @@ def test_a_design_report_has_the_units_and_the_studies(ending, tmp_path, monkeyp
     for part in ("Design report", "Sensitivities", "Changes since old", "The last sweep", "6 m"):
         assert part in text.replace("**", "")
     assert all((tmp_path / name).exists() for name in re.findall(r"design-[0-9]\.(?:png|pdf|svg)", text))
+
+
+COLUMN = """const floor = 4 "kN", sigma = 2 "MPa"
+var A[1..20] "cm^2", N[1..20] "kN"
+def own[i] = 0.001 "MPa"*A[i] for i in 1..20
+min sum(own[i] for i in 1..20)
+N[20] >= floor
+load : N[i] >= N[i+1] + floor + own[i] for i in 1..19
+stress : N[i] <= sigma*A[i] for i in 1..20
+"""
+
+
+def test_mends_are_in_the_order_of_the_figures_shown():
+    told = mends("const low = 113, top = 100, k = 1\nmin x\nx >= low\nx <= top*k^0.01")
+    assert [each.rpartition("(")[2] for each in told] == ["11.5%)", "13%)", "2.03e5-fold)"]
+
+
+def test_a_family_of_limits_is_eased_as_a_whole():
+    model = "min sum(x[i] for i in 1..3)\nneed : x[i] >= 2*i for i in 1..3\ncap : x[i] <= 3 for i in 1..3"
+    assert sorted(mends(model)) == ["cap must give 100%, in all its members", "need must give 100%, in all its members"]
+    assert "No small change" not in run(f"{model}\nwhy").out
+
+
+def test_a_conflict_shows_a_few_members_of_a_family_as_they_were_typed():
+    out = run(COLUMN + 'slim : A[1] <= 0.03 "m^2"\nwhy').out
+    assert len(re.findall(r"(?m)^load\[\d+\] : N\[\d+\] >= N\[\d+\] \+ floor \+ own\[\d+\] ", out)) == 3
+    assert "stress[1] : N[1] <= sigma*A[1] " in out
+    assert 'slim : A[1] <= 0.03 "m^2"' in out
+
+
+def test_sensitivities_fold_a_long_family_and_name_the_defs():
+    out = run(COLUMN + "sensitivity").out
+    assert len(re.findall(r"(?m)^ +load\[", out)) == 3
+    assert re.search(r"obj\.9   own\[9\] .*\n +obj\.10  own\[10\] ", out)
+
+
+def test_the_objective_is_followed_through_defs_and_brackets():
+    system = session_after(
+        'var a "m", b "cm"\nconst k = 2\ndef both = a + b\nmin k*(a + 1 "m") + 3*both\na >= 1 "m"\nb >= 3 "m"'
+    ).system
+    bars = share_bars(system, solve(system))
+    assert bars.labels == ["k*(a + 1)", "  a", "  1", "both", "  a", "  b"]
+    assert bars.sizes == pytest.approx([size / 16 for size in (4, 2, 2, 12, 3, 9)])
+    assert share_bars(system, solve(system), "both").sizes == pytest.approx([0.25, 0.75])
+
+
+@pytest.mark.parametrize("line", ["plot x", "whatif k = 4", "solve\nexport x.csv"])
+def test_members_come_in_the_order_of_their_index(line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    out = run(f"const k = 1\nindex months = jan, feb, mar\nmin sum(x[m] + k/x[m] for m in months)\n{line}").out
+    text = (tmp_path / "x.csv").read_text(encoding="utf-8") if "export" in line else out
+    assert re.findall(r"x\[(\w+)\]", text) == ["jan", "feb", "mar"]
+
+
+def test_a_sweep_of_a_def_says_what_to_do():
+    assert "orders is a def" in run(LOTS + "def orders = 800/q\nsweep orders from 1 to 2").err

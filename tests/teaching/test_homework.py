@@ -150,3 +150,11 @@ def test_a_file_with_the_name_of_an_action_still_opens(name, tmp_path, monkeypat
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_text(TANK)
     assert "A = 48" in cli(name, stdin="solve").out
+
+
+def test_a_model_in_other_units_is_the_same_problem(marked):
+    key = 'var x "m", y "m"\nmin A "m^2" = x^2 + 4*x*y\nvolume : x^2*y >= 32 "m^3"\n1 "m" <= y <= 10 "m"'
+    answer = key.replace('x "m", y "m"', 'x "cm", y "ft"').replace('A "m^2"', 'A "ft^2"')
+    assert marked(key, answer).mark == "right"
+    wrong = marked(key, answer.replace('32 "m^3"', '32 "L"'))
+    assert (wrong.mark, wrong.reason.partition(" ")[0]) == ("wrong", "volume")

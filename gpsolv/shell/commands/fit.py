@@ -2,11 +2,13 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import cast, get_args
 
 import numpy as np
 
 from gpsolv.algebra.grids import evaluate_on_grid
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Loop, Member, Sym, names_in
 from gpsolv.display.fit_views import fit_summary
@@ -121,7 +123,9 @@ def _from_formula(args: Arguments, points: int | None) -> _Request:
     grid = {name: axis.ravel() for (name, _, _), axis in zip(ranges, axes, strict=True)}
 
     system = args.session.system.as_typed
-    formula = written_out(system, typed)
+    inputs = set(map(stem_of, grid))  # one may be a def, which must not be written out
+    others = {stem: each for stem, each in system.outline.formulas.items() if stem not in inputs}
+    formula = written_out(replace(system, outline=replace(system.outline, formulas=others)), typed)
     if unknown := sorted(names_in(formula.expr) - grid.keys() - system.constant_values.keys()):
         raise args.error(f"{unknown[0]} has no range and no value", f'add ", {unknown[0]} = 1 to 2"')
     with np.errstate(all="ignore"):

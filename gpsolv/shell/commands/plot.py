@@ -118,7 +118,8 @@ def _family(session: Session, stems: list[str]) -> Plot:
 
 def _weights(session: Session, args: Arguments) -> Plot:
     system, subject = session.system, args.name(args.text) or OBJECTIVE
-    if subject not in system.constraints and subject not in (*system.variables, *system.substitutions):
+    names = (*system.variables, *system.substitutions, *formula_values(system, {}))
+    if subject not in system.constraints and subject not in names:
         subject, *others = args.labels() if args.text else [OBJECTIVE]
         if others:
             raise args.error("plot weights takes one constraint", f'write "plot weights {subject}"')

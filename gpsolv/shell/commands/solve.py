@@ -98,7 +98,7 @@ def why(session: Session, args: Arguments) -> Blocks:
     solution = session.workspace.solution
     if solution is None or solution.status == "failed":
         solution = routes.solve(session.system)
-    if not (solution.conflict and session.system.constants):
+    if not (solution.conflict and (session.system.constants or session.system.outline.families)):
         return reasons(solution, session.system)
     from gpsolv.studies.mending import mends
 

@@ -7,6 +7,7 @@ from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, say
 from gpsolv.errors import NotApplicable
 from gpsolv.language.notation import unquoted
+from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.solution import Solution
 from gpsolv.reshape.upkeep import after_edit
 from gpsolv.shell.arguments import Arguments
@@ -74,9 +75,10 @@ def whatif(session: Session, args: Arguments) -> Blocks:
         return [*blocks, say(Toned(new.status.capitalize(), "warn"), f": {new.message}")]
     change = f" ({(new.objective - old.objective) / abs(old.objective):+.3%})" if old.objective else ""
     kind = "optimum" if new.status == "optimal" else "local optimum"
+    before, after = {**old.variables, **old.definitions}, {**new.variables, **new.definitions}
     rows = [
-        (Toned(with_unit(name, system), "name"), value, new.variables.get(name, ""))
-        for name, value in old.variables.items()
+        (Toned(with_unit(name, system), "name"), before[name], after.get(name, ""))
+        for name in MemberOrder(system.outline).arranged(before if len(before) <= _MOST_ROWS else old.variables)
     ]
     return [
         *blocks,
