@@ -158,3 +158,4 @@ def test_a_model_in_other_units_is_the_same_problem(marked):
     assert marked(key, answer).mark == "right"
     wrong = marked(key, answer.replace('32 "m^3"', '32 "L"'))
     assert (wrong.mark, wrong.reason.partition(" ")[0]) == ("wrong", "volume")
+    assert 'volume (x^2*y >= 32 "L")' in marked(key, key.replace('32 "m^3"', '32 "L"')).reason

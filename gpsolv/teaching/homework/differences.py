@@ -14,6 +14,7 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.term import Terms, all_positive, written
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.typed_members import TypedMembers
 from gpsolv.solvers.catalogue import LOCAL
 from gpsolv.teaching.homework.pairing import Pairing, best_pairing
 from gpsolv.teaching.homework.probes import SIX_DIGITS
@@ -186,13 +187,13 @@ def _constraint_faults(student: Outline, pairing: Pairing) -> Iterator[str]:
         if alike:
             missing.remove(alike[0])
         if given.relation == "=" and not alike and given in _sources(pairing.turned):
-            yield f"{_named(given)} should be an inequality"
+            yield f"{_named(given, student.system)} should be an inequality"
         elif given.relation != "=" and given in _sources(pairing.turned):
-            yield f"{_named(given)} points the wrong way"
+            yield f"{_named(given, student.system)} points the wrong way"
         elif alike:
-            yield f"{_named(given)} differs from the key's {_title(alike[0])}"
+            yield f"{_named(given, student.system)} differs from the key's {_title(alike[0])}"
         else:
-            yield f"{_named(given)} is not in the key"
+            yield f"{_named(given, student.system)} is not in the key"
     for wanted in missing:
         where = f"on {listing(sorted(on(wanted)))}, " if on(wanted) else ""
         if wanted.relation == "=" and sum(row.source is wanted for row in pairing.missing) == 1:
@@ -210,10 +211,10 @@ def _is_bound(constraint: Constraint) -> bool:
     return any(sign in constraint.label for sign in "<>")
 
 
-def _named(constraint: Constraint) -> str:
+def _named(constraint: Constraint, system: System) -> str:
     if _is_bound(constraint):
         return f"the bound {constraint.label}"
-    sides = [brief(side, stars=True) for side in constraint.sides]
+    sides = [brief(side, stars=True) for side in TypedMembers(system).sides(constraint.label) or constraint.sides]
     return f"{constraint.label} ({sides[0]} {constraint.shown_relation} {sides[1]})"
 
 
