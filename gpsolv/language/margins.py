@@ -45,13 +45,14 @@ _ROW_TITLE = re.compile(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])
 _BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
 _CLOSING = re.compile(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
 _MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
+_LAST_CELL = re.compile(rf"(?<=[0-9])\t(?=[A-Za-z]{{4}})(?={_WORDS}\s*$)")  # is as far off as a wide gap
 _LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
 
 
 def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:
     """Takes a spreadsheet's first cell, if it holds words or a row's number, for the name of the constraint."""
     code = code.sub(_MATLAB_REMARK, "").sub(_LONG_DASH, "--").sub(_QUOTED, r"\1")
-    code = code.sub(_MARKDOWN, r"\1\2").sub(_LEFT_BRACE, r"\1")
+    code = code.sub(_MARKDOWN, r"\1\2").sub(_LEFT_BRACE, r"\1").sub(_LAST_CELL, "   ")
     cell = _CELL.match(code.text) or _ROW_NAME.match(code.text) or _ROW_TITLE.match(code.text)
     if not cell or re.match(KEYWORD, cell[1]) or not RELATION.search(rest := code.text[cell.end() :]):
         return code

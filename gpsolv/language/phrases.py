@@ -19,13 +19,17 @@ _KIND = r"(?:integer|whole|binary|(?:non-?)?negative|real|free|unrestricted)"
 _OPERAND = r"(?=[\w(.√]|-\S)"
 _AFTER_LEAD = rf"(^\s*|(?:\b{SENSE}:?|\b{SUBJECT_TO}|\b{WHERE}|\band|s\.t\.|[,;])\s+)"
 
+# "Problem 3."; "Question 4(b):"; "Q1."
 _HEADING = re.compile(
-    rf"^\s*(?:{_TITLE}\s+{_SECTION}(?:[.:)](?!\d)\s*|\s*$|\s+(?=[A-Z][a-z]))|Q\.?\s?[0-9]{{1,2}}[.)]\s+)"
+    rf"^\s*(?:{_TITLE}\s+{_SECTION}(?: ?\([a-z]\))?(?:[.:)](?!\d)\s*|\s*$|\s+(?=[A-Z][a-z]))"
+    r"|Q\.?\s?[0-9]{1,2}[.)]\s+)"
 )
+# "P1: max ..."; "(GP) min ..."; "4.2 Min ..."; "arg min ..."
 _BEFORE_SENSE = re.compile(
     rf"^\s*(?!obj\s*:|{SENSE})(?:(?:{WORD}(?: \w+)*\s*:|\([\w ]{{1,30}}\)\s*:?|{_SECTION}\.?\s|arg|{_TITLE}\s"
     rf"|(?i:objective(?: function)?|find|solve)\s)\s*)+(?={SENSE})(?!(?i:min|max)\s*\()"
 )
+# "Find x > 0 that minimizes ..."; "Determine the maximum of ..."
 _REQUEST = re.compile(
     r"^\s*(?i:find|choose|determine|select|solve|we|you|the (?:problem|aim|goal|objective) is)\b(?P<wanted>[^<>≤≥]*?)"
     r"(?:\s*>\s*0)?[,:]?\s+(?:(?:that|which|to|so as to|in order to)\s+)?"
@@ -40,25 +44,30 @@ _WITH_RESPECT_TO = re.compile(
     rf"(?:^\s*|,?\s+)(?:with respect to|w\.r\.t\.?|wrt|(?:over|for) (?:all )?positive|over all"
     rf"|with(?: the)? variables?)\s+{_NAME_LIST}(?=\s*(?:\.?$|[,;]|s))"
 )
+# "subject to the volume constraint"; "under the condition that"; "subj. to"
 _CONDITIONS = re.compile(
     r"(^\s*|,?\s+|,)(?i:(?:subject(?:ed)?\s+to|subj?\.?\s+to|under|with|satisfying)\s+(?:the\s+)?(?:following\s+)?"
     r"(?:(?:[a-z-]{4,}\s+)?(?:constraint|condition|restriction)s?(?:\s+that)?(?![\w*/^])(?!\s*[-+<>=≤≥]))"
     r"|subj?\.?\s+to\b|subjected\s+to\b|provided\s+that\b)"
 )
 _CONDITIONS_FIRST = re.compile(r"^\s*(?:s/t|S/T|Constraints?|[Pp]rovided(?! that))\s+(?=[^\W\d][^:]*$|[0-9.]+[^\W\d])")
+# "Let a = 2 ..."; "Assume that a = 2 ..."; "(a = 2, b = 3)"
 _VALUES = re.compile(
     r"^\s*(?i:let|take|taking|assum(?:e|ing)|suppose|here|if|for|when|using|data:|parameters:|constants:)"
     rf"(?:\s+that)?,?\s+(?={WORD}\s*=\s*-?{NUMBER})"
 )
 _GIVEN = rf"{WORD}\s*=\s*{NUMBER}(?:\s*\*\s*10\^(?:\(-?[0-9]+\)|-?[0-9]+))?"
 _VALUES_IN_BRACKETS = re.compile(rf"(^\s*|\s)\((?:{WHERE}\s+)?({_GIVEN}(?:,?\s*(?:and\s+)?{_GIVEN})*)\)\.?\s*$")
+# "min the volume xyz"; "and the budget 3x + y <= 9"
 _DESCRIPTION = re.compile(
     rf"{_AFTER_LEAD}((?i:the)(?:\s+(?!{_KIND}){_NOUN})+,?)\s+(?!(?:of|is|to|in|for|and|must)\s){_OPERAND}"
 )
+# "min the area of the box, A = ..."; "min total cost: ..."; "min cost 3x + ..."
 _OBJECTIVE_DESCRIPTION = re.compile(
     rf"^(\s*{SENSE}:?\s+)((?i:the)(?:\s+[A-Za-z]+)+?[,:]?\s+(?={_NAMED})|[A-Za-z]{{3,}}(?: [A-Za-z]+)*\s*:(?!=)"
     rf"|{_NOUN}(?: {_NOUN})*\s+(?=[0-9.]+[^\W\d]))"
 )
+# "where a = 2 is the price"; "where x is the width and y is the height"
 _MEANING = rf"\s+(?:is|are|denotes?|represents?)\s+the(?:\s+(?!and\b|{_KIND})[a-z]{{2,}})+"
 _GLOSS = re.compile(rf"(?<=[0-9])({_MEANING}|\s+are\s+(?:given\s+)?constants)(?=\s*(?:$|[,;.])|\s+and\s)")
 _GLOSSARY = re.compile(

@@ -57,9 +57,10 @@ _SHARED_RANGE = re.compile(
 )
 _EITHER = re.compile(r"[<>≤≥][^<>≤≥]*[\w),]\s(or|if|unless)\s+[\w(][^<>=≤≥]*[<>=≤≥]")
 _CONDITION = re.compile(
-    rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s(?:for|over|on|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥∈])"
+    rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s+(?:for|over|on|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥∈])"
     rf"|(?<=[\w)]),?\sfor\s(?={_NAMES}{_ABOVE_ZERO})"
 )
+_NEXT_SENTENCE = re.compile(rf"(?<=[\w)])(?<!\b[sS]\.[tT])\.(?=\s+(?=[A-Z][a-z]{{3}})(?:{SENSE}|{SUBJECT_TO}|{WHERE}))")
 _INTERVAL = re.compile(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
 _SET = re.compile(rf"{_LEAD}({_NAMES})\s*∈\s*(set)?\(([^()]+)\)\s*")
 _CHOICES = re.compile(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
@@ -86,7 +87,7 @@ def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None
     code = code.sub(_NAMES_AND, r"\1, ").sub(
         _ZERO_FIRST, lambda match: r"\1\3 > 0" if match[2] == "<" else r"\1\3 >= 0"
     )
-    code = code.sub(_CONDITION, r"\1; ")
+    code = code.sub(_NEXT_SENTENCE, ";").sub(_CONDITION, r"\1; ")
     _refuse_two_meanings(code)
     quantifier = None if is_declaration(code.text) else _QUANTIFIER.search(code.text)
     pieces = list(_pieces(code[: quantifier.start()] if quantifier else code, note))

@@ -324,6 +324,8 @@ def _neither(text: str, commands: Collection[str]) -> InputError:
     if re.search(r"(?i)\.alg['\"]?\s*$", text) and not re.match(r"\s*[a-z]+ ", text):
         return InputError("this is a file's name", 'write "read" before it')
     word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
+    if "≠" in text:
+        return InputError('"≠" cannot be a constraint', "the relations are <=, >= and =", text.index("≠"))
     if _SENTENCE.search(text):
         return InputError(
             "this is a sentence, and no statement", 'put "#" before it, and state what it says in symbols'

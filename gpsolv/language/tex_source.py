@@ -22,7 +22,7 @@ _THOUSANDS = re.compile(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
 _SET = re.compile(r"(∈|\\in)\s*(?=\\?\{)")  # its braces will become brackets, which make an interval
 _DIFFERENCE = re.compile(r"\\Delta\s*([A-Za-z])")
 _ACCENT = re.compile(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
-_GAP = re.compile(r"\\q?quad(?![A-Za-z])|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
+_GAP = re.compile(r"\\q?quad(?![A-Za-z])|&&|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
 _SPACES = re.compile(r"[ \t]+")
 _WIDE_GAP = re.compile(" {4,}")  # later patterns would take the square of its length
 _ESCAPED = re.compile(r"\\([{}_])")

@@ -13,7 +13,10 @@ from gpsolv.language.tokens import Token
 RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
 _MOST_WARNINGS = 10
 _LOGARITHM = re.compile(r"([^_]*?)(?i:log)(?:_?([0-9]{1,6})|_([^\W\d_]))")
-_ENGLISH = frozenset("the of and or is are per for to in if that with where than be must each all".split())  # noqa: SIM905
+_ENGLISH = frozenset(
+    "the of and or is are per for to in if that with where than be must each all "  # noqa: SIM905
+    "minimize minimise maximize maximise".split()
+)
 _TAKE_ONE_FACTOR = frozenset(("sqrt", "exp", "ln", "log", "log10"))  # as in `ln x`
 
 
