@@ -1,11 +1,18 @@
 """Sparse LDLᵀ factors of symmetric matrices that share one pattern, by QDLDL (Stellato and others 2020)."""
 
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import qdldl
+from scipy.sparse import diags_array
 
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.norms import largest
+
+_REFINEMENTS = 2
+_BACKWARD_ERROR = 1e-12
 
 
 class Factors:
@@ -33,6 +40,33 @@ class Factors:
         self._last_pivot = self.solve(probe)[self._last]
         if not np.isfinite(self._last_pivot) or (self._last_pivot == before and not self.pivots().all()):
             raise np.linalg.LinAlgError
+
+    def refined_solver(self, upper: Any, lifts: Sequence[float]) -> Callable[[Floats], Floats]:
+        """For a matrix whose leading part may be singular, so that a pivot is mere rounding and spoils the rest.
+
+        Its diagonal is raised by the first of these shares that gives a trial solution a small backward error, and
+        each solution is refined against the matrix as it was.
+        """
+        diagonal = upper.diagonal()
+        whole = upper + upper.T - diags_array(diagonal)
+
+        def solve(right: Floats) -> Floats:
+            solution = self.solve(right)
+            for _ in range(_REFINEMENTS):
+                solution += self.solve(right - whole @ solution)
+            return solution
+
+        units = np.sqrt(np.abs(diagonal))
+        trial = units * np.cos(np.arange(len(units)))
+        for lift in lifts:
+            upper.data[upper.indptr[1:] - 1] = diagonal * (1 + lift)
+            with suppress(np.linalg.LinAlgError):
+                self.update(upper)
+                solution = solve(trial)
+                error = largest((trial - whole @ solution) / units) / (1 + largest(solution * units))
+                if error <= _BACKWARD_ERROR or lift == lifts[-1]:
+                    return solve
+        raise np.linalg.LinAlgError
 
     def pivots(self) -> Floats:
         """The diagonal of D."""

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array, diags_array
+from scipy.sparse import csc_array
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 from gpsolv.numerics.dense_equations import EMPTY, RIDGE, NormalEquations
@@ -25,10 +25,6 @@ _DENSE_OVERHEAD = 100  # operations for each entry, to fill in a dense matrix
 _HUB = 10  # an unknown with this many times the median number of neighbours
 _TANGLED = 0.8  # the share of the unknowns that three steps reach
 _LONG_TERM_RIDGE = 1e3  # for an unknown that occurs in long terms alone, in place of its diagonal of zero
-# Without its long terms the core may be singular, and a pivot mere rounding. So the core is factored with this share
-# added to its diagonal, and each solution is refined against the true matrix.
-_PROP = 1e-10
-_REFINEMENTS = 2
 # Of the diagonal, tried in turn, since rounding may cost the matrix its definiteness.
 _LIFTS = (0.0, 1e-14, 1e-12, 1e-9)
 
@@ -168,23 +164,15 @@ class SparseEquations(NormalEquations):
         upper.data[self._border_slots] = border
         upper.data[self._border_ends] = -1.0
         padding = np.zeros(len(self._border_sizes))
-        has_long_terms = len(self._b_border.data) > 0
-        if has_long_terms:
-            exact = upper + upper.T - diags_array(upper.diagonal())
-            upper.data[self._diagonal] *= 1 + _PROP
-        self._factors.update(upper)
+        if len(self._b_border.data):  # without its long terms the core may be singular
+            solve = self._factors.refined_solver(upper, _LIFTS)
+        else:
+            self._factors.update(upper)
+            solve = self._factors.solve
         if self._is_first:
             self._is_first = False
             self._dense = self._has_filled()
-
-        def solve(right: Floats) -> Floats:
-            padded = np.concatenate((right, padding))
-            solution = self._factors.solve(padded)
-            for _ in range(_REFINEMENTS if has_long_terms else 0):
-                solution += self._factors.solve(padded - exact @ solution)
-            return solution[: self.size]
-
-        self._solve = solve
+        self._solve = lambda right: solve(np.concatenate((right, padding)))[: self.size]
 
     def _has_filled(self) -> bool:
         """Whether the factor is so full that dense arithmetic would be quicker from now on."""
