@@ -74,6 +74,7 @@ class _Lowering:
         self.system, self.objective = system, system.objective
         self.expander = Expander(system)
         self.flat, usable = from_flat_sums(system)
+        self.expander.structural.update(flat_sums(system).exponents)
         self.labels = [OBJECTIVE, *system.constraints]
         self.constraints = Rows(system)
         self.contradictions: list[str] = []

@@ -1,10 +1,13 @@
 """The flat terms of a family's sides, broadcast from the template. flat_sums.py says what a flat term is.
 
-Since a family may be large, two more things count as flat here. A part with no variable, such as `1 + margin`, is one
-factor, a formula. And brackets are opened, as in `(x + y)/z` or `(x/y)^0.5`, where nothing can be negative.
+Since a family may be large, more counts as flat here:
+
+- A part with no variable, such as `1 + margin`, is one factor: a formula.
+- An exponent may be any constant that all members share.
+- Brackets are opened, as in `(x + y)/z` or `(x/y)^0.5`, where nothing is negative.
 """
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
@@ -12,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names_in, number
 from gpsolv.limits import EXPONENT
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, names_by_leaf, trees_of
@@ -38,8 +41,9 @@ class FlatPart(NamedTuple):
 class ColumnFinder:
     """The column of each name, and after those of each formula."""
 
-    def __init__(self, names: Sequence[str], constants: Container[str]) -> None:
+    def __init__(self, names: Sequence[str], constants: Mapping[str, Expr | None]) -> None:
         self.constants = constants
+        self.exponents: set[str] = set()  # the constants that were met in an exponent
         self.by_name = dict(zip(names, range(len(names)), strict=True))
         self.by_name[""] = -1
         self.formulas: dict[Expr, int] = {}
@@ -75,7 +79,7 @@ class _Block(NamedTuple):
 
 def flat_part(sides: Sequence[Spread], count: int, finder: ColumnFinder) -> FlatPart | None:
     """The sides of the first member, then of the second, and so on; None if some term is not flat."""
-    opener, blocks = _Opener(finder.constants), []
+    opener, blocks = _Opener(finder), []
     try:
         for place, side in enumerate(sides):
             blocks += opener.blocks(_Block(np.arange(count) * len(sides) + place, [], []), side)
@@ -137,8 +141,8 @@ def _columns_and_numbers(base: Spread, count: int, finder: ColumnFinder) -> tupl
 class _Opener:
     """Takes a template apart into blocks of terms. Raises _NotFlat if it cannot."""
 
-    def __init__(self, constants: Container[str]) -> None:
-        self._constants = constants
+    def __init__(self, finder: ColumnFinder) -> None:
+        self._finder = finder
         self.has_regrouped = False  # whether the terms or the powers are other than those that were typed
 
     def blocks(self, outer: _Block, spread: Spread) -> list[_Block]:
@@ -177,11 +181,19 @@ class _Opener:
                 return [_Factor(Same(number(-1)), power), *self._factors(operand, power)]
             case Node(Call("sqrt"), (base,)) if not self._is_formula(base):
                 return self._raised(base, power / 2)
-            case Node(Pow(), (base, Same(Num(exponent)))) if not self._is_formula(base):
-                return self._raised(base, power * exponent)
+            case Node(Pow(), (base, Same(Num(value)))) if not self._is_formula(base):
+                return self._raised(base, power * value)
+            case Node(Pow(), (base, Same(exponent))) if not self._is_constant(base):
+                return self._raised(base, power * self._exponent(exponent))
         if _is_leaf(spread) or _is_sum(spread) or self._is_constant(spread):
             return [_Factor(spread, power)]
         raise _NotFlat
+
+    def _exponent(self, expr: Expr) -> Fraction:
+        if not self._is_constant(Same(expr)) or (value := evaluate_exactly(expr, self._finder.constants)) is None:
+            raise _NotFlat
+        self._finder.exponents |= names_in(expr)
+        return value
 
     def _raised(self, base: Spread, power: Fraction) -> list[_Factor]:
         is_rounded_to_whole = power.denominator > 1 and _is_float(power) and not float(power) % 1
@@ -202,7 +214,7 @@ class _Opener:
                 return all(map(self._is_constant, parts))
             case Joined(_, part, _):
                 return self._is_constant(part)
-        return all(name in self._constants for names in names_by_leaf(spread, 1) for name in names)
+        return all(name in self._finder.constants for names in names_by_leaf(spread, 1) for name in names)
 
 
 def _opened(spread: Spread) -> Spread:

@@ -5,7 +5,7 @@ so the values are those of the sides as the user wrote them.
 """
 
 import math
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import chain, groupby, repeat
@@ -46,9 +46,10 @@ class FlatSums:
     The sides `2*x^3 + y` and `5` have side_starts 0, 2, 3 and term_starts 0, 2, 3, 4.
     """
 
-    def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str], constants: Container[str] = ()) -> None:
+    def __init__(self, sides: Sequence[Expr | Broadcast], names: Sequence[str], system: System | None = None) -> None:
+        """A Broadcast needs the system, for its constants."""
         self.names = names
-        finder = ColumnFinder(names, constants)
+        finder = ColumnFinder(names, system.constants if system else {})
         parts = []
         for is_broadcast, group in groupby(sides, lambda side: type(side) is Broadcast):
             run: list[Any] = list(group)
@@ -58,6 +59,7 @@ class FlatSums:
                 parts.append(_part_of_trees(run, finder.by_name))
         side_sizes, term_sizes, kinds, columns, numbers, powers, fractions, need_positive = zip(*parts, strict=True)
         self.formulas = list(finder.formulas)  # their columns follow those of the names
+        self.exponents = {name: system.constant_values[name] for name in finder.exponents} if system else {}
         self._needs_positive = np.repeat(need_positive, list(map(len, columns)))
         self.side_starts, self.term_starts = (
             starts_of(np.concatenate(side_sizes)),
@@ -186,6 +188,9 @@ def flat_sums(system: System) -> FlatSums:
                 continue
             broadcast = Broadcast((each.lhs, each.rhs), len(each.labels))
             sides += [broadcast] if sum(map(len, each.leaves)) >= _FEWEST_BROADCAST else _as_trees(broadcast)
-        return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions), system.constants)
+        return FlatSums(sides, (*system.variables, *system.constants, *system.substitutions), system)
 
-    return system.remembered("flat_sums", flatten)
+    sums = system.remembered("flat_sums", flatten)
+    if sums.exponents.items() <= system.constant_values.items():
+        return sums
+    return system.memo.get("flat_sums with other exponents", (*system.equations, system.constants), flatten)

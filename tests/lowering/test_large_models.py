@@ -9,7 +9,7 @@ from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import lower
 from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build
-from tests.support import problem, run, solve
+from tests.support import problem, ran_well, run, solve
 
 SIZES = {"beam": 150, "gates": 300, "lots": 600, "radio": 45, "random": 450}
 
@@ -86,6 +86,8 @@ SHAPES = [
     "x[i]/sum(c[j] for j in 1..i) + sum(c[j] for j in 2..i)/n",
     "(i - 1)/n*x[i] + ln(i + m)*y[i] + (i - 5)^2*y[i]/n^2",
     "(1 - 3*third)*x[i] + y[i]*max(m, i/n)",
+    "x[i]^m*(y[i]/c[i])^(1 - third) + c[i]^m*y[i]^-m + x[i]^(i/n)",
+    "x[i]^m*(y[i]/c[i])^(1 - third) + c[i]^m*y[i]^-m",
     "x[i]*(y[i] + 2*m) - x[i]*m",
     "x[i]*(m - 1)^2 + y[i]*(x[i] + sum(y[j] for j in 1..i - 1))/n",
 ]
@@ -140,3 +142,9 @@ def test_many_equalities_do_not_slow_the_last_steps():
     answer = solve(text, "interior")
     assert answer["status"] == "optimal"
     assert answer["iterations"] <= 25
+
+
+def test_a_family_follows_a_change_of_its_exponent():
+    model = "const a = 1\nconst p = a/2\nmin z = sum(x[i] for i in 1..30)\nx[i]^p >= 2 for i in 1..30\n"
+    ran_well(model + "".join(f"const a = {a}\nsolve\nexpect z = {30 * 2 ** (2 / a)}\n" for a in (1, 2, 4, 1)))
+    assert solve(model)["sensitivities"]["a"] == pytest.approx(-2 * math.log(2))
