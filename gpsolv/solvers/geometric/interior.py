@@ -35,12 +35,14 @@ _PATIENCE = ((_NEAR_ENOUGH, 3), (1e-7, 10), (np.inf, 25))  # below this error, s
 
 _TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
 _SLACK_GROWTH = 3.0  # a slack may grow by this factor between steps, and up to 1
-_SLACK_FALL = 0.7  # or fall to this share
 _LEAST_CENTRING = 1e-3  # the target for μ is at least this share of μ
 _SHORTFALL_SHARE = 0.02  # and this share of the mean shortfall,
 _SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
 
 # Among many terms, some faint one nearly always blocks the step. The step goes on, and such terms are held back.
+# A small program gains nothing by it. It keeps the plain steps, which decide the point if the optimum is not unique.
+_MANY_TERMS = 100
+_SLACK_FALL = 0.7  # the share to which a slack may fall between steps, to match its term's room
 _HELD_AT = 0.1  # the share of its weight or slack that a held term keeps
 _LONG_STEP = 0.9  # one this long is taken as it is
 _HOLDING_BUDGET = 0.05  # the residual that holding may add, as a share of the gap
@@ -72,6 +74,7 @@ class _Iterate:
         self.program = program
         self.equal = np.flatnonzero(program.equalities[program.term_rows])
         self.count = program.terms - len(self.equal)  # of the products δz
+        self.has_many_terms = program.terms > _MANY_TERMS
         self.equations = program.dual_equations
         self.normality = np.append(np.zeros(len(program.names)), 1.0)
 
@@ -102,7 +105,8 @@ class _Iterate:
         room = np.log(shares) - self.logs
         # A slack follows the room that its term has, within limits: a large one would only speed a drift along a ray.
         widest = np.maximum(self.z, np.minimum(_SLACK_GROWTH * self.z, 1.0))
-        self.z = np.minimum(np.maximum(room, _SLACK_FALL * self.z), widest)
+        narrowest = _SLACK_FALL * self.z if self.has_many_terms else self.z
+        self.z = np.minimum(np.maximum(room, narrowest), widest)
         return self.z - room, self.equations.b_transposed @ self.delta + self.normality
 
     def step(self, primal: Floats, dual: Floats, shortfall: float, floor: float) -> None:
@@ -174,7 +178,7 @@ class _Iterate:
         z_falls = -dz * self._over_z
         fastest = max(delta_falls.max(), z_falls.max())
         length = _TO_BOUNDARY / fastest if fastest > _TO_BOUNDARY else 1.0
-        if length < _LONG_STEP:
+        if self.has_many_terms and length < _LONG_STEP:
             weights, slacks = np.flatnonzero(delta_falls > 1 - held_at), np.flatnonzero(z_falls > 1 - held_at)
             falls = np.concatenate((delta_falls[weights], z_falls[slacks]))
             costs = np.concatenate((self.delta[weights], self.delta[slacks] * self.z[slacks]))
