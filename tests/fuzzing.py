@@ -49,7 +49,7 @@ exclude {L}|include {L}|undo|undo 2|redo
 expand all|simp {L}|gpform|multiply {L} {w}|add {L} {q}|isolate {L} {w}|sub {w} = {E}
 tight {L}|tight {L} {w}|let u = {E}|diff {w}|condense|kirk|kirk|kirk step|separate|select 2|merge|solve|solve|why
 why {L}|kkt|sensitivity|whatif {w} = {q}|whatif n = {n}|sweep {w} from 1 to 2 points 2 jobs=1|explain|check point
-dual|formula
+dual|formula|plot weights|plot weights {L}|plot weights {w}|plot {w}|keep a|versus a|data s from "t.csv" skip=a
 save s.alg|read s.alg|read f.alg|read f.alg|reload|save history h.alg|export r.{f}|export m.py as={x}|report r.{d}"""
 MODELLING_WORDS = {
     "n": ["0", "1", "2", "4", "2.5"],

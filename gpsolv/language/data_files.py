@@ -101,7 +101,7 @@ class _Table:
         for column, row in found.items():
             names = [*skipped, *(_words_of(self.header.cells[each])[:NAME_LENGTH] for each in found)]
             option = ",".join(name if re.fullmatch(r"\w+", name) else f'"{name}"' for name in names)
-            hint = f"every column after the members holds numbers; to pass over text, add skip={option}"
+            hint = f"the members come first, and every other column holds numbers; to pass over text, add skip={option}"
             raise self.error(row, column, f'"{row.cells[column][:40]}" is not a number', hint)
 
     def _is_wordy(self, row: Row) -> bool:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from gpsolv.algebra.tree import Expr
-from gpsolv.document.blocks import Cell, Chain, Equation, chain, separated
+from gpsolv.document.blocks import Cell, Chain, Equation, chain, listing, separated
 from gpsolv.model.families import family_key, singles_of
 from gpsolv.model.outline import Made, Rule
 from gpsolv.model.rule_text import relation_text, statement_of
@@ -37,12 +37,20 @@ def folded(system: System, labels: list[str]) -> list[Line]:
 
 
 def included_rows(system: System) -> list[tuple[str, Chain]]:
-    """The constraints that are not excluded, each with its label."""
+    """The constraints that are not excluded, each with its label. That of a family names the members it lacks."""
     excluded = {each.label for each in singles_of(system.constraints) if each.excluded}
-    lines = folded(system, [label for label in system.constraints if label not in excluded])
-    return [
-        (label_of(line), typed_math(system, line) if isinstance(line, str) else math_of(line.rule)) for line in lines
-    ]
+    rows = []
+    for line in folded(system, list(system.constraints)):
+        if isinstance(line, str):
+            rows += [] if line in excluded else [(line, typed_math(system, line))]
+            continue
+        families = [system.grouped.family(key) for key in line.names]
+        labels = [label for each in families for label in each.members.labels]
+        stated = {label for each in families for label in each.as_stated} - excluded
+        if stated:
+            others = [label for label in labels if label not in stated]
+            rows.append((line.rule.key + (f" but for {listing(others)}" if others else ""), math_of(line.rule)))
+    return rows
 
 
 def typed_objective(system: System) -> Expr:

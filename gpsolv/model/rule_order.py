@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Expr
-from gpsolv.model.outline import Rule, stems_in
+from gpsolv.model.outline import VARIABLE_KINDS, Rule, stems_in
 
 _GIVING = ("index", "const", "def", "var", "choose")  # a choice may give its variable a unit
 
@@ -14,7 +14,7 @@ def in_order(rules: Sequence[Rule], constants: Mapping[str, Expr | None]) -> lis
     """The rules, and the names of these constants, which no rule gives. Otherwise the order stays as stated."""
     givers: dict[str, list[Rule]] = defaultdict(list)
     for rule in rules:
-        if rule.kind in _GIVING:
+        if _gives(rule):
             givers[rule.stem].append(rule)
     ordered: list[Rule | str] = []
     done: set[str] = set()
@@ -36,4 +36,9 @@ def in_order(rules: Sequence[Rule], constants: Mapping[str, Expr | None]) -> lis
 
     for stem in (*constants, *givers):
         visit(stem)
-    return [*ordered, *(rule for rule in rules if rule.kind not in _GIVING)]
+    return [*ordered, *(rule for rule in rules if not _gives(rule))]
+
+
+def _gives(rule: Rule) -> bool:
+    """`integer k[parts]` gives k its range, as `var` does."""
+    return rule.kind in _GIVING or (rule.kind in VARIABLE_KINDS and any(loop.is_implicit for loop in rule.loops))

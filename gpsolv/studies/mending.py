@@ -29,6 +29,7 @@ from gpsolv.solving.routes import LOCAL, solve
 
 _MOST_TRIED = 12
 _MOST_MEMBERS = 4  # of a family, that are also tried one at a time
+_MOST_EASED = 5000  # members of a family of constraints, since each is written out
 _SECONDS = 20.0
 _SEARCH_SECONDS = 1.0  # for each trial that is no geometric program
 _DIGITS = (4, 7, 10)
@@ -55,16 +56,19 @@ def mends(system: System, conflict: Conflict, report: Callable[[str], None] = la
                 found.append(_mend(system, name, trial))
             if time.monotonic() > deadline:
                 break
-        return found or list(_family_easings(system, conflict, deadline))
+        return found or list(_family_easings(system, conflict, deadline, report))
 
 
-def _family_easings(system: System, conflict: Conflict, deadline: float) -> Iterator[Mend]:
+def _family_easings(
+    system: System, conflict: Conflict, deadline: float, report: Callable[[str], None]
+) -> Iterator[Mend]:
     """Where several members of `x[i] <= 10` fail, easing one is not enough, and the limit is no named constant."""
     keys = dict.fromkeys(family_key(label, system.outline.families) for label in conflict.labels)
     for key in filter(None, keys):
         family = system.grouped.family(key)
-        if family.members.relation == "=" or len(family.labels) < 2 or time.monotonic() > deadline:
+        if family.members.relation == "=" or not 1 < len(family.labels) <= _MOST_EASED or time.monotonic() > deadline:
             continue
+        report(f"easing {key}")
         eased = system.with_constraints(*map(_with_room, family.constraints()))
         trial = _least_change(replace(eased, constants={**eased.constants, _ROOM: ONE}), {key: [_ROOM]})
         if trial and trial.factors[key] > 1:

@@ -192,3 +192,8 @@ def test_a_member_is_shown_with_its_units_and_defs():
     )
     assert 'long[2] : 1 "m" <= twice[2] ' in ran_well(model + "show long[2]")
     assert 'long_2[2] : twice[2] <= 2*(3 "ft") ' in ran_well(model + "show long_2[2]")
+
+
+def test_a_kind_over_an_index_sets_the_range_whichever_statement_comes_first():
+    assert "there is no w[3]" in refusal("min w[1] + w[3]", "integer w[1..2]").message
+    assert "there is no w[3]" in refusal("integer w[1..2]", "min w[1] + w[3]").message

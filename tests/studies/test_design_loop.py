@@ -175,3 +175,12 @@ def test_members_come_in_the_order_of_their_index(line, tmp_path, monkeypatch):
 
 def test_a_sweep_of_a_def_says_what_to_do():
     assert "orders is a def" in run(LOTS + "def orders = 800/q\nsweep orders from 1 to 2").err
+
+
+def test_a_report_keeps_a_family_to_one_line_and_names_the_members_it_lacks(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    model = "min sum(x[i] + 1/x[i] for i in 1..5)\nlow : x[i] >= 2 for i in 1..5\nexclude low[3]\ndelete low[5]\n"
+    assert run(model + "report r.html").code == 0
+    stated = (tmp_path / "r.html").read_text(encoding="utf-8").partition("The model")[2]
+    assert "low but for low[3] and low[5]" in stated
+    assert "low[1]" not in stated
