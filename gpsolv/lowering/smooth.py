@@ -16,6 +16,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, summands, total
+from gpsolv.lowering.brackets import with_brackets_opened
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.lowering.space import Space
 from gpsolv.lowering.tape import Tape
@@ -35,7 +36,8 @@ _LEAST_STRETCH = 1e-3  # of a variable's natural size, for one that is near 0
 
 
 class Smooth:
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, opens_brackets: bool = False) -> None:
+        """Open brackets make a search quicker. A test of a point needs the terms as they were typed."""
         require_solvable(system)
         assert system.objective
         self.system, self.space = system, Space(system)
@@ -56,7 +58,10 @@ class Smooth:
         self.varying = minimised_without_constant(system)
         self.constant = self.sense * evaluate(constant, system.constant_values)
         self.sides = [varying, ZERO, *(side for each in self.constraints for side in (each.lhs, each.rhs))]
-        self.sums = system.remembered("smooth sums", lambda: FlatSums(self.sides, (*self.columns, *system.constants)))
+        if opens_brackets:
+            self.sides = list(map(with_brackets_opened, self.sides))
+        key = "opened sums" if opens_brackets else "smooth sums"
+        self.sums = system.remembered(key, lambda: FlatSums(self.sides, (*self.columns, *system.constants)))
         self._read_terms()
 
     def _read_terms(self) -> None:
@@ -91,6 +96,12 @@ class Smooth:
 
     def tape(self, expr: Expr) -> Tape:
         return Tape(expr, self.columns, self.system.constant_values)
+
+    @cached_property
+    def taped_pairs(self) -> Indices:
+        """The rows, and under them the columns, of the tapes' second derivatives."""
+        pairs = [(row, column) for tape in self.tapes.values() for row in tape.used for column in tape.used]
+        return np.array(pairs, dtype=np.intp).reshape(-1, 2).T
 
     @cached_property
     def objective(self) -> Tape:
@@ -232,13 +243,12 @@ class Linearised:
 
     @cached_property
     def _taped_curvature(self) -> dict[int, Floats]:
-        blocks = {}
+        blocks, first = {}, len(self.smooth.powers.data)
+        bending = np.where(self.smooth.space.positive[self.smooth.entry_columns], self._net_slopes, 0.0)
         for term, tape in self.smooth.tapes.items():
-            steps, stretch = self._steps[term], self.stretch[tape.used]
-            bending = np.where(self.smooth.space.positive[tape.used], stretch * tape.slopes(steps), 0.0)
-            blocks[term] = self.smooth.term_signs[term] * (
-                tape.hessian(steps) * stretch * stretch[:, None] + np.diag(bending)
-            )
+            block = self.smooth.term_signs[term] * tape.hessian(self._steps[term], self.stretch[tape.used])
+            block.flat[:: len(block) + 1] += bending[first : first + len(block)]
+            blocks[term], first = block, first + len(block)
         return blocks
 
     def hessian(self, multipliers: Floats) -> Matrix2D:
@@ -251,15 +261,11 @@ class Linearised:
         own = np.flatnonzero(weights[powers.entry_rows])
         widths = np.diff(powers.indptr)[powers.entry_rows[own]]
         first, second = np.repeat(own, widths), runs(powers.indptr[powers.entry_rows[own]], widths)
-        rows, columns = [powers.indices[first]], [powers.indices[second]]
+        rows, columns = np.hstack((powers.indices[np.stack((first, second))], smooth.taped_pairs))
         entries = [self._flat_curvature(first, second) * weights[powers.entry_rows[first]]]
-        for term, block in self._taped_curvature.items():
-            used = np.array(smooth.tapes[term].used, dtype=np.intp)
-            rows.append(np.repeat(used, len(used)))
-            columns.append(np.tile(used, len(used)))
-            entries.append(weights[term] * block.ravel())
+        entries += [weights[term] * block.ravel() for term, block in self._taped_curvature.items()]
         shape = (len(self.x), len(self.x))
-        return assemble(np.concatenate(rows), np.concatenate(columns), np.concatenate(entries), shape, dense)
+        return assemble(rows, columns, np.concatenate(entries), shape, dense)
 
     def has_kink(self, functions: Flags) -> bool:
         """Whether a max, min or abs in one of these functions is at its corner."""

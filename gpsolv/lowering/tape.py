@@ -72,26 +72,32 @@ class Tape:
         gradient[self.used] = self.slopes(v)
         return gradient
 
-    def hessian(self, v: list[float]) -> Floats:
-        """The second derivatives in the variables of `used`."""
-        size = len(self.used)
-        slopes, hessian = np.zeros((len(v), size)), np.zeros((size, size))
+    def hessian(self, v: list[float], stretch: Floats | None = None) -> Floats:
+        """The second derivatives in the variables of `used`, each in units of its stretch."""
+        own = iter(np.eye(len(self.used)) if stretch is None else np.diag(stretch))
+        flat = np.zeros(len(self.used))
+        slopes: list[Floats] = []
+        bends = [(0.0, flat, flat)]  # half the Hessian is the sum of weight·one·otherᵀ over these
         for k, (step, adjoint) in enumerate(zip(self.steps, self._adjoints(v, False), strict=True)):
             operation, a, b, number, _ = step
-            if operation == "variable":
-                slopes[k, self.used.index(a)] = 1.0
-            elif operation != "number":
+            if operation in ("variable", "number"):
+                slopes.append(next(own) if operation == "variable" else flat)
+            elif operation == "add":
+                slopes.append(slopes[a] + slopes[b])
+            else:
                 by_first, by_second = _partials(step, v, k)
-                slopes[k] = by_first * slopes[a] + by_second * slopes[b]
+                slopes.append(by_first * slopes[a] + by_second * slopes[b] if by_second else by_first * slopes[a])
             if operation == "multiply":
-                cross = np.outer(adjoint * slopes[a], slopes[b])
-                hessian += cross + cross.T
-            elif operation == "power":
-                bend = number * (number - 1) * math.pow(v[a], number - 2) if v[a] or number >= 2 else 0.0
-                hessian += np.outer(adjoint * bend * slopes[a], slopes[a])
-            elif operation in ("exp", "ln"):
-                hessian += np.outer(adjoint * slopes[k], slopes[a] if operation == "exp" else -slopes[k])
-        return hessian
+                bends.append((adjoint, slopes[a], slopes[b]))
+            elif operation == "power" and (v[a] or number >= 2):
+                bends.append((adjoint * number * (number - 1) * math.pow(v[a], number - 2) / 2, slopes[a], slopes[a]))
+            elif operation == "exp":
+                bends.append((adjoint / 2, slopes[k], slopes[a]))
+            elif operation == "ln":
+                bends.append((-adjoint / 2, slopes[k], slopes[k]))
+        weights, ones, others = map(np.array, zip(*bends, strict=True))
+        half = (ones.T * weights) @ others
+        return half + half.T
 
     def has_kink(self, v: list[float]) -> bool:
         """Whether a max, min or abs is at, or within rounding of, its corner."""
@@ -108,7 +114,10 @@ class Tape:
         adjoints = [0.0] * (len(v) - 1) + [1.0]
         for k in range(len(v) - 1, -1, -1):
             step = self.steps[k]
-            if step.operation not in ("variable", "number"):
+            if step.operation == "add":
+                adjoints[step.first] += adjoints[k]
+                adjoints[step.second] += adjoints[k]
+            elif step.operation not in ("variable", "number"):
                 by_first, by_second = _partials(step, v, k)
                 if gross:
                     by_first, by_second = abs(by_first), abs(by_second)

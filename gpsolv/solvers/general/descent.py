@@ -1,6 +1,7 @@
 """From one start to a nearby minimum: by quasi-Newton steps in a few variables, and by an interior point in more."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +34,12 @@ class Descent:
     def __init__(self, smooth: Smooth) -> None:
         self.smooth, self.iterations = smooth, 0
         self.chart = Chart(smooth.space.positive, smooth.space.sizes)
-        self._form = SearchedForm(smooth)
         self.is_small = len(smooth.columns) <= _MOST_FOR_QUASI_NEWTON
+
+    @cached_property
+    def _form(self) -> SearchedForm:
+        smooth = self.smooth
+        return SearchedForm(Smooth(smooth.system, opens_brackets=True) if smooth.tapes and not self.is_small else smooth)
 
     def found_at(self, x: Floats) -> Found | None:
         if not (np.isfinite(x).all() and (x[self.smooth.space.positive] > 0).all()):

@@ -1,0 +1,35 @@
+"""Brackets opened where that is harmless, so that their terms are flat and need no tape."""
+
+from gpsolv.algebra.tree import Add, Div, Expr, Mul, Neg, Num, Pow, Sym, number, product, total
+
+_MINUS_ONE = number(-1)
+
+
+def with_brackets_opened(expr: Expr) -> Expr:
+    """2x(y - z) becomes 2xy - 2xz. A product or a power of sums stays, since its terms could cancel."""
+    return total(map(product, _terms(expr)))
+
+
+def _terms(expr: Expr) -> list[list[Expr]]:
+    """Each as its factors."""
+    match expr:
+        case Add(terms):
+            return [factors for term in terms for factors in _terms(term)]
+        case Neg(operand):
+            return [[_MINUS_ONE, *factors] for factors in _terms(operand)]
+        case Div(top, bottom):
+            below = _terms(bottom)
+            if len(below) == 1:
+                return _terms(Mul((top, *(Pow(factor, _MINUS_ONE) for factor in below[0]))))
+        case Mul(factors):
+            *others, longest = sorted(map(_terms, factors), key=len)
+            shared = [factor for terms in others for factor in terms[0]]
+            if all(len(terms) == 1 for terms in others) and (len(longest) == 1 or all(map(_is_plain, shared))):
+                return [[*shared, *term] for term in longest]
+    return [[expr]]
+
+
+def _is_plain(factor: Expr) -> bool:
+    if isinstance(factor, Pow):
+        return isinstance(factor.exponent, Num) and _is_plain(factor.base)
+    return isinstance(factor, Num | Sym)
