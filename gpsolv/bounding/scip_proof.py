@@ -8,7 +8,6 @@ import math
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
@@ -34,11 +33,14 @@ _SETTINGS = {
     "numerics/feastol": 1e-7,
     "misc/catchctrlc": False,
     "misc/usesymmetry": 0,
-    "propagating/obbt/freq": 10,
+    "propagating/obbt/freq": 3,
+    "separating/aggregation/freq": -1,  # its cuts cost more than they gain on rows that are not linear
+    "timing/statistictiming": False,
 }
 _SETTINGS_FOR_A_POINT = {"numerics/feastol": 1e-5}  # about the default, once the rows are magnified
 _WORTH_A_LOOK = 8  # variables; among fewer, our own searches miss nothing that SCIP would find
-_SLICE = 0.25  # seconds, between looks at the clock and at Ctrl-C
+_SLICE = 0.1  # seconds, between looks at the clock and at Ctrl-C
+_LONGEST_SLICE = 0.8
 
 
 class _OutOfRange(ArithmeticError):
@@ -144,7 +146,33 @@ class _Model:
                 scip.addCons(expression == 0 if constraint.relation == "=" else expression <= 0)
         level, value = scip.addVar(lb=None, obj=1.0), scip_expression(objective.steps, self.variables)
         scip.addCons(_MAGNIFIED * (objective.scale / self.size * value - level) <= 0)
-        self._offered = math.inf
+        self._offered, self._nodes, self._nodes_a_slice = math.inf, 0, 1
+
+    @property
+    def is_paused(self) -> bool:
+        return self.scip.getStatus() in ("timelimit", "totalnodelimit")
+
+    def search_lightly(self) -> None:
+        """With a point in hand, one local search now and then is enough."""
+        from pyscipopt import SCIP_PARAMSETTING
+
+        self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.scip.resetParam("heuristics/subnlp/freq")
+
+    def advance(self, options: Options) -> bool:
+        """For one slice; False if SCIP fails. It pauses between nodes, since the work on one would be lost."""
+        scip, started = self.scip, self.scip.getSolvingTime()
+        scip.setParam("limits/time", started + max(options.within(_LONGEST_SLICE).seconds or 0.0, 0.01))
+        scip.setParam("limits/totalnodes", self._nodes + self._nodes_a_slice)
+        try:
+            with _muted():
+                scip.optimize()
+        except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
+            return False
+        self._nodes = scip.getNTotalNodes()
+        is_quick = scip.getSolvingTime() - started < _SLICE
+        self._nodes_a_slice = 2 * self._nodes_a_slice if is_quick else max(self._nodes_a_slice // 2, 1)
+        return True
 
     def offer_to(self, goal: Goal) -> None:
         """Its best point, if that is new and would be a gain."""
@@ -164,18 +192,19 @@ def bounds_by_scip(enclosure: Enclosure, box: Interval, goal: Goal, options: Opt
         return
     scip, size = model.scip, model.size
     scip.setParam("limits/absgap", GLOBAL_GAP / 4)
+    model.search_lightly()
     while True:
         scip.setParam("limits/dual", cutoff(goal) / size)
         # The best point stays within the limit, so that SCIP shows its own error if it should lose that point.
         scip.setObjlimit(min(eased(goal) / size, scip.getObjlimit()))
-        if not _optimised(scip, options) or scip.getStatus() == "infeasible":
+        if not model.advance(options) or scip.getStatus() == "infeasible":
             return
         model.offer_to(goal)
         bound = -math.inf if scip.isInfinity(abs(scip.getDualbound())) else scip.getDualbound() * size
         if bound > goal.value + 10 * goal.slack:
             return  # a bound above a feasible point's value is SCIP's arithmetic gone wrong
         yield bound
-        if scip.getStatus() != "timelimit":
+        if not model.is_paused:
             return
 
 
@@ -187,24 +216,12 @@ def _looking_for_a_point(enclosure: Enclosure, box: Interval, goal: Goal, option
         except UNDEFINED:
             continue
         model.scip.setParams(_SETTINGS_FOR_A_POINT)
-        while _optimised(model.scip, options):
+        while model.advance(options):
             model.offer_to(goal)
             yield math.inf if is_strict and model.scip.getStatus() == "infeasible" else -math.inf
-            if model.scip.getStatus() != "timelimit":
+            if not model.is_paused:
                 break
         return
-
-
-def _optimised(model: Any, options: Options) -> bool:
-    """For one slice of time."""
-    seconds = _SLICE if options.seconds_left is None else min(_SLICE, max(options.seconds_left, 0.01))
-    model.setParam("limits/time", model.getSolvingTime() + seconds)
-    try:
-        with _muted():
-            model.optimize()
-    except Exception:  # pyscipopt raises this bare class when SCIP's linear programs fail
-        return False
-    return True
 
 
 def _cleared(row: Expr, system: System) -> Expr:

@@ -180,8 +180,9 @@ class _Examiner:
                 True,
             )
         improves = any(self._improves(direction * units, binding, found.multipliers) for direction in doubtful)
-        # A tight constraint with no multiplier may still bar every way down.
-        if not down or (len(doubtful) and (self.tight & ~binding).any() and not improves):
+        # A tight constraint with no multiplier may still bar every way down, and so may those with dependent slopes.
+        may_be_barred = (self.tight & ~binding).any() or directions > len(moving) - len(rows)
+        if not down or (len(doubtful) and may_be_barred and not improves):
             tried = "A nearby point is better." if improves else "No nearby point that was tried is better."
             return (
                 "degenerate",

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Pow, Sym, children, names_in, summands
+from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats, starts_of
 from gpsolv.numerics.normal_equations import least_squares
@@ -20,6 +21,7 @@ from gpsolv.numerics.sparse import SparseMatrix
 _LARGEST_LOG = 300.0
 _PULL_TO_ONE = 1e-4  # settles a size that nothing else does
 _INSIDE_A_FUNCTION = 0.3  # how much it counts that the argument of exp or ln should be about 1
+_A_LIMIT = 0.05  # and that a variable should be near a limit, which is often a generous one
 Linear = dict[int, float]  # coefficients by column; the column -1 holds the constant part
 
 
@@ -27,8 +29,9 @@ def natural_sizes(system: System) -> Floats:
     fit = _Fit(system)
     if system.objective:  # an added constant says nothing about the variables
         fit.balance([term for term in summands(system.objective.expr) if not names_in(term) <= fit.constants.keys()])
+    limits = {each.label for each in simple_limits(system) if each.relation != "="}
     for each in (*system.included, *system.bounds):
-        fit.balance([*summands(each.lhs), *summands(each.rhs)])
+        fit.balance([*summands(each.lhs), *summands(each.rhs)], _A_LIMIT if each.label in limits else 1.0)
     count = len(fit.columns)
     rows = [*fit.equations, *({column: _PULL_TO_ONE} for column in range(count))]
     targets = np.array([-row.pop(-1, 0.0) for row in rows])
@@ -53,10 +56,10 @@ class _Fit:
         self.columns = {name: column for column, name in enumerate(system.variables)}
         self.equations: list[Linear] = []  # each should be 0
 
-    def balance(self, terms: Sequence[Expr]) -> Linear:
+    def balance(self, terms: Sequence[Expr], weight: float = 1.0) -> Linear:
         """Asks that each term be as large as the next, and gives their mean."""
         logs = [log for log in map(self.log_size, terms) if math.isfinite(log.get(-1, 0.0))]
-        self.equations += [_combined([(1.0, one), (-1.0, other)]) for one, other in pairwise(logs)]
+        self.equations += [_combined([(weight, one), (-weight, other)]) for one, other in pairwise(logs)]
         return _combined((1 / len(logs), log) for log in logs)
 
     def log_size(self, expr: Expr) -> Linear:

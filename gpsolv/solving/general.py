@@ -23,6 +23,7 @@ from gpsolv.model.solution import Conflict, Evidence, OtherOptimum, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import GLOBAL_GAP, TIGHTNESS
+from gpsolv.solvers.general.descent import FEW_TO_SEARCH
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.candidate import Candidate
 from gpsolv.solving.findings import Findings
@@ -35,7 +36,6 @@ _SEARCH_SHARE = 0.25  # of that, for each round of searching once there is a poi
 _MOST_FOR_A_QUICK_PROOF = 100  # variables; among more, other starts come first
 _MOST_FOR_A_SCALE = 300  # variables
 _FIRST_STARTS = 8
-_TINY = 12  # variables; among so few the first starts are all made, since they cost next to nothing
 _MOST_STARTS = 60
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
@@ -105,8 +105,10 @@ class _Attempt:
     def _first_searches(self) -> None:
         """The very first may take all the time there is, unless it has a tree of discrete choices to go through."""
         starts, options = self.starts, self._searching()
+        if self.effort != "local" and FEW_TO_SEARCH < self.size <= _MOST_FOR_A_QUICK_PROOF:
+            options = options.within(self.patience / 4)  # the provers look for points too
         wanted = self.options.iterations or _FIRST_STARTS
-        if self.size <= _TINY and self.effort != "local" and not (starts.program or self.system.discrete):
+        if self.size <= FEW_TO_SEARCH and self.effort != "local" and not (starts.program or self.system.discrete):
             starts.run(wanted, options, by_descent=True)
         else:
             starts.run(1, options if self.system.discrete else self.options, by_descent=False)
@@ -116,9 +118,9 @@ class _Attempt:
 
     def _has_enough_for_now(self) -> bool:
         best = self.findings.best
-        if self.effort != "local" and self.system.discrete and self.size > _TINY:
+        if self.effort != "local" and self.system.discrete and self.size > FEW_TO_SEARCH:
             return True  # the provers are better at finding discrete points
-        is_cheap = self.size <= _TINY and self.effort != "local" and not self.system.discrete
+        is_cheap = self.size <= FEW_TO_SEARCH and self.effort != "local" and not self.system.discrete
         return bool(best and best.is_minimum and not is_cheap)
 
     def _settle_doubts(self) -> None:
@@ -138,7 +140,7 @@ class _Attempt:
         findings, starts, options = self.findings, self.starts, self._searching()
         wanted = self.options.iterations or min(20 + 2 * self.size, _MOST_STARTS)
         by_descent = self.size <= _SMALL
-        is_costly = (starts.program and not by_descent) or self.system.discrete
+        is_costly = (starts.program and not by_descent) or (self.system.discrete and self.size <= FEW_TO_SEARCH)
         if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
         starts.run(wanted - starts.count, options, by_descent)

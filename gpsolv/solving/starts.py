@@ -13,7 +13,7 @@ from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import TIGHTNESS
-from gpsolv.solvers.general.descent import Found
+from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.signomial import local_solver
@@ -32,13 +32,13 @@ class Starts:
     def run(self, count: int, options: Options, by_descent: bool) -> None:
         """Searches from this many more starts."""
         self.options = replace(options, iterations=None, tolerance=None)
-        ends = []
+        ends: list[tuple[Search, Found]] = []
         for _ in range(count):
             if options.out_of_time:
                 break
             self.count += 1
             if self.program is None or by_descent:
-                ends += next(self._descents)
+                ends += self._hop(ends) if self._is_time_to_hop(ends) else next(self._descents)
             else:
                 self._keep(next(self._signomial))
             least = min(
@@ -47,6 +47,19 @@ class Starts:
             if least is not None:
                 options.report(Iteration(self.count, least + self.findings.constant))
         self.findings.add_ends(ends)
+
+    def _is_time_to_hop(self, ends: list[tuple[Search, Found]]) -> bool:
+        """Among many variables a fresh start seldom ends anywhere better, and a tree of discrete choices is dear."""
+        space = self.patches.space
+        has_a_point = bool(ends or self.findings.best)
+        return has_a_point and len(space.columns) > FEW_TO_SEARCH and (space.discrete.any() or self.count % 2 == 1)
+
+    def _hop(self, ends: list[tuple[Search, Found]]) -> list[tuple[Search, Found]]:
+        if best := self.findings.best:
+            ends = [*ends, (self.findings.search_on(best.patch), Found(best.value, best.x))]
+        search, leader = min(ends, key=lambda each: each[1].value)
+        end = search.hop(leader.x, self.options)
+        return [(search, end)] if end else []
 
     def _by_the_sparse_solver(self) -> Iterator[Result]:
         program, system = self.program, self.findings.system

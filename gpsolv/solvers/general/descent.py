@@ -18,7 +18,7 @@ from gpsolv.solvers.signomial.convergence import GIVEN_BARRIER, WARM_BARRIER, Co
 from gpsolv.solvers.stopping import Stopped
 
 _ROUNDS = 4  # each measures the functions afresh
-_MOST_FOR_QUASI_NEWTON = 12  # variables
+FEW_TO_SEARCH = 12  # variables; among so few a search costs next to nothing
 _NEARNESSES = (1e-6, 1e-3)  # of a variable's size
 _STEPS = 200  # of the interior-point method
 
@@ -34,12 +34,14 @@ class Descent:
     def __init__(self, smooth: Smooth) -> None:
         self.smooth, self.iterations = smooth, 0
         self.chart = Chart(smooth.space.positive, smooth.space.sizes)
-        self.is_small = len(smooth.columns) <= _MOST_FOR_QUASI_NEWTON
+        self.is_small = len(smooth.columns) <= FEW_TO_SEARCH
 
     @cached_property
     def _form(self) -> SearchedForm:
         smooth = self.smooth
-        return SearchedForm(Smooth(smooth.system, opens_brackets=True) if smooth.tapes and not self.is_small else smooth)
+        return SearchedForm(
+            Smooth(smooth.system, opens_brackets=True) if smooth.tapes and not self.is_small else smooth
+        )
 
     def found_at(self, x: Floats) -> Found | None:
         if not (np.isfinite(x).all() and (x[self.smooth.space.positive] > 0).all()):

@@ -1,7 +1,10 @@
-"""Local searches on one patch: from seeded starts, with branching (Dakin 1965) for discrete variables, and outwards."""
+"""Local searches on one patch: from seeded starts, with branching (Dakin 1965) for discrete variables, and outwards.
+
+A hop leaves the best minimum for a neighbouring one (Wales and Doye 1997).
+"""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -15,6 +18,8 @@ from gpsolv.solvers.interface import Options
 REACH = 14.0  # in z: about six powers of ten each way, where no limit is given
 _MARGIN = 1e-9
 _SPREADS = (1.0, 2.5, 5.0)  # of random starts, in z
+_GENEROUS = 30.0  # a range, over its variable's size
+_REDRAWN = 0.3  # the share of the variables, in a hop
 _BRANCHES = 60
 _ENOUGH_BRANCHES = 12  # once there is a point; the provers search the rest of the tree far more quickly
 _WHOLE = 1e-7
@@ -31,6 +36,7 @@ class Search:
         self._random = np.random.default_rng(0)
         self._trees = 0
         self.centre = self.chart.z(self.limits.clip(self.space.sizes))
+        self._draws = islice(self.starts(self.space.sizes), 2, None)
 
     def box(self, x: Floats, reach: float = REACH) -> Box:
         """The given limits, and where there are none, this reach beyond both the point and the centre."""
@@ -45,6 +51,8 @@ class Search:
         """The first, the centre, and then points around each of them in turn, and within the limits, without end."""
         random, chart, size = np.random.default_rng(0), self.chart, len(first)
         bounded = np.isfinite(self.limits.low) & np.isfinite(self.limits.high)
+        if not self.descent.is_small:  # there are too few starts to spend any on the far end of a generous range
+            bounded &= self.limits.high - self.limits.low <= _GENEROUS * self.space.sizes
         centres = (self.centre, chart.z(self.limits.clip(first)))
         yield from map(chart.x, reversed(centres))
         for number in count():
@@ -89,6 +97,19 @@ class Search:
             is_down_first = ((x - below) <= lots * (above - below))[chosen].all()
             pending += [(x, side) for side in ((up, down) if is_down_first else (down, up))]
         return best
+
+    def hop(self, x: Floats, options: Options) -> Found | None:
+        """One descent from a minimum with some variables drawn afresh, and one or two discrete ones moved a step."""
+        space, random = self.space, self._random
+        x = np.where((random.random(len(x)) < _REDRAWN) & ~space.discrete, self.limits.clip(next(self._draws)), x)
+        step = _WHOLE * np.maximum(np.abs(x), space.sizes)
+        neighbours = np.stack((space.down(x - step), space.up(x + step)), axis=1)
+        is_allowed = space.discrete[:, None] & (neighbours >= space.low[:, None]) & (neighbours <= space.high[:, None])
+        for column, side in random.permutation(np.argwhere(is_allowed & np.isfinite(neighbours)))[
+            : random.integers(1, 3)
+        ]:
+            x[column] = neighbours[column, side]
+        return self.descent.run(x, self.box(x).fixing(space.discrete, x), options, is_near=True)
 
     def outwards(self, found: Found, options: Options) -> list[Found]:
         """Where the search ends in wider and wider boxes, for as long as it goes on moving and gaining."""
