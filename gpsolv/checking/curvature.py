@@ -15,6 +15,7 @@ _PENALTIES = (1e4, 1e7)  # on leaving the constraints; a larger one would cost t
 _LONG_ROW = 300  # variables; such a row would fill the matrix
 _MOST_DENSE = 200  # variables; only the dense test can name the directions that curve down
 _SAMPLES = 6  # of directions in which the curvature is not positive
+_SPARSE_SAMPLES = 2
 _SPARSE_FLAT = 1e-6
 
 
@@ -31,18 +32,20 @@ def curvature_along(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvat
     """Both are scaled to have entries of about 1; a curvature smaller than `flat` is none."""
     if not (is_finite(hessian) and is_finite(normals)):
         raise np.linalg.LinAlgError
-    if not isinstance(hessian, np.ndarray) and hessian.shape[0] <= _MOST_DENSE:
-        hessian, normals, flat = hessian.toarray(), normals.toarray(), max(flat, _SPARSE_FLAT)
-    return (_dense if isinstance(hessian, np.ndarray) else _sparse)(hessian, normals, flat)
+    if isinstance(hessian, np.ndarray):
+        return _dense(hessian, normals, flat, _SAMPLES)
+    if hessian.shape[0] <= _MOST_DENSE:
+        return _dense(hessian.toarray(), normals.toarray(), max(flat, _SPARSE_FLAT), _SPARSE_SAMPLES)
+    return _sparse(hessian, normals, flat)
 
 
-def _dense(hessian: Floats, normals: Floats, flat: float) -> Curvature:
+def _dense(hessian: Floats, normals: Floats, flat: float, samples: int) -> Curvature:
     along = null_space(normals, _RANK) if normals.size else np.eye(len(hessian))
     curvatures, axes = np.linalg.eigh(along @ hessian @ along.T)
     doubtful = axes.T[curvatures <= flat] @ along
     if len(doubtful) > 1:
-        mixtures = np.random.default_rng(0).normal(size=(_SAMPLES, len(doubtful))) @ doubtful
-        doubtful = np.vstack((doubtful[:_SAMPLES], mixtures))
+        mixtures = np.random.default_rng(0).normal(size=(samples, len(doubtful))) @ doubtful
+        doubtful = np.vstack((doubtful[:samples], mixtures))
     return Curvature(len(curvatures), int((curvatures > flat).sum()), int((curvatures < -flat).sum()), doubtful)
 
 
@@ -58,7 +61,7 @@ def _sparse(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvature:
     if not _factored(hessian, normals, penalty, shift=-flat)[0]:
         return Curvature(size, size, 0, np.zeros((0, size)))
     # Inverse iteration draws any direction into the flat ones.
-    starts = np.random.default_rng(0).normal(size=(2, size))
+    starts = np.random.default_rng(0).normal(size=(_SPARSE_SAMPLES, size))
     return Curvature(size, 0, 0, np.array([solve(solve(start)) for start in starts]))
 
 

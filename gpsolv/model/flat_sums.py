@@ -94,9 +94,14 @@ class FlatSums:
         known = np.array([*named, *(evaluate(formula, values) for formula in self.formulas), 1.0])
         bases = known[self._columns] * self._numbers
         bases[self._needs_positive & (bases < 0)] = np.nan
+        is_formula = self._columns >= len(self.names)
+        is_zero = (bases == 0) & (self._powers > 0) & ~is_formula
         with np.errstate(all="ignore"):
-            factors = _within(bases**self._powers, _FACTOR_RANGE)
-            terms = _within(np.multiply.reduceat(factors[self._kinds], self.term_starts[:-1]), _TERM_RANGE)
+            factors = np.where(is_zero, 0.0, _within(bases**self._powers, _FACTOR_RANGE))
+            products = np.multiply.reduceat(factors[self._kinds], self.term_starts[:-1])
+            terms = _within(products, _TERM_RANGE)
+        if is_zero.any():  # such a term is 0, and not merely too small for a float
+            terms[np.logical_or.reduceat(is_zero[self._kinds], self.term_starts[:-1]) & (products == 0)] = 0.0
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
 

@@ -79,7 +79,8 @@ def residuals_of(
     lhs, rhs = sides.reshape(-1, 2).T
     if ways is None:
         ways = np.array([WAYS[each.relation] for each in constraints])
-    excess = (lhs - rhs) / np.maximum(np.abs(sides), sizes).reshape(-1, 2).max(axis=1)
+    scales = np.maximum(np.abs(sides), sizes).reshape(-1, 2).max(axis=1)
+    excess = (lhs - rhs) / np.where(scales == 0, 1.0, scales)
     excess = np.where(ways == 0, np.abs(excess), ways * excess)
     for index in np.flatnonzero(np.isnan(excess)).tolist():
         lhs[index], rhs[index], excess[index] = residual_of(constraints[index], values)

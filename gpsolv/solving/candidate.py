@@ -39,6 +39,10 @@ class Candidate:
         return examine_at(self.patch.smooth, self.x, guess=self.guess)
 
     @property
+    def is_examined(self) -> bool:
+        return "examination" in vars(self)
+
+    @property
     def is_minimum(self) -> bool:
         return self.examination.nothing_better and not self.is_drifting
 

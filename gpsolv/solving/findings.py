@@ -18,12 +18,13 @@ from gpsolv.lowering.patches import Patch, Patches
 from gpsolv.model.sense import as_minimised, minimised_without_constant
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import NOISE, ROUNDING, TIGHTNESS
-from gpsolv.solvers.general.descent import Found
+from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.candidate import Candidate
 
 _EXAMINED = 8  # of the best distinct ends
+_EXAMINED_AMONG_MANY = 2  # variables, where each examination is dear
 _FOLLOWED = 3  # of those, outwards and along paths
 _SAME_POINT = 1e-3  # in z
 _SAME_HEADING = 0.7  # the cosine of the angle between them
@@ -59,11 +60,12 @@ class Findings:
     def add_ends(self, ends: Iterable[tuple[Search, Found]]) -> None:
         """Refines and keeps the best of them that differ."""
         kept: list[tuple[Search, Floats]] = []
+        most = _EXAMINED if len(self.system.variables) <= FEW_TO_SEARCH else _EXAMINED_AMONG_MANY
         for search, end in sorted(ends, key=lambda each: (float(f"{each[1].value:.9g}"), each[0].distance(each[1].x))):
             z = search.chart.z(end.x)
             if kept and self.options.out_of_time:
                 return
-            if len(kept) < _EXAMINED and all(
+            if len(kept) < most and all(
                 other is not search or np.abs(z - known).max() > _SAME_POINT for other, known in kept
             ):
                 kept.append((search, z))
@@ -132,7 +134,9 @@ class Findings:
         near = [each for each in self.candidates if each.value <= tie + each.measured.noise]
         if near == [lowest]:  # which spares the provers an examination of each point that they meet
             return lowest
-        ties = [each for each in near if each.is_minimum and each.is_believed]
+        ties = (each for each in near if each.is_minimum and each.is_believed)
+        if len(lowest.x) > FEW_VARIABLES:  # none is followed to a limit, so one is as good as another
+            return next(ties, lowest)
         return min(ties, key=lambda each: (not each.is_calm, each.may_be_drifting, each.is_far), default=lowest)
 
     @property

@@ -1,6 +1,7 @@
 """The route for what is no geometric program: find the best point or limit, then try to prove it the best."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
@@ -40,6 +41,7 @@ _MOST_STARTS = 60
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
 _QUICK_SECONDS = 1.0
+_LAST_LOOK = 0.3  # seconds, at the minima that are not the best
 _LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.4, 0.15, 6.0  # seconds, with a gap that is not closing
 
 
@@ -144,6 +146,8 @@ class _Attempt:
         if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
         starts.run(wanted - starts.count, options, by_descent)
+        if options.out_of_time:
+            return
         levels = {f"{each.value:.4e}" for each in findings.candidates if each.is_minimum}
         if not (self.options.iterations or findings.limit) and (
             not levels or 4 * len(levels) > wanted or len(levels) >= _FIRST_STARTS // 2
@@ -190,25 +194,27 @@ class _Attempt:
         findings, evidence = self.findings, self._evidence()
         solution = verdict(self.system, replace(evidence, account=evidence.account + remark))
         best = findings.best if solution.found_minimum else None
-        others = [
-            each
-            for each in findings.candidates
-            if each.is_minimum
-            and each.is_believed
-            and not each.may_be_drifting
-            and not (best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=findings.slack))
-        ]
         sensitivities = {}
         if best and best.is_minimum and self.system.constant_values:
             sensitivities = local_sensitivities(self.system, best.point, best.examination.multipliers)
         method = "multistart + global" if solution.bound is not None else "multistart"
         return replace(
             solution,
-            others=[OtherOptimum(each.measured.objective, each.point) for each in others],
+            others=[OtherOptimum(each.measured.objective, each.point) for each in self._others(best)],
             sensitivities=sensitivities,
             method=method if self.effort == "auto" else self.effort,
             iterations=findings.iterations + self.starts.iterations,
         )
+
+    def _others(self, best: Candidate | None) -> Iterator[Candidate]:
+        """The minima with other values. With no time to spare, only those that have been examined already."""
+        findings, options = self.findings, self.options.within(_LAST_LOOK)
+        for each in findings.candidates:
+            if best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=findings.slack):
+                continue
+            can_tell = each.is_examined or self.size <= FEW_TO_SEARCH or not options.out_of_time
+            if can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting:
+                yield each
 
     def _written(self, value: float) -> float:
         return written_value(self.objective, value + self.findings.constant)

@@ -52,7 +52,8 @@ class Starts:
         """Among many variables a fresh start seldom ends anywhere better, and a tree of discrete choices is dear."""
         space = self.patches.space
         has_a_point = bool(ends or self.findings.best)
-        return has_a_point and len(space.columns) > FEW_TO_SEARCH and (space.discrete.any() or self.count % 2 == 1)
+        is_due = bool(space.discrete.any()) or self.count % 2 == 1
+        return has_a_point and is_due and len(space.columns) > FEW_TO_SEARCH
 
     def _hop(self, ends: list[tuple[Search, Found]]) -> list[tuple[Search, Found]]:
         if best := self.findings.best:

@@ -102,14 +102,33 @@ class Search:
         """One descent from a minimum with some variables drawn afresh, and one or two discrete ones moved a step."""
         space, random = self.space, self._random
         x = np.where((random.random(len(x)) < _REDRAWN) & ~space.discrete, self.limits.clip(next(self._draws)), x)
-        step = _WHOLE * np.maximum(np.abs(x), space.sizes)
-        neighbours = np.stack((space.down(x - step), space.up(x + step)), axis=1)
-        is_allowed = space.discrete[:, None] & (neighbours >= space.low[:, None]) & (neighbours <= space.high[:, None])
-        for column, side in random.permutation(np.argwhere(is_allowed & np.isfinite(neighbours)))[
-            : random.integers(1, 3)
-        ]:
-            x[column] = neighbours[column, side]
-        return self.descent.run(x, self.box(x).fixing(space.discrete, x), options, is_near=True)
+        for column, value in self._discrete_steps(x)[: random.integers(1, 3)]:
+            x[column] = value
+        found = self.descent.run(x, self.box(x).fixing(space.discrete, x), options, is_near=True)
+        return found and self._stepped_down(found, options)
+
+    def _discrete_steps(self, x: Floats) -> list[tuple[int, float]]:
+        """Each discrete variable's column with each value next to its own, in a random order."""
+        space = self.space
+        nudge = _WHOLE * np.maximum(np.abs(x), space.sizes)
+        steps = [
+            (column, values[column])
+            for values in (space.down(x - nudge), space.up(x + nudge))
+            for column in np.flatnonzero(space.discrete & np.isfinite(values) & (values == self.limits.clip(values)))
+        ]
+        return [steps[index] for index in self._random.permutation(len(steps))]
+
+    def _stepped_down(self, found: Found, options: Options) -> Found:
+        """After each step of one discrete variable that gains with no other change, such as closing an idle unit."""
+        best = found
+        for column, value in self._discrete_steps(found.x):
+            x = np.where(np.arange(len(best.x)) == column, value, best.x)
+            if not options.out_of_time and self.smooth.value(x) < best.value:
+                best = self.descent.found_at(x) or best
+        if best is found:
+            return found
+        again = self.descent.run(best.x, self.box(best.x).fixing(self.space.discrete, best.x), options, is_near=True)
+        return again if again and again.value <= best.value else best
 
     def outwards(self, found: Found, options: Options) -> list[Found]:
         """Where the search ends in wider and wider boxes, for as long as it goes on moving and gaining."""
