@@ -7,7 +7,8 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
+from itertools import combinations
 from typing import Any
 
 from gpsolv.algebra.faults import ModelError
@@ -36,6 +37,7 @@ _COMMON = (
 )
 _KEPT_BITS = 200  # a longer scale is rounded to a float's digits
 _NEAT_FRACTION = 10**6  # its top times its bottom: 1/3600 stays a fraction, and a longer one is a decimal
+_MOST_SOUGHT = 3  # symbols in a shorter form of a unit
 _WIDEST_SCALE = 1e250
 
 
@@ -92,7 +94,7 @@ class Unit:
     def tidied(self) -> Unit:
         """With the symbols of one dimension joined into the first: USD*g/kg gives USD, and ft*m gives ft^2.
 
-        Symbols whose dimensions cancel, as those of a Reynolds number do, leave a pure number.
+        Symbols whose dimensions cancel are left out: USD*kW*year/kWh gives USD, and a Reynolds number has none.
         """
         if self.typed or len(self.symbols) < 2:
             return self
@@ -103,6 +105,11 @@ class Unit:
         for name, power in self.symbols:
             own = read_unit(name)
             unit = unit.times((firsts.setdefault(own.dimensions, own) if own.dimensions else PURE).raised(power))
+        for count in range(1, min(len(unit.symbols), _MOST_SOUGHT + 1)):
+            for kept in combinations(unit.symbols, count):
+                fewer = reduce(Unit.times, (read_unit(name).raised(power) for name, power in kept))
+                if fewer.dimensions == unit.dimensions:
+                    return replace(fewer, typed="")
         return replace(unit, typed="")
 
     def factor_to(self, other: Unit) -> Fraction:

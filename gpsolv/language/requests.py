@@ -28,7 +28,7 @@ from gpsolv.model.expressions import assigned
 from gpsolv.model.holding import fixed, members_named, unfixed
 from gpsolv.model.instances import instance_names, require_instances
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import EQUATION_KINDS, Instance, Kind, Model, Rule, Use, stems_in
+from gpsolv.model.outline import EQUATION_KINDS, VARIABLE_KINDS, Instance, Kind, Model, Rule, Use, stems_in
 from gpsolv.model.scope import Scope
 from gpsolv.model.submodels import Expected, instantiated
 from gpsolv.model.system import System
@@ -214,6 +214,8 @@ class Stating:
         for rule in rules:
             if rule.kind == "constraint":
                 self._mention_pure_number(rule)
+            elif len(rule.sides) > 1:
+                self._mention_last_unit(rule, changed)
         self._admit(rules, changed)
         return changed
 
@@ -233,6 +235,16 @@ class Stating:
                 self._words.note(
                     f'{brief(side)} is a pure number, so it is {meant}; otherwise write {brief(side)} "{unit.text}"'
                 )
+
+    def _mention_last_unit(self, rule: Rule, system: System) -> None:
+        """In `1, 2, 3 "in"` only the 3 is in inches, if the name has another unit."""
+        *others, last = rule.sides
+        if not (isinstance(last, Quantity) and all(isinstance(each, Num) for each in others)):
+            return
+        if (own := system.unit(rule.stem)) and own.scale != read_unit(last.unit).scale:
+            self._words.note(
+                f'only the last value is in "{last.unit}"; a bare number is in "{own.text}", the unit of {rule.stem}'
+            )
 
     def _spelled_out(self, rule: Rule) -> Rule:
         """With the objective's name replaced by what was typed for it."""
@@ -267,6 +279,11 @@ class Stating:
         if rule.kind in ("const", "def", "index") and (is_taken or has_kind or (rule.kind == "index" and is_variable)):
             hint = f'to hold a variable write "fix {stem} = ..."' if rule.kind == "const" else "choose another name"
             raise ModelError(f"{stem} is already in use", hint, stem)
+        if rule.kind in VARIABLE_KINDS and isinstance(rule.target, Sym) and stem in system.outline.examples:
+            hint = f'give its members, as in "{rule.kind} {system.outline.examples[stem]}" or with an index'
+            raise ModelError(f"{stem} is a family", hint, stem)
+        if rule.kind in VARIABLE_KINDS and stem == words.objective:
+            raise ModelError(f"{stem} stands for an expression", "write a constraint on it", stem)
         if rule.kind == "var" and stem == words.objective:
             raise ModelError(f"{stem} is the objective", f'give its unit as in min {stem} "USD" = ...', stem)
 

@@ -58,11 +58,19 @@ class Unfolding:
                 self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
         gone = {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")} & self.outline.made.keys()
+        gone |= self._second_halves(rules)
         if afresh or gone or any(map(self._disturbs, rules)) or not self._added(rules):
             self._remake(rules, gone)
         self._adopt()
 
     # One statement
+
+    def _second_halves(self, rules: Sequence[Rule]) -> set[str]:
+        """A statement labelled cap_2 stands in for the second half of the chain cap, until cap is stated again."""
+        made = self.outline.made
+        earlier = [made[rule.key].rule for rule in rules if rule.key in made]
+        chains = (rule for rule in (*rules, *earlier) if rule.kind == "constraint" and len(rule.sides) > 2)
+        return {key for rule in chains if (key := f"{rule.key}_2") in made}
 
     def _added(self, rules: Sequence[Rule]) -> bool:
         """Adds them, and tells whether what was there already can stand."""
@@ -96,6 +104,9 @@ class Unfolding:
             if holds and kind != rule.kind:
                 role = {"index": "an index", "def": "a def", "const": "a constant"}[kind]
                 raise ModelError(f"{stem} is {role}", "choose another name", stem)
+        kinds = (each.rule for each in outline.made.values() if each.rule.kind in VARIABLE_KINDS)
+        if rule.kind in ("def", "index") and any(each.stem == stem for each in kinds):
+            raise ModelError(f"{stem} is already a variable", "choose another name", stem)
 
     def _disturbs(self, rule: Rule) -> bool:
         """Whether it may change what the earlier statements made."""
@@ -138,12 +149,18 @@ class Unfolding:
         free = {name for name, each in self.records.items() if each.sign == "free"} if rule.strict else set()
         made = self.outline.made[rule.key] = self._maker.make(rule, free)
         if rule.kind == "const":
+            self._require_no_kind(made)
             self._constants.update(zip(made.names, made.values, strict=True))
             self._maker.values.clear()
             self._has_new_constants = True
         elif rule.kind == "constraint" and isinstance(rule.target, Member):
             self._require_own_labels(made)
         return made
+
+    def _require_no_kind(self, made: Made) -> None:
+        for name in self.records.keys() & made.names if self.records else ():
+            if "[" in name and not replace(self.records[name], declared=False).is_ordinary:
+                raise ModelError(f"{name} is already in use", f'to hold it write "fix {name} = ..."', made.rule.stem)
 
     def _require_own_labels(self, made: Made) -> None:
         families, stem = self.outline.families, made.rule.stem

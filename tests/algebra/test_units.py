@@ -131,3 +131,17 @@ def test_an_answer_gives_the_unit_of_each_constraints_sides():
 )
 def test_a_slip_with_a_unit_gets_its_fix(line, fix):
     assert fix in refusal(WING, line).hint
+
+
+def test_symbols_that_cancel_leave_the_objectives_unit():
+    answer = solve('const price = 0.1 "USD/kWh", life = 2 "day"\nvar P "kW"\nmin price*P*life\nP >= 5 "kW"')
+    assert (answer["objective"], answer["objective_unit"]) == (pytest.approx(0.1 * 5 * 48), "USD")
+
+
+def test_the_objectives_name_takes_no_kind():
+    assert "stands for an expression" in refusal("min z = x[1] + 1/x[1]", 'choose z from 3 "ft", 4').message
+
+
+def test_a_unit_after_a_list_is_remarked_on_if_it_is_not_the_names():
+    assert 'only the last value is in "in"' in run('var D "mm"\nchoose D from 0.5, 0.75, 1 "in"').err
+    assert not run('const D[1..3] = 0.5, 0.75, 1 "in"').err

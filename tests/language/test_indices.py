@@ -197,3 +197,22 @@ def test_a_member_is_shown_with_its_units_and_defs():
 def test_a_kind_over_an_index_sets_the_range_whichever_statement_comes_first():
     assert "there is no w[3]" in refusal("min w[1] + w[3]", "integer w[1..2]").message
     assert "there is no w[3]" in refusal("integer w[1..2]", "min w[1] + w[3]").message
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("def q[i] = w[i] for i in 1..2", "q is already a variable"),
+        ("const q[1..2] = 3", "q[2] is already in use"),
+        ("choose w from 1, 2", "w is a family"),
+    ],
+)
+def test_a_name_with_a_kind_takes_no_other_role(line, message):
+    assert message in refusal("min w[1] + w[2]\nnonnegative q[2]", line).message
+
+
+def test_a_chain_that_is_stated_again_takes_back_its_second_half(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    chain = "cap : 1 <= w[i] <= 4 for i in 1..2\n"
+    model = f"max z = w[1]*w[2]\n{chain}cap_2 : w[i] <= 3 for i in 1..2\nsolve\nexpect z = 9\n"
+    ran_well(f"{model}{chain}save s.alg\nsolve\nexpect z = 16\nread s.alg\nsolve\nexpect z = 16")
