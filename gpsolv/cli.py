@@ -1,7 +1,6 @@
 """The `gpsolv` command."""
 
 import argparse
-import gc
 import json
 import math
 import sys
@@ -18,7 +17,7 @@ from gpsolv.language.decoding import read_stream
 from gpsolv.limits import SAFE_SECONDS
 from gpsolv.model.solution import Solution
 from gpsolv.shell.classroom import classroom_of
-from gpsolv.shell.dispatcher import collect_seldom, run_file, run_text, without_collection, without_tracebacks
+from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.shell.paths import expanded
 from gpsolv.shell.session import Session
 from gpsolv.version import VERSION
@@ -99,16 +98,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.action = action
     work = {"": _prompt, "mark": _mark, "report": _report}.get(action, _each_file)
     return _reporting(partial(work, arguments))
-
-
-def as_process() -> int:
-    """`main`, for a process that ends with it, and so need not look through a large model for garbage."""
-    if sys.argv[1:2] == ["solve"]:
-        collect_seldom()
-    try:
-        return main()
-    finally:
-        gc.freeze()
 
 
 def _starts_with_action(words: Sequence[str]) -> bool:
@@ -296,12 +285,13 @@ def _report_in_one_line(name: str, fields: Mapping[str, object], summary: str, a
 def _solved(session: Session, name: str, arguments: argparse.Namespace) -> Solution:
     from gpsolv.shell.commands.solve import solve_in_focus
     from gpsolv.solvers.interface import Options
-    from gpsolv.studies.whatif import renumbered
 
     with without_collection(), without_tracebacks():
         session.presets = dict(arguments.set)
         _replay(session, name)
         if arguments.set:
+            from gpsolv.studies.whatif import renumbered
+
             session.edit(renumbered(session.editable(), dict(arguments.set)))
         return solve_in_focus(session, arguments.method, Options())
 

@@ -6,6 +6,8 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import chain, repeat
 
+from gpsolv.regex import regex
+
 FUNCTIONS = {name: name for name in ("sqrt", "exp", "ln", "log10", "max", "min", "abs")} | {"log": "ln"}
 
 # Before a bracket these would otherwise be read as products, such as s·i·n·(x).
@@ -18,13 +20,13 @@ GREEK = frozenset(
     "phi chi psi omega".split()
 )
 
-_PIECE = re.compile(r"Δ?[^\W\d_][0-9]*")  # Δp is one name
-_FOUR_LETTERS = re.compile(r"[^\W\d_]{4}")
-_DIGITS = re.compile(r"([0-9]+)")
-_NUMBERED = re.compile(r"(?:[A-Za-z]++(?:0|[1-9][0-9]{0,11}+)?+ )++")
-SUBSCRIPTS = re.compile(r'\[((?:"[^"]*"|[^]"])*+)\]')
-_KEY = re.compile(r'"[^"]*"|[^,]+')
-_BARE_KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,99}|0|-?[1-9][0-9]{0,14}")
+_PIECE = regex(r"Δ?[^\W\d_][0-9]*")  # Δp is one name
+_FOUR_LETTERS = regex(r"[^\W\d_]{4}")
+_DIGITS = regex(r"([0-9]+)")
+_NUMBERED = regex(r"(?:[A-Za-z]++(?:0|[1-9][0-9]{0,11}+)?+ )++")
+SUBSCRIPTS = regex(r'\[((?:"[^"]*"|[^]"])*+)\]')
+_KEY = regex(r'"[^"]*"|[^,]+')
+_BARE_KEY = regex(r"[A-Za-z][A-Za-z0-9_]{0,99}|0|-?[1-9][0-9]{0,14}")
 
 
 def stem_of(name: str) -> str:

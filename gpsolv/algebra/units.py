@@ -16,21 +16,22 @@ from gpsolv.algebra.numerals import exact_text
 from gpsolv.algebra.tree import is_decimal
 from gpsolv.errors import did_you_mean
 from gpsolv.limits import UNIT_LENGTH, UNIT_POWER
+from gpsolv.regex import regex
 
 Powers = tuple[tuple[str, Fraction], ...]
 
 _CURRENCIES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|KRW|SEK|NOK|DKK|PLN|CZK|BRL|MXN|ZAR|SGD|HKD"
-_MONEY = re.compile(rf"([kMG]?)({_CURRENCIES}|[$€£¥])")
+_MONEY = regex(rf"([kMG]?)({_CURRENCIES}|[$€£¥])")
 _SIGNS = {"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
 _MULTIPLES = {"": 1, "k": 10**3, "M": 10**6, "G": 10**9}
 _SI = {"mass": "kg", "length": "m", "time": "s", "temperature": "K", "current": "A", "substance": "mol"}
 _SI |= {"luminosity": "cd"}
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_SYMBOL = re.compile(r"(?:[^\W\d]|[$€£¥%°])+(?:(?<=H)2O)?")
-_POWER = re.compile(r"\s*(?:\^|\*\*)\s*(?:\((-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?)\)|(-?[0-9]+(?:\.[0-9]+)?))|(-?[0-9]+)")
-_TIMES = re.compile(r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])|(?<=N)(?=m\b)")  # to pint, Nm is a count of yarn
+_SYMBOL = r"(?:[^\W\d]|[$€£¥%°])+(?:(?<=H)2O)?"
+_POWER = r"\s*(?:\^|\*\*)\s*(?:\((-?[0-9]+(?:\.[0-9]+|/[1-9][0-9]*)?)\)|(-?[0-9]+(?:\.[0-9]+)?))|(-?[0-9]+)"
+_TIMES = regex(r"[·⋅×]|(?<=[^\W\d])[-.](?=[^\W\d])|(?<=N)(?=m\b)")  # to pint, Nm is a count of yarn
 _OTHER_NAMES = {"rev": "revolution", "°": "degree", "lbm": "pound"}
-_NUMBER = re.compile(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?")
+_NUMBER = r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]{1,2})?"
 _COMMON = (
     "m mm km ft inch mile kg lb tonne s min hour day year N kN lbf Pa MPa psi J kWh W kW hp knot litre K rad USD "
     "cm bar Hz rpm metre foot gram kilogram pound second minute newton pascal joule watt volt ampere ohm kelvin gallon"
@@ -177,7 +178,7 @@ class _Reader:
     def error(self) -> ModelError:
         return ModelError(f'"{self.text}" is not a unit', 'write one such as "kg/m^3" or "W/(m*K)"', self.text)
 
-    def take(self, pattern: re.Pattern[str] | str) -> re.Match[str] | None:
+    def take(self, pattern: str) -> re.Match[str] | None:
         if match := re.match(pattern, self.rest):
             self.rest = self.rest[match.end() :]
         return match

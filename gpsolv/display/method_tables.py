@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from gpsolv.document.blocks import Block, Blocks, Cell, Heading, Paragraph, Table, say
 from gpsolv.solvers.interface import Iteration
-from gpsolv.studies.comparison import Comparison
+
+if TYPE_CHECKING:
+    from gpsolv.studies.comparison import Comparison
 
 
 def progress_line(step: Iteration) -> str:
@@ -23,7 +26,7 @@ def trace_table(steps: Sequence[Iteration]) -> Blocks:
     return [Table(["iteration", "objective", *headings], rows)] if steps else []
 
 
-def side_by_side(comparison: Comparison) -> Blocks:
+def side_by_side(comparison: "Comparison") -> Blocks:
     solutions, refusals, best = comparison
     rows: list[list[Cell]] = []
     for name, each in solutions.items():

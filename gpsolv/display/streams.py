@@ -3,15 +3,15 @@
 import errno
 import io
 import os
-import re
 import sys
 from contextlib import suppress
 from typing import TextIO
 
 from gpsolv.errors import OutputLost
+from gpsolv.regex import regex
 
 # Controls other than the line end and the tab, and the marks that reverse the direction of text.
-_STEERING = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_STEERING = regex("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def harmless(text: str) -> str:

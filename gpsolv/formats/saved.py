@@ -31,7 +31,6 @@ from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.model.workspace import Workspace
 
 _KEYWORD = re.compile(KEYWORD).fullmatch
-VERSION = 2  # the latest that can be read
 
 
 def saved_text(workspace: Workspace) -> str:
@@ -77,18 +76,6 @@ def _essence(system: System) -> tuple[object, ...]:
     for key in ("point", "declared", "program_style", "implied", "derived"):
         details.pop(key, None)
     return checksums_of(system), details
-
-
-def require_whole(text: str, source: str) -> None:
-    """A saved file that was cut short would otherwise open as a different problem."""
-    if not (header := re.match(r"# gpsolv format ([0-9]{1,9})\s*$", text[:40].partition("\n")[0])):
-        return
-    if int(header[1]) > VERSION:
-        raise InputError(f"{source} was saved in format {header[1]}, by a later gpsolv", "upgrade gpsolv to open it")
-    if not re.search(r"(?im)^\s*restore\s+workspace\b", text):
-        raise InputError(
-            f"{source} is a saved file that has lost its end", "to read what is left, delete its first line"
-        )
 
 
 def restored(workspace: Workspace, part: str, data: str, note: Callable[[str], None], trusted: bool) -> Workspace:

@@ -14,6 +14,6 @@ def spot_linear_program(work: WorkingCopy) -> Reasons:
 def name_unread(work: WorkingCopy) -> Reasons:
     if work.unread:
         yield (
-            f"The steps leave {listing(work.unread)} alone, and the variables there: they need a sum of terms in "
-            "variables that cannot be 0 or less, where a named constant has a value and only scales a term."
+            f"The steps leave {listing(work.unread)} alone, and the variables there. They work on sums of terms in "
+            "positive variables, where each named constant has a value and only scales a term."
         )

@@ -8,6 +8,7 @@ from typing import BinaryIO
 
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.limits import FILE_BYTES
+from gpsolv.regex import regex
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,9 +16,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LINE_END = re.compile("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060\xad]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
+_LINE_END = regex("\r\n?|[\x0b\x0c\x85\u2028\u2029]")
+_INVISIBLE = regex("[\ufeff\u200b-\u200f\u2060\xad]")
+_CONTROL = regex("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def read_source(path: Path) -> str:

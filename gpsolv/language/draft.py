@@ -28,8 +28,9 @@ from gpsolv.language.statements import (
     read_statement,
 )
 from gpsolv.model.system import Constraint, System
+from gpsolv.regex import regex
 
-_SCIENTIFIC = re.compile(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
+_SCIENTIFIC = regex(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
 
 
 class Draft(DraftState):

@@ -10,16 +10,17 @@ from gpsolv.algebra.tree import Call, Expr, Pow, Sym, map_children, names_in, wa
 from gpsolv.language.outlook import SUBSCRIPTED_PIECE, is_run_together
 from gpsolv.language.tokens import Token
 from gpsolv.language.vocabulary import Vocabulary, function_ending, no_function
+from gpsolv.regex import regex
 
 _E = Sym("e")
 _LONGEST_FORM = 12  # tokens
 _CODES = {"number": "n", "word": "w", "relation": "=", "end": "$"}
-_WHOLE_POWER = re.compile(r"n\^(?:[-+]?n|\([-+]?n\))(?!\^)")
-_INDICES = re.compile(r"\(n(?:,n)*\)")
-_ARGUMENTS = re.compile(r"\(w(?:,w)*\)")
-_NO_ARGUMENTS = re.compile(r"\(\)")
-_SQUARE_OR_CUBE = re.compile(r"([^\W\d_][0-9]?)([23])(?![0-9_])")
-_RUN_IN_FUNCTION = re.compile(r"(ln|log|exp|sqrt)([^\W\d_][0-9]*)")
+_WHOLE_POWER = regex(r"n\^(?:[-+]?n|\([-+]?n\))(?!\^)")
+_INDICES = regex(r"\(n(?:,n)*\)")
+_ARGUMENTS = regex(r"\(w(?:,w)*\)")
+_NO_ARGUMENTS = regex(r"\(\)")
+_SQUARE_OR_CUBE = regex(r"([^\W\d_][0-9]?)([23])(?![0-9_])")
+_RUN_IN_FUNCTION = regex(r"(ln|log|exp|sqrt)([^\W\d_][0-9]*)")
 
 
 class Guesser:

@@ -1,21 +1,20 @@
 """The words that open a statement."""
 
-import re
-
 from gpsolv.language.tokens import WORD
+from gpsolv.regex import regex
 
-RELATION = re.compile("[<>=≤≥]")
+RELATION = regex("[<>=≤≥]")
 SENSE = r"(?i:(?:min|max)(?:imi[sz]e)?)\b"
 SUBJECT_TO = r"(?i:subject\s+to|s(?:uch|o)\s+that)\b"
 WHERE = r"(?i:where|with|given(?:\s+that)?)\b"  # may bring the values of constants
 KEYWORD = rf"(?:{SENSE}|{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and|obj|const|var|integer|free|set)\b))"
 ARGUMENTS = rf"\(\s*{WORD}(?:\s*,\s*(?:{WORD}|\.\.\.))*\s*\)"
-DECLARATION = re.compile(r"(?i)\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))")
+DECLARATION = regex(r"(?i)\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))")
 # These were plain names in 1.0, so they are keywords only on a line that could be no constraint.
-LATER_DECLARATION = re.compile(r"(?i)\s*(nonnegative|binary|choose)(?:\s*$|\s++(?=[^<>=≤≥]*$))")
-_AFTER_WHERE = re.compile(rf"\s*{WHERE}(?:\s*:?\s*$|[\s:]+{WORD}\s*=)")
-_OBJECTIVE = re.compile(rf"\s*(?:(?i:obj)\s*:|{SENSE})")
-_LEAD_ALONE = re.compile(rf"\s*(?:{SUBJECT_TO}|(?i:s\.\s?t\.?|st|where|and)|(?i:given|constraints)(?=\s*:))\s*:?\s*")
+LATER_DECLARATION = regex(r"(?i)\s*(nonnegative|binary|choose)(?:\s*$|\s++(?=[^<>=≤≥]*$))")
+_AFTER_WHERE = regex(rf"\s*{WHERE}(?:\s*:?\s*$|[\s:]+{WORD}\s*=)")
+_OBJECTIVE = regex(rf"\s*(?:(?i:obj)\s*:|{SENSE})")
+_LEAD_ALONE = regex(rf"\s*(?:{SUBJECT_TO}|(?i:s\.\s?t\.?|st|where|and)|(?i:given|constraints)(?=\s*:))\s*:?\s*")
 
 
 def is_declaration(text: str) -> bool:

@@ -19,32 +19,33 @@ from gpsolv.language.tokens import NUMBER, WORD, normalised
 from gpsolv.language.traced import Traced, joined
 from gpsolv.language.typeset import plain_mathematics
 from gpsolv.limits import SPACES_IN_A_ROW
+from gpsolv.regex import regex
 
 # In 1.0 these words could start a statement in any way, so they are commands only where no statement could be meant.
 LATER_COMMANDS = frozenset(("factor", "cancel", "reload", "edit", "hint", "clear", "screen", "keep", "versus"))
 _TAKE_FILES = frozenset(("read", "save", "export", "report", "edit", "plot"))
 
-_FIRST_WORD = re.compile(rf"\s*({WORD}|\?)")
-_MAKES_STATEMENT = re.compile(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
-_MAKES_NAME = re.compile(r"(?<=\w)(?:\[|\.[^\W\d])")
-_IS_FIT = re.compile(r"""\s+(?:["'“]|[^<>≤≥]*(?:\sfrom\s|\b(?:terms|as) ?=)[^<>≤≥]*$)""")  # and not a variable so named
-_IS_FROM_PAGE = re.compile(  # though its first word is a command's name
+_FIRST_WORD = regex(rf"\s*({WORD}|\?)")
+_MAKES_STATEMENT = regex(r"\s*(?!===|\*\*\*)[<>=≤≥*/^:!]")
+_MAKES_NAME = regex(r"(?<=\w)(?:\[|\.[^\W\d])")
+_IS_FIT = regex(r"""\s+(?:["'“]|[^<>≤≥]*(?:\sfrom\s|\b(?:terms|as) ?=)[^<>≤≥]*$)""")  # and not a variable so named
+_IS_FROM_PAGE = regex(  # though its first word is a command's name
     rf"(?i)\s*(?:example\s+[0-9]|let\s+{WORD}\s*=\s*{NUMBER}\s*(?:$|[,;.]|and\s)|sub\.?\s+to\s[^=]*[<>≤≥]"
     r"|(?:solve|select)\s[^=]*\sm(?:in|ax)imi[sz])"
 )
-_HAS_WORD = re.compile(r"[A-Za-z]{2}[\s:_(]|[A-Za-z][0-9]*[.:)/]\w?\s|\(\w+ ?=")
-_ABSOLUTE_PATH = re.compile(r'\s+/[^\s<>=]+(?![^"]*[<>])')
-_PROMPT = re.compile(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
+_HAS_WORD = regex(r"[A-Za-z]{2}[\s:_(]|[A-Za-z][0-9]*[.:)/]\w?\s|\(\w+ ?=")
+_ABSOLUTE_PATH = regex(r'\s+/[^\s<>=]+(?![^"]*[<>])')
+_PROMPT = regex(rf"\s*(?:(?:gpsolv|obj|[cC][0-9]+)>\s*$|({WORD})> +(?=\S))")
 # What the 1996 screen printed to the right of an equation.
-_OLD_REMARK = re.compile(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
-_WIDE_GAP = re.compile(rf"(?<!\s)\s{{{SPACES_IN_A_ROW + 1}}}")  # other patterns would take the square of its length
-_QUOTED_OR_COMMENT = re.compile(r"""(?<![^\s=\[,])(?:"[^"]*"|'[^']*'|“[^”]*”)|(#)""")
+_OLD_REMARK = regex(rf"(?<=\S) {{2,}}(?:Z = -?{NUMBER}|-?{NUMBER} ?[<>]?= ?-?{NUMBER} +(?:True|False|Tight))\s*$")
+_WIDE_GAP = regex(rf"(?<!\s)\s{{{SPACES_IN_A_ROW + 1}}}")  # other patterns would take the square of its length
+_QUOTED_OR_COMMENT = regex(r"""(?<![^\s=\[,])(?:"[^"]*"|'[^']*'|“[^”]*”)|(#)""")
 _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
-_LOOP_ALONE = re.compile(rf"\s*for(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
-_SENSE_ALONE = re.compile(rf"\s*{SENSE}\s*:?\s*")
+_LOOP_ALONE = regex(rf"\s*for(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
+_SENSE_ALONE = regex(rf"\s*{SENSE}\s*:?\s*")
 # The rows of a generated model, such as `2*x^-1 + y <= 1`, have nothing to rewrite.
 _FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
-_FLAT = re.compile(
+_FLAT = regex(
     rf"(?![0-9]++\.[A-Za-z])(?:\w++ [:!] )?{_FLAT_SUM} [<>]?="
     rf" {_FLAT_SUM}|{SENSE} (?![A-Za-z]++$)(?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"
 )

@@ -7,46 +7,47 @@ from functools import cached_property
 from gpsolv.language.keywords import KEYWORD, RELATION, SENSE, is_declaration, opens_objective
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.traced import Traced, joined
+from gpsolv.regex import regex
 
 _REACH = 200  # characters from the end of a row within which its margin is looked for
 _ROMAN = "(?:i{1,3}|iv|vi{0,3}|ix|II+|IV|VI+)"
 _ITEM = rf"(?:[0-9]{{1,3}}|[A-Za-z]|{_ROMAN})"
 _TAG = r"(?:[A-Z]\.?)?[0-9]{1,3}(?:[.-][0-9]{1,3}){0,2}[a-z]?"  # 2, 4.1, 3-12, 2a, A.1
-_QUOTED = re.compile(r"""^\s*["“]([^"”]*)["”]\s*$""")
-_MARKDOWN = re.compile(r"^\s*-\s+(?=[$`]|\*\*\w|\\\()|`([^`\s][^`]*)`|(?<!\S)\*\*([A-Za-z][A-Za-z .:]*)\*\*(?![\w(])")
-_LEFT_BRACE = re.compile(r"(?i)^(\s*(?:subject to|s\.t\.)?[:\s]*)(?:[⎧⎨⎩⎪]|\{(?=[^{}]*[<>≤≥][^{}]*$)(?=\s))")
-_CELL = re.compile(rf"\s*({WORD}(?: \w+)*|[0-9]+) *\t\s*(?=[\w(.√])")
-_ROW_NAME = re.compile(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
-_BULLET = re.compile(r"\s*(?:[•◦▪‣●○■\uf0b7①-⑳]|\*(?= ))\s*")
-_LIST_MARK = re.compile(
+_QUOTED = regex(r"""^\s*["“]([^"”]*)["”]\s*$""")
+_MARKDOWN = regex(r"^\s*-\s+(?=[$`]|\*\*\w|\\\()|`([^`\s][^`]*)`|(?<!\S)\*\*([A-Za-z][A-Za-z .:]*)\*\*(?![\w(])")
+_LEFT_BRACE = regex(r"(?i)^(\s*(?:subject to|s\.t\.)?[:\s]*)(?:[⎧⎨⎩⎪]|\{(?=[^{}]*[<>≤≥][^{}]*$)(?=\s))")
+_CELL = regex(rf"\s*({WORD}(?: \w+)*|[0-9]+) *\t\s*(?=[\w(.√])")
+_ROW_NAME = regex(r"\s*([cC][0-9]+) {2,}(?=[\w(.√])")
+_BULLET = regex(r"\s*(?:[•◦▪‣●○■\uf0b7①-⑳]|\*(?= ))\s*")
+_LIST_MARK = regex(
     rf"\s*({_ITEM}\)|[0-9]{{1,3}}:)\s*(?=\S)"  # 2) and 2:
     rf"|\s*({_ITEM}\.|\({_ITEM}\)|\[[0-9]{{1,3}}\])\s+(?=[\w(.√]|-\S)"  # 2. and (a)
     r"|\s*([0-9]{1,2}\.)(?=[^\W\deE])"  # 2.x
     rf"|\s*(\({_TAG}\))(?:\s{{2,}}(?=[\w(.√]|-\S)|\s+(?={KEYWORD}))"  # (4.1), which after one space is a factor
 )
-_LEAD_IN = re.compile(r"(?i)\s*(?:subject to|s\.t\.)[:\s]+(?=\(?\w{1,3}[.)]\s)")
-_LONE_NUMBER = re.compile(rf"\s*\({_TAG}\)\s*")
-_NUMBERED = re.compile(
+_LEAD_IN = regex(r"(?i)\s*(?:subject to|s\.t\.)[:\s]+(?=\(?\w{1,3}[.)]\s)")
+_LONE_NUMBER = regex(rf"\s*\({_TAG}\)\s*")
+_NUMBERED = regex(
     rf"(?<=[\w)\].,;])(?P<gap>\s*(?:(?:\.\s?){{3,}}|-{{3,}})\s*|\s+|(?<=[,;]))"
     rf"(?P<tag>(?i:eqn?\.?|equation)\s*\(?{_TAG}\)?|\((?i:eqn?\.?)\s*{_TAG}\)|\({_TAG}\)|\[{_TAG}\]"
     rf"|(?P<words>\((?:[a-z]|{_ROMAN}|\*+|(?=[^)]*[a-z]{{4}})[A-Za-z][A-Za-z0-9 '’]*)\)))[.,;]?\s*$"
 )
 _WORDS = r"[A-Za-z]{3,}(?:[ ,'’-]+[A-Za-z][A-Za-z0-9]*)*"
 # Far from the mathematics, brackets with no arithmetic in them hold a name, a multiplier or a remark.
-_ASIDE = re.compile(
+_ASIDE = regex(
     rf"(?<=[\w).,;])(?:\s{{2,}}([(\[](?:[^\W\d][0-9]?|[0-9]+['′]|(?:[0-9]+ )?{_WORDS})[)\]])"
     rf"|\s*([①-⑳])|\s+((?:--|//|←)\s*{_WORDS}|(?<=[0-9]   )\s*(?=[A-Za-z]{{4}}){_WORDS}))[.,;]?\s*$"
 )
-_AWAITS_BRACKET = re.compile(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$")
-_NAMES_A_CONSTRAINT = re.compile(r"(?i)\b(?:constraint|restriction|condition|requirement|objective)\b")
-_SENSE_AND_TITLE = re.compile(rf"(\s*{SENSE}:?)\s+((?:[A-Za-z]+ )*?([A-Za-z]{{4,}}))[,:]?\s*")
-_OPENS_FORMULA = re.compile(rf"(?!\s*{KEYWORD})[^<>≤≥#]*[-+*/^0-9][^<>≤≥]*")
-_ROW_TITLE = re.compile(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
-_BRACKETED_NUMBER = re.compile(rf"\({NUMBER}\)$")
-_CLOSING = re.compile(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
-_MATLAB_REMARK = re.compile(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
-_LAST_CELL = re.compile(rf"(?<=[0-9])\t(?=[A-Za-z]{{4}})(?={_WORDS}\s*$)")  # is as far off as a wide gap
-_LONG_DASH = re.compile(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
+_AWAITS_BRACKET = regex(rf"(?:^|\W)(?:{KEYWORD}|ln|log\w*|exp|sqrt|abs|from)$")
+_NAMES_A_CONSTRAINT = regex(r"(?i)\b(?:constraint|restriction|condition|requirement|objective)\b")
+_SENSE_AND_TITLE = regex(rf"(\s*{SENSE}:?)\s+((?:[A-Za-z]+ )*?([A-Za-z]{{4,}}))[,:]?\s*")
+_OPENS_FORMULA = regex(rf"(?!\s*{KEYWORD})[^<>≤≥#]*[-+*/^0-9][^<>≤≥]*")
+_ROW_TITLE = regex(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
+_BRACKETED_NUMBER = regex(rf"\({NUMBER}\)$")
+_CLOSING = regex(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
+_MATLAB_REMARK = regex(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
+_LAST_CELL = regex(rf"(?<=[0-9])\t(?=[A-Za-z]{{4}})(?={_WORDS}\s*$)")  # is as far off as a wide gap
+_LONG_DASH = regex(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
 
 
 def with_cell_as_label(code: Traced, note: Callable[[str], None]) -> Traced:

@@ -9,26 +9,27 @@ from gpsolv.errors import InputError
 from gpsolv.language.tokens import WORD, normalised
 from gpsolv.language.traced import Traced, joined
 from gpsolv.language.typeset import plain_mathematics
+from gpsolv.regex import regex
 
-QUOTED = re.compile(r'"[^"\n]*"|“[^”\n]*”')
+QUOTED = regex(r'"[^"\n]*"|“[^”\n]*”')
 _PATH = rf"{WORD}(?:\[[^]]*\]|\.{WORD})*+"
 # A keyword is followed by a name, so `index <= 3` and `use*2 >= x` are constraints on variables with those names.
-KEYWORD_LINE = re.compile(
+KEYWORD_LINE = regex(
     rf"(?i)\s*(?:(?:index|def|use)\s+{_PATH}\s*(?:\"\"\s*)?=(?![<>=])|data\s+{WORD}\s+(?:from\b|\"\")"
     rf"|def\s+{WORD}\([\w\s,]*\)\s*=(?![<>=])"
     rf"|(?:un)?fix\s+{_PATH}\s*(?:$|,|=(?![<>=])|for\s))"
 )
-MODEL_HEAD = re.compile(rf"(?i)\s*model\s+({WORD})\s*(?:\(([^()]*)\))?\s*:?\s*")
-MODEL_END = re.compile(r"(?i)\s*end\s*")
-_SUBSCRIPT = re.compile(r"\[(?<=\w\[)")
-_LOOP = re.compile(rf"\bfor(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
-_MEMBERSHIP = re.compile(r"((?:\bfor|,)\s*(?:\w+|\([\w\s,]*\)))\s*∈")
-_MAY_BE_DOTTED = re.compile(r"\.[^\W\d]")
-_DOTTED = re.compile(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
-_UNIT = re.compile(r'[\w)]\s*""')
-_TABLE = re.compile(rf"(?i)\s*const\s+{WORD}[\w.]*\[")
-_GOES_ON = re.compile(r"\s*[-+.0-9(][^<>=≤≥]*")
-_QUOTED_OR_COMMENT = re.compile(rf"{QUOTED.pattern}|(#)")
+MODEL_HEAD = regex(rf"(?i)\s*model\s+({WORD})\s*(?:\(([^()]*)\))?\s*:?\s*")
+MODEL_END = regex(r"(?i)\s*end\s*")
+_SUBSCRIPT = regex(r"\[(?<=\w\[)")
+_LOOP = regex(rf"\bfor(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
+_MEMBERSHIP = regex(r"((?:\bfor|,)\s*(?:\w+|\([\w\s,]*\)))\s*∈")
+_MAY_BE_DOTTED = regex(r"\.[^\W\d]")
+_DOTTED = regex(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
+_UNIT = regex(r'[\w)]\s*""')
+_TABLE = regex(rf"(?i)\s*const\s+{WORD}[\w.]*\[")
+_GOES_ON = regex(r"\s*[-+.0-9(][^<>=≤≥]*")
+_QUOTED_OR_COMMENT = regex(rf"{QUOTED.pattern}|(#)")
 _LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i != 2"'
 # What other languages would have, each with our spelling.
 _FOREIGN = {
@@ -44,7 +45,7 @@ _FOREIGN = {
     r"\sif\s+(?:not\s|\w+\s+(?:not\s+)?in\s)": "a condition has = != < <= > >=, joined by and, or",
     r"[0-9]\s*'[^\W\d][^']*'": 'a unit stands in double quotes, as in 5 "m"',
 }
-_BARE_UNIT = re.compile(
+_BARE_UNIT = regex(
     r"[=≤≥<>]\s*(?P<number>[-+.0-9]+(?:e[-+]?[0-9]+)?)\s*\[?(?P<unit>(?P<symbol>[A-Za-z]+)(?:[*/^][\w*/^()-]+)?)\]?\s*$"
 )
 _LONGEST_DIAGNOSED = 500  # characters of a statement

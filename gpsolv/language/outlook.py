@@ -7,27 +7,28 @@ from functools import cached_property
 
 from gpsolv.algebra import names
 from gpsolv.language.tokens import NUMBER, WORD
+from gpsolv.regex import regex
 
-_WORDS = re.compile(rf"{NUMBER}|({WORD})")
+_WORDS = regex(rf"{NUMBER}|({WORD})")
 _UNIT = (
     r"(?:[kcmµμ]?m|[km]?g|[mk]?[sNWJVAL]|[kMG]?Pa|[kMG]?Wh?|k?Hz|ft|in|yd|mi|lbf?s?|oz|psi|ksi|hrs?|h|mins?|sec"
     r"|gal|mol|rad|deg|rpm|mph|USD|EUR|K|t|l)[23]?"
 )
 # A limit with a unit after it, as in `x <= 5 m^2`.
-UNIT_AT_END = re.compile(
+UNIT_AT_END = regex(
     rf"(?<=[<>=≤≥])\s*({NUMBER})(?:\s+|\s*[(\[]|(?=[a-z]{{2}}|m\b))"
     rf"((?:(?:sq|cu) )?{_UNIT}(?:\^\(?-?[0-9]\)?|[ /*]{_UNIT})*)[)\]]?\s*$"
 )
-_IN_DOUBT = re.compile(
+_IN_DOUBT = regex(
     r"(?<=[0-9.])\s*[xX]\s*10(?=\s*\^)|(?<=[0-9]) +[xX] +(?=[0-9])"  # a letter for the times sign
     rf"|^\s*{WORD}\([\w\s,.]*\)\s*=|(?<![^\W\d]){WORD}(?=\()"  # a function, or an index
     r"|e(?=\s*(?:\^|\*\*))"
 )
-_AFTER_LIMIT = re.compile(rf"([<>=≤≥]+)\s*{NUMBER}((?:\s+{WORD})+)\s*$")
-_X_BETWEEN_FACTORS = re.compile(r"(?<=[\w)]) +([xX]) +(?=[\w(])")
-_SIGNS_ALONE = re.compile(r"[\w\s,]*(?:>=?|≥)\s*0\s*")
-_POWER_OF_E = re.compile(rf"(?<![^\W\d])e\s*\^\s*[-+]?(?:\(([^)]*)|({WORD}))")
-SUBSCRIPTED_PIECE = re.compile(r"[^\W\d_](?:_?[0-9]+)?")
+_AFTER_LIMIT = regex(rf"([<>=≤≥]+)\s*{NUMBER}((?:\s+{WORD})+)\s*$")
+_X_BETWEEN_FACTORS = regex(r"(?<=[\w)]) +([xX]) +(?=[\w(])")
+_SIGNS_ALONE = regex(r"[\w\s,]*(?:>=?|≥)\s*0\s*")
+_POWER_OF_E = regex(rf"(?<![^\W\d])e\s*\^\s*[-+]?(?:\(([^)]*)|({WORD}))")
+SUBSCRIPTED_PIECE = regex(r"[^\W\d_](?:_?[0-9]+)?")
 
 
 class Outlook:

@@ -19,25 +19,26 @@ from gpsolv.language.keywords import (
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.traced import Traced, joined
 from gpsolv.limits import INDEX_VALUES
+from gpsolv.regex import regex
 
 _NAME = rf"{WORD}(?:\([0-9]+\))?"
 _NAMES = rf"{_NAME}(?:\s*,\s*{_NAME})*"
 _LEAD = rf"\s*(?:{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and)\b))?[\s:]*"
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0(?![\w.])"
 
-_ENCLOSED = re.compile(  # as Word writes an objective, and as in min {x : x >= 1}
+_ENCLOSED = regex(  # as Word writes an objective, and as in min {x : x >= 1}
     rf"^(\s*{SENSE})\s*\((?:(\s*{WORD}\s*=[^<>=≤≥]*)|([^<>=≤≥:|]*)[:|](.*))\)\s*$", re.DOTALL
 )
-_NAMES_BELOW = re.compile(rf"^(\s*{SENSE})\s+{WORD}(?:\s*,\s*{WORD})+\s+(?=[\w(][^,<>=≤≥]*[-+*/^])")
-_VECTOR = re.compile(rf"(^{_LEAD}|[,;]\s*)\(({_NAME}\s*,\s*{_NAMES})\)(?=\s*(?:[<>≤≥]=?\s*{NUMBER}|∈|free|integer))")
-_NO_END = re.compile(r"\s*(?:<=?|≤)\s*\+?∞")
-_ABBREVIATED = re.compile(rf"^(\s*{SENSE})\.(?=\s)")
-_OVER = re.compile(rf"^(\s*(?i:min|max))_{WORD}\s+(?=[\w(])")
-_DESCRIBED = re.compile(rf"^(\s*{SENSE}:?\s+)(?:[A-Za-z]{{3,}},?\s+)+(?={WORD}(?:{ARGUMENTS})?\s*=(?![<>=]))")
-_ARROW = re.compile(rf"^(.*\S)\s*(?:→|->)\s*({SENSE})!?\s*$", re.DOTALL)
-_DEFINED_AS = re.compile(r":=|[≡≔≜]")
-_NAMES_AND = re.compile(rf"^({_LEAD}{_NAMES}),?\s+and\s+(?={_NAME}\s*(?:[<>≤≥]|(?:are|positive|non|integer|binary)))")
-_SEPARATOR = re.compile(
+_NAMES_BELOW = regex(rf"^(\s*{SENSE})\s+{WORD}(?:\s*,\s*{WORD})+\s+(?=[\w(][^,<>=≤≥]*[-+*/^])")
+_VECTOR = regex(rf"(^{_LEAD}|[,;]\s*)\(({_NAME}\s*,\s*{_NAMES})\)(?=\s*(?:[<>≤≥]=?\s*{NUMBER}|∈|free|integer))")
+_NO_END = regex(r"\s*(?:<=?|≤)\s*\+?∞")
+_ABBREVIATED = regex(rf"^(\s*{SENSE})\.(?=\s)")
+_OVER = regex(rf"^(\s*(?i:min|max))_{WORD}\s+(?=[\w(])")
+_DESCRIBED = regex(rf"^(\s*{SENSE}:?\s+)(?:[A-Za-z]{{3,}},?\s+)+(?={WORD}(?:{ARGUMENTS})?\s*=(?![<>=]))")
+_ARROW = regex(rf"^(.*\S)\s*(?:→|->)\s*({SENSE})!?\s*$", re.DOTALL)
+_DEFINED_AS = regex(r":=|[≡≔≜]")
+_NAMES_AND = regex(rf"^({_LEAD}{_NAMES}),?\s+and\s+(?={_NAME}\s*(?:[<>≤≥]|(?:are|positive|non|integer|binary)))")
+_SEPARATOR = regex(
     r"(?P<mark>[;∧]|(?<![0-9]),|,(?![0-9]))"
     rf"|(?<=[\w).])\s+(?P<lead>)(?={SUBJECT_TO}|(?i:s\.\s?t\b)|(?:{WHERE}|(?i:st|and)):?\s+(?:[\w(.√]|-\S))"
     r"|(?<=[\w)])(?P<gap> {2,})(?=[\w(.√]|-\S)"
@@ -45,34 +46,34 @@ _SEPARATOR = re.compile(
 _KINDS = {"positive": "", "nonnegative": "nonnegative", "integer": "integer", "binary": "binary", "free": "free"}
 _KINDS |= {"non-negative": "nonnegative", "integers": "integer", "unrestricted": "free"}
 _KIND = rf"(?:(?:is|are)\s+)?(?:(?:all|an|both)\s+)?({'|'.join(_KINDS)})(?:\s+in\s+sign)?\s*"
-_KIND_LAST = re.compile(rf"{_LEAD}({_NAMES})\s+{_KIND}")
-_KIND_ALONE = re.compile(rf"\s*and\s+{_KIND}")
-_SIGNS = re.compile(rf"{_LEAD}({_NAMES}){_ABOVE_ZERO}\s*")
-_SIGNS_ONLY = re.compile(rf"{_LEAD}(?:{_NAMES}{_ABOVE_ZERO}\s*(?:,\s*|$))++")
-_ZERO_FIRST = re.compile(rf"^({_LEAD})0\s*(<=?|≤)\s*({_NAME}\s*,\s*{_NAMES})\s*$")
-_SHARED_LIMIT = re.compile(rf"{_LEAD}({_NAME}\s*,\s*{_NAMES})\s*([<>=≤≥]+[^<>=≤≥,]+)")
-_SHARED_RANGE = re.compile(
+_KIND_LAST = regex(rf"{_LEAD}({_NAMES})\s+{_KIND}")
+_KIND_ALONE = regex(rf"\s*and\s+{_KIND}")
+_SIGNS = regex(rf"{_LEAD}({_NAMES}){_ABOVE_ZERO}\s*")
+_SIGNS_ONLY = regex(rf"{_LEAD}(?:{_NAMES}{_ABOVE_ZERO}\s*(?:,\s*|$))++")
+_ZERO_FIRST = regex(rf"^({_LEAD})0\s*(<=?|≤)\s*({_NAME}\s*,\s*{_NAMES})\s*$")
+_SHARED_LIMIT = regex(rf"{_LEAD}({_NAME}\s*,\s*{_NAMES})\s*([<>=≤≥]+[^<>=≤≥,]+)")
+_SHARED_RANGE = regex(
     rf"(?:^|[,;:]|{KEYWORD})\s*(-?{NUMBER}\s*(?:<=?|≤))"
     rf"\s*({_NAME})\s*,\s*({_NAMES})\s*((?:<=?|≤)\s*{NUMBER})\s*(?:$|[,;])"
 )
-_EITHER = re.compile(r"[<>≤≥][^<>≤≥]*[\w),]\s(or|if|unless)\s+[\w(][^<>=≤≥]*[<>=≤≥]")
-_CONDITION = re.compile(
+_EITHER = regex(r"[<>≤≥][^<>≤≥]*[\w),]\s(or|if|unless)\s+[\w(][^<>=≤≥]*[<>=≤≥]")
+_CONDITION = regex(
     rf"^(\s*{SENSE}[^<>≤≥]*?[\w)]),?\s+(?:for|over|on|if|when)\s(?=\s*[\w(][^<>=≤≥]*[<>=≤≥∈])"
     rf"|(?<=[\w)]),?\sfor\s(?={_NAMES}{_ABOVE_ZERO})"
 )
-_NEXT_SENTENCE = re.compile(rf"(?<=[\w)])(?<!\b[sS]\.[tT])\.(?=\s+(?=[A-Z][a-z]{{3}})(?:{SENSE}|{SUBJECT_TO}|{WHERE}))")
-_INTERVAL = re.compile(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
-_SET = re.compile(rf"{_LEAD}({_NAMES})\s*∈\s*(set)?\(([^()]+)\)\s*")
-_CHOICES = re.compile(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
-_FUNCTION_HEAD = re.compile(rf"^({_LEAD}{WORD}){ARGUMENTS}\s*(?::|=(?![<>=])(?=[^<>=≤≥]+[<>=≤≥]))")
-_WORDY_LABEL = re.compile(rf"\s*(?!{KEYWORD})({WORD}(?: \w+)+)\s*:")
-_QUANTIFIER = re.compile(
+_NEXT_SENTENCE = regex(rf"(?<=[\w)])(?<!\b[sS]\.[tT])\.(?=\s+(?=[A-Z][a-z]{{3}})(?:{SENSE}|{SUBJECT_TO}|{WHERE}))")
+_INTERVAL = regex(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
+_SET = regex(rf"{_LEAD}({_NAMES})\s*∈\s*(set)?\(([^()]+)\)\s*")
+_CHOICES = regex(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
+_FUNCTION_HEAD = regex(rf"^({_LEAD}{WORD}){ARGUMENTS}\s*(?::|=(?![<>=])(?=[^<>=≤≥]+[<>=≤≥]))")
+_WORDY_LABEL = regex(rf"\s*(?!{KEYWORD})({WORD}(?: \w+)+)\s*:")
+_QUANTIFIER = regex(
     r"(?:,\s*|(?<!\s)\s+)\(?\s*(?:(?:for\s+(?:all|each|every)\s+|∀\s*)(?P<all>[a-z])(?:\s*,\s*[a-z])*"
     r"|(?:for\s+(?:all\s+)?|∀\s*)?(?P<index>[a-z])\s*=\s*(?P<values>[0-9]{1,6}"
     r"(?:\s*(?:,|:|\.{2,3}|to)[\s,.]*(?:[0-9]{1,6}|[a-zA-Z])\b)+))\s*\)?\s*$"
 )
-_VALUE = re.compile(rf"\s*(?:and\s+)?(?={WORD}\s*=[^<>=≤≥]*$)")
-_NUMERIC_VALUE = re.compile(rf"\s*(?:and\s+)?(?={WORD}\s*=(?:[-+*/^()\s]|{NUMBER}|pi|π)++$)")
+_VALUE = regex(rf"\s*(?:and\s+)?(?={WORD}\s*=[^<>=≤≥]*$)")
+_NUMERIC_VALUE = regex(rf"\s*(?:and\s+)?(?={WORD}\s*=(?:[-+*/^()\s]|{NUMBER}|pi|π)++$)")
 
 
 def plain_statements(code: Traced, after_where: bool, note: Callable[[str], None]) -> list[Traced]:

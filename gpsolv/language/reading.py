@@ -1,6 +1,5 @@
 """A stretch of a line read as expressions with relations between them."""
 
-import re
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,10 +13,11 @@ from gpsolv.language.tokens import NUMBER, Token, exact_value, tokenize
 from gpsolv.language.traced import Traced
 from gpsolv.language.typeset import plain_mathematics
 from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.regex import regex
 
-_STAR_BEFORE_NON_NUMBER = re.compile(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
-_PLAIN_NUMBER = re.compile(NUMBER).fullmatch
-_PLAIN_NAME = re.compile("[A-Za-z][A-Za-z0-9_]{0,30}").fullmatch
+_STAR_BEFORE_NON_NUMBER = regex(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
+_PLAIN_NUMBER = regex(NUMBER).fullmatch
+_PLAIN_NAME = regex("[A-Za-z][A-Za-z0-9_]{0,30}").fullmatch
 
 
 @lru_cache(maxsize=1024)

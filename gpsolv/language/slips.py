@@ -1,6 +1,5 @@
 """Signs that a name was mistyped: a variable that runs away beside a name like it, or a constant that nothing uses."""
 
-import re
 from collections.abc import Collection
 from itertools import islice
 
@@ -9,10 +8,11 @@ from gpsolv.algebra.tree import names_in
 from gpsolv.document.blocks import listing
 from gpsolv.model.families import names_of
 from gpsolv.model.system import System
+from gpsolv.regex import regex
 
 _LIKENESS = 0.8  # by difflib's ratio: W_bat and W_batt are alike, C_L and C_D are not
 _MOST_SUSPECTS = 5  # each is compared with every name
-_INDEX = re.compile(r"[0-9]+|\[.*?\]")
+_INDEX = regex(r"[0-9]+|\[.*?\]")
 
 
 def likely_slips(system: System, runaway: Collection[str]) -> str:

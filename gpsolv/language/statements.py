@@ -23,33 +23,34 @@ from gpsolv.language.outlook import UNIT_AT_END
 from gpsolv.language.reading import Reader
 from gpsolv.language.tokens import NUMBER, WORD
 from gpsolv.language.vocabulary import RESERVED, Vocabulary, function_ending
+from gpsolv.regex import regex
 
 _FLAGS = re.IGNORECASE
 _SENSE = r"(min|max)(?:imi[sz]e)?\b\s*:?"
-_OBJECTIVE = re.compile(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAGS)
-_CALL = re.compile(r"\s*(?:min|max)\s*\(", _FLAGS)
-_NAMED = re.compile(rf"\s*({WORD})\s*=(?![<>=])")
-_CHOICE = re.compile(r"(.+?)\sfrom\b\s*", _FLAGS | re.DOTALL)
-_SUBJECT_TO = re.compile(
+_OBJECTIVE = regex(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAGS)
+_CALL = regex(r"\s*(?:min|max)\s*\(", _FLAGS)
+_NAMED = regex(rf"\s*({WORD})\s*=(?![<>=])")
+_CHOICE = regex(r"(.+?)\sfrom\b\s*", _FLAGS | re.DOTALL)
+_SUBJECT_TO = regex(
     rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:{WHERE}|and)(?=\s+(?:[\w(.√]|-\S)))\s*:?",
     _FLAGS,
 )
-_NAMED_OBJECTIVE = re.compile(rf"\s*({WORD})(?:\s?{ARGUMENTS})?\s*=(?![<>=])")
+_NAMED_OBJECTIVE = regex(rf"\s*({WORD})(?:\s?{ARGUMENTS})?\s*=(?![<>=])")
 _ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
 _MEMBER = rf"{WORD}(?:\([0-9]+\))?"
-_ALL_POSITIVE = re.compile(rf"\s*{_MEMBER}(?:(?:{_ABOVE_ZERO})?\s*,\s*(?:{_MEMBER}|\.\.\.))+{_ABOVE_ZERO}\s*")
-_FAMILY_SIGN = re.compile(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*")
-_FAMILY_LIMIT = re.compile(rf"\s*(?:{NUMBER}\s*[<>=≤≥]+\s*)?([^\W\d_](?:_?[ijk])?)\s*[<>=≤≥]+\s*{NUMBER}\s*")
-_NAME_OR_ABOVE = re.compile(rf"({_MEMBER})|>=|≥|>")
-_LABEL = re.compile(rf"\s*({WORD})\s*(:|!(?!=))")
-_SENSE_AS_LABEL = re.compile(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
-_NAMED_SIDE = re.compile(rf"\s*({WORD})\s*(=)(?=[^<>=≤≥]+(?:[<>≤≥]|=\s*0\s*$))")
-_FUNCTION = re.compile(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
-_GIVES_VALUE = re.compile(rf"\s*{WHERE}")
-_RUN_ON = re.compile(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
-_WORD_THEN_LETTER = re.compile(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
-_SENTENCE = re.compile(r"(?<!\w)(?:the|is|are|must|that|which)\s+[a-z]{2}")
-_OPENS_WITH_TERM = re.compile(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
+_ALL_POSITIVE = regex(rf"\s*{_MEMBER}(?:(?:{_ABOVE_ZERO})?\s*,\s*(?:{_MEMBER}|\.\.\.))+{_ABOVE_ZERO}\s*")
+_FAMILY_SIGN = regex(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*")
+_FAMILY_LIMIT = regex(rf"\s*(?:{NUMBER}\s*[<>=≤≥]+\s*)?([^\W\d_](?:_?[ijk])?)\s*[<>=≤≥]+\s*{NUMBER}\s*")
+_NAME_OR_ABOVE = regex(rf"({_MEMBER})|>=|≥|>")
+_LABEL = regex(rf"\s*({WORD})\s*(:|!(?!=))")
+_SENSE_AS_LABEL = regex(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
+_NAMED_SIDE = regex(rf"\s*({WORD})\s*(=)(?=[^<>=≤≥]+(?:[<>≤≥]|=\s*0\s*$))")
+_FUNCTION = regex(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
+_GIVES_VALUE = regex(rf"\s*{WHERE}")
+_RUN_ON = regex(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
+_WORD_THEN_LETTER = regex(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
+_SENTENCE = regex(r"(?<!\w)(?:the|is|are|must|that|which)\s+[a-z]{2}")
+_OPENS_WITH_TERM = regex(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
 _FORMS = {
     "index": 'write "index seg = 1..n" or "index parts = bolt, nut"',
     "def": 'write "def area = pi*r^2"',

@@ -33,8 +33,9 @@ from gpsolv.errors import InputError
 from gpsolv.language.parser import Parser
 from gpsolv.language.tokens import WORD, Token, normalised, tokenize
 from gpsolv.language.vocabulary import RESERVED, function_ending, no_function
+from gpsolv.regex import regex
 
-_OWN_TOKEN = re.compile(
+_OWN_TOKEN = regex(
     rf'(?P<quoted>"[^"\n]*")|(?P<relation>!=|≠)|(?P<sign>\.\.|[{{}}:;!"])|(?<=[\w\]])\.(?P<field>(?![eE][-+]?[0-9]){WORD})'
     rf"|(?<=[^\W\d])\.(?P<dotted>{WORD})"
 )

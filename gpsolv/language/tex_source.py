@@ -6,30 +6,31 @@ from gpsolv.algebra.names import GREEK
 from gpsolv.language.tokens import JOIN
 from gpsolv.language.traced import Traced, joined
 from gpsolv.limits import INDEX_VALUES, NESTING
+from gpsolv.regex import regex
 
 _FLAT = r"\{([^{}]*)\}"  # a group with no group inside it
 _ARGUMENT = rf"\s*(?:{_FLAT}|([A-Za-z0-9]))"
-_LAYOUT = re.compile(
+_LAYOUT = regex(
     r"\\begin\{(?:array|alignat\*?)\}\{[^{}]*\}|\\(?:begin|end|label|tag|hspace|phantom)\*?\{[^{}]*\}"
     r"|\\(?:nonumber|notag|displaystyle|textstyle|limits|item|rm|it|bf|left|right|[bB]igg?[lr]?)(?![A-Za-z])|\\[][()!]"
 )
-_DISPLAY = re.compile(r"^\s*\{\\displaystyle(.*)\}\s*$")  # as Wikipedia gives a formula
-_ARRAY_IN_GROUP = re.compile(r"\{(\\begin\{\w+\}.*\\end\{\w+\})\}")
-_GROUPED_TEXT = re.compile(r"(?i)\{(\\(?:mbox|text)\{\s*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.)\s*\})\}(?=&)")
-_ROW_END = re.compile(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?")
-_SPACE = re.compile(r"\\[,;: ]|~|(?<!&)&(?!&)")
-_THOUSANDS = re.compile(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
-_SET = re.compile(r"(∈|\\in)\s*(?=\\?\{)")  # its braces will become brackets, which make an interval
-_DIFFERENCE = re.compile(r"\\Delta\s*([A-Za-z])")
-_ACCENT = re.compile(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
-_GAP = re.compile(r"\\q?quad(?![A-Za-z])|&&|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
-_SPACES = re.compile(r"[ \t]+")
-_WIDE_GAP = re.compile(" {4,}")  # later patterns would take the square of its length
-_ESCAPED = re.compile(r"\\([{}_])")
-_DOLLAR = re.compile(r"\$")
-_CLOSING_DOLLAR = re.compile(r"\$(?![ ]?[0-9.])")
-_TIMES = re.compile(r"\\(?:cdot|times|ast)(?![A-Za-z])(?=\s*([-+0-9.]?))")
-_WORD = re.compile(r"\\([A-Za-z]+)( *)(?=(.?))")
+_DISPLAY = regex(r"^\s*\{\\displaystyle(.*)\}\s*$")  # as Wikipedia gives a formula
+_ARRAY_IN_GROUP = regex(r"\{(\\begin\{\w+\}.*\\end\{\w+\})\}")
+_GROUPED_TEXT = regex(r"(?i)\{(\\(?:mbox|text)\{\s*(?:m(?:in|ax)imi[sz]e|subject to|s\.t\.)\s*\})\}(?=&)")
+_ROW_END = regex(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?")
+_SPACE = regex(r"\\[,;: ]|~|(?<!&)&(?!&)")
+_THOUSANDS = regex(r"(?<=[0-9])(?:\\,|\{,\})(?=[0-9]{3}(?![0-9]))")
+_SET = regex(r"(∈|\\in)\s*(?=\\?\{)")  # its braces will become brackets, which make an interval
+_DIFFERENCE = regex(r"\\Delta\s*([A-Za-z])")
+_ACCENT = regex(r"\\(bar|hat|dot|tilde|overline)\s*(?:\{\s*([A-Za-z])\s*\}|([A-Za-z]))")
+_GAP = regex(r"\\q?quad(?![A-Za-z])|&&|(?<!\\)(?:\\[,;: ] ?){2,}|(?<!\\) {2,}")
+_SPACES = regex(r"[ \t]+")
+_WIDE_GAP = regex(" {4,}")  # later patterns would take the square of its length
+_ESCAPED = regex(r"\\([{}_])")
+_DOLLAR = regex(r"\$")
+_CLOSING_DOLLAR = regex(r"\$(?![ ]?[0-9.])")
+_TIMES = regex(r"\\(?:cdot|times|ast)(?![A-Za-z])(?=\s*([-+0-9.]?))")
+_WORD = regex(r"\\([A-Za-z]+)( *)(?=(.?))")
 _SIGNS = {
     **dict.fromkeys(("le", "leq", "leqslant", "leqq"), "<="),
     **dict.fromkeys(("ge", "geq", "geqslant", "geqq"), ">="),
@@ -48,22 +49,22 @@ _SIGNS = {
     "prod": "∏",
 }
 _FUNCTIONS = frozenset(("ln", "log", "exp", "min", "max", "sin", "cos", "tan"))
-_UPRIGHT = re.compile(rf"\\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf|bb)|mbox|operatorname\*?|boldsymbol|bm)\s*{_FLAT}")
-_UNDERSET = re.compile(rf"\\underset\s*{_FLAT}\s*{_FLAT}")
-_OVER_NAMES = re.compile(r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{[\w\s,\u2062]*(?:>\s*0\s*)?\}")
-_OVER_SET = re.compile(
+_UPRIGHT = regex(rf"\\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf|bb)|mbox|operatorname\*?|boldsymbol|bm)\s*{_FLAT}")
+_UNDERSET = regex(rf"\\underset\s*{_FLAT}\s*{_FLAT}")
+_OVER_NAMES = regex(r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{[\w\s,\u2062]*(?:>\s*0\s*)?\}")
+_OVER_SET = regex(
     r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{([^{}]*[<>≤≥∈][^{}]*)\}((?:(?!s\.t|subject)[^;,])*)"
 )
-_SUBSCRIPT_LAST = re.compile(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\w+\}|[0-9]))")
-_REALS = re.compile(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
-_OVER = re.compile(r"\{([^{}]*)\\over(?![a-z])([^{}]*)\}")
-_SERIES = re.compile(r"([∑∏])\s*_\s*[{(]\s*([a-z])\s*=\s*([0-9]{1,4})\s*[})]\s*\^\s*(?:[{(]([0-9]{1,4})[})]|([0-9]))")
-_AFTER_TERM = re.compile(r"  |\t|\\(?:text|mbox)| s\.t| subject")
-_SUBSCRIPT = re.compile(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}")
-_FRACTION = re.compile(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
-_ROOT = re.compile(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
-_POWER = re.compile(rf"(\^)\s*{_FLAT}")
-_BRACE = re.compile("[{}]")
+_SUBSCRIPT_LAST = regex(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\w+\}|[0-9]))")
+_REALS = regex(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
+_OVER = regex(r"\{([^{}]*)\\over(?![a-z])([^{}]*)\}")
+_SERIES = regex(r"([∑∏])\s*_\s*[{(]\s*([a-z])\s*=\s*([0-9]{1,4})\s*[})]\s*\^\s*(?:[{(]([0-9]{1,4})[})]|([0-9]))")
+_AFTER_TERM = regex(r"  |\t|\\(?:text|mbox)| s\.t| subject")
+_SUBSCRIPT = regex(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}")
+_FRACTION = regex(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
+_ROOT = regex(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
+_POWER = regex(rf"(\^)\s*{_FLAT}")
+_BRACE = regex("[{}]")
 
 
 def without_tex(code: Traced) -> Traced:

@@ -1,6 +1,5 @@
 """Text to tokens, each with its offset in the line."""
 
-import re
 import unicodedata
 from decimal import Decimal
 from fractions import Fraction
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 from gpsolv.errors import InputError
 from gpsolv.limits import NAME_LENGTH, NUMBER_DIGITS
+from gpsolv.regex import regex
 
 _SPACES = "\t\xa0\u2002\u2003\u2007\u2009\u200a\u202f\u3000"
 _SUBSCRIPTS, _DASHES, _TIMES = "₀₁₂₃₄₅₆₇₈₉", "−–‐‑‒", "·×⋅∗∙"
@@ -17,13 +17,13 @@ _LOOKALIKES = str.maketrans(
 )
 _LOOKALIKES |= str.maketrans("〖〗\u2061\u2004\u2005\u2006\u2008\u205f—", "()      -") | str.maketrans("∆", "Δ")
 # An equation editor's italic and bold letters, and the wide forms of East Asian keyboards.
-_STYLED = re.compile("[\U0001d400-\U0001d7ffℎⅇ！-～]")
+_STYLED = regex("[\U0001d400-\U0001d7ffℎⅇ！-～]")
 JOIN = "\u2062"  # Unicode's invisible times: it ends a word, and is no gap
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NO_LETTER = r"\W⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾πⁿ①-⑳"
 WORD = rf"[^{_NO_LETTER}\d_][^{_NO_LETTER}]*"
-_TOKEN = re.compile(
+_TOKEN = regex(
     rf"([\s{JOIN}]*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
     r"|(?P<sign>\*\*|\.?[*/^]|[-+()\[\],√∛∜])|(?P<other>\S))"
 )

@@ -7,31 +7,32 @@ from collections.abc import Callable
 from gpsolv.language.tex_source import without_tex
 from gpsolv.language.tokens import JOIN, normalised
 from gpsolv.language.traced import Traced
+from gpsolv.regex import regex
 
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ᵃᵇᶜᵈᵉᵏᵐⁿᵖʳˢᵗᵘᵛʷˣʸᶻⁱʲᵅᵝᵞ"
 _LEVELLED = str.maketrans(_RAISED + "*˙ᐟ", "0123456789+-()abcdekmnprstuvwxyzijαβγ" + "../")
-_SUPERSCRIPT = re.compile(rf"[{_RAISED}]+(?:[.*˙/ᐟ][{_RAISED}]+)*")
-_SUBSCRIPT_LETTERS = re.compile("[ₐₑₒₓₕ-ₜᵢ-ᵪⱼ]+")
-_LIGATURE = re.compile("[ﬀ-ﬆ…]")
-_VULGAR_FRACTION = re.compile(r"(?:(?<![\w.^])([0-9]+))?([¼-¾⅐-⅞])")
-_RAISED_POINT = re.compile(r"(?<![\w.])([0-9]+)[·∙⋅]([0-9]+)(?![0-9.^⁰¹²³⁴-⁹⁻−-])")
-_FLATTENED_POWER = re.compile(r"(?<=[0-9])\s*[×·⋅xX]\s*10[−–-]([0-9]{1,2})(?![0-9.])")
-_FLATTENED_PRODUCT = re.compile(r"(?<=[0-9])(?:\s*×\s*|\s+x\s+)10([1-9]|1[0-9])(?![0-9.^])")
-_FLATTENED_RECIPROCAL = re.compile(r"(?<![\w.])[0-9.]*([^\W\d]\w*)−([0-9][0-9.]*)")
-_SUBSCRIPT_LAST = re.compile(rf"(?<=[^\W\d])([{_RAISED}]+)([₀-₉]+)")
-_SPACED_EXPONENT = re.compile(r"(?<![\w.])([0-9][0-9.]*) [eE]([-+][0-9]{1,2})(?![\w.])")
-_CELL_REFERENCE = re.compile(r"\$([A-Z]{1,2})\$([0-9]+)|(?<!\w)([A-Z]{1,2})\$([0-9]+)")
-_POWER_CALL = re.compile(r"(?<!\w)(?:POWER|power|pow)\(([^(),]+),([^(),]+)\)")
-_ANONYMOUS = re.compile(r"@\([\w\s,]*\)")  # MATLAB's f = @(x) ...
-_PARTED_RELATION = re.compile(r"([<>]) =")
-_NUMBER_SET = re.compile(
+_SUPERSCRIPT = regex(rf"[{_RAISED}]+(?:[.*˙/ᐟ][{_RAISED}]+)*")
+_SUBSCRIPT_LETTERS = regex("[ₐₑₒₓₕ-ₜᵢ-ᵪⱼ]+")
+_LIGATURE = regex("[ﬀ-ﬆ…]")
+_VULGAR_FRACTION = regex(r"(?:(?<![\w.^])([0-9]+))?([¼-¾⅐-⅞])")
+_RAISED_POINT = regex(r"(?<![\w.])([0-9]+)[·∙⋅]([0-9]+)(?![0-9.^⁰¹²³⁴-⁹⁻−-])")
+_FLATTENED_POWER = regex(r"(?<=[0-9])\s*[×·⋅xX]\s*10[−–-]([0-9]{1,2})(?![0-9.])")
+_FLATTENED_PRODUCT = regex(r"(?<=[0-9])(?:\s*×\s*|\s+x\s+)10([1-9]|1[0-9])(?![0-9.^])")
+_FLATTENED_RECIPROCAL = regex(r"(?<![\w.])[0-9.]*([^\W\d]\w*)−([0-9][0-9.]*)")
+_SUBSCRIPT_LAST = regex(rf"(?<=[^\W\d])([{_RAISED}]+)([₀-₉]+)")
+_SPACED_EXPONENT = regex(r"(?<![\w.])([0-9][0-9.]*) [eE]([-+][0-9]{1,2})(?![\w.])")
+_CELL_REFERENCE = regex(r"\$([A-Z]{1,2})\$([0-9]+)|(?<!\w)([A-Z]{1,2})\$([0-9]+)")
+_POWER_CALL = regex(r"(?<!\w)(?:POWER|power|pow)\(([^(),]+),([^(),]+)\)")
+_ANONYMOUS = regex(r"@\([\w\s,]*\)")  # MATLAB's f = @(x) ...
+_PARTED_RELATION = regex(r"([<>]) =")
+_NUMBER_SET = regex(
     r"\s*∈\s*(?:([RZℝℤ])(?:\^\(\w\))?(?:([+₊]{1,2})|\^\((\+{1,2})\))?(?:\^\(\w\))?|([(\[])0\s*,\s*\+?∞\))"
     r"(?=\s*(?:$|[,;.])|\s\s|\s[a-z]{3}|\ss\.)"
 )
-_TAB = re.compile("\t")
-_BARS = re.compile(r"\|([^|]*[^|\s*/^+(-])\s*\|")
-_MARKUP = re.compile(r"[\\{}$&∑∏]")
-_NEEDLESS_JOIN = re.compile(rf"(?<![\w{JOIN}]){JOIN}+|{JOIN}++(?![\w(])")
+_TAB = regex("\t")
+_BARS = regex(r"\|([^|]*[^|\s*/^+(-])\s*\|")
+_MARKUP = regex(r"[\\{}$&∑∏]")
+_NEEDLESS_JOIN = regex(rf"(?<![\w{JOIN}]){JOIN}+|{JOIN}++(?![\w(])")
 
 
 def plain_mathematics(code: Traced, note: Callable[[str], None]) -> Traced:

@@ -1,6 +1,5 @@
 """One name or a product? The rules are in docs/language.md."""
 
-import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,10 +8,11 @@ from gpsolv.algebra import names
 from gpsolv.errors import InputError
 from gpsolv.language.outlook import Outlook
 from gpsolv.language.tokens import Token
+from gpsolv.regex import regex
 
 RESERVED = frozenset({*names.FUNCTIONS, "pi", "π"})
 _MOST_WARNINGS = 10
-_LOGARITHM = re.compile(r"([^_]*?)(?i:log)(?:_?([0-9]{1,6})|_([^\W\d_]))")
+_LOGARITHM = regex(r"([^_]*?)(?i:log)(?:_?([0-9]{1,6})|_([^\W\d_]))")
 _ENGLISH = frozenset(
     "the of and or is are per for to in if that with where than be must each all "  # noqa: SIM905
     "minimize minimise maximize maximise".split()

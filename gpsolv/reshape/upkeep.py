@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Sym, names_in, substitute
-from gpsolv.model.families import singles_of
 from gpsolv.model.signs import NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
 from gpsolv.model.system import Constraint, Earlier, Elimination, Objective, Premise, System
 from gpsolv.model.variable import Variable
@@ -35,15 +34,8 @@ _WIDTHS = ("positive", "nonnegative", "free")  # each kind of variable can take 
 _Repair = tuple[System, list[str]] | None  # the problem and the notes, if there was anything to do
 
 
-def after_edit(system: System) -> tuple[System, list[str]]:
-    """The problem once a constant or a constraint has changed, and a note for each thing that had to follow.
-
-    It is the same object if nothing had to.
-    """
-    system = system.without_derived()
-    # An edit goes back to the problem before preprocessing, so only `exclude` brings a preprocessed one here.
-    if system.unreduced or not system.remembered("reshaped", lambda: _is_reshaped(system)):
-        return system, []
+def repaired(system: System) -> tuple[System, list[str]]:
+    """The problem with each step of algebra undone that no longer holds, and a note for each."""
     notes: list[str] = []
     while True:
         facts = Facts(system)
@@ -56,12 +48,6 @@ def after_edit(system: System) -> tuple[System, list[str]]:
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"and {len(notes) - _MOST_NOTES:,} more changes of the same kind"]
     return system, notes
-
-
-def _is_reshaped(system: System) -> bool:
-    if system.substitutions or (system.objective and system.objective.history):
-        return True
-    return any(each.serves or each.definition or each.history for each in singles_of(system.constraints))
 
 
 def _new_equations(facts: Facts) -> _Repair:

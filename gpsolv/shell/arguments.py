@@ -21,12 +21,13 @@ from gpsolv.language.reading import read_expression, typed_expression
 from gpsolv.language.template_parser import read_template
 from gpsolv.language.traced import Traced
 from gpsolv.model.system import OBJECTIVE
+from gpsolv.regex import regex
 from gpsolv.shell.paths import typed_path
 from gpsolv.shell.session import Session
 
-_WORD = re.compile(r"""(?:(?<=\w)\[(?:"[^"]*"|[^]"])*+\]|[^\s,])+""")  # a subscript may hold spaces and commas
-_VECTOR = re.compile(r"(?:\w+\*?\s*=\s*)?[(\[{](.*)[)\]}]")
-_LAST_OPTION = re.compile(r"(?:^|\s)([A-Za-z]\w*) ?= ?([^\s=]+)$")
+_WORD = regex(r"""(?:(?<=\w)\[(?:"[^"]*"|[^]"])*+\]|[^\s,])+""")  # a subscript may hold spaces and commas
+_VECTOR = regex(r"(?:\w+\*?\s*=\s*)?[(\[{](.*)[)\]}]")
+_LAST_OPTION = regex(r"(?:^|\s)([A-Za-z]\w*) ?= ?([^\s=]+)$")
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Runs lines, from the prompt, a file or a pipe alike. A line that fails or is interrupted changes nothing."""
 
 import gc
-import re
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
-from gpsolv.formats.saved import require_whole
+from gpsolv.formats.saved_heading import require_whole
 from gpsolv.language.decoding import cleaned, read_source
 from gpsolv.language.keywords import RELATION
 from gpsolv.language.lines import Line
@@ -18,6 +17,7 @@ from gpsolv.language.tokens import normalised
 from gpsolv.limits import FILES_READ, READ_DEPTH
 from gpsolv.model.readings import Reading
 from gpsolv.model.workspace import Workspace
+from gpsolv.regex import regex
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import Remainder, StoppedLesson, classroom_of
 from gpsolv.shell.past_lines import PastLine, previewed_lines
@@ -27,8 +27,8 @@ from gpsolv.shell.session import Session
 COMMANDS = frozenset((*COMMAND_NAMES, *ALIASES))
 _REPORTED = (GpsolvError, BrokenPipeError, OutputLost)
 _NEED_NO_PROBLEM = frozenset(("echo", "pause", "help", "examples", "clear", "screen"))
-_QUESTION = re.compile(r"\s*(\w+) ?\?")
-_ARITHMETIC = re.compile(r"(?=.*[-+*/^(])(?:[-+*/^().,\s0-9]|[0-9]e|sqrt|exp|ln|log|pi)++")
+_QUESTION = regex(r"\s*(\w+) ?\?")
+_ARITHMETIC = regex(r"(?=.*[-+*/^(])(?:[-+*/^().,\s0-9]|[0-9]e|sqrt|exp|ln|log|pi)++")
 
 
 def run_file(session: Session, path: Path, echo: bool = False, keep_going: bool = False) -> list[GpsolvError]:
@@ -137,16 +137,11 @@ def resume_lesson(session: Session) -> None:
         session.history[steps:] = [past._replace(replay=session.workspace) for past in session.history[steps:][-1:]]
 
 
-def collect_seldom() -> None:
-    """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
-    youngest, *older = gc.get_threshold()
-    gc.set_threshold(max(youngest, 1_000_000), *older)
-
-
 @contextmanager
 def without_collection() -> Iterator[None]:
+    """Trees have no cycles, and looking for some would double the time that a large model takes to load."""
     thresholds = gc.get_threshold()
-    collect_seldom()
+    gc.set_threshold(max(thresholds[0], 1_000_000), *thresholds[1:])
     try:
         yield
     finally:

@@ -10,15 +10,15 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from gpsolv.formats.saved import saved_text
 from gpsolv.language.keywords import RELATION, is_declaration, opens_objective
 from gpsolv.language.lines import Line, split_lines
 from gpsolv.language.preview import Preview
 from gpsolv.model.workspace import Workspace
+from gpsolv.regex import regex
 
 _HEADING = "# gpsolv history: each line is read alone, or with those indented under it"
 _IN_VIEW = "#? "
-_WRITES_FILE = re.compile(r"(?i).*\bto\s?=")
+_WRITES_FILE = regex(r"(?i).*\bto\s?=")
 
 
 class PastLine(NamedTuple):
@@ -35,6 +35,8 @@ class PastLine(NamedTuple):
 
     def rows(self) -> list[str]:
         if isinstance(self.replay, Workspace):
+            from gpsolv.formats.saved import saved_text
+
             return saved_text(self.replay).splitlines()[1:]
         if self.replay is not None:
             return list(self.replay)

@@ -6,8 +6,10 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-_QUOTED = re.compile(r"""(?:& )?(?:"(.*)"|'(.*)'|“(.*)”|‘(.*)’)""")  # PowerShell puts & before a dragged file
-_ESCAPED = re.compile(r"\\([^\w.])")
+from gpsolv.regex import regex
+
+_QUOTED = regex(r"""(?:& )?(?:"(.*)"|'(.*)'|“(.*)”|‘(.*)’)""")  # PowerShell puts & before a dragged file
+_ESCAPED = regex(r"\\([^\w.])")
 
 
 def typed_path(text: str) -> Path:

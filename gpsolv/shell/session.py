@@ -16,7 +16,7 @@ from gpsolv.language.lines import Line
 from gpsolv.language.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
-from gpsolv.reshape.upkeep import after_edit
+from gpsolv.reshape.edits import after_edit
 from gpsolv.shell.paths import typed_path
 
 if TYPE_CHECKING:

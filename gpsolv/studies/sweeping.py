@@ -24,7 +24,7 @@ from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.description import described
 from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
-from gpsolv.reshape.upkeep import after_edit
+from gpsolv.reshape.edits import after_edit
 from gpsolv.solving.routes import LOCAL, solve
 from gpsolv.studies.whatif import with_numbers
 

@@ -15,7 +15,7 @@ from gpsolv.model.holding import members_named
 from gpsolv.model.scope import Scope
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
-from gpsolv.reshape.upkeep import after_edit
+from gpsolv.reshape.edits import after_edit
 
 
 def with_numbers(system: System, values: Mapping[str, float]) -> System:

@@ -9,7 +9,7 @@ from gpsolv.errors import NotApplicable
 from gpsolv.language.notation import unquoted
 from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.solution import Solution
-from gpsolv.reshape.upkeep import after_edit
+from gpsolv.reshape.edits import after_edit
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session
