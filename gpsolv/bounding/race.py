@@ -15,7 +15,9 @@ from gpsolv.solvers.interface import Iteration, Options
 _FIRST_TURN = 0.25  # seconds
 _TURN_SHARE = 0.25  # of the time that a prover has had, for each later turn
 _LEAST_SHARE = 0.12  # of the leader's time, for each of the others
-_HOPE = 6.0  # times the patience: the longest forecast that is worth waiting for
+_HOPE = 5.0  # times the patience: the longest forecast that is worth waiting for
+_WIDE = 0.1  # of the best value
+_EARLY_SHARE = 0.5  # of the patience
 _STALE = 0.2  # of the best value
 _LONGEST_FALL = 100.0  # a gap that has shrunk this many times more is as good as closed: a search ends abruptly
 
@@ -82,12 +84,19 @@ class Race:
             if not running:
                 break
             leader = min(running, key=lambda each: (each.forecast(goal), -each.bound, each.seconds))
-            has_had_its_chance = sum(each.seconds for each in self._runners) > patience
-            if has_had_its_chance and leader.forecast(goal) > _HOPE * patience:
+            if self._is_hopeless(leader.forecast(goal), patience):
                 break
             neglected = min(running, key=lambda each: each.seconds)
             self._give_turn(neglected if neglected.seconds <= _LEAST_SHARE * leader.seconds else leader, options)
         return self.bound
+
+    def _is_hopeless(self, forecast: float, patience: float) -> bool:
+        """A narrow gap often rests for a while and then closes, so it is given longer than a wide one."""
+        spent, value = sum(each.seconds for each in self._runners), self._goal.value
+        is_wide = value - self.bound > _WIDE * abs(value)
+        if is_wide and spent > _EARLY_SHARE * patience and forecast > 2 * _HOPE * patience:
+            return True
+        return spent > patience and forecast > _HOPE * patience
 
     def _give_turn(self, runner: _Runner, options: Options) -> None:
         goal = self._goal

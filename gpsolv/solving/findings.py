@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,7 @@ class Findings:
         self.constant = patches.at(self.system.point).smooth.constant
         self._ranked: tuple[tuple[int, int], Candidate | None] = (0, 0), None
         self.seconds_searching = 0.0
+        self.search_from: Callable[[Mapping[str, float]], None] = self._search_from  # a quicker one may take its place
         self._searches: dict[Patch, Search] = {}
         self._headings: list[tuple[Search, Floats]] = []  # from the centre, of the points that led to a limit
         self._off_the_domain: list[tuple[Search, Found]] = []  # ends that are nearer to a pole than floats can say
@@ -99,7 +100,7 @@ class Findings:
 
     def offer(self, point: Mapping[str, float]) -> None:
         started = time.thread_time()
-        self._search_from(point)
+        self.search_from(point)
         self.seconds_searching += time.thread_time() - started
 
     def _search_from(self, point: Mapping[str, float]) -> None:

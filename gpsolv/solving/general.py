@@ -71,7 +71,7 @@ class _Attempt:
         self.findings = Findings(self.patches, options, _wanted_gap(options))
         lowered = lower_if_possible(system)
         is_signomial = lowered and not (lowered.contradictions or system.discrete.intersection(system.variables))
-        self.starts = Starts(self.findings, lowered.program if lowered and is_signomial else None)
+        self.starts = Starts(self.findings, lowered if is_signomial else None)
         self.provers = Provers(self.patches)
         self.bound, self.box = -math.inf, ""
         self.conflict: Conflict | None = None

@@ -1,14 +1,16 @@
 """Local searches from one start after another: the sparse solver for a signomial program, and descent for any."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from itertools import cycle
 
 import numpy as np
 
+from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats
@@ -23,9 +25,12 @@ _MOST_PATCHES = 8
 
 
 class Starts:
-    def __init__(self, findings: Findings, program: Program | None) -> None:
-        """`program` is the problem as a signomial program in positive, continuous variables, if it is one."""
-        self.findings, self.program, self.patches = findings, program, findings.patches
+    def __init__(self, findings: Findings, lowered: Lowered | None) -> None:
+        """`lowered` is the problem as a signomial program in positive, continuous variables, if it is one."""
+        self.findings, self.patches = findings, findings.patches
+        self.program = lowered.program if lowered else None
+        if lowered and len(findings.system.variables) > FEW_VARIABLES:
+            findings.search_from = partial(self._from_a_provers_point, lowered)
         self.count = self.iterations = 0
         self._signomial, self._descents = self._by_the_sparse_solver(), self._by_descent()
 
@@ -72,6 +77,12 @@ class Starts:
         yield local_solver.solve(program, self._solver_options)
         for start in local_solver.further_starts(program):
             yield local_solver.solve_from(program, self._solver_options, start)
+
+    def _from_a_provers_point(self, lowered: Lowered, point: Mapping[str, float]) -> None:
+        start = lowered.vector(point)
+        if (np.isfinite(start) & (start > 0)).all():
+            options = replace(self.findings.options, iterations=None, tolerance=None, report=lambda iteration: None)
+            self._keep(local_solver.solve_from(lowered.program, options, start))
 
     @property
     def _solver_options(self) -> Options:
