@@ -31,7 +31,7 @@ def _starts_a_huge_power(frame: FrameType) -> bool:
 
 
 def _in_time(work_out: Callable[[], Any], seconds: float | None) -> Any:
-    """None if SymPy cannot say, or takes too long. A trace hook works in any thread and on any system."""
+    """None if SymPy cannot say; TimeoutError if it takes too long. A trace hook works in any thread."""
     deadline = time.process_time() + (_SECONDS if seconds is None else min(seconds, _SECONDS))
     previous, calls = sys.gettrace(), count()
 
@@ -45,6 +45,8 @@ def _in_time(work_out: Callable[[], Any], seconds: float | None) -> Any:
     try:
         return work_out()
     except (_GivenUp, Exception):  # SymPy gives up with errors of many kinds
+        if time.process_time() > deadline:
+            raise TimeoutError from None
         return None
     finally:
         sys.settrace(previous)

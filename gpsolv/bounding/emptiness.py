@@ -3,23 +3,51 @@
 import math
 from dataclasses import replace
 
+from gpsolv.algebra.tree import ONE
 from gpsolv.bounding.goal import NoPoint
 from gpsolv.bounding.provers import Provers
+from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.patches import Patches
 from gpsolv.model.solution import Conflict
-from gpsolv.model.system import System
+from gpsolv.model.system import Objective, System
 from gpsolv.solvers.interface import Options
+from gpsolv.solvers.signomial import local_solver
+from gpsolv.solvers.stopping import RAN_AWAY
+
+_LEAST_TRIAL = 0.5  # seconds
+_SHRINKING = 4  # of the groups, from one pass to the next
 
 
 def conflict_in(system: System, options: Options) -> Conflict:
-    """Each constraint or bound goes if the rest are still proved infeasible (Chinneck and Dravnieks 1991)."""
-    labels = [each.label for each in (*system.included, *system.bounds)]
-    seconds = (options.seconds_left or 0.0) / max(len(labels), 1)
+    """Constraints and bounds go if the rest are still proved infeasible (Chinneck and Dravnieks 1991).
+
+    They are tried in groups first, so that a large model loses most of them even if the time runs out.
+    """
     admitting = [replace(system.variable(name), sign="nonnegative") for name in system.admits_zero]
     system = system.with_variables(*admitting)  # so that dropping `x >= 0` does not leave x > 0
-    for label in labels:
-        rest = system.without([label])
-        brief = options.within(seconds)
-        if rest.variables and Provers(Patches(rest)).race(NoPoint(), brief).run(brief) == math.inf:
-            system = rest
-    return Conflict([each.label for each in (*system.included, *system.bounds)])
+    group = len(_labels(system)) + 1
+    while group > 1 and _labels(system):
+        labels, group = _labels(system), max(group // _SHRINKING, 1)
+        seconds = max((options.seconds_left or 0.0) / len(labels), _LEAST_TRIAL)
+        for first in range(0, len(labels), group):
+            if options.out_of_time:
+                break
+            options.tell(f"looking for a small conflict: {len(_labels(system)):,} constraints are left")
+            rest = system.without(labels[first : first + group])
+            if _is_shown_empty(rest, Options(seconds=options.within(seconds).seconds)):
+                system = rest
+    return Conflict(_labels(system))
+
+
+def _labels(system: System) -> list[str]:
+    return [each.label for each in (*system.included, *system.bounds)]
+
+
+def _is_shown_empty(system: System, options: Options) -> bool:
+    """No prover can show that there is a point, so a signomial program is searched for one first."""
+    lowered = lower_if_possible(system)
+    if lowered and not (lowered.contradictions or system.admits_zero or system.discrete):
+        system = replace(system, objective=Objective(ONE))
+        if system.variables and local_solver.solve(lower(system).program, options).stopped in ("", RAN_AWAY):
+            return False
+    return bool(system.variables) and Provers(Patches(system)).race(NoPoint(), options).run(options) == math.inf

@@ -22,6 +22,7 @@ from gpsolv.solvers.interface import Options
 
 _MOST_FOR_BOXES = 12  # variables
 _MOST_FOR_INTERVALS = 200  # variables; beyond that one pass over the tapes takes too long
+_RANGE_SECONDS = 1.5  # wherever the narrowing stops, its ranges are sound
 _MOST_OPEN_POLES = 3  # each doubles the number of patches
 
 
@@ -39,7 +40,7 @@ class Provers:
         """Around every point that is nearly as good as the best; None if there is no such point."""
         highest = eased(goal)
         if self._last_ranges is None or self._last_ranges[0] != highest:
-            self._last_ranges = highest, self.enclosure.ranges(highest, options)
+            self._last_ranges = highest, self.enclosure.ranges(highest, options.within(_RANGE_SECONDS))
         return self._last_ranges[1]
 
     def rule_out_limits(self, goal: Goal, options: Options) -> bool:
@@ -57,6 +58,9 @@ class Provers:
             return Race([], goal, math.inf)
         if self.size > _MOST_FOR_INTERVALS:
             return Race([self._in_logarithms(self._forms(None), goal)], goal)
+        if self.size > _MOST_FOR_BOXES and not inside and _are_natural(forms := self._forms(None)):
+            # Logarithms need no ranges, so those wait until SCIP has its first turn.
+            return Race([self._in_logarithms(forms, goal), self._by_scip(goal, options)], goal)
         enclosure = self.enclosure
         if (box := self._ranges(goal, options)) is None:
             # With a point in hand, that point is feasible only within the tolerance, and nothing is proved.
@@ -66,11 +70,17 @@ class Provers:
         provers = [bounds_by_boxes(enclosure, box, goal)] if self.size <= _MOST_FOR_BOXES else []
         forms = self._forms(box)
         by_scip, in_logarithms = bounds_by_scip(enclosure, box, goal, options), self._in_logarithms(forms, goal)
-        if forms and all(each.is_natural for each in forms):
+        if _are_natural(forms):
             provers = [in_logarithms, by_scip, *provers]
         else:
             provers.append(chain(by_scip, in_logarithms))
         return Race(provers, goal, float(enclose(enclosure.objective, box)[-1].low[0]))
+
+    def _by_scip(self, goal: Goal, options: Options) -> Iterator[float]:
+        if (box := self._ranges(goal, options)) is not None:
+            yield from bounds_by_scip(self.enclosure, box, goal, options)
+        elif goal.value == math.inf:
+            yield math.inf
 
     def _forms(self, box: Interval | None) -> list[SignomialForm]:
         """One for each patch; none unless they all have one."""
@@ -102,3 +112,7 @@ class Provers:
                 return
             bounds[lowest] = max(bounds[lowest], bound)
             yield min(bounds)
+
+
+def _are_natural(forms: list[SignomialForm]) -> bool:
+    return bool(forms) and all(each.is_natural for each in forms)

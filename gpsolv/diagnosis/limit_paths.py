@@ -7,7 +7,7 @@ extrapolated. A pole is a hidden variable on its way to 0.
 import math
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -59,12 +59,14 @@ class Paths:
         self.value = evaluate_wide(self.objective, self.proposer.point)
         self.noise = _noise(self.objective, self.proposer.point)
         self.limits: list[Limit] = []
+        self.is_cut_short = False  # whether time ran out, so that finding no limit shows nothing
         self.points: list[dict[str, float]] = []  # on paths that do not come down to their limits, such as a plateau
 
     def try_along(self, ways: Iterable[Direction], to_beat: float) -> None:
         """Limits above `to_beat` are of no interest."""
         with sympy_clock(self.options):
             self._try_all(ways, to_beat)
+        self.is_cut_short |= self.options.out_of_time
 
     def _try_all(self, ways: Iterable[Direction], to_beat: float) -> None:
         hard: list[tuple[float, Proposal]] = []  # those that need SymPy, each with its objective far out
@@ -81,7 +83,7 @@ class Paths:
 
     def _try(self, path: Proposal, to_beat: float, by_sympy: bool) -> float:
         """Keeps what the path shows, and gives its limit; infinity if it shows none."""
-        with suppress(Undecided, RecursionError):
+        with self._giving_up():
             limit = self._limit(path, by_sympy)
             if limit == math.inf or limit > to_beat + TIGHTNESS * abs(to_beat) or not self._is_feasible(path, by_sympy):
                 return math.inf
@@ -99,6 +101,14 @@ class Paths:
                 names = self.patch.original.variables
                 self.points.append({name: evaluate(path.formulas[name], {PARAMETER: k}) for name in names})
         return math.inf
+
+    @contextmanager
+    def _giving_up(self) -> Iterator[None]:
+        try:
+            with suppress(Undecided, RecursionError):
+                yield
+        except TimeoutError:
+            self.is_cut_short = True
 
     def _is_reached(self, path: Proposal, runaway: Runaway, limit: float) -> bool:
         """Whether a point has that value after all, as one does if the path ends at a 0 that is allowed."""

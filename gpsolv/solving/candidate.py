@@ -32,6 +32,7 @@ class Candidate:
     value: float  # of the function being minimised, without its constant
     guess: Floats | None = None  # multipliers from the solver
     is_explored: bool = False  # whether the paths from it have been tried
+    is_cleared: bool = False  # whether all of them were, in time, or none can lead to a limit
     is_drifting: bool = False  # whether one of them leads on downhill to a limit
 
     @cached_property
@@ -92,6 +93,11 @@ class Candidate:
     @property
     def is_believed(self) -> bool:
         return self.is_solid or (self.is_minimum and (self.is_calm or not self.is_far))
+
+    @property
+    def is_in_doubt(self) -> bool:
+        """Whether it might be on its way to a limit that there was no time to look for."""
+        return len(self.x) <= FEW_VARIABLES and not (self.is_cleared or self.is_calm)
 
     @property
     def may_be_drifting(self) -> bool:

@@ -45,6 +45,7 @@ class Findings:
         self._ranked: tuple[tuple[int, int], Candidate | None] = (0, 0), None
         self.seconds_searching = 0.0
         self.search_from: Callable[[Mapping[str, float]], None] = self._search_from  # a quicker one may take its place
+        self._cuts = 0  # searches for a path that ran out of time
         self._searches: dict[Patch, Search] = {}
         self._headings: list[tuple[Search, Floats]] = []  # from the centre, of the points that led to a limit
         self._off_the_domain: list[tuple[Search, Found]] = []  # ends that are nearer to a pole than floats can say
@@ -187,6 +188,11 @@ class Findings:
     def has_unexplored_points(self) -> bool:
         return bool(self._off_the_domain or self._unexplored())
 
+    @property
+    def has_only_poor_leads(self) -> bool:
+        """Whether a limit is known, and no point that is still to be followed can be believed to be better."""
+        return bool(self.limit) and not any(each.is_believed and each.value < self.value for each in self._unexplored())
+
     def _unexplored(self) -> list[Candidate]:
         leading = dict.fromkeys([*self.candidates[:_FOLLOWED], self.best])
         return [each for each in leading if each and not each.is_explored]
@@ -201,7 +207,9 @@ class Findings:
             for each in waiting:
                 each.is_explored = True
                 if len(each.x) <= FEW_VARIABLES and not options.out_of_time and self.value > -math.inf:
+                    cuts = self._cuts
                     self._explore(self.search_on(each.patch), Found(each.value, each.x), each, options)
+                    each.is_cleared = self._cuts == cuts and not options.out_of_time
             if not (waiting or ends):
                 return
 
@@ -247,6 +255,7 @@ class Findings:
         for x in (refined(search.smooth, end.x), end.x):  # refining may cost a margin that a path needs
             paths = Paths(search.patch, x, options)
             paths.try_along(directions(search.space, moves), to_beat)
+            self._cuts += paths.is_cut_short
             if paths.limits or not paths.proposer.tight or options.out_of_time:
                 break
         return paths

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -28,6 +29,7 @@ from gpsolv.solvers.general.descent import FEW_TO_SEARCH
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.candidate import Candidate
 from gpsolv.solving.findings import Findings
+from gpsolv.solving.geometric_relaxations import geometric_clash
 from gpsolv.solving.starts import Starts
 from gpsolv.solving.watcher import Watcher
 
@@ -37,17 +39,25 @@ _SEARCH_SHARE = 0.25  # of that, for each round of searching once there is a poi
 _MOST_FOR_A_QUICK_PROOF = 100  # variables; among more, other starts come first
 _MOST_FOR_A_SCALE = 300  # variables
 _FIRST_STARTS = 8
+_FIRST_STARTS_AMONG_MANY = 3  # variables
 _MOST_STARTS = 60
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
 _QUICK_SECONDS = 1.0
+_CONFLICT_SECONDS = 3.0
 _LAST_LOOK = 0.3  # seconds, at the minima that are not the best
+_PATIENCE_WITH_NO_POINT = 2.0  # times the usual
 _LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.4, 0.15, 6.0  # seconds, with a gap that is not closing
 
 
 def solve_general(system: System, effort: Effort, options: Options, watcher: Watcher) -> Solution:
     attempt = _Attempt(system, effort, options, watcher)
     try:
+        attempt.begin()
+        if not (attempt.findings.best or attempt.findings.limit) and (
+            clash := geometric_clash(system, attempt.options)
+        ):
+            return clash
         attempt.run()
     except KeyboardInterrupt:
         if not (watcher.keeps_best and attempt.findings.candidates):
@@ -82,38 +92,57 @@ class _Attempt:
         return self.bound >= cutoff(self.findings)
 
     def run(self) -> None:
+        """After `begin`."""
         findings = self.findings
         if not self.patches.space.is_empty:
-            self._first_searches()
+            self._further_first_searches()
         if self.effort == "local" and (findings.limit or (findings.best and findings.best.is_minimum)):
             return
-        if findings.best and findings.best.is_minimum and not findings.limit:
+        if findings.best and findings.best.is_minimum and not (findings.limit or findings.best.is_in_doubt):
             self.watcher.found(self.answer())
-        if self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF:
+        if not findings.best or (self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF):
             self._prove(self.patience / 2)
         if not self.is_closed:
             self._more_searches()
             self._explore_limits()
         if not self.is_closed and (self.effort != "local" or not findings.best):
-            self._prove(math.inf if self.is_patient and not findings.limit else self.patience)
+            patience = self.patience if findings.value < math.inf else _PATIENCE_WITH_NO_POINT * self.patience
+            self._prove(math.inf if self.is_patient and not findings.limit else patience)
         if self.bound == math.inf and findings.value == math.inf:
-            self.conflict = conflict_in(self.system, self.options.within(self.seconds / 2))
+            seconds = self.seconds / 2 if self.is_patient else _CONFLICT_SECONDS
+            self.conflict = conflict_in(self.system, self.options.within(seconds))
         elif not self.is_closed and self.effort != "local" and not findings.limit:
             self._prove_nearby()
 
     def _searching(self) -> Options:
         return self.options.within(_SEARCH_SHARE * self.seconds)
 
-    def _first_searches(self) -> None:
-        """The very first may take all the time there is, unless it has a tree of discrete choices to go through."""
-        starts, options = self.starts, self._searching()
-        if self.effort != "local" and FEW_TO_SEARCH < self.size <= _MOST_FOR_A_QUICK_PROOF:
-            options = options.within(self.patience / 4)  # the provers look for points too
-        wanted = self.options.iterations or _FIRST_STARTS
-        if self.size <= FEW_TO_SEARCH and self.effort != "local" and not (starts.program or self.system.discrete):
-            starts.run(wanted, options, by_descent=True)
+    def begin(self) -> None:
+        """The first search may take all the time there is, unless it has a tree of discrete choices to go through."""
+        starts, options = self.starts, self._first_round
+        if self.patches.space.is_empty:
+            return
+        if self._makes_every_first_start and not starts.program:
+            starts.run(self.options.iterations or _FIRST_STARTS, options, by_descent=True)
         else:
             starts.run(1, options if self.system.discrete else self.options, by_descent=False)
+
+    @cached_property
+    def _makes_every_first_start(self) -> bool:
+        """As it does where they cost next to nothing. A root of a sum may add a variable to the search."""
+        searched = len(self.patches.at(self.system.point).smooth.columns)
+        return searched <= FEW_TO_SEARCH and self.effort != "local" and not self.system.discrete
+
+    @cached_property
+    def _first_round(self) -> Options:
+        if self.effort != "local" and FEW_TO_SEARCH < self.size <= _MOST_FOR_A_QUICK_PROOF:
+            return self._searching().within(self.patience / 4)  # the provers look for points too
+        return self._searching()
+
+    def _further_first_searches(self) -> None:
+        starts, options = self.starts, self._first_round
+        is_dear = self.size > FEW_TO_SEARCH
+        wanted = self.options.iterations or (_FIRST_STARTS_AMONG_MANY if is_dear else _FIRST_STARTS)
         while starts.count < wanted and not (options.out_of_time or self._has_enough_for_now()):
             starts.run(1, options, by_descent=False)
         self._settle_doubts()
@@ -122,8 +151,7 @@ class _Attempt:
         best = self.findings.best
         if self.effort != "local" and self.system.discrete and self.size > FEW_TO_SEARCH:
             return True  # the provers are better at finding discrete points
-        is_cheap = self.size <= FEW_TO_SEARCH and self.effort != "local" and not self.system.discrete
-        return bool(best and best.is_minimum and not is_cheap)
+        return bool(best and best.is_minimum and not self._makes_every_first_start)
 
     def _settle_doubts(self) -> None:
         if self.size <= FEW_VARIABLES and not (self.findings.best and self.findings.best.is_calm):
@@ -133,9 +161,13 @@ class _Attempt:
         findings = self.findings
         if not findings.has_unexplored_points or self.size > FEW_VARIABLES:
             return
-        is_near = findings.best and not findings.best.is_far
-        if not (is_near and self.provers.rule_out_limits(findings, self.options)):
-            findings.explore_limits(self._searching())
+        best = findings.best
+        if best and not best.is_far and self.provers.rule_out_limits(findings, self.options):
+            best.is_cleared = True
+        elif findings.has_only_poor_leads:
+            findings.explore_limits(self.options.within(_QUICK_SECONDS))
+        else:  # a doubt about the best point must be settled before anything else is worth doing
+            findings.explore_limits(self.options if best and best.is_in_doubt else self._searching())
 
     def _more_searches(self) -> None:
         """It goes on for longer while there is no minimum, or while new ones keep turning up."""
@@ -252,13 +284,18 @@ class _Attempt:
             point=best.point,
             prices=best.examination.sensitivities if best.is_minimum else None,
             nearby="minimum" if best.is_minimum else None,
-            drifting=best.may_be_drifting,
+            drifting=best.may_be_drifting or best.is_in_doubt,
             proof=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",
         )
 
     def _account(self, best: Candidate, word: str, bound: float | None) -> str:
         if not best.is_minimum:
             return f"The best feasible point found is not shown to be a {word}. {best.examination.sentence}"
+        if best.is_in_doubt:
+            return (
+                f"The best point found may be on its way to a limit and no {word}. There was no time to tell; "
+                'a longer "time=" may settle it.'
+            )
         if self.effort == "local":
             return f'This is a local {word}; plain "solve" goes on to other starts and a proof.'
         if self.box:

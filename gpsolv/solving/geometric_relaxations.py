@@ -6,9 +6,13 @@ import numpy as np
 
 from gpsolv.algebra.tree import ONE
 from gpsolv.lowering.form import form_of
+from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.model.variable import Variable
+from gpsolv.solvers.interface import Options
+from gpsolv.solving.geometric_route import solve_geometric
 
 
 def relaxed_to_geometric(lowered: Lowered) -> tuple[System, list[str]] | None:
@@ -28,7 +32,21 @@ def relaxed_to_geometric(lowered: Lowered) -> tuple[System, list[str]] | None:
     return (problem, [each.label for each in relaxed]) if relaxed and not form_of(problem).obstacle else None
 
 
-def geometric_constraints(system: System) -> System:
+def geometric_clash(system: System, options: Options) -> Solution | None:
+    """The answer, if the geometric constraints clash by themselves. Their conflict also says what would mend it."""
+    if options.out_of_time or (part := lower(_geometric_constraints(system))).contradictions:
+        return None
+    clash = solve_geometric(part, replace(options, iterations=None, report=lambda iteration: None))
+    if not clash.conflict or clash.evidence.on_a_knife_edge:
+        return None
+    return replace(
+        clash,
+        conflict=clash.conflict._replace(in_part=True),
+        message=f"{clash.message} The constraints that are not geometric may need more.",
+    )
+
+
+def _geometric_constraints(system: System) -> System:
     """Only the constraints that a geometric program allows, with nothing to minimise. If they clash, so do all."""
     unsigned = system.free | system.admits_zero
     kept = [each for each in system.included if unsigned.isdisjoint(each.names) and _is_geometric(each, system)]

@@ -128,24 +128,8 @@ class _Route(NamedTuple):
 
     def _general(self, system: System) -> Solution:
         from gpsolv.solving.general import Effort, solve_general
-        from gpsolv.solving.geometric_relaxations import geometric_constraints
 
-        solution = solve_general(system, cast(Effort, self.method), self.options, self.watcher)
-        if solution.variables or solution.runaway or self.options.out_of_time:
-            return solution
-        # Where the geometric constraints clash by themselves, their conflict also says what would mend it.
-        part = lower(geometric_constraints(system))
-        if (
-            not part.contradictions
-            and (clash := solve_geometric(part, self.options)).conflict
-            and not clash.evidence.on_a_knife_edge
-        ):
-            return replace(
-                clash,
-                conflict=clash.conflict._replace(in_part=True),
-                message=f"{clash.message} The constraints that are not geometric may need more.",
-            )
-        return solution
+        return solve_general(system, cast(Effort, self.method), self.options, self.watcher)
 
     def _relaxed(self, lowered: Lowered) -> Solution | None:
         from gpsolv.solving.geometric_relaxations import relaxed_to_geometric

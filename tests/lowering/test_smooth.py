@@ -29,3 +29,15 @@ def test_derivatives_agree_with_differences(text, seed):
         assert here.gradients[:, column] == pytest.approx((up.values - down.values) / (2 * step), rel=1e-5)
         differences = multipliers @ (up.gradients - down.gradients) / (2 * step)
         assert here.hessian(multipliers)[column] == pytest.approx(differences, rel=1e-5)
+
+
+def test_open_brackets_keep_the_derivatives_and_need_fewer_tapes():
+    system = read_system(
+        "free y\nmin 2x*(y - x^2) - (x - (y + 3))/(4x*x) + (x + y)*(x - y)\n-(x + 2)*y <= exp(y)*(x + 1)"
+    )
+    typed, opened = Smooth(system), Smooth(system, opens_brackets=True)
+    assert (len(typed.tapes), len(opened.tapes)) == (5, 2)
+    one, other = (each.at(np.array([1.7, -0.6])) for each in (typed, opened))
+    assert other.values == pytest.approx(one.values)
+    assert other.gradients == pytest.approx(one.gradients)
+    assert other.hessian(np.array([1.0, 0.3])) == pytest.approx(one.hessian(np.array([1.0, 0.3])))

@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from gpsolv.algebra import asymptotes
 from tests.support import solve
 
 TRAPS = [
@@ -94,3 +95,13 @@ def test_a_limit_says_where_the_rest_settle_and_whether_it_is_proved(text, prove
 )
 def test_a_price_is_for_the_right_side_as_typed(row, price):
     assert answer_to(f"min x; {row}")["constraints"][0]["sensitivity"] == pytest.approx(price)
+
+
+@pytest.mark.parametrize("method", ["auto", "local"])
+def test_a_search_for_a_limit_that_is_cut_short_claims_no_minimum(method, monkeypatch):
+    monkeypatch.setattr(asymptotes, "_SECONDS", 0.0)
+    assert solve("min 5 + y + 1/y + exp(1/x) - exp(0.5/x)", method)["status"] == "failed"
+
+
+def test_constraints_with_dependent_slopes_can_hold_a_point_that_curves_down():
+    assert answer_to("free x, y; min y^2 - x^2 + 1; x^2 = 0")["status"] in ("optimal", "local")
