@@ -67,9 +67,9 @@ class Draft(DraftState):
         if self.base.substitutions or self.base.outline or (objective and objective.implied):
             return False
         self.vocabulary.ahead = preview.outlook
-        if not (sides := self.reader.flat_sides(text)):
+        if not (row := self.reader.plain_inequality(text)):
             return False
-        constraint = Constraint(self.next_label(), sides[0], "<=", sides[1])
+        constraint = Constraint(self.next_label(), *row)
         if objective and objective.name in constraint.names:
             return False
         self.vocabulary.admit(constraint.names)

@@ -44,7 +44,7 @@ _LEAVES_OPEN = tuple("+-*/^,<>=≤≥")
 _LOOP_ALONE = regex(rf"\s*for(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
 _SENSE_ALONE = regex(rf"\s*{SENSE}\s*:?\s*")
 # The rows of a generated model, such as `2*x^-1 + y <= 1`, have nothing to rewrite.
-_FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
+_FLAT_SUM = r"[A-Za-z0-9][A-Za-z0-9_.*^/()+-]*+(?: [-+*/] [A-Za-z0-9_.*^/()+-]++)*+(?<![.*^/+-])"
 _FLAT = regex(
     rf"(?![0-9]++\.[A-Za-z])(?:\w++ [:!] )?{_FLAT_SUM} [<>]?="
     rf" {_FLAT_SUM}|{SENSE} (?![A-Za-z]++$)(?:\w++ = )?{_FLAT_SUM}|const \w++ = -?{_FLAT_SUM}"

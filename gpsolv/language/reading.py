@@ -1,28 +1,20 @@
 """A stretch of a line read as expressions with relations between them."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
-from gpsolv.algebra import names
-from gpsolv.algebra.tree import Add, Expr, Mul, Num, Pow, Sym
+from gpsolv.algebra.tree import Expr
 from gpsolv.errors import InputError
 from gpsolv.language.guesses import Guesser, with_euler
-from gpsolv.language.outlook import Outlook, is_run_together
+from gpsolv.language.outlook import Outlook
 from gpsolv.language.parser import Parser
-from gpsolv.language.tokens import NUMBER, Token, exact_value, tokenize
+from gpsolv.language.plain_sums import PlainRow, PlainSums
+from gpsolv.language.tokens import Token, tokenize
 from gpsolv.language.traced import Traced
 from gpsolv.language.typeset import plain_mathematics
 from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.regex import regex
 
 _STAR_BEFORE_NON_NUMBER = regex(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
-_PLAIN_NUMBER = regex(NUMBER).fullmatch
-_PLAIN_NAME = regex("[A-Za-z][A-Za-z0-9_]{0,30}").fullmatch
-
-
-@lru_cache(maxsize=1024)
-def _exponent(text: str) -> Num | None:
-    return Num(exact_value(text)) if _PLAIN_NUMBER(text.removeprefix("-")) else None
 
 
 def is_program_style(text: str) -> bool:
@@ -38,12 +30,16 @@ class Sides:
 class Reader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
-        self._factors: dict[str, Expr] = {}
+        self._plain = PlainSums(vocabulary)
 
     def sides(self, text: str, start: int = 0, end: int | None = None) -> Sides:
-        if self.vocabulary.program_style and (plain := self._plain_sides(text[start:end])):
-            relations = [Token("relation", "<=", text.index(" <= ", start) + 1)] if len(plain) == 2 else []
-            return Sides(plain, relations)
+        if self.vocabulary.program_style:
+            stretch = text[start:end].strip()
+            if row := self._plain.row(stretch):
+                offset = text.index(f" {row.relation} ", start) + 1
+                return Sides([row.lhs, row.rhs], [Token("relation", row.relation, offset)])
+            if plain := self._plain.sum(stretch):
+                return Sides([plain], [])
         program_style = self.vocabulary.program_style or is_program_style(text[start:end])
         tokens = Guesser(tokenize(text, start, end), self.vocabulary, program_style).settled()
         tokens = self.vocabulary.resolved(tokens, program_style)
@@ -66,56 +62,10 @@ class Reader:
             )
         return sides.expressions[0]
 
-    def flat_sides(self, text: str) -> list[Expr] | None:
-        """The two sides, if this is one plain sum at most another, in program style."""
-        sides = self._plain_sides(text) if self.vocabulary.program_style else None
-        return sides if sides and len(sides) == 2 else None
-
-    def _plain_sides(self, text: str) -> list[Expr] | None:
-        """Generated models are long sums such as `2*x^-1*y + 3*z <= 1`, which splitting reads ten times as fast."""
-        left, relation, right = text.strip().partition(" <= ")
-        sides = [self._plain_sum(left)]
-        if relation:
-            sides.append(self._factors.get(right) or self._plain_sum(right))
-        return sides if all(sides) else None  # type: ignore[return-value]
-
-    def _plain_sum(self, text: str) -> Expr | None:
-        known = self._factors
-        terms: list[Expr] = []
-        for term in text.split(" + "):
-            factors = []
-            for part in term.split("*"):
-                if (factor := known.get(part) or self._plain_factor(part)) is None:
-                    return None
-                factors.append(factor)
-            terms.append(Mul(tuple(factors)) if len(factors) > 1 else factors[0])
-        return Add(tuple(terms)) if len(terms) > 1 else terms[0]
-
-    def _is_plain_name(self, word: str) -> bool:
-        if word in self.vocabulary.known:
-            return True
-        return not is_run_together(word) if "_" in word else names.is_piece(word) and word != "e"
-
-    def _plain_factor(self, text: str) -> Expr | None:
-        """A number, a name, or a name to a numeric power. It is kept, so that all its occurrences are one object."""
-        factor: Expr
-        try:
-            if "^" in text:
-                name, _, power = text.partition("^")
-                base, exponent = self._factors.get(name) or self._plain_factor(name), _exponent(power)
-                if type(base) is not Sym or exponent is None:
-                    return None
-                factor = Pow(base, exponent)
-            elif _PLAIN_NUMBER(text):
-                factor = Num(exact_value(text))
-            elif _PLAIN_NAME(text) and self._is_plain_name(text):
-                factor = Sym(text)
-            else:
-                return None
-        except InputError:
-            return None  # the parser will say where
-        self._factors[text] = factor
-        return factor
+    def plain_inequality(self, text: str) -> PlainRow | None:
+        """If this is one between plain sums, in program style. An equality may mean more than a constraint."""
+        row = self._plain.row(text.strip()) if self.vocabulary.program_style else None
+        return row if row and row.relation != "=" else None
 
 
 def typed_expression(typed: Traced, vocabulary: Vocabulary) -> Expr:

@@ -131,8 +131,10 @@ def body_start(text: str) -> int:
 
 def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collection[str]) -> Statement | None:
     """None for a line with no effect. With `may_imply`, `z = EXPR` is taken as the objective."""
-    if _OPENS_WITH_TERM(text) and (flat := reader.flat_sides(text)):  # most lines of a generated model
-        return AddConstraints(flat, ["<="], label=None, must_have=False, strict=[False], after_where=False)
+    if _OPENS_WITH_TERM(text) and (row := reader.plain_inequality(text)):  # most lines of a generated model
+        return AddConstraints(
+            [row.lhs, row.rhs], [row.relation], label=None, must_have=False, strict=[False], after_where=False
+        )
     if is_objective(text):
         maximize, name, start = _objective_head(text)
         return SetObjective(reader.expression(text, start), maximize, name)

@@ -143,17 +143,20 @@ def test_every_sample_is_recognised_as_its_class(name):
     assert (form_of(read_system(problem(name))).kind == "posynomial") == (header(name)["class"] == "posynomial")
 
 
-FACTORS = st.sampled_from(["x1", "y^-1", "C_D^0.25", "2.5", "1e-05", "z^2"])
-SUMS = st.lists(st.lists(FACTORS, min_size=1, max_size=4), min_size=1, max_size=4)
+FACTORS = st.sampled_from(["x1", "y^-1", "C_D^0.25", "2.5", "1e-05", "z**2", "2", "3", "0", "y^(-2)", "(z*3)", "(x1)"])
+OPERATORS = st.sampled_from(["*", "*", "/", " * ", " / ", " + ", " - ", " + -", "*-"])
 
 
-@settings(derandomize=True, deadline=None, max_examples=60)
-@given(SUMS)
-def test_spacing_does_not_change_a_plain_sum(terms):
-    compact = " + ".join(map("*".join, terms))
-    assert read_expression(compact, stars=True) == read_expression(
-        compact.replace("*", " * ").replace(" + ", "+"), True
-    )
+@settings(derandomize=True, deadline=None, max_examples=300)
+@given(FACTORS, st.lists(st.tuples(OPERATORS, FACTORS), max_size=6), st.sampled_from(["<=", ">=", "="]))
+def test_a_generated_row_is_read_as_the_parser_reads_it(first, rest, relation):
+    """Wide gaps send a row through the parser."""
+    quick = first + "".join(sign + factor for sign, factor in rest)
+    parsed = first + "".join(f"  {sign.strip()}  {factor}" for sign, factor in rest)
+    first_lines = "min x1*y*z*C_D\n"
+    ours = read_system(f"{first_lines}{quick} {relation} 2*x1\n2*x1 {relation} {quick}")
+    theirs = read_system(f"{first_lines}{parsed}  {relation}  2*x1\n2*x1  {relation}  {parsed}")
+    assert ours.constraints == theirs.constraints
 
 
 FRAGMENTS = (
