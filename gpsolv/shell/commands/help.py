@@ -26,7 +26,10 @@ _STATEMENTS = {
     "choose": ("choose d from 16, 20, 25", "A variable that takes one of these values."),
     "index": ("index seg = 1..n", "Members to loop over, as in w[i] >= 0.05 for i in seg, or sum(w[i] for i in seg)."),
     "def": ("def area = pi*r^2", "A named expression, reported with the answer."),
-    "data": ('data parts from "parts.csv"', "An index from a table's first column, and a constant from each other."),
+    "data": (
+        'data parts from "parts.csv"',
+        "An index from a table's first column, and a constant from each other; skip=Notes passes one over.",
+    ),
     "units": ('var S "m^2"', 'A unit stands in quotes, after a name or a number: S <= 300 "ft^2".'),
     "model": ("model Wing(load)", "Statements, up to a line that says end, which use brings in under a name."),
     "use": ("use wing = Wing(load = W)", "An instance of a model, with names such as wing.S."),
