@@ -180,7 +180,7 @@ def run_lines(lines):
     for count, line in enumerate(lines, 1):
         before = session._session.workspace
         try:
-            with patch.dict("gpsolv.solving.general._SECONDS", _BRIEF_SEARCHES):
+            with patch.dict("gpsolv.solving.general.DEFAULT_SECONDS", _BRIEF_SEARCHES):
                 session.run(line)
         except Defect as error:
             error.__cause__.add_note("\n".join(lines[:count]))

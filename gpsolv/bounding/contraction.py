@@ -9,6 +9,9 @@ from gpsolv.lowering.tape import Step, Tape
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags
 from gpsolv.numerics.intervals import Interval, choose, meet
+from gpsolv.numerics.tolerances import NOISE
+
+_TINIEST = 1e-300
 
 
 def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
@@ -24,7 +27,7 @@ def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
             case "add":
                 v.append(intervals.plus(v[a], v[b]))
             case "multiply":
-                v.append(intervals.power(v[a], 2.0) if a == b else intervals.times(v[a], v[b]))
+                v.append(_product(tape, v, a, b))
             case "scale":
                 v.append(intervals.scaled(v[a], number))
             case "power":
@@ -38,6 +41,19 @@ def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
             case _:
                 v.append(intervals.larger(v[a], v[b]))
     return v
+
+
+def _product(tape: Tape, v: list[Interval], a: int, b: int) -> Interval:
+    """The factors of a square, and of u·ln u, do not vary apart. The last is least at 1/e, and tends to 0 at 0."""
+    if a == b:
+        return intervals.power(v[a], 2.0)
+    product = intervals.times(v[a], v[b])
+    for own, other in ((a, b), (b, a)):
+        if tape.steps[other][:2] == ("ln", own):
+            lowest = np.clip(1 / np.e, np.maximum(v[own].low, _TINIEST), np.maximum(v[own].high, _TINIEST))
+            least = lowest * np.log(lowest)
+            return Interval(np.fmax(product.low, intervals.widened(least, least, NOISE).low), product.high)
+    return product
 
 
 def is_undefined(tape: Tape, v: list[Interval]) -> Flags:

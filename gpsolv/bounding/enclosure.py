@@ -5,6 +5,7 @@ import numpy as np
 from gpsolv.algebra.tree import Call, Expr, Neg, Sym, map_children
 from gpsolv.bounding.contraction import narrow
 from gpsolv.bounding.dominant_terms import Dominance
+from gpsolv.bounding.leading_powers import narrow_by_leading_powers
 from gpsolv.lowering.patches import Patches
 from gpsolv.lowering.poles import known_side
 from gpsolv.lowering.smooth import Smooth
@@ -58,6 +59,8 @@ class Enclosure:
             np.where(exact, space.low, eased.low)[:, None],
             np.where(space.discrete | (space.high % 1 == 0), space.high, eased.high)[:, None],
         )
+        if np.isinf(box).any():
+            narrow_by_leading_powers(self.smooth, cutoff, box.low[:, 0], box.high[:, 0])
         dominance = None
         for _ in range(_PASSES):
             before = np.concatenate(box)

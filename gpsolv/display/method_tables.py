@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 def progress_line(step: Iteration) -> str:
     if math.isnan(step.objective):
         return f"iteration {step.number}"
+    if (
+        isinstance(bound := step.working.get("bound"), float)
+        and math.isfinite(step.objective - bound)
+        and step.objective
+    ):
+        return f"iteration {step.number}: a gap of {100 * abs(1 - bound / step.objective):.2g}% is left"
     return f"iteration {step.number}: {step.objective:.8g}"
 
 

@@ -34,7 +34,7 @@ from gpsolv.solving.starts import Starts
 from gpsolv.solving.watcher import Watcher
 
 Effort = Literal["local", "auto", "global"]
-_SECONDS = {"local": 22.0, "auto": 22.0, "global": 120.0}  # in all, unless `time=` is given
+DEFAULT_SECONDS = {"local": 22.0, "auto": 22.0, "global": 120.0}  # in all, unless `time=` is given
 _SEARCH_SHARE = 0.25  # of that, for each round of searching once there is a point to show
 _MOST_FOR_A_QUICK_PROOF = 100  # variables; among more, other starts come first
 _MOST_FOR_A_SCALE = 300  # variables
@@ -71,7 +71,7 @@ class _Attempt:
         require_solvable(system)
         assert system.objective
         self.system, self.objective, self.effort, self.watcher = system, system.objective, effort, watcher
-        self.seconds = options.seconds or _SECONDS[effort]
+        self.seconds = options.seconds or DEFAULT_SECONDS[effort]
         self.is_patient = effort == "global" or options.seconds is not None
         self.options = options = options.within(self.seconds)
         self.size = len(system.variables)

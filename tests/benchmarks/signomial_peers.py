@@ -1,113 +1,109 @@
-"""Who is right on the problems that are no geometric programs: python -m tests.benchmarks.signomial_peers
+"""Plain `solve` beside SCIP: python -m tests.benchmarks.signomial_peers FOLDER [PATTERN [SECONDS]]
 
-SCIP gets each model as written, and 5 seconds. GPkit's local solve gets the same start as we do. An answer is right if
-its value is within 1e-5 of the known optimum, or if it says that an unbounded problem is unbounded.
+It takes each .alg file of the folder whose header gives an `objective:` and a `class:` other than posynomial. Both have
+the same limit, which is that of plain `solve` unless SECONDS is given, and both may stop at the same relative gap.
+SCIP gets the model as written, with its default settings. An answer is right if its value is within 1e-5 of the
+header's, or better than a value that is only the best known. A proof counts only with a right answer.
 """
 
-import io
 import math
-import operator
-import warnings
-from contextlib import redirect_stdout
-from functools import reduce
+import re
+import statistics
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
 
-import gpkit
+import numpy as np
 import pyscipopt
 
-import gpsolv
-from gpsolv.algebra import tree
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.bounding.scip_writer import scip_expression
+from gpsolv.errors import GpsolvError
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
-from tests.support import PROBLEMS, header, problem
+from gpsolv.lowering.smooth import Smooth
+from gpsolv.numerics.tolerances import GLOBAL_GAP
+from gpsolv.solvers.interface import Options
+from gpsolv.solving.general import DEFAULT_SECONDS
+from gpsolv.solving.routes import solve
 
-RELATIONS = {"<=": operator.le, ">=": operator.ge, "=": operator.eq}
-OPERATIONS = {tree.Add: operator.add, tree.Mul: operator.mul, tree.Div: operator.truediv, tree.Pow: operator.pow}
-
-
-def built(expr, variables):
-    if not tree.names_in(expr):
-        return evaluate(expr, {})
-    if isinstance(expr, tree.Sym):
-        return variables[expr.name]
-    parts = [built(child, variables) for child in tree.children(expr)]
-    if isinstance(expr, tree.Call):
-        assert expr.function == "sqrt"
-        return parts[0] ** 0.5
-    return -parts[0] if isinstance(expr, tree.Neg) else reduce(OPERATIONS[type(expr)], parts)
+AS_GOOD = 1e-5
+WARM_UP = "free y\nmin x^4 - 3x*y + y^4\nx + y = 3"
 
 
-def by_scip(text):
-    system, model = read_system(text), pyscipopt.Model()
+class Run(NamedTuple):
+    excess: float  # over the header's value, relative to it; NaN without an answer
+    is_right: bool
+    is_proved: bool
+    seconds: float
+
+    def __str__(self):
+        word = "proved" if self.is_proved else "right" if self.is_right else "wrong"
+        return f"{word:>10} {self.excess:7.0e} {self.seconds:6.2f} s"
+
+
+def by_gpsolv(system, seconds):
+    """The value, or None, and whether it is proved."""
+    answer = solve(system, options=Options(seconds=seconds))
+    return answer.objective if answer.found_minimum else None, answer.proved
+
+
+def by_scip(system, seconds):
+    smooth, model = Smooth(system), pyscipopt.Model()
     model.hideOutput()
-    model.setParam("limits/time", 5)
-    variables = {name: model.addVar(name) for name in system.variables}
-    for each in (*system.included, *system.bounds):
-        model.addCons(RELATIONS[each.relation](built(each.lhs, variables) - built(each.rhs, variables), 0))
-    level, sign = model.addVar(lb=None), -1 if system.objective.maximize else 1
-    model.addCons(sign * built(system.objective.expr, variables) <= level)
-    model.setObjective(level)
+    model.setParams({"limits/time": seconds or DEFAULT_SECONDS["auto"], "limits/gap": GLOBAL_GAP})
+    ranges = zip(smooth.space.low, smooth.space.high, smooth.space.whole, strict=True)
+    variables = [model.addVar(lb=low, ub=high, vtype="I" if whole else "C") for low, high, whole in ranges]
+    for each, row, is_simple in zip(smooth.constraints, smooth.rows, smooth.is_simple, strict=True):
+        if not is_simple and row.used:
+            difference = scip_expression(row.steps, variables)
+            model.addCons(difference == 0 if each.relation == "=" else difference <= 0)
+    model.addCons(scip_expression(smooth.objective.steps, variables) <= model.addVar(lb=None, obj=1.0))
     model.optimize()
-    return "unbounded" if model.getStatus() == "unbounded" else sign * model.getObjVal()
+    value = smooth.sense * model.getObjVal() if model.getNSols() else None
+    return value, model.getStatus() in ("optimal", "gaplimit")
 
 
-def by_gpkit(text):
-    """GPkit needs a positive objective, so it minimises the objective plus a shift that our start suggests."""
-    system = read_system(text)
-    program = lower(system).program.with_bounds_as_rows
-    variables = [gpkit.Variable(f"v{index}") for index in range(len(program.names))]
-
-    def part(row, sign):
-        terms = [j for j in range(program.terms)[program.span(row)] if program.signs[j] == sign]
-        powers = program.exponents.dense
-        return sum(
-            math.prod(
-                (x**a for x, a in zip(variables, powers[j].tolist(), strict=True) if a),
-                start=program.coefficients[j].item(),
-            )
-            for j in terms
-        )
-
-    level, start = gpkit.Variable("level"), dict(zip(variables, program.start.tolist(), strict=True))
-    has_minus = (program.signs[program.span(0)] < 0).any()
-    shift = 100.0 * (1 + abs(program.row_values(program.start)[0].item())) * bool(has_minus)
-    with gpkit.SignomialsEnabled():
-        constraints = [part(0, 1) + shift <= level + part(0, -1)]
-        for row in range(1, program.rows):
-            side = program.right_sides[row].item()
-            small, large = part(row, 1) + max(-side, 0), part(row, -1) + max(side, 0)
-            constraints.append(gpkit.SignomialEquality(small, large) if program.equalities[row] else small <= large)
-    answer = gpkit.Model(level, constraints).localsolve(verbosity=0, x0=start, reltol=1e-10, iteration_limit=200)
-    return (-1 if system.objective.maximize else 1) * (float(answer.cost) - shift)
-
-
-def by_gpsolv(text):
-    result = gpsolv.solve(text)
-    return result.objective if result.status in ("optimal", "local") else result.status
-
-
-def is_right(solver, name):
+def run(solver, text, header, seconds):
     try:
-        with redirect_stdout(io.StringIO()), warnings.catch_warnings(action="ignore"):
-            answer = solver(problem(name))
-    except Exception as error:
-        print(f"  {solver.__name__} on {name}: {type(error).__name__}")
-        return False
-    known = header(name)
-    if isinstance(answer, str) or known["status"] != "optimal":
-        return answer == known["status"]
-    return math.isclose(answer, float(known["objective"]), rel_tol=1e-5)
+        system = read_system(text)
+    except GpsolvError:
+        return Run(math.nan, False, False, 0.0)
+    started = time.perf_counter()
+    try:
+        with np.errstate(all="ignore"):
+            value, is_proved = solver(system, seconds)
+    except Exception as error:  # pyscipopt raises this bare class
+        print(f"{solver.__name__}: {error}")
+        value, is_proved = None, False
+    spent, known = time.perf_counter() - started, float(header["objective"].split()[0])
+    way = -1 if system.objective.seeks_maximum else 1
+    excess = math.nan if value is None else way * (value - known) / (abs(known) or 1.0)
+    is_right = excess <= AS_GOOD and (header["status"] == "local" or excess >= -AS_GOOD)
+    return Run(excess, is_right, is_right and is_proved, spent)
 
 
-def main():
-    names = [name for name in PROBLEMS if header(name)["class"] != "posynomial"]
-    for solver in (by_gpsolv, by_gpkit, by_scip):
-        wrong = [name for name in names if not is_right(solver, name)]
+def main(folder, pattern="*", seconds=None):
+    solvers = {"gpsolv": by_gpsolv, "SCIP": by_scip}
+    for solver in solvers.values():  # loads their code
+        run(solver, WARM_UP, {"objective": "1", "status": "local"}, 2.0)
+    print(f"{'':30}", *(f"{name:>27}" for name in solvers))
+    rows = []
+    for path in sorted(Path(folder).glob(f"{pattern}.alg")):
+        text = path.read_text(encoding="utf-8")
+        header = dict(re.findall(r"(?m)^# ([a-z]+): *(.*\S)", text))
+        if header.get("class") != "posynomial" and header.get("status") in ("optimal", "local"):
+            rows.append([run(solver, text, header, seconds and float(seconds)) for solver in solvers.values()])
+            print(f"{path.stem:30}", *rows[-1], flush=True)
+    for name, runs in zip(solvers, zip(*rows, strict=True), strict=True):
+        times = [each.seconds for each in runs]
         print(
-            f"{solver.__name__}: {len(names) - len(wrong)} of {len(names)} right; not {', '.join(wrong) or 'none'}",
-            flush=True,
+            f"{name}: {sum(each.is_right for each in runs)} of {len(runs)} right, "
+            f"{sum(each.is_proved for each in runs)} proved; "
+            f"median {statistics.median(times):.2f} s, longest {max(times):.1f} s"
         )
 
 
 if __name__ == "__main__":
-    main()
+    if not 2 <= len(sys.argv) <= 4:
+        sys.exit(__doc__)
+    main(*sys.argv[1:])

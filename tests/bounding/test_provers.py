@@ -26,6 +26,7 @@ PROBLEMS = {
     "no bounds": ("min x + 2y; x^2 + y^2 >= 25; x*y >= 12", math.sqrt(96)),
     "an equality": ("min x*y; x + y = 5; 1 <= x <= 4.5; y >= 0.25", 2.25),
     "whole numbers": ("integer m, n; min 3m + 5n; m*n >= 23; m <= 30; n <= 30", 38),
+    "either sign": ("free x, y; min 3x^4 + 4x^3 - 12x^2 + y^2 - 2y; x >= -9; y >= -9", -33),
     "tiny units": ("min 1e-9x + 2e9y; 1e-18x^2 + 1e18y^2 >= 25; x*y >= 12", math.sqrt(96)),
 }
 

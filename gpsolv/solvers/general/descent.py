@@ -116,7 +116,7 @@ class Descent:
             self.iterations += search.iterations
             return end
         system = SmoothSystem(self._form, x, box, margin, is_near)
-        convergence = Convergence(system, options, _STEPS)
+        convergence = Convergence(system, options, _STEPS, lambda point: options.tell("searching from a new start"))
         try:
             best = convergence.best_estimate(system.start, WARM_BARRIER if is_near else GIVEN_BARRIER)
         finally:
