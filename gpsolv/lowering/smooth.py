@@ -93,6 +93,7 @@ class Smooth:
         self.entry_terms = np.append(self.powers.entry_rows, np.array(taped_terms, dtype=np.intp))
         taped_columns = [column for tape in self.tapes.values() for column in tape.used]
         self.entry_columns = np.append(self.powers.indices, np.array(taped_columns, dtype=np.intp))
+        self.is_constant = np.bincount(self.entry_terms, minlength=len(self.owners)) == 0  # by term
 
     def tape(self, expr: Expr) -> Tape:
         return Tape(expr, self.columns, self.system.constant_values)
@@ -184,7 +185,9 @@ class Linearised:
             self.terms[term] = smooth.term_signs[term] * steps[-1]
         if not np.isfinite(self.terms).all():
             raise OverflowError
-        self.values = self.by_function(self.terms)
+        # Large constants on both sides cancel first, or they would take the digits of the terms that vary.
+        fixed = self.terms * smooth.is_constant
+        self.values = self.by_function(self.terms - fixed) + self.by_function(fixed)
 
     @property
     def vanished(self) -> Flags:

@@ -1,5 +1,6 @@
 """A feasible point that a search has met, and how far it can be believed."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from gpsolv.lowering.tape import UNDEFINED
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.matrices import row_sizes
-from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS, WHOLE
+from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
 
 _FAINT = 1e-6  # a variable's share of a tight constraint
 _FAR = 1e4  # times its natural size, either way
@@ -69,16 +70,23 @@ class Candidate:
         return list(zip((smooth.constraints[row] for row in tight), shares, harmless, strict=True))
 
     @cached_property
-    def is_solid(self) -> bool:
-        """Whether it owes nothing to the tolerance."""
-        original = self.patch.original
+    def _misses(self) -> dict[str, float]:
+        """By label: how far it breaks each constraint, where that is not harmless."""
+        original, misses = self.patch.original, {}
         values = original.values(self.point)
         for lifted, _, harmless in self.tight_rows:
             if constraint := original.constraints.get(lifted.label):
                 miss = evaluate(constraint.difference, values)
                 if (abs(miss) if constraint.relation == "=" else miss) > harmless:
-                    return False
-        return True
+                    misses[lifted.label] = abs(miss)
+        return misses
+
+    @property
+    def _gains_by_its_misses(self) -> bool:
+        """Beside 1e11 on both sides, a miss that the tolerance allows can be worth much."""
+        prices = self.examination.multipliers
+        gain = sum(abs(prices.get(label, 0.0)) * miss for label, miss in self._misses.items())
+        return gain > GLOBAL_GAP / 10 * (max(abs(self.value), self.measured.largest_term) or math.inf)
 
     @cached_property
     def is_far(self) -> bool:
@@ -92,7 +100,10 @@ class Candidate:
 
     @property
     def is_believed(self) -> bool:
-        return self.is_solid or (self.is_minimum and (self.is_calm or not self.is_far))
+        """Whether it owes nothing to the tolerance, or next to nothing at a minimum."""
+        if not self._misses:
+            return True
+        return self.is_minimum and (self.is_calm or not self.is_far) and not self._gains_by_its_misses
 
     @property
     def is_in_doubt(self) -> bool:

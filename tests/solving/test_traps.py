@@ -16,6 +16,7 @@ TRAPS = [
     ("free x, y; min x; y^2 <= x^3", "optimal", 0),
     ("free x; min 3 + max(0, x)", "optimal", 3),
     ("min x; ln(x) <= -30; ln(x) >= -31", "optimal", math.exp(-31)),
+    ("min x; ln(x) + 100000000000 >= 100000000008", "local", math.exp(8)),
     ("min x*ln(x)", "optimal", -1 / math.e),
     ("free x; min 3*x^4 + 4*x^3 - 12*x^2", "optimal", -32),
     ("free x, y; min x^4 + y^4 - 4*x*y", "optimal", -2),
