@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Sym, names_in, summands
+from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Sym, names_in, summands
 from gpsolv.checking.certificate import Certificate
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
@@ -141,10 +141,10 @@ def _pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals
     if not sensitivity:
         return
     match expr:
+        case Sym():
+            totals[expr.name] += sensitivity
         case Num():
             pass
-        case Sym(name):
-            totals[name] += sensitivity
         case Mul(factors):
             for factor in factors:
                 _pass_on(factor, sensitivity, values, totals)
@@ -164,8 +164,11 @@ def _pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals
 
 def _with_definitions(system: System, direct: dict[str, float], whole: Mapping[str, float]) -> dict[str, float]:
     """A constant also acts through those that are defined by it. `whole` has figures that allow for that already."""
-    for name in reversed(list(system.constant_values)):
+    constants, values = system.constants, system.constant_values
+    for name in reversed([name for name in values if type(constants[name]) is not Num]):
         direct[name] = whole.get(name, direct[name])
-        if (formula := system.constants[name]) and type(formula) is not Num:
-            _pass_on(formula, direct[name], system.constant_values, direct)
-    return {name: round(direct[name], _DIGITS) + 0.0 for name in system.constants if name in direct}
+        _pass_on(constants[name] or ONE, direct[name], values, direct)
+    direct.update(whole)
+    names = [name for name in constants if name in direct]
+    figures = np.round(np.fromiter(map(direct.__getitem__, names), float, len(names)), _DIGITS) + 0.0
+    return dict(zip(names, figures.tolist(), strict=True))

@@ -10,7 +10,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Expr, Num, Sym, names_in
-from gpsolv.display.standing import Standing
+from gpsolv.display.family_states import FamilyStates
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import (
     Block,
@@ -144,12 +144,12 @@ def equations(system: System, labels: Iterable[str], whole: bool = False) -> Blo
 def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Iterator[Equation | Paragraph]:
     """One for each line. A very long sum is cut short, unless the whole is asked for."""
     values = system.values()
-    standing = cache(lambda: Standing(system, values))
+    states = cache(lambda: FamilyStates(system, values))
     for line in lines:
         if isinstance(line, Made):
             families = [system.grouped.family(key) for key in line.names]
             mark = "!" if line.rule.must_have else ":"
-            yield Equation(math_of(line.rule), f"{line.rule.key} {mark}", standing().of_family(families))
+            yield Equation(math_of(line.rule), f"{line.rule.key} {mark}", states().of_family(families))
             continue
         row = _objective(system, values) if line == OBJECTIVE else _constraint(system, line, values)
         sides = row.math.parts if isinstance(row.math, Chain) else (row.math,)

@@ -29,9 +29,9 @@ from gpsolv.model.holding import fixed, members_named, unfixed
 from gpsolv.model.instances import instance_names, require_instances
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import EQUATION_KINDS, VARIABLE_KINDS, Instance, Kind, Model, Rule, Use, stems_in
-from gpsolv.model.scope import Scope
 from gpsolv.model.submodels import Expected, instantiated
 from gpsolv.model.system import System
+from gpsolv.model.template_scope import Scope
 from gpsolv.model.unfolding import with_implicit_loops
 
 Locator = Callable[[str], Path]  # finds a data file, or refuses it

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_exactly, evaluate_wide
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, walk
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names_in, number
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.limits import EXPANSION_TERMS, EXPONENT
 from gpsolv.lowering.term import UNIT, Power, Signature, Term, Terms, all_positive, negated, simplest, sum_of_like
@@ -74,7 +74,7 @@ class Expander:
         raise NotSignomial(f"{brief(expr)} is not a power of the variables")
 
     def _is_constant(self, expr: Expr) -> bool:
-        return all(node.name in self.constants for node in walk(expr) if type(node) is Sym)
+        return names_in(expr) <= self.constants.keys()
 
     def _constant(self, expr: Expr) -> Terms:
         """One term for an expression with no variable, however many it is written with."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, walk
+from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names_in
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import NOISE, ROUNDING
 
@@ -164,7 +164,7 @@ class Tape:
         return self._step(expr.function, arguments[0])
 
     def _is_constant(self, expr: Expr) -> bool:
-        return not any(type(node) is Sym and node.name in self._columns for node in walk(expr))
+        return self._columns.keys().isdisjoint(names_in(expr))
 
     def _negated(self, step: int) -> int:
         return self._step("scale", step, number=-1.0)

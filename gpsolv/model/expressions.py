@@ -7,9 +7,9 @@ from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, is_bare_number, i
 from gpsolv.algebra.units import PURE
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Rule
-from gpsolv.model.scope import Scope
 from gpsolv.model.spread import trees_of
 from gpsolv.model.system import System
+from gpsolv.model.template_scope import Scope
 from gpsolv.model.unfolding import with_implicit_loops
 
 

@@ -8,7 +8,7 @@ from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import listing
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Outline, Rule
-from gpsolv.model.scope import Scope
+from gpsolv.model.template_scope import Scope
 
 
 def require_instances(outline: Outline, constants: Mapping[str, Expr | None], unfinished: Collection[str] = ()) -> None:

@@ -18,9 +18,9 @@ from gpsolv.model.constraint import Objective
 from gpsolv.model.families import Members
 from gpsolv.model.loops import ONCE, Grid, require_few
 from gpsolv.model.outline import Formula, Made, Range, Rule, stems_in
-from gpsolv.model.scope import Scope
 from gpsolv.model.spread import Ruler, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 from gpsolv.model.spread_arrays import values_of
+from gpsolv.model.template_scope import Scope
 
 _MOST_EXACT = 1000  # members of a family of constants; more are worked out together, in floats, where they can be
 

@@ -203,10 +203,6 @@ class Outline:
     def copy(self) -> Outline:
         return Outline(**{each.name: copy(getattr(self, each.name)) for each in fields(self)})
 
-    def units_alone(self) -> Outline:
-        """For a problem that is made from this one's members, and has no statements of its own."""
-        return Outline(units=self.units, objective_unit=self.objective_unit)
-
     def concerns(self, name: str) -> bool:
         """Whether a statement with this plain name in it must be a rule."""
         return name in self.units or name in self.formulas or name in self.examples or name in self.indices

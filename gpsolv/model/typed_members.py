@@ -10,9 +10,9 @@ from gpsolv.algebra.tree import Expr
 from gpsolv.model.families import family_key
 from gpsolv.model.loops import ONCE, Grid
 from gpsolv.model.outline import Rule
-from gpsolv.model.scope import Scope
 from gpsolv.model.spread import trees_of
 from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.template_scope import Scope
 
 
 class TypedMembers:

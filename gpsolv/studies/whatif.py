@@ -12,9 +12,9 @@ from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
 from gpsolv.lowering.lower import lower
 from gpsolv.model.holding import members_named
-from gpsolv.model.scope import Scope
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.template_scope import Scope
 from gpsolv.reshape.edits import after_edit
 
 

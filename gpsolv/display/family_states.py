@@ -12,7 +12,7 @@ from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS
 
 
-class Standing:
+class FamilyStates:
     """How nearly each constraint holds at the current point, worked out for all at once."""
 
     def __init__(self, system: System, values: Mapping[str, float]) -> None:
