@@ -3,6 +3,7 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,10 +22,10 @@ _INVISIBLE = regex("[\ufeff\u200b-\u200f\u2060\xad]")
 _CONTROL = regex("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
-def read_source(path: Path) -> str:
+def read_source(path: Path, note: Callable[[str], None] = lambda text: None) -> str:
     try:
         with path.open("rb") as stream:
-            return read_stream(stream, str(path))
+            return read_stream(stream, str(path), note)
     except FileNotFoundError:
         neighbours = (str(other) for other in path.parent.glob("*.alg"))
         raise InputError(f"there is no file {path}", did_you_mean(str(path), neighbours, "check its name")) from None
@@ -32,17 +33,23 @@ def read_source(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
 
-def read_stream(stream: BinaryIO, name: str) -> str:
+def read_stream(stream: BinaryIO, name: str, note: Callable[[str], None] = lambda text: None) -> str:
     data = stream.read(FILE_BYTES + 1)
     if len(data) > FILE_BYTES:
         raise InputError(f"{name} is larger than the limit of {FILE_BYTES // 2**20} MiB")
-    text = _decoded(data)
+    text = _as_unicode(data)
+    is_guessed = text is None
+    if text is None:
+        text = data.decode("cp1252", "replace")
     if "\0" in text:
         raise InputError(f"{name} is not a text file", "save it as plain text")
+    if is_guessed:
+        note(f"read {Path(name).name} as Windows-1252; if its letters look wrong, save it as UTF-8")
     return text
 
 
-def _decoded(data: bytes) -> str:
+def _as_unicode(data: bytes) -> str | None:
+    """None if the bytes are in some code page."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding, "replace")
@@ -54,7 +61,7 @@ def _decoded(data: bytes) -> str:
     # In a code page, other bytes seldom happen to make UTF-8's sequences. So a few bad bytes among those are damage.
     good = sum(not character.isascii() for character in data.decode("utf-8", "ignore"))
     is_utf8 = data.startswith(codecs.BOM_UTF8) or good >= len(re.findall("\ufffd+", text))
-    return text if is_utf8 else data.decode("cp1252", "replace")
+    return text if is_utf8 else None
 
 
 def cleaned(text: str) -> str:

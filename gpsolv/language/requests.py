@@ -89,7 +89,7 @@ def data_rules(
     try:
         if locate is None:
             raise InputError("no file can be read here")
-        sheet = read_sheet(locate(request.file), request.sheet)
+        sheet = read_sheet(locate(request.file), note, request.sheet)
         if request.rule.kind == "index":
             rules = rules_of_records(sheet, request.rule.stem, request.keys, request.skipped, note)
         else:

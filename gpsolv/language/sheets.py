@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +34,7 @@ class Sheet(NamedTuple):
     delimiter: str  # "" for a workbook, whose numbers have a decimal point
 
 
-def read_sheet(path: Path, title: str = "") -> Sheet:
+def read_sheet(path: Path, note: Callable[[str], None], title: str = "") -> Sheet:
     """`title` names one of a workbook's sheets."""
     if not path.is_file():
         neighbours = (other.name for other in path.parent.glob(f"*{glob.escape(path.suffix)}"))
@@ -45,7 +46,7 @@ def read_sheet(path: Path, title: str = "") -> Sheet:
     elif title:
         raise InputError(f"{path.name} has no sheets", "remove sheet=, which is for an .xlsx file")
     else:
-        table, delimiter = _text_cells(cleaned(read_source(path)), path.name)
+        table, delimiter = _text_cells(cleaned(read_source(path, note)), path.name)
     rows = [Row(number, [cell.strip() for cell in cells]) for number, cells in enumerate(table, 1)]
     rows = [row for row in rows if any(row.cells)]
     used = sorted({place for row in rows for place, cell in enumerate(row.cells) if cell})

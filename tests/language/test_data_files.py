@@ -8,7 +8,7 @@ import pytest
 
 from gpsolv.errors import InputError
 from gpsolv.shell.dispatcher import run_file, run_text
-from tests.support import cli, ran_well, refusal, session_after
+from tests.support import cli, ran_well, refusal, run, session_after
 
 PLAIN = "part,price (USD/kg),mass [g]\nbolt,1.5,1200.5\nécrou,0.25,3\n"
 VALUES = {"price[bolt]": 1.5, 'price["écrou"]': 0.25, "mass[bolt]": 1200.5, 'mass["écrou"]': 3}
@@ -120,3 +120,11 @@ def test_columns_of_text_are_refused_together_and_passed_over_on_request():
     assert "Notes" in refusal("", f"{READ} skip=Long_name,Note").hint
     Path("t.csv").write_text("part,name,a\nbolt,M8 bolt,4\nnut,M8 nut,?\n")
     assert "row 3, column 3 (a)" in refusal("", f"{READ} skip=name").message
+
+
+@pytest.mark.parametrize("encoding", ["gbk", "utf-8"])
+def test_a_code_page_is_said_to_be_a_guess(encoding, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "t.csv").write_bytes("part,price\n齿轮,1.5\n弹簧,2\n".encode(encoding))
+    ran = run(READ)
+    assert ("save it as UTF-8" in ran.out + ran.err) == (encoding == "gbk")

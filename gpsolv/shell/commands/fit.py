@@ -93,7 +93,7 @@ def _from_file(session: Session, args: Arguments, file: re.Match[str]) -> _Reque
     _require_distinct(args, names)
     headings = [Samples(name, np.zeros(0)).stem.rpartition(".")[2] for name in names]
     try:
-        sheet = read_sheet(session.located(typed_path(file[0])))
+        sheet = read_sheet(session.located(typed_path(file[0])), session.note)
         if len(sheet.rows) > FIT_POINTS + 1:
             raise InputError(f"a fit has at most {FIT_POINTS:,} points", "keep a sample of the rows")
         columns = positive_columns(sheet, headings)
