@@ -209,6 +209,8 @@ class _Examiner:
             return smooth.value(x) + float(charges @ smooth.at(x).values[1:])
 
         start = self._projected(self.x, binding)
+        if smooth.excesses(start).max(initial=0.0) > self.tolerance:  # rounding has moved a variable off 0
+            start = self.x
         sizes = self.objective_scale + np.abs(charges) @ self.here.by_function(np.abs(self.here.terms))[1:]
         to_beat = cost(start) - (ROUNDING if smooth.is_small else _SPARSE_GAIN) * sizes
         allowed = max(smooth.excesses(start).max(initial=0.0), NOISE)

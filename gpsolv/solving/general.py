@@ -47,6 +47,7 @@ _QUICK_SECONDS = 1.0
 _CONFLICT_SECONDS = 3.0
 _LAST_LOOK = 0.3  # seconds, at the minima that are not the best
 _PATIENCE_WITH_NO_POINT = 2.0  # times the usual
+_CHOICE_WEIGHT = 6  # a discrete variable counts for this many more, since its bounds rest and then jump
 _LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.4, 0.15, 6.0  # seconds, with a gap that is not closing
 
 
@@ -76,7 +77,7 @@ class _Attempt:
         self.options = options = options.within(self.seconds)
         self.size = len(system.variables)
         choices = len(system.discrete.intersection(system.variables))
-        self.patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * (self.size + 3 * choices), _MOST_PATIENCE)
+        self.patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * (self.size + _CHOICE_WEIGHT * choices), _MOST_PATIENCE)
         self.patches = Patches(system)
         self.findings = Findings(self.patches, options, _wanted_gap(options))
         lowered = lower_if_possible(system)

@@ -79,6 +79,7 @@ class Descent:
             end = self._ended(x, box.fixing(is_held, held), options, margin, is_near=True)
             if end is not None and (found := self._accepted(end, margin)):
                 return found
+            x = x if end is None else end  # more may be on their way to 0 there
         return None
 
     def _by_rounds(self, x: Floats, box: Box, options: Options, margin: float) -> Found | None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from gpsolv.lowering.smooth import Linearised
 from gpsolv.lowering.tape import UNDEFINED
-from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import Matrix2D, definite_solver, diagonal, stacked
 from gpsolv.solvers.general.chart import Box, SearchedForm
 
@@ -57,16 +57,22 @@ class SmoothSystem:
         here = self._at(self.start)
         slopes = abs(here.weighted_gradients(np.ones(len(here.terms)), self._is_dense))[:, moving]
         units = slopes.max(axis=1) if self._is_dense else slopes.max(axis=1).toarray().ravel()
-        self._units = np.where(units > 0, units, 1.0)
-        # A row of fixed variables alone is beyond the search's power to mend.
-        owners = self.smooth.owners[self.smooth.entry_terms]
-        can_move = np.bincount(owners, (box.low < box.high)[self.smooth.entry_columns], len(units)) > 0
+        can_move = self._can_move()
+        self._units = np.where(can_move & (units > 0), units, 1.0)
         equal, unequal = form.equal[can_move[form.equal]], form.unequal[can_move[form.unequal]]
         self._functions = np.concatenate(([0], equal, unequal))
         self._margins = np.repeat([0.0, margin], [1 + len(equal), len(unequal)])
         limits = len(self._floored) + len(self._capped)
         self.equalities = np.arange(len(equal) + len(unequal) + limits) < len(equal)
         self._lift = 0.0
+
+    def _can_move(self) -> Flags:
+        """By function. One is beyond the search's power if each term is fixed, or has a factor that is held at 0."""
+        smooth, powers, is_free = self.smooth, self.smooth.powers, self._box.low < self._box.high
+        is_zero = ~is_free & (self._x == 0)
+        is_alive = np.bincount(powers.entry_rows, is_zero[powers.indices], len(smooth.owners)) == 0
+        moves = is_free[smooth.entry_columns] & is_alive[smooth.entry_terms]
+        return np.bincount(smooth.owners[smooth.entry_terms], moves, len(smooth.constraints) + 1) > 0
 
     def _z(self, x: Floats) -> Floats:
         return np.where(self.smooth.space.positive, np.log(x), x / self._scales)[self._moving]
