@@ -19,7 +19,7 @@ def progress_line(step: Iteration) -> str:
         and math.isfinite(step.objective - bound)
         and step.objective
     ):
-        return f"iteration {step.number}: a gap of {100 * abs(1 - bound / step.objective):.2g}% is left"
+        return f"iteration {step.number}: a gap of {100 * abs(1 - bound / step.objective):,.4f}% is left"
     return f"iteration {step.number}: {step.objective:.8g}"
 
 

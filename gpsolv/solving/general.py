@@ -193,7 +193,10 @@ class _Attempt:
         while not (self.is_closed or self.options.out_of_time):
             if self._race is None or self._race.is_stale:
                 self._race = self.provers.race(findings, self.options)
-            self.bound = max(self.bound, self._race.run(self.options, patience))
+            try:
+                self._race.run(self.options, patience)
+            finally:  # Ctrl-C keeps the bound too
+                self.bound = max(self.bound, self._race.bound)
             self._settle_doubts()
             if not self._race.is_stale:
                 return
@@ -299,13 +302,13 @@ class _Attempt:
             )
         if self.effort == "local":
             return f'This is a local {word}; plain "solve" goes on to other starts and a proof.'
-        if self.box:
-            return f"This is a local {word}, and proved the best with {self.box}; beyond that it is unproved."
         lead = f"This is the best local {word} from {counted(self.starts.count, 'start')}"
+        if self.box:
+            lead = f"This is a local {word}, and proved the best with {self.box}; beyond that it is unproved"
         if bound is None:
-            return f"{lead}; no bound was reached, so the gap is open."
+            return f"{lead}." if self.box else f"{lead}; no bound was reached, so the gap is open."
         gap = abs(bound - best.measured.objective) / (abs(best.measured.objective) or 1.0)
-        return f"{lead}; no point is better than {rounded_text(bound)}, a gap of {100 * gap:.2g}%."
+        return f"{lead}; no point is better than {rounded_text(bound)}, a gap of {rounded_text(100 * gap, 3)}%."
 
 
 def _wanted_gap(options: Options) -> float:
