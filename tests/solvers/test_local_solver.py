@@ -15,7 +15,7 @@ from gpsolv.solvers.signomial import local_solver
 from gpsolv.solvers.signomial.convergence import INFEASIBLE
 from gpsolv.solvers.stopping import OUT_OF_TIME, RAN_AWAY
 from tests.benchmarks.signomial_models import disguised, flight
-from tests.support import header, problem
+from tests.support import header, problem, solve
 
 KNOWN = [
     *("afit6", "bpsig54", "dd_b1", "edge_infeasible_start", "edge_negative_optimum", "edge_redundant_equalities"),
@@ -131,3 +131,13 @@ def test_a_textbook_problem_does_not_load_scipy():
         "solve(lower(read_system(sys.argv[1])).program, Options()); sys.exit('scipy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, problem("yan_c")], check=False).returncode == 0
+
+
+def test_a_long_chain_of_rows_that_are_linear_in_x():
+    """Its valleys are straight in x and so curved in logarithms. The optimum is Clarabel's, as it is convex in x."""
+    size = 1000
+    text = f"""min sum(x[i] + 2/y[i] + y[i]/10 for i in 1..{size})
+    x[i] + x[i+1] >= y[i]*(1 + i/{size}) for i in 1..{size - 1}
+    x[i] >= 0.1 for i in 1..{size}"""
+    answer = solve(text, "local")
+    assert (answer["status"], answer["objective"]) == ("local", pytest.approx(2596.541039, rel=1e-7))

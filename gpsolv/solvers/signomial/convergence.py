@@ -23,6 +23,9 @@ COLD_BARRIER = 0.1
 GIVEN_BARRIER = 1e-2  # for a feasible start; one that breaks a row needs more room to get back
 WARM_BARRIER = 1e-4
 _FINISH_BARRIERS = (5e-7, 5e-9, 5e-11)  # Newton's method is tried below each of these in turn
+# Among thousands of rows each multiplier is small, and the path must be followed further, and more closely.
+_LAST_BARRIERS = (5e-13, 5e-15)
+_CLOSE_LEEWAY = 30.0
 
 _FINISH_STEPS = 40
 _FINISH_PATIENCE = 8  # steps without progress
@@ -44,18 +47,20 @@ class Convergence:
 
     def converged(self, z: Floats, barrier: float, multipliers: Floats | None = None) -> Estimate:
         """Raises Stopped unless it meets the tolerance."""
-        best = self.best_estimate(z, barrier, multipliers)
+        best = self.best_estimate(z, barrier, multipliers, is_thorough=True)
         if not self._is_accurate(best):
             self.last = best.point
             raise Stopped(not_converged(self.steps))
         return best
 
-    def best_estimate(self, z: Floats, barrier: float, multipliers: Floats | None = None) -> Estimate:
-        """Raises Stopped if the path does not come to its end."""
+    def best_estimate(
+        self, z: Floats, barrier: float, multipliers: Floats | None = None, is_thorough: bool = False
+    ) -> Estimate:
+        """Raises Stopped if the path does not come to its end. A thorough one goes further if Newton's method fails."""
         path = ElasticPath(self.system, z, barrier, multipliers)
         self.last = path.point
         try:
-            for low_enough in _FINISH_BARRIERS:
+            for low_enough in _FINISH_BARRIERS + (_LAST_BARRIERS if is_thorough else ()):
                 while path.barrier > low_enough:
                     self._check_limits()
                     path.step()
@@ -66,6 +71,8 @@ class Convergence:
                 best = self._finish(path)
                 if self._is_accurate(best):
                     break
+                if is_thorough:
+                    path.leeway = _CLOSE_LEEWAY
         except Infeasible:
             raise Stopped(INFEASIBLE) from None
         except np.linalg.LinAlgError:

@@ -50,6 +50,7 @@ class ElasticPath:
         self.system = system
         self.barrier = barrier
         self.start = z
+        self.leeway = np.inf  # the most, in units of μ, by which the merit may miss its minimum when μ falls
         self.point = system.point(z)
         self._equal = system.equalities
         self._is_stuck = False
@@ -67,7 +68,7 @@ class ElasticPath:
         stiffness = 1 / (room / above + excess / below + _GIVE / self._high)
         system.factor(self.multipliers, stiffness, _PULL * self.barrier)
         move, change, decrement = self._direction(stiffness)
-        if decrement <= self.barrier * len(self.point.values) or self._is_stuck:
+        if decrement <= self.barrier * min(len(self.point.values), self.leeway) or self._is_stuck:
             self._is_stuck = False
             if self._raise_penalties():
                 return

@@ -33,6 +33,7 @@ _FIRST_ROOM = 0.1  # at least this share of what the barrier would leave
 _LEAST_CENTRING = 1e-4
 _LEAST_PRODUCT = 1e-26
 _TO_BOUNDARY = 0.9995
+_CORRECTIONS = 6
 _LONGEST_MOVE = 1.0  # of a variable's logarithm in one step
 
 
@@ -65,21 +66,36 @@ def newton_steps(
             give = min(give * _GIVE_STEP, _MOST_GIVE) if imbalance == error else max(give / _GIVE_STEP, _LEAST_GIVE)
         last_error = error
         shift = _HOLDING_SHIFT if imbalance <= tolerance else _SHIFT
-        move, change, room_change = _step(system, values, multipliers, room, give, shift)
-        point = system.point(point.z + move)
+        stiffness = 1 / (room / np.where(equal, 1.0, multipliers) + give)
+        system.factor(multipliers, stiffness, shift)
+        move, change, room_change = _step(system, values, multipliers, room, stiffness)
+        point = _bent_back(system, point, move, stiffness, np.where(tight, 0.0, room + room_change))
         multipliers = multipliers + change
         room = room + room_change
 
 
+def _bent_back(system: RowSystem, point: Place, move: Floats, stiffness: Floats, room: Floats) -> Place:
+    """The move's end, put back onto the rows that curve away from it. A row that is linear in x is curved in z."""
+    promised = point.values[1:] + system.rates(move)
+    best = system.point(point.z + move)
+    for _ in range(_CORRECTIONS):
+        bends = best.values[1:] - promised
+        if not (size := largest(np.maximum(np.abs(bends) - room, 0.0))) > _FINE:
+            break
+        other = system.point(best.z - system.solve(system.imbalance(stiffness * bends, objective=0.0)))
+        if not largest(np.maximum(np.abs(other.values[1:] - promised) - room, 0.0)) < size:
+            break
+        best = other
+    return best
+
+
 def _step(
-    system: RowSystem, values: Floats, multipliers: Floats, room: Floats, give: float, shift: float
+    system: RowSystem, values: Floats, multipliers: Floats, room: Floats, stiffness: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The changes in z, the multipliers and the room."""
     equal = system.equalities
     unequal = np.flatnonzero(~equal)
     divisors = np.where(equal, 1.0, multipliers)
-    stiffness = 1 / (room / divisors + give)
-    system.factor(multipliers, stiffness, shift)
 
     def towards(products: Floats) -> tuple[Floats, Floats, Floats, float]:
         """The three changes, and the largest share of itself that a multiplier or a room loses by them."""
