@@ -22,7 +22,7 @@ _NOISY = 1e-4  # of the largest scale: the least one for a variable that only su
 # A real model often has a load or a mass that would be 0 if it could, with no effect that floats can show. Paths to a
 # limit are sought only among a few variables; among more, the point is taken with a remark that names them.
 FEW_VARIABLES = 30
-_VANISHED = 1e-9  # of the largest scale
+_VANISHED = 1e-9  # of the objective, or of the largest scale
 _LEAST_SHARE = 1e-9  # of the largest scale; a smaller entry is nothing to the simplex method
 
 
@@ -73,8 +73,9 @@ def _measured(here: Linearised, multipliers: Floats) -> Balance:
     residuals = np.where(here.smooth.space.discrete, 0.0, multipliers @ here.gradients / scales)
     fading = np.zeros(len(scales), dtype=bool)
     if len(scales) > FEW_VARIABLES:
-        fading = (np.abs(residuals) > STATIONARITY) & (scales < _VANISHED * largest)
-        residuals, scales = np.where(fading, 0.0, residuals), np.maximum(scales, _VANISHED * largest)
+        vanished = _VANISHED * max(largest, abs(here.values[0]))
+        fading = (np.abs(residuals) > STATIONARITY) & (scales < vanished)
+        residuals, scales = np.where(fading, 0.0, residuals), np.maximum(scales, vanished)
     return Balance(multipliers, residuals, scales, fading)
 
 

@@ -1,6 +1,8 @@
-"""Brackets opened where that is harmless, so that their terms are flat and need no tape."""
+"""Brackets opened where that is harmless, or named where they are constant, so that their terms need no tape."""
 
-from gpsolv.algebra.tree import Add, Div, Expr, Mul, Neg, Num, Pow, Sym, number, product, total
+from collections.abc import Set
+
+from gpsolv.algebra.tree import Add, Div, Expr, Mul, Neg, Num, Pow, Sym, map_children, names_in, number, product, total
 
 _MINUS_ONE = number(-1)
 
@@ -8,6 +10,17 @@ _MINUS_ONE = number(-1)
 def with_brackets_opened(expr: Expr) -> Expr:
     """2x(y - z) becomes 2xy - 2xz. A product or a power of sums stays, since its terms could cancel."""
     return total(map(product, _terms(expr)))
+
+
+def with_constant_brackets_named(side: Expr, constants: Set[str], names: dict[Expr, str]) -> Expr:
+    """y*(1 + a/n) becomes y times a name, which is added to `names`. Each term keeps its place."""
+
+    def named(factor: Expr) -> Expr:
+        if isinstance(factor, Add) and names_in(factor) <= constants:
+            return Sym(names.setdefault(factor, f"#b{len(names)}"))  # no user can type this name
+        return map_children(factor, named) if isinstance(factor, Mul | Div | Neg) else factor
+
+    return map_children(side, named) if isinstance(side, Add) else named(side)
 
 
 def _terms(expr: Expr) -> list[list[Expr]]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, summands, total
-from gpsolv.lowering.brackets import with_brackets_opened
+from gpsolv.lowering.brackets import with_brackets_opened, with_constant_brackets_named
 from gpsolv.lowering.lower import require_solvable
 from gpsolv.lowering.space import Space
 from gpsolv.lowering.tape import Tape
@@ -61,8 +61,19 @@ class Smooth:
         if opens_brackets:
             self.sides = list(map(with_brackets_opened, self.sides))
         key = "opened sums" if opens_brackets else "smooth sums"
-        self.sums = system.remembered(key, lambda: FlatSums(self.sides, (*self.columns, *system.constants)))
+        self.sums, brackets = system.remembered(key, self._flattened)
+        self._constants = dict(system.constant_values)
+        self._constants |= {name: evaluate(expr, system.constant_values) for expr, name in brackets.items()}
         self._read_terms()
+
+    def _flattened(self) -> tuple[FlatSums, dict[Expr, str]]:
+        """With the names that it gives to constant brackets."""
+        constants, brackets = self.system.constants.keys(), dict[Expr, str]()
+        sums = FlatSums(self.sides, (*self.columns, *constants))
+        if not sums.is_all_flat:
+            sides = [with_constant_brackets_named(side, constants, brackets) for side in self.sides]
+            sums = FlatSums(sides, (*self.columns, *constants, *brackets.values())) if brackets else sums
+        return sums, brackets
 
     def _read_terms(self) -> None:
         sums, count = self.sums, len(self.columns)
@@ -71,7 +82,7 @@ class Smooth:
         self.owners = sides // 2  # by term: its function
         self.term_signs = np.where(sides % 2, -1.0, 1.0) * ways[self.owners]
         columns, numbers, powers = sums.by_factor()
-        constants = [self.system.constant_values.get(name, math.nan) for name in sums.names[count:]]
+        constants = [self._constants.get(name, math.nan) for name in sums.names[count:]]
         known = np.concatenate((np.ones(count), constants, [1.0]))
         with np.errstate(all="ignore"):
             self.coefficients = self.term_signs * np.multiply.reduceat(
@@ -133,7 +144,7 @@ class Smooth:
         return residuals_of(self.constraints, sides[2:], sizes[2:], values)[2]
 
     def _values(self, x: Floats) -> dict[str, float]:
-        return self.space.point(x) | dict(self.system.constant_values)
+        return self.space.point(x) | self._constants
 
     def stretch(self, x: Floats) -> Floats:
         if self.space.positive.all():

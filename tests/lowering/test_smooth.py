@@ -41,3 +41,9 @@ def test_open_brackets_keep_the_derivatives_and_need_fewer_tapes():
     assert other.values == pytest.approx(one.values)
     assert other.gradients == pytest.approx(one.gradients)
     assert other.hessian(np.array([1.0, 0.3])) == pytest.approx(one.hessian(np.array([1.0, 0.3])))
+
+
+def test_a_constant_bracket_needs_no_tape():
+    smooth = Smooth(read_system("const a = 3\nmin x*(1 + a/2) - y/(a - 1)\n(a + 1)*x*y <= 2 - (a - 5)"))
+    assert not smooth.tapes
+    assert smooth.at(np.array([2.0, 4.0])).values == pytest.approx([3, 28])
