@@ -41,7 +41,6 @@ def by_ipopt(program, seconds):
     z = casadi.SX.sym("z", len(program.names))
 
     def logs(table):
-
         return casadi.mtimes(sparse(table.exponents), z) + table.log_coefficients
 
     def log_sum(terms):

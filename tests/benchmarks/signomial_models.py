@@ -1,4 +1,4 @@
-"""A signomial model of any size, and the local solver's growth on it: python -m tests.benchmarks.signomial_models"""
+"""A signomial model of any size, and how `solve local` grows on it: python -m tests.benchmarks.signomial_models"""
 
 import random
 import time
@@ -8,10 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
 from gpsolv.numerics.arrays import runs, starts_of
-from gpsolv.solvers.interface import Options
-from gpsolv.solvers.signomial import local_solver
+from gpsolv.solving.routes import solve
 
 
 def flight(legs, seed=1):
@@ -60,21 +58,19 @@ def disguised(program, seed=0):
 
 
 def measured(legs):
-    """The least processor time of three solves, and the peak of the memory that Python and NumPy take in one."""
-    program = lower(read_system(flight(legs))).program
+    """The least processor time of three checked solves, and the peak memory that Python and NumPy take in one."""
     times = []
     for _ in range(3):
+        system = read_system(flight(legs))
         started = time.process_time()
-        result = local_solver.solve(replace(program), Options())
+        answer = solve(system, "local")
         times.append(time.process_time() - started)
+    system = read_system(flight(legs))
     tracemalloc.start()
-    local_solver.solve(replace(program), Options())
+    solve(system, "local")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    ending = result.stopped or f"{program.row_values(result.point)[0]:.8g}"
-    print(
-        f"{len(program.names)} variables: {result.iterations} steps, {min(times):.2f} s, {peak / 1e6:.0f} MB, {ending}"
-    )
+    print(f"{len(system.variables)} variables: {answer.status}, {min(times):.2f} s, {peak / 1e6:.0f} MB")
     return min(times), peak
 
 
