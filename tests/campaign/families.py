@@ -233,7 +233,8 @@ def integer_fit(draw):
 @family("steep")
 def narrow_well(draw):
     place, sharpness = draw.choice([-1, 1]) * some(draw, 5, 22), 10.0 ** draw.randint(2, 5)
-    value = least(lambda t: -1 / (1 + t**2) - 2 / (1 + sharpness * (t - place) ** 2), place - 0.5, place + 0.5)
+    width = sharpness**-0.5  # beyond this the broad well's slope gives a second dip
+    value = least(lambda t: -1 / (1 + t**2) - 2 / (1 + sharpness * (t - place) ** 2), place - width, place + width)
     return Problem(
         f"min -1/(1 + ln(x)^2) - 2/(1 + {sharpness}*(ln(x) - ({place}))^2); 1e-11 <= x <= 1e11", "optimal", value, True
     )
