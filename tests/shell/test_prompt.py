@@ -49,8 +49,9 @@ def test_ctrl_c_clears_the_line_and_stops_a_command(seat):
     seat.sees("of 900,000")
     seat.child.send("\x03")
     assert seat.sees("stopped after")
-    seat.child.send("x\x7f")  # any key ends the paging
-    assert seat.sees("obj>", at_cursor=True)
+    seat.child.send("x")  # any key ends the paging
+    assert seat.sees("obj> x", at_cursor=True)
+    seat.child.send("\x7f")
     assert seat.enter("eval x + k", "x + k = 2", "obj>")
 
 
