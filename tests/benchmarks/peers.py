@@ -20,6 +20,7 @@ import cvxpy
 import gpkit
 import numpy as np
 
+from gpsolv.errors import InputError
 from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.solvers.geometric import conic
@@ -91,7 +92,10 @@ def in_folder(folder):
     ratios = []
     for path in sorted(folder.glob("*.alg")):
         text = path.read_text(encoding="utf-8")
-        lowered = lower_if_possible(read_system(text))
+        try:
+            lowered = lower_if_possible(read_system(text))
+        except InputError:  # such as a function that gpsolv lacks
+            continue
         if lowered is None or lowered.obstacle:
             continue
         seconds, _, status = by_clarabel(lowered.program.with_bounds_as_rows)
