@@ -6,7 +6,8 @@ from gpsolv.regex import regex
 RELATION = regex("[<>=≤≥]")
 SENSE = r"(?i:(?:min|max)(?:imi[sz]e)?)\b"
 SUBJECT_TO = r"(?i:subject\s+to|s(?:uch|o)\s+that)\b"
-WHERE = r"(?i:where|with|given(?:\s+that)?)\b"  # may bring the values of constants
+# These may bring the values of constants. In 1.0 `given x >= 4` was a product, so that word leads only to a value.
+WHERE = r"(?i:where|with|given\s+that|given(?=\s*:|\s+\w+\s*=))\b"
 KEYWORD = rf"(?:{SENSE}|{SUBJECT_TO}|{WHERE}|(?i:s\.\s?t\.?|(?:st|and|obj|const|var|integer|free|set)\b))"
 ARGUMENTS = rf"\(\s*{WORD}(?:\s*,\s*(?:{WORD}|\.\.\.))*\s*\)"
 DECLARATION = regex(r"(?i)\s*(const|var|integer|free|set)(?:\s*$|\s+(?![\s<>=≤≥*/^:!]))")

@@ -299,7 +299,7 @@ class _Splitter:
         elif depth <= 0:
             code = self._margins.without_equation_number(code, notes.append)
             opening = self._open.parts[0][1].text if self._open and self._open.takes(code.text) else code.text
-            code = without_closing_mark(code, opening)
+            code = without_closing_mark(self._margins.without_closing_and(code), opening)
         if not code.text.strip():
             return
         if not (self._open and self._open.takes(code.text)):

@@ -44,7 +44,9 @@ _SENSE_AND_TITLE = regex(rf"(\s*{SENSE}:?)\s+((?:[A-Za-z]+ )*?([A-Za-z]{{4,}}))[
 _OPENS_FORMULA = regex(rf"(?!\s*{KEYWORD})[^<>≤≥#]*[-+*/^0-9][^<>≤≥]*")
 _ROW_TITLE = regex(r"\s*([A-Z][a-z]{3,}(?: [a-z]{3,})*) +(?=[0-9.]+[^\W\d])")
 _BRACKETED_NUMBER = regex(rf"\({NUMBER}\)$")
-_CLOSING = regex(r"(?:(?<=[\w)]),?\s+and\s*$|\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
+_CLOSING_AND = regex(r"(?<=[\w)]),?\s+and\s*$")
+_AND_AS_NAME = regex(r"(?m)^\s*(?:var|const|free|integer)\s+and\b|[-+*/^]\s*and\b|\band\s*[*/^<>=≤≥]")
+_CLOSING = regex(r"(?:\s|;|(?<!\.)(?<!\b[sS]\.[tT])\.(?!\.))+$")
 _MATLAB_REMARK = regex(r"^\s*%.*|(?<=;)\s*%.*|(?:(?<=[^\s0-9])\s|\s\s)\s*%\s*[A-Za-z]{2}.*")
 _LAST_CELL = regex(rf"(?<=[0-9])\t(?=[A-Za-z]{{4}})(?={_WORDS}\s*$)")  # is as far off as a wide gap
 _LONG_DASH = regex(rf"(?<=\s)—(?=\s*{_WORDS}\.?\s*$)")  # which is no minus sign
@@ -83,6 +85,15 @@ class Margins:
         tags = [re.findall("[0-9]+|[a-z](?=[])])", end["tag"]) for end in ends if end and not end["words"]]
         counts = [(tag[:-1], int(tag[-1]) if tag[-1].isdigit() else ord(tag[-1])) for tag in tags]
         return any((section, number + 1) in counts[index:][:2] for index, (section, number) in enumerate(counts))
+
+    @cached_property
+    def _has_name_and(self) -> bool:
+        return any(_AND_AS_NAME.search(row.partition("#")[0]) for row in self._rows)
+
+    def without_closing_and(self, code: Traced) -> Traced:
+        """It leads to the next row, unless something is called so."""
+        closing = _CLOSING_AND.search(code.text, max(len(code.text) - _REACH, 0))
+        return code[: closing.start()] if closing and not self._has_name_and else code
 
     def _tell_once(self, habit: str, text: str, note: Callable[[str], None]) -> None:
         if habit not in self._told:

@@ -23,7 +23,7 @@ poscon multicon sigcon why kkt sensitivity whatif robustness sweep explain formu
 tutorial plot compare read save recover restore export expect echo pause quit help examples example exit"""
 METHOD_NAMES = "auto zerodd poscon multicon sigcon harmonic partan columns interior condense reversed cuts multipliers"
 # These were plain names in 1.0, so a statement that starts with one must still be read as it was.
-LATER_WORDS = "factor cancel reload edit nonnegative binary choose hint clear screen mark series local".split()  # noqa: SIM905
+LATER_WORDS = "factor cancel reload edit nonnegative binary choose hint clear screen mark series local given".split()  # noqa: SIM905
 
 
 def assert_answers(text, expected):
@@ -74,6 +74,10 @@ def test_a_method(name):
 def test_a_later_keyword_is_still_a_variable(word, line):
     answer = solve(f"var {word}\nmin {word}*y\ny = 2\n{line.format(word)}")
     assert answer["variables"][word] == pytest.approx(3)
+
+
+def test_a_closing_and_is_still_a_factor_where_it_is_a_name():
+    assert solve("const and = 3\nmin x + and/x\nx >= 2 and")["objective"] == pytest.approx(6.5)
 
 
 def test_the_flags(tmp_path):
