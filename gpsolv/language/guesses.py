@@ -92,11 +92,7 @@ class Guesser:
     def _takes_for_cross(self, word: Token) -> bool:
         """`2 x L x W` is a product of three. Where x is between factors and no more is known, it stays a variable."""
         words, letter = self._words, word.text
-        if (
-            letter not in ("x", "X")
-            or not (word.spaced and self._next.spaced)
-            or letter in words.known | words.declared
-        ):
+        if letter not in ("x", "X") or not (word.spaced and self._next.spaced) or words.has(letter):
             return False
         is_repeated = words.ahead.letters_for_times.get(letter)
         if is_repeated:
@@ -108,7 +104,7 @@ class Guesser:
     def _mention_doubtful_pieces(self, text: str) -> None:
         """r2 beside r, with no r1, is likely to be a square that a PDF has dropped onto the line."""
         words = self._words
-        if self._program_style or "_" in text or text in words.known or text in words.declared:
+        if self._program_style or "_" in text or words.has(text):
             return
         if "Δ" in text[:-1] and self._stands("Δ"):
             words.guess("Δ", "read Δ with the letter after it as one name; for a product put a space between them")
@@ -159,7 +155,7 @@ class Guesser:
 
     def _parts_of(self, word: Token) -> list[Token]:
         text = word.text
-        if text in self._words.known or text in self._words.declared or len(text) < len("pir"):
+        if self._words.has(text) or len(text) < len("pir"):
             return [word]
         parts = self._subscripted(text) if "_" in text else self._around_pi(text) or self._function_first(text)
         if not parts:

@@ -30,7 +30,7 @@ def moves(items: list[Item], words: Vocabulary, preview: Preview, system: System
         if is_compound(name):
             is_known = name in members or stem_of(name).rpartition(".")[2] in _used_ahead(preview, system, name)
         else:
-            is_known = not words.known or name in words.known or name in words.declared or name in preview.outlook.names
+            is_known = not words.known or words.has(name) or name in preview.outlook.names
         if not is_known:
             raise InputError(f"there is no variable {name}", did_you_mean(name, members or words.known), item.offset)
         found[name] = evaluate(item.value, values)

@@ -199,7 +199,7 @@ def _new_function(text: str, start: int, reader: Reader) -> re.Match[str] | None
 def _name_of_side(text: str, start: int, words: Vocabulary) -> re.Match[str] | None:
     """The head of `g = x/y <= 1`, which is a label unless g has some other use."""
     head = _NAMED_SIDE.match(text, start)
-    if not head or head[1] in words.known or head[1] in words.declared or not words.ahead.stands_once(head[1]):
+    if not head or words.has(head[1]) or not words.ahead.stands_once(head[1]):
         return None
     words.guess(
         "named side", f'took {head[1]} for a label, as in "{head[1]} : ..."; "var {head[1]}" makes it a variable'
@@ -243,7 +243,7 @@ def _with_note(name: str, family: list[str], words: Vocabulary) -> list[str]:
 def _mention_family(text: str, start: int, words: Vocabulary) -> None:
     """`x_i <= 5` may be meant for each of x_1, x_2 and so on."""
     limit = _FAMILY_LIMIT.fullmatch(text, start)
-    if not limit or (name := limit[1]) in words.known or name in words.declared or not words.ahead.stands_once(name):
+    if not limit or words.has(name := limit[1]) or not words.ahead.stands_once(name):
         return
     if family := _members(name, words):
         words.note(f"read {name} as a variable of its own; to limit {listing(family)}, write a statement for each")
@@ -374,6 +374,6 @@ def _items(text: str, start: int, keyword: str, reader: Reader) -> Iterator[Item
 
 def _bearers_of_kind(name: str, words: Vocabulary) -> list[str]:
     """`x_i integer` is said of x_1, x_2 and so on, if the problem has no x_i."""
-    if name in words.known or name in words.declared or not (words.ahead.is_whole() and words.ahead.stands_once(name)):
+    if words.has(name) or not (words.ahead.is_whole() and words.ahead.stands_once(name)):
         return [name]
     return _with_note(name, _members(name, words), words) or [name]

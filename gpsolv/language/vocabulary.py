@@ -114,9 +114,13 @@ class Vocabulary:
             if twin in self.known and name[-1].isdigit() and not {name, twin} <= self.declared:
                 self._warn(f"{' and '.join(sorted((name, twin)))} are two names; if they are one, spell them alike")
 
+    def has(self, name: str) -> bool:
+        """Whether the name has been used or declared so far."""
+        return name in self.known or name in self.declared
+
     def stands_plainly(self, name: str, program_style: bool) -> bool:
         """Whether the problem has this name beyond doubt, here or further on."""
-        if name in self.known or name in self.declared:
+        if self.has(name):
             return True
         return name in (self.ahead.plain_words if program_style else self.ahead.plain_pieces)
 
@@ -224,7 +228,7 @@ class Vocabulary:
         word, lower = token.text, token.text.lower()
         if after.kind == "[" and not after.spaced:
             raise InputError(f"{word}[...] cannot stand among LaTeX", "write the line plainly", after.offset)
-        if word in self.known or word in self.declared:
+        if self.has(word):
             return word, ""
         ending = function_ending(word, self.known)
         if after.kind == "(":

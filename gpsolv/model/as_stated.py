@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import Cell, Chain, Equation, chain, listing, separated
-from gpsolv.model.families import family_key, singles_of
+from gpsolv.model.families import singles_of
 from gpsolv.model.outline import Made, Rule
 from gpsolv.model.rule_text import relation_text, statement_of
 from gpsolv.model.system import OBJECTIVE, System
@@ -77,7 +77,7 @@ def typed_math(system: System, label: str) -> Chain:
     A family's member has its subscripts put in and its sums written out.
     """
     constraint = system.constraints[label]
-    if not (key := _stating_key(system, label)):
+    if not (key := system.stating_key(label)):
         return constraint.math
     rule = system.outline.rule_of_family(key)
     if rule.loops:
@@ -91,13 +91,8 @@ def typed_math(system: System, label: str) -> Chain:
 
 def unit_of_sides(system: System, label: str) -> str:
     """That in which a constraint's sides are reported, or "" for none. Algebra leaves a constraint with none."""
-    unit = system.outline.families[key].unit if (key := _stating_key(system, label)) else None
+    unit = system.outline.families[key].unit if (key := system.stating_key(label)) else None
     return unit.text if unit and unit.symbols else ""
-
-
-def _stating_key(system: System, label: str) -> str | None:
-    key = family_key(label, system.outline.families)
-    return key if key and system.grouped.family(key).is_as_stated(label) else None
 
 
 def declaration_row(rule: Rule, remark: Cell = "", longest: int = _LONGEST_LINE) -> Equation:

@@ -68,6 +68,8 @@ class FlatSums:
         firsts = starts_of(list(map(len, columns)))
         self._kinds = np.concatenate([own + first for own, first in zip(kinds, firsts, strict=False)])
         self._columns, self._numbers, self._powers = map(np.concatenate, (columns, numbers, powers))
+        is_formula = self._columns >= len(names)
+        self._may_be_zero = (self._powers > 0) & ~is_formula
         self.fractions = {power: typed for each in fractions for power, typed in each.items()}
 
     @property
@@ -94,8 +96,7 @@ class FlatSums:
         known = np.array([*named, *(evaluate(formula, values) for formula in self.formulas), 1.0])
         bases = known[self._columns] * self._numbers
         bases[self._needs_positive & (bases < 0)] = np.nan
-        is_formula = self._columns >= len(self.names)
-        is_zero = (bases == 0) & (self._powers > 0) & ~is_formula
+        is_zero = (bases == 0) & self._may_be_zero
         with np.errstate(all="ignore"):
             factors = np.where(is_zero, 0.0, _within(bases**self._powers, _FACTOR_RANGE))
             products = np.multiply.reduceat(factors[self._kinds], self.term_starts[:-1])

@@ -25,7 +25,7 @@ from gpsolv.algebra.units import Unit
 from gpsolv.errors import InputError
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
-from gpsolv.model.families import Constraints, constraints_in, grouped, names_of, possible_limits
+from gpsolv.model.families import Constraints, constraints_in, family_key, grouped, names_of, possible_limits
 from gpsolv.model.fit_record import FitRecord
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
@@ -160,6 +160,11 @@ class System:
         if label in self.outline.families and label not in self.constraints:
             return bool(self.grouped.family(label).labels)
         return label in self.constraints
+
+    def stating_key(self, label: str) -> str | None:
+        """That of the family whose rule states the constraint as it now is, if there is one."""
+        key = family_key(label, self.outline.families)
+        return key if key and self.grouped.family(key).is_as_stated(label) else None
 
     def labels_under(self, name: str) -> list[str]:
         """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import Expr
-from gpsolv.model.families import family_key
 from gpsolv.model.loops import ONCE, Grid
 from gpsolv.model.outline import Rule
 from gpsolv.model.spread import trees_of
@@ -36,10 +35,9 @@ class TypedMembers:
 
     def sides(self, label: str) -> Sequence[Expr] | None:
         """Of a constraint; None if no rule states it as it now is."""
-        outline = self._system.outline
-        key = family_key(label, outline.families)
-        if not (key and self._system.grouped.family(key).is_as_stated(label)):
+        if not (key := self._system.stating_key(label)):
             return None
+        outline = self._system.outline
         rule, members = outline.rule_of_family(key), outline.families[key]
         return self._written_out(rule, rule.sides[:2] if rule.key == key else rule.sides[1:], members.rows[label])
 

@@ -46,8 +46,7 @@ class Breakdown:
 
     def summed_side(self, constraint: Constraint) -> Expr:
         """The side with more terms, or else the smaller."""
-        sides = constraint.small_and_large
-        return max(sides, key=lambda side: len(summands(side)))
+        return max(constraint.small_and_large, key=lambda side: len(summands(side)))
 
     def with_defs(self, label: str, side: Expr) -> Expr:
         """A side of a constraint, with each def in it under its name. Its value may be in another unit."""
