@@ -25,7 +25,7 @@ def test_the_engine_alone_agrees_with_clarabel(family, seed):
     assert answer["objective"] == pytest.approx(math.exp(theirs.obj_val), rel=1e-5)
 
 
-@pytest.mark.parametrize("size", [300, 1000])
+@pytest.mark.parametrize("size", [300, 1000, 3000])
 @pytest.mark.parametrize("relation", [">=", "="])
 def test_one_term_with_every_variable(relation, size):
     """Equal terms minimise a sum whose product is fixed."""
