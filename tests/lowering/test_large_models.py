@@ -144,6 +144,15 @@ def test_many_equalities_do_not_slow_the_last_steps():
     assert answer["iterations"] <= 25
 
 
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_a_long_slack_row_does_not_slow_the_last_steps(seed):
+    """Its weights all fall to zero. If each fell along a straight line, their shares would swing at every step."""
+    answer = solve(as_text(build("lots", 2000, seed)), "interior")
+    assert [each["tight"] for each in answer["constraints"]].count(False) == 1
+    assert answer["status"] == "optimal"
+    assert answer["iterations"] <= 9
+
+
 def test_a_family_follows_a_change_of_its_exponent():
     model = "const a = 1\nconst p = a/2\nmin z = sum(x[i] for i in 1..30)\nx[i]^p >= 2 for i in 1..30\n"
     ran_well(model + "".join(f"const a = {a}\nsolve\nexpect z = {30 * 2 ** (2 / a)}\n" for a in (1, 2, 4, 1)))
