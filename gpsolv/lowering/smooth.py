@@ -69,10 +69,10 @@ class Smooth:
     def _flattened(self) -> tuple[FlatSums, dict[Expr, str]]:
         """With the names that it gives to constant brackets."""
         constants, brackets = self.system.constants.keys(), dict[Expr, str]()
-        sums = FlatSums(self.sides, (*self.columns, *constants))
+        sums = FlatSums([self.sides], (*self.columns, *constants))
         if not sums.is_all_flat:
             sides = [with_constant_brackets_named(side, constants, brackets) for side in self.sides]
-            sums = FlatSums(sides, (*self.columns, *constants, *brackets.values())) if brackets else sums
+            sums = FlatSums([sides], (*self.columns, *constants, *brackets.values())) if brackets else sums
         return sums, brackets
 
     def _read_terms(self) -> None:
@@ -81,7 +81,7 @@ class Smooth:
         ways = np.array([self.sense, *(-1.0 if each.relation == ">=" else 1.0 for each in self.constraints)])
         self.owners = sides // 2  # by term: its function
         self.term_signs = np.where(sides % 2, -1.0, 1.0) * ways[self.owners]
-        columns, numbers, powers = sums.by_factor()
+        columns, numbers, powers = sums.columns, sums.numbers, sums.powers
         constants = [self._constants.get(name, math.nan) for name in sums.names[count:]]
         known = np.concatenate((np.ones(count), constants, [1.0]))
         with np.errstate(all="ignore"):

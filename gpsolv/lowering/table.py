@@ -117,7 +117,7 @@ def from_flat_sums(system: System) -> tuple[Table, Flags]:
     """
     assert system.objective
     sums, variables = flat_sums(system), len(system.variables)
-    columns, numbers, powers = sums.by_factor()
+    columns, numbers, powers = sums.columns, sums.numbers, sums.powers
     constants = [system.constant_values.get(name, math.nan) for name in sums.names[variables:]]
     constants += [_value_unless_cancelled(formula, system) for formula in sums.formulas]
     width = variables + len(constants)

@@ -26,11 +26,10 @@ FLOAT_BITS = 1000  # a whole number this long is still a float
 
 
 class FlatPart(NamedTuple):
-    """Some sides in a row. Factor k is of the kind kinds[k], and a kind is a column or -1, a number and a power."""
+    """Some sides in a row. Each factor has a column or -1, a number and a power."""
 
     side_sizes: Indices
     term_sizes: Indices
-    kinds: Indices
     columns: Indices
     numbers: Floats
     powers: Floats
@@ -45,7 +44,6 @@ class ColumnFinder:
         self.constants = constants
         self.exponents: set[str] = set()  # the constants that were met in an exponent
         self.by_name = dict(zip(names, range(len(names)), strict=True))
-        self.by_name[""] = -1
         self.formulas: dict[Expr, int] = {}
         self._first_formula = len(names)
         self._found: dict[int, tuple[Indices, Sequence[str]]] = {}  # the list is kept so that its id is not used again
@@ -104,8 +102,7 @@ def flat_part(sides: Sequence[Spread], count: int, finder: ColumnFinder) -> Flat
                 fractions[abs(float(power))] = power
     if ((numbers < 0) & (opener.has_regrouped | (np.abs(powers) != 1))).any():
         return None
-    kinds = np.arange(starts[-1])
-    return FlatPart(np.maximum(filled, 1), term_sizes, kinds, columns, numbers, powers, fractions, opener.has_regrouped)
+    return FlatPart(np.maximum(filled, 1), term_sizes, columns, numbers, powers, fractions, opener.has_regrouped)
 
 
 def _order_of_terms(blocks: Sequence[_Block]) -> Indices:
@@ -170,7 +167,7 @@ class _Opener:
         raise _NotFlat
 
     def _factors(self, spread: Spread, power: Fraction) -> list[_Factor]:
-        if isinstance(spread, Same) and type(spread.expr) is Num and not _is_float(spread.expr.value):
+        if isinstance(spread, Same) and type(spread.expr) is Num and not is_float(spread.expr.value):
             raise _NotFlat
         match _opened(spread):
             case Node(Mul(), parts):
@@ -196,8 +193,8 @@ class _Opener:
         return value
 
     def _raised(self, base: Spread, power: Fraction) -> list[_Factor]:
-        is_rounded_to_whole = power.denominator > 1 and _is_float(power) and not float(power) % 1
-        if is_rounded_to_whole or not (0 < abs(power) <= EXPONENT and _is_float(power)):
+        is_rounded_to_whole = power.denominator > 1 and is_float(power) and not float(power) % 1
+        if is_rounded_to_whole or not (0 < abs(power) <= EXPONENT and is_float(power)):
             raise _NotFlat
         self.has_regrouped |= not _is_leaf(base)
         return self._factors(base, power)
@@ -235,5 +232,5 @@ def _is_sum(spread: Spread) -> bool:
     return False
 
 
-def _is_float(value: Fraction) -> bool:
+def is_float(value: Fraction) -> bool:
     return (abs(value.numerator) | value.denominator).bit_length() < FLOAT_BITS
