@@ -153,6 +153,13 @@ def test_a_long_slack_row_does_not_slow_the_last_steps(seed):
     assert answer["iterations"] <= 9
 
 
+def test_large_multipliers_do_not_throw_the_first_step_out_of_range():
+    text = as_text(build("gates", 200))
+    steep = solve(text.replace("min 1*T", "min T^100"), "interior")
+    assert steep["status"] == "optimal"
+    assert steep["objective"] ** 0.01 == pytest.approx(solve(text)["objective"], rel=1e-8)
+
+
 def test_a_family_follows_a_change_of_its_exponent():
     model = "const a = 1\nconst p = a/2\nmin z = sum(x[i] for i in 1..30)\nx[i]^p >= 2 for i in 1..30\n"
     ran_well(model + "".join(f"const a = {a}\nsolve\nexpect z = {30 * 2 ** (2 / a)}\n" for a in (1, 2, 4, 1)))

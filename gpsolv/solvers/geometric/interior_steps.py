@@ -17,6 +17,7 @@ from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.norms import largest
 
 _TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
+_LONGEST_MOVE = 100.0  # of a logarithm in one step; where the true multipliers are large, the first steps ask far more
 _SLACK_GROWTH = 3.0  # a slack may grow by this factor between steps, and up to 1
 _LEAST_CENTRING = 1e-3  # the target for μ is at least this share of μ
 _SHORTFALL_SHARE = 0.02  # and this share of the mean shortfall,
@@ -25,6 +26,7 @@ _SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
 # Among many terms, some faint one nearly always blocks the step. The step goes on, and such terms are held back.
 # A small program gains nothing by it. It keeps the plain steps, which decide the point if the optimum is not unique.
 _MANY_TERMS = 100
+_NEARER_BOUNDARY = 0.999  # in place of _TO_BOUNDARY, since a term that this leaves too faint can be held next time
 _HELD_AT = 0.1  # the share of its weight or slack that a held term keeps
 _LONG_STEP = 0.9  # one this long is taken as it is
 _HOLDING_BUDGET = 0.05  # the residual that holding may add, as a share of the gap
@@ -106,6 +108,8 @@ class Iterate:
         centring = (target - predictor.length * predictor.delta * predictor.z) * self._over_delta - self.z
         refinements = _REFINEMENTS if mu < _REFINING_MU else 0
         corrector = self._direction(primal, dual, centring, mu, held_at=_HELD_AT, refinements=refinements)
+        if corrector.length * (move := largest(corrector.u[:-1])) > _LONGEST_MOVE:
+            corrector = corrector._replace(length=_LONGEST_MOVE / move)
         self.u = self.u + corrector.length * corrector.u
         delta, self.z = self._moved(corrector)
         self.delta = self._with_steady_shares(delta, corrector) if self.has_many_terms else delta
@@ -177,7 +181,8 @@ class Iterate:
         dz = centring + self.z * delta_falls
         z_falls = -dz * self._over_z
         fastest = max(delta_falls.max(), z_falls.max())
-        length = _TO_BOUNDARY / fastest if fastest > _TO_BOUNDARY else 1.0
+        share = _NEARER_BOUNDARY if self.has_many_terms else _TO_BOUNDARY
+        length = share / fastest if fastest > share else 1.0
         if self.has_many_terms and length < _LONG_STEP:
             weights, slacks = np.flatnonzero(delta_falls > 1 - held_at), np.flatnonzero(z_falls > 1 - held_at)
             falls = np.concatenate((delta_falls[weights], z_falls[slacks]))
