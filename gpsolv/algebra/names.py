@@ -90,11 +90,12 @@ def alphabetical(name: str) -> str:
 def in_alphabetical_order(names: Iterable[str]) -> list[str]:
     """As `alphabetical` has them, but a family with one whole subscript stays together, and is sorted far sooner."""
     plain = sorted(names)
-    if _NUMBERED.fullmatch(" ".join(plain) + " "):  # as a generated model has them: x9 is shorter than x10
-        plain.sort(key=str.lower)
+    if _NUMBERED.fullmatch(joined := " ".join(plain) + " "):  # as a generated model has them: x9 is shorter than x10
+        if not joined.islower():
+            plain.sort(key=str.lower)
         plain.sort(key=len)
-        stems = map(str.lower, map(str.rstrip, plain, repeat(string.digits)))
-        return sorted(plain, key=dict(zip(plain, stems, strict=True)).__getitem__)
+        stems = list(map(str.rstrip, map(str.lower, plain), repeat(string.digits)))
+        return list(map(plain.__getitem__, sorted(range(len(plain)), key=stems.__getitem__)))
     groups: list[list[str]] = []
     start = 0
     while start < len(plain):

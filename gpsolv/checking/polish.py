@@ -10,7 +10,7 @@ import numpy as np
 from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.least_squares import null_space
+from gpsolv.numerics.least_squares import sparse_null_space
 from gpsolv.numerics.tolerances import TIGHTNESS
 
 _ADRIFT = 10.0  # in logarithms
@@ -74,7 +74,7 @@ def reined_in(certificate: Certificate) -> Certificate:
         return certificate
     held = certificate.log_rows > -TIGHTNESS
     held[0] = True
-    moves = null_space(program.exponents.take(held[program.term_rows]).dense)
+    moves = sparse_null_space(program.exponents.take(held[program.term_rows]))
     step, limits = moves.T @ (moves @ back), np.maximum(certificate.log_rows / 2, -0.1)[~held]
     low, high = 0.0, 2.0
     for _ in range(12):

@@ -9,8 +9,7 @@ from gpsolv.lowering.dual import row_gradients
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space
-from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space, sparse_null_space
 from gpsolv.numerics.tolerances import TIGHTNESS
 
 _COSTLY = 1e-7  # a smaller multiplier counts as none
@@ -26,29 +25,13 @@ def loose_variables(certificate: Certificate) -> Flags:
     if not 0 < math.prod(exponents.shape) <= DENSE_ENTRIES or exponents.columns > _MOST_COLUMNS:
         return np.bincount(exponents.indices, minlength=exponents.columns) == 0
     costly = tight & (program.equalities | (certificate.multipliers > _COSTLY))
-    moves = _moves_that_keep(program.exponents.take(costly[program.term_rows]))
+    moves = sparse_null_space(program.exponents.take(costly[program.term_rows]))
     if len(moves) and (tight & ~costly).any():
         shares = program.log_rows_and_shares(certificate.log_point)[1]
         if not _can_leave(row_gradients(program, shares, tight & ~costly) @ moves.T):
             others = program.exponents.take((tight & ~costly)[program.term_rows]).dense
             moves = null_space(others @ moves.T, size=np.abs(others).max()) @ moves
     return (moves**2).sum(axis=0) > 1e-9
-
-
-def _moves_that_keep(terms: SparseMatrix) -> Floats:
-    """Their null space. A term with one variable holds it, and then others in turn, which usually leaves few."""
-    may_move = np.ones(terms.columns, dtype=bool)
-    while True:
-        entries = may_move[terms.indices] & (terms.data != 0)
-        counts = np.bincount(terms.entry_rows[entries], minlength=terms.shape[0])
-        held = terms.indices[entries & (counts[terms.entry_rows] == 1)]
-        if not len(held):
-            break
-        may_move[held] = False
-    basis = null_space(terms.take(counts > 0).dense[:, may_move]) if counts.any() else np.eye(may_move.sum())
-    moves = np.zeros((len(basis), terms.columns))
-    moves[:, may_move] = basis
-    return moves
 
 
 def _can_leave(gradients: Floats) -> bool:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.model.constraint import Constraint
-from gpsolv.model.families import Members, pieces_of
+from gpsolv.model.families import pieces_of
 from gpsolv.numerics.arrays import Flags, Indices
 
 WAYS = {"<=": 1, ">=": -1, "=": 0}
@@ -27,11 +27,11 @@ def columns_of(constraints: Mapping[str, Constraint], bounds: Collection[Constra
     ways: list[int] = []
     excluded, strict = np.zeros(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool)
     for each in chain(pieces_of(constraints), bounds):
-        if isinstance(each, Members):
+        if isinstance(each, Constraint):
+            if each.excluded or each.strict:
+                excluded[len(ways)], strict[len(ways)] = each.excluded, each.strict
+            ways.append(WAYS[each.relation])
+        else:
             strict[len(ways) : len(ways) + len(each.labels)] = each.strict
             ways += [WAYS[each.relation]] * len(each.labels)
-            continue
-        if each.excluded or each.strict:
-            excluded[len(ways)], strict[len(ways)] = each.excluded, each.strict
-        ways.append(WAYS[each.relation])
     return Columns(labels, np.array(ways, dtype=np.intp), excluded, strict)

@@ -258,10 +258,10 @@ def singles_of(constraints: Mapping[str, Constraint]) -> Iterator[Constraint]:
 def names_of(constraints: Mapping[str, Constraint]) -> Iterator[Collection[str]]:
     """In groups, which may overlap."""
     for each in pieces_of(constraints):
-        if isinstance(each, Members):
-            yield from each.leaves
-        else:
+        if isinstance(each, Constraint):
             yield each.names
+        else:
+            yield from each.leaves
 
 
 def possible_limits(

@@ -1,8 +1,9 @@
-"""Dense least squares and null spaces."""
+"""Dense least squares, and null spaces."""
 
 import numpy as np
 
 from gpsolv.numerics.arrays import Flags, Floats
+from gpsolv.numerics.sparse import SparseMatrix
 
 
 def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags) -> Floats:
@@ -34,3 +35,19 @@ def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = No
     _, sizes, basis = np.linalg.svd(np.linalg.qr(matrix, mode="r") if is_tall else matrix)
     negligible = tolerance * (sizes.max(initial=0.0) if size is None else size)
     return basis[int((sizes > negligible).sum()) :]
+
+
+def sparse_null_space(matrix: SparseMatrix) -> Floats:
+    """The same. A row with one entry holds its column at 0, and then others in turn, which usually leaves few."""
+    may_move = np.ones(matrix.columns, dtype=bool)
+    while True:
+        entries = may_move[matrix.indices] & (matrix.data != 0)
+        counts = np.bincount(matrix.entry_rows[entries], minlength=matrix.shape[0])
+        held = matrix.indices[entries & (counts[matrix.entry_rows] == 1)]
+        if not len(held):
+            break
+        may_move[held] = False
+    basis = null_space(matrix.take(counts > 0).dense[:, may_move]) if counts.any() else np.eye(may_move.sum())
+    moves = np.zeros((len(basis), matrix.columns))
+    moves[:, may_move] = basis
+    return moves

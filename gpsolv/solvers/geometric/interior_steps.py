@@ -177,15 +177,15 @@ class Iterate:
             more, growth = equations.solve(-miss, np.zeros(self.program.rows))
             du = du + more
             d_delta = d_delta + w * (equations.b @ more + self.by_term(growth))
-        delta_falls = -d_delta * self._over_delta
-        dz = centring + self.z * delta_falls
-        z_falls = -dz * self._over_z
-        fastest = max(delta_falls.max(), z_falls.max())
+        delta_changes = d_delta * self._over_delta
+        dz = centring - self.z * delta_changes
+        z_changes = dz * self._over_z
+        fastest = -min(delta_changes.min(), z_changes.min())
         share = _NEARER_BOUNDARY if self.has_many_terms else _TO_BOUNDARY
         length = share / fastest if fastest > share else 1.0
         if self.has_many_terms and length < _LONG_STEP:
-            weights, slacks = np.flatnonzero(delta_falls > 1 - held_at), np.flatnonzero(z_falls > 1 - held_at)
-            falls = np.concatenate((delta_falls[weights], z_falls[slacks]))
+            weights, slacks = np.flatnonzero(delta_changes < held_at - 1), np.flatnonzero(z_changes < held_at - 1)
+            falls = -np.concatenate((delta_changes[weights], z_changes[slacks]))
             costs = np.concatenate((self.delta[weights], self.delta[slacks] * self.z[slacks]))
             longer = _length_with_holding(falls, costs, 1 - held_at, budget=_HOLDING_BUDGET * mu * self.count)
             if longer > length:
