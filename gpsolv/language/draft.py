@@ -12,6 +12,7 @@ from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft_declarations import choose, declare, define_constants, given_value, state_signs
 from gpsolv.language.draft_equations import add_constraints, set_objective
 from gpsolv.language.draft_state import DraftState
+from gpsolv.language.generated_rows import is_generated_row
 from gpsolv.language.lines import Line, split_lines
 from gpsolv.language.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
 from gpsolv.language.preview import Preview
@@ -27,7 +28,7 @@ from gpsolv.language.statements import (
     StateSigns,
     read_statement,
 )
-from gpsolv.model.system import Constraint, System
+from gpsolv.model.system import System
 from gpsolv.regex import regex
 
 _SCIENTIFIC = regex(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
@@ -40,8 +41,10 @@ class Draft(DraftState):
 
     def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
         """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
-        if line.is_flat and self._adds_flat(line.text, preview):
+        if line.is_flat and preview.is_long and self._can_wait(line.text):
+            self.waiting_rows.append(line.text)
             return
+        self.add_waiting_rows()
         if line.refusal:
             raise line.refusal
         for text in line.notes:
@@ -61,21 +64,14 @@ class Draft(DraftState):
                 error.hint = usual_spelling(statement.text) or error.hint
                 raise
 
-    def _adds_flat(self, text: str, preview: Preview) -> bool:
-        """Adds a generated row such as `2*x^-1 + y <= 1` by the shortest way. False if it needs any more thought."""
-        objective = self.objective
-        if self.base.substitutions or self.base.outline or (objective and objective.implied):
+    def _can_wait(self, text: str) -> bool:
+        """Whether this is a generated row, such as `2*x^-1 + y <= 1`, on which nothing in the problem has a bearing."""
+        objective, words = self.objective, self.vocabulary
+        if self.base.substitutions or self.base.outline or not words.program_style or words.has_whole_words:
             return False
-        self.vocabulary.ahead = preview.outlook
-        if not (row := self.reader.plain_inequality(text)):
+        if objective and objective.name and (objective.implied or objective.name in text):
             return False
-        constraint = Constraint(self.next_label(), *row)
-        if objective and objective.name in constraint.names:
-            return False
-        self.vocabulary.admit(constraint.names)
-        self.constraints.put(constraint.label, constraint)
-        self.focus = constraint.label
-        return True
+        return is_generated_row(text)
 
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style

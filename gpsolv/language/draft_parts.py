@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gpsolv.algebra.names import is_compound
 from gpsolv.algebra.tree import Expr, Num, names_in, number
@@ -10,6 +10,7 @@ from gpsolv.language.vocabulary import Vocabulary
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.families import Entry, from_entries
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.text_rows import ConstraintsWithText, TextRows
 
 _Value = TypeVar("_Value")
 
@@ -41,18 +42,27 @@ class Part(dict[str, _Value]):
         return self._frozen
 
 
-class ConstraintEntries(Part[Entry]):
-    """Single constraints by label, and families by their keys."""
+class ConstraintEntries(Part[Entry | TextRows]):
+    """Single constraints by label, families by their keys, and generated rows by each of their labels."""
 
     def __init__(self, system: System) -> None:
         super().__init__(system.grouped.entries)
         self._has_families = bool(system.outline.families)
+        self._has_text = False
         self._entries, self._constraints = self.frozen(), system.constraints
 
+    def add_rows(self, rows: TextRows) -> None:
+        """Only in a problem with no families."""
+        self.update(dict.fromkeys(rows.labels, rows))
+        self._frozen, self._has_text = None, True
+
     def constraints(self) -> Mapping[str, Constraint]:
-        if self.frozen() is not self._entries:
-            self._entries = self.frozen()
-            self._constraints = from_entries(self._entries, self._has_families)
+        entries: Any = self.frozen()
+        if entries is not self._entries:
+            self._entries = entries
+            self._constraints = (
+                ConstraintsWithText(entries) if self._has_text else from_entries(entries, self._has_families)
+            )
         return self._constraints
 
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from itertools import count, islice
+from typing import TYPE_CHECKING, Any, cast
 
 from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
+from gpsolv.language.generated_rows import WORTH_ARRAYS, text_rows
+from gpsolv.language.plain_sums import PlainRow
 from gpsolv.language.reading import Reader
-from gpsolv.model.system import System
+from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Variable
 
 if TYPE_CHECKING:
@@ -34,9 +37,11 @@ class DraftState:
         self.point = Part(base.point)
         self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self._last_number = 0
+        self.waiting_rows: list[str] = []  # generated rows that have been accepted, and are added together
 
     def freeze(self) -> System:
         """The System so far. A part that has not changed is the same object as before, which the memo relies on."""
+        self.add_waiting_rows()
         self.base = replace(
             self.base,
             objective=self.objective,
@@ -86,3 +91,22 @@ class DraftState:
         while (label := f"c{self._last_number + 1}") in self.constraints or label in self.base.removed:
             self._last_number += 1
         return label
+
+    def add_waiting_rows(self) -> None:
+        """This must come before anything else is read, since the rows bring names and take labels."""
+        if not (texts := self.waiting_rows):
+            return
+        candidates = (f"c{number}" for number in count(self._last_number + 1))
+        unused = (label for label in candidates if label not in self.constraints and label not in self.base.removed)
+        labels = list(islice(unused, len(texts)))
+        if sum(map(len, texts)) >= WORTH_ARRAYS:
+            rows = text_rows(labels, texts)
+            self.vocabulary.admit(rows.names)
+            self.constraints.add_rows(rows)
+        else:
+            for label, text in zip(labels, texts, strict=True):
+                constraint = Constraint(label, *cast(PlainRow, self.reader.plain_inequality(text)))
+                self.vocabulary.admit(constraint.names)
+                self.constraints.put(label, constraint)
+        self.waiting_rows, self.focus = [], labels[-1]
+        self._last_number = int(labels[-1][1:])

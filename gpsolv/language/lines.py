@@ -65,7 +65,7 @@ class Line:
     notes: Sequence[str] = ()  # the guesses that were made in rewriting it
     refusal: InputError | None = None  # to be raised when its turn comes
     is_modelling: bool = False  # it has indices, units or submodels, and so none of a textbook's forms
-    is_flat: bool = False  # it is one statement, exactly as typed, that opens with a number
+    is_flat: bool = False  # it is one statement, exactly as typed
     data: dict[Any, Any] | None = None  # what its data files held when it was first carried out
 
     def place(self, offset: int | None) -> Place:
@@ -322,7 +322,9 @@ class _Splitter:
         self._open = None
         first, code = rows.parts[0]
         if rows.is_flat:
-            self._lines.append(Line(self._source, first + 1, self._rows[first], code.text, statements=(code,)))
+            self._lines.append(
+                Line(self._source, first + 1, self._rows[first], code.text, statements=(code,), is_flat=True)
+            )
             return
         typed = self._rows[first : rows.parts[-1][0] + 1]
         starts = list(accumulate((len(row) + 1 for row in typed), initial=0))

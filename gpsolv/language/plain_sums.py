@@ -18,13 +18,18 @@ from gpsolv.regex import regex
 _NUMBER = regex(NUMBER)
 _NAME = regex("[A-Za-z][A-Za-z0-9_]{0,30}")
 _RELATIONS: dict[str, Relation] = {" <= ": "<=", " >= ": ">=", " = ": "="}
-_MOST_DIVISIONS = 10  # in a term; each nests the tree more deeply
+MOST_DIVISIONS = 10  # in a term; each nests the tree more deeply
 
 
 class PlainRow(NamedTuple):
     lhs: Expr
     relation: Relation
     rhs: Expr
+
+
+def closed_up(text: str) -> str:
+    """With ^ for a power, and no space within a term."""
+    return text.replace("**", "^").replace(" * ", "*").replace(" / ", "/")
 
 
 class PlainSums:
@@ -44,7 +49,7 @@ class PlainSums:
         return None
 
     def sum(self, text: str) -> Expr | None:
-        text = text.replace("**", "^").replace(" * ", "*").replace(" / ", "/").replace(" - ", " + -")
+        text = closed_up(text).replace(" - ", " + -")
         terms = []
         for signed in text.split(" + "):
             unsigned = signed.removeprefix("-")
@@ -58,7 +63,7 @@ class PlainSums:
     def _divided(self, text: str) -> list[Expr] | None:
         """From left to right: `a*b/c*d` has the factors (a*b)/c and d."""
         head, *pieces = text.split("/")
-        factors = self._factors(head) if len(pieces) <= _MOST_DIVISIONS else None
+        factors = self._factors(head) if len(pieces) <= MOST_DIVISIONS else None
         for piece in pieces:
             if piece.startswith("(") and piece.endswith(")"):
                 bracketed = self._factors(piece[1:-1])

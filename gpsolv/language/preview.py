@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
+from gpsolv.language.generated_rows import WORTH_ARRAYS
 from gpsolv.language.lines import Line
 from gpsolv.language.notation import MODEL_HEAD, outermost
 from gpsolv.language.outlook import Outlook
@@ -36,6 +37,10 @@ class Preview:
     @cached_property
     def program_style(self) -> bool:
         return self._is_modelling or any(map(is_program_style, self.texts))
+
+    @cached_property
+    def is_long(self) -> bool:
+        return sum(map(len, self.texts)) >= WORTH_ARRAYS
 
     @cached_property
     def has_objective(self) -> bool:

@@ -76,6 +76,11 @@ class Vocabulary:
         for name in self.known:
             self._watch(name)
 
+    @property
+    def has_whole_words(self) -> bool:
+        """Whether some undeclared long name is known, which new letters might turn out to spell."""
+        return bool(self._whole_words)
+
     def admit(self, new: Iterable[str], offset: int = 0) -> None:
         """Adds names, unless one of the long ones would then also spell a product of the others."""
         fresh = set(new) - self.known

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpsolv.model.constraint import Constraint
 from gpsolv.model.families import pieces_of
+from gpsolv.model.text_rows import TextRows
 from gpsolv.numerics.arrays import Flags, Indices
 
 WAYS = {"<=": 1, ">=": -1, "=": 0}
@@ -31,6 +32,8 @@ def columns_of(constraints: Mapping[str, Constraint], bounds: Collection[Constra
             if each.excluded or each.strict:
                 excluded[len(ways)], strict[len(ways)] = each.excluded, each.strict
             ways.append(WAYS[each.relation])
+        elif isinstance(each, TextRows):
+            ways += map(WAYS.__getitem__, each.relations)
         else:
             strict[len(ways) : len(ways) + len(each.labels)] = each.strict
             ways += [WAYS[each.relation]] * len(each.labels)

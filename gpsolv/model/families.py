@@ -13,6 +13,7 @@ from gpsolv.algebra.tree import ZERO, Add, Relation, Sym
 from gpsolv.algebra.units import Unit
 from gpsolv.model.constraint import Constraint
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
+from gpsolv.model.text_rows import ConstraintsWithText, TextRows
 
 _MOST_SINGLY = 200  # members made one at a time, after which all are made at once, which is quicker for each
 
@@ -242,8 +243,10 @@ def grouped(constraints: Mapping[str, Constraint], families: Mapping[str, Member
     return Constraints(entries)
 
 
-def pieces_of(constraints: Mapping[str, Constraint]) -> Iterable[Constraint | Members]:
-    """The constraints in order, with each run of a family's members as one piece."""
+def pieces_of(constraints: Mapping[str, Constraint]) -> Iterable[Constraint | Members | TextRows]:
+    """The constraints in order, with each run of a family's members or of generated rows as one piece."""
+    if isinstance(constraints, ConstraintsWithText):
+        return constraints.pieces
     if not isinstance(constraints, Constraints):
         return constraints.values()
     entries = constraints.entries.values()
@@ -251,14 +254,14 @@ def pieces_of(constraints: Mapping[str, Constraint]) -> Iterable[Constraint | Me
 
 
 def singles_of(constraints: Mapping[str, Constraint]) -> Iterator[Constraint]:
-    """Those that no template speaks for. Only these can be excluded, or have a history."""
+    """Those that no template or text speaks for. Only these can be excluded, or have a history."""
     return (each for each in pieces_of(constraints) if isinstance(each, Constraint))
 
 
 def names_of(constraints: Mapping[str, Constraint]) -> Iterator[Collection[str]]:
     """In groups, which may overlap."""
     for each in pieces_of(constraints):
-        if isinstance(each, Constraint):
+        if isinstance(each, (Constraint, TextRows)):
             yield each.names
         else:
             yield from each.leaves
@@ -284,5 +287,7 @@ def possible_limits(
         if isinstance(each, Constraint):
             if type(each.lhs) is Sym or type(each.rhs) is Sym or each.admits:
                 yield each
-        elif may_limit(each.lhs, each.rhs, len(each.labels)) or may_limit(each.rhs, each.lhs, len(each.labels)):
-            yield each
+        elif isinstance(each, Members):
+            count = len(each.labels)
+            if may_limit(each.lhs, each.rhs, count) or may_limit(each.rhs, each.lhs, count):
+                yield each

@@ -19,6 +19,7 @@ from gpsolv.model.flat_spreads import ColumnFinder, FlatPart, flat_part
 from gpsolv.model.flat_trees import flat_part_of_trees
 from gpsolv.model.spread import Spread, trees_of
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.text_rows import TextRows
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 
 _FEWEST_BROADCAST = 20  # names in a family; with fewer, its trees are quicker than arrays
@@ -33,15 +34,16 @@ class Broadcast(NamedTuple):
     size: int
 
 
+_Group = list[Expr] | Broadcast | TextRows
+
+
 class FlatSums:
     """Side i has the terms from `side_starts[i]`, and term j the factors from `term_starts[j]`.
 
     The sides `2*x^3 + y` and `5` have side_starts 0, 2, 3 and term_starts 0, 2, 3, 4.
     """
 
-    def __init__(
-        self, groups: Sequence[list[Expr] | Broadcast], names: Sequence[str], system: System | None = None
-    ) -> None:
+    def __init__(self, groups: Sequence[_Group], names: Sequence[str], system: System | None = None) -> None:
         """The sides come in groups. A Broadcast needs the system, for its constants."""
         self.names = names
         finder = ColumnFinder(names, system.constants if system else {})
@@ -90,10 +92,12 @@ class FlatSums:
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
 
-def _part(group: list[Expr] | Broadcast, finder: ColumnFinder) -> FlatPart:
-    if not isinstance(group, Broadcast):
-        return flat_part_of_trees(group, finder.by_name)
-    return flat_part(group.sides, group.size, finder) or flat_part_of_trees(_as_trees(group), finder.by_name)
+def _part(group: _Group, finder: ColumnFinder) -> FlatPart:
+    if isinstance(group, Broadcast):
+        return flat_part(group.sides, group.size, finder) or flat_part_of_trees(_as_trees(group), finder.by_name)
+    if isinstance(group, TextRows):
+        return group.terms._replace(columns=np.append(finder.of_list(group.names), -1)[group.terms.columns])
+    return flat_part_of_trees(group, finder.by_name)
 
 
 def _as_trees(broadcast: Broadcast) -> list[Expr]:
@@ -111,20 +115,21 @@ def flat_sums(system: System) -> FlatSums:
 
     def flatten() -> FlatSums:
         trees: list[Expr] = [system.objective.expr if system.objective else ONE, ONE]
-        groups: list[list[Expr] | Broadcast] = [trees]
+        groups: list[_Group] = [trees]
         if system.objective_spread:
             trees = [ONE]
             groups = [Broadcast((system.objective_spread,), 1), trees]
         for each in chain(pieces_of(system.constraints), system.bounds):
             if isinstance(each, Constraint):
                 trees += (each.lhs, each.rhs)
-                continue
-            broadcast = Broadcast((each.lhs, each.rhs), len(each.labels))
-            if sum(map(len, each.leaves)) < _FEWEST_BROADCAST:
-                trees += _as_trees(broadcast)
-            else:
+            elif isinstance(each, TextRows):
                 trees = []
-                groups += (broadcast, trees)
+                groups += (each, trees)
+            elif sum(map(len, each.leaves)) >= _FEWEST_BROADCAST:
+                trees = []
+                groups += (Broadcast((each.lhs, each.rhs), len(each.labels)), trees)
+            else:
+                trees += _as_trees(Broadcast((each.lhs, each.rhs), len(each.labels)))
         return FlatSums(groups, (*system.variables, *system.constants, *system.substitutions), system)
 
     sums = system.remembered("flat_sums", flatten)
