@@ -9,6 +9,7 @@ from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
 
 _SMALL_SHARE = 1e-3
+_SIGN_ROUNDS = 2  # enough for variables with bounds, and for those that they hold directly
 
 
 class Undecided(Exception):
@@ -22,7 +23,7 @@ def is_attained(certificate: Certificate) -> bool:
     pressed = log_rows > -10 * _SMALL_SHARE
     pressed[0] = True
     faint = pressed[program.term_rows] & (shares < _SMALL_SHARE)
-    if not faint.any():
+    if not faint.any() or not (faint & may_fall(program)).any():
         return True
     if _has_positive_dual(program, certificate.weights):
         return True
@@ -30,6 +31,25 @@ def is_attained(certificate: Certificate) -> bool:
         return not (vanishing_terms(program) & faint).any()
     except Undecided:
         return False
+
+
+def may_fall(program: Program) -> Flags:
+    """By term: False where the exponents' signs alone show that no ray lowers it.
+
+    No term grows along a ray. So `x/y` bars x from rising once y cannot rise, and bars y from falling once x cannot.
+    """
+    exponents = program.exponents
+    is_used = exponents.data != 0
+    terms, is_negative = exponents.entry_rows[is_used], exponents.data[is_used] < 0
+    # Variable i has two moves: 2i is its rise, and 2i + 1 its fall. These are the ones that raise each entry's term.
+    raising = 2 * exponents.indices[is_used] + is_negative
+    is_open = np.ones(2 * exponents.columns, dtype=bool)
+    can_lower, counts = np.ones(len(terms), dtype=bool), np.bincount(terms, minlength=program.terms)
+    for _ in range(_SIGN_ROUNDS):
+        is_open[raising[counts[terms] == can_lower]] = False  # no other entry of the term could make up for it
+        can_lower = is_open[raising ^ 1]
+        counts = np.bincount(terms[can_lower], minlength=program.terms)
+    return counts > 0
 
 
 def _has_positive_dual(program: Program, weights: Floats) -> bool:

@@ -18,7 +18,7 @@ from gpsolv.numerics.log_sums import log_sums_and_shares
 from gpsolv.numerics.normal_equations import normal_equations, solve_weighted
 from gpsolv.numerics.sparse import SparseMatrix
 
-_SHORT_ROW = 3  # terms, on average; counting then sums the rows sooner than NumPy's reduction does
+_SHORT_ROW = 8  # terms, on average; counting then sums the rows sooner than NumPy's reduction does
 
 
 @dataclass(frozen=True, eq=False)

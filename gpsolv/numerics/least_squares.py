@@ -47,7 +47,10 @@ def sparse_null_space(matrix: SparseMatrix) -> Floats:
         if not len(held):
             break
         may_move[held] = False
-    basis = null_space(matrix.take(counts > 0).dense[:, may_move]) if counts.any() else np.eye(may_move.sum())
-    moves = np.zeros((len(basis), matrix.columns))
-    moves[:, may_move] = basis
-    return moves
+    is_tied = np.bincount(matrix.indices[entries], minlength=matrix.columns) > 0
+    tied = null_space(matrix.take(counts > 0).dense[:, is_tied]) if is_tied.any() else np.zeros((0, 0))
+    alone = np.flatnonzero(may_move & ~is_tied)
+    basis = np.zeros((len(tied) + len(alone), matrix.columns))
+    basis[: len(tied), is_tied] = tied
+    basis[len(tied) + np.arange(len(alone)), alone] = 1.0
+    return basis

@@ -136,19 +136,17 @@ class SparseEquations(NormalEquations):
     def _dense_room(self) -> tuple[Floats, Indices]:
         """Room for the matrix by columns, and the core's places in the lower triangle, which is quicker to factor."""
         columns, rows = np.divmod(self._core_keys, self.size)
-        return np.empty(self.size**2), rows * self.size + columns
+        return np.zeros(self.size**2), rows * self.size + columns
 
     def _factor_dense(self, core: Floats, border: Floats) -> None:
         blas, lapack = library("scipy.linalg.blas"), library("scipy.linalg.lapack")
         flat, places = self._dense_room
+        matrix = flat.reshape(self.size, self.size).T
+        rows = np.zeros((max(len(self._border_sizes), 1), self.size))
+        rows.ravel()[self._border_places] = border
         for lift in _LIFTS:
-            flat.fill(0.0)
-            flat[places] = core
-            matrix = flat.reshape(self.size, self.size).T
-            if len(border):
-                rows = np.zeros((len(self._border_sizes), self.size))
-                rows.ravel()[self._border_places] = border
-                matrix = blas.dsyrk(1.0, rows.T, 1.0, matrix, lower=True, overwrite_c=True)
+            blas.dsyrk(1.0, rows.T, 0.0, matrix, lower=True, overwrite_c=True)  # this also clears the last factor
+            flat[places] += core
             if lift:
                 matrix[np.diag_indices(self.size)] *= 1 + lift
             cholesky, failed = lapack.dpotrf(matrix, lower=True, overwrite_a=True, clean=False)

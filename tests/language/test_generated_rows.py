@@ -84,7 +84,7 @@ def test_solving_makes_no_tree_of_a_generated_row(monkeypatch):
         ("const w3 = 2", "const w3 = 1.5"),
         ("", "u[i] + 1/u[i] <= 3 for i in 1..3\n2*w1 + 1*h1 <= 9"),
         ("", "exclude c4\ndelete c9\n3*w1*h1 <= 50\n1*w2 <= 9"),
-        ("", "sub y0 from 0.025*v0*y0^-1 = 1"),
+        ("", "tight c6 y0\n2*y0 <= 1"),
         ("", "2*w_1 + 1*W_1 <= 8\n1*w_1^-1*W_1^-1 <= 1"),
         ("", "1*w1*h1 <= 1e-9"),
         ("", "2*w1 + 3*? <= 1"),
