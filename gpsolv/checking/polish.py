@@ -81,5 +81,7 @@ def reined_in(certificate: Certificate) -> Certificate:
         middle = min((low + high) / 2, 1.0)
         has_room = (program.log_rows_and_shares(y + middle * step)[0][~held] <= limits).all()
         low, high = (middle, high) if has_room else (low, middle)
+        if low == 1.0:
+            break
     nearer = Certificate(program, y + low * step, certificate.weights)
     return nearer if nearer.proves(max(2 * certificate.gap, 1e-13)) else certificate
