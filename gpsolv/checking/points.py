@@ -45,7 +45,7 @@ class Measurement:
 def measure(system: System, point: Mapping[str, float], prices: Mapping[str, float] | None = None) -> Measurement:
     """`prices` are the constraints' sensitivities by label, which the reports give for those that are tight."""
     assert system.objective
-    values = system.values(_clipped(system, point))
+    values = system.values(_clipped(system, point), with_objective=False)
     columns = system.columns
     rows: Sequence[Constraint] = Rows(system)
     sides, sizes = flat_sums(system).values(values)
@@ -65,14 +65,15 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
     names = system.variables
     if system.substitutions:
         names = tuple(sorted((*names, *system.substitutions), key=alphabetical))
+    variables = dict(zip(names, map(values.__getitem__, names), strict=True))
     return Measurement(
-        variables={name: values[name] for name in names},
+        variables=variables,
         objective=objective,
         largest_term=largest,
         noise=NOISE * uncancelled,
         constraints=reports[: len(system.constraints)],
         bounds=reports[len(system.constraints) :],
-        broken=[*broken, *_wrong_kinds(system, names, values)],
+        broken=[*broken, *_wrong_kinds(system, variables)],
         broken_excluded=[columns.labels[index] for index in np.flatnonzero(unmet & columns.excluded)],
     )
 
@@ -147,14 +148,14 @@ def _reports(
     return list(map(tuple.__new__, repeat(ConstraintReport), columns))  # `_make` would take twice as long
 
 
-def _wrong_kinds(system: System, names: Sequence[str], values: Mapping[str, float]) -> Iterator[str]:
-    for name in (name for name in names if not 0 < values[name] < math.inf):
+def _wrong_kinds(system: System, values: Mapping[str, float]) -> Iterator[str]:
+    for name in (name for name, value in values.items() if not 0 < value < math.inf):
         if not math.isfinite(values[name]):
             yield f"a finite {name}"
         elif name not in system.free and (values[name] or name not in system.admits_zero):
             yield f"{name} {'>=' if name in system.admits_zero else '>'} 0"
     for name in (
-        (name for name in names if name in system.discrete and math.isfinite(values[name])) if system.discrete else ()
+        (name for name in values if name in system.discrete and math.isfinite(values[name])) if system.discrete else ()
     ):
         if name in system.integers and abs(values[name] - round(values[name])) > _WHOLE:
             yield f"integer {name}"

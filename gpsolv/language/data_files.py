@@ -212,13 +212,14 @@ def rules_of_records(sheet: Sheet, index: str, keys: int, skipped: Sequence[str]
     table.refuse_text_columns(skipped)
     table.drop_total(note)
     members = table.members()
+    subscripts = [",".join(map(str, member)) for member in members]
     rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(members))),))]
     for column in range(keys, len(table.header.cells)):
         name, unit = table.heading(column, note)
         if any(rule.stem == name for rule in rules):
             raise table.error(table.header, column, f"{name} names the index or another column", "rename one")
         values = tuple(table.number(row, column) for row in table.rows)
-        names = tuple(f"{name}[{','.join(map(str, member))}]" for member in members)
+        names = tuple(f"{name}[{each}]" for each in subscripts)
         rules.append(Rule("const", Member(f"{name}[{{}}]", (Sym(index),)), sides=values, unit=unit, listed_for=names))
     return rules
 

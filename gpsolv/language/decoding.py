@@ -66,7 +66,8 @@ def _as_unicode(data: bytes) -> str | None:
 
 def cleaned(text: str) -> str:
     """With one kind of line end, accents composed, and nothing invisible or able to steer a terminal."""
-    if text.isascii() and text.replace("\n", "").isprintable():  # the usual case, which is far quicker to see
-        return text.rstrip("\n")
+    plain = text.replace("\r\n", "\n")
+    if plain.isascii() and plain.replace("\n", "").isprintable():  # the usual case, which is far quicker to see
+        return plain.rstrip("\n")
     text = _LINE_END.sub("\n", text).rstrip("\x1a\n")
     return _CONTROL.sub("\ufffd", unicodedata.normalize("NFC", _INVISIBLE.sub("", text)))

@@ -152,12 +152,13 @@ class Maker(Scope):
         return used
 
     def _values(self, rule: Rule, sides: Sequence[Expr], grid: Grid) -> list[Sequence[Expr]]:
-        """For each side, its tree in each row."""
-        spreads = [Same(side) if type(side) is Num else self._checked(side, grid) for side in sides]
-        for side, spread in zip(sides, spreads, strict=True):
-            if type(side) is not Num:
-                self._require_constants(rule, spread, grid.size)
-        return [trees_of(spread, grid.size) for spread in spreads]
+        """For each side, its tree in each row. A table brings very many, and all are numbers."""
+        spreads = {place: self._checked(side, grid) for place, side in enumerate(sides) if type(side) is not Num}
+        columns: list[Sequence[Expr]] = [(side,) * grid.size for side in sides]
+        for place, spread in spreads.items():
+            self._require_constants(rule, spread, grid.size)
+            columns[place] = trees_of(spread, grid.size)
+        return columns
 
     def _listed(self, rule: Rule, names: list[str], sides: list[Expr], grid: Grid) -> Made:
         """Values stay with the members that they were given for, and a member that joins later has none."""

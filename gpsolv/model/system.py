@@ -7,7 +7,7 @@ from bisect import insort
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, repeat
 from typing import TYPE_CHECKING, TypeVar
 
 from gpsolv.algebra.evaluate import evaluate
@@ -229,13 +229,17 @@ class System:
         low, high = self.given_range(name)
         return (max(low, 1.0) if name in self.integers and self.is_positive(name) else low), high
 
-    def values(self, point: Mapping[str, float] | None = None) -> dict[str, float]:
-        """Every name's value at a point (the current one by default): eliminated variables and the objective too."""
+    def values(self, point: Mapping[str, float] | None = None, with_objective: bool = True) -> dict[str, float]:
+        """Every name's value at a point (the current one by default), eliminated variables too.
+
+        The objective may be a long sum, so it can be left out where only equations will be evaluated.
+        """
         point = self.point if point is None else point
-        values = {name: point.get(name, 1.0) for name in self.variables} | dict(self.constant_values)
+        values = dict(zip(self.variables, map(point.get, self.variables, repeat(1.0)), strict=True))
+        values.update(self.constant_values)
         for name, expr in reversed(list(self.substitutions.items())):
             values[name] = evaluate(expr, values)
-        if self.objective and self.objective.name:
+        if self.objective and self.objective.name and (with_objective or self.objective.name in values):
             values[self.objective.name] = evaluate(self.objective.written, values)
         return values
 
