@@ -83,6 +83,6 @@ def _unused_constants(system: System) -> str:
 def _in_equations(system: System) -> set[str]:
     choices = [choice for variable in system.records.values() for choice in variable.choices]
     names = names_in(*system.substitutions.values(), *choices)
-    names.update(system.objective.names if system.objective else ())
+    names.update(*system.objective_names())
     names.update(*names_of(system.constraints), *(each.names for each in system.bounds))
     return names.intersection(system.constants)

@@ -116,7 +116,8 @@ class System:
         made = self.outline.made.get(OBJECTIVE)
         return made.spread if made and made.objective is self.objective else None
 
-    def _objective_names(self) -> Iterable[Collection[str]]:
+    def objective_names(self) -> Iterable[Collection[str]]:
+        """In groups, which may overlap."""
         if self.objective_spread:
             return names_by_leaf(self.objective_spread, 1)
         return [self.objective.names] if self.objective else []
@@ -126,12 +127,12 @@ class System:
         names.update(names_in(*self.substitutions.values()))
         if self.outline.examples:
             # Families share their lists of names, which are nearly in order already, and so are quick to sort.
-            groups = {id(group): group for group in (*self._objective_names(), *names_of(self.constraints), names)}
+            groups = {id(group): group for group in (*self.objective_names(), *names_of(self.constraints), names)}
             found = dict.fromkeys(chain.from_iterable(groups.values()))
             for name in (*self.constants, *self.substitutions):
                 found.pop(name, None)
             return tuple(in_alphabetical_order(found))
-        names.update(*self._objective_names(), *names_of(self.constraints))
+        names.update(*self.objective_names(), *names_of(self.constraints))
         names.difference_update(self.constants, self.substitutions)
         # An edit seldom brings many new names, so the old order is reused.
         ordered = [name for name in self.memo.latest("variables") or () if name in names]

@@ -8,12 +8,12 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.dense_equations import RIDGE
+from gpsolv.numerics.patterns import LONG
 
 DENSE_SIZE = 120  # rows and columns together
 Matrix2D = Any  # an ndarray, or a csr_array
 _RIDGE = 1e-11  # on a scaled matrix; it stands in for least squares where the matrix is singular
 _REFINEMENTS = 3
-_LONG = 40  # entries in a vector
 Solver = Callable[[Floats], Floats]
 
 
@@ -115,7 +115,7 @@ def _sparse_solver(base: Matrix2D, vectors: Matrix2D, weights: Floats) -> Callab
 
     from gpsolv.numerics.ldl import Factors
 
-    size, is_long = base.shape[0], np.diff(vectors.indptr) > _LONG
+    size, is_long = base.shape[0], np.diff(vectors.indptr) > LONG
     short, long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
     core = base + vectors[short].T @ rescaled(vectors[short], weights[short], np.ones(size))
     border = rescaled(vectors[long], np.sqrt(np.abs(weights[long])), np.ones(size))

@@ -14,10 +14,9 @@ from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 from gpsolv.numerics.dense_equations import EMPTY, RIDGE, NormalEquations
 from gpsolv.numerics.ldl import Factors
 from gpsolv.numerics.libraries import library
-from gpsolv.numerics.patterns import RowSums, distinct, pairs_within
+from gpsolv.numerics.patterns import LONG, RowSums, distinct, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
 
-_LONG = 40  # variables in a row or a term
 _ALWAYS_DENSE = 100  # unknowns
 _NEVER_DENSE = 6000
 _DENSE_SPEED = 25  # operations of LAPACK in the time of one sparse operation
@@ -41,8 +40,8 @@ class SparseEquations(NormalEquations):
         self.b_transposed = self.b.T
         counts = np.diff(starts)
         self._prepare_row_sums(b, counts)
-        self._long_rows = np.diff(self._g_pattern.indptr) > _LONG
-        self._long_terms = np.diff(b.indptr) > _LONG
+        self._long_rows = np.diff(self._g_pattern.indptr) > LONG
+        self._long_terms = np.diff(b.indptr) > LONG
         # The product of a row with one term is a multiple of that term's own.
         self._lone_rows = np.flatnonzero((counts == 1) & ~self._long_rows)
         self._lone_terms = starts[self._lone_rows]

@@ -11,10 +11,8 @@ from gpsolv.numerics.arrays import Floats, starts_of
 from gpsolv.numerics.dense_equations import RIDGE
 from gpsolv.numerics.ldl import Factors
 from gpsolv.numerics.outer_products import OuterProducts
-from gpsolv.numerics.patterns import pairs_within
+from gpsolv.numerics.patterns import LONG, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
-
-_LONG = 40  # a vector with more entries is a border
 
 
 class SparseProducts(OuterProducts):
@@ -22,9 +20,9 @@ class SparseProducts(OuterProducts):
         self._pattern = pattern
         size = pattern.columns
         lengths = np.diff(pattern.indptr)
-        self._long = np.flatnonzero(lengths > _LONG)
-        self._first, self._second = pairs_within(pattern.indptr, lengths <= _LONG)
-        self._border_entries = np.flatnonzero((lengths > _LONG)[pattern.entry_rows])
+        self._long = np.flatnonzero(lengths > LONG)
+        self._first, self._second = pairs_within(pattern.indptr, lengths <= LONG)
+        self._border_entries = np.flatnonzero((lengths > LONG)[pattern.entry_rows])
         self._border_of = np.repeat(np.arange(len(self._long)), lengths[self._long])
 
         # The upper triangle by columns. A place in it has the key column·order + row.
