@@ -18,7 +18,7 @@ from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import lower
 from tests.benchmarks.indexed_models import write_indexed
 from tests.benchmarks.models import as_text, build
-from tests.benchmarks.peers import SIZES, by_clarabel, timed
+from tests.benchmarks.peers import SIZES, by_clarabel, medians, timed
 from tests.benchmarks.processes import GPSOLV, measured
 
 LARGE = 20_000
@@ -42,7 +42,7 @@ def whole_process(path):
     """Seconds, peak megabytes and the optimum."""
     runs = [measured(GPSOLV, "solve", path, "--json") for _ in range(3)]
     rows = [(seconds, peak, json.loads(printed)["objective"]) for seconds, peak, printed in runs]
-    return [statistics.median(column) for column in zip(*rows, strict=True)]
+    return medians(rows)
 
 
 def write_flat(family, size, folder):
@@ -75,7 +75,8 @@ def reading(folder):
 def clarabel(folder):
     path = write_indexed("beam", LARGE, folder)
     ours, _, optimum = whole_process(path)
-    seconds, value, status = by_clarabel(lower(read_system(path.read_text())).program)
+    program = lower(read_system(path.read_text())).program
+    seconds, value, status = sorted((by_clarabel(program) for _ in range(3)), key=lambda run: run[0])[1]
     print(
         f"beam {LARGE}: Clarabel's solve takes {seconds / ours:.1f}x our whole process of {ours:.2f} s; "
         f"{status}, {abs(value / optimum - 1):.0e} from our optimum"

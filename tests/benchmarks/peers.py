@@ -2,8 +2,8 @@
 
 With a folder of .alg files in place of the families, each geometric program in it is set beside Clarabel.
 
-Our time is the median of three runs of the command. Clarabel's is the median of three
-solve calls, and another peer's is one such call, without building its model.
+A shared machine changes speed, so our command and Clarabel's solve call take turns, and the figure is the median of the
+turns' ratios. Another peer's time is one solve call, without building its model, over the median of our runs.
 """
 
 import json
@@ -31,18 +31,16 @@ SIZES = {"beam": 2000, "gates": 5000, "lots": 10000, "radio": 300, "random": 100
 # GPkit's open solver, cvxopt, is dense.
 GPKIT_SIZES = {"beam": 100, "gates": 250, "lots": 500, "radio": 60, "random": 250}
 BRIEF = 0.05  # seconds
+FEWEST_TURNS, MOST_TURNS = 5, 21
+TURNS_SECONDS = 40  # more than the fewest turns are taken while they fit in this
 
 
 def by_gpsolv(text):
-    """Seconds solving, seconds for the whole process, and the optimum."""
-    runs = []
-    for _ in range(3):
-        started = time.perf_counter()
-        command = [sys.executable, "-m", "gpsolv", "solve", "-", "--json"]
-        printed = subprocess.run(command, input=text, capture_output=True, text=True).stdout
-        elapsed, answer = time.perf_counter() - started, json.loads(printed)
-        runs.append((answer["seconds"], elapsed, answer["objective"] or math.nan))
-    return [statistics.median(column) for column in zip(*runs, strict=True)]
+    """Seconds solving, seconds for the whole process, and the optimum, or NaN if none is proved."""
+    command = [sys.executable, "-m", "gpsolv", "solve", "-", "--json"]
+    elapsed, ran = timed(lambda: subprocess.run(command, input=text, capture_output=True, text=True))
+    answer = json.loads(ran.stdout)
+    return answer["seconds"], elapsed, answer["objective"] if answer["status"] == "optimal" else math.nan
 
 
 def timed(call):
@@ -52,10 +50,24 @@ def timed(call):
 
 
 def by_clarabel(program):
-    arguments = conic.cone_program(program, 1e-8)
-    runs = [timed(lambda: conic.clarabel.DefaultSolver(*arguments).solve()) for _ in range(3)]
-    seconds, answer = statistics.median(seconds for seconds, _ in runs), runs[0][1]
+    arguments = conic.cone_program(program.with_bounds_as_rows, 1e-8)
+    seconds, answer = timed(lambda: conic.clarabel.DefaultSolver(*arguments).solve())
     return seconds, math.exp(answer.obj_val), answer.status
+
+
+def medians(runs):
+    return [statistics.median(column) for column in zip(*runs, strict=True)]
+
+
+def in_turns(text, program):
+    """Clarabel's time over our solve and over our process, what Clarabel gave, and the medians of our runs."""
+    started, ours, theirs, ratios = time.perf_counter(), [], [], []
+    while len(ours) < FEWEST_TURNS or (len(ours) < MOST_TURNS and time.perf_counter() - started < TURNS_SECONDS):
+        ours.append(by_gpsolv(text))
+        seconds, value, status = by_clarabel(program)
+        theirs.append(seconds)
+        ratios.append((seconds / ours[-1][0], seconds / ours[-1][1]))
+    return medians(ratios), (statistics.median(theirs), value, status), medians(ours)
 
 
 def by_cvxpy(program):
@@ -88,7 +100,7 @@ def by_gpkit(rows):
 
 
 def in_folder(folder):
-    """Clarabel's time on a problem that it finishes at once says little, so only the others are in the mean."""
+    """Clarabel's time on a problem that it finishes at once says little, so only the others are compared."""
     ratios = []
     for path in sorted(folder.glob("*.alg")):
         text = path.read_text(encoding="utf-8")
@@ -98,11 +110,12 @@ def in_folder(folder):
             continue
         if lowered is None or lowered.obstacle:
             continue
-        seconds, _, status = by_clarabel(lowered.program.with_bounds_as_rows)
-        solving = by_gpsolv(text)[0]
-        print(f"{path.stem:28} {seconds / solving:5.1f}x our solve; Clarabel {status} in {seconds:.3f} s", flush=True)
+        if by_clarabel(lowered.program)[0] < BRIEF / 2:
+            continue
+        (ratio, _), (seconds, _, status), _ = in_turns(text, lowered.program)
+        print(f"{path.stem:28} {ratio:5.1f}x our solve; Clarabel {status} in {seconds:.3f} s", flush=True)
         if seconds > BRIEF:
-            ratios.append(seconds / solving)
+            ratios.append(ratio)
     mean = statistics.geometric_mean(ratios)
     print(f"over the {len(ratios)} that take Clarabel over {BRIEF} s: mean {mean:.1f}x, least {min(ratios):.1f}x")
 
@@ -114,26 +127,32 @@ def main():
         in_folder(Path(sys.argv[1]))
         return
     ratios = defaultdict(list)
+
+    def report(family, peer, over_ours, theirs, optimum):
+        (solving, whole), (seconds, value, status) = over_ours, theirs
+        ratios[peer].append(solving)
+        ratios[f"{peer} over our whole process"].append(whole)
+        print(
+            f"{family:7} {peer:9} {solving:5.1f}x our solve, {whole:4.1f}x our process; "
+            f"{status} in {seconds:.2f} s, {abs(value / optimum - 1):.0e} from our optimum",
+            flush=True,
+        )
+
     for family in sys.argv[1:] or SIZES:
         text, small = as_text(build(family, SIZES[family])), build(family, GPKIT_SIZES[family])
-        program, ours = lower(read_system(text)).program, by_gpsolv(text)
+        program = lower(read_system(text)).program
+        over_ours, theirs, ours = in_turns(text, program)
+        report(family, "Clarabel", over_ours, theirs, ours[2])
         for peer, solve, model, (solving, whole, optimum) in (
-            ("Clarabel", by_clarabel, program, ours),
             ("CVXPY", by_cvxpy, program, ours),
-            ("GPkit", by_gpkit, small, by_gpsolv(as_text(small))),
+            ("GPkit", by_gpkit, small, medians([by_gpsolv(as_text(small)) for _ in range(3)])),
         ):
             try:
-                seconds, value, status = solve(model)
+                theirs = solve(model)
             except Exception as error:
                 print(f"{family:7} {peer:9} failed: {type(error).__name__}")
                 continue
-            ratios[peer].append(seconds / solving)
-            ratios[f"{peer} over our whole process"].append(seconds / whole)
-            print(
-                f"{family:7} {peer:9} {seconds / solving:5.1f}x our solve, {seconds / whole:4.1f}x our process; "
-                f"{status} in {seconds:.2f} s, {abs(value / optimum - 1):.0e} from our optimum",
-                flush=True,
-            )
+            report(family, peer, (theirs[0] / solving, theirs[0] / whole), theirs, optimum)
     for name, values in ratios.items():
         print(f"{name}: geometric mean {statistics.geometric_mean(values):.1f}x over {len(values)} families")
 
