@@ -19,6 +19,8 @@ from gpsolv.numerics.sparse import SparseMatrix
 
 _ALWAYS_DENSE = 100  # unknowns
 _NEVER_DENSE = 6000
+_CHEAP_TO_TRY = 300  # unknowns; a sparse factor that proves full has then wasted less time than loading LAPACK takes
+_CROWDED = 1 / 3  # of the triangle; such a matrix is not even tried
 _DENSE_SPEED = 25  # operations of LAPACK in the time of one sparse operation
 _DENSE_OVERHEAD = 100  # operations for each entry, to fill in a dense matrix
 _HUB = 10  # an unknown with this many times the median number of neighbours
@@ -35,7 +37,7 @@ class SparseEquations(NormalEquations):
 
     def __init__(self, b: SparseMatrix, starts: Indices) -> None:
         self.starts = starts
-        self.size = size = b.columns
+        self.size = b.columns
         self.b = b.sparse
         self.b_transposed = self.b.T
         counts = np.diff(starts)
@@ -47,9 +49,7 @@ class SparseEquations(NormalEquations):
         self._lone_terms = starts[self._lone_rows]
         self._prepare_core(b, summed=(counts > 1) & ~self._long_rows)
         self._prepare_borders(b)
-        self._dense = max(size, len(self._border_sizes)) <= _NEVER_DENSE and (
-            size <= _ALWAYS_DENSE or self._is_tangled()
-        )
+        self._dense = self._starts_dense()
         self._factors = Factors()
         self._is_first = True
         self._upper = None if self._dense else self._bordered_pattern()
@@ -86,6 +86,15 @@ class SparseEquations(NormalEquations):
         self._border_columns = np.append(g.indices[self._g_border], self._b_border.indices)
         self._border_rows = np.repeat(np.arange(len(self._border_sizes)), self._border_sizes)
         self._border_places = self._border_rows * self.size + self._border_columns  # in a dense matrix
+
+    def _starts_dense(self) -> bool:
+        """A guess. If it says no, the first sparse factor shows whether it was right."""
+        if max(self.size, len(self._border_sizes)) > _NEVER_DENSE:
+            return False
+        if self.size > _CHEAP_TO_TRY:
+            return self._is_tangled()
+        entries = len(self._core_keys) + len(self._border_columns)
+        return self.size <= _ALWAYS_DENSE or entries > _CROWDED * self.size**2 / 2
 
     def _is_tangled(self) -> bool:
         """Whether three steps from one unknown reach most others, hubs apart. No ordering then avoids heavy fill."""

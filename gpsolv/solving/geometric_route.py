@@ -33,9 +33,13 @@ def solve_geometric(lowered: Lowered, options: Options) -> Solution:
         return solution
 
     from gpsolv.diagnosis.degeneracy import diagnose
-    from gpsolv.solvers.geometric import conic
+    from gpsolv.solvers.geometric import conic, interior
+    from gpsolv.solvers.geometric.interior_steps import MANY_TERMS
 
     if diagnosis := diagnose(lowered, options):
         return replace(diagnosis, method="interior", iterations=solution.iterations)
     second = checked(lowered.system, lowered, "conic", conic.solve(program, options), options)
+    if not (second.proved or options.out_of_time) and program.with_bounds_as_rows.terms > MANY_TERMS:
+        # Long steps can lose their way among rows with very faint weights.
+        second = checked(lowered.system, lowered, "interior", interior.solve(program, options, plain=True), options)
     return second if second.proved else solution

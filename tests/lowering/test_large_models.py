@@ -8,6 +8,7 @@ import pytest
 from gpsolv.language.draft import read_system
 from gpsolv.lowering.lower import lower
 from gpsolv.solvers.geometric import conic
+from gpsolv.solvers.interface import Result
 from tests.benchmarks.models import as_text, build
 from tests.support import problem, ran_well, run, solve
 
@@ -158,6 +159,20 @@ def test_large_multipliers_do_not_throw_the_first_step_out_of_range():
     steep = solve(text.replace("min 1*T", "min T^100"), "interior")
     assert steep["status"] == "optimal"
     assert steep["objective"] ** 0.01 == pytest.approx(solve(text)["objective"], rel=1e-8)
+
+
+def test_plain_steps_are_tried_when_long_ones_and_clarabel_fail(monkeypatch):
+    def break_down(*arguments, **keywords):
+        raise np.linalg.LinAlgError
+
+    text = as_text(build("gates", 40))
+    expected = solve(text)["objective"]
+    monkeypatch.setattr("gpsolv.solvers.geometric.interior_steps._length_with_holding", break_down)
+    monkeypatch.setattr(conic, "solve", lambda program, *rest: Result(program.start))
+    assert solve(text, "interior")["status"] == "failed"
+    answer = solve(text)
+    assert (answer["status"], answer["method"]) == ("optimal", "interior")
+    assert answer["objective"] == pytest.approx(expected, rel=1e-8)
 
 
 def test_a_family_follows_a_change_of_its_exponent():

@@ -44,14 +44,15 @@ class _Best(NamedTuple):
         return any(self.error <= below and number - self.number >= steps for below, steps in _PATIENCE)
 
 
-def solve(program: Program, options: Options) -> Result:
+def solve(program: Program, options: Options, plain: bool = False) -> Result:
+    """`plain` gives a large program the shorter steps of a small one."""
     if not program.is_posynomial:
         raise NotApplicable("interior needs a geometric program", '"show" says why this is none; try plain "solve"')
     rows = program.with_bounds_as_rows
     default = _SMALL_TOLERANCE if is_small(rows.exponents) else _LARGE_TOLERANCE
     tolerance = min(options.tolerance or default, _LOOSEST_TOLERANCE)
     with np.errstate(all="ignore"):
-        best, number = _follow_path(Iterate(rows), tolerance, options)
+        best, number = _follow_path(Iterate(rows, plain), tolerance, options)
         point = np.exp(best.u[:-1])
     stopped = ""
     if best.error > max(tolerance, _NEAR_ENOUGH):

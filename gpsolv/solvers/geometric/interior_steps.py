@@ -25,11 +25,12 @@ _SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
 
 # Among many terms, some faint one nearly always blocks the step. The step goes on, and such terms are held back.
 # A small program gains nothing by it. It keeps the plain steps, which decide the point if the optimum is not unique.
-_MANY_TERMS = 100
+MANY_TERMS = 100
 _NEARER_BOUNDARY = 0.999  # in place of _TO_BOUNDARY, since a term that this leaves too faint can be held next time
 _HELD_AT = 0.1  # the share of its weight or slack that a held term keeps
 _LONG_STEP = 0.9  # one this long is taken as it is
 _HOLDING_BUDGET = 0.05  # the residual that holding may add, as a share of the gap
+_SETTLED = 0.99  # the search for that length ends when a round keeps this share of it
 _FALLING = 0.5  # a row whose multiplier falls below this share in one step has its terms' shares moved separately
 
 # An equality is a stiff spring, and the steps that follow take up its stretch. Its stiffness rises as μ falls.
@@ -55,11 +56,11 @@ class _Direction(NamedTuple):
 class Iterate:
     """The unknowns u are y and then t. An equality's terms have z = 0 throughout."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, plain: bool) -> None:
         self.program = program
         self.equal = np.flatnonzero(program.equalities[program.term_rows])
         self.count = program.terms - len(self.equal)  # of the products δz
-        self.has_many_terms = program.terms > _MANY_TERMS
+        self.takes_long_steps = program.terms > MANY_TERMS and not plain
         self.equations = program.dual_equations
         self.normality = np.append(np.zeros(len(program.names)), 1.0)
 
@@ -112,7 +113,7 @@ class Iterate:
             corrector = corrector._replace(length=_LONGEST_MOVE / move)
         self.u = self.u + corrector.length * corrector.u
         delta, self.z = self._moved(corrector)
-        self.delta = self._with_steady_shares(delta, corrector) if self.has_many_terms else delta
+        self.delta = self._with_steady_shares(delta, corrector) if self.takes_long_steps else delta
         self.logs = self.program.log_coefficients + self.equations.b @ self.u
 
     def _moved(self, direction: _Direction) -> tuple[Floats, Floats]:
@@ -181,9 +182,9 @@ class Iterate:
         dz = centring - self.z * delta_changes
         z_changes = dz * self._over_z
         fastest = -min(delta_changes.min(), z_changes.min())
-        share = _NEARER_BOUNDARY if self.has_many_terms else _TO_BOUNDARY
+        share = _NEARER_BOUNDARY if self.takes_long_steps else _TO_BOUNDARY
         length = share / fastest if fastest > share else 1.0
-        if self.has_many_terms and length < _LONG_STEP:
+        if self.takes_long_steps and length < _LONG_STEP:
             weights, slacks = np.flatnonzero(delta_changes < held_at - 1), np.flatnonzero(z_changes < held_at - 1)
             falls = -np.concatenate((delta_changes[weights], z_changes[slacks]))
             costs = np.concatenate((self.delta[weights], self.delta[slacks] * self.z[slacks]))
@@ -199,8 +200,8 @@ def _length_with_holding(falls: Floats, costs: Floats, allowed: float, budget: f
     That sum is convex and piecewise linear, so Newton's method comes down to it from 1 in a few steps.
     """
     length = 1.0
-    while (shorter := (budget + allowed * costs.sum()) / dot(costs, falls)) < length:
+    while (shorter := (budget + allowed * costs.sum()) / dot(costs, falls)) < _SETTLED * length:
         length = shorter
         is_held = length * falls > allowed
         falls, costs = falls[is_held], costs[is_held]
-    return length
+    return min(shorter, length)
