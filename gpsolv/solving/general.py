@@ -41,6 +41,7 @@ _MOST_FOR_A_SCALE = 300  # variables
 _FIRST_STARTS = 8
 _FIRST_STARTS_AMONG_MANY = 3  # variables
 _MOST_STARTS = 60
+_CLEAR_GAIN = 1e-4  # relative; a smaller one may be the same minimum, found more exactly
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
 _BOX = 100.0  # where nothing is proved everywhere, a proof is tried within this factor each way of the point
 _QUICK_SECONDS = 1.0
@@ -87,6 +88,7 @@ class _Attempt:
         self.bound, self.box = -math.inf, ""
         self.conflict: Conflict | None = None
         self._race: Race | None = None
+        self._was_gaining = False  # whether the further starts found a better point, and then ran out of time
 
     @property
     def is_closed(self) -> bool:
@@ -109,6 +111,8 @@ class _Attempt:
         if not self.is_closed and (self.effort != "local" or not findings.best):
             patience = self.patience if findings.value < math.inf else _PATIENCE_WITH_NO_POINT * self.patience
             self._prove(math.inf if self.is_patient and not findings.limit else patience)
+        if self._was_gaining and not self.is_closed and self.size > FEW_VARIABLES:
+            self.starts.run(_MOST_STARTS, self.options, by_descent=False)
         if self.bound == math.inf and findings.value == math.inf:
             seconds = self.seconds / 2 if self.is_patient else _CONFLICT_SECONDS
             self.conflict = conflict_in(self.system, self.options.within(seconds))
@@ -178,8 +182,10 @@ class _Attempt:
         is_costly = (starts.program and not by_descent) or (self.system.discrete and self.size <= FEW_TO_SEARCH)
         if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
+        before = findings.value
         starts.run(wanted - starts.count, options, by_descent)
         if options.out_of_time:
+            self._was_gaining = findings.value < before - _CLEAR_GAIN * abs(before) and not self.options.iterations
             return
         levels = {f"{each.value:.4e}" for each in findings.candidates if each.is_minimum}
         if not (self.options.iterations or findings.limit) and (

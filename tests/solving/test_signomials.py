@@ -4,6 +4,8 @@ import math
 
 import pytest
 
+from gpsolv.solvers.interface import Options
+from gpsolv.solving import general
 from tests.support import PROBLEMS, header, problem, run, solve
 
 
@@ -108,3 +110,25 @@ def test_a_bad_gap_is_refused():
 )
 def test_kkt(text, words):
     assert words in " ".join(run(text + "\nkkt").out.split())
+
+
+def test_starts_that_were_still_gaining_get_the_time_that_the_proof_leaves(monkeypatch):
+    """The clock is replaced by a count: each share of the time ends with the eighth start, and there is no proof."""
+
+    def share_of_time(attempt):
+        class Counted(Options):
+            out_of_time = property(lambda self: attempt.starts.count >= 8)
+
+        return Counted()
+
+    monkeypatch.setattr(general._Attempt, "_searching", share_of_time)
+    monkeypatch.setattr(general._Attempt, "_prove", lambda attempt, patience: None)
+    monkeypatch.setattr(general._Attempt, "_first_round", property(share_of_time))
+    monkeypatch.setattr(general, "_MOST_STARTS", 12)
+    wells = "free x[1..32]\nmin sum((x[i]^2 - 1)^2 + 0.3*x[i] + 0.01*x[i]*x[33 - i] for i in 1..32)"
+    resumed = solve(wells)
+    monkeypatch.setattr(general, "_CLEAR_GAIN", math.inf)
+    cut_short = solve(wells)
+    assert "from 8 starts" in cut_short["message"]
+    assert "from 20 starts" in resumed["message"]
+    assert resumed["objective"] < cut_short["objective"] - 0.5
