@@ -112,8 +112,9 @@ def in_folder(folder):
             continue
         if by_clarabel(lowered.program)[0] < BRIEF / 2:
             continue
-        (ratio, _), (seconds, _, status), _ = in_turns(text, lowered.program)
-        print(f"{path.stem:28} {ratio:5.1f}x our solve; Clarabel {status} in {seconds:.3f} s", flush=True)
+        (ratio, _), (seconds, _, status), (_, _, optimum) = in_turns(text, lowered.program)
+        remark = "; we report no optimum" if math.isnan(optimum) else ""
+        print(f"{path.stem:28} {ratio:5.1f}x our solve; Clarabel {status} in {seconds:.3f} s{remark}", flush=True)
         if seconds > BRIEF:
             ratios.append(ratio)
     mean = statistics.geometric_mean(ratios)
