@@ -53,10 +53,7 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
     by_scale = lowered.scale_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
     direct = dict.fromkeys(values, 0.0)
     for scale, sensitivity in zip(lowered.scales, by_scale.tolist(), strict=True):
-        if type(scale) is Sym:  # as is each cell of a table, so this spares very many calls
-            direct[scale.name] += sensitivity
-        else:
-            _pass_on(scale, sensitivity, values, direct)
+        _pass_on(scale, sensitivity, values, direct)
     bounds = {each.label: each for each in system.bounds}
     for label, weight in zip(program.bound_labels, certificate.weights[program.terms :].tolist(), strict=True):
         _pass_on(

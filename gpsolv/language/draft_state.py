@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from itertools import count, islice
 from typing import TYPE_CHECKING, Any, cast
 
 from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
@@ -88,17 +87,23 @@ class DraftState:
 
     def next_label(self) -> str:
         """The first of c1, c2, ... that is not in use."""
-        while (label := f"c{self._last_number + 1}") in self.constraints or label in self.base.removed:
+        return self._next_labels(1)[0]
+
+    def _next_labels(self, count: int) -> list[str]:
+        """All but the last must then be used, since the next search starts from that one."""
+        labels: list[str] = []
+        while len(labels) < count:
             self._last_number += 1
-        return label
+            if (label := f"c{self._last_number}") not in self.constraints and label not in self.base.removed:
+                labels.append(label)
+        self._last_number -= 1
+        return labels
 
     def add_waiting_rows(self) -> None:
         """This must come before anything else is read, since the rows bring names and take labels."""
         if not (texts := self.waiting_rows):
             return
-        candidates = (f"c{number}" for number in count(self._last_number + 1))
-        unused = (label for label in candidates if label not in self.constraints and label not in self.base.removed)
-        labels = list(islice(unused, len(texts)))
+        labels = self._next_labels(len(texts))
         if sum(map(len, texts)) >= WORTH_ARRAYS:
             rows = text_rows(labels, texts)
             self.vocabulary.admit(rows.names)
@@ -109,4 +114,3 @@ class DraftState:
                 self.vocabulary.admit(constraint.names)
                 self.constraints.put(label, constraint)
         self.waiting_rows, self.focus = [], labels[-1]
-        self._last_number = int(labels[-1][1:])

@@ -14,16 +14,12 @@ from gpsolv.model.system import System
 def formula_values(system: System, point: Mapping[str, float]) -> dict[str, float]:
     """The value of every def; NaN for one that uses a variable which is not in the problem."""
     found: dict[str, float] = {}
+    # A def never holds the objective's name: what was typed for it stands in its place.
     values = system.values(point, with_objective=False) if system.outline.formulas else {}
-
-    def value_of(name: str) -> float:
-        if name not in values and system.objective and name == system.objective.name:
-            values.update(system.values(point))
-        return values.get(name, math.nan)
-
     for formulas in system.outline.formulas.values():
         for rows, spread in reversed(formulas):
-            found.update(zip(rows, values_of(spread, len(rows), value_of).tolist(), strict=True))
+            column = values_of(spread, len(rows), lambda name: values.get(name, math.nan))
+            found.update(zip(rows, column.tolist(), strict=True))
     return found
 
 

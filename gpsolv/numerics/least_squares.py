@@ -38,7 +38,10 @@ def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = No
 
 
 def sparse_null_space(matrix: SparseMatrix) -> Floats:
-    """The same. A row with one entry holds its column at 0, and then others in turn, which usually leaves few."""
+    """An orthonormal basis, by rows.
+
+    A row with one entry holds its column at 0, and then others in turn, which usually leaves few for `null_space`.
+    """
     may_move = np.ones(matrix.columns, dtype=bool)
     while True:
         entries = may_move[matrix.indices] & (matrix.data != 0)

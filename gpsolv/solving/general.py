@@ -88,7 +88,6 @@ class _Attempt:
         self.bound, self.box = -math.inf, ""
         self.conflict: Conflict | None = None
         self._race: Race | None = None
-        self._was_gaining = False  # whether the further starts found a better point, and then ran out of time
 
     @property
     def is_closed(self) -> bool:
@@ -105,13 +104,14 @@ class _Attempt:
             self.watcher.found(self.answer())
         if not findings.best or (self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF):
             self._prove(self.patience / 2)
+        was_gaining = False
         if not self.is_closed:
-            self._more_searches()
+            was_gaining = self._more_searches()
             self._explore_limits()
         if not self.is_closed and (self.effort != "local" or not findings.best):
             patience = self.patience if findings.value < math.inf else _PATIENCE_WITH_NO_POINT * self.patience
             self._prove(math.inf if self.is_patient and not findings.limit else patience)
-        if self._was_gaining and not self.is_closed and self.size > FEW_VARIABLES:
+        if was_gaining and not self.is_closed and self.size > FEW_VARIABLES:
             self.starts.run(_MOST_STARTS, self.options, by_descent=False)
         if self.bound == math.inf and findings.value == math.inf:
             seconds = self.seconds / 2 if self.is_patient else _CONFLICT_SECONDS
@@ -174,8 +174,11 @@ class _Attempt:
         else:  # a doubt about the best point must be settled before anything else is worth doing
             findings.explore_limits(self.options if best and best.is_in_doubt else self._searching())
 
-    def _more_searches(self) -> None:
-        """It goes on for longer while there is no minimum, or while new ones keep turning up."""
+    def _more_searches(self) -> bool:
+        """It goes on for longer while there is no minimum, or while new ones keep turning up.
+
+        Returns whether it found a better point, and then ran out of time.
+        """
         findings, starts, options = self.findings, self.starts, self._searching()
         wanted = self.options.iterations or min(20 + 2 * self.size, _MOST_STARTS)
         by_descent = self.size <= _SMALL
@@ -185,13 +188,13 @@ class _Attempt:
         before = findings.value
         starts.run(wanted - starts.count, options, by_descent)
         if options.out_of_time:
-            self._was_gaining = findings.value < before - _CLEAR_GAIN * abs(before) and not self.options.iterations
-            return
+            return findings.value < before - _CLEAR_GAIN * abs(before) and not self.options.iterations
         levels = {f"{each.value:.4e}" for each in findings.candidates if each.is_minimum}
         if not (self.options.iterations or findings.limit) and (
             not levels or 4 * len(levels) > wanted or len(levels) >= _FIRST_STARTS // 2
         ):
             starts.run(2 * wanted, options, by_descent or not levels)
+        return False
 
     def _prove(self, patience: float) -> None:
         """The provers start afresh, from narrower ranges, whenever the best value has gained much."""

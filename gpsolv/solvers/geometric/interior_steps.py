@@ -195,7 +195,7 @@ class Iterate:
 
 
 def _length_with_holding(falls: Floats, costs: Floats, allowed: float, budget: float) -> float:
-    """The greatest length, up to 1, at which Σ cost·max(length·fall - allowed, 0) is within the budget.
+    """About the greatest length, up to 1, at which Σ cost·max(length·fall - allowed, 0) is within the budget.
 
     That sum is convex and piecewise linear, so Newton's method comes down to it from 1 in a few steps.
     """
