@@ -20,7 +20,8 @@ from gpsolv.diagnosis.feasibility import Clash, find_face
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
 from gpsolv.lowering.rows import Reporting
-from gpsolv.model.solution import Conflict, Evidence, Solution
+from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 from gpsolv.numerics.sparse import SparseMatrix

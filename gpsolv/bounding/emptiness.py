@@ -8,7 +8,7 @@ from gpsolv.bounding.goal import NoPoint
 from gpsolv.bounding.provers import Provers
 from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.patches import Patches
-from gpsolv.model.solution import Conflict
+from gpsolv.model.infeasibility import Conflict
 from gpsolv.model.system import Objective, System
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver

@@ -141,7 +141,7 @@ def _reports(
     sensitivities: list[float | None] = [None] * len(labels)
     if prices is not None:
         found = np.fromiter(map(prices.get, labels, repeat(0.0)), float, len(labels))
-        sensitivities = np.where(tight, np.abs(found), 0.0).tolist()
+        sensitivities = np.where(tight, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
         for index in np.flatnonzero(rows.excluded):
             sensitivities[index] = None
     columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)

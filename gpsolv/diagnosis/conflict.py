@@ -1,6 +1,5 @@
 """An infeasible geometric program: a minimal conflict by the deletion filter (Chinneck and Dravnieks 1991)."""
 
-import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -9,22 +8,21 @@ from itertools import compress
 
 import numpy as np
 
-from gpsolv.checking.rays import Undecided, is_attained, vanishing_terms
+from gpsolv.checking.rays import Undecided
 from gpsolv.checking.verdict import verdict
-from gpsolv.diagnosis.feasibility import Clash, eased, find_face, first_try, settle, with_unit_objective
+from gpsolv.diagnosis.easing import with_easings
+from gpsolv.diagnosis.feasibility import Clash, find_face, with_unit_objective
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Conflict, Evidence, Solution
+from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.numerics.arrays import Flags
 from gpsolv.solvers.interface import Options
 
 _EFFORT = 120_000  # terms, summed over the sets that are tested to show that a conflict is minimal
 _TERMS_PER_TEST = 100  # what any test costs, as so many more terms
 _FIRST_RUNS = 8  # a long conflict first loses whole runs, from so many
-_MOST_EASED = 40
-_LARGE = 2000  # terms; each easing costs a solve of the whole problem
-_MOST_EASED_IF_LARGE = 4
 
 
 class _Search:
@@ -103,63 +101,8 @@ def _without_unused_variables(program: Program) -> Program:
 def infeasible(lowered: Lowered, weights: Mapping[str, float], options: Options) -> Solution:
     """`weights` are the constraints' multipliers in the proof that all of them together clash."""
     search = _Search(lowered, options)
-    program = search.program
     conflict, minimal = search.filtered(search.narrowed(list(search.rows), weights))
 
-    constraints = {each.label: each for each in (*lowered.system.included, *lowered.system.bounds)}
-    # A limit on one variable is what a designer can most often change; the other constraints tend to be physics.
-    limits = [label for label in conflict if len(constraints[label].names - lowered.system.constants.keys()) == 1]
-    shown = list(dict.fromkeys([*limits, *conflict]))[:_MOST_EASED]
-    if program.terms >= _LARGE or len(conflict) > _MOST_EASED:
-        # The larger a multiplier, the less its constraint need give.
-        most = _MOST_EASED_IF_LARGE if program.terms >= _LARGE else _MOST_EASED // 4
-        heaviest = [
-            sorted(each, key=lambda label: -weights.get(label, 0.0))[: most // 2] for each in (limits, conflict)
-        ]
-        shown = list(dict.fromkeys([*heaviest[0], *heaviest[1]]))
-    easings = {}
-    for label in shown:
-        options.tell(f"finding how far {label} must give")
-        with suppress(Undecided):
-            easings[label] = _easing(program, search.flags([label]), options)
-    mends = sorted(
-        (label for label in conflict if easings.get(label, math.inf) < math.inf),
-        key=lambda label: round(easings[label], 7),
-    )
+    found, advice = with_easings(lowered, Conflict(conflict, minimal=minimal), weights, search.flags, options)
     message = f"{listing(conflict, 12)} cannot hold" + (" together." if len(conflict) > 1 else ".")
-    if mends:
-        message += f" The smallest mend: {mends[0]} {must_give(easings[mends[0]])}."
-        if len(conflict) > 4 and (limit := next((label for label in mends if label in limits), mends[0])) != mends[0]:
-            message += f" Or the limit {limit} {must_give(easings[limit])}."
-    return verdict(lowered.system, Evidence(message, conflict=Conflict(conflict, easings, minimal)))
-
-
-def _easing(program: Program, row: Flags, options: Options) -> float:
-    """The least fraction by which this row must be eased for all the constraints to hold; infinite if none will do."""
-    relaxed = replace(with_unit_objective(program), equalities=program.equalities & ~row)
-    sides = [relaxed, _inverted(relaxed, row)] if (program.equalities & row).any() else [relaxed]
-    phases = [eased(side, row) for side in sides]
-    answers = [first_try(phase, options) for phase in phases]
-    proved = [each for each in answers if each and each.proves() and is_attained(each)]
-    if len(proved) < len(phases):
-        if isinstance(find_face(program.keeping(~row[program.term_rows]), options), Clash):
-            return math.inf
-        proved = [settle(phase.keeping(~vanishing_terms(phase)), options) for phase in phases]
-    return float(np.expm1(max(each.log_rows[0] for each in proved)))
-
-
-def _inverted(program: Program, row: Flags) -> Program:
-    """With the reciprocal of this monomial row, which is the other half of an equality."""
-    signs, old = np.where(row[program.term_rows], -1.0, 1.0), program.exponents
-    exponents = replace(old, data=old.data * signs[old.entry_rows])
-    return replace(program, exponents=exponents, log_coefficients=program.log_coefficients * signs)
-
-
-def must_give(easing: float) -> str:
-    if easing == math.inf:
-        return "easing this alone is not enough"
-    if easing < 1e-9:
-        return "must give, by however little"
-    return (
-        f"must give {100 * easing:.{2 if easing < 0.1 else 3}g}%" if easing < 9 else f"must give {1 + easing:.3g}-fold"
-    )
+    return verdict(lowered.system, Evidence(message + advice, conflict=found))

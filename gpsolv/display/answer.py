@@ -6,19 +6,18 @@ from collections.abc import Sequence
 from itertools import compress
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.numerals import rounded_text
+from gpsolv.display.mends import mend_lines
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
 from gpsolv.model.as_stated import unit_of_sides
-from gpsolv.model.solution import ConstraintReport, Mend, Solution
+from gpsolv.model.infeasibility import Mend
+from gpsolv.model.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
 from gpsolv.studies.totals import by_family
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
-_MOST_MENDS = 8
-_LEAST_FOLD = 10
 _EVAL = '"eval NAME" shows any of them'
 _TONES: dict[str, Tone] = {"optimal": "good", "local": "good", "failed": "bad", "infeasible": "bad"}
 
@@ -89,7 +88,7 @@ def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> B
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:
         told = [say(solution.message), *why_no_optimum(solution, system, is_mended=bool(mends))]
-        return [_headline(solution, system), *_mends(mends, system.as_typed), *told]
+        return [_headline(solution, system), *mend_lines(mends, system.as_typed), *told]
     reports = [*solution.constraints, *solution.bound_reports]
     binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
     blocks: list[Block] = [_headline(solution, system)]
@@ -108,32 +107,6 @@ def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> B
         rows = _ranked(constants)
         blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
     return blocks
-
-
-def _mends(mends: Sequence[Mend], system: System) -> list[Block]:
-    if not mends:
-        return []
-    lead = "Any one of these changes mends it, the least first:"
-    if len(mends) == 1:
-        lead = "Easing one family of constraints mends it:" if mends[0].is_easing else "Changing one constant mends it:"
-    blocks: list[Block] = [say(lead)]
-    for name, factor, value, is_reached, is_easing in sorted(mends, key=lambda each: _size(each.factor))[:_MOST_MENDS]:
-        verb, past = ("rise", "above") if factor > 1 else ("fall", "below")
-        is_large, figure = _size(factor)
-        size = rounded_text(figure, 3) + ("-fold" if is_large else "%")
-        told = f" must {'give' if is_easing else verb} {size}, in all its members"
-        if value is not None:
-            target = f"{rounded_text(value, 10)} {unit_of(name, system)}".rstrip()
-            now = rounded_text(system.constant_values[name], 10)
-            told = f" must {verb} {'to' if is_reached else past} {target}, from {now} ({size})"
-        blocks.append(say(Toned(name, "name"), told, marker="-"))
-    return blocks
-
-
-def _size(factor: float) -> tuple[bool, float]:
-    """Whether a change is too large to give in percent, and its figure: a factor above 1, or else that percentage."""
-    fold = max(factor, 1 / factor)
-    return (True, round(fold, 4)) if fold >= _LEAST_FOLD else (False, round(100 * abs(factor - 1), 4))
 
 
 def _ranked(items: list[tuple[str, float]]) -> list[tuple[Cell, float]]:

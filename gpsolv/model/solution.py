@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
 from gpsolv.algebra.tree import Expr
+from gpsolv.model.infeasibility import Conflict
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
@@ -26,7 +27,7 @@ class ConstraintReport(NamedTuple):
     lhs: float
     rhs: float
     tight: bool
-    sensitivity: float | None  # |d ln objective / d ln rhs|
+    sensitivity: float | None  # d ln objective / d ln rhs for an equality, and its size for an inequality
 
 
 class Worksheet(NamedTuple):
@@ -34,26 +35,6 @@ class Worksheet(NamedTuple):
 
     headers: Sequence[str]
     rows: Sequence[Sequence[str | float]]
-
-
-class Conflict(NamedTuple):
-    """Constraints and bounds that cannot hold together."""
-
-    labels: Sequence[str]
-    # For some of them: the least fraction by which that one alone must be eased, or infinity if none will do.
-    easings: Mapping[str, float] = {}
-    minimal: bool = False  # whether the others are known to hold without any one
-    in_part: bool = False  # whether the easings allow only for the geometric constraints
-
-
-class Mend(NamedTuple):
-    """A change of one constant that ends a conflict, or an easing of a whole family of constraints."""
-
-    name: str  # a constant, or a family whose members all change by one factor
-    factor: float
-    value: float | None  # rounded to the side that mends; None for a family
-    is_reached: bool = True  # False if the constant must pass the value, however slightly
-    is_easing: bool = False  # the name is that of constraints, and the factor is on their larger sides
 
 
 class Runaway(NamedTuple):
@@ -139,7 +120,8 @@ class Solution:
                     "lhs": _finite(lhs),
                     "rhs": _finite(rhs),
                     "tight": bool(tight),
-                    "sensitivity": _finite(s),
+                    "sensitivity": _finite(s and abs(s)),
+                    "signed_sensitivity": _finite(s),
                 }
                 for label, lhs, rhs, tight, s in self.constraints
             ],

@@ -20,8 +20,9 @@ from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError
 from gpsolv.lowering.lower import lower_if_possible, require_solvable
 from gpsolv.lowering.patches import Patches
+from gpsolv.model.infeasibility import Conflict
 from gpsolv.model.sense import written_value
-from gpsolv.model.solution import Conflict, Evidence, OtherOptimum, Solution
+from gpsolv.model.solution import Evidence, OtherOptimum, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import GLOBAL_GAP, TIGHTNESS

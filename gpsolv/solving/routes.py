@@ -18,7 +18,8 @@ from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.description import described
 from gpsolv.model.extrapolation import beyond_the_data
-from gpsolv.model.solution import Conflict, Evidence, Solution
+from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.libraries import library, working_seconds
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method

@@ -21,7 +21,7 @@ from gpsolv.diagnosis.feasibility import Face, find_face, settle
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower_if_possible
 from gpsolv.model.families import family_key
-from gpsolv.model.solution import Conflict, Mend
+from gpsolv.model.infeasibility import Conflict, Mend
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options

@@ -6,8 +6,9 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Sym
 from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, listing, say
 from gpsolv.model.as_stated import typed_math
+from gpsolv.model.infeasibility import Conflict
 from gpsolv.model.member_order import few_of_each_family
-from gpsolv.model.solution import Conflict, Runaway, Solution
+from gpsolv.model.solution import Runaway, Solution
 from gpsolv.model.system import System
 
 _MOST_MEMBERS = 40
@@ -38,7 +39,7 @@ def why_no_optimum(solution: Solution, system: System, is_mended: bool = False) 
 
 
 def _conflict(conflict: Conflict, system: System, is_mended: bool) -> Blocks:
-    from gpsolv.diagnosis.conflict import must_give  # it brings SciPy, which a textbook answer does not wait for
+    from gpsolv.diagnosis.easing import must_give  # it brings SciPy, which a textbook answer does not wait for
 
     labels, easings, minimal, in_part = conflict
     bounds = {each.label: each.math for each in system.bounds}
