@@ -15,6 +15,7 @@ class Problem(NamedTuple):
     status: str
     value: float | None = None
     has_others: bool = False
+    may_stay_unsettled: bool = False  # the tests ask only that nothing false is said of it
 
 
 FAMILIES = {}

@@ -1,22 +1,34 @@
-"""A campaign for false claims: python -m tests.campaign.runner COUNT [FIRST_SEED] [MAKER...]"""
+"""A campaign for false claims: python -m tests.campaign.runner COUNT [FIRST_SEED] [MAKER_OR_FAMILY...]
 
+Every module in this folder may register makers with `@family`. A maker takes a seeded `random.Random`, and returns a
+`Problem`, or any object with a `text` and a `judge()` that gives one of `KINDS` and what was seen, in words.
+"""
+
+import importlib
 import math
 import random
 import sys
 import time
 from collections import Counter
+from pathlib import Path
 
 import gpsolv
-from tests.campaign.families import FAMILIES
+from tests.campaign.families import FAMILIES, Problem
 from tests.campaign.grids import judged_by_grid
 
 CLOSE = 2e-6  # the gap that a proof may leave, and as much again
+RIGHT = ("proved", "unproved")
+KINDS = (*RIGHT, "weak", "failed", "false")
+
+for path in sorted(Path(__file__).parent.glob("*.py")):
+    if path.stem != "runner" and not path.stem.startswith("test_"):
+        importlib.import_module(f"tests.campaign.{path.stem}")
 
 
 def draw_problem(seed, only=()):
     """The seeds take the families in turn, and each family its makers."""
     if only:
-        makers = [maker for makers in FAMILIES.values() for maker in makers if maker.__name__ in only]
+        makers = [maker for name in FAMILIES for maker in FAMILIES[name] if name in only or maker.__name__ in only]
         maker = makers[seed % len(makers)]
     else:
         makers = list(FAMILIES.values())[seed % len(FAMILIES)]
@@ -41,8 +53,15 @@ def judged(problem, answer):
 
 
 def outcome(problem):
-    answer = gpsolv.solve(problem.text.replace("; ", "\n"))
-    return judged(problem, answer), answer
+    """Its kind, and what was seen."""
+    try:
+        if not isinstance(problem, Problem):
+            return problem.judge()
+        answer = gpsolv.solve(problem.text.replace("; ", "\n"))
+    except gpsolv.GpsolvError as error:
+        return "failed", repr(error.__cause__ or error)
+    seen = f"is {problem.status} {problem.value}, got {answer.status} {answer.objective}: {answer.message}"
+    return judged(problem, answer), seen
 
 
 def main(count, first=0, *only):
@@ -50,17 +69,11 @@ def main(count, first=0, *only):
     for seed in range(int(first), int(first) + int(count)):
         name, problem = draw_problem(seed, only)
         started = time.process_time()
-        try:
-            kind, answer = outcome(problem)
-            said = f"{answer.status} {answer.objective}: {answer.message}"
-        except gpsolv.GpsolvError as error:
-            kind, said = "failed", repr(error.__cause__ or error)
+        kind, seen = outcome(problem)
         tally[kind] += 1
         seconds = time.process_time() - started
-        if kind not in ("proved", "unproved") or seconds > 3:
-            print(
-                f"{kind} {seed} {name} {seconds:.1f} s: {problem.text}\n    is {problem[1:3]}, got {said}", flush=True
-            )
+        if kind not in RIGHT or seconds > 3:
+            print(f"{kind} {seed} {name} {seconds:.1f} s: {problem.text}\n    {seen}", flush=True)
     print(dict(tally))
     return 1 if tally["false"] else 0
 

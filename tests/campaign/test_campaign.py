@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.campaign.runner import FAMILIES, outcome
+from tests.campaign.runner import FAMILIES, KINDS, RIGHT, outcome
 
 MAKERS = [maker for makers in FAMILIES.values() for maker in makers]
 
@@ -12,5 +12,6 @@ MAKERS = [maker for makers in FAMILIES.values() for maker in makers]
 @pytest.mark.parametrize("maker", MAKERS, ids=lambda maker: maker.__name__)
 def test_the_answer_is_right(maker):
     problem = maker(random.Random(7))
-    kind, answer = outcome(problem)
-    assert kind in ("proved", "unproved"), f"{problem} gave {answer.status} {answer.objective}: {answer.message}"
+    kind, seen = outcome(problem)
+    allowed = set(KINDS) - {"false"} if getattr(problem, "may_stay_unsettled", False) else RIGHT
+    assert kind in allowed, f"{problem.text}\n{seen}"
