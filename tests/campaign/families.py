@@ -3,6 +3,7 @@
 Each maker draws one problem. Every one has no local optimum but its global one, unless it says `has_others`.
 """
 
+import functools
 import itertools
 import math
 from typing import NamedTuple
@@ -13,9 +14,14 @@ import mpmath
 class Problem(NamedTuple):
     text: str  # with "; " between lines
     status: str
-    value: float | None = None
+    value: float | None = None  # when unbounded, 0 for a minimum that falls to 0, and None for no limit
     has_others: bool = False
+    other_values: tuple[float, ...] = ()  # of all the other local optima, where they are known
     may_stay_unsettled: bool = False  # the tests ask only that nothing false is said of it
+
+    @property
+    def is_maximised(self):
+        return any(line.startswith("max ") for line in self.text.split("; "))
 
 
 FAMILIES = {}
@@ -24,6 +30,19 @@ FAMILIES = {}
 def family(name):
     def register(maker):
         FAMILIES.setdefault(name, []).append(maker)
+        return maker
+
+    return register
+
+
+def twins(name, *truths):
+    """Registers a maker once for each truth, which it takes as its second argument."""
+
+    def register(maker):
+        for truth in truths:
+            twin = functools.partial(maker, truth=truth)
+            twin.__name__ = f"{maker.__name__}_{truth}"
+            family(name)(twin)
         return maker
 
     return register
@@ -362,7 +381,7 @@ def parts_of_a_total(draw):
     total, c = some(draw, count=2)
     limits = f"a + b = {total}; a <= {total}; b <= {total}"
     if draw.random() < 0.5:
-        return Problem(f"min a*b; {limits}", "unbounded")
+        return Problem(f"min a*b; {limits}", "unbounded", 0)
     return Problem(f"min {c} + a*b; {limits}", "unattained", c)
 
 

@@ -17,6 +17,7 @@ from tests.campaign.families import FAMILIES, Problem
 from tests.campaign.grids import judged_by_grid
 
 CLOSE = 2e-6  # the gap that a proof may leave, and as much again
+NEXT_TO_NOTHING = 1e-10  # stands for an optimum of 0
 RIGHT = ("proved", "unproved")
 KINDS = (*RIGHT, "weak", "failed", "false")
 
@@ -36,20 +37,37 @@ def draw_problem(seed, only=()):
     return maker.__name__, maker(random.Random(seed))
 
 
+def is_close(value, truth):
+    return math.isclose(value, truth, rel_tol=CLOSE, abs_tol=0 if truth else NEXT_TO_NOTHING)
+
+
 def judged(problem, answer):
     """One of proved, unproved (right, without a proof), weak (true, but not the best), failed, and false."""
     if answer.status in ("failed", "stationary"):
         return "failed"
     if problem.status == "by a grid":
         return judged_by_grid(problem, answer)
-    maximised = "max " in [line[:4] for line in problem.text.split("; ")]
-    is_close = problem.value is None or math.isclose(answer.objective or 0, problem.value, rel_tol=CLOSE)
-    if is_close and problem.status == ("optimal" if answer.status == "local" else answer.status):
-        return "proved" if answer.proved else "unproved"
-    if answer.status != "local" or not problem.has_others:
+    if "infeasible" in (problem.status, answer.status):
+        return "proved" if problem.status == answer.status else "false"
+    endless = math.inf if problem.is_maximised else -math.inf
+    truth = endless if problem.value is None else problem.value
+    claimed = answer.objective
+    if claimed is None:
+        claimed = 0.0 if "objective falls to 0" in answer.message else endless
+    is_local = answer.status == "local"
+    if is_close(claimed, truth):
+        if problem.status == ("optimal" if is_local else answer.status):
+            return "proved" if answer.proved else "unproved"
+        return "false" if answer.proved or is_local else "weak"
+    if answer.proved or (claimed > truth) == problem.is_maximised:
         return "false"
-    is_worse = problem.value is None or (answer.objective < problem.value) == maximised
-    return "weak" if is_worse else "false"
+    return "false" if is_local and not could_be_local(problem, claimed) else "weak"
+
+
+def could_be_local(problem, value):
+    if problem.other_values:
+        return any(is_close(value, other) for other in problem.other_values)
+    return problem.has_others
 
 
 def outcome(problem):
