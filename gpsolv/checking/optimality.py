@@ -15,6 +15,7 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.checking.balance import Balance, balance
 from gpsolv.checking.curvature import curvature_along
+from gpsolv.checking.local_prices import local_prices, multiplier_sets
 from gpsolv.document.blocks import counted, listing
 from gpsolv.lowering.patches import Patches
 from gpsolv.lowering.smooth import Smooth
@@ -40,9 +41,13 @@ class Examination:
     kind: Kind
     sentence: str
     multipliers: Mapping[str, float] = field(default_factory=dict)  # by label, for its smaller side less its larger
-    sensitivities: Mapping[str, float] = field(default_factory=dict)  # |d ln objective / d ln rhs|
+    sensitivities: Mapping[str, float] = field(default_factory=dict)  # d ln objective / d ln rhs; NaN if not unique
     nothing_better: bool = False  # true of a strict minimum, and of a degenerate point that no neighbour improves on
     fading: Sequence[str] = ()  # variables that would go on to a limit, for a gain too small to show
+    # By function of the Smooth, hidden rows too. A second set shows the ways in which the first is not unique.
+    multiplier_sets: Sequence[Floats] = field(default=(), repr=False, compare=False)
+    # By row, in z: those in which the Lagrangian does not curve up.
+    flat_directions: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False, compare=False)
 
     @property
     def remark(self) -> str:
@@ -122,7 +127,10 @@ class _Examiner:
             )
         kind, sentence, nothing_better = self._second_order(found)
         fading = [smooth.system.variables[column] for column in np.flatnonzero(found.fading)]
-        return Examination(kind, sentence, *self._prices(found.multipliers[1:]), nothing_better, fading)
+        sets, shown = multiplier_sets(here, self.tight, found.multipliers), np.flatnonzero(self.is_shown)
+        multipliers = {smooth.constraints[row].label: float(found.multipliers[row + 1]) for row in shown}
+        prices = local_prices(here, sets, shown)
+        return Examination(kind, sentence, multipliers, prices, nothing_better, fading, sets, self.flat_directions)
 
     @cached_property
     def objective_scale(self) -> float:
@@ -159,6 +167,8 @@ class _Examiner:
         hessian = rescaled(here.hessian(found.multipliers)[moving][:, moving], units, units)
         normals, _ = unit_rows(rescaled(gradients[rows], np.ones(len(rows)), units))
         directions, up, down, doubtful = curvature_along(hessian, normals, max(_FLAT, 10 * found.error))
+        self.flat_directions = np.zeros((len(doubtful), len(self.x)))
+        self.flat_directions[:, moving] = doubtful * units
 
         maximize = bool(smooth.system.objective and smooth.system.objective.maximize)
         best, worst = ("maximum", "minimum") if maximize else ("minimum", "maximum")
@@ -234,14 +244,3 @@ class _Examiner:
             step[self.moving] = solve_bordered(metric, normals, np.zeros(len(self.moving)), -here.values[rows] / sizes)
             x = np.clip(smooth.moved(x, step), smooth.space.low, smooth.space.high)
         return x
-
-    def _prices(self, multipliers: Floats) -> tuple[dict[str, float], dict[str, float]]:
-        """The multipliers and the sensitivities of the user's constraints, by label."""
-        smooth, here = self.smooth, self.here
-        shown = np.flatnonzero(self.is_shown)
-        labels = [smooth.constraints[row].label for row in shown]
-        by_label = dict(zip(labels, multipliers[shown].tolist(), strict=True))
-        if abs(objective := here.values[0] + smooth.constant) <= NOISE * here.by_function(np.abs(here.terms))[0]:
-            return by_label, {}
-        right_sides = np.add.reduceat(here.terms, smooth.sums.side_starts[:-1])[3::2]
-        return by_label, dict(zip(labels, np.abs(multipliers * right_sides / objective)[shown].tolist(), strict=True))

@@ -1,37 +1,69 @@
-"""How an optimum answers to its constraints' right sides and to the named constants, as ratios of percentages."""
+"""How an optimum answers to its constraints' right sides and to the named constants, as ratios of percentages.
+
+A figure is NaN where it has no single value: where another set of multipliers, or another optimum, gives another.
+This module works from a geometric program's weights, and `local_study` from any other problem's Lagrangian.
+"""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Num, Sym, names_in, summands
+from gpsolv.algebra.tree import Call, names_in
 from gpsolv.checking.certificate import Certificate
+from gpsolv.checking.constant_slopes import (
+    STEP,
+    lagrangian_slopes,
+    pass_on,
+    single_slope,
+    with_definitions,
+    zero_definitions,
+)
+from gpsolv.checking.multiplier_sets import agreed
+from gpsolv.checking.uniqueness import with_other_point, with_other_weights
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.tape import UNDEFINED, Tape
 from gpsolv.model.sense import minimised
 from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import bounded_exp
 
-_STEP = 1e-6  # relative, for a central difference
 _MOST_LOWERED_AGAIN = 10  # constants, each of which costs two lowerings
-_DIGITS = 9  # after the point; what lies beyond is rounding
+_MOST_EXAMINED = 100  # variables, for the test of the problem as typed where another value gives another form
 
 
 def constraint_prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
-    """|d ln objective / d ln rhs| for each right side as it was typed. Hidden rows have no price of their own."""
-    program = certificate.program
-    multipliers = (np.abs(certificate.multipliers * _elasticity(lowered, certificate))).tolist()
-    prices = dict(zip(program.labels[1 : lowered.own_rows], multipliers[1:], strict=False))
-    prices.update(zip(program.labels[lowered.program.rows :], multipliers[lowered.program.rows :], strict=True))
-    values = lowered.system.values(lowered.point(np.exp(certificate.log_point))) if lowered.units else {}
+    """d ln objective / d ln rhs for each right side as it was typed. Hidden rows have no price of their own."""
+    prices = _prices(lowered, certificate)
+    if other := with_other_weights(certificate):
+        prices = agreed([prices, _prices(lowered, other)])
+    system = lowered.system
+    if lowered.own_rows <= len(system.constraints):
+        # A constraint that holds at every point has no row. If it is tight, it fails once its right side moves.
+        values = system.values(lowered.point(np.exp(certificate.log_point)), with_objective=False)
+        for label in system.constraints.keys() - prices.keys():
+            prices[label] = math.nan if evaluate(system.constraints[label].rhs, values) else 0.0
+    return prices
+
+
+def _prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+    system, program, own_rows = lowered.system, certificate.program, lowered.own_rows
+    # Raising the right side eases the row, unless that is its smaller side.
+    by_row = certificate.multipliers * -_elasticity(lowered, certificate)
+    columns, count = system.columns, len(system.constraints)
+    ways = columns.ways[:count]
+    if own_rows <= count:
+        with_rows = set(program.labels[1:own_rows])
+        ways = ways[[label in with_rows for label in columns.labels[:count]]]
+    by_row[1:own_rows][ways < 0] *= -1
+    by_row[lowered.program.rows :][: np.count_nonzero(lowered.program.lower > 0)] *= -1
+    figures = (by_row + 0.0).tolist()
+    prices = dict(zip(program.labels[1:own_rows], figures[1:], strict=False))
+    prices.update(zip(program.labels[lowered.program.rows :], figures[lowered.program.rows :], strict=True))
+    values = system.values(lowered.point(np.exp(certificate.log_point))) if lowered.units else {}
     for label, unit in lowered.units.items():
-        prices[label] *= abs(
-            evaluate(lowered.system.constraints[label].rhs, values) / (evaluate(unit, values) or math.nan)
-        )
+        prices[label] *= evaluate(system.constraints[label].rhs, values) / (abs(evaluate(unit, values)) or math.nan)
     return prices
 
 
@@ -44,131 +76,95 @@ def _elasticity(lowered: Lowered, certificate: Certificate) -> float:
 
 def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     """d ln objective / d ln constant for a geometric program: the weights times the constants' columns."""
-    system, values = lowered.system, lowered.system.constant_values
-    if not values:
+    system = lowered.system
+    if not system.constant_values:
         return {}
-    if len(lowered.structural) > _MOST_LOWERED_AGAIN and (found := _by_lagrangian(lowered, certificate)):
-        return found
+    structural = (lowered.structural | names_in(*zero_definitions(system).values())) & system.constant_values.keys()
+    # Every optimum has the same weights, so only a constant that sets more than coefficients can tell them apart.
+    others = with_other_weights(certificate), with_other_point(certificate) if structural else None
+    proofs = [certificate, *filter(None, others)]
+    if len(structural) > _MOST_LOWERED_AGAIN and _has_a_typed_lagrangian(lowered):
+        return agreed([_by_lagrangian(lowered, each) for each in proofs])
+    wholes = {name: _by_lowering_again(lowered, proofs, name) for name in structural}
+    if any(math.isnan(whole[0]) for whole in wholes.values()) and len(system.variables) in range(1, _MOST_EXAMINED + 1):
+        typed = local_sensitivities(system, lowered.point(np.exp(certificate.log_point)), {})
+        wholes |= {name: [typed[name]] * len(proofs) for name, whole in wholes.items() if math.isnan(whole[0])}
+    return agreed(
+        [
+            with_definitions(system, _by_weights(lowered, each), {name: whole[place] for name, whole in wholes.items()})
+            for place, each in enumerate(proofs)
+        ]
+    )
+
+
+def _by_weights(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+    """What each constant does through the coefficients and the bounds."""
+    system, values = lowered.system, lowered.system.constant_values
     elasticity, program = _elasticity(lowered, certificate), lowered.program
     by_scale = lowered.scale_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
     direct = dict.fromkeys(values, 0.0)
     for scale, sensitivity in zip(lowered.scales, by_scale.tolist(), strict=True):
-        _pass_on(scale, sensitivity, values, direct)
+        pass_on(scale, sensitivity, values, direct)
     bounds = {each.label: each for each in system.bounds}
     for label, weight in zip(program.bound_labels, certificate.weights[program.terms :].tolist(), strict=True):
-        _pass_on(
-            bounds[label].rhs, elasticity * (weight if bounds[label].relation == ">=" else -weight), values, direct
-        )
-    whole = {name: _by_lowering_again(lowered, certificate, name) for name in lowered.structural & values.keys()}
-    return _with_definitions(system, direct, whole)
+        pass_on(bounds[label].rhs, elasticity * (weight if bounds[label].relation == ">=" else -weight), values, direct)
+    return direct
 
 
-def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, float] | None:
-    """All in one pass, as for a table of exponents. None at a kink, or where an equality's sign has been lost."""
+def _has_a_typed_lagrangian(lowered: Lowered) -> bool:
+    """Whether the typed rows have all the multipliers: a max or a min has its own, and a row that was dropped none."""
+    system = lowered.system
+    assert system.objective
+    has_corner = any(isinstance(expr, Call) for expr in lowered.auxiliaries)
+    return not (has_corner or system.objective.turned) and lowered.own_rows > len(system.included)
+
+
+def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+    """All in one pass, as for a table of exponents."""
     system, program = lowered.system, certificate.program
     assert system.objective
-    has_kink = any(isinstance(expr, Call) for expr in lowered.auxiliaries)
-    if has_kink or system.objective.turned or any(system.constraints[label].relation == "=" for label in lowered.units):
-        return None
-    point = lowered.point(np.exp(certificate.log_point))
-    values = system.values(point)
+    values = system.values(lowered.point(np.exp(certificate.log_point)))
     scale = _elasticity(lowered, certificate) * evaluate(minimised(system.objective), values)
     by_row = dict(zip(program.labels, certificate.multipliers.tolist(), strict=True))
-    multipliers = {}
+    # The rows that define a root of a sum come later, and have their constraint's label.
+    by_row.update(zip(program.labels[: lowered.own_rows], certificate.multipliers.tolist(), strict=False))
+    multipliers = []
     for each in (*system.included, *system.bounds):
         if by_row.get(each.label):  # its row is its difference over this divisor, plus 1
-            divisor = evaluate(lowered.units.get(each.label, each.small_and_large[1]), values)
-            multipliers[each.label] = (
-                scale * by_row[each.label] / ((divisor if each.relation == "=" else abs(divisor)) or math.nan)
-            )
-    return local_sensitivities(system, point, multipliers)
+            divisor = abs(evaluate(lowered.units.get(each.label, each.small_and_large[1]), values))
+            multipliers.append((each, scale * by_row[each.label] / (divisor or math.nan)))
+    return with_definitions(system, lagrangian_slopes(system, values, multipliers), {})
 
 
-def _by_lowering_again(lowered: Lowered, certificate: Certificate, name: str) -> float:
-    """For a constant that sets more than coefficients: the weights times the change in the terms at the same point."""
-    system, old, y = lowered.system, certificate.program, certificate.log_point
+def _by_lowering_again(lowered: Lowered, proofs: Sequence[Certificate], name: str) -> list[float]:
+    """For a constant that sets more than coefficients: the weights times the change in the terms at the same point.
 
-    def objective(factor: float) -> float:
-        other = lower(system.with_constant_values({name: system.constant_values[name] * factor}))
-        new = other.program.with_bounds_as_rows
-        if new.exponents.shape != old.exponents.shape:
-            return math.nan
-        shift = certificate.weights @ (new.log_terms(y) - old.log_terms(y))
-        return other.reporting(bounded_exp(certificate.log_rows[0] + shift))
-
+    A figure for each proof. They are NaN if any other value gives a problem of another form.
+    """
+    system, old = lowered.system, proofs[0].program
     try:
-        up, down = objective(1 + _STEP), objective(1 - _STEP)
-    except GpsolvError:  # any other value gives a problem of another form
-        return math.nan
-    return (up - down) / (_STEP * (up + down) or math.nan)
+        below, above = (
+            lower(system.with_constant_values({name: system.constant_values[name] * factor}))
+            for factor in (1 - STEP, 1 + STEP)
+        )
+    except GpsolvError:
+        return [math.nan] * len(proofs)
+
+    def objective(other: Lowered, proof: Certificate) -> float:
+        new, y = other.program.with_bounds_as_rows, proof.log_point
+        if other.contradictions or other.obstacle or new.exponents.shape != old.exponents.shape:
+            return math.nan
+        shift = proof.weights @ (new.log_terms(y) - old.log_terms(y))
+        return other.reporting(bounded_exp(proof.log_rows[0] + shift))
+
+    values = [[objective(other, proof) for other in (below, lowered, above)] for proof in proofs]
+    return [single_slope(low, here, high) / (here or math.nan) for low, here, high in values]
 
 
 def local_sensitivities(
     system: System, point: Mapping[str, float], multipliers: Mapping[str, float]
 ) -> dict[str, float]:
-    """d ln objective / d ln constant for any problem: the slope of the Lagrangian, with the point held still."""
-    objective, constants = system.objective, system.constant_values
-    assert objective
-    values = system.values(point)
-    value = evaluate(minimised(objective), values) or math.nan
-    scale = -1 / value if objective.turned == "reciprocal" else 1 / value
-    held = [each for each in (*system.included, *system.bounds) if multipliers.get(each.label)]
-    parts = [(term, -1.0 if objective.maximize else 1.0) for term in summands(objective.expr)]
-    parts += [(each.difference, multipliers[each.label]) for each in held if not each.names.isdisjoint(constants)]
-    direct = dict.fromkeys(constants, 0.0)
-    for expr, multiplier in parts:
-        for name, slope in _log_slopes(expr, values, constants).items():
-            direct[name] += scale * multiplier * slope
-    return _with_definitions(system, direct, {})
+    """d ln objective / d ln constant at any local optimum. The multipliers, by label, are a first guess."""
+    from gpsolv.checking.local_study import studied_point
 
-
-def _log_slopes(expr: Expr, values: Mapping[str, float], names: Collection[str]) -> dict[str, float]:
-    """d expr / d ln name, for those of the names that occur in it."""
-    own = [name for name in names_in(expr) if name in names]
-    tape = Tape(expr, {name: column for column, name in enumerate(own)}, values)
-    try:
-        slopes = tape.gradient(tape.values([values[name] for name in own])).tolist()
-    except UNDEFINED:
-        slopes = [math.nan] * len(own)
-    return {name: slope * values[name] for name, slope in zip(own, slopes, strict=True)}
-
-
-def _pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals: dict[str, float]) -> None:
-    """Adds to each constant in the expression its part of the sensitivity to the whole, by the chain rule.
-
-    A large model has many small sums and products, for which a tape would take ten times as long.
-    """
-    if not sensitivity:
-        return
-    match expr:
-        case Sym():
-            totals[expr.name] += sensitivity
-        case Num():
-            pass
-        case Mul(factors):
-            for factor in factors:
-                _pass_on(factor, sensitivity, values, totals)
-        case Div(top, bottom):
-            _pass_on(top, sensitivity, values, totals)
-            _pass_on(bottom, -sensitivity, values, totals)
-        case Neg(operand):
-            _pass_on(operand, sensitivity, values, totals)
-        case Add(terms) if all(parts := [evaluate(term, values) for term in terms]):
-            whole = evaluate(expr, values) or math.nan
-            for term, part in zip(terms, parts, strict=True):
-                _pass_on(term, sensitivity * part / whole, values, totals)
-        case _:
-            for name, slope in _log_slopes(expr, values, totals).items():
-                totals[name] += sensitivity * slope / (evaluate(expr, values) or math.nan)
-
-
-def _with_definitions(system: System, direct: dict[str, float], whole: Mapping[str, float]) -> dict[str, float]:
-    """A constant also acts through those that are defined by it. `whole` has figures that allow for that already."""
-    constants, values = system.constants, system.constant_values
-    for name in reversed([name for name in values if type(constants[name]) is not Num]):
-        direct[name] = whole.get(name, direct[name])
-        _pass_on(constants[name] or ONE, direct[name], values, direct)
-    direct.update(whole)
-    names = [name for name in constants if name in direct]
-    figures = np.round(np.fromiter(map(direct.__getitem__, names), float, len(names)), _DIGITS) + 0.0
-    return dict(zip(names, figures.tolist(), strict=True))
+    return studied_point(system, point, multipliers).constants

@@ -1,15 +1,25 @@
 """Whether an optimum is the only one, and whether its multipliers are."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from gpsolv.checking.certificate import DENSE_ENTRIES, Certificate
+from gpsolv.checking.multiplier_sets import (
+    IDLE,
+    Gradients,
+    generic_weights,
+    is_testable,
+    multiplier_move,
+    shared_limits,
+    vanishing_mixture,
+)
 from gpsolv.lowering.dual import row_gradients
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
-from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space, sparse_null_space
+from gpsolv.numerics.arrays import Flags, Floats, runs
+from gpsolv.numerics.least_squares import null_space, sparse_null_space
 from gpsolv.numerics.tolerances import TIGHTNESS
 
 _COSTLY = 1e-7  # a smaller multiplier counts as none
@@ -18,27 +28,63 @@ _MOST_COLUMNS = 400
 
 def loose_variables(certificate: Certificate) -> Flags:
     """Every optimum has the same terms in the objective and in each costly row; these variables can still move."""
-    program = certificate.program
     tight = certificate.log_rows > -TIGHTNESS
     tight[0] = True
-    exponents = program.exponents.take(tight[program.term_rows])
+    exponents = certificate.program.exponents.take(tight[certificate.program.term_rows])
     if not 0 < math.prod(exponents.shape) <= DENSE_ENTRIES or exponents.columns > _MOST_COLUMNS:
         return np.bincount(exponents.indices, minlength=exponents.columns) == 0
+    return (_optimal_moves(certificate, tight) ** 2).sum(axis=0) > 1e-9
+
+
+def _optimal_moves(certificate: Certificate, tight: Flags) -> Floats:
+    """A basis, by rows, for the directions to other optima. The objective counts as tight."""
+    program = certificate.program
     costly = tight & (program.equalities | (certificate.multipliers > _COSTLY))
     moves = sparse_null_space(program.exponents.take(costly[program.term_rows]))
     if len(moves) and (tight & ~costly).any():
         shares = program.log_rows_and_shares(certificate.log_point)[1]
-        if not _can_leave(row_gradients(program, shares, tight & ~costly) @ moves.T):
+        # Some direction lowers all these rows unless a mixture of their gradients is zero (Gordan 1873).
+        if vanishing_mixture(row_gradients(program, shares, tight & ~costly) @ moves.T) is not None:
             others = program.exponents.take((tight & ~costly)[program.term_rows]).dense
             moves = null_space(others @ moves.T, size=np.abs(others).max()) @ moves
-    return (moves**2).sum(axis=0) > 1e-9
+    return moves
 
 
-def _can_leave(gradients: Floats) -> bool:
-    """Some direction lowers all these rows unless a mixture of their gradients is zero (Gordan 1873)."""
-    matrix, target = np.vstack((gradients.T, np.ones(len(gradients)))), np.append(np.zeros(gradients.shape[1]), 1.0)
-    mixture = nonnegative_least_squares(matrix, target, np.zeros(len(gradients), dtype=bool))
-    return bool(np.linalg.norm(matrix @ mixture - target) > 1e-5)
+def with_other_point(certificate: Certificate) -> Certificate | None:
+    """With the point moved in every direction that leads to another optimum, if there is one. It may be infeasible."""
+    program, tight = certificate.program, certificate.log_rows > -TIGHTNESS
+    tight[0] = True
+    columns = program.exponents.columns
+    if not 0 < columns <= _MOST_COLUMNS or tight[program.term_rows].sum() * columns > DENSE_ENTRIES:
+        return None
+    if not len(moves := _optimal_moves(certificate, tight)):
+        return None
+    return replace(certificate, log_point=certificate.log_point + generic_weights(len(moves)) @ moves / 10)
+
+
+def with_other_weights(certificate: Certificate) -> Certificate | None:
+    """With the multipliers changed in every way that they can be, if they are not unique. Some may be negative."""
+    program, exponents = certificate.program, certificate.program.exponents
+    rows = np.flatnonzero(certificate.log_rows[1:] > -TIGHTNESS) + 1
+    if not is_testable(len(rows), exponents.columns):
+        ends = exponents.indptr[program.starts]
+        rows = rows[(ends[rows + 1] - ends[rows]) == 1]
+        rows = rows[shared_limits(exponents.indices[ends[rows]])]
+    if not (len(rows) and is_testable(len(rows), len(rows))):
+        return None
+    lengths = program.starts[rows + 1] - program.starts[rows]
+    terms, owners = runs(program.starts[rows], lengths), np.repeat(np.arange(len(rows)), lengths)
+    own = exponents.rows(terms)
+    shares = np.exp(program.log_coefficients[terms] + own.times(certificate.log_point))  # each row is 1
+    slopes, is_used = own.data * shares[own.entry_rows], np.bincount(own.indices, minlength=own.columns) > 0
+    columns, shape = (np.cumsum(is_used) - 1)[own.indices], (len(rows), int(is_used.sum()))
+    is_idle = ~program.equalities[rows] & (certificate.multipliers[rows] <= IDLE)
+    move = multiplier_move(Gradients(owners[own.entry_rows], columns, slopes, np.abs(slopes), shape), is_idle)
+    if move is None:
+        return None
+    weights = certificate.weights.copy()
+    weights[terms] += shares * move[owners]
+    return replace(certificate, weights=weights)
 
 
 def sharing_constraints(system: System, solution: Solution) -> list[str]:
@@ -59,7 +105,7 @@ def sharing_constraints(system: System, solution: Solution) -> list[str]:
     rows = [each.label for each in smooth.constraints if each.label in tight]
     slopes = gradients if smooth.is_small else gradients.toarray()
     units = {label: slope / np.linalg.norm(slope) for label, slope in zip(rows, slopes, strict=True) if slope.any()}
-    costly = [label for label in units if (cost := tight[label]) is None or cost > _COSTLY]
+    costly = [label for label in units if (cost := tight[label]) is None or not abs(cost) <= _COSTLY]
     sharing: set[str] = set()
     for labels in (costly, *([*costly, label] for label in units if label not in costly)) if costly else ():
         mixtures = null_space(np.array([units[label] for label in labels]).T, 1e-7)

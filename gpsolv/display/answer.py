@@ -7,13 +7,14 @@ from itertools import compress
 
 from gpsolv.algebra.names import stem_of
 from gpsolv.display.mends import mend_lines
+from gpsolv.display.missing_figures import figure, missing_figures
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
 from gpsolv.model.as_stated import unit_of_sides
 from gpsolv.model.infeasibility import Mend
 from gpsolv.model.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
-from gpsolv.studies.totals import by_family
+from gpsolv.studies.totals import by_family, size_of
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 
 _MOST_ROWS = 40
@@ -73,8 +74,9 @@ def _families(reports: Sequence[ConstraintReport]) -> list[Block]:
     for stem, own in families.items():
         prices = [each.sensitivity or 0.0 for each in own]
         priced: tuple[Cell, Cell] = ("", "")
-        if sum(prices) > 0:
-            priced = (sum(prices), own[prices.index(max(prices))].label)
+        if any(prices):
+            largest = max(own, key=lambda each: size_of(each.sensitivity))
+            priced = (figure(sum(prices)), largest.label if size_of(largest.sensitivity) else "")
         rows.append((Toned(stem, "name"), len(own), sum(each.tight for each in own), *priced))
     return _table(("constraints", "members", "tight", "total sensitivity", "largest at"), rows, '"why" ranks them')
 
@@ -90,30 +92,34 @@ def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> B
         told = [say(solution.message), *why_no_optimum(solution, system, is_mended=bool(mends))]
         return [_headline(solution, system), *mend_lines(mends, system.as_typed), *told]
     reports = [*solution.constraints, *solution.bound_reports]
-    binding = sorted((r for r in reports if r.tight and r.sensitivity), key=lambda r: -(r.sensitivity or 0))
+    binding = [(each.label, each.sensitivity or 0.0) for each in reports if each.tight and each.sensitivity]
+    columns = system.as_typed.columns
+    equalities = set(compress(columns.labels, columns.ways == 0))
     blocks: list[Block] = [_headline(solution, system)]
-    if binding:
+    if any(size_of(price) for _, price in binding):
         blocks.append(say("These constraints hold the optimum back, the most costly first."))
-        rows = _ranked([(each.label, each.sensitivity or 0.0) for each in binding])
-        blocks += _table(("constraint", "% gained by easing it 1%"), rows, "they cost less")
+        if rows := _ranked([each for each in binding if each[0] not in equalities]):
+            blocks += _table(("constraint", "% gained by easing it 1%"), rows, "they cost less")
+        if rows := _ranked([each for each in binding if each[0] in equalities]):
+            blocks += _table(("equality", "% change from raising its right side 1%"), rows, "they cost less")
     elif any(each.tight for each in reports):
         blocks.append(say(f"Tight at the optimum: {listing(each.label for each in reports if each.tight)}."))
     else:
         blocks.append(say("No constraint holds the optimum back: the objective's own terms balance there."))
     if slack := [each.label for each in solution.constraints if not each.tight and each.sensitivity is not None]:
         blocks.append(say(f"There is room to spare in {listing(slack)}."))
-    constants = [(name, value) for name, value in solution.sensitivities.items() if math.isfinite(value)]
-    if constants:
-        rows = _ranked(constants)
+    if rows := _ranked(list(solution.sensitivities.items())):
         blocks += _table(("constant", "% change from raising it 1%"), rows, "they matter less")
-    return blocks
+    return [*blocks, *missing_figures(solution)]
 
 
 def _ranked(items: list[tuple[str, float]]) -> list[tuple[Cell, float]]:
-    """The largest first. In a long list, a family counts as one."""
+    """The largest first. In a long list, a family counts as one. Those with no single value are left out."""
     if len(items) > _MOST_ROWS:
-        totals = [(f"{stem}, all members", total) for stem, total in by_family(items).items()]
-        items = [*totals, *(item for item in items if "[" not in item[0])]
+        totals = {stem: total for stem, total in by_family(items).items() if math.isfinite(total)}
+        apart = [item for item in items if "[" not in item[0] or stem_of(item[0]) not in totals]
+        items = [*((f"{stem}, all members", total) for stem, total in totals.items()), *apart]
+    items = [item for item in items if math.isfinite(item[1])]
     return [(Toned(name, "name"), value) for name, value in sorted(items, key=lambda item: -abs(item[1]))]
 
 
@@ -128,7 +134,7 @@ def _headline(solution: Solution, system: System) -> Block:
 
 def _row(report: ConstraintReport, unit: str) -> tuple[Cell, ...]:
     state = Toned("Tight", "warn") if report.tight else ""
-    sensitivity = "" if report.sensitivity is None or math.isnan(report.sensitivity) else report.sensitivity
+    sensitivity = "" if report.sensitivity is None else figure(report.sensitivity)
     return Toned(report.label, "name"), report.lhs, report.rhs, unit, state, sensitivity
 
 

@@ -18,6 +18,7 @@ from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.typed_members import TypedMembers
 from gpsolv.reshape.rearranging import signed_names
+from gpsolv.studies.totals import size_of
 
 _MOST_OPENED = 20  # terms that a lone product is multiplied out into
 _MOST_APART = 8  # terms of a sum, beyond which those over one family are taken together
@@ -125,7 +126,7 @@ class Breakdown:
         """By variable: the tight rows with it alone on the larger side, dearest first, each with its other side."""
         rows = defaultdict(list)
         tight = [each for each in self.solution.constraints if each.tight and each.sensitivity != 0]
-        for report in sorted(tight, key=lambda each: -(each.sensitivity or 0.0)):
+        for report in sorted(tight, key=lambda each: -size_of(each.sensitivity)):
             if constraint := self.system.constraints.get(report.label):
                 small, large = constraint.small_and_large
                 for one, other in [(large, small), (small, large)] if constraint.relation == "=" else [(large, small)]:

@@ -1,4 +1,4 @@
-"""Sensitivities added up over each family and each instance of a model."""
+"""Sensitivities added up over each family and each instance of a model. A total is NaN if one of its parts is."""
 
 import math
 import re
@@ -8,6 +8,11 @@ from collections.abc import Iterable, Iterator
 from gpsolv.algebra.names import SUBSCRIPTS, stem_of
 
 _PART = re.compile(rf"[^.[]+(?:{SUBSCRIPTS.pattern})?\.")
+
+
+def size_of(sensitivity: float | None) -> float:
+    """For ranking, in which one that has no single value comes last."""
+    return abs(sensitivity) if sensitivity and math.isfinite(sensitivity) else 0.0
 
 
 def _owners(name: str) -> Iterator[str]:
@@ -22,7 +27,7 @@ def _owners(name: str) -> Iterator[str]:
 def by_instance(sensitivities: Iterable[tuple[str, float]]) -> dict[str, float]:
     totals: dict[str, float] = defaultdict(float)
     for name, value in sensitivities:
-        for owner in dict.fromkeys(_owners(name)) if math.isfinite(value) else ():
+        for owner in dict.fromkeys(_owners(name)):
             totals[owner] += value
     return dict(totals)
 
@@ -31,6 +36,6 @@ def by_family(sensitivities: Iterable[tuple[str, float]]) -> dict[str, float]:
     """Each is the effect of moving all the family's members together."""
     totals: dict[str, float] = defaultdict(float)
     for name, value in sensitivities:
-        if "[" in name and math.isfinite(value):
+        if "[" in name:
             totals[stem_of(name)] += value
     return dict(totals)

@@ -1,0 +1,88 @@
+"""Other points that are as good as a local optimum: along its flat directions, and among other discrete values."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations, islice, product
+
+import numpy as np
+
+from gpsolv.checking.newton import refined
+from gpsolv.lowering.patches import Patch
+from gpsolv.lowering.space import Space
+from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE
+from gpsolv.solvers.general.descent import FEW_TO_SEARCH
+from gpsolv.solvers.general.search import Search
+from gpsolv.solvers.interface import Options
+
+_TIE = 1e-8  # of the objective without its constant
+_NEAR_TIE = 1e-4  # the same, before Newton's method has refined the point
+_FLAT_DIRECTIONS = 2  # each is tried both ways
+_FLAT_STEP = 0.2  # of a variable's size
+_MOST_EVALUATED = 500  # points, where every variable is discrete
+_MOST_SEARCHED = 16  # points, where the continuous variables must follow
+
+
+def is_tie(value: float, other: float, share: float = _TIE) -> bool:
+    return math.isclose(value, other, rel_tol=share, abs_tol=0.0 if value and other else NOISE)
+
+
+def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
+    """`flat` has, by row, directions in z in which the Lagrangian does not curve up."""
+    smooth, system = patch.smooth, patch.original
+    space, value = smooth.space, smooth.value(x)
+    if system.discrete.issuperset(system.variables):
+        for moved in islice(_other_choices(space, x, _MOST_EVALUATED), _MOST_EVALUATED):
+            moved = patch.vector(patch.point(moved)) if patch.stand_ins else moved
+            if is_tie(smooth.value(moved), value) and (smooth.excesses(moved) <= FEASIBILITY).all():
+                yield moved
+        return
+    starts = list(_along(patch, x, flat)) if smooth.is_small else []
+    if len(x) <= FEW_TO_SEARCH:
+        starts += islice(_other_choices(space, x, _MOST_SEARCHED), _MOST_SEARCHED)
+    search = Search(patch) if starts else None
+    for start in starts:
+        assert search
+        end = search.descent.run(start, search.box(start).fixing(space.discrete, start), Options(), is_near=True)
+        if end and is_tie(end.value, value, _NEAR_TIE) and is_tie(smooth.value(moved := refined(smooth, end.x)), value):
+            yield moved
+
+
+def _along(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
+    smooth, space = patch.smooth, patch.smooth.space
+    reach = np.where(space.positive, 1.0, smooth.stretch(x) / np.maximum(np.abs(x), space.sizes))
+    for direction in flat[-_FLAT_DIRECTIONS:]:  # the last are mixtures of them all
+        step = _FLAT_STEP * direction / np.abs(direction * reach).max()
+        for way in (1, -1):
+            moved = np.where(space.positive, smooth.moved(x, way * step * reach), x + smooth.stretch(x) * way * step)
+            yield np.clip(moved, space.low, space.high)
+
+
+def _other_choices(space: Space, x: Floats, most: int) -> Iterator[Floats]:
+    """Every other setting of the discrete variables, if they are so few; or those a step away in one, then in two."""
+    columns = np.flatnonzero(space.discrete).tolist()
+    values = [_values_of(space, column, x[column], most) for column in columns]
+    if math.prod(map(len, values)) <= most:
+        changes: Iterator[dict[int, float]] = (dict(zip(columns, each, strict=True)) for each in product(*values))
+    else:
+        steps = [
+            (column, own[place])
+            for column, own in zip(columns, values, strict=True)
+            for nearest in [int(np.abs(np.array(own) - x[column]).argmin())]
+            for place in (nearest - 1, nearest + 1)
+            if 0 <= place < len(own)
+        ]
+        changes = (dict(each) for n in (1, 2) for each in combinations(steps, n) if len(dict(each)) == n)
+    for change in changes:
+        moved = x.copy()
+        moved[list(change)] = list(change.values())
+        if (moved != x).any():
+            yield moved
+
+
+def _values_of(space: Space, column: int, value: float, reach: int) -> list[float]:
+    """Those that a discrete variable may take; for a whole one, within this reach of its value."""
+    low, high = space.low[column], space.high[column]
+    if choices := space.system.choices(space.system.variables[column]):
+        return [each for each in choices if low <= each <= high] or [value]
+    return np.arange(max(low, value - reach), min(high, value + reach) + 1).tolist() or [value]
