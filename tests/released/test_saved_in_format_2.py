@@ -25,8 +25,6 @@ def test_a_file_gives_its_answer(name):
     assert (answer.status, answer.objective) == (expected["status"], pytest.approx(expected["objective"], rel=1e-7))
     values = {each: answer.variables[each] for each in expected["variables"]}
     assert values == pytest.approx(expected["variables"], rel=1e-5)
-        expected["variables"], 1e-5
-    )
 
 
 @pytest.mark.parametrize("name", [name for name in ANSWERS if name != "history.alg"])
