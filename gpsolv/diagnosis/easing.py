@@ -1,23 +1,34 @@
-"""How far each constraint of an infeasible geometric program must be relaxed, alone, to make it feasible."""
+"""How far each constraint of an infeasible geometric program must be eased, alone, to make it feasible."""
 
-import math
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.tree import ONE, names_in
+from gpsolv.checking.polish import polished
 from gpsolv.checking.rays import Undecided, is_attained, vanishing_terms
+from gpsolv.diagnosis.changes import Least, confirmed, passes
 from gpsolv.diagnosis.feasibility import Clash, eased, find_face, first_try, settle, with_unit_objective
+from gpsolv.diagnosis.sides import Side, is_limit, side_of
+from gpsolv.errors import GpsolvError
+from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.program import Program
-from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.infeasibility import Conflict, Mend
+from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags
+from gpsolv.numerics.tolerances import DUALITY_GAP, NOISE
+from gpsolv.solvers.geometric import interior
 from gpsolv.solvers.interface import Options
 
-_MOST_EASED = 40
+MOST_EASED = 40
 _LARGE = 2000  # terms; each easing costs a solve of the whole problem
-_MOST_EASED_IF_LARGE = 4
+_MOST_EASED_IF_LARGE = 2
+_SHORT_CONFLICT = 4
 
 
 def with_easings(
@@ -28,47 +39,100 @@ def with_easings(
     options: Options,
 ) -> tuple[Conflict, str]:
     """The conflict with its easings, and sentences that give the smallest."""
-    program, conflict = lowered.program.with_bounds_as_rows, found.labels
-    constraints = {each.label: each for each in (*lowered.system.included, *lowered.system.bounds)}
-    # A limit on one variable is what a designer can most often change; the other constraints tend to be physics.
-    limits = [label for label in conflict if len(constraints[label].names - lowered.system.constants.keys()) == 1]
-    shown = list(dict.fromkeys([*limits, *conflict]))[:_MOST_EASED]
-    if program.terms >= _LARGE or len(conflict) > _MOST_EASED:
-        # The larger a multiplier, the less its constraint need give.
-        most = _MOST_EASED_IF_LARGE if program.terms >= _LARGE else _MOST_EASED // 4
-        heaviest = [
-            sorted(each, key=lambda label: -weights.get(label, 0.0))[: most // 2] for each in (limits, conflict)
-        ]
-        shown = list(dict.fromkeys([*heaviest[0], *heaviest[1]]))
-    easings = {}
-    for label in shown:
+    system, conflict = lowered.system, found.labels
+    if found.in_part or (system.objective and system.objective.expr is ONE):
+        return found, ""  # these are only some of the constraints, so no change can be tried on the problem
+    limits = [label for label in conflict if is_limit(system, label)]
+    easings: dict[str, Mend | None] = {}
+    for label in _worth_easing(lowered.program.with_bounds_as_rows, conflict, limits, weights):
+        if options.out_of_time:
+            break
         options.tell(f"finding how far {label} must give")
         with suppress(Undecided):
-            easings[label] = _easing(program, rows_of([label]), options)
-    mends = sorted(
-        (label for label in conflict if easings.get(label, math.inf) < math.inf),
-        key=lambda label: round(easings[label], 7),
-    )
-    message = ""
-    if mends:
-        message += f" The smallest mend: {mends[0]} {must_give(easings[mends[0]])}."
-        if len(conflict) > 4 and (limit := next((label for label in mends if label in limits), mends[0])) != mends[0]:
-            message += f" Or the limit {limit} {must_give(easings[limit])}."
-    return found._replace(easings=easings), message
+            easings[label] = _easing(lowered, label, rows_of([label]), options)
+    found = found._replace(easings=easings, cut_short=options.seconds if options.out_of_time else None)
+    return found, _advice(found, limits)
 
 
-def _easing(program: Program, row: Flags, options: Options) -> float:
-    """The least fraction by which this row must be eased for all the constraints to hold; infinite if none will do."""
+def _worth_easing(
+    program: Program, conflict: Collection[str], limits: list[str], weights: Mapping[str, float]
+) -> list[str]:
+    if program.terms < _LARGE and len(conflict) <= MOST_EASED:
+        return list(dict.fromkeys([*limits, *conflict]))
+    # The larger a multiplier, the less its constraint need give.
+    most = _MOST_EASED_IF_LARGE if program.terms >= _LARGE else MOST_EASED // 4
+    heaviest = [sorted(each, key=lambda label: -weights.get(label, 0.0))[: most // 2] for each in (limits, conflict)]
+    return list(dict.fromkeys([*heaviest[0], *heaviest[1]]))
+
+
+def _advice(conflict: Conflict, limits: Collection[str]) -> str:
+    mends = sorted(filter(None, conflict.easings.values()), key=lambda each: each.size)
+    if not mends:
+        return f" No mend was found in {rounded_text(conflict.cut_short)} s." if conflict.cut_short else ""
+    lead = "The smallest mend"
+    if len(conflict.easings) < len(conflict.labels):
+        lead += f" found in {rounded_text(conflict.cut_short)} s" if conflict.cut_short else " found"
+    advice = f" {lead}: {mends[0].subject} {mends[0].demand}."
+    limit = next((each for each in mends if each.name in limits), mends[0])
+    if len(conflict.labels) > _SHORT_CONFLICT and limit is not mends[0]:
+        advice += f" Or {limit.subject} {limit.demand}."
+    return advice
+
+
+def _easing(lowered: Lowered, label: str, row: Flags, options: Options) -> Mend | None:
+    """None if the other constraints cannot hold even without this one. Raises Undecided if no mend is confirmed."""
+    system, program = lowered.system, lowered.program.with_bounds_as_rows
+    divisor = lowered.units.get(label)
+    side = side_of(system, label, by_amount=divisor is not None)
+    # A row that was divided by a variable is not eased least where its typed sides are.
+    if side is None or (divisor and not names_in(divisor) <= system.constants.keys()):
+        raise Undecided
     relaxed = replace(with_unit_objective(program), equalities=program.equalities & ~row)
-    sides = [relaxed, _inverted(relaxed, row)] if (program.equalities & row).any() else [relaxed]
-    phases = [eased(side, row) for side in sides]
+    halves = [relaxed, _inverted(relaxed, row)] if (program.equalities & row).any() else [relaxed]
+    phases = [eased(half, row) for half in halves]
     answers = [first_try(phase, options) for phase in phases]
-    proved = [each for each in answers if each and each.proves() and is_attained(each)]
+    proved = [polished(each) for each in answers if each and each.proves()]
     if len(proved) < len(phases):
+        if options.out_of_time:
+            raise Undecided
         if isinstance(find_face(program.keeping(~row[program.term_rows]), options), Clash):
-            return math.inf
+            return None
         proved = [settle(phase.keeping(~vanishing_terms(phase)), options) for phase in phases]
-    return float(np.expm1(max(each.log_rows[0] for each in proved)))
+    half = max(range(len(proved)), key=lambda half: proved[half].log_rows[0])
+    answer = proved[half]
+    is_reached = answer.program.terms == phases[half].terms and is_attained(answer)
+    least = _least(lowered, label, side, float(answer.log_rows[0]) * (-1 if half else 1))
+    if nearest := answer if is_reached else answers[half]:
+        least = least._replace(point=lowered.point(np.exp(nearest.log_point)))
+    if is_reached and answer.gap <= NOISE and not divisor:
+        least = least._replace(error=-NOISE)  # a limit that is reached, and known to the last digits, is feasible
+
+    def is_feasible(changed: System) -> bool:
+        is_affordable = program.terms < _LARGE or not side.way
+        return is_affordable and has_feasible_point(changed, options)
+
+    if options.out_of_time or (mend := confirmed(side.change, least, is_feasible)) is None:
+        raise Undecided
+    return mend
+
+
+def _least(lowered: Lowered, label: str, side: Side, log_row: float) -> Least:
+    """From the value that the lowered row must be allowed, to that of the typed side."""
+    now = side.change.now
+    way = side.way or (1 if _has_left_on_top(lowered, label) == side.is_right else -1)
+    value = now * float(np.exp(way * log_row))
+    if divisor := lowered.units.get(label):
+        shift = way * abs(evaluate(divisor, lowered.system.constant_values)) * float(np.expm1(log_row)) / side.scale
+        value = 0.0 if abs(now + shift) <= DUALITY_GAP * abs(shift) else now + shift
+    return Least(value, side.way > 0 if side.way else value > now)
+
+
+def _has_left_on_top(lowered: Lowered, label: str) -> bool:
+    """Whether an equality's row is above 1 where its left side is the larger, as any point off it shows."""
+    system, program = lowered.system, lowered.program
+    point = lowered.point(np.exp(np.random.default_rng(0).uniform(-0.5, 0.5, len(system.variables))))
+    log_row = program.log_terms(np.log(lowered.vector(point)))[program.starts[program.labels.index(label)]]
+    return bool(evaluate(system.constraints[label].difference, system.values(point)) * log_row > 0)
 
 
 def _inverted(program: Program, row: Flags) -> Program:
@@ -78,11 +142,18 @@ def _inverted(program: Program, row: Flags) -> Program:
     return replace(program, exponents=exponents, log_coefficients=program.log_coefficients * signs)
 
 
-def must_give(easing: float) -> str:
-    if easing == math.inf:
-        return "easing this alone is not enough"
-    if easing < 1e-9:
-        return "must give, by however little"
-    return (
-        f"must give {100 * easing:.{2 if easing < 0.1 else 3}g}%" if easing < 9 else f"must give {1 + easing:.3g}-fold"
-    )
+def has_feasible_point(system: System, options: Options) -> bool:
+    """Whether this is a geometric program in which a point is found that passes the checker."""
+    with suppress(GpsolvError, Undecided):
+        lowered = lower(system)
+        if lowered.obstacle or lowered.contradictions or options.out_of_time:
+            return False
+        if not lowered.program.names:
+            return passes(system, {})
+        if isinstance(face := find_face(lowered.program.with_bounds_as_rows, options), Clash):
+            return False
+        program = with_unit_objective(face.program)
+        soft = ~program.equalities & (np.arange(program.rows) > 0)
+        point = interior.solve(eased(program, soft), options.clock_only()).point
+        return point is not None and passes(system, lowered.point(point))
+    return False

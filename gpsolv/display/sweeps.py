@@ -18,6 +18,8 @@ from gpsolv.studies.sweeping import Sweep, SweepPoint
 _MOST_ROWS = 40
 _MOST_VARIABLES = 6
 _MOST_CURVES = 6
+_MOST_NOTES = 12
+_MOST_NOTED_POINTS = 4
 
 
 def sweep_summary(sweep: Sweep) -> Blocks:
@@ -33,10 +35,27 @@ def sweep_summary(sweep: Sweep) -> Blocks:
             rows.append([*point.constants.values(), solution.status, *cells, _tight(point, before, changed)])
     swept, names = ([with_unit(name, sweep.system) for name in group] for group in (points[0].constants, shown))
     blocks: list[Block] = [Table([*swept, "status", _measured("objective", sweep), *names, "tight"], rows)]
+    blocks += _notes(points)
     if len(points[0].constants) == 1 and (figure := sweep_figure(sweep)):
         blocks.append(picture(figure))
     if len(rows) < len(points) or shown != sweep.variables:
         blocks.append(say(Toned('This is a summary; "export FILE.csv" writes every point and variable.', "faint")))
+    return blocks
+
+
+def _notes(points: Sequence[SweepPoint]) -> list[Block]:
+    """Each note once, with the points that have it."""
+    places: dict[str, list[SweepPoint]] = defaultdict(list)
+    for point in points:
+        for note in point.notes:
+            places[note].append(point)
+    blocks: list[Block] = []
+    for note, own in list(places.items())[:_MOST_NOTES]:
+        settings = (", ".join(f"{name} = {rounded_text(x)}" for name, x in each.constants.items()) for each in own)
+        where = "every point" if len(own) == len(points) > 1 else listing(settings, _MOST_NOTED_POINTS)
+        blocks.append(say(f"At {where}: {note}"))
+    if len(places) > _MOST_NOTES:
+        blocks.append(say(Toned(f"and {len(places) - _MOST_NOTES:,} more notes", "faint")))
     return blocks
 
 
@@ -111,7 +130,9 @@ def sweep_figure(sweep: Sweep, names: Sequence[str] = ()) -> Figure | None:
 def _series(sweep: Sweep, points: Sequence[SweepPoint], names: Sequence[str]) -> dict[str, Floats]:
     """NaN stands where there is no optimum."""
     if not names:
-        return {"": np.array([each.objective if each.found_minimum else math.nan for _, each in points], dtype=float)}
+        return {
+            "": np.array([each.objective if each.found_minimum else math.nan for _, each, _ in points], dtype=float)
+        }
     solutions = [sweep.described(point) if point.solution.found_minimum else None for point in points]
     values = [{**each.variables, **each.definitions} if each else {} for each in solutions]
     return {name: np.array([each.get(name, math.nan) for each in values]) for name in names}

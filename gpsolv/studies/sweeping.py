@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 from time import perf_counter
 from typing import NamedTuple
 
@@ -12,23 +12,28 @@ import numpy as np
 
 from gpsolv.algebra.names import alphabetical
 from gpsolv.checking.certificate import Certificate
-from gpsolv.checking.geometric_answers import judged
+from gpsolv.checking.geometric_answers import judged, studied
+from gpsolv.checking.points import measure
 from gpsolv.checking.polish import followed
 from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities
 from gpsolv.checking.verdict import verdict
+from gpsolv.document.blocks import listing
 from gpsolv.errors import GpsolvError
+from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.form import size_of
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.description import described
+from gpsolv.model.extrapolation import beyond_the_data
 from gpsolv.model.solution import Evidence, Solution
 from gpsolv.model.system import System
+from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.reshape.edits import after_edit
 from gpsolv.solving.routes import LOCAL, solve
-from gpsolv.studies.whatif import with_numbers
-
-_MOST_FOR_PROOFS = 30  # variables
+from gpsolv.studies.least_changes import geometric
+from gpsolv.studies.restarts import improved, solved_afresh
+from gpsolv.studies.whatif import with_constants_at, with_numbers
 
 Constants = Mapping[str, float]
 
@@ -36,6 +41,7 @@ Constants = Mapping[str, float]
 class SweepPoint(NamedTuple):
     constants: Constants
     solution: Solution
+    notes: Sequence[str] = ()  # what a solve of this one problem would say besides its outcome
 
     @property
     def tight(self) -> list[str]:
@@ -60,11 +66,11 @@ class Sweep:
 
     def completed(self) -> Iterator[SweepPoint]:
         """With the sensitivities to constants, which cost more than a warm start does and so wait until wanted."""
-        for constants, solution in self.points:
+        for constants, solution, notes in self.points:
             if constants and solution.dual is not None and not solution.sensitivities:
                 lowered = lower(with_numbers(self.system, constants))
                 solution = replace(solution, sensitivities=constant_sensitivities(lowered, _proof(lowered, solution)))
-            yield SweepPoint(constants, solution)
+            yield SweepPoint(constants, solution, notes)
 
 
 def grid(axes: Mapping[str, Sequence[float]]) -> list[Constants]:
@@ -72,45 +78,81 @@ def grid(axes: Mapping[str, Sequence[float]]) -> list[Constants]:
     return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
 
 
-def solve_points(system: System, points: Sequence[Constants]) -> Iterator[SweepPoint]:
-    """Each point starts from the last optimum; one with no optimum keeps its status."""
-    walker = _Walker(system)
+def solve_points(system: System, points: Sequence[Constants], is_local: bool = False) -> Iterator[SweepPoint]:
+    """A point with no optimum keeps its status. `is_local`: one with no proof to hand may just follow the last."""
+    walker = _Walker(system, is_local)
     with np.errstate(all="ignore"):
         for constants in points:
             try:
-                solution = walker.solve(constants)
+                changed, notes = _changed(system, constants)
+                point = _noted(constants, changed, walker.solve(changed), notes)
             except GpsolvError as error:
-                solution = verdict(system, Evidence(error.message))
-            yield SweepPoint(constants, solution)
+                point = SweepPoint(constants, verdict(system, Evidence(error.message)), [error.message])
+            yield point
+
+
+def improvements(system: System, points: Sequence[SweepPoint], is_local: bool) -> Iterator[tuple[int, SweepPoint]]:
+    """Each unproved point that gains by starting from its neighbour's optimum: up the sweep, and then down it."""
+    best = list(points)
+    steps = list(pairwise(range(len(best))))
+    for source, index in [*([] if is_local else steps), *((second, first) for first, second in reversed(steps))]:
+        start, (constants, solution, _) = best[source].solution, best[index]
+        if solution.proved or not start.found_minimum:
+            continue
+        try:
+            changed, notes = _changed(system, constants)
+            better = improved(changed, solution, start.variables, is_local)
+        except GpsolvError:
+            continue
+        if better is not solution:
+            best[index] = _noted(constants, changed, better, notes)
+            yield index, best[index]
+
+
+def _changed(system: System, constants: Constants) -> tuple[System, list[str]]:
+    return after_edit(with_constants_at(system, constants))
+
+
+def _noted(constants: Constants, system: System, solution: Solution, notes: list[str]) -> SweepPoint:
+    if solution.found_minimum:
+        notes = [*notes, beyond_the_data(system, solution.variables)]
+        if system.columns.excluded.any() and (broken := measure(system, solution.variables).broken_excluded):
+            notes.append(f"The point breaks {listing(broken)}, which {'is' if len(broken) == 1 else 'are'} excluded.")
+        if solution.loose:
+            notes.append(f"The optimum is not unique: {listing(solution.loose)} can move without changing it.")
+    elif solution.runaway and not solution.proved:
+        notes = [*notes, "That limit is the best that was found; a better point elsewhere is not ruled out."]
+    return SweepPoint(constants, solution, [note for note in notes if note])
 
 
 class _Walker:
-    def __init__(self, system: System) -> None:
-        self.system = system
+    """Solves one point after another. A warm start stands only if it is proved, or if a local search was asked for."""
+
+    def __init__(self, system: System, is_local: bool) -> None:
+        self.is_local = is_local
+        self.slips = likely_slips(system, ())
+        self.last: Solution | None = None
         self.proof: Certificate | None = None
         self.proof_before: Certificate | None = None
-        self.has_gone_unproved = False
 
-    def solve(self, constants: Constants) -> Solution:
+    def solve(self, system: System) -> Solution:
         started, lowered = perf_counter(), None
-        system, _ = after_edit(self.system.with_constant_values(constants))
         with suppress(GpsolvError):  # the general path below reports it, or copes
-            lowered = lower(system)
-        if lowered is None or lowered.obstacle or lowered.contradictions or system.admits_zero:
-            return self._beyond_geometric(system)
-        solution = self._warm(lowered) or self._cold(lowered)
-        return replace(solution, size=size_of(system, lowered), seconds=perf_counter() - started)
+            lowered = geometric(system)
+        if lowered is None or lowered.contradictions:
+            solution, self.proof = self._beyond_geometric(system), None
+        else:
+            solution = self._warm(lowered) or self._cold(lowered)
+            solution = replace(solution, size=size_of(system, lowered))
+        self.last = solution if solution.found_minimum else self.last
+        return replace(solution, seconds=perf_counter() - started)
 
     def _beyond_geometric(self, system: System) -> Solution:
-        """Each point starts from the last. Proofs are sought only for a small problem, and until one is not found."""
-        follows = self.has_gone_unproved or (len(system.variables) > _MOST_FOR_PROOFS and not system.discrete)
-        solution = solve(system, LOCAL) if follows else None
-        if not (solution and solution.found_minimum):
-            solution = solve(system)
-            self.has_gone_unproved = solution.status == "local" and not system.discrete
-        if solution.found_minimum:
-            self.system = self.system.at(solution.variables)
-        return solution
+        if self.is_local:
+            solution = solve(system.at(self.last.variables) if self.last else system, LOCAL)
+            if solution.found_minimum:
+                return solution
+        return solved_afresh(system)
 
     def _cold(self, lowered: Lowered) -> Solution:
         solution = solve(lowered.system)
@@ -119,14 +161,30 @@ class _Walker:
 
     def _warm(self, lowered: Lowered) -> Solution | None:
         """None if the last point's tight constraints do not lead to a proof here."""
-        if (last := self.proof) is None:
+        if (last := self.proof) is None or self.last is None:
             return None
         self.proof, steps = followed(last, lowered.program.with_bounds_as_rows, self.proof_before)
         self.proof_before = last
         if not (self.proof and self.proof.proves(1e-10) and is_attained(self.proof)):
             return None
-        solution = judged(lowered, self.proof)
-        return replace(solution, method="warm start", iterations=steps) if solution.status == "optimal" else None
+        # Which variables can move depends only on the exponents, and on the rows that hold the optimum.
+        is_alike = _has_same_hold(last, self.proof)
+        solution = judged(lowered, self.proof) if is_alike else studied(lowered, self.proof)
+        if solution.status != "optimal":
+            return None
+        told = (solution.message, self.slips, beyond_the_data(lowered.system, solution.variables))
+        loose = self.last.loose if is_alike else solution.loose
+        return replace(
+            solution, message=" ".join(filter(None, told)), loose=loose, method="warm start", iterations=steps
+        )
+
+
+def _has_same_hold(old: Certificate, new: Certificate) -> bool:
+    holds = [
+        (each.program.exponents.data, each.log_rows[1:] > -TIGHTNESS, each.multipliers > TIGHTNESS)
+        for each in (old, new)
+    ]
+    return all(map(np.array_equal, *holds))
 
 
 def _proof(lowered: Lowered, solution: Solution) -> Certificate:

@@ -1,21 +1,24 @@
-"""How the optimum answers to other numbers, from the old point and the old weights alone."""
+"""The problem with other numbers, and what the old point and the old weights alone say of its optimum."""
 
+import math
+from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from gpsolv.algebra.names import respelled, stem_of
-from gpsolv.algebra.tree import Div, Expr, Mul, Neg, Num, number, summands, total
+from gpsolv.checking.certificate import Certificate, nearest_dual_weights
 from gpsolv.checking.points import measure
-from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
 from gpsolv.lowering.lower import lower
+from gpsolv.lowering.zeros import with_needless_zeros_barred
 from gpsolv.model.holding import members_named
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.template_scope import Scope
+from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.reshape.edits import after_edit
+from gpsolv.studies.coefficients import as_coefficient, with_coefficients
 
 
 def with_numbers(system: System, values: Mapping[str, float]) -> System:
@@ -25,15 +28,43 @@ def with_numbers(system: System, values: Mapping[str, float]) -> System:
 
 def renumbered(system: System, values: Mapping[str, float]) -> System:
     """Each key names a constant or a family of them, or is `LABEL.N`, for the Nth term on that equation's left side."""
+    constants: dict[str, float] = {}
+    coefficients: dict[str, dict[str, float]] = defaultdict(dict)
     for key, value in values.items():
-        label, dot, position = respelled(key).rpartition(".")
-        if dot and not position[:1].isalpha() and not position.endswith("]"):
-            system = _with_coefficient(system, label, position, value).without_derived()
+        if term := as_coefficient(key):
+            coefficients[term[0]][term[1]] = value
             continue
-        names = members_named(system, respelled(key))
+        name = respelled(key)
+        if constants and name not in system.constants:  # a size that has just changed may bring new members
+            system, constants = with_constants_at(system, constants, is_final=False), {}
+        names = members_named(system, name)
         require_constant(system, names[0])
-        system = system.with_constant_values(dict.fromkeys(names, value))
+        constants.update(dict.fromkeys(names, value))
+    system = with_constants_at(system, constants) if constants else system
+    for label, own in coefficients.items():
+        _require_same_form(system, label)
+        system = with_coefficients(system, label, own)
     return system
+
+
+def with_constants_at(system: System, values: Mapping[str, float], is_final: bool = True) -> System:
+    """As `const` would, it refuses values that leave another constant with none, unless more changes are to come."""
+    system = system.with_constant_values(values)
+    if is_final and not all(map(math.isfinite, system.constant_values.values())):
+        name = next(name for name, value in system.constant_values.items() if not math.isfinite(value))
+        hint = "look for a division by zero, a negative root, or a value above 1e308"
+        raise InputError(f"{name} would have no finite value", hint)
+    return system
+
+
+def _require_same_form(system: System, label: str) -> None:
+    """An equation that has been edited no longer knows its earlier forms, so it could not go back to one."""
+    old, new = (
+        each.objective if label == OBJECTIVE else each.constraints.get(label)
+        for each in (system, after_edit(system)[0])
+    )
+    if old and not (new and new.sides == old.sides):
+        raise InputError(f"with these constants {label} goes back to an earlier form", "change them first, alone")
 
 
 def require_constant(system: System, name: str, offset: int | None = None) -> None:
@@ -52,58 +83,27 @@ def require_constant(system: System, name: str, offset: int | None = None) -> No
         raise InputError(f"there is no constant {name}", hint, offset)
 
 
-def _with_coefficient(system: System, label: str, position: str, value: float) -> System:
-    objective, constraint = system.objective if label == OBJECTIVE else None, system.constraints.get(label)
-    side = objective.expr if objective else constraint.lhs if constraint else None
-    if side is None:
-        raise InputError(f"there is no equation {label}", "obj.2 is the second term of the objective")
-    terms = list(summands(side))
-    if position not in map(str, range(1, len(terms) + 1)):
-        raise InputError(f"{label} has {counted(len(terms), 'term')}", f"write {label}.1 for the first")
-    terms[int(position) - 1] = _rescaled(terms[int(position) - 1], number(value))
-    if constraint:
-        return system.with_constraints(replace(constraint, lhs=total(terms)))
-    assert objective
-    return replace(system, objective=replace(objective, expr=total(terms)))
-
-
-def _rescaled(term: Expr, coefficient: Num) -> Expr:
-    """With its leading number replaced; a minus sign in front stays."""
-    match term:
-        case Num(value):
-            return Neg(coefficient) if value < 0 else coefficient
-        case Neg(operand):
-            return Neg(_rescaled(operand, coefficient))
-        case Div(top, bottom):
-            return Div(_rescaled(top, coefficient), bottom)
-        case Mul((first, *rest)):
-            return Mul((_rescaled(first, coefficient), *rest))
-    return Mul((coefficient, term))
-
-
 def bound_from_point(changed: System, old: Solution) -> float | None:
     """The new optimum is at least as good as the old design, if that is still feasible."""
+    if not all(name in old.variables for name in changed.variables):
+        return None
     again = measure(changed, old.variables)
     return again.objective if again.is_feasible else None
 
 
 def bound_from_weights(system: System, changed: System, old: Solution) -> float | None:
-    """The old weights stay dual feasible while only coefficients change, and the dual moves by Π (c'/c)^δ."""
+    """The old weights stay dual feasible while only coefficients change, and so still give a bound."""
+    if old.dual is None or (changed.admits_zero and with_needless_zeros_barred(changed).admits_zero):
+        return None
     try:
         before, after = lower(system), lower(changed)
     except NotApplicable:
         return None
     was, now = before.program.with_bounds_as_rows, after.program.with_bounds_as_rows
-    same_form = was.labels == now.labels and all(
-        np.array_equal(a, b)
-        for a, b in (
-            (was.starts, now.starts),
-            (was.exponents.indptr, now.exponents.indptr),
-            (was.exponents.indices, now.exponents.indices),
-            (was.exponents.data, now.exponents.data),
-        )
-    )
-    if old.dual is None or before.obstacle or after.obstacle or not same_form:
+    is_alike = (was.labels, was.names, was.terms) == (now.labels, now.names, now.terms) and now.terms == len(old.dual)
+    if after.obstacle or after.contradictions or not is_alike:
         return None
-    minimised = was.row_values(before.vector(old.variables))[0] * (1 - max(old.gap or 0.0, 0.0))
-    return after.reporting(minimised * float(np.exp(np.dot(old.dual, now.log_coefficients - was.log_coefficients))))
+    if (weights := nearest_dual_weights(now, np.array(old.dual))) is None or not np.allclose(weights, old.dual):
+        return None
+    certificate = Certificate(now, np.log(before.vector(old.variables)), weights)
+    return after.reporting(bounded_exp(certificate.log_bound))

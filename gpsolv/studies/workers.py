@@ -7,12 +7,13 @@ import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.model.system import System
-from gpsolv.studies.sweeping import Constants, SweepPoint, solve_points
+from gpsolv.studies.sweeping import Constants, SweepPoint, improvements, solve_points
 
 
 class _Pool(NamedTuple):
@@ -21,6 +22,7 @@ class _Pool(NamedTuple):
     has_workers: Callable[[], bool]
 
 
+_Solver = Callable[[Sequence[Constants]], Iterator[SweepPoint]]
 Workers = AbstractContextManager[_Pool]
 Numbered = Generator[tuple[int, SweepPoint], None, None]
 
@@ -30,9 +32,21 @@ _QUIET_SECONDS = 3.0  # with no result, before asking if any worker is left; Das
 _CONNECT_SECONDS = 10
 
 
-def solve_shared(system: System, points: Sequence[Constants], jobs: int | None, scheduler: str | None) -> Numbered:
-    """Each point with its position, as it finishes. With `jobs` unset, other cores join in if the sweep proves long."""
-    for done, point in enumerate(solve_points(system, points), 1):
+def solve_shared(
+    system: System, points: Sequence[Constants], jobs: int | None, scheduler: str | None, is_local: bool = False
+) -> Numbered:
+    """Each point with its position, as it finishes, and again if a start from its neighbour does better."""
+    found = {}
+    with closing(_first_answers(partial(solve_points, system, is_local=is_local), points, jobs, scheduler)) as answers:
+        for index, point in answers:
+            found[index] = point
+            yield index, point
+    yield from improvements(system, [found[index] for index in range(len(points))], is_local)
+
+
+def _first_answers(solver: _Solver, points: Sequence[Constants], jobs: int | None, scheduler: str | None) -> Numbered:
+    """With `jobs` unset, other cores join in if the sweep proves long."""
+    for done, point in enumerate(solver(points), 1):
         yield done - 1, point
         if done == 1:
             started = time.perf_counter()  # the first point pays for imports and a cold start
@@ -41,26 +55,26 @@ def solve_shared(system: System, points: Sequence[Constants], jobs: int | None, 
         jobs = jobs or (_cores() if is_long else None)
         if done < len(points) and (scheduler or (jobs or 1) > 1):
             workers = _cluster(scheduler) if scheduler else _processes(min(jobs or 1, len(points) - done))
-            yield from _in_runs(system, points, done, workers)
+            yield from _in_runs(solver, points, done, workers)
             return
 
 
-def _solve_run(system: System, points: Sequence[Constants]) -> list[SweepPoint]:
-    return list(solve_points(system, points))
+def _solve_run(solver: _Solver, points: Sequence[Constants]) -> list[SweepPoint]:
+    return list(solver(points))
 
 
-def _in_runs(system: System, points: Sequence[Constants], first: int, workers: Workers) -> Numbered:
+def _in_runs(solver: _Solver, points: Sequence[Constants], first: int, workers: Workers) -> Numbered:
     """Whatever the workers fail to finish is solved here."""
     finished = set()
     with workers as pool, suppress(BrokenExecutor, RuntimeError, OSError):  # the pool or the scheduler is gone
-        for index, point in _by_workers(system, points, first, pool):
+        for index, point in _by_workers(solver, points, first, pool):
             finished.add(index)
             yield index, point
     left = [index for index in range(first, len(points)) if index not in finished]
-    yield from zip(left, solve_points(system, [points[index] for index in left]), strict=True)
+    yield from zip(left, solver([points[index] for index in left]), strict=True)
 
 
-def _by_workers(system: System, points: Sequence[Constants], first: int, pool: _Pool) -> Numbered:
+def _by_workers(solver: _Solver, points: Sequence[Constants], first: int, pool: _Pool) -> Numbered:
     """Runs grow until each takes a quarter of a second. It stops early if no worker is left."""
     running: dict[Future[list[SweepPoint]], range] = {}
     size = 2
@@ -68,7 +82,7 @@ def _by_workers(system: System, points: Sequence[Constants], first: int, pool: _
     while running or first < len(points):
         while first < len(points) and len(running) < 2 * pool.width:
             run = range(first, min(first + size, len(points)))
-            running[pool.executor.submit(_solve_run, system, points[run.start : run.stop])] = run
+            running[pool.executor.submit(_solve_run, solver, points[run.start : run.stop])] = run
             first = run.stop
         for future in wait(running, timeout=_RUN_SECONDS, return_when=FIRST_COMPLETED).done:
             run = running.pop(future)

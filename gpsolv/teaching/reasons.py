@@ -39,36 +39,40 @@ def why_no_optimum(solution: Solution, system: System, is_mended: bool = False) 
 
 
 def _conflict(conflict: Conflict, system: System, is_mended: bool) -> Blocks:
-    from gpsolv.diagnosis.easing import must_give  # it brings SciPy, which a textbook answer does not wait for
-
-    labels, easings, minimal, in_part = conflict
+    labels, easings = conflict.labels, conflict.easings
     bounds = {each.label: each.math for each in system.bounds}
+    sizes = {label: mend.size for label, mend in easings.items() if mend}
     known = [label for label in labels if label in bounds or label in system.constraints]
-    tried = [label for label in known if label in easings or not easings]
-    easiest = few_of_each_family(sorted(tried, key=lambda label: easings.get(label, 0.0)), beyond=_MOST_UNFOLDED)
+    if easings and len(known) > _MOST_MEMBERS:
+        known = [label for label in known if label in easings]
+    easiest = few_of_each_family(sorted(known, key=lambda label: sizes.get(label, math.inf)), beyond=_MOST_UNFOLDED)
     kept = set(easiest[:_MOST_MEMBERS])
-    shown = [label for label in tried if label in kept]
+    shown = [label for label in known if label in kept]
     rows = [
-        Equation(
-            bounds.get(label) or typed_math(system, label), f"{label} :", must_give(easings[label]) if easings else ""
-        )
+        Equation(bounds.get(label) or typed_math(system, label), f"{label} :", _remark(conflict, label, system))
         for label in shown
     ]
     blocks: list[Block] = [Equations(rows)] if rows else []
     if len(rows) < len(labels):
         blocks.append(say(f"These are {len(rows)} of {len(labels):,}; the JSON result lists them all."))
     if len(labels) > 1:
-        told = (
-            "Without any one of these, the others can hold." if minimal else "A smaller set of these may conflict too."
-        )
-        blocks.append(say(told))
-    if easings and min(easings.values()) == math.inf:
-        blocks += [] if is_mended else [say("No small change was found.")]
-    elif easings and in_part:
-        blocks.append(say("Any one of the changes shown ends this conflict, but the other constraints may need more."))
-    elif easings:
+        told = "Without any one of these, the others can hold."
+        blocks.append(say(told if conflict.minimal else "A smaller set of these may conflict too."))
+    limit = f" in {rounded_text(conflict.cut_short)} s" if conflict.cut_short else ""
+    if not sizes.keys().isdisjoint(shown):
         blocks.append(say("Any one of the changes shown mends the problem."))
+    if limit and (sizes or is_mended):
+        blocks.append(say(f"No other mend was found{limit}; the search was cut short."))
+    elif not (sizes or is_mended) and (limit or easings):
+        blocks.append(say(f"No mend was found{limit}."))
     return blocks
+
+
+def _remark(conflict: Conflict, label: str, system: System) -> str:
+    if mend := conflict.easings.get(label):
+        return f"{mend.subject} {mend.demand}"
+    # A geometric program's proof is for positive values, and without this constraint a variable might be 0.
+    return "easing this alone is not enough" if label in conflict.easings and not system.admits_zero else ""
 
 
 def _runaway(runaway: Runaway) -> Blocks:

@@ -22,7 +22,7 @@ def test_the_constants_that_mend_come_first_with_their_values():
     assert sorted(mends(TRIP)) == [
         "R_req must fall to 9, from 12 (25%)",
         "rate must fall to 1.5, from 2 (25%)",
-        "tank must rise to 24, from 18 (33.3%)",
+        "tank must rise to 24, from 18 (33.4%)",
     ]
     assert out.index("R_req must") < out.index("cannot hold")
 
@@ -33,7 +33,7 @@ def test_the_constants_that_mend_come_first_with_their_values():
         ("const a = 2\nconst b = 3*a + 1\nmin x\nx >= b\nx <= 4", "a must fall to 1,"),
         ("const loss = 0.5\nmin x\n(1 - loss)*x >= 3\nx <= 4", "loss must fall to 0.25,"),
         ("const top = 2\nmin x\n1 <= x <= top\nx^2 >= 5", "top must rise to 2.237,"),
-        ("const top = 2\nmin x + y\nx + y <= top\nx >= 3", "top must rise above 3,"),
+        ("const top = 2\nmin x + y\nx + y <= top\nx >= 3", "top must rise to 3.001,"),
         ("const k = 2\nmin x\nx = k\n3*x^2 = 1", "k must fall to 0.5773502692,"),
         ("const need = 9\nmin x\nx + y >= need\nx <= 2\ny <= 3", "need must fall to 5,"),
         ('const L = 3 "m"\nvar x "m"\nmin x\nx >= L\nx <= 200 "cm"', "L must fall to 2 m,"),
@@ -61,9 +61,9 @@ def test_among_many_constants_the_strongest_is_found():
     )
 
 
-def test_an_easing_that_leaves_out_a_signomial_constraint_promises_nothing():
+def test_an_easing_allows_for_a_signomial_constraint_outside_the_conflict():
     out = run("min x\nx >= 3\nx <= 2\nx + y >= 50\ny <= 1\nwhy").out
-    assert "mends the problem" not in out
+    assert re.findall(r"\w+'s right side must .*", out) == ["c2's right side must rise to 49, from 2"]
 
 
 def test_versus_lists_the_changes_largest_first():
@@ -133,13 +133,16 @@ stress : N[i] <= sigma*A[i] for i in 1..20
 
 def test_mends_are_in_the_order_of_the_figures_shown():
     told = mends("const low = 113, top = 100, k = 1\nmin x\nx >= low\nx <= top*k^0.01")
-    assert [each.rpartition("(")[2] for each in told] == ["11.5%)", "13%)", "2.03e5-fold)"]
+    assert [each.rpartition("(")[2] for each in told] == ["11.6%)", "13%)", "204000-fold)"]
 
 
 def test_a_family_of_limits_is_eased_as_a_whole():
     model = "min sum(x[i] for i in 1..3)\nneed : x[i] >= 2*i for i in 1..3\ncap : x[i] <= 3 for i in 1..3"
-    assert sorted(mends(model)) == ["cap must give 100%, in all its members", "need must give 100%, in all its members"]
-    assert "No small change" not in run(f"{model}\nwhy").out
+    assert sorted(mends(model)) == [
+        "cap's right side must rise to 6, from 3, in all its members",
+        "need's right side must fall 50%, in all its members",
+    ]
+    assert "No mend" not in run(f"{model}\nwhy").out
 
 
 def test_a_conflict_shows_a_few_members_of_a_family_as_they_were_typed():

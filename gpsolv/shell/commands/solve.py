@@ -98,11 +98,12 @@ def why(session: Session, args: Arguments) -> Blocks:
     solution = session.workspace.solution
     if solution is None or solution.status == "failed":
         solution = routes.solve(session.system)
-    if not (solution.conflict and (session.system.constants or session.system.outline.families)):
+    if not solution.conflict:
         return reasons(solution, session.system)
-    from gpsolv.studies.mending import mends
+    from gpsolv.studies.mending import mended
 
-    return reasons(solution, session.system, mends(session.system.as_typed, solution.conflict, session.progress))
+    conflict, mends = mended(session.system.as_typed, solution.conflict, session.progress)
+    return reasons(replace(solution, conflict=conflict), session.system, mends)
 
 
 def _run(session: Session, method: str, args: Arguments) -> Blocks:

@@ -1,6 +1,12 @@
 """What-if questions about an optimum. None of them changes the problem."""
 
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+
+from gpsolv.algebra.dimensions import Measured
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.tree import ZERO, Sym, names_in
 from gpsolv.display.losses import robustness_report
 from gpsolv.display.sensitivity_tables import sensitivity_tables
 from gpsolv.display.tabulation import objective_unit, with_unit
@@ -9,6 +15,7 @@ from gpsolv.errors import NotApplicable
 from gpsolv.language.notation import unquoted
 from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.solution import Solution
+from gpsolv.model.system import System
 from gpsolv.reshape.edits import after_edit
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -16,7 +23,10 @@ from gpsolv.shell.session import Session
 from gpsolv.solvers.catalogue import METHODS
 from gpsolv.solving.routes import solve
 from gpsolv.studies import whatif as estimates
+from gpsolv.studies.coefficients import as_coefficient, unit_of_coefficient
+from gpsolv.studies.restarts import improved, solved_afresh
 from gpsolv.studies.robustness import robustness_of
+from gpsolv.teaching.reasons import remarks
 
 _EOQ = "const order = 50, holding = 2\nmin 800*order/q + holding*q/2\nq <= 250\n"
 _MOST_ROWS = 40
@@ -60,19 +70,15 @@ def whatif(session: Session, args: Arguments) -> Blocks:
     if "%" in unquoted(args.text):
         raise args.error("whatif takes new values, not percentages", 'for 10% more, write "whatif k = 1.1*k"')
     system = session.system.as_typed
-    values = {args.name(name): args.number(value.strip(), unit_of=name.strip()) for name, _, value in changes}
+    values = {args.name(name): _value(args, system, args.name(name), value.strip()) for name, _, value in changes}
     changed, notes = after_edit(estimates.renumbered(system, values))
     for note in notes:
         session.note(note)
     old = optimum_of(session)
-    blocks: list[Block] = []
-    if (bound := estimates.bound_from_weights(system, changed, old)) is not None:
-        blocks.append(say(f"The old weights prove that the new optimum is no better than {rounded_text(bound, 8)}."))
-    if (bound := estimates.bound_from_point(changed, old)) is not None:
-        blocks.append(say(f"The old design is still feasible, so it is no worse than {rounded_text(bound, 8)}."))
-    new = solve(changed.at(old.variables))
+    new = improved(changed, solved_afresh(changed), old.variables)
     if not new.found_minimum or new.objective is None or old.objective is None:
-        return [*blocks, say(Toned(new.status.capitalize(), "warn"), f": {new.message}")]
+        bounds = [] if new.status == "infeasible" else _bounds(system, changed, old, new)
+        return [*bounds, say(Toned(new.status.capitalize(), "warn"), f": {new.message}"), *remarks(new)]
     change = f" ({(new.objective - old.objective) / abs(old.objective):+.3%})" if old.objective else ""
     kind = "optimum" if new.status == "optimal" else "local optimum"
     before, after = {**old.variables, **old.definitions}, {**new.variables, **new.definitions}
@@ -81,15 +87,52 @@ def whatif(session: Session, args: Arguments) -> Blocks:
         for name in MemberOrder(system.outline).arranged(before if len(before) <= _MOST_ROWS else old.variables)
     ]
     return [
-        *blocks,
+        *_bounds(system, changed, old, new),
         say(
             f"The new {kind} is ",
             Toned(rounded_text(new.objective, 8), "strong"),
             objective_unit(system),
             f", from {rounded_text(old.objective, 8)}{change}.",
         ),
+        say(new.message),
         *([Table(("variable", "now", "then"), rows)] if len(rows) <= _MOST_ROWS else []),
+        *remarks(new),
     ]
+
+
+def _value(args: Arguments, system: System, key: str, text: str) -> float:
+    """In the unit of the constant, or of the number that it replaces."""
+    if not ((term := as_coefficient(key)) and (unit := unit_of_coefficient(system, *term)).symbols):
+        return args.number(text, unit_of=key)
+    start = args.text.rfind(text)
+    measured = args.measured(start, start + len(text), like=Measured(Sym(key), ZERO, unit))
+    if not names_in(measured.expr) <= system.constant_values.keys() or not math.isfinite(
+        value := evaluate(measured.expr, system.constant_values)
+    ):
+        raise args.error(f'"{text}" is not a finite number', "write one such as 2.5 or 1e-6")
+    return value
+
+
+def _bounds(system: System, changed: System, old: Solution, new: Solution) -> list[Block]:
+    assert changed.objective
+    is_maximum = changed.objective.seeks_maximum
+    blocks: list[Block] = []
+    if (bound := estimates.bound_from_weights(system, changed, old)) is not None:
+        text = _bound_text(bound, is_maximum, new.bound)
+        blocks.append(say(f"The old weights prove that the new optimum is no better than {text}."))
+    if (bound := estimates.bound_from_point(changed, old)) is not None:
+        text = _bound_text(bound, not is_maximum, new.objective if new.found_minimum else None)
+        blocks.append(say(f"The old design is still feasible, so it is no worse than {text}."))
+    return blocks
+
+
+def _bound_text(bound: float, is_upper: bool, sharper: float | None) -> str:
+    """The nearest figure if a sharper bound shows that it holds. Otherwise it is rounded outwards."""
+    nearest = float(f"{bound:.8g}")
+    if sharper is not None and (nearest >= sharper if is_upper else nearest <= sharper):
+        return rounded_text(nearest, 8)
+    context = Context(prec=8, rounding=ROUND_CEILING if is_upper else ROUND_FLOOR)
+    return rounded_text(float(context.create_decimal(f"{bound:.12g}")), 8)  # a float's last digits mean nothing
 
 
 @command(

@@ -28,13 +28,15 @@ _AXIS = re.compile(
 
 @command(
     "sweep",
-    usage="sweep NAME from A to B [points N] [log], ... [jobs=N] [scheduler=ADDRESS]",
+    usage="sweep NAME from A to B [points N] [log], ... [search=local] [jobs=N] [scheduler=ADDRESS]",
     summary="Solve over a range of one constant or variable, or a grid of several.",
     example="const order = 50\nmin 800*order/q + q\nq <= 250\nsweep order from 20 to 120 points 6",
     completes=("variables",),
 )
 def sweep(session: Session, args: Arguments) -> Blocks:
-    args, options = args.split_options("jobs", "scheduler")
+    args, options = args.split_options("jobs", "scheduler", "search")
+    if (search := options.get("search", "full").lower()) not in ("full", "local"):
+        raise args.error(f'search cannot be "{search}"', "write search=local or search=full")
     jobs = args.whole_number("jobs", options["jobs"], 1, JOBS) if "jobs" in options else None
     system = session.system.as_typed
     axes = _axes(system, args)
@@ -48,7 +50,7 @@ def sweep(session: Session, args: Arguments) -> Blocks:
     points = grid(axes)
     done: dict[int, SweepPoint] = {}
     try:
-        with closing(solve_shared(system, points, jobs, scheduler)) as finishing:
+        with closing(solve_shared(system, points, jobs, scheduler, search == "local")) as finishing:
             for index, point in finishing:
                 done[index] = point
                 session.progress(f"point {len(done):,} of {len(points):,}")
