@@ -15,10 +15,10 @@ SHAPES = {
 BOWLS = "sum(0.001*(q[i] - 1)^2 for i in 1..12); 0.5 <= q[i] <= 2 for i in 1..12"
 
 
-def in_a_broad_bowl(draw, shape, tail=""):
+def in_a_broad_bowl(draw, shape, tail="", farthest=500, sizes=range(6, 12)):
     """The bowl's slope is too slight to move the well's floor."""
-    floor, depth, centre = some(draw, 2, 9), some(draw, 1.2, 1.9), some(draw, 2, 500)
-    decades = draw.randint(6, 11)
+    floor, depth, centre = some(draw, 2, 5), some(draw, 1.2, 1.9), some(draw, 2, farthest)
+    decades = draw.choice(sizes)
     reach = draw.choice([f"0 <= x <= 1e{decades + 1}", f"free x; -1e{decades + 1} <= x <= 1e{decades + 1}"])
     text = f"{reach}; min {floor} + (x/1e{decades} - 1)^2 - {depth}*{shape.format(f'x - {centre}')}{tail}"
     return Problem(text, "optimal", floor + (centre / 10**decades - 1) ** 2 - depth, True, (floor,))
@@ -36,7 +36,14 @@ def sharp_well(draw):
 
 @family("wells")
 def well_among_many_variables(draw):
-    return in_a_broad_bowl(draw, draw.choice(list(SHAPES)), f" + {BOWLS}")._replace(may_stay_unsettled=True)
+    return in_a_broad_bowl(draw, draw.choice(list(SHAPES)[1:]), f" + {BOWLS}")._replace(may_stay_unsettled=True)
+
+
+@family("wells")
+def bell_among_many_variables(draw):
+    """The bell is about a billionth of the bowl's width, and close to 0."""
+    problem = in_a_broad_bowl(draw, "exp(-({})^2)", f" + {BOWLS}", farthest=10, sizes=(8, 9, 9, 10))
+    return problem._replace(may_stay_unsettled=True)
 
 
 @family("wells")
