@@ -1,4 +1,4 @@
-"""Other points that are as good as a local optimum: along its flat directions, and among other discrete values."""
+"""Other points that are as good as a local optimum: along flat directions, at other discrete values, and across."""
 
 import math
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from gpsolv.checking.newton import refined
 from gpsolv.lowering.patches import Patch
 from gpsolv.lowering.space import Space
 from gpsolv.numerics.arrays import Floats
-from gpsolv.numerics.tolerances import FEASIBILITY, NOISE
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
 from gpsolv.solvers.general.descent import FEW_TO_SEARCH
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Options
@@ -20,6 +20,7 @@ _NEAR_TIE = 1e-4  # the same, before Newton's method has refined the point
 _FLAT_DIRECTIONS = 2  # each is tried both ways
 _FLAT_STEP = 0.2  # of a variable's size
 _MOST_EVALUATED = 500  # points, where every variable is discrete
+_MOST_ACROSS = 4
 _MOST_SEARCHED = 16  # points, where the continuous variables must follow
 
 
@@ -40,6 +41,7 @@ def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
     starts = list(_along(patch, x, flat)) if smooth.is_small else []
     if len(x) <= FEW_TO_SEARCH:
         starts += islice(_other_choices(space, x, _MOST_SEARCHED), _MOST_SEARCHED)
+        starts += islice(_across(patch, x), _MOST_ACROSS) if system.constant_values else ()
     search = Search(patch) if starts else None
     for start in starts:
         assert search
@@ -56,6 +58,18 @@ def _along(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
         for way in (1, -1):
             moved = np.where(space.positive, smooth.moved(x, way * step * reach), x + smooth.stretch(x) * way * step)
             yield np.clip(moved, space.low, space.high)
+
+
+def _across(patch: Patch, x: Floats) -> Iterator[Floats]:
+    """With one variable moved from a limit to its other one, or its sign turned. A proof has no need to meet ties."""
+    space = patch.smooth.space
+    at_low, at_high = (np.isclose(x, limit, rtol=TIGHTNESS, atol=0.0) for limit in (space.low, space.high))
+    far = np.clip(np.select([at_low, at_high], [space.high, space.low], -x), space.low, space.high)
+    can_move = (at_low | at_high | (space.low < 0)) & np.isfinite(far) & (far != x) & ((far > 0) | ~space.positive)
+    for column in np.flatnonzero(can_move & ~space.discrete):
+        moved = np.where(np.arange(len(x)) == column, far, x)
+        if not patch.system.variable(patch.system.variables[column]).hidden:
+            yield patch.vector(patch.point(moved))
 
 
 def _other_choices(space: Space, x: Floats, most: int) -> Iterator[Floats]:

@@ -61,6 +61,8 @@ def test_a_constant_has_the_slope_of_the_optimum(text, expected):
         "const k = 6; integer n; min n + x; n*x >= k",
         "const k = 2; nonnegative x, y; min k*x + 2*y; x + y >= 3",
         "const k = 1; min x^k*y; x*y >= 4; x <= 4; y <= 4",
+        "const k = 2; max (x - k)^2 + 1; x >= 1; x <= 3",
+        "const k = 2; free x; min (x^2 - 1)^2 + (k - 2)*x + 1",
         "const k = 3; min 1 + sqrt(x - k); x >= 3",
     ],
 )
@@ -100,7 +102,7 @@ def test_an_equality_has_a_sign(objective, row, expected):
 
 
 def test_a_distant_optimum_that_ties_counts():
-    patch = Patches(session_after(lines("const k = 2; max (x - k)^2 + 1; x >= 1; x <= 3")).system).at({})
+    patch = Patches(session_after(lines("const k = 2; max (x - k)^2 + 1; x^2 >= 1; x^2 <= 9")).system).at({})
     low, high = np.array([1.0]), np.array([3.0])
     best = Optimum(patch, low, examine_at(patch.smooth, low))
     assert studied_optimum(best).constants["k"] == pytest.approx(2)
