@@ -54,6 +54,7 @@ class Result:
     limit_point: dict[str, float] | None = None
     units: dict[str, str] = field(default_factory=dict)
     objective_unit: str | None = None
+    proof: str | None = None
 
     def _repr_latex_(self) -> str:
         return result_latex(self.status, self.objective, self.variables, self.message, self.units, self.objective_unit)

@@ -13,6 +13,7 @@ import numpy as np
 
 from gpsolv.algebra.tree import ONE, Expr, Num, Pow, Sym, product, total
 from gpsolv.checking.certificate import certify
+from gpsolv.checking.geometric_claims import Alternative
 from gpsolv.checking.method_answers import checked
 from gpsolv.checking.rays import Undecided
 from gpsolv.checking.verdict import verdict
@@ -80,7 +81,9 @@ def _judged(lowered: Lowered, result: Result, options: Options) -> Solution:
     except Undecided:
         face = None
     if isinstance(face, Clash):
-        evidence = Evidence("The constraints cannot hold together.", conflict=Conflict(sorted(face.labels)))
+        account, proof = "The constraints cannot hold together.", Alternative(lowered, face.weights)
+        conflict = Conflict(lowered.program.labels[1:])
+        evidence = Evidence(account, conflict=conflict, proof="certificate", certificate=proof)
         return verdict(lowered.system, evidence)
     return solve_geometric(lowered, options)
 

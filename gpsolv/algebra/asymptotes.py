@@ -13,6 +13,7 @@ from sympy.series.gruntz import limitinf, sign
 
 from gpsolv.algebra.bridge import is_huge_power, to_sympy
 from gpsolv.algebra.tree import Expr, Sym
+from gpsolv.deadline import check_deadline
 
 _SECONDS = 3.0  # of the processor's time, so that a busy machine gives the same answers
 _CALLS_PER_LOOK = 200  # reading that clock costs more than a call
@@ -38,7 +39,9 @@ def _in_time(work_out: Callable[[], Any], seconds: float | None) -> Any:
     def watch(frame: FrameType, *_: object) -> None:
         if frame.f_code.co_flags & CO_GENERATOR:
             return  # it may be closing, where an exception is lost, and the hook with it
-        if (next(calls) % _CALLS_PER_LOOK == 0 and time.process_time() > deadline) or _starts_a_huge_power(frame):
+        if is_time_to_look := next(calls) % _CALLS_PER_LOOK == 0:
+            check_deadline()
+        if (is_time_to_look and time.process_time() > deadline) or _starts_a_huge_power(frame):
             raise _GivenUp
 
     sys.settrace(watch)

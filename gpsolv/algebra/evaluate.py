@@ -10,13 +10,16 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
+from gpsolv.deadline import check_deadline
 
 _CANCELLATION = 1e-3  # a sum that is a smaller share of its largest term has lost too many digits
 _STEEP_POWER = 1e3  # a larger exponent magnifies its base's rounding as much
 _SMALLEST_FLOAT = 1e-300
 _WIDE_DIGITS, _GUARD_DIGITS, _MOST_DIGITS = 40, 6, 1500
+_SPARE_DIGITS = 8  # one step may lose so many of the wide digits
 _SHORT_DIGITS = 120  # with more, the decimal module takes far longer over exp and ln than mpmath does
 _MOST_EXACT_BITS = 4000
+_TEN = Decimal(10)
 _PI = Decimal("3.14159265358979323846264338327950288419716939937510582097494")
 
 
@@ -70,20 +73,41 @@ def evaluate_wide(expr: Expr, values: Mapping[str, float | Decimal]) -> Decimal:
 
     A float stands for the shortest decimal that gives it back, which is the one that is printed.
     """
-    digits = _WIDE_DIGITS
+    return _widely(expr, values, _WIDE_DIGITS)[0]
+
+
+def evaluate_surely(expr: Expr, values: Mapping[str, float | Decimal]) -> Decimal | None:
+    """As `evaluate_wide`, with 0 for what is only rounding; None where the terms are too unlike for any digits."""
+    value, digits = _widely(expr, values, _WIDE_DIGITS, insists=True)
+    if not digits:
+        return None
+    if not (value and value.is_finite()):
+        return value
+    closer = _widely(expr, values, digits + _WIDE_DIGITS)[0]
+    is_rounding = closer.is_finite() and (not closer or closer.adjusted() < value.adjusted() - _WIDE_DIGITS // 4)
+    return Decimal(0) if is_rounding else closer
+
+
+def _widely(
+    expr: Expr, values: Mapping[str, float | Decimal], digits: int, insists: bool = False
+) -> tuple[Decimal, int]:
+    """The value and the digits that it took. If it `insists` on losing no term, those are 0 where it cannot."""
     while True:
         watched = _Watched()
         traps = [decimal.InvalidOperation, decimal.DivisionByZero]
-        with decimal.localcontext(decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)):
+        with decimal.localcontext(decimal.Context(prec=digits, Emax=10**15, Emin=-(10**15), traps=traps)) as context:
             try:
                 result = fold(expr, values, watched.arithmetic)
             except (ArithmeticError, KeyError):
                 result = Decimal("NaN")
         # A second-order effect, such as exp(u) - 1 - u, needs twice the spread.
-        needed = min(_WIDE_DIGITS // 2 + 2 * watched.spread, _MOST_DIGITS)
-        if needed <= digits:
-            return result
-        digits = needed
+        needed = _WIDE_DIGITS // 2 + 2 * watched.spread
+        is_out_of_range = context.flags[decimal.Overflow] or context.flags[decimal.Underflow]
+        if insists and (needed > _MOST_DIGITS or watched.has_lost_a_term or is_out_of_range):
+            return result, 0
+        if min(needed, _MOST_DIGITS) <= digits or not (insists or watched.has_cancelled):
+            return result, digits
+        digits = min(needed, _MOST_DIGITS)
 
 
 def evaluate_exactly(expr: Expr, definitions: Mapping[str, Expr | None]) -> Fraction | None:
@@ -164,12 +188,16 @@ class _Watched:
 
     def __init__(self) -> None:
         self.spread = 0  # the most powers of ten between the two
-        functions = {**_DECIMALS.functions, "exp": self.exp}
+        self.has_lost_a_term = False
+        self.has_cancelled = False  # whether a step magnified its rounding so much that small terms may matter
+        functions = {**_DECIMALS.functions, "exp": self.exp, "ln": self.ln, "log10": lambda a: self.ln(a) / _ln(_TEN)}
         self.arithmetic = _DECIMALS._replace(add=self.add, power=self.power, functions=functions)
 
     def _note(self, spread: int) -> None:
         if spread < _MOST_DIGITS:  # past that, more digits would not help
             self.spread = max(self.spread, spread)
+        else:
+            self.has_lost_a_term = True
 
     def add(self, terms: Sequence[Decimal]) -> Decimal:
         """A result that is only the last digits of its terms is 0, as in sqrt(2)^2 - 2."""
@@ -177,15 +205,23 @@ class _Watched:
         if not (sizes := [term.adjusted() for term in terms if term and term.is_finite()]):
             return result
         self._note(max(sizes) - min(sizes))
+        self.has_cancelled |= not result or result.adjusted() < max(sizes) - _SPARE_DIGITS
         is_rounding = result.is_finite() and result.adjusted() < max(sizes) - decimal.getcontext().prec + _GUARD_DIGITS
         return Decimal(0) if is_rounding else result
 
     def exp(self, value: Decimal) -> Decimal:
         self._note(-value.adjusted() if value else 0)
+        self.has_cancelled |= value.adjusted() > _SPARE_DIGITS
         return _exp(value)
+
+    def ln(self, value: Decimal) -> Decimal:
+        result = _ln(value)
+        self.has_cancelled |= not result or result.adjusted() < -_SPARE_DIGITS
+        return result
 
     def power(self, base: Decimal, exponent: Decimal) -> Decimal:
         self._note(abs(exponent.adjusted()) if exponent else 0)
+        self.has_cancelled |= exponent.adjusted() > _SPARE_DIGITS
         return _decimal_power(base, exponent)
 
 
@@ -214,6 +250,7 @@ def _is_long() -> bool:
 def _by_mpmath(function: str, value: Decimal) -> Decimal:
     import mpmath
 
+    check_deadline()
     digits = decimal.getcontext().prec + _GUARD_DIGITS
     with mpmath.workdps(digits):
         return +Decimal(mpmath.nstr(getattr(mpmath, function)(mpmath.mpf(str(value))), digits))
@@ -229,9 +266,6 @@ _DECIMALS = Arithmetic(
     functions={
         "pi": lambda: +_PI,
         "sqrt": Decimal.sqrt,
-        "exp": _exp,
-        "ln": _ln,
-        "log10": lambda value: _ln(value) / _ln(Decimal(10)),
         **_CORNERS,
     },
 )

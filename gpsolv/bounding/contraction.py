@@ -5,6 +5,7 @@ A set of boxes is an Interval whose ends have a row for each variable and a colu
 
 import numpy as np
 
+from gpsolv.deadline import check_deadline
 from gpsolv.lowering.tape import Step, Tape
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags
@@ -18,6 +19,7 @@ def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
     """A range for every step, over the part of each box where that step is defined."""
     v: list[Interval] = []
     for operation, a, b, number, error in tape.steps:
+        check_deadline()
         match operation:
             case "variable":
                 v.append(Interval(boxes.low[a], boxes.high[a]))
@@ -68,6 +70,7 @@ def narrow(tape: Tape, allowed: Interval, boxes: Interval) -> Flags:
     empty = is_undefined(tape, v)
     v[-1] = meet(v[-1], allowed)
     for k in range(len(v) - 1, -1, -1):
+        check_deadline()
         (operation, a, b, number, _), result = tape.steps[k], v[k]
         empty |= result.is_empty
         match operation:
@@ -108,6 +111,7 @@ def slopes(tape: Tape, v: list[Interval], variables: int) -> Interval:
     low, high, is_broken = np.zeros((variables, *shape)), np.zeros((variables, *shape)), np.zeros(shape, dtype=bool)
     adjoints = {len(v) - 1: Interval(np.ones(shape), np.ones(shape))}
     for k in range(len(v) - 1, -1, -1):
+        check_deadline()
         operation, a, _, number, _ = tape.steps[k]
         if operation == "variable":
             low[a], high[a] = adjoints[k]

@@ -8,7 +8,9 @@ from gpsolv.bounding.goal import NoPoint
 from gpsolv.bounding.provers import Provers
 from gpsolv.lowering.lower import lower, lower_if_possible
 from gpsolv.lowering.patches import Patches
+from gpsolv.lowering.power_pieces import needs_cutting
 from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.solution import Proof
 from gpsolv.model.system import Objective, System
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver
@@ -18,10 +20,11 @@ _LEAST_TRIAL = 0.5  # seconds
 _SHRINKING = 4  # of the groups, from one pass to the next
 
 
-def conflict_in(system: System, options: Options) -> Conflict:
+def conflict_in(system: System, proof: Proof, options: Options) -> tuple[Conflict, Proof]:
     """Constraints and bounds go if the rest are still proved infeasible (Chinneck and Dravnieks 1991).
 
     They are tried in groups first, so that a large model loses most of them even if the time runs out.
+    `proof` is that of the whole problem; the one returned is that of the conflict.
     """
     admitting = [replace(system.variable(name), sign="nonnegative") for name in system.admits_zero]
     system = system.with_variables(*admitting)  # so that dropping `x >= 0` does not leave x > 0
@@ -34,20 +37,24 @@ def conflict_in(system: System, options: Options) -> Conflict:
                 break
             options.tell(f"looking for a small conflict: {len(_labels(system)):,} constraints are left")
             rest = system.without(labels[first : first + group])
-            if _is_shown_empty(rest, Options(seconds=options.within(seconds).seconds)):
-                system = rest
-    return Conflict(_labels(system))
+            if shown := _proof_of_emptiness(rest, options.clock_only().within(seconds), trusts_scip=proof == "scip"):
+                system, proof = rest, shown
+    return Conflict(_labels(system)), proof
 
 
 def _labels(system: System) -> list[str]:
     return [each.label for each in (*system.included, *system.bounds)]
 
 
-def _is_shown_empty(system: System, options: Options) -> bool:
+def _proof_of_emptiness(system: System, options: Options, trusts_scip: bool) -> Proof | None:
     """No prover can show that there is a point, so a signomial program is searched for one first."""
     lowered = lower_if_possible(system)
     if lowered and not (lowered.contradictions or system.admits_zero or system.discrete):
         system = replace(system, objective=Objective(ONE))
         if system.variables and local_solver.solve(lower(system).program, options).stopped in ("", RAN_AWAY):
-            return False
-    return bool(system.variables) and Provers(Patches(system)).race(NoPoint(), options).run(options) == math.inf
+            return None
+    if not system.variables or needs_cutting(system):
+        return None
+    race = Provers(Patches(system)).race(NoPoint(), options)
+    race.run(options, without=[] if trusts_scip else ["scip"])
+    return next((proof for proof, bound in race.bounds if bound == math.inf), None)

@@ -10,6 +10,7 @@ from gpsolv.lowering.patches import Patches
 from gpsolv.lowering.poles import known_side
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.model.restrictions import restriction_of
+from gpsolv.model.signs import NONZERO
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.intervals import Interval, widened
 from gpsolv.numerics.tolerances import ROUNDING
@@ -30,7 +31,7 @@ class Enclosure:
         def on_known_sides(expr: Expr, is_divisor: bool = False) -> Expr:
             """Rounding would let a divisor a little past 0, and so give its reciprocal every value."""
             restriction = restriction_of(expr, smooth.system.constant_values)
-            below = restriction.expr if restriction and restriction.need == "nonzero" else None
+            below = restriction.expr if restriction and restriction.signs == NONZERO else None
             inner = map_children(expr, lambda child: on_known_sides(child, is_divisor or child is below))
             if is_divisor and expr in sides and type(expr) is not Sym:
                 return Call("abs", (inner,)) if sides[expr] > 0 else Neg(Call("abs", (inner,)))

@@ -279,15 +279,15 @@ class _LogSearch:
         return _halves(ranges, column, middle, middle)
 
     def _is_time_to_offer(self, values: Floats, number: int) -> bool:
-        if time.perf_counter() < self._next_offer:
+        if time.thread_time() < self._next_offer:
             return False
         is_whole = len(self.form.discrete) > 0 and not self._neighbours(values)[1].any()
         return is_whole or (number > 1 and number.bit_count() == 1)
 
     def _offer(self, values: Floats) -> None:
-        started = time.perf_counter()
+        started = time.thread_time()
         self.goal.offer(self.form.patch.point(self.form.space.nearest(self.form.values_at(values[self.own]))))
-        self._next_offer = started + (time.perf_counter() - started) / _OFFERING_SHARE
+        self._next_offer = started + (time.thread_time() - started) / _OFFERING_SHARE
 
 
 def _halves(ranges: Interval, column: int, below: float, above: float) -> list[Interval]:

@@ -3,24 +3,28 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain, product
+from itertools import product
 
 import numpy as np
 
 from gpsolv.bounding.boxes import bounds_by_boxes
 from gpsolv.bounding.contraction import enclose
 from gpsolv.bounding.enclosure import Enclosure
+from gpsolv.bounding.enumeration import bounds_by_enumeration, can_enumerate
 from gpsolv.bounding.goal import Goal, eased
+from gpsolv.bounding.linear_conflict import bounds_by_linear_rows
 from gpsolv.bounding.logarithms import bounds_in_logarithms
-from gpsolv.bounding.race import Race
+from gpsolv.bounding.race import Prover, Race
 from gpsolv.bounding.scip_proof import bounds_by_scip
 from gpsolv.bounding.signomial_form import SignomialForm
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.patches import Patch, Patches
+from gpsolv.model.solution import Proof
 from gpsolv.numerics.intervals import Interval, meet
 from gpsolv.solvers.interface import Options
 
 _MOST_FOR_BOXES = 12  # variables
+_MOST_FOR_LATE_BOXES = 60  # variables; they are tried where SCIP declines, and to confirm it
 _MOST_FOR_INTERVALS = 200  # variables; beyond that one pass over the tapes takes too long
 _RANGE_SECONDS = 1.5  # wherever the narrowing stops, its ranges are sound
 _MOST_OPEN_POLES = 3  # each doubles the number of patches
@@ -57,24 +61,39 @@ class Provers:
         if self.patches.space.is_empty:
             return Race([], goal, math.inf)
         if self.size > _MOST_FOR_INTERVALS:
-            return Race([self._in_logarithms(self._forms(None), goal)], goal)
-        if self.size > _MOST_FOR_BOXES and not inside and _are_natural(forms := self._forms(None)):
+            return Race([Prover("branching", self._in_logarithms(self._forms(None), goal))], goal)
+        provers = []
+        if goal.value == math.inf:
+            provers.append(Prover("branching", bounds_by_linear_rows(self.patches.system, options)))
+        is_all_discrete = self.patches.space.discrete.all()
+        if self.size > _MOST_FOR_BOXES and not (inside or is_all_discrete) and _are_natural(forms := self._forms(None)):
             # Logarithms need no ranges, so those wait until SCIP has its first turn.
-            return Race([self._in_logarithms(forms, goal), self._by_scip(goal, options)], goal)
-        enclosure = self.enclosure
+            provers.append(Prover("branching", self._in_logarithms(forms, goal)))
+            return Race([*provers, Prover("scip", self._by_scip(goal, options))], goal)
         if (box := self._ranges(goal, options)) is None:
             # With a point in hand, that point is feasible only within the tolerance, and nothing is proved.
             return Race([], goal, math.inf if goal.value == math.inf else -math.inf)
         if inside and (box := meet(box, inside)).is_empty.any():
             return Race([], goal)
-        provers = [bounds_by_boxes(enclosure, box, goal)] if self.size <= _MOST_FOR_BOXES else []
-        forms = self._forms(box)
-        by_scip, in_logarithms = bounds_by_scip(enclosure, box, goal, options), self._in_logarithms(forms, goal)
+        first = float(enclose(self.enclosure.objective, box)[-1].low[0])
+        return Race([*provers, *self._within(box, goal, options)], goal, first)
+
+    def _within(self, box: Interval, goal: Goal, options: Options) -> Iterator[Prover]:
+        """In the order of their first turns."""
+        enclosure, forms = self.enclosure, self._forms(box)
+        first: Proof | None = "enumeration" if can_enumerate(enclosure, box) else None
+        if first:
+            yield Prover(first, bounds_by_enumeration(enclosure, box, goal, options))
+        by_boxes = Prover("intervals", bounds_by_boxes(enclosure, box, goal), first)
+        by_scip = Prover("scip", bounds_by_scip(enclosure, box, goal, options), first)
+        in_logarithms = Prover("branching", self._in_logarithms(forms, goal), first)
+        few = [by_boxes] if self.size <= _MOST_FOR_BOXES else []
         if _are_natural(forms):
-            provers = [in_logarithms, by_scip, *provers]
-        else:
-            provers.append(chain(by_scip, in_logarithms))
-        return Race(provers, goal, float(enclose(enclosure.objective, box)[-1].low[0]))
+            yield from (in_logarithms, by_scip, *few)
+            return
+        yield from (*few, by_scip, in_logarithms._replace(after="scip"))
+        if _MOST_FOR_BOXES < self.size <= _MOST_FOR_LATE_BOXES:
+            yield by_boxes._replace(after="scip")
 
     def _by_scip(self, goal: Goal, options: Options) -> Iterator[float]:
         if (box := self._ranges(goal, options)) is not None:

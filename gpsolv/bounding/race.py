@@ -6,10 +6,12 @@ Turns are measured in processor time, so that a busy machine does not change wha
 import math
 import time
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import count
+from typing import NamedTuple
 
 from gpsolv.bounding.goal import Goal, cutoff
+from gpsolv.model.solution import Proof
 from gpsolv.solvers.interface import Iteration, Options
 
 _FIRST_TURN = 0.25  # seconds
@@ -22,9 +24,15 @@ _STALE = 0.2  # of the best value
 _LONGEST_FALL = 100.0  # a gap that has shrunk this many times more is as good as closed: a search ends abruptly
 
 
+class Prover(NamedTuple):
+    proof: Proof
+    bounds: Iterator[float]  # its bound so far, after every short step
+    after: Proof | None = None  # it waits until the provers of this kind have finished
+
+
 class _Runner:
-    def __init__(self, bounds: Iterator[float]) -> None:
-        self._bounds = bounds
+    def __init__(self, prover: Prover) -> None:
+        self.proof, self._bounds, self.after = prover
         self._history = [(0.0, -math.inf)]  # when the bound rose, and to what
         self.seconds = 0.0
         self.is_finished = False
@@ -56,17 +64,21 @@ class _Runner:
 
 
 class Race:
-    """Each prover gives its bound so far after every short step. The race can be stopped, and taken up again."""
+    """It can be stopped, and taken up again."""
 
-    def __init__(self, provers: Iterable[Iterator[float]], goal: Goal, bound: float = -math.inf) -> None:
+    def __init__(self, provers: Iterable[Prover], goal: Goal, bound: float = -math.inf) -> None:
+        """The first bound is one from intervals."""
         self._runners = [_Runner(each) for each in provers]
         self._goal, self._first_bound = goal, bound
         self._first_value = goal.value
         self._steps = count(1)
 
+    def bound(self, without: Collection[Proof] = ()) -> float:
+        return max([self._first_bound, *(each.bound for each in self._runners if each.proof not in without)])
+
     @property
-    def bound(self) -> float:
-        return max([self._first_bound, *(each.bound for each in self._runners)])
+    def bounds(self) -> list[tuple[Proof, float]]:
+        return [("intervals", self._first_bound), *((each.proof, each.bound) for each in self._runners)]
 
     @property
     def is_stale(self) -> bool:
@@ -76,31 +88,36 @@ class Race:
             return value < math.inf
         return self._first_value - value > _STALE * max(abs(value), abs(self._first_value))
 
-    def run(self, options: Options, patience: float = math.inf) -> float:
+    def run(self, options: Options, patience: float = math.inf, without: Collection[Proof] = ()) -> float:
         """Until the gap closes or time runs out; or, after `patience` seconds, until it is closing too slowly."""
-        goal = self._goal
-        while self.bound < cutoff(goal) and not (options.out_of_time or self.is_stale):
-            running = [each for each in self._runners if not each.is_finished]
+        goal, runners = self._goal, [each for each in self._runners if each.proof not in without]
+        while self.bound(without) < cutoff(goal) and not (options.out_of_time or self.is_stale):
+            unfinished = [each for each in runners if not each.is_finished]
+            running = [each for each in unfinished if all(each.after != other.proof for other in unfinished)]
             if not running:
                 break
             leader = min(running, key=lambda each: (each.forecast(goal), -each.bound, each.seconds))
-            if self._is_hopeless(leader.forecast(goal), patience):
+            spent = sum(each.seconds for each in runners)
+            if self._is_hopeless(self.bound(without), spent, leader.forecast(goal), patience):
                 break
             neglected = min(running, key=lambda each: each.seconds)
-            self._give_turn(neglected if neglected.seconds <= _LEAST_SHARE * leader.seconds else leader, options)
-        return self.bound
+            runner = neglected if neglected.seconds <= _LEAST_SHARE * leader.seconds else leader
+            self._give_turn(runner, options, without)
+        return self.bound(without)
 
-    def _is_hopeless(self, forecast: float, patience: float) -> bool:
+    def _is_hopeless(self, bound: float, spent: float, forecast: float, patience: float) -> bool:
         """A narrow gap often rests for a while and then closes, so it is given longer than a wide one."""
-        spent, value = sum(each.seconds for each in self._runners), self._goal.value
-        is_wide = value - self.bound > _WIDE * abs(value)
+        value = self._goal.value
+        is_wide = value - bound > _WIDE * abs(value)
         if is_wide and spent > _EARLY_SHARE * patience and forecast > 2 * _HOPE * patience:
             return True
         return spent > patience and forecast > _HOPE * patience
 
-    def _give_turn(self, runner: _Runner, options: Options) -> None:
+    def _give_turn(self, runner: _Runner, options: Options, without: Collection[Proof]) -> None:
         goal = self._goal
         end = runner.seconds + max(_FIRST_TURN, _TURN_SHARE * runner.seconds)
-        while runner.seconds < end and self.bound < cutoff(goal) and not (runner.is_finished or options.out_of_time):
+        while runner.seconds < end and self.bound(without) < cutoff(goal):
+            if runner.is_finished or options.out_of_time:
+                break
             runner.step(goal)
-            options.report(Iteration(next(self._steps), goal.value, {"bound": self.bound}))
+            options.report(Iteration(next(self._steps), goal.value, {"bound": self.bound(without)}))

@@ -16,6 +16,7 @@ from gpsolv.algebra.tree import Expr, Pow, Sym, product, total
 from gpsolv.bounding.contraction import enclose
 from gpsolv.bounding.enclosure import Enclosure
 from gpsolv.bounding.goal import Goal, cutoff, eased
+from gpsolv.bounding.scip_settings import SOUND_SETTINGS
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.tape import UNDEFINED, Step, Tape
@@ -27,12 +28,13 @@ from gpsolv.solvers.interface import Options
 
 _MAGNIFIED = 100.0  # each row, so that it is met more closely than the tolerance asks
 _LARGEST = 1e12  # times its scale, for any subexpression
-_SMALLEST_SHARE = 1e-9  # SCIP takes a smaller coefficient for zero
+_SMALLEST_SHARE = 1e-8  # of a sum; SCIP takes a tenth of that for zero
 _SMALLEST_ARGUMENT = 1e-7  # of a logarithm or a divisor, over its scale; and of a variable's range
+_STEEPEST_EXP = 1e4  # the scale of its argument; past this, SCIP cannot see a dip as wide as 1
 _SETTINGS = {
+    **SOUND_SETTINGS,
     "numerics/feastol": 1e-7,
     "misc/catchctrlc": False,
-    "misc/usesymmetry": 0,
     "propagating/obbt/freq": 3,
     "separating/aggregation/freq": -1,  # its cuts cost more than they gain on rows that are not linear
     "timing/statistictiming": False,
@@ -63,8 +65,9 @@ class _Rescaled:
                 is_divisor = operation == "ln" or (operation == "power" and number < 0)
                 if is_divisor and not magnitude(ranges[a]).low[0] >= _SMALLEST_ARGUMENT * nodes[a][0]:
                     raise _OutOfRange
-                variable = [tape.steps[each].operation != "number" for each in (a, b)]
-                node = self._operation(operation, nodes[a], nodes[b], number, ends, variable)
+                if operation == "exp" and nodes[a][0] > _STEEPEST_EXP:
+                    raise _OutOfRange
+                node = self._operation(operation, nodes[a], nodes[b], number, ends)
             if not ends.size[0] <= _LARGEST * node[0] < math.inf:
                 raise _OutOfRange
             nodes.append(node)
@@ -81,7 +84,6 @@ class _Rescaled:
         second: tuple[float, int],
         number: float,
         ends: Interval,
-        variable: list[bool],
     ) -> tuple[float, int]:
         (s, u), (t, w) = first, second
         match operation:
@@ -100,7 +102,7 @@ class _Rescaled:
             case "ln":
                 return 1.0, self._add("add", self._add("ln", u), self._add("number", number=math.log(s)))
         scale = max(s, t) or 1.0
-        if any(0 < size / scale < _SMALLEST_SHARE and varies for size, varies in zip((s, t), variable, strict=True)):
+        if 0 < min(s, t) / scale < _SMALLEST_SHARE:
             raise _OutOfRange
         return scale, self._add(
             operation, self._add("scale", u, number=s / scale), self._add("scale", w, number=t / scale)
@@ -162,7 +164,7 @@ class _Model:
     def advance(self, options: Options) -> bool:
         """For one slice; False if SCIP fails. It pauses between nodes, since the work on one would be lost."""
         scip, started = self.scip, self.scip.getSolvingTime()
-        scip.setParam("limits/time", started + max(options.within(_LONGEST_SLICE).seconds or 0.0, 0.01))
+        scip.setParam("limits/time", started + max(options.within(_LONGEST_SLICE).seconds_left or 0.0, 0.01))
         scip.setParam("limits/totalnodes", self._nodes + self._nodes_a_slice)
         try:
             with _muted():

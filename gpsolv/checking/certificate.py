@@ -20,6 +20,8 @@ from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
 
 DENSE_ENTRIES = 200_000
 _NEARLY_TIGHT = 1e-5
+_BALANCED, _FINELY_BALANCED = 1e-12, 1e-14  # of the sizes that cancel; the finer is for exponents that nearly agree
+_LOOSELY = 1e-9  # of the largest weight, in a quick test of weights that have been balanced already
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,17 @@ class Certificate:
         return self.program.row_sums(self.weights)
 
     @cached_property
+    def imbalance(self) -> Floats:
+        """By variable: how far the weights miss orthogonality."""
+        return self.program.exponents.transposed_times(self.weights)
+
+    @property
+    def is_dual_feasible(self) -> bool:
+        return abs(self.multipliers[0] - 1) <= _LOOSELY and is_orthogonal(self.program, self.weights, self.imbalance)
+
+    @cached_property
     def log_bound(self) -> float:
-        imbalance = abs(dot(self.program.exponents.transposed_times(self.weights), self.log_point))
-        return log_dual(self.program, self.weights) - float(imbalance)
+        return log_dual(self.program, self.weights) - abs(float(dot(self.imbalance, self.log_point)))
 
     @cached_property
     def violations(self) -> Floats:
@@ -64,6 +74,27 @@ class Certificate:
         return self.gap <= tolerance and self.overshoot <= FEASIBILITY
 
 
+def is_orthogonal(program: Program, weights: Floats, imbalance: Floats | None = None) -> bool:
+    """Whether Σ δj aj = 0, with no weight negative outside the equalities."""
+    exponents = program.exponents
+    if not program.equalities[program.term_rows[weights < 0]].all():
+        return False
+    imbalance = exponents.transposed_times(weights) if imbalance is None else imbalance
+    if exponents.has_close_entries:
+        return _is_balanced(program, weights, imbalance)
+    return bool(np.abs(imbalance).max(initial=0.0) <= _LOOSELY * np.abs(weights).max())
+
+
+def _is_balanced(program: Program, weights: Floats, imbalance: Floats) -> bool:
+    exponents = program.exponents
+    sizes = np.bincount(exponents.indices, np.abs(exponents.data * weights[exponents.entry_rows]), len(imbalance))
+    if exponents.has_close_entries:
+        largest = np.zeros(len(sizes))
+        np.maximum.at(largest, exponents.indices, np.abs(exponents.data))
+        return bool((np.abs(imbalance) <= _FINELY_BALANCED * sizes + 1e-15 * np.minimum(largest, 1.0)).all())
+    return bool((np.abs(imbalance) <= _BALANCED * sizes + 1e-15).all())
+
+
 def certify(program: Program, log_point: Floats, weights: Floats | None) -> Certificate | None:
     """The better proof, from the weights on offer or from those that the point implies."""
     if not np.isfinite(log_point).all():
@@ -86,9 +117,7 @@ def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
         if not 1e-12 < total < math.inf:
             return None
         weights = weights / total
-        residual = exponents.transposed_times(weights)
-        sizes = np.bincount(exponents.indices, np.abs(exponents.data * weights[exponents.entry_rows]), len(residual))
-        if (np.abs(residual) <= 1e-12 * sizes + 1e-15).all():
+        if _is_balanced(program, weights, exponents.transposed_times(weights)):
             return weights
         scale = np.where(signed, np.maximum(np.abs(weights), 1e-3), weights)
         weights = weights - scale * program.imbalance_shares(weights, scale)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify
+from gpsolv.checking.geometric_claims import DualBound
 from gpsolv.checking.polish import polished, reined_in
 from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities, constraint_prices
@@ -17,7 +18,7 @@ from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import DUALITY_GAP, GLOBAL_GAP
 
-_PROOF = "The point meets every constraint, and the dual bound proves that none is better."
+_CONCLUSION = "The point meets every constraint, and the dual bound proves that none is better."
 
 
 def check_geometric(
@@ -39,7 +40,7 @@ def check_geometric(
 def dual_evidence(
     lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP, priced: bool = True
 ) -> Evidence:
-    reporting = lowered.reporting
+    reporting, bound = lowered.reporting, DualBound(lowered, certificate)
     value = reporting(bounded_exp(certificate.log_rows[0]))
     varying = abs(value - reporting.offset)
     # A number that was set aside may cancel most of the objective, which magnifies its relative gap.
@@ -48,8 +49,10 @@ def dual_evidence(
         account=f"The point is not shown to be optimal: the gap to the dual bound is {certificate.gap:.2g}.",
         point=lowered.point(np.exp(certificate.log_point)),
         prices=constraint_prices(lowered, certificate) if priced else None,
-        bound=reporting(bounded_exp(certificate.log_bound)),
-        proof=_PROOF,
+        bound=bound.value,
+        proof="certificate",
+        certificate=bound,
+        conclusion=_CONCLUSION,
         doubt=certificate.gap * varying,
         gap=min(magnified, max(tolerance, GLOBAL_GAP)),
     )

@@ -1,4 +1,4 @@
-"""A point, tested against the problem as it was typed. Nothing here uses the lowering: that repetition is a wall."""
+"""A point, tested against the problem as it was typed: by its flat terms where it has them, and else by its trees."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +10,7 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ZERO, Expr, Sym, map_children, names_in, summands
+from gpsolv.checking.audit import misread_at
 from gpsolv.model.constraint_columns import Columns
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import Rows, distance_from_zero, residuals_of, sizes_of
@@ -36,14 +37,20 @@ class Measurement:
     bounds: list[ConstraintReport]
     broken: list[str]  # constraints and bounds, then conditions such as "x > 0"
     broken_excluded: list[str]
+    misread: str = ""  # an equation whose flat terms and tree disagree, if they were compared
 
     @property
     def is_feasible(self) -> bool:
         return not self.broken and math.isfinite(self.objective)
 
 
-def measure(system: System, point: Mapping[str, float], prices: Mapping[str, float] | None = None) -> Measurement:
-    """`prices` are the constraints' sensitivities by label, which the reports give for those that are tight."""
+def measure(
+    system: System, point: Mapping[str, float], prices: Mapping[str, float] | None = None, audits: bool = False
+) -> Measurement:
+    """`prices` are the constraints' sensitivities by label, which the reports give for those that are tight.
+
+    With `audits` the flat terms are compared with the trees. A search leaves that to the verdict.
+    """
     assert system.objective
     values = system.values(_clipped(system, point), with_objective=False)
     columns = system.columns
@@ -57,11 +64,12 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
     if system.objective.turned or not abs(objective) > _CANCELLED * largest:
         objective, (largest, uncancelled) = evaluate(written, values), sizes_of(summands(written), values)
 
-    lhs, rhs, excess = residuals_of(rows, sides[2:], sizes[2:], values, columns.ways)
+    lhs, rhs, excess = residuals_of(rows, sides[2:].copy(), sizes[2:], values, columns.ways)
+    tight = np.abs(excess) <= TIGHTNESS
     unmet = excess > min(FEASIBILITY, NEAR_A_POLE * pole_distance)
     unmet |= columns.strict & (excess > -FEASIBILITY)
     broken = [columns.labels[index] for index in np.flatnonzero(unmet & ~columns.excluded)]
-    reports = _reports(columns, lhs, rhs, np.abs(excess) <= TIGHTNESS, prices)
+    reports = _reports(columns, lhs, rhs, tight, prices)
     names = system.variables
     if system.substitutions:
         names = tuple(sorted((*names, *system.substitutions), key=alphabetical))
@@ -73,8 +81,9 @@ def measure(system: System, point: Mapping[str, float], prices: Mapping[str, flo
         noise=NOISE * uncancelled,
         constraints=reports[: len(system.constraints)],
         bounds=reports[len(system.constraints) :],
-        broken=[*broken, *_wrong_kinds(system, variables)],
+        broken=[*broken, *wrong_kinds(system, variables)],
         broken_excluded=[columns.labels[index] for index in np.flatnonzero(unmet & columns.excluded)],
+        misread=misread_at(system, values, sides, sizes, tight) if audits else "",
     )
 
 
@@ -109,9 +118,9 @@ def _near_edges(
         detail=(curved.tolist(), system.constant_values.keys()),
     )
     edges, pole_distance = set(), 1.0
-    for expr, need in restrictions:
+    for expr, signs in restrictions:
         distance = distance_from_zero(expr, values)
-        if need != "nonnegative":
+        if 0 not in signs:
             pole_distance = min(pole_distance, distance)
         elif 0 < distance < NOISE and _crosses_zero(expr, values, system):
             edges.add(expr)
@@ -148,7 +157,8 @@ def _reports(
     return list(map(tuple.__new__, repeat(ConstraintReport), columns))  # `_make` would take twice as long
 
 
-def _wrong_kinds(system: System, values: Mapping[str, float]) -> Iterator[str]:
+def wrong_kinds(system: System, values: Mapping[str, float]) -> Iterator[str]:
+    """The conditions that these variables' declarations set, and that their values break."""
     for name in (name for name, value in values.items() if not 0 < value < math.inf):
         if not math.isfinite(values[name]):
             yield f"a finite {name}"

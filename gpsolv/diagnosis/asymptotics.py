@@ -13,10 +13,10 @@ from gpsolv.checking.rays import Undecided
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.term import Power, Term, Terms, simplest, sum_of_like
+from gpsolv.model.solution import PARAMETER
 from gpsolv.model.system import System
 from gpsolv.solvers.interface import Options
 
-PARAMETER = "#k"  # no user can type this name
 _NO_PROBLEM = System()
 _CLOCK: ContextVar[Options | None] = ContextVar("clock", default=None)
 

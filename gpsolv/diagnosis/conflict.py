@@ -1,13 +1,14 @@
 """An infeasible geometric program: a minimal conflict by the deletion filter (Chinneck and Dravnieks 1991)."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
+from gpsolv.checking.geometric_claims import Alternative
 from gpsolv.checking.rays import Undecided
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.easing import with_easings
@@ -26,7 +27,7 @@ _FIRST_RUNS = 8  # a long conflict first loses whole runs, from so many
 
 
 class _Search:
-    def __init__(self, lowered: Lowered, options: Options) -> None:
+    def __init__(self, lowered: Lowered, proof: Clash, options: Options) -> None:
         self.options = options
         self.program = program = lowered.program.with_bounds_as_rows
         # Not the objective's row, nor those that define auxiliary variables.
@@ -35,6 +36,7 @@ class _Search:
         for row in rows:
             self.rows[program.labels[row]].append(row)
         self.is_own = self.flags(self.rows)
+        self.keep(list(self.rows), proof)
 
     def flags(self, labels: Collection[str]) -> Flags:
         chosen = np.zeros(self.program.rows, dtype=bool)
@@ -45,41 +47,45 @@ class _Search:
         return int(self.flags(labels)[self.program.term_rows].sum()) + _TERMS_PER_TEST
 
     def clash(self, labels: Collection[str]) -> Clash | None:
-        """Among these constraints alone. Raises Undecided."""
+        """Among these constraints alone, with its weights by term of the whole program. Raises Undecided."""
         self.options.tell(f"looking for a small conflict: {len(labels):,} constraints are left")
-        dropped = self.is_own & ~self.flags(labels)
-        part = with_unit_objective(self.program.keeping(~dropped[self.program.term_rows]))
-        face = find_face(_without_unused_variables(part), self.options)
-        return face if isinstance(face, Clash) else None
+        kept = ~(self.is_own & ~self.flags(labels))[self.program.term_rows]
+        face = find_face(_without_unused_variables(with_unit_objective(self.program.keeping(kept))), self.options)
+        if not isinstance(face, Clash) or face.weights is None:
+            return face if isinstance(face, Clash) else None
+        weights = np.zeros(self.program.terms)
+        weights[kept & (self.program.term_rows > 0)] = face.weights[1:]
+        return face._replace(weights=weights)
 
-    def narrowed(self, labels: list[str], proof: Mapping[str, float]) -> list[str]:
-        """Those with a weight in the proof that these clash, if they clash by themselves."""
-        fewer = [label for label in labels if label in proof]
+    def keep(self, labels: list[str], proof: Clash) -> None:
+        """Takes these as the conflict; or those with a weight in the proof, if they clash by themselves."""
+        self.conflict, self.proof = labels, proof
+        fewer = [label for label in labels if label in proof.labels]
         with suppress(Undecided):
-            if len(fewer) < len(labels) and self.clash(fewer):
-                return fewer
-        return labels
+            if len(fewer) < len(labels) and (closer := self.clash(fewer)):
+                self.conflict, self.proof = fewer, closer
 
-    def filtered(self, conflict: list[str]) -> tuple[list[str], bool]:
-        """Without the members that it does not need, and whether that is certain.
+    def filter(self) -> bool:
+        """Drops the members that the conflict does not need. Returns whether it is now sure to be minimal.
 
         It stops where testing every member would take too long: such a conflict is too long to read anyway.
         """
-        run, is_minimal, is_first = max(len(conflict) // _FIRST_RUNS, 1), True, True
+        run, is_minimal, is_first = max(len(self.conflict) // _FIRST_RUNS, 1), True, True
         while run:
+            conflict = self.conflict
             if not is_first and len(conflict) * self.cost(conflict) > _EFFORT:
-                return conflict, False
+                return False
             for members in [set(conflict[start : start + run]) for start in range(0, len(conflict), run)]:
                 if self.options.out_of_time:
-                    return conflict, False
-                rest = [label for label in conflict if label not in members]
+                    return False
+                rest = [label for label in self.conflict if label not in members]
                 try:
-                    if len(rest) < len(conflict) and (clash := self.clash(rest)):
-                        conflict = self.narrowed(rest, clash.labels)
+                    if len(rest) < len(self.conflict) and (clash := self.clash(rest)):
+                        self.keep(rest, clash)
                 except Undecided:
                     is_minimal &= run > 1
             run, is_first = run // 2, False
-        return conflict, is_minimal
+        return is_minimal
 
 
 def _without_unused_variables(program: Program) -> Program:
@@ -98,11 +104,11 @@ def _without_unused_variables(program: Program) -> Program:
     )
 
 
-def infeasible(lowered: Lowered, weights: Mapping[str, float], options: Options) -> Solution:
-    """`weights` are the constraints' multipliers in the proof that all of them together clash."""
-    search = _Search(lowered, options)
-    conflict, minimal = search.filtered(search.narrowed(list(search.rows), weights))
-
-    found, advice = with_easings(lowered, Conflict(conflict, minimal=minimal), weights, search.flags, options)
-    message = f"{listing(conflict, 12)} cannot hold" + (" together." if len(conflict) > 1 else ".")
-    return verdict(lowered.system, Evidence(message + advice, conflict=found))
+def infeasible(lowered: Lowered, clash: Clash, options: Options) -> Solution:
+    """`clash` is the proof that all the constraints together cannot hold."""
+    search = _Search(lowered, clash, options)
+    minimal, labels = search.filter(), search.conflict
+    conflict, advice = with_easings(lowered, Conflict(labels, minimal=minimal), clash.labels, search.flags, options)
+    account = f"{listing(labels, 12)} cannot hold" + (" together." if len(labels) > 1 else ".") + advice
+    proof = Alternative(lowered, search.proof.weights)
+    return verdict(lowered.system, Evidence(account, conflict=conflict, proof="certificate", certificate=proof))

@@ -6,13 +6,13 @@ is the problem's own if there is room to put those terms back.
 """
 
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from gpsolv.checking.certificate import Certificate
 from gpsolv.checking.geometric_answers import dual_evidence, studied
+from gpsolv.checking.geometric_claims import DualBound, Ray
 from gpsolv.checking.rays import Undecided, shortest_ray, vanishing_terms
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.conflict import infeasible
@@ -35,9 +35,11 @@ def diagnose(lowered: Lowered, options: Options) -> Solution | None:
     try:
         face = find_face(lowered.program.with_bounds_as_rows, options)
         if isinstance(face, Clash):
-            solution, full = infeasible(lowered, face.labels, options), face.labels if face.on_a_knife_edge else ()
+            solution, full = infeasible(lowered, face, options), face.labels if face.on_a_knife_edge else ()
         else:
             solution, full = _feasible(lowered, face, options), face.pinned
+        if solution.status == "failed":
+            return None
         is_thin = not lowered.units.keys().isdisjoint(full)
         return replace(solution, evidence=replace(solution.evidence, on_a_knife_edge=is_thin))
     except Undecided:
@@ -48,15 +50,18 @@ def _feasible(lowered: Lowered, face: Face, options: Options) -> Solution:
     program = face.program
     vanishing, in_objective = vanishing_terms(program), program.term_rows == 0
     if vanishing[in_objective].all():
-        return _runaway(lowered, program, in_objective, (0.0, 0.0), _any_point(program, options))
+        inside = _any_point(program, options)
+        return _runaway(Ray(lowered, shortest_ray(program, in_objective), inside, inside, None), 0.0)
     core, log_rows = _core(program, vanishing, options)
     crowded = vanishing & (in_objective | (log_rows > -_ROOM)[program.term_rows])
     log_point = _with_room(program, core.log_point, vanishing & ~crowded, log_rows)
-    if crowded.any():
-        return _runaway(lowered, program, crowded, (bounded_exp(core.log_bound), bounded_exp(log_rows[0])), log_point)
     weights = np.zeros(program.terms)
     weights[~vanishing] = core.weights
     certificate = Certificate(program, log_point, weights)
+    if crowded.any():
+        inside = _any_point(program, options) if (crowded & ~in_objective).any() else log_point
+        ray = Ray(lowered, shortest_ray(program, crowded), inside, log_point, DualBound(lowered, certificate))
+        return _runaway(ray, bounded_exp(log_rows[0]))
     if not certificate.proves():
         raise Undecided
     return _on_face(lowered, certificate, face.pinned) if face.pinned else studied(lowered, certificate)
@@ -70,14 +75,13 @@ def _core(program: Program, vanishing: Flags, options: Options) -> tuple[Certifi
     return core, log_rows
 
 
-def _any_point(program: Program, options: Options) -> Floats | None:
+def _any_point(program: Program, options: Options) -> Floats:
     constraints = with_unit_objective(program)
-    with suppress(Undecided):
-        vanishing = vanishing_terms(constraints)
-        core, log_rows = _core(constraints, vanishing, options)
-        if (log_rows[constraints.term_rows[vanishing]] < 0).all():
-            return _with_room(constraints, core.log_point, vanishing, log_rows)
-    return None
+    vanishing = vanishing_terms(constraints)
+    core, log_rows = _core(constraints, vanishing, options)
+    if not (log_rows[constraints.term_rows[vanishing]] < 0).all():
+        raise Undecided
+    return _with_room(constraints, core.log_point, vanishing, log_rows)
 
 
 def _with_room(program: Program, log_point: Floats, vanishing: Flags, log_rows: Floats) -> Floats:
@@ -96,23 +100,22 @@ def _on_face(lowered: Lowered, certificate: Certificate, pinned: list[str]) -> S
         f"There is no room between {listing(dict.fromkeys(pinned))}: every feasible point is on the limit. "
         "The dual bound on those points proves that none is better."
     )
-    evidence = replace(dual_evidence(lowered, certificate, priced=False), proof=message)
+    evidence = replace(dual_evidence(lowered, certificate, priced=False), conclusion=message)
     if not (solution := verdict(lowered.system, evidence)).proved:
         raise Undecided
     return solution
 
 
-def _runaway(
-    lowered: Lowered, program: Program, falling: Flags, infimum: tuple[float, float], log_point: Floats | None
-) -> Solution:
-    """The infimum lies between the two values given."""
-    system, bound, limit = lowered.system, lowered.reporting(infimum[0]), lowered.reporting(infimum[1])
-    rates = {n: float(r) for n, r in zip(system.variables, shortest_ray(program, falling), strict=False) if r}
+def _runaway(ray: Ray, infimum: float) -> Solution:
+    lowered = ray.lowered
+    rates = {name: float(rate) for name, rate in zip(lowered.system.variables, ray.direction, strict=False) if rate}
     slowest = min(map(abs, rates.values()), default=1.0)
-    point = {} if log_point is None else lowered.point(np.exp(log_point))
     runaway = Runaway(
         ends={name: "inf" if rate > 0 else "0" for name, rate in rates.items()},
-        limit_point={name: value for name, value in point.items() if name not in rates},
+        limit_point={name: value for name, value in lowered.point(np.exp(ray.end)).items() if name not in rates},
         rates={name: rate / slowest for name, rate in rates.items()},
     )
-    return verdict(system, Evidence(limit=limit, runaway=runaway, bound=bound))
+    limit = lowered.reporting(infimum)
+    bound = ray.bound.value if ray.bound else limit
+    evidence = Evidence(limit=limit, runaway=runaway, bound=bound, proof="certificate", certificate=ray)
+    return verdict(lowered.system, evidence)

@@ -20,11 +20,10 @@ from gpsolv.lowering.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
-from gpsolv.numerics.tolerances import DUALITY_GAP, ROUNDING
+from gpsolv.numerics.tolerances import DUALITY_GAP, KNIFE_EDGE, ROUNDING
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Iteration, Options
 
-MARGIN = 1e-10  # in logarithms: less room than this is no room, and less overlap is no conflict
 _WEIGHTY = 1e-7
 _FIRST_TRY = 60  # iterations
 _CLEAR = 1e-6  # in logarithms: so much room or overlap needs no closer look
@@ -32,6 +31,7 @@ _CLEAR = 1e-6  # in logarithms: so much room or overlap needs no closer look
 
 class Clash(NamedTuple):
     labels: Mapping[str, float]  # these cannot hold together, though fewer might do; each with its weight in the proof
+    weights: Floats | None  # the proof, by term; None if some rows had first to be shown tight
     on_a_knife_edge: bool = False  # whether they would but for terms that cannot be 0
 
 
@@ -46,7 +46,7 @@ def _inner(options: Options, iterations: int | None = None) -> Options:
     def report(step: Iteration) -> None:
         options.tell(f"looking for the reason: iteration {step.number}")
 
-    return Options(iterations=iterations, seconds=options.seconds, started=options.started, report=report)
+    return replace(options.clock_only(), iterations=iterations, report=report)
 
 
 def first_try(program: Program, options: Options) -> Certificate | None:
@@ -72,9 +72,7 @@ def settle(program: Program, options: Options, gap: float = DUALITY_GAP) -> Cert
 
 def find_face(program: Program, options: Options) -> Face | Clash:
     pinned: list[str] = []
-    if equalities := _clashing_equalities(program):
-        return Clash(dict.fromkeys(equalities, 1.0))
-    if clear := _clear_case(program, options):
+    if clear := _clashing_equalities(program) or _clear_case(program, options):
         return clear
     while True:
         constraints = with_unit_objective(program)
@@ -84,15 +82,16 @@ def find_face(program: Program, options: Options) -> Face | Clash:
         if not soft.any():
             return Face(program, pinned)
         answer = settle(eased(core, soft), options)
-        if answer.log_rows[0] < -min(MARGIN, 4 * answer.gap + ROUNDING):
+        if answer.log_rows[0] < -min(KNIFE_EDGE, 4 * answer.gap + ROUNDING):
             return Face(program, pinned)
         weighty = np.abs(answer.multipliers[: core.rows]) > _WEIGHTY
         origins = np.unique(constraints.term_rows[~vanishing])
         tight = np.isin(np.arange(program.rows), origins[weighty & soft])
         # A row that is full without its vanishing terms has no room for them, however small they become.
-        if answer.log_bound > MARGIN or (vanishing & tight[constraints.term_rows]).any():
+        if answer.log_bound > KNIFE_EDGE or (vanishing & tight[constraints.term_rows]).any():
             labels = dict.fromkeys(pinned, 1.0) | _weighty_labels(core, answer)
-            return Clash(labels, on_a_knife_edge=bool(pinned) or answer.log_bound <= MARGIN)
+            weights = None if pinned else _weights_by_term(program, ~vanishing, answer)
+            return Clash(labels, weights, on_a_knife_edge=bool(pinned) or answer.log_bound <= KNIFE_EDGE)
         if not tight.any():
             raise Undecided
         pinned += [program.labels[row] for row in np.flatnonzero(tight)]
@@ -102,16 +101,17 @@ def find_face(program: Program, options: Options) -> Face | Clash:
 def _clear_case(program: Program, options: Options) -> Face | Clash | None:
     """Most problems are settled without the linear program that finds the vanishing terms."""
     constraints = with_unit_objective(program)
-    constraints = constraints.keeping(~plainly_vanishing(constraints))
+    kept = ~plainly_vanishing(constraints)
+    constraints = constraints.keeping(kept)
     soft = ~constraints.equalities & (np.arange(constraints.rows) > 0)
     if not soft.any():
         return Face(program, [])
     if (answer := first_try(eased(constraints, soft), options)) is None:
         return None
-    if answer.log_rows[0] < -_CLEAR and answer.overshoot < MARGIN:
+    if answer.log_rows[0] < -_CLEAR and answer.overshoot < KNIFE_EDGE:
         return Face(program, [])
     if answer.log_bound - answer.rounding > _CLEAR and abs(answer.log_rows[0] - answer.log_bound) < _CLEAR:
-        return Clash(_weighty_labels(constraints, answer))
+        return Clash(_weighty_labels(constraints, answer), _weights_by_term(program, kept, answer))
     return None
 
 
@@ -120,16 +120,27 @@ def _weighty_labels(program: Program, answer: Certificate) -> dict[str, float]:
     return {program.labels[row]: float(sizes[row]) for row in np.flatnonzero(sizes > _WEIGHTY) if row}
 
 
-def _clashing_equalities(program: Program) -> set[str]:
+def _weights_by_term(program: Program, kept: Flags, answer: Certificate) -> Floats:
+    """Phase I has the unit objective, the kept terms of the constraints, and one last term for its floor."""
+    weights = np.zeros(program.terms)
+    weights[program.starts[1] + np.flatnonzero(kept[1:])] = answer.weights[1:-1]
+    return weights
+
+
+def _clashing_equalities(program: Program) -> Clash | None:
     """The equalities are linear in logarithms; those that least squares leaves unmet contradict each other."""
     terms = program.equalities[program.term_rows]
     if not terms.any():
-        return set()
+        return None
     exponents, misses = program.exponents.take(terms), program.log_coefficients[terms]
     solve = least_squares(exponents)
     for _ in range(4):
         misses = misses - exponents.times(solve(np.ones(len(misses)), exponents.transposed_times(misses)))
-    return {program.labels[row] for row in program.term_rows[terms][np.abs(misses) > 10 * MARGIN]}
+    if not (unmet := np.abs(misses) > 10 * KNIFE_EDGE).any():
+        return None
+    weights = np.zeros(program.terms)
+    weights[terms] = np.where(unmet, misses, 0.0)
+    return Clash({program.labels[row]: 1.0 for row in program.term_rows[terms][unmet]}, weights)
 
 
 def with_unit_objective(program: Program) -> Program:

@@ -6,7 +6,7 @@ extrapolated. A pole is a hidden variable on its way to 0.
 
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,9 +15,10 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_wide
 from gpsolv.algebra.tree import Expr, Neg, Sym, map_children, names_in, substitute, summands, total
+from gpsolv.checking.paths import path_fault
 from gpsolv.checking.points import measure
 from gpsolv.checking.rays import Undecided
-from gpsolv.diagnosis.asymptotics import PARAMETER, NotAlgebraic, comes_from_above, eventual_sign, limit_of, sympy_clock
+from gpsolv.diagnosis.asymptotics import NotAlgebraic, comes_from_above, eventual_sign, limit_of, sympy_clock
 from gpsolv.diagnosis.proposals import Direction, Proposal, Proposer
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
@@ -26,9 +27,9 @@ from gpsolv.lowering.poles import with_constants_as_numbers
 from gpsolv.lowering.term import written
 from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import restrictions_in
-from gpsolv.model.sense import minimised
+from gpsolv.model.sense import minimised, written_value
 from gpsolv.model.signs import NAUGHT, NONNEGATIVE, NONZERO, POSITIVE
-from gpsolv.model.solution import Runaway
+from gpsolv.model.solution import PARAMETER, Path, Runaway
 from gpsolv.model.system import Signs, System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
@@ -40,12 +41,12 @@ _MOST_FOR_SYMPY = 3  # paths from one point
 _SAMPLES = (1e20, 1e6, 30.0)  # multiples of the first k; the first at which the objective has a value is used
 _STRIDES = (2.0, 10.0, 1e3, 1e12)  # multiples of the first k
 _TRIAL_STEP = 1e-4  # in the logarithm of a coefficient
-_SIGNS_NEEDED = {"nonnegative": NONNEGATIVE, "positive": POSITIVE, "nonzero": NONZERO}
 
 
 class Limit(NamedTuple):
     value: float  # of the function being minimised, with its constant
     runaway: Runaway
+    paths: Sequence[Path]  # as Evidence has them
     leads_on: bool  # whether the objective never rises above its value at the point that the path starts from
 
 
@@ -93,9 +94,14 @@ class Paths:
                 if math.isfinite(limit) and not (by_sympy or path.plan.implicit):
                     path, limit = self._with_squares_closed(*self._sharpened(path, limit))
                 runaway = self._runaway(path)
+                system = self.patch.original
+                assert system.objective
+                exact = [{name: each.formulas[name] for name in system.variables} for each in self._bracketing(path)]
                 if self._is_reached(path, runaway, limit):
                     return math.inf
-                self.limits.append(Limit(limit, runaway, leads_on))
+                if path_fault(system, exact, written_value(system.objective, limit)):
+                    return math.inf
+                self.limits.append(Limit(limit, runaway, exact, leads_on))
                 return limit
             for k in (path.first * stride for stride in (*_STRIDES, *_SAMPLES)):
                 names = self.patch.original.variables
@@ -130,8 +136,7 @@ class Paths:
     def _demands(self, path: Proposal) -> Iterator[tuple[Expr, Signs]]:
         """Each expression in k, with the signs that it may end up with."""
         plan, formulas, space = path.plan, path.formulas, self.proposer.space
-        for expr, need in restrictions_in((formulas[name] for name in plan.solved), {}):
-            yield expr, _SIGNS_NEEDED[need]
+        yield from restrictions_in((formulas[name] for name in plan.solved), {})
         yield from ((substitute(each, formulas), NONNEGATIVE) for each in plan.conditions)
         yield from ((formulas[name], POSITIVE) for name in plan.solved if space.positive[space.columns[name]])
         for row, expr in enumerate(self.proposer.rows):
@@ -142,16 +147,22 @@ class Paths:
         """For all large k. An equality with no formula must change sign between two paths that meet all the rest."""
         if path.plan.implicit is None:
             return self._meets_demands(path, by_sympy)
-        row, name = path.plan.implicit
-        points = ({**path.point, name: path.point[name] * (1 + way * _BRACKET)} for way in (1, -1))
-        sides = [self.proposer.through(path.plan, point) for point in points]
+        row, sides = path.plan.implicit[0], self._bracketing(path)
         signs = {eventual_sign(substitute(self.proposer.rows[row], side.formulas), by_sympy) for side in sides}
         limits = [self._limit(side, by_sympy) for side in sides]
         agree = math.isclose(*limits, rel_tol=TIGHTNESS / 10)
         return signs == NONZERO and agree and all(self._meets_demands(side, by_sympy) for side in sides)
 
+    def _bracketing(self, path: Proposal) -> list[Proposal]:
+        """The path itself; or if an equality has no formula, one on each side of its root."""
+        if path.plan.implicit is None:
+            return [path]
+        name = path.plan.implicit[1]
+        points = ({**path.point, name: path.point[name] * (1 + way * _BRACKET)} for way in (1, -1))
+        return [self.proposer.through(path.plan, point) for point in points]
+
     def _meets_demands(self, path: Proposal, by_sympy: bool) -> bool:
-        """What does not move holds as it did at the point."""
+        """The rows that do not move are left to the checker."""
         if not all(math.isfinite(evaluate(expr, {})) for expr in path.formulas.values() if not names_in(expr)):
             return False
         return all(eventual_sign(expr, by_sympy) in signs for expr, signs in self._demands(path) if names_in(expr))

@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.tree import ZERO, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, substitute, walk
-from gpsolv.diagnosis.asymptotics import PARAMETER
 from gpsolv.diagnosis.inversion import solved_for
 from gpsolv.lowering.patches import Patch
 from gpsolv.lowering.poles import with_constants_as_numbers
 from gpsolv.lowering.space import Space
 from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.model.solution import PARAMETER
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import TIGHTNESS

@@ -75,7 +75,7 @@ def _without_choices(system: System) -> System:
         for place, switch in enumerate(switches):
             records.append(Variable(switch.name, "nonnegative", True, upper=Bound(ONE, switch.name), hidden=True))
             point[switch.name] = float(place == values.index(point[name]))
-        sign = "nonnegative" if min(values) == 0 else variable.sign
+        sign = "free" if min(values) < 0 else "nonnegative" if min(values) == 0 else variable.sign
         records.append(replace(variable, sign=sign, choices=()))
         chosen = total(Mul(pair) for pair in zip(variable.choices, switches, strict=True))
         rows.append(Constraint(f"#{name} chosen", Sym(name), "=", chosen))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from gpsolv.algebra.tree import Call, names_in, walk
+from gpsolv.bounding.scip_settings import SOUND_SETTINGS
 from gpsolv.formats.portable import in_numbers, portable, start_of
 from gpsolv.formats.python_text import RowScript, Script, remark, sum_text
 from gpsolv.formats.rescaling import numbers_in, rescaled
@@ -12,7 +13,7 @@ from gpsolv.model.system import System
 
 _LARGEST_LOG = 700  # near the end of the floats
 _FAR = 1e6  # a variable this many times the model's largest number may be on its way to infinity
-_OPENING = '''"""A model written by gpsolv. Needs: pip install pyomo pyscipopt"""
+_OPENING = f'''"""A model written by gpsolv. Needs: pip install pyomo pyscipopt"""
 
 from math import pi
 
@@ -22,15 +23,17 @@ from pyomo.environ import log as ln
 
 
 def solve(model, is_at_an_edge):
-    # A long log would fill Pyomo's pipe and stall SCIP, whose handling of symmetry can lose the optimum.
-    options = {"limits/gap": 1e-6, "display/verblevel": 0, "misc/usesymmetry": 0}
+    # A long log would fill Pyomo's pipe and stall SCIP.
+    options = {{"limits/gap": 1e-6, "display/verblevel": 0}}
+    # Without these SCIP can discard feasible points, and miss the optimum.
+    options |= {SOUND_SETTINGS}
     result = pyo.SolverFactory("scip_direct").solve(model, timelimit=20, options=options, load_solutions=False)
     status = str(result.solver.termination_condition)
     if not result.solution or status not in ("optimal", "maxTimeLimit"):
         raise SystemExit(status)
     model.solutions.load_from(result)
     edges = [each.name for each in model.component_data_objects(pyo.Var) if is_at_an_edge(each)]
-    print(f"there may be no optimum: the search ended at the edge of its range in {edges[0]}" if edges else status)
+    print(f"there may be no optimum: the search ended at the edge of its range in {{edges[0]}}" if edges else status)
 '''
 _ABS = """
 def abs(a):

@@ -11,6 +11,7 @@ import pyscipopt
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Num
+from gpsolv.bounding.scip_settings import SOUND_SETTINGS
 from gpsolv.bounding.scip_writer import scip_expression
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.identifiers import names_and_labels
@@ -57,7 +58,10 @@ def cip_lines(system: System) -> Iterator[str]:
     is_held = _SMALLEST_COST <= unit <= _LARGEST_COST
     model.setObjective(unit * level if is_held else level, "maximize" if maximize else "minimize")
 
-    yield "# Set misc/usesymmetry to 0: SCIP can take unlike terms for like ones, and then misses the optimum."
+    yield "# Without these settings SCIP can discard feasible points, and miss the optimum:"
+    yield from (
+        f"# {name} = {str(value).upper() if type(value) is bool else value}" for name, value in SOUND_SETTINGS.items()
+    )
     if not is_held:
         yield f"# The optimum is {unit:g} times this problem's."
     yield from (f"# {line}" for line in legend(system, word))

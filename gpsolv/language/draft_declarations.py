@@ -101,7 +101,7 @@ def choose(draft: DraftState, statement: Choose) -> None:
     draft.vocabulary.declared.update(names)
     draft.vocabulary.admit(names)
     for name in names:
-        draft.records.put(name, declared_as(draft.variable(name), "choose", tuple(statement.choices), min(values) < 0))
+        draft.records.put(name, declared_as(draft.variable(name), "choose", tuple(statement.choices)))
 
 
 def state_signs(draft: DraftState, statement: StateSigns) -> None:

@@ -12,7 +12,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.tree import ZERO, Add, Call, Expr, Neg, Num, Pow, Sym, map_children, names_in, number
 from gpsolv.lowering.corners import with_corners_lifted
 from gpsolv.lowering.lower import require_solvable
@@ -22,6 +22,7 @@ from gpsolv.lowering.space import Space
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import restriction_of, restrictions_in, sides_of
+from gpsolv.model.signs import NONZERO, POSITIVE
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Variable
 from gpsolv.numerics.arrays import Floats
@@ -88,10 +89,10 @@ class Patches:
         self.at_risk = {
             expr for expr, _ in restrictions if not self._is_positive(expr) and not self._is_positive(expr, -1)
         }
-        self.at_risk |= {expr for expr, need in restrictions if need != "nonzero" and not self._is_positive(expr)}
-        confined = {expr for expr, need in restrictions if need != "nonzero"}
+        self.at_risk |= {expr for expr, signs in restrictions if signs != NONZERO and not self._is_positive(expr)}
+        confined = {expr for expr, signs in restrictions if signs != NONZERO}
         poles = [
-            expr for expr, need in restrictions if need == "nonzero" and expr in self.at_risk and not _is_compound(expr)
+            expr for expr, signs in restrictions if signs == NONZERO and expr in self.at_risk and not _is_compound(expr)
         ]
         # By divisor that may be 0: the one side that it can be on, or 0 if it may be on either.
         self.sides = {expr: 1 if expr in confined else self._side(expr) for expr in poles}
@@ -158,16 +159,15 @@ class _EdgeLifter:
         if side := self.sides.get(expr):
             return self._stand_in(expr) if side > 0 else Neg(self._stand_in(expr, side=-1))
         restriction = restriction_of(expr, self.system.constant_values)
-        if restriction is None or restriction.need == "nonzero" or restriction.expr not in self.patches.at_risk:
+        if restriction is None or restriction.signs == NONZERO or restriction.expr not in self.patches.at_risk:
             return map_children(expr, self._lift)
-        base, need = restriction
-        if need == "positive" or base in self.sides:
+        base, signs = restriction
+        if signs == POSITIVE or base in self.sides:
             return map_children(expr, lambda child: self._stand_in(base) if child is base else self._lift(child))
-        power = (
-            number(evaluate(expr.exponent, self.system.constant_values)).value
-            if isinstance(expr, Pow)
-            else Fraction(1, 2)
-        )
+        power = Fraction(1, 2)
+        if isinstance(expr, Pow):
+            exact = evaluate_exactly(expr.exponent, self.system.constants)
+            power = exact or number(evaluate(expr.exponent, self.system.constant_values)).value
         root = self._stand_in(base, root=min(power, Fraction(1)))
         return root if power < 1 else Pow(root, Num(power))
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial, reduce
 
 import numpy as np
@@ -11,12 +12,13 @@ from gpsolv.algebra.tree import Expr, Num, names_in
 from gpsolv.lowering.natural_sizes import natural_sizes
 from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.signs import ANY_SIGN, NONNEGATIVE, POSITIVE, SignReader
-from gpsolv.model.system import Signs, System
+from gpsolv.model.system import Constraint, Signs, System
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.tolerances import NOISE, WHOLE
 
+_LEAST_POSITIVE = 1e-300
 _RANGES = Arithmetic(
     number=lambda value: intervals.widened(*[np.float64(evaluate(Num(value), {}))] * 2),
     value=lambda value: value,
@@ -38,9 +40,13 @@ _RANGES = Arithmetic(
 
 
 def _power(base: Interval, exponent: Interval) -> Interval:
-    if math.isclose(exponent.low, exponent.high, rel_tol=NOISE):
+    if not np.ndim(exponent.low) and math.isclose(exponent.low, exponent.high, rel_tol=NOISE):
         return intervals.power(base, float(f"{exponent.low:.13g}"))
     return intervals.exp(intervals.times(exponent, intervals.ln(base)))
+
+
+def _strict_rows(system: System) -> list[Constraint]:
+    return [each for each in (*system.included, *system.bounds) if each.strict] if system.columns.strict.any() else []
 
 
 class Space:
@@ -63,8 +69,9 @@ class Space:
             for n in system.discrete
             if n in self.columns and system.choices(n)
         }
-        strictly = ~self._flags(system.free | system.admits_zero)
-        self.low = self.up(np.where(strictly & self.whole, np.maximum(self.low, 1.0), self.low))
+        kept_off_zero = (replace(each, strict=False).admitted_zero for each in _strict_rows(system))
+        strictly = ~self._flags((system.free | system.admits_zero).difference(kept_off_zero))
+        self.low = self.up(np.where(strictly & self.discrete, np.maximum(self.low, _LEAST_POSITIVE), self.low))
         self.high = self.down(self.high)
         self.positive = strictly | (self.low > 0)
 
@@ -96,6 +103,11 @@ class Space:
             rounded[column] = np.append(-np.inf, rising)[np.searchsorted(rising, eased[column], side="right")]
         return rounded
 
+    def values_between(self, column: int, low: float, high: float) -> Floats:
+        """Those that a discrete variable may take."""
+        values = self._choices[column] if column in self._choices else np.arange(low, high + 1)
+        return values[(values >= low) & (values <= high) & ~(self.whole[column] & (values % 1 != 0))]
+
     def nearest(self, x: Floats) -> Floats:
         """The nearest point within the limits at which each discrete variable has a value that it may take."""
         x = np.clip(x, self.low, self.high)
@@ -119,13 +131,13 @@ class Space:
 
     def range_of(self, expr: Expr) -> Interval:
         """Values that the expression stays between, while the variables keep their limits."""
+        columns = {name: self.columns[name] for name in names_in(expr) if name in self.columns}
+        return self.range_over(expr, {name: Interval(self.low[at], self.high[at]) for name, at in columns.items()})
+
+    def range_over(self, expr: Expr, box: Mapping[str, Interval]) -> Interval:
+        """The same, while they keep to these ranges. Their ends may be arrays, which broadcast."""
         constants = self.system.constant_values
-        ranges = {
-            name: Interval(self.low[self.columns[name]], self.high[self.columns[name]])
-            if name in self.columns
-            else intervals.widened(constants[name], constants[name])
-            for name in names_in(expr)
-        }
+        ranges = {name: box.get(name) or intervals.widened(constants[name], constants[name]) for name in names_in(expr)}
         with np.errstate(all="ignore"):
             return fold(expr, ranges, _RANGES)
 

@@ -135,8 +135,7 @@ class Tape:
     def _record(self, expr: Expr) -> int:
         if self._is_constant(expr):
             value = evaluate(expr, self._constants)
-            error = NOISE if children(expr) else 0.0 if isinstance(expr, Num) and expr.value == value else ROUNDING
-            return self._step("number", number=value, error=error)
+            return self._step("number", number=value, error=_rounding_of(expr, value))
         match expr:
             case Sym(name):
                 return self._step("variable", self._columns[name])
@@ -179,6 +178,13 @@ class Tape:
         for step in steps[1:]:
             result = self._step(operation, result, step)
         return result
+
+
+def _rounding_of(constant: Expr, value: float) -> float:
+    """How far, relative, the float may be from what was typed."""
+    if isinstance(constant, Neg):
+        return _rounding_of(constant.operand, -value)
+    return NOISE if children(constant) else 0.0 if isinstance(constant, Num) and constant.value == value else ROUNDING
 
 
 def _partials(step: Step, v: list[float], k: int) -> tuple[float, float]:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from gpsolv.algebra.tree import ZERO, Sym
+from gpsolv.algebra.tree import ZERO, names_in
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.term import Term
-from gpsolv.model.restrictions import restrictions_in, sides_of
+from gpsolv.model.restrictions import domain_of_problem, signs_with_zeros
 from gpsolv.model.sense import minimised
+from gpsolv.model.signs import NO_VALUE
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Variable
 
@@ -21,14 +22,15 @@ def with_needless_zeros_barred(system: System, assume: Collection[str] = ()) -> 
     """
     open_ = set(system.admits_zero.intersection(system.variables)) - set(assume)
     open_ -= {name for name in open_ if system.given_range(name)[0] > 0}
-    restrictions = restrictions_in(sides_of(system), system.constant_values)
-    open_ -= {expr.name for expr, need in restrictions if type(expr) is Sym and need != "nonnegative"}
+    for expr, signs in domain_of_problem(system):
+        open_ -= {name for name in names_in(expr) & open_ if not signs_with_zeros(expr, system, (name,)) & signs}
     rows = [row for each in system.included if not each.names.isdisjoint(open_) for row in _forcing_rows(each, system)]
     while forced := {
         name for small, large in rows if any(open_.isdisjoint(term) for term in small) for name in open_ & large
     }:
         open_ -= forced
-    return barred(system, system.admits_zero - open_ - system.discrete.difference(system.integers))
+    never_zero = system.admits_zero.intersection(system.variables) - open_
+    return barred(system, {name for name in never_zero if not system.variable(name).choices})
 
 
 def _forcing_rows(constraint: Constraint, system: System) -> Iterator[tuple[list[set[str]], set[str]]]:
@@ -59,6 +61,9 @@ def with_zeros_taken(system: System) -> System | None:
     """
     assert system.objective
     zeros, expander = system.admits_zero.intersection(system.variables), Expander(system)
+    for expr, signs in domain_of_problem(system):
+        if not (zeros.isdisjoint(names_in(expr)) or NO_VALUE < signs_with_zeros(expr, system, zeros) <= signs):
+            return None
     try:
         costs = expander.expand(minimised(system.objective))
         rows = [

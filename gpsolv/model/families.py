@@ -57,7 +57,9 @@ class Members:
         return list(map(self._made.__getitem__, range(count)))
 
     def member(self, label: str) -> Constraint:
-        row = self.rows[label]
+        return self.tree(self.rows[label])
+
+    def tree(self, row: int) -> Constraint:
         if row not in self._made and len(self._made) >= _MOST_SINGLY:
             self.all()
         elif row not in self._made:

@@ -91,6 +91,12 @@ class FlatSums:
             terms[np.logical_or.reduceat(is_zero, self.term_starts[:-1]) & (products == 0)] = 0.0
         return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
 
+    def term_value(self, term: int, values: Mapping[str, float]) -> float:
+        """Of one term of a side that came from a tree."""
+        factors = slice(self.term_starts[term], self.term_starts[term + 1])
+        named = [values[self.names[column]] if column >= 0 else 1.0 for column in self.columns[factors].tolist()]
+        return float(((named * self.numbers[factors]) ** self.powers[factors]).prod())
+
 
 def _part(group: _Group, finder: ColumnFinder) -> FlatPart:
     if isinstance(group, Broadcast):

@@ -1,38 +1,73 @@
-"""What the roots, logarithms and divisions in an expression ask of a point."""
+"""Where a problem is defined. The checker, the provers and the algebra all take the domain from here.
 
-from collections.abc import Iterable, Iterator, Mapping
+a/b, b^-2               b is not 0
+sqrt(b), b^0.3          b >= 0
+ln(b), b^-0.3           b > 0
+b^e, with e variable    b > 0; or b = 0 and e >= 0; or b < 0 and e is whole
+a strict row            its sides differ
+"""
+
+import math
+from collections.abc import Container, Iterable, Iterator, Mapping
+from fractions import Fraction
 from itertools import repeat
 from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Call, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, names_in, walk
+from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, names_in, walk
 from gpsolv.model.families import Members, constraints_in, possible_limits
+from gpsolv.model.signs import ANY_SIGN, NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, SignReader
 from gpsolv.model.spread import Names, Same
-from gpsolv.model.system import Constraint, System
+from gpsolv.model.system import Constraint, Signs, System
 
-Need = Literal["nonnegative", "positive", "nonzero"]
 _FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 class Restriction(NamedTuple):
     expr: Expr
-    need: Need
+    signs: Signs  # those that it must keep to
+
+
+class PowerCase(NamedTuple):
+    """One piece of the domain of a power with a variable exponent, and the power's value there."""
+
+    base: Signs
+    exponent: Signs
+    parity: Literal[0, 1] | None  # the exponent is whole, and leaves this when halved
+    value: Expr
+
+
+def power_cases(power: Pow) -> list[PowerCase]:
+    of_size = Pow(Neg(power.base), power.exponent)
+    return [
+        PowerCase(POSITIVE, ANY_SIGN, None, power),
+        PowerCase(NAUGHT, POSITIVE, None, ZERO),
+        PowerCase(NAUGHT, NAUGHT, None, ONE),
+        PowerCase(NEGATIVE, ANY_SIGN, 0, of_size),
+        PowerCase(NEGATIVE, ANY_SIGN, 1, Neg(of_size)),
+    ]
+
+
+def signs_under(power: Fraction | float) -> Signs:
+    """Those that a base may take under this power."""
+    if power % 1 == 0:
+        return NONZERO if power < 0 else ANY_SIGN
+    return POSITIVE if power < 0 else NONNEGATIVE
 
 
 def restriction_of(node: Expr, constants: Mapping[str, float]) -> Restriction | None:
-    """What this one node asks, whatever its children do."""
+    """What this one node asks, whatever its children do. Under a variable exponent, that is the first of its cases."""
     match node:
         case Div(_, bottom):
-            return Restriction(bottom, "nonzero")
+            return Restriction(bottom, NONZERO)
         case Call("sqrt", (argument,)):
-            return Restriction(argument, "nonnegative")
+            return Restriction(argument, NONNEGATIVE)
         case Call("ln" | "log10", (argument,)):
-            return Restriction(argument, "positive")
+            return Restriction(argument, POSITIVE)
         case Pow(base, exponent):
             power = evaluate(exponent, constants)  # NaN if it has a variable
-            if power.is_integer():
-                return Restriction(base, "nonzero") if power < 0 else None
-            return Restriction(base, "nonnegative" if power > 0 else "positive")
+            signs = signs_under(power) if math.isfinite(power) else POSITIVE
+            return None if signs == ANY_SIGN else Restriction(base, signs)
     return None
 
 
@@ -42,16 +77,16 @@ def restrictions_in(expressions: Iterable[Expr], constants: Mapping[str, float])
     for node in (node for expr in expressions for node in walk(expr)):
         if restriction := restriction_of(node, constants):
             found[restriction] = None
-            if restriction.need != "nonnegative":
+            if 0 not in restriction.signs:
                 found.update(
-                    (Restriction(each, "nonzero"), None) for each in _vanishing_factors(restriction.expr, constants)
+                    (Restriction(each, NONZERO), None) for each in _vanishing_factors(restriction.expr, constants)
                 )
     whole_divisors = (Mul, Div, Neg)
     return [
         each
         for each in found
         if not names_in(each.expr) <= constants.keys()
-        and not (each.need == "nonzero" and isinstance(each.expr, whole_divisors))
+        and not (each.signs == NONZERO and isinstance(each.expr, whole_divisors))
     ]
 
 
@@ -75,6 +110,23 @@ def sides_of(system: System) -> list[Expr]:
     """The objective, and each side of every included constraint."""
     sides = [side for each in system.included for side in (each.lhs, each.rhs)]
     return [system.objective.expr, *sides] if system.objective else sides
+
+
+def domain_of_problem(system: System) -> list[Restriction]:
+    """What the objective and the constraints need to have values, and what the strict rows ask."""
+    strict = (each.small_and_large for each in (*system.included, *system.bounds) if each.strict)
+    rooms = [Restriction(large if small == ZERO else Add((large, Neg(small))), POSITIVE) for small, large in strict]
+    return [*restrictions_in(sides_of(system), system.constant_values), *rooms]
+
+
+def declared_signs(system: System, name: str) -> Signs:
+    return ANY_SIGN if name in system.free else NONNEGATIVE if name in system.admits_zero else POSITIVE
+
+
+def signs_with_zeros(expr: Expr, system: System, zeros: Container[str] = ()) -> Signs:
+    """Those that the expression may take while these variables are 0, and the others have their declared signs."""
+    reader = SignReader(lambda name: NAUGHT if name in zeros else declared_signs(system, name), system.constant_values)
+    return reader.signs(expr)
 
 
 class SimpleLimit(NamedTuple):

@@ -1,16 +1,27 @@
 """A checked answer, in the user's own variables and labels."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, get_args
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.model.infeasibility import Conflict
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 
+if TYPE_CHECKING:
+    from gpsolv.checking.geometric_claims import GeometricClaim
+
 Status = Literal["optimal", "local", "stationary", "infeasible", "unbounded", "unattained", "failed"]
+Proof = Literal["certificate", "intervals", "enumeration", "branching", "scip"]  # from the least trust to the most
+Path = Mapping[str, Expr]  # each variable as a formula in PARAMETER, which grows without end
+PARAMETER = "#k"  # no user can type this name
+
+
+def weakest(proofs: Iterable[Proof | None]) -> Proof | None:
+    """The one that takes most on trust."""
+    return max(filter(None, proofs), key=get_args(Proof).index, default=None)
 
 
 class Size(NamedTuple):
@@ -62,13 +73,18 @@ class Evidence:
     nearby: Literal["minimum", "stationary"] | None = None  # what the test of the point's neighbours showed
     drifting: bool = False  # whether there is a sign that the point is on its way to a limit
     bound: float | None = None  # over the whole feasible set
-    proof: str = ""  # what the bound shows, in words, if it is close enough
+    proof: Proof | None = None  # what the bound or the conflict rests on; without one, neither counts
+    certificate: "GeometricClaim | None" = None  # for the proof "certificate". The verdict tests it, and keeps none
+    conclusion: str = ""  # what the bound shows, in words, if it is close enough
+    points_met: Sequence[Mapping[str, float]] = ()  # by a search; any of them may refute the bound or the conflict
     doubt: float = 0.0  # how far apart the point and the bound may be, however near they seem
     gap: float = GLOBAL_GAP  # the relative gap that is close enough
     scale: float = 0.0  # what a gap is measured against if the objective and all its terms are 0
     limit: float | None = None  # worked out along the runaway's path
     runaway: Runaway | None = None
-    conflict: Conflict | None = None  # with a certificate that allowed for its own rounding
+    paths: Sequence[Path] = ()  # the runaway exactly; or two paths, with an equality's root between them
+    is_strict: bool = False  # set by the verdict: whether the certificate shows that no point reaches the limit
+    conflict: Conflict | None = None
     on_a_knife_edge: bool = False  # whether it rests on the constraints leaving no room at all, to the last digit
 
 
@@ -83,6 +99,7 @@ class Solution:
     bound: float | None = None
     gap: float | None = None
     proved: bool = False  # false for a local optimum, and for a limit that is only the best found
+    proof: Proof | None = None  # what a proved status rests on
     conflict: Conflict | None = None
     runaway: Runaway | None = None
     size: Size | None = None
@@ -131,6 +148,7 @@ class Solution:
             "conflict": None if self.conflict is None else list(self.conflict.labels),
             "runaway": None if self.runaway is None else dict(self.runaway.ends),
             "proved": self.proved,
+            "proof": self.proof,
             "limit_point": self.runaway and {name: _finite(x) for name, x in self.runaway.limit_point.items()},
             "size": self.size._asdict() if self.size else None,
             "weights": None if self.weights is None else [_finite(weight) for weight in self.weights],

@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, TypeVar
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical, in_alphabetical_order, stem_of
 from gpsolv.algebra.tree import (
-    ZERO,
     Expr,
     Relation,
     Sym,
@@ -72,7 +71,14 @@ class System:
 
     @cached_property
     def free(self) -> frozenset[str]:
-        return frozenset(name for name, each in self.records.items() if each.sign == "free")
+        """The variables that may be negative: by declaration, or by a listed value."""
+        declared = frozenset(name for name, each in self.records.items() if each.sign == "free")
+        return declared.union(name for name, values in self._listed_values.items() if values[0] < 0)
+
+    @cached_property
+    def _listed_values(self) -> Mapping[str, list[float]]:
+        """A listed value may be a named constant, so its sign can change with no change to the equations."""
+        return {name: self.choices(name) for name, each in self.records.items() if each.choices}
 
     @cached_property
     def integers(self) -> frozenset[str]:
@@ -93,17 +99,17 @@ class System:
 
     @cached_property
     def admits_zero(self) -> frozenset[str]:
-        """The variables that may be 0 but not negative: by declaration, or by a typed `x >= 0`."""
+        """The variables that may be 0 but not negative: by declaration, by a typed `x >= 0`, or by a listed value."""
 
         def find() -> frozenset[str]:
             pieces = possible_limits(self.constraints, constants=frozenset(), only_zero=True)
             stated = chain.from_iterable(map(constraints_in, pieces))
             names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
             names.update(filter(None, (each.admission for each in (*stated, *self.bounds) if not each.excluded)))
-            names.update(name for name, each in self.records.items() if ZERO in each.choices)
-            return frozenset(names - self.free - self.constants.keys())
+            return frozenset(names - self.constants.keys())
 
-        return self.remembered("admits_zero", find)
+        listed = (name for name, values in self._listed_values.items() if 0 in values)
+        return self.remembered("admits_zero", find).union(listed) - self.free
 
     @cached_property
     def variables(self) -> tuple[str, ...]:

@@ -33,6 +33,9 @@ class TextRows:
     def constraints(self) -> dict[str, Constraint]:
         return {label: Constraint(label, *row) for label, row in zip(self.labels, self.read(self.texts), strict=True)}
 
+    def tree(self, row: int) -> Constraint:
+        return Constraint(self.labels[row], *self.read([self.texts[row]])[0])
+
 
 class ConstraintsWithText(Mapping[str, Constraint]):
     """The entry for a label is its constraint, or else the rows that have it."""

@@ -199,10 +199,9 @@ class Unfolding:
         if made.rule.stem in self.outline.formulas:
             raise ModelError(f"{made.rule.stem} is a def", "write a constraint on it", made.rule.stem)
         choices = tuple(each for each in made.values if each)
-        is_signed = any(self._maker.numbers(choice, ONCE)[0] < 0 for choice in choices)
         records = dict(self.records)
         for name in names:
-            records[name] = declared_as(records.get(name) or Variable(name), made.rule.kind, choices, is_signed)
+            records[name] = declared_as(records.get(name) or Variable(name), made.rule.kind, choices)
         self.records = records
 
     # All statements

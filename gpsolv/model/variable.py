@@ -36,8 +36,8 @@ class Variable:
         return self == Variable(self.name)
 
 
-def declared_as(variable: Variable, kind: str, choices: tuple[Expr, ...] = (), is_signed: bool = False) -> Variable:
-    """After `var`, `free`, `nonnegative`, `integer`, `binary` or `choose`. `is_signed`: a choice is negative."""
+def declared_as(variable: Variable, kind: str, choices: tuple[Expr, ...] = ()) -> Variable:
+    """After `var`, `free`, `nonnegative`, `integer`, `binary` or `choose`."""
     name = variable.name
     match kind:
         case "var":
@@ -48,4 +48,4 @@ def declared_as(variable: Variable, kind: str, choices: tuple[Expr, ...] = (), i
             return replace(variable, whole=True)
         case "binary":
             return replace(variable, whole=True, lower=Bound(ZERO, f"{name} >= 0"), upper=Bound(ONE, f"{name} <= 1"))
-    return replace(variable, choices=choices, sign="free" if is_signed else variable.sign)
+    return replace(variable, choices=choices)

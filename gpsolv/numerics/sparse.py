@@ -11,6 +11,11 @@ from typing import Any
 import numpy as np
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
+from gpsolv.numerics.tolerances import ROUNDING
+
+_SHORT, _SIMPLE = 10**5, 24  # denominators: of a decimal as people type it, and of a fraction
+_CLOSE = 2e-6
+_MOST_COMPARED = 40  # long entries; among more, as from a fit, some are close by chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,36 @@ class SparseMatrix:
         """The entry as it was typed, or as it follows exactly from what was."""
         size = abs(self.fractions.get(abs(entry)) or Fraction(entry))
         return size if entry > 0 else -size
+
+    @cached_property
+    def has_close_entries(self) -> bool:
+        """Whether an entry nearly equals another, 0 or a simple fraction, as 0.6666666667 does 2/3.
+
+        A solver's tolerance would take the two for equal.
+        """
+        if not self._long_sizes:
+            return False
+        sizes = np.unique(np.abs(self.data))
+        long = sizes[np.isin(sizes, self._long_sizes)]
+        if len(long) <= _MOST_COMPARED:
+            multiples = np.outer(long, np.arange(1, _SIMPLE + 1))
+            misses = np.abs(multiples - np.round(multiples))
+            if ((misses > ROUNDING * multiples) & (misses < _CLOSE * np.arange(1, _SIMPLE + 1))).any():
+                return True
+            return bool(((np.diff(sizes) > ROUNDING * sizes[1:]) & (np.diff(sizes) < _CLOSE)).any())
+        return bool(sizes[sizes > 0].min() < _CLOSE)
+
+    @property
+    def _long_sizes(self) -> list[float]:
+        return [size for size, exact in self.fractions.items() if exact.denominator > _SHORT]
+
+    def rows_linked_to_long_entries(self) -> Flags:
+        """Those with an entry of many digits, and all that share columns with them, however indirectly."""
+        reached, rows = np.isin(np.abs(self.data), self._long_sizes), np.zeros(self.shape[0], dtype=bool)
+        while not rows[self.entry_rows[reached]].all():
+            rows[self.entry_rows[reached]] = True
+            reached = np.isin(self.indices, self.indices[rows[self.entry_rows]])
+        return rows
 
     @classmethod
     def from_dense(cls, matrix: Floats) -> SparseMatrix:

@@ -6,8 +6,9 @@ from fractions import Fraction
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.products import Product, as_product, as_products, as_sum, written_factors
 from gpsolv.algebra.rewrite import gather, simplify
-from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Neg, Num, Pow, number, walk
+from gpsolv.algebra.tree import ZERO, Add, Call, Expr, Neg, Num, Pow, number, walk
 from gpsolv.errors import InputError
+from gpsolv.model.restrictions import restriction_of, signs_under
 from gpsolv.model.signs import ANY_SIGN, NAUGHT, NONNEGATIVE, NONZERO, POSITIVE, opposite
 from gpsolv.model.system import Constraint, Premise, Signs
 from gpsolv.reshape.facts import Grounds
@@ -17,32 +18,14 @@ _Demand = tuple[Expr, Signs | Expr]
 _Key = frozenset[tuple[Fraction, frozenset[tuple[Expr, Fraction]]]]
 
 
-def _signs_under(power: Fraction | float) -> Signs:
-    """Those that a base may take under this power."""
-    if power % 1 == 0:
-        return NONZERO if power < 0 else ANY_SIGN
-    return POSITIVE if power < 0 else NONNEGATIVE
-
-
 def _demands(sides: Iterable[Expr]) -> dict[_Demand, None]:
     """All that must be so for the sides to have values, however evident, in the order typed."""
     found: dict[_Demand, None] = {}
     for node in (node for side in sides for node in walk(side)):
-        match node:
-            case Div(_, base):
-                signs = NONZERO
-            case Pow(base, Num(power)):
-                signs = _signs_under(power)
-            case Pow(base, exponent):
-                found[base, exponent] = None
-                continue
-            case Call("sqrt", (base,)):
-                signs = NONNEGATIVE
-            case Call("ln" | "log10", (base,)):
-                signs = POSITIVE
-            case _:
-                continue
-        found.update(dict.fromkeys(_split(base, signs)))
+        if isinstance(node, Pow) and not isinstance(node.exponent, Num):
+            found[node.base, node.exponent] = None
+        elif restriction := restriction_of(node, {}):
+            found.update(dict.fromkeys(_split(*restriction)))
     return found
 
 
@@ -86,7 +69,7 @@ class Domain:
     def _under(self, exponent: Expr) -> Signs:
         value = self._grounds.facts.value(exponent)
         if value is not None and self._grounds.shows(Add((exponent, number(-value))), NAUGHT):
-            return _signs_under(value)
+            return signs_under(value)
         return NONNEGATIVE if self._grounds.shows(exponent, POSITIVE) else POSITIVE
 
     def _parts(self, base: Expr, signs: Signs) -> Iterator[tuple[Expr, Signs]]:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 
 from gpsolv.algebra.tree import Expr, Sym, names_in, summands
+from gpsolv.model.restrictions import declared_signs
 from gpsolv.model.signs import ANY_SIGN, NAUGHT, NEGATIVE, NONNEGATIVE, POSITIVE, SignReader
 from gpsolv.model.system import Constraint, Premise, Signs, System
 from gpsolv.reshape.equations import Equation, imposed, is_added, typed_form
@@ -34,7 +35,7 @@ class Facts:
         if name in system.constants:
             formula = system.constants[name]
             return POSITIVE if formula is None else self.signs(formula)
-        return ANY_SIGN if name in system.free else POSITIVE if system.is_positive(name) else NONNEGATIVE
+        return declared_signs(system, name)
 
     @cached_property
     def never_zero(self) -> set[str]:

@@ -1,5 +1,6 @@
 """What every method is given, and what it gives back. Methods never print, and nothing they return is trusted."""
 
+import math
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -38,10 +39,11 @@ class Options:
     report: Callable[[Iteration], None] = lambda iteration: None
     started: float = field(default_factory=time.perf_counter)
     tell: Callable[[str], None] = lambda text: None  # what is going on, for the progress line, outside any method
+    share_ends: float = math.inf  # by the processor's clock: when the share that `within` gave is used up
 
     @property
     def out_of_time(self) -> bool:
-        return self.seconds is not None and time.perf_counter() - self.started > self.seconds
+        return self.seconds_left == 0
 
     def check_time(self) -> None:
         """Raises Stopped when the time has run out. The method catches that, and returns its last point."""
@@ -50,12 +52,23 @@ class Options:
 
     @property
     def seconds_left(self) -> float | None:
-        return None if self.seconds is None else max(self.seconds - (time.perf_counter() - self.started), 0.0)
+        """Until the time limit, or the end of the share if that is sooner."""
+        left = math.inf if self.seconds is None else self.seconds - (time.perf_counter() - self.started)
+        if self.share_ends < math.inf:
+            left = min(left, self.share_ends - time.thread_time())
+        return None if left == math.inf else max(left, 0.0)
 
     def within(self, seconds: float) -> "Options":
-        """The same options with at most this much time from now."""
-        left = self.seconds_left
-        return replace(self, seconds=seconds if left is None else min(seconds, left), started=time.perf_counter())
+        """The same options with a share of at most this much processor time, which a busy machine does not cut."""
+        return replace(self, share_ends=min(self.share_ends, time.thread_time() + seconds))
+
+    def with_default_limit(self, seconds: float) -> "Options":
+        """With this time limit from now, unless it has one."""
+        return self if self.seconds else replace(self, seconds=seconds, started=time.perf_counter())
+
+    def clock_only(self) -> "Options":
+        """The same time, without the user's settings and reports, for a solve within a solve."""
+        return Options(seconds=self.seconds, started=self.started, share_ends=self.share_ends)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import evaluate, evaluate_surely
+from gpsolv.algebra.tree import Add, Neg, number, substitute
 from gpsolv.checking.balance import FEW_VARIABLES
+from gpsolv.checking.exact_rows import holds_exactly, misses_are_rounding
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement
 from gpsolv.lowering.patches import Patch
 from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.model.sense import minimised
 from gpsolv.model.system import Constraint
-from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.matrices import row_sizes
 from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
 
@@ -91,16 +94,39 @@ class Candidate:
     @cached_property
     def is_far(self) -> bool:
         """Whether it lies where a search ends when there is nothing to stop it."""
+        return len(self.x) <= FEW_VARIABLES and bool(self._far_columns.any())
+
+    @cached_property
+    def _far_columns(self) -> Flags:
         space = self.patch.smooth.space
-        if len(self.x) > FEW_VARIABLES:
-            return False
         ratios = np.abs(self.x) / space.sizes
         is_open = np.isinf(np.where(self.x > 0, space.high, space.low))
-        return bool((((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & space.positive & (space.low == 0))).any())
+        return ((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & space.positive & (space.low == 0))
+
+    @cached_property
+    def _misses_only_by_rounding(self) -> bool:
+        system = self.patch.original
+        movable = set(system.variables) - system.discrete
+        return misses_are_rounding((*system.included, *system.bounds), system.values(self.point), movable)
+
+    def reaches(self, limit: float) -> bool:
+        """Whether it is as good as the limit, with no tolerance on that or on its inequalities."""
+        system = self.patch.original
+        assert system.objective
+        values = system.values(self.point)
+        excess = (
+            evaluate_surely(Add((minimised(system.objective), Neg(number(limit)))), values)
+            if limit > -math.inf
+            else None
+        )
+        is_as_good = excess is not None and excess.is_finite() and excess <= 0
+        return is_as_good and all(holds_exactly(each, values) for each in system.included if each.relation != "=")
 
     @property
     def is_believed(self) -> bool:
         """Whether it owes nothing to the tolerance, or next to nothing at a minimum."""
+        if self.is_far and not self._misses_only_by_rounding:
+            return False
         if not self._misses:
             return True
         return self.is_minimum and (self.is_calm or not self.is_far) and not self._gains_by_its_misses
@@ -114,10 +140,36 @@ class Candidate:
     def may_be_drifting(self) -> bool:
         if self.is_drifting or self.is_calm or not self.is_far:
             return self.is_drifting
-        if not self.examination.nothing_better:
+        if not self.examination.nothing_better or self._is_on_a_flat_tail:
             return True
         is_uncountable = (np.abs(self.x[self.patch.smooth.space.discrete]) > 1 / WHOLE).any()
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
+
+    @cached_property
+    def _is_on_a_flat_tail(self) -> bool:
+        """Whether taking one variable further out helps the objective or a tight row at all, and harms none."""
+        system, space = self.patch.original, self.patch.smooth.space
+        assert system.objective
+        values, prices = system.values(self.point), self.examination.multipliers
+        for name in (name for name, is_far in zip(space.columns, self._far_columns, strict=True) if is_far):
+            if name not in self.point:
+                continue
+            is_large = abs(values[name]) > space.sizes[space.columns[name]]
+            further = {name: number(values[name] * (_FAR if is_large else 1 / _FAR))}
+            rows = [each for each in (*system.included, *system.bounds) if name in each.names]
+            objective, *changes = (
+                evaluate(Add((substitute(expr, further), Neg(expr))), values)
+                for expr in (minimised(system.objective), *(each.difference for each in rows))
+            )
+            by_row = list(zip(rows, changes, strict=True))
+            moved = {**values, name: float(further[name].value)}
+            harms = any(
+                not (change <= 0 or holds_exactly(each, moved)) for each, change in by_row if each.relation != "="
+            )
+            helps = objective < 0 or any(change < 0 and prices.get(each.label, 0.0) > 0 for each, change in by_row)
+            if objective <= 0 and helps and not harms and all(each.relation != "=" for each in rows):
+                return True
+        return False
 
     @cached_property
     def _has_a_faint_cost(self) -> bool:

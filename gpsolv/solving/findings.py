@@ -109,15 +109,20 @@ class Findings:
         x = patch.smooth.space.nearest(patch.vector(point))
         if not np.isfinite(x).all() or (x[patch.smooth.space.positive] <= 0).any():
             return
-        before = self.value
+        wanted = self._to_beat
         search = self.search_on(patch)
         box = search.box(x).fixing(search.space.discrete, x)
         descent, options = search.descent, self.options.within(_OFFER_SECONDS)
         near = None if descent.is_small else descent.on_the_same_face(x, box, options)
         ends = near, descent.run(near.x if near else x, box, options, is_near=True)
-        self.add_ends((search, end) for end in ends if end and end.value < before - self.slack / 10)
-        if patch.smooth.value(x) < self.value - self.slack / 10 and (patch.smooth.excesses(x) <= TIGHTNESS).all():
+        self.add_ends((search, end) for end in ends if end and end.value < wanted)
+        if patch.smooth.value(x) < self._to_beat and (patch.smooth.excesses(x) <= TIGHTNESS).all():
             self.add(patch, refined(patch.smooth, x)) or self.add(patch, x)
+
+    @property
+    def _to_beat(self) -> float:
+        """A point that ties with a limit is a gain, since it is attained."""
+        return self.value + self.slack if self.limit else self.value - self.slack / 10
 
     @property
     def best(self) -> Candidate | None:
@@ -149,6 +154,9 @@ class Findings:
             return limit
         room = _TIE * abs(best.value) + best.measured.noise + ROUNDING * abs(self.constant)
         gain = best.value + self.constant - limit.value
+        is_near = abs(gain) <= room + self.gap / 2 * abs(best.value)
+        if is_near and best.is_far and not best.is_calm and not best.reaches(limit.value):
+            return limit  # it is on a flat tail, where the tolerance can take it past the limit
         return limit if gain > room or (gain >= -room and (best.may_be_drifting or not best.is_minimum)) else None
 
     @property

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Num, names_in, number, substitute, summands, total
-from gpsolv.checking.verdict import rejudged, verdict
+from gpsolv.checking.verdict import combined_verdict, rejudged
 from gpsolv.document.blocks import counted
 from gpsolv.kirk.separation import split
 from gpsolv.lowering.form import form_of
 from gpsolv.model.description import described
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.model.solution import Evidence, Solution, weakest
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.solvers.interface import Options
@@ -44,10 +44,12 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
         prices=prices,
         nearby="minimum",
         bound=math.fsum(bounds) if len(bounds) == len(answers) else None,
-        proof=f"{lead} its proved optimum.",
+        proof=weakest(each.evidence.proof for each in answers),
+        conclusion=f"{lead} its proved optimum.",
         gap=max(each.evidence.gap for each in answers),
+        doubt=math.fsum(each.evidence.doubt for each in answers),
     )
-    solution = verdict(system, evidence)
+    solution = combined_verdict(system, evidence)
     if system.unreduced and not (again := rejudged(solution, system.unreduced)).found_minimum:
         solution = again
     return replace(

@@ -1,7 +1,7 @@
 """Chooses the route from a System to its Solution. Every route ends in the one verdict."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple, cast
 
@@ -10,11 +10,10 @@ import numpy as np
 from gpsolv.checking.geometric_answers import check_geometric
 from gpsolv.checking.method_answers import check_local, checked
 from gpsolv.checking.verdict import rejudged, verdict
-from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
 from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.form import form_of, size_of
-from gpsolv.lowering.lower import lower, lower_if_possible
+from gpsolv.lowering.lower import lower_if_possible
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.description import described
 from gpsolv.model.extrapolation import beyond_the_data
@@ -25,6 +24,8 @@ from gpsolv.numerics.libraries import library, working_seconds
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
 from gpsolv.solving.geometric_route import solve_geometric
+from gpsolv.solving.pieces_of_domain import cut_into_pieces
+from gpsolv.solving.reductions import Step, equalities_relaxed, held_at_limits, may_be_zero, zeros_settled
 from gpsolv.solving.watcher import Watcher
 
 LOCAL = "local"
@@ -73,23 +74,35 @@ class _Route(NamedTuple):
     watcher: Watcher
 
     def solved(self, system: System) -> Solution:
-        return self._with_zeros(system) if system.admits_zero else self._positive(system)
-
-    def _with_zeros(self, system: System) -> Solution:
-        """A geometric program stays one: each variable that may be 0 either cannot be, or is best there."""
-        from gpsolv.lowering import zeros
-
-        for assumed in dict.fromkeys([frozenset(zeros.gainful_names(system)), frozenset()]):
-            narrowed = zeros.with_needless_zeros_barred(system, assumed)
-            at_zero = dict.fromkeys(narrowed.admits_zero.intersection(system.variables), 0.0)
-            if taken := zeros.with_zeros_taken(narrowed) if at_zero else narrowed:
-                solution = self._positive(taken)
-                if solution.status != "infeasible" or not assumed:
-                    return _with_zeros_put_back(solution, system, at_zero)
+        steps: list[Step] = [zeros_settled]
         if is_route(self.method):
-            return rejudged(self._general(narrowed), system)
+            steps = (
+                [cut_into_pieces, *steps] if self.method == GLOBAL else [cut_into_pieces, *steps, equalities_relaxed]
+            )
+        return self._through(steps, system)
+
+    def _through(self, steps: Sequence[Step], system: System) -> Solution:
+        """The first reduction whose answers carry back gives the answer. Its problems go through the later steps."""
+        if not steps:
+            return self._directly(system)
+        solution = self._by_reduction(steps, system)
+        return solution or self._through(steps[1:], system)
+
+    def _by_reduction(self, steps: Sequence[Step], system: System) -> Solution | None:
+        for problems, invert in steps[0](system):
+            if solution := invert(*(self._through(steps[1:], each) for each in problems)):
+                return solution
+        return None
+
+    def _directly(self, system: System) -> Solution:
+        if not may_be_zero(system):
+            return self._positive(system)
+        if is_route(self.method):
+            return self._general(system)
+        from gpsolv.lowering.zeros import barred
+
         # A named method works in positive variables, so what it proves is true only of those.
-        solution = self._positive(zeros.barred(system, system.admits_zero))
+        solution = self._positive(barred(system, system.admits_zero.intersection(system.variables)))
         return check_local(system, solution.variables) if solution.proved else solution
 
     def _positive(self, system: System) -> Solution:
@@ -98,52 +111,37 @@ class _Route(NamedTuple):
         if lowered and lowered.contradictions:
             label = lowered.contradictions[0]
             account = f"No positive values of the variables meet {label}."
-            return verdict(system, Evidence(account, conflict=Conflict([label], minimal=True)))
+            return verdict(system, Evidence(account, conflict=Conflict([label], minimal=True), proof="intervals"))
         geometric = lowered if lowered and not lowered.obstacle else None
         if geometric and not geometric.program.names:
             return solve_geometric(geometric, self.options)  # no variable is left for any method to move
         if not is_route(method):
             return self._by_name(system, lowered)
-        if method == GLOBAL and not (geometric and len(system.variables) > _MOST_FOR_SECOND_TRY):
-            return self._general(system)
-        if geometric:
+        if geometric and (method != GLOBAL or len(system.variables) > _MOST_FOR_SECOND_TRY):
             return self._geometric(geometric)
-        return (lowered and self._relaxed(lowered)) or self._general(system)
+        return self._general(system)
 
     def _geometric(self, lowered: Lowered) -> Solution:
         """Multiplying out can leave a set too thin for floats, so any doubt is settled on the form as typed."""
-        solution = solve_geometric(lowered, self.options)
+        system, solution = lowered.system, solve_geometric(lowered, self.options)
         is_thin = solution.evidence.on_a_knife_edge
         cut_short = self.options.out_of_time or solution.iterations == self.options.iterations
         if not (is_thin or (solution.status == "failed" and not cut_short)):
             return solution
-        if len(lowered.system.variables) <= _MOST_FOR_SECOND_TRY:
-            second = self._general(lowered.system)
+        if held := self._by_reduction([held_at_limits], system):
+            return held
+        if len(system.variables) <= _MOST_FOR_SECOND_TRY:
+            second = self._general(system)
             if second.status != "failed" or is_thin:
                 return second
         elif is_thin:
-            return verdict(
-                lowered.system, Evidence("The constraints leave too little room to tell whether they can hold.")
-            )
+            return verdict(system, Evidence("The constraints leave too little room to tell whether they can hold."))
         return solution
 
     def _general(self, system: System) -> Solution:
         from gpsolv.solving.general import Effort, solve_general
 
         return solve_general(system, cast(Effort, self.method), self.options, self.watcher)
-
-    def _relaxed(self, lowered: Lowered) -> Solution | None:
-        from gpsolv.solving.geometric_relaxations import relaxed_to_geometric
-
-        if (relaxation := relaxed_to_geometric(lowered)) is None:
-            return None
-        relaxed, labels = relaxation
-        solution = solve_geometric(lower(relaxed), self.options)
-        remark = f"With {listing(labels)} relaxed this is a geometric program, whose optimum meets every equality."
-        if not solution.proved or not solution.variables:
-            return None
-        solution = rejudged(solution, lowered.system, proof=f"{solution.evidence.proof} {remark}")
-        return replace(solution, dual=None) if solution.proved else None
 
     def _by_name(self, system: System, lowered: Lowered | None) -> Solution:
         chosen = find_method(self.method)
@@ -183,17 +181,6 @@ class _Route(NamedTuple):
         if is_route(self.method):
             return self.solved(original)
         return self._replace(method=AUTO).solved(original) if solution.conflict else solution
-
-
-def _with_zeros_put_back(solution: Solution, system: System, at_zero: Mapping[str, float]) -> Solution:
-    if solution.runaway:
-        runaway = solution.runaway._replace(limit_point={**solution.runaway.limit_point, **at_zero})
-        return rejudged(solution, system, runaway=runaway)
-    if not at_zero:
-        return rejudged(solution, system)
-    kept = {name: value for name, value in solution.sensitivities.items() if name not in at_zero}
-    point = None if solution.evidence.point is None else {**solution.variables, **at_zero}
-    return replace(rejudged(solution, system, point=point), sensitivities=kept, dual=None)
 
 
 def _with_sensitivities_for(original: System, solution: Solution) -> Solution:

@@ -135,7 +135,7 @@ def _step(
     """The optimum of the geometric program that is exact at z."""
     near = np.maximum(box[0], z - MOVE_LIMIT), np.minimum(box[1], z + MOVE_LIMIT)
     program = condensed_program(objective, ratios, np.arange(ratios.rows) >= first_row, mean, z, near)
-    point = interior.solve(program, Options(seconds=options.seconds, started=options.started)).point
+    point = interior.solve(program, options.clock_only()).point
     options.check_time()
     if point is None or not (np.isfinite(point) & (point > 0)).all():
         raise Stopped("one of its geometric programs could not be solved")

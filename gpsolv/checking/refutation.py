@@ -1,0 +1,70 @@
+"""Points that contradict a bound or a conflict. Only one that is feasible with no tolerance counts."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+
+from gpsolv.algebra.evaluate import evaluate
+from gpsolv.checking.exact_rows import holds_exactly
+from gpsolv.checking.points import wrong_kinds
+from gpsolv.model.restrictions import simple_limits
+from gpsolv.model.system import Constraint, System
+
+Point = Mapping[str, float]
+_MOST_NEIGHBOURS = 400
+
+
+def meeting(system: System, labels: Sequence[str], points: Iterable[Point]) -> Point | None:
+    """One of these points, or of a few plain ones, that meets the constraints which are said to conflict."""
+    bounds = {each.label: each for each in system.bounds}
+    if not all(label in bounds or label in system.constraints for label in labels):
+        labels = [each.label for each in (*system.included, *system.bounds)]
+    for point in chain(points, _plain_points(system)):
+        rows = (bounds.get(label) or system.constraints[label] for label in labels)
+        if _is_feasible(system, system.values(point, with_objective=False), rows):
+            return point
+    return None
+
+
+def better_than(system: System, value: float, points: Iterable[Point]) -> Point | None:
+    """One of these points that is feasible, and whose objective as written is better than the value."""
+    assert system.objective
+    way = -1 if system.objective.seeks_maximum else 1
+    for point in points:
+        values = system.values(point, with_objective=False)
+        is_better = way * evaluate(system.objective.written, values) < way * value
+        if is_better and _is_feasible(system, values, (*system.included, *system.bounds)):
+            return point
+    return None
+
+
+def discrete_neighbours(system: System, point: Point) -> Iterator[Point]:
+    """The point with one whole or chosen variable moved to the next value, each way."""
+    names = [name for name in system.variables if name in system.discrete]
+    for name in names[: _MOST_NEIGHBOURS // 2]:
+        value = point[name]
+        if choices := system.choices(name):
+            nearest = [each for each in choices if each < value][-1:] + [each for each in choices if each > value][:1]
+        else:
+            nearest = [value - 1, value + 1]
+        yield from ({**point, name: each} for each in nearest)
+
+
+def _plain_points(system: System) -> Iterator[Point]:
+    """The current point, and the same moved within the limits on single variables."""
+    yield system.point
+    point = dict(system.point)
+    for _, name, relation, expr in simple_limits(system):
+        value, limit = point.get(name, 1.0), evaluate(expr, system.constant_values)
+        point[name] = limit if relation == "=" else min(value, limit) if relation == "<=" else max(value, limit)
+    yield point
+
+
+def _is_feasible(system: System, values: Point, rows: Iterable[Constraint]) -> bool:
+    assert system.objective
+    variables = {name: values[name] for name in (*system.variables, *system.substitutions)}
+    return (
+        all(holds_exactly(each, values) for each in rows)
+        and not any(wrong_kinds(system, variables))
+        and math.isfinite(evaluate(system.objective.written, values))
+    )

@@ -1,0 +1,107 @@
+"""What the general route has found, as evidence for the verdict and in words."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from gpsolv.algebra.numerals import rounded_text
+from gpsolv.checking.sensitivities import local_sensitivities
+from gpsolv.checking.verdict import verdict
+from gpsolv.document.blocks import counted, listing
+from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.sense import written_value
+from gpsolv.model.solution import Evidence, OtherOptimum, Proof, Solution
+from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.solvers.general.descent import FEW_TO_SEARCH
+from gpsolv.solving.candidate import Candidate
+from gpsolv.solving.findings import Findings
+
+_MOST_FOR_A_SCALE = 300  # variables
+_LAST_LOOK = 0.3  # seconds, at the minima that are not the best
+_POINTS_HANDED_OVER = 8
+
+
+@dataclass(frozen=True)
+class Outcome:
+    findings: Findings
+    starts: int
+    bound: float  # of the function being minimised, without its constant
+    proof: Proof | None
+    conflict: Conflict | None
+    box: str  # ranges within which the best point is proved the best
+    is_local_only: bool  # whether no more than a local optimum was asked for
+
+    def judged(self, remark: str = "") -> Solution:
+        findings, system, evidence = self.findings, self.findings.system, self._evidence()
+        met = [each.point for each in findings.candidates[:_POINTS_HANDED_OVER]]
+        solution = verdict(system, replace(evidence, account=evidence.account + remark, points_met=met))
+        best = findings.best if solution.found_minimum else None
+        sensitivities = {}
+        if best and best.is_minimum and system.constant_values:
+            sensitivities = local_sensitivities(system, best.point, best.examination.multipliers)
+        others = [OtherOptimum(each.measured.objective, each.point) for each in self._others(best)]
+        return replace(solution, others=others, sensitivities=sensitivities)
+
+    def _others(self, best: Candidate | None) -> Iterator[Candidate]:
+        """The minima with other values. With no time to spare, only those that have been examined already."""
+        findings, options = self.findings, self.findings.options.within(_LAST_LOOK)
+        for each in findings.candidates:
+            if best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=findings.slack):
+                continue
+            is_quick = len(findings.system.variables) <= FEW_TO_SEARCH and not findings.options.out_of_time
+            can_tell = each.is_examined or is_quick or not options.out_of_time
+            if can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting:
+                yield each
+
+    def _evidence(self) -> Evidence:
+        findings, best, limit = self.findings, self.findings.best, self.findings.limit
+        objective = findings.system.objective
+        assert objective
+        if self.conflict:
+            account = "The objective has no value at any point that is allowed."
+            if labels := self.conflict.labels:
+                account = f"No point meets {listing(labels)}."
+            return Evidence(account, conflict=self.conflict, proof=self.proof)
+        if not (best or limit):
+            return Evidence(
+                f"No feasible point was found from {counted(self.starts, 'start')}, though one may exist; "
+                'bounds on every variable, or a start given with "set", may settle it.'
+            )
+        least = min(self.bound, findings.value) + findings.constant
+        has_bound = self.proof and not (objective.turned == "reciprocal" and self.bound + findings.constant <= 0)
+        bound = written_value(objective, least) if has_bound else None
+        scale = findings.scale if len(findings.system.variables) <= _MOST_FOR_A_SCALE else 0.0
+        common = Evidence(bound=bound, proof=self.proof, gap=findings.gap, scale=scale)
+        if limit:
+            return replace(
+                common, limit=written_value(objective, limit.value), runaway=limit.runaway, paths=limit.paths
+            )
+        assert best
+        word = "maximum" if objective.seeks_maximum else "minimum"
+        return replace(
+            common,
+            account=self._account(best, word, bound) + best.examination.remark,
+            point=best.point,
+            prices=best.examination.sensitivities if best.is_minimum else None,
+            nearby="minimum" if best.is_minimum else None,
+            drifting=best.may_be_drifting or best.is_in_doubt,
+            conclusion=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",
+        )
+
+    def _account(self, best: Candidate, word: str, bound: float | None) -> str:
+        if not best.is_minimum:
+            return f"The best feasible point found is not shown to be a {word}. {best.examination.sentence}"
+        if best.is_in_doubt:
+            return (
+                f"The best point found may be on its way to a limit and no {word}. There was no time to tell; "
+                'a longer "time=" may settle it.'
+            )
+        if self.is_local_only:
+            return f'This is a local {word}; plain "solve" goes on to other starts and a proof.'
+        lead = f"This is the best local {word} from {counted(self.starts, 'start')}"
+        if self.box:
+            lead = f"This is a local {word}, and proved the best with {self.box}; beyond that it is unproved"
+        if bound is None:
+            return f"{lead}." if self.box else f"{lead}; no bound was reached, so the gap is open."
+        gap = abs(bound - best.measured.objective) / (abs(best.measured.objective) or 1.0)
+        return f"{lead}; no point is better than {rounded_text(bound)}, a gap of {rounded_text(100 * gap, 3)}%."
