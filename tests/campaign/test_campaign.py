@@ -19,6 +19,7 @@ SEEDS = {
     # The usual draw takes seconds.
     "along_a_strip_infeasible": 0,
     "floor_under_a_decay": 3,
+    "least_power": 0,
     "lightest_gear_train": 1,
     "nearly_equal_terms_optimal": 3,
     "past_8_variables": 0,
