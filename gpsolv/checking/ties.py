@@ -20,7 +20,8 @@ _NEAR_TIE = 1e-4  # the same, before Newton's method has refined the point
 _FLAT_DIRECTIONS = 2  # each is tried both ways
 _FLAT_STEP = 0.2  # of a variable's size
 _MOST_EVALUATED = 500  # points, where every variable is discrete
-_MOST_ACROSS = 4
+_MOST_ACROSS = 4  # starts
+_FAR = 10.0  # times a variable's size
 _MOST_SEARCHED = 16  # points, where the continuous variables must follow
 
 
@@ -61,11 +62,13 @@ def _along(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
 
 
 def _across(patch: Patch, x: Floats) -> Iterator[Floats]:
-    """With one variable moved from a limit to its other one, or its sign turned. A proof has no need to meet ties."""
+    """With one variable moved far from its limit, or its sign turned. A proof has no need to meet ties."""
     space = patch.smooth.space
     at_low, at_high = (np.isclose(x, limit, rtol=TIGHTNESS, atol=0.0) for limit in (space.low, space.high))
-    far = np.clip(np.select([at_low, at_high], [space.high, space.low], -x), space.low, space.high)
-    can_move = (at_low | at_high | (space.low < 0)) & np.isfinite(far) & (far != x) & ((far > 0) | ~space.positive)
+    reach = _FAR * np.maximum(np.abs(x), space.sizes)  # where there is no other limit
+    below = np.where(space.positive, x / _FAR, x - reach)
+    far = np.clip(np.select([at_low, at_high], [x + reach, below], -x), space.low, space.high)
+    can_move = (at_low | at_high | (space.low < 0)) & (far != x)
     for column in np.flatnonzero(can_move & ~space.discrete):
         moved = np.where(np.arange(len(x)) == column, far, x)
         if not patch.system.variable(patch.system.variables[column]).hidden:

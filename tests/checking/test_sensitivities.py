@@ -63,6 +63,7 @@ def test_a_constant_has_the_slope_of_the_optimum(text, expected):
         "const k = 1; min x^k*y; x*y >= 4; x <= 4; y <= 4",
         "const k = 2; max (x - k)^2 + 1; x >= 1; x <= 3",
         "const k = 2; free x; min (x^2 - 1)^2 + (k - 2)*x + 1",
+        "const k = 2; max k*x^2 + 2*y^2; x + y <= 3; x >= 1; y >= 1",
         "const k = 3; min 1 + sqrt(x - k); x >= 3",
     ],
 )
