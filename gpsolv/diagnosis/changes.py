@@ -91,8 +91,7 @@ def _figures(change: Change, least: Least) -> Iterator[tuple[Form, float, float]
 def _roundings(least: float, now: float, digits: int) -> Iterator[float]:
     """Decimals above `now`, the shortest first. Each is `least` rounded up, but for a solver's error.
 
-    So 9.00000001 gives 9, and then 9.001.
-    The longer ones are for an equality, which may allow only a narrow range, or one value.
+    So 9.00000001 gives 9, and then 9.001. The longer ones are for an equality, which may allow only one value.
     """
     size = abs(least) or abs(now) or 1.0
     place = Decimal(size * (1 + _SOLVED)).adjusted() + 1 - digits

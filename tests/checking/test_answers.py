@@ -118,8 +118,8 @@ def test_borderline_statuses(text, status, objective, runaway):
 
 def test_a_conflict_names_bounds_and_its_mend():
     assert solve("min x\n1 <= x <= 2\nx >= 3")["conflict"] == ["c1", "x <= 2"]
-    assert "c3 must give 5.4%" in solve(problem("edge_small_conflict"))["message"]
-    assert "must give 25%" in solve(problem("edge_contradictory_equalities"))["message"]
+    assert "c3's right side must rise to 6.325, from 6" in solve(problem("edge_small_conflict"))["message"]
+    assert "c1's right side must fall to 8, from 10" in solve(problem("edge_contradictory_equalities"))["message"]
 
 
 def test_only_an_optimum_that_can_move_is_called_not_unique():
@@ -154,8 +154,8 @@ def test_a_long_conflict_names_the_limit_that_can_give():
         f"w{i + 1} >= w{i}\n" for i in range(3, 14)
     )
     out = run(f"min w14\nw0 + 1/w0 <= w1/4\n{chain}cap: w14 <= 100\nwhy").out
-    assert re.search(r"cap : w14 <= 100 +# must give", out)
-    assert "limit cap must give" in out
+    assert re.search(r"cap : w14 <= 100 +# cap's right side must rise to", out)
+    assert "Or cap's right side must rise to" in out
 
 
 def test_posynomial_constraints_that_clash_settle_a_signomial_problem():

@@ -103,7 +103,8 @@ def test_a_long_conflict_names_its_mend_and_really_conflicts():
     text = as_text(build("gates", 70))
     best = solve(text)["objective"]
     answer = solve(f"{text}deadline : T <= {best / 2}")
-    assert "deadline must give 100%" in answer["message"]
+    mend = float(answer["message"].partition("deadline's right side must rise to ")[2].partition(",")[0])
+    assert best <= mend <= 1.001 * best
     rows = {f"c{count}": row for count, row in enumerate(text.splitlines()[1:], 1)}
     kept = [rows[label] for label in answer["conflict"] if label != "deadline"]
     assert len(kept) < len(rows)

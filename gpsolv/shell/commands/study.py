@@ -1,17 +1,19 @@
 """What-if questions about an optimum. None of them changes the problem."""
 
 import math
+from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 from gpsolv.algebra.dimensions import Measured
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import ZERO, Sym, names_in
+from gpsolv.algebra.units import PURE
 from gpsolv.display.losses import robustness_report
 from gpsolv.display.sensitivity_tables import sensitivity_tables
 from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, say
-from gpsolv.errors import NotApplicable
+from gpsolv.errors import InputError, NotApplicable
 from gpsolv.language.notation import unquoted
 from gpsolv.model.member_order import MemberOrder
 from gpsolv.model.solution import Solution
@@ -102,7 +104,10 @@ def whatif(session: Session, args: Arguments) -> Blocks:
 
 def _value(args: Arguments, system: System, key: str, text: str) -> float:
     """In the unit of the constant, or of the number that it replaces."""
-    if not ((term := as_coefficient(key)) and (unit := unit_of_coefficient(system, *term)).symbols):
+    unit = PURE
+    with suppress(InputError):  # the term may come with a new size; if not, the change itself is refused
+        unit = unit_of_coefficient(system, *term) if (term := as_coefficient(key)) else PURE
+    if not unit.symbols:
         return args.number(text, unit_of=key)
     start = args.text.rfind(text)
     measured = args.measured(start, start + len(text), like=Measured(Sym(key), ZERO, unit))
@@ -119,7 +124,7 @@ def _bounds(system: System, changed: System, old: Solution, new: Solution) -> li
     blocks: list[Block] = []
     if (bound := estimates.bound_from_weights(system, changed, old)) is not None:
         text = _bound_text(bound, is_maximum, new.bound)
-        blocks.append(say(f"The old weights prove that the new optimum is no better than {text}."))
+        blocks.append(say(f"The old weights prove that the optimum can be no better than {text}."))
     if (bound := estimates.bound_from_point(changed, old)) is not None:
         text = _bound_text(bound, not is_maximum, new.objective if new.found_minimum else None)
         blocks.append(say(f"The old design is still feasible, so it is no worse than {text}."))
