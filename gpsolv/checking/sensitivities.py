@@ -25,6 +25,7 @@ from gpsolv.checking.uniqueness import with_other_point, with_other_weights
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
+from gpsolv.model.residuals import residual_of
 from gpsolv.model.sense import minimised
 from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import bounded_exp
@@ -43,7 +44,8 @@ def constraint_prices(lowered: Lowered, certificate: Certificate) -> dict[str, f
         # A constraint that holds at every point has no row. If it is tight, it fails once its right side moves.
         values = system.values(lowered.point(np.exp(certificate.log_point)), with_objective=False)
         for label in system.constraints.keys() - prices.keys():
-            prices[label] = math.nan if evaluate(system.constraints[label].rhs, values) else 0.0
+            residual = residual_of(system.constraints[label], values)
+            prices[label] = math.nan if residual.tight and residual.rhs else 0.0
     return prices
 
 
