@@ -7,7 +7,6 @@ import numpy as np
 
 from gpsolv.checking.geometric_answers import check_geometric
 from gpsolv.checking.points import measure
-from gpsolv.checking.sensitivities import local_sensitivities
 from gpsolv.checking.verdict import verdict
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.solution import Evidence, Solution
@@ -41,12 +40,15 @@ def checked(system: System, lowered: Lowered | None, method: str, result: Result
 
 def check_local(system: System, point: Mapping[str, float]) -> Solution:
     """For a point of a problem that is no geometric program."""
+    from gpsolv.checking.local_study import studied_point
     from gpsolv.checking.optimality import examine
 
     if not measure(system, point).is_feasible:
         return verdict(system, Evidence(point=point))
     examination = examine(system, point)
-    solution = verdict(system, examination.as_evidence(point))
-    if not (solution.found_minimum and system.constant_values):
-        return solution
-    return replace(solution, sensitivities=local_sensitivities(system, point, examination.multipliers))
+    evidence = examination.as_evidence(point)
+    if not examination.nothing_better:
+        return verdict(system, evidence)
+    study = studied_point(system, point, examination.multipliers)
+    solution = verdict(system, replace(evidence, prices=study.prices))
+    return replace(solution, sensitivities=study.constants) if solution.found_minimum else solution

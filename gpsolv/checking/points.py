@@ -150,7 +150,8 @@ def _reports(
     sensitivities: list[float | None] = [None] * len(labels)
     if prices is not None:
         found = np.fromiter(map(prices.get, labels, repeat(0.0)), float, len(labels))
-        sensitivities = np.where(tight, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
+        counts = tight | np.isnan(found)  # a slack row may be tight at an optimum that ties
+        sensitivities = np.where(counts, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
         for index in np.flatnonzero(rows.excluded):
             sensitivities[index] = None
     columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)

@@ -5,7 +5,7 @@ This module works from a geometric program's weights, and `local_study` from any
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -27,7 +27,6 @@ from gpsolv.lowering.lower import lower
 from gpsolv.lowering.lowered import Lowered
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.sense import minimised
-from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import bounded_exp
 
 _MOST_LOWERED_AGAIN = 10  # constants, each of which costs two lowerings
@@ -89,7 +88,9 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
         return agreed([_by_lagrangian(lowered, each) for each in proofs])
     wholes = {name: _by_lowering_again(lowered, proofs, name) for name in structural}
     if any(math.isnan(whole[0]) for whole in wholes.values()) and len(system.variables) in range(1, _MOST_EXAMINED + 1):
-        typed = local_sensitivities(system, lowered.point(np.exp(certificate.log_point)), {})
+        from gpsolv.checking.local_study import studied_point
+
+        typed = studied_point(system, lowered.point(np.exp(certificate.log_point)), {}).constants
         wholes |= {name: [typed[name]] * len(proofs) for name, whole in wholes.items() if math.isnan(whole[0])}
     return agreed(
         [
@@ -161,12 +162,3 @@ def _by_lowering_again(lowered: Lowered, proofs: Sequence[Certificate], name: st
 
     values = [[objective(other, proof) for other in (below, lowered, above)] for proof in proofs]
     return [single_slope(low, here, high) / (here or math.nan) for low, here, high in values]
-
-
-def local_sensitivities(
-    system: System, point: Mapping[str, float], multipliers: Mapping[str, float]
-) -> dict[str, float]:
-    """d ln objective / d ln constant at any local optimum. The multipliers, by label, are a first guess."""
-    from gpsolv.checking.local_study import studied_point
-
-    return studied_point(system, point, multipliers).constants

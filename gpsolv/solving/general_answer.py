@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.checking.sensitivities import local_sensitivities
+from gpsolv.checking.local_study import Optimum, Sensitivities, studied_optimum
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import counted, listing
 from gpsolv.model.infeasibility import Conflict
@@ -36,11 +37,17 @@ class Outcome:
         met = [each.point for each in findings.candidates[:_POINTS_HANDED_OVER]]
         solution = verdict(system, replace(evidence, account=evidence.account + remark, points_met=met))
         best = findings.best if solution.found_minimum else None
-        sensitivities = {}
-        if best and best.is_minimum and system.constant_values:
-            sensitivities = local_sensitivities(system, best.point, best.examination.multipliers)
+        sensitivities = self._sensitivities.constants if best and best.is_minimum else {}
         others = [OtherOptimum(each.measured.objective, each.point) for each in self._others(best)]
         return replace(solution, others=others, sensitivities=sensitivities)
+
+    @cached_property
+    def _sensitivities(self) -> Sensitivities:
+        """Those of the best point, which is a minimum. The other points count where they tie with it."""
+        best = self.findings.best
+        assert best
+        rivals = ((each.patch, each.x) for each in self.findings.candidates)
+        return studied_optimum(Optimum(best.patch, best.x, best.examination), rivals)
 
     def _others(self, best: Candidate | None) -> Iterator[Candidate]:
         """The minima with other values. With no time to spare, only those that have been examined already."""
@@ -82,7 +89,7 @@ class Outcome:
             common,
             account=self._account(best, word, bound) + best.examination.remark,
             point=best.point,
-            prices=best.examination.sensitivities if best.is_minimum else None,
+            prices=self._sensitivities.prices if best.is_minimum else None,
             nearby="minimum" if best.is_minimum else None,
             drifting=best.may_be_drifting or best.is_in_doubt,
             conclusion=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",

@@ -39,11 +39,7 @@ def geometric_clash(system: System, options: Options) -> Solution | None:
     clash = solve_geometric(part, replace(options, iterations=None, report=lambda iteration: None))
     if not clash.conflict or clash.evidence.on_a_knife_edge:
         return None
-    return replace(
-        clash,
-        conflict=clash.conflict._replace(in_part=True),
-        message=f"{clash.message} The constraints that are not geometric may need more.",
-    )
+    return replace(clash, conflict=clash.conflict._replace(in_part=True))
 
 
 def _geometric_constraints(system: System) -> System:

@@ -237,11 +237,14 @@ def _prices(form: TextbookForm, solution: Solution) -> Blocks:
     blocks: list[Block] = []
     idle = []
     for report in (*solution.constraints, *(each for each in solution.bound_reports if each.tight)):
-        if report.sensitivity is None or math.isnan(report.sensitivity):
+        if report.sensitivity is None:
             continue
-        price = f"by about {report.sensitivity:.4g}%"
-        if report.sensitivity > _NO_PRICE and report.label in equalities:
-            blocks.append(say(f"Moving the limit of {report.label} by 1% changes the optimum {price}.", marker="-"))
+        price = f"by about {abs(report.sensitivity):.4g}%"
+        if math.isnan(report.sensitivity):
+            blocks.append(say(f"The price of {report.label} has no single value.", marker="-"))
+        elif abs(report.sensitivity) > _NO_PRICE and report.label in equalities:
+            change = f"{'raises' if report.sensitivity > 0 else 'lowers'} the optimum {price}"
+            blocks.append(say(f"Raising the right side of {report.label} by 1% {change}.", marker="-"))
         elif report.sensitivity > _NO_PRICE:
             blocks.append(say(f"Easing {report.label} by 1% {gain} {price}.", marker="-"))
         elif report.rhs or not report.tight:  # 1% of a right side of 0 is no change at all
