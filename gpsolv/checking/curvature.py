@@ -1,14 +1,12 @@
 """The curvature of the Lagrangian along the constraints that hold a point back (McCormick 1967)."""
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.least_squares import null_space
-from gpsolv.numerics.matrices import Matrix2D, identity, is_finite
+from gpsolv.numerics.matrices import Matrix2D, is_finite
 
 _RANK = 1e-9
 _PENALTIES = (1e4, 1e7)  # on leaving the constraints; a larger one would cost the small curvatures their digits
@@ -51,34 +49,18 @@ def _dense(hessian: Floats, normals: Floats, flat: float, samples: int) -> Curva
 
 def _sparse(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvature:
     """H curves up along the constraints just when H + ρNᵀN is positive definite for a large ρ (Finsler 1937)."""
+    from gpsolv.numerics.bordered import BorderedSum
+
     size, flat = hessian.shape[0], max(flat, _SPARSE_FLAT)
     for penalty in _PENALTIES:
-        negative, solve = _factored(hessian, normals, penalty, shift=flat)
-        if not negative:
+        matrix = BorderedSum(hessian, normals, np.full(normals.shape[0], penalty), _LONG_ROW)
+        factors = matrix.factored(shift=flat)
+        if not (negative := factors.negative_eigenvalues()):
             break
     else:
         return Curvature(size, 0, min(negative, size - 1), np.zeros((0, size)))
-    if not _factored(hessian, normals, penalty, shift=-flat)[0]:
+    if not matrix.factored(shift=-flat).negative_eigenvalues():
         return Curvature(size, size, 0, np.zeros((0, size)))
     # Inverse iteration draws any direction into the flat ones.
     starts = np.random.default_rng(0).normal(size=(_SPARSE_SAMPLES, size))
-    return Curvature(size, 0, 0, np.array([solve(solve(start)) for start in starts]))
-
-
-def _factored(
-    hessian: Matrix2D, normals: Matrix2D, penalty: float, shift: float
-) -> tuple[int, Callable[[Floats], Floats]]:
-    """How many eigenvalues of H + ρNᵀN + shift·I are negative (Sylvester 1852), and a solver for that matrix."""
-    from scipy.sparse import block_array, triu
-
-    from gpsolv.numerics.ldl import Factors
-
-    size, is_long = hessian.shape[0], np.diff(normals.indptr) > _LONG_ROW
-    short, border = normals[np.flatnonzero(~is_long)], normals[np.flatnonzero(is_long)] * math.sqrt(penalty)
-    matrix = hessian + penalty * (short.T @ short) + shift * identity(size, dense=False)
-    if count := border.shape[0]:
-        matrix = block_array([[matrix, border.T], [border, -identity(count, dense=False)]])
-    factors = Factors()
-    factors.update(triu(matrix, format="csc"))
-    negative = int((factors.pivots() < 0).sum()) - count
-    return negative, lambda right: factors.solve(np.append(right, np.zeros(count)))[:size]
+    return Curvature(size, 0, 0, np.array([factors.solve(factors.solve(start)) for start in starts]))

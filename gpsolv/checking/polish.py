@@ -3,14 +3,12 @@
 A gap of ε leaves the variables wrong by √ε wherever a constraint is tight at no cost. These steps remove that error.
 """
 
-from contextlib import suppress
-
 import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.lowering.program import Program
-from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.least_squares import sparse_null_space
+from gpsolv.numerics.matrices import solve_kkt
 from gpsolv.numerics.tolerances import TIGHTNESS
 
 _ADRIFT = 10.0  # in logarithms
@@ -41,7 +39,6 @@ def followed(
     multipliers, exponents = np.where(active, old.multipliers, 0.0), program.exponents.dense
     if older:
         y, multipliers = 2 * y - older.log_point, np.where(active, 2 * multipliers - older.multipliers, 0.0)
-    matrix = np.zeros((size + len(rows) - 1,) * 2)
     for step in range(steps + 1):
         log_rows, shares = program.log_rows_and_shares(y)
         weights = shares * multipliers[program.term_rows]
@@ -49,21 +46,11 @@ def followed(
         residual = np.concatenate((weights @ exponents, log_rows[rows[1:]]))
         if not accuracy < np.abs(residual).max(initial=0.0) < np.inf or step == steps:
             break
-        matrix[:size, :size] = (exponents.T * weights) @ exponents - (gradients.T * multipliers[rows]) @ gradients
-        matrix[size:, :size], matrix[:size, size:] = gradients[1:], gradients[1:].T
-        move = _newton_step(matrix, residual)
+        hessian = (exponents.T * weights) @ exponents - (gradients.T * multipliers[rows]) @ gradients
+        move = solve_kkt(hessian, gradients[1:], -residual, tries_lu=True)
         y = y + move[:size]
         multipliers[rows[1:]] += move[size:]
     return certify(program, y, weights), step
-
-
-def _newton_step(matrix: Floats, residual: Floats) -> Floats:
-    """Least squares copes with a singular matrix, but takes five times as long."""
-    with suppress(np.linalg.LinAlgError):
-        move = np.linalg.solve(matrix, -residual).astype(float)
-        if np.abs(move).max() <= 1e3 * np.abs(residual).max():
-            return move
-    return np.linalg.lstsq(matrix, -residual, rcond=1e-11)[0].astype(float)
 
 
 def reined_in(certificate: Certificate) -> Certificate:

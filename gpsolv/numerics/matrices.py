@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ DENSE_SIZE = 120  # rows and columns together
 Matrix2D = Any  # an ndarray, or a csr_array
 _RIDGE = 1e-11  # on a scaled matrix; it stands in for least squares where the matrix is singular
 _REFINEMENTS = 3
+_MOST_GROWTH = 1e3  # from the right side to the solution; more suggests a singular matrix
 Solver = Callable[[Floats], Floats]
 
 
@@ -51,13 +53,25 @@ def is_finite(matrix: Matrix2D) -> bool:
 
 
 def solve_bordered(hessian: Matrix2D, normals: Matrix2D, top: Floats, bottom: Floats) -> Floats:
-    """The u of H u + Nᵀ v = top and N u = bottom, by least squares if need be. Raises LinAlgError if it overflows."""
-    size, count, right = len(top), len(bottom), np.append(top, bottom)
+    """The u of `solve_kkt`, for a caller that finds the multipliers in another way."""
+    return solve_kkt(hessian, normals, np.append(top, bottom))[: len(top)]
+
+
+def solve_kkt(hessian: Matrix2D, normals: Matrix2D, right: Floats, tries_lu: bool = False) -> Floats:
+    """Newton's step on an active set: u and then v, with (H u + Nᵀ v, N u) = right. Raises LinAlgError on overflow.
+
+    Least squares copes with a singular matrix. LU is five times as quick, but may wander along a flat direction.
+    """
+    count, size = normals.shape
     if not (is_finite(hessian) and is_finite(normals) and is_finite(right)):
         raise np.linalg.LinAlgError
     if isinstance(normals, np.ndarray):
-        matrix = np.block([[hessian, normals.T], [normals, np.zeros((count, count))]])
-        return np.linalg.lstsq(matrix, right, rcond=_RIDGE / 10)[0][:size]
+        matrix = np.zeros((size + count, size + count))
+        matrix[:size, :size], matrix[size:, :size], matrix[:size, size:] = hessian, normals, normals.T
+        with suppress(np.linalg.LinAlgError):
+            if tries_lu and np.abs(step := np.linalg.solve(matrix, right)).max() <= _MOST_GROWTH * np.abs(right).max():
+                return step.astype(float, copy=False)
+        return np.linalg.lstsq(matrix, right, rcond=_RIDGE / 10)[0].astype(float, copy=False)
     from scipy.sparse import block_array, diags_array
     from scipy.sparse.linalg import splu
 
@@ -70,7 +84,7 @@ def solve_bordered(hessian: Matrix2D, normals: Matrix2D, top: Floats, bottom: Fl
     solution = np.zeros(size + count)
     for _ in range(_REFINEMENTS):
         solution += factors.solve(right - matrix @ solution)
-    return solution[:size]
+    return solution
 
 
 def diagonal(entries: Floats, dense: bool) -> Matrix2D:
@@ -110,29 +124,15 @@ def _dense_solver(base: Floats, vectors: Floats, weights: Floats) -> Callable[[f
 
 
 def _sparse_solver(base: Matrix2D, vectors: Matrix2D, weights: Floats) -> Callable[[float], Solver | None]:
-    """A long vector would fill the matrix, so it is a border, with a negative pivot if its weight is positive."""
-    from scipy.sparse import block_array, triu
+    from gpsolv.numerics.bordered import BorderedSum
 
-    from gpsolv.numerics.ldl import Factors
-
-    size, is_long = base.shape[0], np.diff(vectors.indptr) > LONG
-    short, long = np.flatnonzero(~is_long), np.flatnonzero(is_long)
-    core = base + vectors[short].T @ rescaled(vectors[short], weights[short], np.ones(size))
-    border = rescaled(vectors[long], np.sqrt(np.abs(weights[long])), np.ones(size))
-    adding = weights[long] >= 0
-    ridge = RIDGE * np.abs(core.diagonal())
-    upper = triu(block_array([[core, border.T], [None, diagonal(np.where(adding, -1.0, 1.0), dense=False)]]))
-    if not is_finite(upper):
-        raise np.linalg.LinAlgError
+    matrix = BorderedSum(base, vectors, weights, LONG)
 
     def lifted(lift: float) -> Solver | None:
-        factors = Factors()
         try:
-            factors.update((upper + diagonal(np.append(ridge + lift, np.zeros(len(long))), dense=False)).tocsc())
+            factors = matrix.factored(lift, RIDGE)
         except np.linalg.LinAlgError:
             return None
-        if np.count_nonzero(factors.pivots() < 0) != np.count_nonzero(adding):
-            return None
-        return lambda right: factors.solve(np.append(right, np.zeros(len(long))))[:size]
+        return None if factors.negative_eigenvalues() else factors.solve
 
     return lifted

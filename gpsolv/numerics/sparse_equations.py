@@ -1,20 +1,21 @@
 """The normal equations of a large program. Their pattern is worked out once, and each step only fills in numbers.
 
 Eliminating s adds a product ggᵀ/κ for each row, and each term adds w·bbᵀ. A row or a term with many variables would
-fill the matrix, so it stays as a border of a quasi-definite matrix (Vanderbei 1995), unless the matrix is full anyway.
+fill the matrix, so it stays as a border (bordered.py), unless the matrix is full anyway.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.numerics.arrays import Flags, Floats, Indices
+from gpsolv.numerics.bordered import BorderedFactors, upper_pattern
 from gpsolv.numerics.dense_equations import EMPTY, RIDGE, NormalEquations
-from gpsolv.numerics.ldl import Factors
 from gpsolv.numerics.libraries import library
-from gpsolv.numerics.patterns import LONG, RowSums, distinct, pairs_within
+from gpsolv.numerics.patterns import LONG, RowSums, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
 
 _ALWAYS_DENSE = 100  # unknowns
@@ -34,6 +35,7 @@ class SparseEquations(NormalEquations):
     b: Any
     b_transposed: Any
     g: Any
+    _solve: Callable[[Floats], Floats]
 
     def __init__(self, b: SparseMatrix, starts: Indices) -> None:
         self.starts = starts
@@ -50,9 +52,7 @@ class SparseEquations(NormalEquations):
         self._prepare_core(b, summed=(counts > 1) & ~self._long_rows)
         self._prepare_borders(b)
         self._dense = self._starts_dense()
-        self._factors = Factors()
         self._is_first = True
-        self._upper = None if self._dense else self._bordered_pattern()
 
     def _prepare_row_sums(self, b: SparseMatrix, counts: Indices) -> None:
         """The pattern of G, and the matrix that gives its entries from w."""
@@ -68,11 +68,8 @@ class SparseEquations(NormalEquations):
         self._p, self._q = pairs_within(g.indptr, summed)
         p, q = pairs_within(b.indptr, ~self._long_terms)
         ends = (np.append(b.indices[p], g.indices[self._p]), np.append(b.indices[q], g.indices[self._q]))
-        diagonal = np.arange(size) * (size + 1)
-        keys = np.append(np.maximum(*ends) * size + np.minimum(*ends), diagonal)  # column·size + row
-        self._core_keys, slots = distinct(keys, size * size)
-        self._pair_slots = slots[len(p) : -size]
-        self._diagonal = slots[-size:]
+        self._core_keys, slots, self._diagonal = upper_pattern(*ends, size)
+        self._pair_slots = slots[len(p) :]
         by_term = np.searchsorted(b.entry_rows[p], np.arange(terms + 1))
         shape = (len(self._core_keys), terms)
         self._core_from_w = csc_array((b.data[p] * b.data[q], slots[: len(p)], by_term), shape=shape)
@@ -84,8 +81,8 @@ class SparseEquations(NormalEquations):
         self._b_border = b.take(self._long_terms)
         self._border_sizes = np.append(np.diff(g.indptr)[self._long_rows], np.diff(self._b_border.indptr))
         self._border_columns = np.append(g.indices[self._g_border], self._b_border.indices)
-        self._border_rows = np.repeat(np.arange(len(self._border_sizes)), self._border_sizes)
-        self._border_places = self._border_rows * self.size + self._border_columns  # in a dense matrix
+        rows = np.repeat(np.arange(len(self._border_sizes)), self._border_sizes)
+        self._border_places = rows * self.size + self._border_columns  # in a dense matrix
 
     def _starts_dense(self) -> bool:
         """A guess. If it says no, the first sparse factor shows whether it was right."""
@@ -107,16 +104,6 @@ class SparseEquations(NormalEquations):
             reached[first[links]] = reached[second[links]] = True
             reached &= ordinary
         return bool(reached.sum() > _TANGLED * self.size)
-
-    def _bordered_pattern(self) -> Any:
-        """The upper triangle by columns: the core, then each border with its diagonal entry last."""
-        columns, rows = np.divmod(self._core_keys, self.size)
-        ends = np.cumsum(self._border_sizes)
-        border = np.insert(self._border_columns, ends, self.size + np.arange(len(ends)))
-        indptr = starts_of(np.append(np.bincount(columns), self._border_sizes + 1))
-        self._border_ends = len(rows) + ends + np.arange(len(ends))
-        self._border_slots = len(rows) + np.arange(len(self._border_rows)) + self._border_rows
-        return csc_array((np.zeros(indptr[-1]), np.append(rows, border), indptr), shape=(len(indptr) - 1,) * 2)
 
     def factor(self, w: Floats, inverse_kappa: Floats, ridge: float = RIDGE) -> None:
         self.inverse_kappa = inverse_kappa
@@ -164,28 +151,23 @@ class SparseEquations(NormalEquations):
             raise np.linalg.LinAlgError
         self._solve = lambda right: blas.dtrsv(cholesky, blas.dtrsv(cholesky, right, lower=True), lower=True, trans=1)
 
+    @cached_property
+    def _factors(self) -> BorderedFactors:
+        return BorderedFactors(self.size, self._core_keys, self._border_sizes, self._border_columns)
+
     def _factor_sparse(self, core: Floats, border: Floats) -> None:
-        upper: Any = self._upper
-        upper.data[: len(core)] = core
-        upper.data[self._border_slots] = border
-        upper.data[self._border_ends] = -1.0
-        padding = np.zeros(len(self._border_sizes))
-        if len(self._b_border.data):  # without its long terms the core may be singular
-            solve = self._factors.refined_solver(upper, _LIFTS)
-        else:
-            self._factors.update(upper)
-            solve = self._factors.solve
+        # Without its long terms the core may be singular.
+        self._factors.factor(core, border, lifts=_LIFTS if len(self._b_border.data) else ())
         if self._is_first:
             self._is_first = False
             self._dense = self._has_filled()
-        self._solve = lambda right: solve(np.concatenate((right, padding)))[: self.size]
+        self._solve = self._factors.solve
 
     def _has_filled(self) -> bool:
         """Whether the factor is so full that dense arithmetic would be quicker from now on."""
         if self.size > _NEVER_DENSE:
             return False
-        heights = self._factors.heights()
-        return _DENSE_SPEED * (heights**2).sum() > self.size**2 * (
+        return _DENSE_SPEED * self._factors.operations() > self.size**2 * (
             self.size / 3 + len(self._border_sizes) + _DENSE_OVERHEAD
         )
 
