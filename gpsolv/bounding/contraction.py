@@ -9,7 +9,7 @@ from gpsolv.deadline import check_deadline
 from gpsolv.lowering.tape import Step, Tape
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags
-from gpsolv.numerics.intervals import Interval, choose, meet
+from gpsolv.numerics.intervals import OPERATIONS, Interval, choose, meet
 from gpsolv.numerics.tolerances import NOISE
 
 _TINIEST = 1e-300
@@ -26,22 +26,14 @@ def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
             case "number":
                 value = np.full(boxes.low.shape[1:], number)
                 v.append(intervals.widened(value, value, error))
-            case "add":
-                v.append(intervals.plus(v[a], v[b]))
             case "multiply":
                 v.append(_product(tape, v, a, b))
-            case "scale":
-                v.append(intervals.scaled(v[a], number))
-            case "power":
-                v.append(intervals.power(v[a], number))
-            case "exp":
-                v.append(intervals.exp(v[a]))
-            case "ln":
-                v.append(intervals.ln(v[a]))
-            case "abs":
-                v.append(intervals.magnitude(v[a]))
+            case "add" | "max":
+                v.append(OPERATIONS[operation](v[a], v[b]))
+            case "scale" | "power":
+                v.append(OPERATIONS[operation](v[a], number))
             case _:
-                v.append(intervals.larger(v[a], v[b]))
+                v.append(OPERATIONS[operation](v[a]))
     return v
 
 
@@ -94,7 +86,10 @@ def narrow(tape: Tape, allowed: Interval, boxes: Interval) -> Flags:
             case "abs":
                 v[a] = intervals.hull(meet(v[a], result), meet(v[a], -result))
             case "max":
-                v[a], v[b] = (meet(v[each], Interval(-np.inf, result.high)) for each in (a, b))
+                for one, other in ((a, b), (b, a)):  # where the other falls short, this one is the result
+                    v[one] = meet(
+                        v[one], Interval(np.where(v[other].high < result.low, result.low, -np.inf), result.high)
+                    )
     return empty
 
 

@@ -9,10 +9,12 @@ import math
 import numpy as np
 
 from gpsolv.algebra.tree import Add, Expr, Neg, names_in, number
+from gpsolv.bounding.propagation import implied_ends
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.expansion import Expander
 from gpsolv.lowering.smooth import Smooth
 from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.solvers.interface import Options
@@ -32,10 +34,10 @@ class Dominance:
         rows = [each.difference for each in stated] + [Neg(each.difference) for each in stated if each.relation == "="]
         if cutoff < math.inf:
             rows.append(Add((smooth.varying, number(-cutoff))))
-        self.choices = (
-            [choice for row in rows for choice in self._choices(row)] if len(smooth.columns) <= _MOST_COLUMNS else []
-        )
-        self._together = [choice[0] for choice in self.choices if len(choice) == 1]
+        size = len(smooth.columns)
+        choices = [choice for row in rows for choice in self._choices(row)] if size <= _MOST_COLUMNS else []
+        self._apart = [_as_rows(choice, size) for choice in choices]
+        self._together = [choice[0] for choice in choices if len(choice) == 1]
 
     def _choices(self, row: Expr) -> list[Choice]:
         expander, space = Expander(self.smooth.system), self.smooth.space
@@ -59,7 +61,7 @@ class Dominance:
         positive = self.smooth.space.positive
         logs = np.where(positive[:, None], np.log(np.column_stack((low, high))), 0.0)
         before = logs.copy()
-        if not all(_narrow_by_choice(choice, logs) for choice in self.choices):
+        if not all(_narrow_by_choice(matrix, limits, logs) for matrix, limits in self._apart):
             return False
         _narrow_together(self._together, logs, options)
         self._together = []  # once is enough
@@ -69,30 +71,32 @@ class Dominance:
         return bool((low <= high).all())
 
 
-def _narrow_by_choice(choice: Choice, logs: Floats) -> bool:
-    boxes = []
-    for a, b in choice:
-        used, box = np.flatnonzero(a), logs.copy()
-        least = a[used] * np.where(a[used] > 0, logs[used, 0], logs[used, 1])
-        if least.sum() > b:
-            continue
-        for index, column in enumerate(used):
-            box[column, int(a[column] > 0)] = (b - np.delete(least, index).sum()) / a[column]
-        boxes.append(box)
-    if boxes:
-        logs[:, 0] = np.fmax(logs[:, 0], np.min(boxes, axis=0)[:, 0])
-        logs[:, 1] = np.fmin(logs[:, 1], np.max(boxes, axis=0)[:, 1])
-    return bool(boxes)
+def _as_rows(choice: Choice, columns: int) -> tuple[SparseMatrix, Floats]:
+    matrix = np.array([a for a, _ in choice]).reshape(len(choice), columns)
+    return SparseMatrix.from_dense(matrix), np.array([b for _, b in choice])
+
+
+def _narrow_by_choice(matrix: SparseMatrix, limits: Floats, logs: Floats) -> bool:
+    """To the hull of the boxes that the rows leave, each by itself."""
+    ends, is_broken = implied_ends(matrix, limits, Interval(logs[:, 0], logs[:, 1]))
+    if is_broken.all():
+        return False
+    boxes = np.repeat(logs[None], len(limits), axis=0)
+    places = matrix.entry_rows, matrix.indices, (matrix.data > 0).astype(np.intp)
+    boxes[places] = np.where(np.isnan(ends), boxes[places], ends)
+    logs[:, 0] = np.fmax(logs[:, 0], boxes[~is_broken, :, 0].min(axis=0))
+    logs[:, 1] = np.fmin(logs[:, 1], boxes[~is_broken, :, 1].max(axis=0))
+    return True
 
 
 def _narrow_together(rows: Choice, logs: Floats, options: Options) -> None:
     """One linear program for each end that is still open."""
     if not rows or np.isfinite(logs).all() or (logs[:, 0] > logs[:, 1]).any():
         return
-    matrix, limits = np.array([a for a, _ in rows]), np.array([b for _, b in rows])
+    matrix, limits = _as_rows(rows, len(logs))
     model = LinearProgram(np.zeros(len(logs)), logs[:, 0].copy(), logs[:, 1].copy())
-    model.add_rows(SparseMatrix.from_dense(matrix), np.full(len(limits), -np.inf), limits)
-    for column, side in np.argwhere(np.isinf(logs) & (np.abs(matrix).sum(axis=0) > 0)[:, None]):
+    model.add_rows(matrix, np.full(len(limits), -np.inf), limits)
+    for column, side in np.argwhere(np.isinf(logs) & (np.bincount(matrix.indices, minlength=len(logs)) > 0)[:, None]):
         way = 1 if side else -1
         model.set_costs(-way * np.eye(len(logs))[column])
         if not options.out_of_time and model.solve() == "solved":

@@ -3,8 +3,9 @@
 import numpy as np
 
 from gpsolv.bounding.links import Links, softplus
-from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.intervals import Interval
+from gpsolv.numerics.sparse import SparseMatrix
 
 _PASSES = 12
 _WORTH_ANOTHER_PASS = 0.1  # of a range, or of 1 if it is wider
@@ -16,8 +17,8 @@ def propagate(links: Links, ranges: Interval) -> bool:
     """Narrows the ranges in place. False if one is left empty."""
     for _ in range(_PASSES):
         low, high = ranges.low.copy(), ranges.high.copy()
-        _along_rows(links, ranges, links.matrix.data, links.rows.high)
-        _along_rows(links, ranges, -links.matrix.data, -links.rows.low)
+        _along_rows(links.matrix, links.rows.high, ranges, way=1.0)
+        _along_rows(links.matrix, -links.rows.low, ranges, way=-1.0)
         _along_links(links, ranges)
         if ranges.is_empty.any():
             return False
@@ -27,18 +28,26 @@ def propagate(links: Links, ranges: Interval) -> bool:
     return True
 
 
-def _along_rows(links: Links, ranges: Interval, entries: Floats, limits: Floats) -> None:
-    """In entries·x <= limits, each part is at most what the others leave when they are least."""
-    rows, columns, count = links.matrix.entry_rows, links.matrix.indices, len(limits)
+def implied_ends(matrix: SparseMatrix, limits: Floats, ranges: Interval, way: float = 1.0) -> tuple[Floats, Flags]:
+    """In way·matrix·x <= limits, each part is at most what the others leave when they are least.
+
+    Gives the end that each entry sets for its column, or NaN; and by row, whether it cannot hold within the ranges.
+    """
+    rows, columns, entries, count = matrix.entry_rows, matrix.indices, way * matrix.data, len(limits)
     least = entries * np.where(entries > 0, ranges.low[columns], ranges.high[columns])
     is_open = np.isinf(least)
     least[is_open] = 0.0
+    open_parts = np.bincount(rows, is_open, count)
     room = limits - np.bincount(rows, least, count) + _MARGIN * (1 + np.bincount(rows, np.abs(least), count))
-    ends = (room[rows] + least) / entries
-    is_usable = (np.bincount(rows, is_open, count)[rows] == is_open) & (np.abs(ends) < _FARTHEST)
+    return np.where(open_parts[rows] == is_open, (room[rows] + least) / entries, np.nan), (room < 0) & (open_parts == 0)
+
+
+def _along_rows(matrix: SparseMatrix, limits: Floats, ranges: Interval, way: float) -> None:
+    ends, entries = implied_ends(matrix, limits, ranges, way)[0], way * matrix.data
+    is_usable = np.abs(ends) < _FARTHEST
     above, below = is_usable & (entries > 0), is_usable & (entries < 0)
-    np.minimum.at(ranges.high, columns[above], ends[above])
-    np.maximum.at(ranges.low, columns[below], ends[below])
+    np.minimum.at(ranges.high, matrix.indices[above], ends[above])
+    np.maximum.at(ranges.low, matrix.indices[below], ends[below])
 
 
 def _along_links(links: Links, ranges: Interval) -> None:

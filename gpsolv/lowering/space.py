@@ -15,27 +15,18 @@ from gpsolv.model.signs import ANY_SIGN, NONNEGATIVE, POSITIVE, SignReader
 from gpsolv.model.system import Constraint, Signs, System
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.numerics.intervals import Interval
+from gpsolv.numerics.intervals import OPERATIONS, Interval
 from gpsolv.numerics.tolerances import NOISE, WHOLE
 
 _LEAST_POSITIVE = 1e-300
 _RANGES = Arithmetic(
     number=lambda value: intervals.widened(*[np.float64(evaluate(Num(value), {}))] * 2),
     value=lambda value: value,
-    add=partial(reduce, intervals.plus),
-    multiply=partial(reduce, intervals.times),
-    divide=lambda top, bottom: intervals.times(top, intervals.power(bottom, -1.0)),
+    add=partial(reduce, OPERATIONS["add"]),
+    multiply=partial(reduce, OPERATIONS["multiply"]),
+    divide=OPERATIONS["divide"],
     power=lambda base, exponent: _power(base, exponent),
-    functions={
-        "pi": lambda: intervals.widened(np.pi, np.pi),
-        "sqrt": lambda a: intervals.power(a, 0.5),
-        "exp": intervals.exp,
-        "ln": intervals.ln,
-        "log10": lambda a: intervals.scaled(intervals.ln(a), 1 / math.log(10)),
-        "abs": intervals.magnitude,
-        "max": lambda *each: reduce(intervals.larger, each),
-        "min": lambda *each: -reduce(intervals.larger, (-a for a in each)),
-    },
+    functions=OPERATIONS,
 )
 
 

@@ -5,6 +5,9 @@ An interval whose low end is above its high end is empty. Call these under `np.e
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable, Mapping
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -117,3 +120,21 @@ def root(result: Interval, exponent: float, base: Interval) -> Interval:
     if not exponent.is_integer() or np.all(base.low >= 0):
         return above
     return hull(above, meet(-_power_of_positive_part(-result if exponent % 2 else result, 1 / exponent), base))
+
+
+# By the names that trees and tapes give them. "scale" and "power" take a number as their second argument.
+OPERATIONS: Mapping[str, Callable[..., Interval]] = {
+    "add": plus,
+    "multiply": times,
+    "divide": lambda top, bottom: times(top, power(bottom, -1.0)),
+    "scale": scaled,
+    "power": power,
+    "pi": lambda: widened(np.pi, np.pi),
+    "sqrt": lambda a: power(a, 0.5),
+    "exp": exp,
+    "ln": ln,
+    "log10": lambda a: scaled(ln(a), 1 / math.log(10)),
+    "abs": magnitude,
+    "max": lambda *each: reduce(larger, each),
+    "min": lambda *each: -reduce(larger, (-a for a in each)),
+}
