@@ -1,11 +1,12 @@
 """Branch and bound on boxes, in interval arithmetic (Hansen and Walster 2004). It takes any function, and open ranges.
 
 A box's bound is the best of the objective's own range and the mean-value forms of the objective and of the Lagrangian,
-each about its best centre (Baumann 1988). The last is right to second order at a constrained minimum.
+each about its best centre (Baumann 1988). The last is right to second order at a constrained minimum. While no point is
+known, each row's own mean-value form is tried too, which can show that a box is empty.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ import numpy as np
 from gpsolv.bounding.contraction import enclose, is_undefined, slopes
 from gpsolv.bounding.enclosure import Enclosure
 from gpsolv.bounding.goal import Goal, cutoff
+from gpsolv.lowering.tape import Tape
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.intervals import Interval
@@ -128,6 +130,9 @@ class _BoxSearch:
         steps = enclose(enclosure.objective, boxes)
         own = lagrangian = slopes(enclosure.objective, steps, variables)
         merits = _merits(own, boxes, widths)
+        if has_no_point := self.goal.value == math.inf:  # only its domain can then help to show that a box is empty
+            merits *= (own.low == -np.inf) & (own.high == np.inf)
+        is_empty = np.zeros(middles.shape[1], dtype=bool)
         multipliers = [self.goal.multipliers.get(each.label, 0.0) for each in enclosure.constraints]
         multipliers = [
             m if each.relation == "=" else max(m, 0.0)
@@ -139,29 +144,20 @@ class _BoxSearch:
             if multiplier or is_open.any():
                 gradient = slopes(tape, row, variables)
                 merits += is_open * _merits(gradient, boxes, widths)
+                if has_no_point:
+                    is_empty |= _mean_value([(tape, 1.0)], gradient, boxes, middles) > allowed.high
+                    if allowed.low > -np.inf:
+                        is_empty |= _mean_value([(tape, -1.0)], -gradient, boxes, middles) > -allowed.low
                 lagrangian = (
                     intervals.plus(lagrangian, intervals.scaled(gradient, multiplier)) if multiplier else lagrangian
                 )
-        bounds = np.fmax(np.fmax(known[alive], steps[-1].low), self._mean_value(own, boxes, middles, []))
+        parts = list(zip((enclosure.objective, *enclosure.rows), (1.0, *multipliers), strict=True))
+        bounds = np.fmax(np.fmax(known[alive], steps[-1].low), _mean_value(parts[:1], own, boxes, middles))
         if any(multipliers):
-            bounds = np.fmax(bounds, self._mean_value(lagrangian, boxes, middles, multipliers))
+            bounds = np.fmax(bounds, _mean_value(parts, lagrangian, boxes, middles))
         self._offer_the_best(middles)
         self.lowest_cutoff = min(self.lowest_cutoff, cutoff(self.goal))
-        return _Pool(*boxes, merits + widths * NOISE, bounds)
-
-    def _mean_value(self, gradient: Interval, boxes: Interval, middles: Floats, multipliers: list[float]) -> Floats:
-        balanced = (gradient.high * boxes.low - gradient.low * boxes.high) / (gradient.high - gradient.low)
-        centres = np.where(gradient.low >= 0, boxes.low, np.where(gradient.high <= 0, boxes.high, balanced))
-        centres = np.clip(np.where(np.isfinite(centres), centres, middles), *boxes)
-        at, enclosure = Interval(centres, centres), self.enclosure
-        result = Interval(np.zeros(centres.shape[1]), np.zeros(centres.shape[1]))
-        for tape, multiplier in zip((enclosure.objective, *enclosure.rows), (1.0, *multipliers), strict=False):
-            if multiplier:
-                steps = enclose(tape, at)
-                value = intervals.choose(is_undefined(tape, steps), intervals.EVERYTHING, steps[-1])
-                result = intervals.plus(result, intervals.scaled(value, multiplier))
-        changes = intervals.times(gradient, intervals.plus(boxes, -at)).low.sum(axis=0)
-        return intervals.plus(result, intervals.widened(changes, changes, NOISE)).low
+        return _Pool(*boxes, merits + widths * NOISE, bounds).take(~is_empty)
 
     def _offer_the_best(self, middles: Floats) -> None:
         """The lowest middle that surely meets the inequalities, if it would be a gain."""
@@ -180,6 +176,22 @@ class _BoxSearch:
         if values.min() < to_beat:
             self._offered = values.min() - max(self.goal.slack, TIGHTNESS * abs(values.min()))
             self.goal.offer(self.space.point(points[:, values.argmin()]))
+
+
+def _mean_value(parts: Iterable[tuple[Tape, float]], gradient: Interval, boxes: Interval, middles: Floats) -> Floats:
+    """By box: a lower bound on a sum of multiples of functions, given a range for its gradient."""
+    balanced = (gradient.high * boxes.low - gradient.low * boxes.high) / (gradient.high - gradient.low)
+    centres = np.where(gradient.low >= 0, boxes.low, np.where(gradient.high <= 0, boxes.high, balanced))
+    centres = np.clip(np.where(np.isfinite(centres), centres, middles), *boxes)
+    at = Interval(centres, centres)
+    result = Interval(np.zeros(centres.shape[1]), np.zeros(centres.shape[1]))
+    for tape, multiplier in parts:
+        if multiplier:
+            steps = enclose(tape, at)
+            value = intervals.choose(is_undefined(tape, steps), intervals.EVERYTHING, steps[-1])
+            result = intervals.plus(result, intervals.scaled(value, multiplier))
+    changes = intervals.times(gradient, intervals.plus(boxes, -at)).low.sum(axis=0)
+    return intervals.plus(result, intervals.widened(changes, changes, NOISE)).low
 
 
 def _merits(gradient: Interval, boxes: Interval, widths: Floats) -> Floats:
