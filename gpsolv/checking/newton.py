@@ -8,9 +8,9 @@ import numpy as np
 from gpsolv.checking.balance import Balance, balance
 from gpsolv.lowering.smooth import Linearised, Smooth
 from gpsolv.lowering.tape import UNDEFINED
-from gpsolv.numerics.arrays import Floats, Indices
+from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import rescaled, solve_bordered, unit_rows
-from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
+from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, STATIONARITY, TIGHTNESS
 
 _STEPS = 60  # where the curvature is 0 too, each gains only a third
 _PATIENCE = 6  # steps that give no better point
@@ -28,6 +28,8 @@ def refined(smooth: Smooth, x: Floats, guess: Floats | None = None) -> Floats:
             here, excesses = smooth.at(x), smooth.excesses(x)
             tight |= excesses > 0
             found = balance(here, tight, smooth.equalities, guess)
+            if x is start and found.error > STATIONARITY:
+                found, tight = _with_nearly_tight_rows(here, excesses, guess, found, tight)
             binding = smooth.equalities | (found.multipliers[1:] != 0)
             # A sum, so that a variable on its way to a limit does not hide what the others gain.
             error = float(np.abs(found.residuals).sum() + np.abs(excesses[binding | (excesses > 0)]).sum())
@@ -41,6 +43,15 @@ def refined(smooth: Smooth, x: Floats, guess: Floats | None = None) -> Floats:
                 break
             x = smooth.on_its_limits(smooth.moved(x, step))
     return best
+
+
+def _with_nearly_tight_rows(
+    here: Linearised, excesses: Floats, guess: Floats | None, found: Balance, tight: Flags
+) -> tuple[Balance, Flags]:
+    """The test of a minimum may lean on those too, so a point that it would pass is taken on to them."""
+    nearly = excesses >= -STATIONARITY
+    wider = balance(here, nearly, here.smooth.equalities, guess) if (nearly & ~tight).any() else found
+    return (wider, nearly) if wider.error <= STATIONARITY else (found, tight)
 
 
 def _step(here: Linearised, found: Balance, rows: Indices, moving: Indices) -> Floats:
