@@ -9,6 +9,7 @@ import numpy as np
 
 from gpsolv.checking.geometric_answers import check_geometric
 from gpsolv.checking.method_answers import check_local, checked
+from gpsolv.checking.remainders import overspends_a_remainder
 from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.errors import NotApplicable
 from gpsolv.language.slips import likely_slips
@@ -126,7 +127,10 @@ class _Route(NamedTuple):
         system, solution = lowered.system, solve_geometric(lowered, self.options)
         is_thin = solution.evidence.on_a_knife_edge
         cut_short = self.options.out_of_time or solution.iterations == self.options.iterations
-        if not (is_thin or (solution.status == "failed" and not cut_short)):
+        is_doubtful = (solution.status == "failed" and not cut_short) or (
+            solution.proved and overspends_a_remainder(lowered, solution.variables)
+        )
+        if not (is_thin or is_doubtful):
             return solution
         if held := self._by_reduction([held_at_limits], system):
             return held
