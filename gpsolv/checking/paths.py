@@ -7,6 +7,7 @@ arithmetic can take without losing a term, so the two share no reasoning.
 import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal, localcontext
+from functools import lru_cache
 from itertools import islice
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_surely, evaluate_wide
@@ -19,6 +20,7 @@ from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 
 _DECADES = tuple(2**power for power in range(14, -1, -1))  # of the parameter, the farthest first
+_REMEMBERED = 512  # values
 _FAR = 32  # decades; what holds only from further on may not show sooner
 _DYING_OUT = Decimal(10)  # a step that is this many times shorter than the last will not go on for ever
 _NEARLY_ZERO = 1e-9  # of the objective's size on the way; a path's coefficients have 13 digits
@@ -81,8 +83,14 @@ def _unmet(system: System, rows: Sequence[Constraint], path: Path) -> dict[str, 
 def _sure_values(expr: Expr) -> Iterator[tuple[int, Decimal]]:
     """The parameter's decades and the value there, the farthest first."""
     for decades in _DECADES:
-        if (value := evaluate_surely(expr, {PARAMETER: Decimal(f"1e{decades}")})) is not None:
+        if (value := _sure_value(expr, decades)) is not None:
             yield decades, value
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _sure_value(expr: Expr, decades: int) -> Decimal | None:
+    """It may take over a thousand digits, and many points lead to one path."""
+    return evaluate_surely(expr, {PARAMETER: Decimal(f"1e{decades}")})
 
 
 def _rough_values(expr: Expr) -> Iterator[Decimal]:

@@ -2,8 +2,11 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,15 +16,18 @@ from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
 from gpsolv.checking.points import Measurement, measure
 from gpsolv.diagnosis.limit_paths import Limit, Paths
-from gpsolv.diagnosis.proposals import directions
+from gpsolv.diagnosis.proposals import Move, directions
+from gpsolv.lowering.lowered import Lowered
 from gpsolv.lowering.patches import Patch, Patches
 from gpsolv.model.sense import as_minimised, minimised_without_constant
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import NOISE, ROUNDING, TIGHTNESS
 from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
 from gpsolv.solvers.general.search import Search
-from gpsolv.solvers.interface import Options
+from gpsolv.solvers.interface import Options, Result
+from gpsolv.solvers.signomial import local_solver
 from gpsolv.solving.candidate import Candidate
+from gpsolv.solving.ratio_multipliers import converted_multipliers
 
 _EXAMINED = 8  # of the best distinct ends
 _EXAMINED_AMONG_MANY = 2  # variables, where each examination is dear
@@ -34,17 +40,25 @@ _NEAT_DIGITS, _NEAT_CLOSENESS = 8, (10 * ROUNDING, 1e-11)
 _OFFER_SECONDS = 2.0
 
 
-class Findings:
-    """It is also the Goal of the provers."""
+class _Ranking(NamedTuple):
+    counts: tuple[int, int]  # of the candidates and the limits that were ranked
+    best: Candidate | None
+    limit: Limit | None
 
-    def __init__(self, patches: Patches, options: Options, gap: float) -> None:
+
+class Findings:
+    """The candidates and limits so far. Searches add to them, and so do the provers, whose Goal this is."""
+
+    def __init__(self, patches: Patches, options: Options, gap: float, signomial: Lowered | None) -> None:
+        """`signomial` is the problem as a signomial program in positive, continuous variables, if it is one."""
+        self.signomial = signomial
         self.patches, self.system, self.options, self.gap = patches, patches.system, options, gap
         self.candidates: list[Candidate] = []
         self.limits: list[Limit] = []
         self.constant = patches.at(self.system.point).smooth.constant
-        self._ranked: tuple[tuple[int, int], Candidate | None] = (0, 0), None
+        self._ranking = _Ranking((0, 0), None, None)
         self.seconds_searching = 0.0
-        self.search_from: Callable[[Mapping[str, float]], None] = self._search_from  # a quicker one may take its place
+        self._signomial_iterations = 0
         self._cuts = 0  # searches for a path that ran out of time
         self._searches: dict[Patch, Search] = {}
         self._headings: list[tuple[Search, Floats]] = []  # from the centre, of the points that led to a limit
@@ -57,7 +71,7 @@ class Findings:
 
     @property
     def iterations(self) -> int:
-        return sum(search.descent.iterations for search in self._searches.values())
+        return self._signomial_iterations + sum(search.descent.iterations for search in self._searches.values())
 
     def add_ends(self, ends: Iterable[tuple[Search, Found]]) -> None:
         """Refines and keeps the best of them that differ."""
@@ -91,6 +105,25 @@ class Findings:
             self.candidates = sorted([*self.candidates, best], key=lambda each: each.value)
         return best
 
+    def add_result(self, result: Result) -> None:
+        """Keeps the point at which the signomial solver ended, unless it is a minimum that is known."""
+        assert self.signomial
+        assert result.point is not None
+        self._signomial_iterations += result.iterations
+        point = dict(zip(self.system.variables, result.point.tolist(), strict=False))
+        patch = self.patches.at(point)
+        x, smooth = patch.vector(point), patch.smooth
+        value, guess = smooth.value(x), None
+        if any(math.isclose(each.value, value, rel_tol=TIGHTNESS) and each.is_minimum for each in self.candidates):
+            return
+        if result.multipliers is not None and smooth.system is self.system:
+            guess = converted_multipliers(self.signomial, smooth, x, result.multipliers)
+        # Terms that were multiplied out can cancel, which costs the solver digits that the typed form has.
+        if guess is not None and not smooth.tapes and smooth.space.positive.all() and self.add(patch, x, guess):
+            return
+        if (smooth.excesses(x) <= TIGHTNESS).all():
+            self.add(patch, refined(smooth, x, guess), guess)
+
     def _value_of(self, measured: Measurement) -> float:
         assert self.system.objective
         whole = as_minimised(self.system.objective, measured.objective)
@@ -101,8 +134,17 @@ class Findings:
 
     def offer(self, point: Mapping[str, float]) -> None:
         started = time.thread_time()
-        self.search_from(point)
+        if self.signomial and len(self.system.variables) > FEW_VARIABLES:
+            self._solve_from(self.signomial, point)
+        else:
+            self._search_from(point)
         self.seconds_searching += time.thread_time() - started
+
+    def _solve_from(self, signomial: Lowered, point: Mapping[str, float]) -> None:
+        start = signomial.vector(point)
+        if (np.isfinite(start) & (start > 0)).all():
+            options = replace(self.options, iterations=None, tolerance=None, report=lambda iteration: None)
+            self.add_result(local_solver.solve_from(signomial.program, options, start))
 
     def _search_from(self, point: Mapping[str, float]) -> None:
         patch = self.patches.at(point)
@@ -127,10 +169,19 @@ class Findings:
     @property
     def best(self) -> Candidate | None:
         """The lowest point that can be believed; a minimum, if one ties with that."""
-        state = len(self.candidates), len(self.limits)  # a point is found to drift only with a new limit
-        if state != self._ranked[0]:
-            self._ranked = state, self._find_best()
-        return self._ranked[1]
+        return self._ranked().best
+
+    @property
+    def limit(self) -> Limit | None:
+        """The lowest limit, unless a point is as good and is not on its way there."""
+        return self._ranked().limit
+
+    def _ranked(self) -> _Ranking:
+        counts = len(self.candidates), len(self.limits)  # a point is found to drift only with a new limit
+        if counts != self._ranking.counts:
+            best = self._find_best()
+            self._ranking = _Ranking(counts, best, self._find_limit(best))
+        return self._ranking
 
     def _find_best(self) -> Candidate | None:
         believed = (each for each in self.candidates if each.is_believed)
@@ -146,10 +197,8 @@ class Findings:
             return next(ties, lowest)
         return min(ties, key=lambda each: (not each.is_calm, each.may_be_drifting, each.is_far), default=lowest)
 
-    @property
-    def limit(self) -> Limit | None:
-        """The lowest limit, unless a point is as good and is not on its way there."""
-        limit, best = min(self.limits, key=lambda each: each.value, default=None), self.best
+    def _find_limit(self, best: Candidate | None) -> Limit | None:
+        limit = min(self.limits, key=lambda each: each.value, default=None)
         if limit is None or best is None:
             return limit
         room = _TIE * abs(best.value) + best.measured.noise + ROUNDING * abs(self.constant)
@@ -157,7 +206,9 @@ class Findings:
         is_near = abs(gain) <= room + self.gap / 2 * abs(best.value)
         if is_near and best.is_far and not best.is_calm and not best.reaches(limit.value):
             return limit  # it is on a flat tail, where the tolerance can take it past the limit
-        return limit if gain > room or (gain >= -room and (best.may_be_drifting or not best.is_minimum)) else None
+        if abs(gain) > room:
+            return limit if gain > 0 else None
+        return limit if best.may_be_drifting or not best.is_minimum or best.examination.fading else None
 
     @property
     def value(self) -> float:
@@ -220,6 +271,21 @@ class Findings:
                     each.is_cleared = self._cuts == cuts and not options.out_of_time
             if not (waiting or ends):
                 return
+
+    def follow_fading_variables(self, options: Options) -> None:
+        """Among many variables, paths are tried only in those whose terms have all but vanished."""
+        best = self.best
+        if not best or best.is_explored or self.limit:
+            return
+        best.is_explored, space = True, best.patch.smooth.space
+        if not (fading := best.examination.fading):
+            return
+        is_large = np.abs(best.x) > space.sizes
+        together = {name: Move(Fraction(1 if is_large[space.columns[name]] else -1)) for name in fading}
+        paths = Paths(best.patch, best.x, options)
+        paths.try_along([together, *({name: move} for name, move in together.items())], best.value + self.constant)
+        self.limits += paths.limits
+        best.is_drifting = any(each.leads_on for each in paths.limits)
 
     def _explore(self, search: Search, found: Found, candidate: Candidate | None, options: Options) -> None:
         heading = search.chart.z(found.x) - search.centre

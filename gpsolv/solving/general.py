@@ -36,6 +36,7 @@ _FIRST_STARTS_AMONG_MANY = 3  # variables
 _MOST_STARTS = 60
 _CLEAR_GAIN = 1e-4  # relative; a smaller one may be the same minimum, found more exactly
 _SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
+_MOST_FOR_A_PATH = 1000  # variables; a path is worked out on trees, and on a dense matrix of slopes
 _GRACE = 0.4  # seconds past the time limit, for the search to end by itself, and again for the check
 _QUICK_SECONDS = 1.0
 _CONFLICT_SECONDS = 3.0
@@ -83,10 +84,10 @@ class _Attempt:
         choices = len(system.discrete.intersection(system.variables))
         self.patience = min(_LEAST_PATIENCE + _PATIENCE_EACH * (self.size + _CHOICE_WEIGHT * choices), _MOST_PATIENCE)
         self.patches = Patches(system)
-        self.findings = Findings(self.patches, options, _wanted_gap(options))
         lowered = lower_if_possible(system)
         is_signomial = lowered and not (lowered.contradictions or system.discrete.intersection(system.variables))
-        self.starts = Starts(self.findings, lowered if is_signomial else None)
+        self.findings = Findings(self.patches, options, _wanted_gap(options), lowered if is_signomial else None)
+        self.starts = Starts(self.findings)
         self.proving = Proving(self.findings, options)
         self.box = ""
         self.conflict: Conflict | None = None
@@ -165,7 +166,9 @@ class _Attempt:
         return bool(best and best.is_minimum and not self._makes_every_first_start)
 
     def _settle_doubts(self) -> None:
-        if self.size <= FEW_VARIABLES and not (self.findings.best and self.findings.best.is_calm):
+        if FEW_VARIABLES < self.size <= _MOST_FOR_A_PATH:
+            self.findings.follow_fading_variables(self.options.within(_QUICK_SECONDS))
+        elif self.size <= FEW_VARIABLES and not (self.findings.best and self.findings.best.is_calm):
             self._explore_limits()
 
     def _explore_limits(self) -> None:
@@ -216,7 +219,8 @@ class _Attempt:
             and math.isfinite(limit.value)
             and not never_equals(self.system, written_value(self.objective, limit.value))
         ):
-            self._search_briefly()
+            if self.starts.count <= _FIRST_STARTS:  # a proof of the limit cut the search short
+                self._search_briefly()
             self.proving.look_for_a_tie()
             self._explore_limits()
 
@@ -230,7 +234,7 @@ class _Attempt:
         return replace(
             solution,
             method=method if self.effort == "auto" else self.effort,
-            iterations=self.findings.iterations + self.starts.iterations,
+            iterations=self.findings.iterations,
         )
 
 

@@ -107,4 +107,6 @@ def strip_within_the_tolerance(draw, truth):
 def row_that_holds_only_far_out(draw, truth):
     c, a = some(draw, count=2)
     tail = draw.choice([f"{a}/x", f"{a}/x^2", f"{a}*exp(-x)"])
-    return Problem(f"max x; {c} + {tail} <= {tidy(c * (1 + max(0, room(draw, truth))))}", truth)
+    text = f"max x; {c} + {tail} <= {tidy(c * (1 + max(0, room(draw, truth))))}"
+    # An interval cannot tell exp(-x) from 0 once it underflows.
+    return Problem(text, truth, may_stay_unsettled=truth == "infeasible" and "exp" in tail)

@@ -58,7 +58,10 @@ def nearly_parallel_rows(draw, truth):
     """The rows cross at x = 1, and leave room on one side of it."""
     (low, high), a = neighbours(draw), some(draw)
     rows = f"y <= x^{high}; y >= x^{low}"
-    return Problem(f"min {a}*x; {rows}", truth, a) if truth == "optimal" else Problem(f"max {a}*x; {rows}", truth)
+    if truth == "unbounded":
+        return Problem(f"max {a}*x; {rows}", truth)
+    # Closer rows overlap, within the tolerance, on the wrong side of the crossing too.
+    return Problem(f"min {a}*x; {rows}", truth, a, may_stay_unsettled=high - low < Decimal("1e-8"))
 
 
 @twins(NAME, "infeasible", "unbounded")

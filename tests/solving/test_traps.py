@@ -36,6 +36,12 @@ TRAPS = [
     ("min fuel; fuel/mass >= exp(30/(v*g)) - 1; mass >= 100 + v^2 + 9*g^2", "unattained", 180),
     ("min sqrt(-1 - x)", "infeasible", None),
     ("min y; (x - 1)^2 + y^2 <= 0", "infeasible", None),
+    ("max w; x - ln(x) <= 0.99", "infeasible", None),
+    ("max w; free x; exp(x) - x = 0.9", "infeasible", None),
+    ("max w; abs(x - 2) + abs(x - 3) <= 0.99", "infeasible", None),
+    ("min t; t + 2*max(0, 1 - abs(x - 120)) + x/1e11 >= 5; 0 <= x <= 1e11; t <= 10", "optimal", 3 - 120 / 1e11),
+    ("min y/4 + 4/y; x + y <= 7000000003; x >= 7000000000", "optimal", 25 / 12),
+    ("min y/4 + 4/y; x + y <= 7000000000003; x >= 7000000000000", "optimal", 25 / 12),
 ]
 ZEROS = [
     ("min x + y; x, y >= 0", 0, {"x": 0, "y": 0}),
@@ -110,3 +116,9 @@ def test_a_search_for_a_limit_that_is_cut_short_claims_no_minimum(method, monkey
 
 def test_constraints_with_dependent_slopes_can_hold_a_point_that_curves_down():
     assert answer_to("free x, y; min y^2 - x^2 + 1; x^2 = 0")["status"] in ("optimal", "local")
+
+
+@pytest.mark.parametrize("rest", ["a*b; a + b = 3; a <= 3; b <= 3", "(a - 1)^2 + 1/b + c"])
+def test_a_limit_is_found_among_many_variables(rest):
+    answer = answer_to(f"min sum(q[i] + 1/q[i] for i in 1..40) + {rest}")
+    assert (answer["status"], answer["objective"]) == ("unattained", pytest.approx(80))
