@@ -128,7 +128,7 @@ class _Route(NamedTuple):
         is_thin = solution.evidence.on_a_knife_edge
         cut_short = self.options.out_of_time or solution.iterations == self.options.iterations
         is_doubtful = (solution.status == "failed" and not cut_short) or (
-            solution.proved and overspends_a_remainder(lowered, solution.variables)
+            solution.status == "optimal" and overspends_a_remainder(lowered, solution.variables)
         )
         if not (is_thin or is_doubtful):
             return solution

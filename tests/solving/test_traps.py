@@ -118,6 +118,10 @@ def test_constraints_with_dependent_slopes_can_hold_a_point_that_curves_down():
     assert answer_to("free x, y; min y^2 - x^2 + 1; x^2 = 0")["status"] in ("optimal", "local")
 
 
+def test_a_geometric_conflict_is_not_solved_again():
+    assert answer_to("min y; x + y <= 1; x >= 1; y >= 0.5; x*y >= 3")["method"] == "interior"
+
+
 @pytest.mark.parametrize("rest", ["a*b; a + b = 3; a <= 3; b <= 3", "(a - 1)^2 + 1/b + c"])
 def test_a_limit_is_found_among_many_variables(rest):
     answer = answer_to(f"min sum(q[i] + 1/q[i] for i in 1..40) + {rest}")
