@@ -290,12 +290,11 @@ class Findings:
     def _explore(self, search: Search, found: Found, candidate: Candidate | None, options: Options) -> None:
         heading = search.chart.z(found.x) - search.centre
         heading /= np.linalg.norm(heading) or 1.0
-        is_no_better = found.value + self.constant > min((each.value for each in self.limits), default=math.inf)
-        if (
-            is_no_better
-            and not (candidate and candidate.examination.nothing_better)
-            and any(other is search and heading @ known > _SAME_HEADING for other, known in self._headings)
-        ):
+        lowest = min((each.value for each in self.limits), default=math.inf)
+        margin = self.slack if self.limit else 0.0  # rounding can take a point on a flat tail past its limit
+        is_no_better = found.value + self.constant > lowest - margin
+        is_known_way = any(other is search and heading @ known > _SAME_HEADING for other, known in self._headings)
+        if is_no_better and is_known_way and not (candidate and candidate.is_minimum and not candidate.may_be_drifting):
             return
         known_limits = len(self.limits)
         self._follow(search, found, candidate, options)

@@ -22,6 +22,7 @@ SEEDS = {
     "least_power": 0,
     "lightest_gear_train": 1,
     "nearly_equal_terms_optimal": 3,
+    "nearly_parallel_rows_optimal": 0,
     "past_8_variables": 0,
     "past_40_terms_or_30_variables": 2,
     "rising_from_one": 4,

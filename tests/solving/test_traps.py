@@ -5,6 +5,8 @@ import math
 import pytest
 
 from gpsolv.algebra import asymptotes
+from gpsolv.checking.paths import path_fault
+from gpsolv.diagnosis import limit_paths
 from tests.support import solve
 
 TRAPS = [
@@ -120,6 +122,13 @@ def test_constraints_with_dependent_slopes_can_hold_a_point_that_curves_down():
 
 def test_a_geometric_conflict_is_not_solved_again():
     assert answer_to("min y; x + y <= 1; x >= 1; y >= 0.5; x*y >= 3")["method"] == "interior"
+
+
+def test_points_on_one_flat_tail_share_one_path(monkeypatch):
+    calls = []
+    monkeypatch.setattr(limit_paths, "path_fault", lambda *given: calls.append(given) or path_fault(*given))
+    assert solve("max (1 + 0.2/n)^n\nn >= 1")["status"] == "unattained"
+    assert len(calls) == 1
 
 
 @pytest.mark.parametrize("rest", ["a*b; a + b = 3; a <= 3; b <= 3", "(a - 1)^2 + 1/b + c"])
