@@ -5,8 +5,10 @@ import math
 import pytest
 
 from gpsolv.algebra import asymptotes
+from gpsolv.checking.exact_rows import misses_are_rounding
 from gpsolv.checking.paths import path_fault
 from gpsolv.diagnosis import limit_paths
+from gpsolv.language.draft import read_system
 from tests.support import solve
 
 TRAPS = [
@@ -129,6 +131,13 @@ def test_points_on_one_flat_tail_share_one_path(monkeypatch):
     monkeypatch.setattr(limit_paths, "path_fault", lambda *given: calls.append(given) or path_fault(*given))
     assert solve("max (1 + 0.2/n)^n\nn >= 1")["status"] == "unattained"
     assert len(calls) == 1
+
+
+@pytest.mark.parametrize(("top", "holds"), [("8.1", True), ("8", True), ("7.99999999999", False), ("7.9", False)])
+@pytest.mark.parametrize(("x", "y"), [(9.0, 1.0), (7e13 + 300, 7e13)])
+def test_rounding_hides_no_conflict(top, holds, x, y):
+    rows = read_system(f"x - y >= 8\nx - y <= {top}").included
+    assert misses_are_rounding(rows, {"x": x, "y": y}, {"x", "y"}) == holds
 
 
 @pytest.mark.parametrize("rest", ["a*b; a + b = 3; a <= 3; b <= 3", "(a - 1)^2 + 1/b + c"])
