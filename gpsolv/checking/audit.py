@@ -13,33 +13,30 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, summands
 from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.families import pieces_of
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.spread_arrays import values_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
-from gpsolv.numerics.arrays import Flags, Floats, Indices
+from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 
 SMALL_TERMS = 400  # in a problem whose rows are all evaluated, and in the longest row that is evaluated whole
 _SAMPLED_ROWS, _SAMPLED_TERMS = 4, 24  # from a block: so many rows, or fewer once they have so many terms
+_SAMPLED_BLOCKS = 60
 _AGREEMENT = 1e-9  # of the largest term
 _PROBE_SPREAD = 0.2  # in logarithms
 
 
 def sampled_rows(system: System, tight: Flags | None = None) -> list[tuple[int, Constraint]]:
-    """Constraints and bounds as trees, each with its place. The single constraints together count as one block."""
+    """Constraints and bounds as trees, each with its place."""
     lengths = np.diff(flat_sums(system).side_starts[2::2])
     if lengths.sum() <= SMALL_TERMS:
         return list(enumerate((*system.constraints.values(), *system.bounds)))
-    found, singles, first = [], dict[int, Constraint](), 0
-    for piece in (*pieces_of(system.constraints), *system.bounds):
-        if isinstance(piece, Constraint):
-            singles[first] = piece
-            first += 1
-        else:
-            places = _sample(np.arange(first, first + len(piece.labels)), lengths, tight)
-            found += [(place, piece.tree(place - first)) for place in places]
-            first += len(piece.labels)
-    return found + [(place, singles[place]) for place in _sample(np.fromiter(singles, np.intp), lengths, tight)]
+    starts = starts_of([len(block.labels) for block in system.blocks]).tolist()
+    chosen = list(zip(system.blocks, starts, strict=False))[:: len(starts) // _SAMPLED_BLOCKS + 1]
+    return [
+        (place, block.tree(place - first))
+        for block, first in chosen
+        for place in _sample(np.arange(first, first + len(block.labels)), lengths, tight)
+    ]
 
 
 def _sample(places: Indices, lengths: Indices, tight: Flags | None) -> Iterator[int]:

@@ -13,7 +13,6 @@ from gpsolv.display.screen import rows_of
 from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import Equation, Equations, Paragraph, Toned, separated
 from gpsolv.model.as_stated import Line, folded, label_of
-from gpsolv.model.families import family_key
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, System
 
@@ -46,7 +45,7 @@ def pinned_rows(system: System, before: System, focus: str, width: int, height: 
         Row(_marked(_cut(line, layout.width), is_changed=changed)) for line, changed in _footer(system, before, layout)
     ]
     footer = footer[: height // 3]
-    if focus not in lines and (key := family_key(focus, system.outline.families)):
+    if focus not in lines and (key := system.outline.family_key(focus)):
         focus = system.outline.rule_of_family(key).key
     place = labels.index(focus) if focus in labels else 0
     near = labels[max(place - height, 0) : place + height]

@@ -25,9 +25,10 @@ from gpsolv.language.decoding import cleaned
 from gpsolv.language.draft import read_system
 from gpsolv.language.keywords import KEYWORD
 from gpsolv.model.extrapolation import live_fits
+from gpsolv.model.families import Family
 from gpsolv.model.outline import VARIABLE_KINDS
 from gpsolv.model.rule_text import statement_of
-from gpsolv.model.system import OBJECTIVE, Constraint, System
+from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 
 _KEYWORD = re.compile(KEYWORD).fullmatch
@@ -179,11 +180,11 @@ def _statements(system: System) -> Iterator[str]:
     elif (objective := system.objective) and is_stated(system, objective.names):
         named = f"{objective.name} = " if objective.name else ""
         yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
-    for key, each in system.grouped.entries.items():
+    for key, entry in system.grouped.entries.items():
         lead = "s.t. " if _KEYWORD(stem_of(key).partition(".")[0]) else ""  # or `max : x = 2` would be an objective
         if key in outline.made:
             yield lead + statement_of(outline.made[key].rule)
-        elif isinstance(each, Constraint) and is_stated_plainly(system, each):
+        elif not isinstance(entry, Family) and is_stated_plainly(system, each := system.constraints[key]):
             yield f"{lead}{each.label} {'!' if each.must_have else ':'} {each.text}"
 
 

@@ -9,7 +9,6 @@ from typing import Any, get_args
 
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, Relation
-from gpsolv.model.families import singles_of
 from gpsolv.model.signs import ANY_SIGN
 from gpsolv.model.system import Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs, System
 from gpsolv.model.variable import Bound
@@ -27,7 +26,7 @@ def _said(**facts: object) -> _Data:
 
 
 def algebra_of(system: System) -> _Data:
-    equations: list[Equation] = [*filter(None, [system.objective]), *singles_of(system.grouped)]
+    equations: list[Equation] = [*filter(None, [system.objective]), *system.grouped.singles()]
     return _said(
         reshaped={each.label: records for each in equations if (records := _records(each))},
         eliminations={name: _elimination(each) for name, each in system.eliminations.items()},

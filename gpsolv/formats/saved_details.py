@@ -16,7 +16,6 @@ from gpsolv.language.notation import is_modelling
 from gpsolv.language.reading import Reader
 from gpsolv.language.vocabulary import RESERVED, Vocabulary
 from gpsolv.model.extrapolation import live_fits
-from gpsolv.model.families import singles_of
 from gpsolv.model.fit_record import FitRecord, Series
 from gpsolv.model.system import Constraint, System
 from gpsolv.model.variable import Bound, Variable
@@ -24,7 +23,7 @@ from gpsolv.model.variable import Bound, Variable
 
 def details_of(system: System) -> dict[str, object]:
     objective, records = system.objective, system.records.values()
-    singles = list(singles_of(system.grouped))
+    singles = list(system.grouped.singles())
     details = {
         "turned": objective and objective.turned,
         "implied": objective and objective.implied,

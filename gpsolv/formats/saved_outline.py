@@ -12,7 +12,8 @@ from gpsolv.algebra.names import is_compound
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Relation, names_in
 from gpsolv.algebra.units import read_unit
-from gpsolv.model.families import Constraints, Family, from_entries
+from gpsolv.model.constraints import Constraints
+from gpsolv.model.families import Family
 from gpsolv.model.outline import EQUATION_KINDS, Instance, Rule
 from gpsolv.model.rule_order import in_order
 from gpsolv.model.rule_text import model_lines, statement_of, statements_of
@@ -103,9 +104,9 @@ def _goal(objective: Objective) -> list[object]:
 
 
 def _declaration(text: str) -> Rule:
-    from gpsolv.language.modelling import read_requests
+    from gpsolv.language.template_syntax import read_template_statements
 
-    (rule,) = read_requests(text, lambda note: None)
+    (rule,) = read_template_statements(text, lambda note: None)
     if not isinstance(rule, Rule):
         raise ValueError(text)
     return rule
@@ -139,6 +140,4 @@ def with_differences(system: System, details: Mapping[str, Any], read: Callable[
     if "objective" in details:
         text, maximize, name = details["objective"]
         system = replace(system, objective=Objective(read(text), bool(maximize), name and str(name)))
-    return replace(
-        system, outline=outline, constraints=from_entries({**entries, **constraints.entries}, bool(outline.families))
-    )
+    return replace(system, outline=outline, constraints=Constraints({**entries, **constraints.entries}))

@@ -1,33 +1,25 @@
-"""Lines read into a draft. What indices, units and submodels need is imported late, so other problems start sooner."""
+"""Lines read into a draft: each is parsed to statements, which the resolver carries out."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 
 from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.tree import names_in
 from gpsolv.errors import InputError
 from gpsolv.language.decoding import cleaned
-from gpsolv.language.draft_declarations import choose, declare, define_constants, given_value, state_signs
-from gpsolv.language.draft_equations import add_constraints, set_objective
 from gpsolv.language.draft_state import DraftState
-from gpsolv.language.generated_rows import is_generated_row
-from gpsolv.language.lines import Line, split_lines
+from gpsolv.language.line import Line, taken_apart
+from gpsolv.language.lines import split_lines
 from gpsolv.language.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
 from gpsolv.language.preview import Preview
 from gpsolv.language.reading import is_program_style
-from gpsolv.language.settings import moves
-from gpsolv.language.statements import (
-    AddConstraints,
-    Choose,
-    Declare,
-    Item,
-    SetObjective,
-    Statement,
-    StateSigns,
-    read_statement,
-)
+from gpsolv.language.resolver import resolve
+from gpsolv.language.runs import add_run
+from gpsolv.language.scalar_syntax import read_scalar_statements
+from gpsolv.language.statements import Statement
+from gpsolv.model.outline import Rule
 from gpsolv.model.system import System
 from gpsolv.regex import regex
 
@@ -39,20 +31,37 @@ class Draft(DraftState):
 
     _scientific = ""  # the last number that was written with an e, or "told" once that has been remarked on
 
+    def read_run(self, line: Line, preview: Preview) -> bool:
+        """Takes a run of plain constraints whole, and says so; or else leaves them to be read in parts."""
+        words = self.vocabulary
+        if not (line.run and (words.program_style or preview.program_style)) or self._may_imply(preview):
+            return False
+        words.ahead = preview.outlook
+        with self.transaction():
+            is_taken = add_run(self, line.run)
+        words.program_style |= is_taken
+        return is_taken
+
+    def read_lines(self, lines: Iterable[Line], preview: Preview) -> None:
+        """An error is given its place."""
+        for line in (each for whole in lines for each in taken_apart(whole, lambda run: self.read_run(run, preview))):
+            try:
+                self.read_line(line, preview)
+            except InputError as error:
+                error.place = line.place(error.offset)
+                raise
+
     def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
         """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
-        if line.is_flat and preview.is_long and self._can_wait(line.text):
-            self.waiting_rows.append(line.text)
-            return
-        self.add_waiting_rows()
         if line.refusal:
             raise line.refusal
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
-            from gpsolv.language.draft_rules import define_model
+            from gpsolv.language.template_syntax import read_model
+            from gpsolv.language.template_uses import define_model
 
-            define_model(self, line)
+            define_model(self, read_model(line.statements, self.note))
             return
         for statement in line.statements:
             try:
@@ -64,40 +73,35 @@ class Draft(DraftState):
                 error.hint = usual_spelling(statement.text) or error.hint
                 raise
 
-    def _can_wait(self, text: str) -> bool:
-        """Whether this is a generated row, such as `2*x^-1 + y <= 1`, on which nothing in the problem has a bearing."""
-        objective, words = self.objective, self.vocabulary
-        if self.base.substitutions or self.base.outline or not words.program_style or words.has_whole_words:
-            return False
-        if objective and objective.name and (objective.implied or objective.name in text):
-            return False
-        return is_generated_row(text)
-
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style
         words.program_style = style or preview.program_style or is_program_style(text)
         words.ahead = preview.outlook
-        first = not (self.objective or (self.constraints and not preview.starts_problem) or preview.has_objective)
         try:
-            if line.is_modelling:
-                from gpsolv.language.draft_rules import carry_out
-                from gpsolv.language.modelling import read_requests
-
-                carry_out(self, read_requests(text, self.note), line, preview)
-                return
-            statement = read_statement(text, self.reader, first, commands)
-            if isinstance(statement, SetObjective) and statement.implied and not self._can_imply(statement):
-                statement = read_statement(text, self.reader, False, commands)
-            self._apply(statement, line, preview)
+            resolve(self, self._parsed(text, line, preview, commands), line, preview)
         except InputError:
             words.program_style = style
             raise
         if not words.program_style:
             self._warn_of_e(text)
 
-    def _can_imply(self, statement: SetObjective) -> bool:
-        used = {name for name in names_in(statement.expr) if name not in self.constants}
-        return bool(used) and statement.name not in used and statement.name not in self.vocabulary.known
+    def _parsed(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> Sequence[Statement]:
+        if line.is_modelling:
+            from gpsolv.language.template_syntax import read_template_statements
+
+            return read_template_statements(text, self.note)
+        statements = read_scalar_statements(text, self.reader, self._may_imply(preview), commands)
+        if any(isinstance(each, Rule) and each.is_implied and not self._can_be_objective(each) for each in statements):
+            return read_scalar_statements(text, self.reader, False, commands)
+        return statements
+
+    def _may_imply(self, preview: Preview) -> bool:
+        """Whether an equation such as `z = x + 1/x` would be taken for the objective."""
+        return not (self.objective or (self.constraints and not preview.starts_problem) or preview.has_objective)
+
+    def _can_be_objective(self, rule: Rule) -> bool:
+        used = {name for name in names_in(*rule.sides) if name not in self.constants}
+        return bool(used) and rule.stem not in used and rule.stem not in self.vocabulary.known
 
     def _warn_of_e(self, text: str) -> None:
         if self._scientific == "told":
@@ -110,44 +114,10 @@ class Draft(DraftState):
             )
             self._scientific = "told"
 
-    def _apply(self, statement: Statement | None, line: Line, preview: Preview) -> None:
-        if self.base.outline:
-            from gpsolv.language.draft_rules import applies_as_rules
-
-            if applies_as_rules(self, statement, line, preview):
-                return
-        match statement:
-            case SetObjective():
-                set_objective(self, statement)
-            case AddConstraints() if statement.after_where and (item := given_value(self, statement)):
-                define_constants(self, [item])
-                self.vocabulary.guess("where", f'took {item.name} for a constant; without "where" it is a constraint')
-            case AddConstraints():
-                add_constraints(self, statement)
-            case Declare("const", items):
-                define_constants(self, items)
-            case Declare("set", items):
-                self._move(items, preview)
-            case Declare(keyword, items):
-                declare(self, keyword, items)
-            case Choose():
-                choose(self, statement)
-            case StateSigns():
-                state_signs(self, statement)
-
-    def _move(self, items: list[Item], preview: Preview) -> None:
-        for name, value in moves(items, self.vocabulary, preview, self.freeze()).items():
-            self.point.put(name, value)
-
 
 def read_system(text: str) -> System:
     """The problem that these statements give."""
-    lines = split_lines(cleaned(text), "<text>", ())
-    draft, preview = Draft(System()), Preview(lines)
-    for line in lines:
-        try:
-            draft.read_line(line, preview)
-        except InputError as error:
-            error.place = line.place(error.offset)
-            raise
+    lines = split_lines(cleaned(text), "<text>", (), in_runs=True)
+    draft = Draft(System())
+    draft.read_lines(lines, Preview(lines))
     return draft.freeze()

@@ -1,56 +1,75 @@
-"""A System being written. Statements change it in place, so that a long file loads in linear time."""
+"""A System being written, with what the reader has learnt of its names."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import math
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, cast
+from itertools import count, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from gpsolv.language.draft_parts import Constants, ConstraintEntries, Part, vocabulary_of
-from gpsolv.language.generated_rows import WORTH_ARRAYS, text_rows
-from gpsolv.language.plain_sums import PlainRow
+from gpsolv.algebra.names import is_compound
+from gpsolv.algebra.tree import Expr, Num, names_in, number
 from gpsolv.language.reading import Reader
-from gpsolv.model.system import Constraint, System
-from gpsolv.model.variable import Variable
+from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.builder import SystemBuilder
+from gpsolv.model.constants import values_of_constants
+from gpsolv.model.constraints import name_groups_of
+from gpsolv.model.journal import JournaledDict
+from gpsolv.model.system import System
 
 if TYPE_CHECKING:
-    from gpsolv.language.requests import Locator
+    from gpsolv.model.template_scope import Scope
+
+Locator = Callable[[str], Path]  # finds a data file, or refuses it
 
 
-class DraftState:
-    """The System's parts in forms that can be written to, with what the reader has learnt of its names."""
+class DraftState(SystemBuilder):
+    """No statement takes a pass through the others, unless it changes what they mean. That keeps loading linear."""
 
     def __init__(self, base: System, note: Callable[[str], None] = lambda text: None) -> None:
-        self.base = base
+        super().__init__(base)
         self.note = note
         self.vocabulary = vocabulary_of(base, note)
-        self.focus: str | None = None
+        self.vocabulary.constants = self.constants
         self.reader = Reader(self.vocabulary)
-        self.objective = base.objective
+        self.focus: str | None = None
         self.locate: Locator | None = None
         self.presets: Mapping[str, float] = {}  # for constants that are declared with no value
-        self.constraints = ConstraintEntries(base)
-        self.constants = Constants(base)
-        self.vocabulary.constants = self.constants
-        self.records = Part(base.records)
-        self.point = Part(base.point)
+        self.numbers = JournaledDict(self.journal, base.constant_values)
         self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
-        self._last_number = 0
-        self.waiting_rows: list[str] = []  # generated rows that have been accepted, and are added together
+        self.has_only_grown = True  # since it was last frozen
+        self.instance_names: dict[str, set[str]] = {}  # by stem, for some of the families of instances
+        self.strict_signs = JournaledDict(self.journal, _strict_signs(base))
+        self._used_by_constants = _names_used_by(base.constants.values())
+        self._newer_names: set[str] = (
+            set()
+        )  # of the constraints that have been seen since it was last frozen
+        self._entries_seen = len(self.constraints)
+        self._labels_in_use = 0  # c1 and so on, up to this number
 
     def freeze(self) -> System:
-        """The System so far. A part that has not changed is the same object as before, which the memo relies on."""
-        self.add_waiting_rows()
-        self.base = replace(
-            self.base,
-            objective=self.objective,
-            constraints=self.constraints.constraints(),
-            constants=self.constants.frozen(),
-            records=self.records.frozen(),
-            point=self.point.frozen(),
-            program_style=self.vocabulary.program_style,
-        )
-        return self.base
+        self.base = replace(self.base, program_style=self.vocabulary.program_style)
+        self.has_only_grown, self._newer_names, self._entries_seen = True, set(), len(self.constraints)
+        return super().freeze()
+
+    def load(self, system: System) -> None:
+        super().load(system)
+        self.numbers.load(system.constant_values)
+        self._used_by_constants |= _names_used_by(system.constants.values())
+        self.instance_names.clear()
+        self.has_only_grown = False
+
+    def savepoint(self) -> int:
+        savepoint, labels_in_use = super().savepoint(), self._labels_in_use
+
+        def undo() -> None:
+            self._labels_in_use = labels_in_use
+
+        self.journal.append(undo)
+        return savepoint
 
     def fits(self, system: System) -> bool:
         """Whether the system is the one last frozen, but for its point, so that this draft can go on from it."""
@@ -60,57 +79,99 @@ class DraftState:
 
     def resume(self, system: System) -> None:
         """Goes on from a system that fits."""
-        if system.point is not self.base.point:
-            self.point = Part(system.point)
+        with self.transaction():
+            self.point.load(system.point)
         self.base = system
         self.focus = None
         self.vocabulary.program_style = system.program_style
         self.vocabulary.forget_warnings()
 
-    def take_up(self, system: System) -> None:
-        old = self.freeze()
-        self.base = system
-        self.objective = system.objective
-        if system.constraints is not old.constraints:
-            self.constraints = ConstraintEntries(system)
-        if system.constants is not old.constants:
-            self.vocabulary.constants = self.constants = Constants(system)
-        self.records = Part(system.records)
-        self.point = Part(system.point)
-        self.vocabulary.objective = system.objective.name if system.objective else None
+    def note_replacement(self, what: str) -> None:
+        self.note(f"this replaces {what}")
+        self.has_replaced, self.has_only_grown = True, False
 
-    def variable(self, name: str) -> Variable:
-        return self.records.get(name) or Variable(name)
+    def has_variable(self, name: str) -> bool:
+        """Of a name that is no constant. While the problem only grows, a yes takes no pass through it."""
+        if self.has_only_grown:
+            unseen = islice(reversed(self.constraints.values()), max(len(self.constraints) - self._entries_seen, 0))
+            for entry in {id(each): each for each in unseen}.values():
+                self._newer_names.update(*name_groups_of(entry))
+            self._entries_seen = len(self.constraints)
+            if name in self._newer_names or name in self.base.variable_set:
+                return True
+        return name in self.freeze().variable_set
+
+    def admits_zero(self, name: str) -> bool:
+        if self.variable(name).sign == "nonnegative" or (self.has_only_grown and name in self.base.admits_zero):
+            return True
+        return name in self.freeze().admits_zero
+
+    @contextmanager
+    def trial_scope(self) -> Iterator[Scope]:
+        """For working out names and units. What the scope notes in the outline is then taken back."""
+        from gpsolv.model.template_scope import Scope
+
+        with self.transaction(is_trial=True):
+            yield Scope(self.outline, self.constants)
 
     def record(self, name: str, **facts: Any) -> None:
         self.records.put(name, replace(self.variable(name), **facts))
 
-    def next_label(self) -> str:
-        """The first of c1, c2, ... that is not in use."""
-        return self._next_labels(1)[0]
+    def next_labels(self, wanted: int = 1) -> list[str]:
+        """The first of c1, c2, ... that are not in use."""
 
-    def _next_labels(self, count: int) -> list[str]:
-        """All but the last must then be used, since the next search starts from that one."""
-        labels: list[str] = []
-        while len(labels) < count:
-            self._last_number += 1
-            if (label := f"c{self._last_number}") not in self.constraints and label not in self.base.removed:
-                labels.append(label)
-        self._last_number -= 1
-        return labels
+        def is_free(label: str) -> bool:
+            return label not in self.constraints and label not in self.base.removed
 
-    def add_waiting_rows(self) -> None:
-        """This must come before anything else is read, since the rows bring names and take labels."""
-        if not (texts := self.waiting_rows):
-            return
-        labels = self._next_labels(len(texts))
-        if sum(map(len, texts)) >= WORTH_ARRAYS:
-            rows = text_rows(labels, texts)
-            self.vocabulary.admit(rows.names)
-            self.constraints.add_rows(rows)
+        while not is_free(f"c{self._labels_in_use + 1}"):
+            self._labels_in_use += 1
+        return list(islice(filter(is_free, map("c{}".format, count(self._labels_in_use + 1))), wanted))
+
+    def evaluate_constants(self, new: Collection[str] | None = None) -> str | None:
+        """Brings `numbers` up to date with the new constants, or with all. Gives one that has no finite value.
+
+        Raises CycleError if one depends on itself.
+        """
+        formulas = self.constants if new is None else {name: self.constants[name] for name in new}
+        used = _names_used_by(formulas.values())
+        if new is None or not self._used_by_constants.isdisjoint(new):
+            self.numbers.load(values := values_of_constants(self.constants))
         else:
-            for label, text in zip(labels, texts, strict=True):
-                constraint = Constraint(label, *cast(PlainRow, self.reader.plain_inequality(text)))
-                self.vocabulary.admit(constraint.names)
-                self.constraints.put(label, constraint)
-        self.waiting_rows, self.focus = [], labels[-1]
+            earlier = {name: number(self.numbers[name]) for name in used if name in self.numbers}
+            values = values_of_constants({**earlier, **formulas})
+            for name in (self.numbers.keys() & new) - values.keys():
+                del self.numbers[name]
+            self.numbers.update(values)
+        self._used_by_constants |= used
+        if all(map(math.isfinite, values.values())):
+            return None
+        return next(name for name, value in values.items() if not math.isfinite(value))
+
+
+def _strict_signs(system: System) -> Mapping[str, tuple[str, ...]]:
+    """For each variable, the labels of the constraints that read `x > 0`."""
+    found: dict[str, tuple[str, ...]] = {}
+    for row in system.singles():
+        if name := row.strict_sign:
+            found[name] = (*found.get(name, ()), row.label)
+    return found
+
+
+def _names_used_by(values: Collection[Expr | None]) -> set[str]:
+    return names_in(*(value for value in values if value and type(value) is not Num))
+
+
+def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
+    outline = system.outline
+    own_name = [system.objective.name] if system.objective and system.objective.name else []
+    declared = {*system.constants, *own_name, *outline.units, *outline.formulas, *outline.examples, *outline.indices}
+    declared.update(
+        name
+        for name, each in system.records.items()
+        if each.declared or each.whole or each.choices or each.sign != "positive"
+    )
+    known = {*system.variables, *system.substitutions, *system.constants}
+    known = {name for name in known if not is_compound(name)} if outline else known
+    return Vocabulary(
+        known, declared, system.program_style, note, constants=system.constants, objective=next(iter(own_name), None)
+    )

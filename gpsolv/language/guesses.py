@@ -4,6 +4,7 @@ A word that stands plainly anywhere in the problem is a name everywhere. Each gu
 """
 
 import re
+from collections.abc import Collection
 
 from gpsolv.algebra import names
 from gpsolv.algebra.tree import Call, Expr, Pow, Sym, map_children, names_in, walk
@@ -20,6 +21,8 @@ _INDICES = regex(r"\(n(?:,n)*\)")
 _ARGUMENTS = regex(r"\(w(?:,w)*\)")
 _NO_ARGUMENTS = regex(r"\(\)")
 _SQUARE_OR_CUBE = regex(r"([^\W\d_][0-9]?)([23])(?![0-9_])")
+_MOST_AFTER_PI = 2  # letters, as in pirh
+_MAY_BE_MORE = regex(r"\n(e|(?i:inf|infinity|nan)|pi\w+|\w\w?_[0-9]+\w_\w+)(?=\n)")
 _RUN_IN_FUNCTION = regex(r"(ln|log|exp|sqrt)([^\W\d_][0-9]*)")
 
 
@@ -192,7 +195,7 @@ class Guesser:
             is_product = True
         if is_product:
             return [*filter(None, (before, pi, after))]
-        if not before and any(map(self._stands, pieces)) and len(pieces) < len("pi") + 1:
+        if not before and any(map(self._stands, pieces)) and len(pieces) <= _MOST_AFTER_PI:
             self._words.guess(text, f"read {text} as one name; for a product write {'*'.join(['pi', *pieces])}")
         return []
 
@@ -202,6 +205,23 @@ class Guesser:
             return []
         plain = self._words.known | self._words.ahead.plain_words
         return [match[1], match[2]] if match[2] in plain and plain.isdisjoint(match[1]) else []
+
+
+def are_plain_names(words: Collection[str], vocabulary: Vocabulary) -> bool:
+    """Whether each word, between operators and in program style, is one name with nothing to be said about it."""
+    for word in _MAY_BE_MORE.findall("\n" + "\n".join(words) + "\n"):
+        if word == "e" or (not vocabulary.has(word) and _is_doubtful(word, vocabulary)):
+            return False
+    return True
+
+
+def _is_doubtful(word: str, vocabulary: Vocabulary) -> bool:
+    if "_" in word:
+        return is_run_together(word)
+    if not word.startswith("pi"):
+        return True
+    pieces = names.pieces(word.removeprefix("pi"))
+    return len(pieces) <= _MOST_AFTER_PI and any(vocabulary.stands_plainly(piece, True) for piece in pieces)
 
 
 def with_euler(sides: list[Expr], vocabulary: Vocabulary, program_style: bool) -> list[Expr]:

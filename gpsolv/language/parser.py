@@ -63,6 +63,14 @@ class Parser:
                 hint = f"write {before.text}{after.text} with no thousands separator, or {hint[6:]} for a decimal"
         return InputError("a comma only separates the arguments of max and min", hint, comma.offset)
 
+    def sides(self) -> tuple[list[Expr], list[Token]]:
+        """Sums, and the relations between them."""
+        sums, relations = [self.sum()], []
+        while self.next.kind == "relation":
+            relations.append(self.take())
+            sums.append(self.sum())
+        return sums, relations
+
     def sum(self) -> Expr:
         terms = [self._signed(self._product)]
         while self.next.kind in ("+", "-"):

@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
-from gpsolv.language.generated_rows import WORTH_ARRAYS
-from gpsolv.language.lines import Line
+from gpsolv.language.line import Line
 from gpsolv.language.notation import MODEL_HEAD, outermost
 from gpsolv.language.outlook import Outlook
 from gpsolv.language.reading import is_program_style
-from gpsolv.language.statements import body_start, is_objective
+from gpsolv.language.scalar_syntax import body_start, is_objective
 from gpsolv.language.tokens import WORD
 
 
@@ -29,18 +28,13 @@ class Preview:
             self._is_modelling = self._is_modelling or line.is_modelling or line.command == "fit"
             if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
                 continue  # its names are its own
-            for statement in line.statements:
-                self.texts.append(statement.text)
+            self.texts += line.texts
         self.outlook = Outlook(self._bodies, is_saved, lambda: len(self.texts) > 1 and self.has_objective)
         self.starts_problem = False  # the constraints that are there already were typed after an earlier reading
 
     @cached_property
     def program_style(self) -> bool:
         return self._is_modelling or any(map(is_program_style, self.texts))
-
-    @cached_property
-    def is_long(self) -> bool:
-        return sum(map(len, self.texts)) >= WORTH_ARRAYS
 
     @cached_property
     def has_objective(self) -> bool:
@@ -51,7 +45,7 @@ class Preview:
         """The names that `use` statements give, and how many give each."""
         return Counter(match[1] for text in self.texts if (match := re.match(rf"(?i)\s*use\s+({WORD})", text)))
 
-    @property
+    @cached_property
     def instances_in_parts(self) -> set[str]:
         return {name for name, count in self.instances.items() if count > 1}
 

@@ -1,19 +1,23 @@
 """A stretch of a line read as expressions with relations between them."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.errors import InputError
-from gpsolv.language.guesses import Guesser, with_euler
+from gpsolv.language.guesses import Guesser, are_plain_names, with_euler
 from gpsolv.language.outlook import Outlook
 from gpsolv.language.parser import Parser
-from gpsolv.language.plain_sums import PlainRow, PlainSums
+from gpsolv.language.plain_rows import FEWEST_TOKENS
+from gpsolv.language.row_shapes import gets_note, lexed, may_get_note, row_shape
 from gpsolv.language.tokens import Token, tokenize
 from gpsolv.language.traced import Traced
 from gpsolv.language.typeset import plain_mathematics
 from gpsolv.language.vocabulary import Vocabulary
+from gpsolv.model.term_shapes import NAME, side_trees
 from gpsolv.regex import regex
 
+_RELATION = regex("[<>=≤≥]+")
 _STAR_BEFORE_NON_NUMBER = regex(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
 
 
@@ -30,24 +34,15 @@ class Sides:
 class Reader:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
-        self._plain = PlainSums(vocabulary)
 
     def sides(self, text: str, start: int = 0, end: int | None = None) -> Sides:
-        if self.vocabulary.program_style:
-            stretch = text[start:end].strip()
-            if row := self._plain.row(stretch):
-                offset = text.index(f" {row.relation} ", start) + 1
-                return Sides([row.lhs, row.rhs], [Token("relation", row.relation, offset)])
-            if plain := self._plain.sum(stretch):
-                return Sides([plain], [])
+        if self.vocabulary.program_style and (plain := self._by_shapes(text, start, len(text) if end is None else end)):
+            return plain
         program_style = self.vocabulary.program_style or is_program_style(text[start:end])
         tokens = Guesser(tokenize(text, start, end), self.vocabulary, program_style).settled()
         tokens = self.vocabulary.resolved(tokens, program_style)
         parser = Parser(tokens, self.vocabulary.note)
-        result = Sides([parser.sum()], [])
-        while parser.next.kind == "relation":
-            result.relations.append(parser.take())
-            result.expressions.append(parser.sum())
+        result = Sides(*parser.sides())
         parser.finish()
         if any(token.text == "e" for token in tokens):
             result.expressions = with_euler(result.expressions, self.vocabulary, program_style)
@@ -62,10 +57,21 @@ class Reader:
             )
         return sides.expressions[0]
 
-    def plain_inequality(self, text: str) -> PlainRow | None:
-        """If this is one between plain sums, in program style. An equality may mean more than a constraint."""
-        row = self._plain.row(text.strip()) if self.vocabulary.program_style else None
-        return row if row and row.relation != "=" else None
+    def _by_shapes(self, text: str, start: int, end: int) -> Sides | None:
+        """A long sum has few shapes of term, so if it is plain the parser need only read those."""
+        if end - start < 2 * FEWEST_TOKENS:
+            return None
+        tokens, kinds = lexed(text[start:end].replace("\n", " "))
+        shape = row_shape(kinds)
+        if not shape or shape.is_labelled or (may_get_note(kinds) and gets_note(text[start:end])):
+            return None
+        words = set(compress(tokens, map(NAME.__eq__, kinds)))
+        if not are_plain_names(words, self.vocabulary) or self.vocabulary.has_product_with(
+            words - self.vocabulary.known
+        ):
+            return None
+        relations = [tokenize(text, *match.span())[0] for match in _RELATION.finditer(text, start, end)]
+        return Sides(side_trees(shape.sides, [0] * len(shape.sides), tokens), relations)
 
 
 def typed_expression(typed: Traced, vocabulary: Vocabulary) -> Expr:

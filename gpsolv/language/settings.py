@@ -1,56 +1,110 @@
-"""The checks on the values that `set` and `fix` give."""
+"""`set`, `fix` and `unfix`, carried out on a draft."""
 
 import math
+from collections.abc import Mapping, Sequence
 
 from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import names_in
+from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number
 from gpsolv.errors import InputError, did_you_mean
+from gpsolv.language.draft_state import DraftState
 from gpsolv.language.preview import Preview
-from gpsolv.language.statements import Item
-from gpsolv.language.vocabulary import Vocabulary
-from gpsolv.model.system import System
+from gpsolv.language.statements import Setting
+from gpsolv.model.constraint import Constraint, holding_label
+from gpsolv.model.holding import members_named, unfixed
+from gpsolv.model.outline import stems_in
 
 
-def moves(items: list[Item], words: Vocabulary, preview: Preview, system: System) -> dict[str, float]:
-    """The values that `set` gives, once each is known to be one that its variable may take."""
-    found = {}
-    members = set(system.variables) if any(is_compound(item.name) for item in items) else set()
-    values = system.values() if any(item.value and names_in(item.value) for item in items) else {}
-    for item in items:
-        name = item.name
-        assert item.value
-        if name in system.constants:
-            raise InputError(f"{name} is a constant", f'write "const {name} = ..."', item.offset)
-        if name in system.substitutions:
-            raise InputError(f"{name} has been eliminated", "set the variables that it depends on", item.offset)
-        if name in system.outline.formulas:
-            raise InputError(f"{name} is a def", "set the variables that it depends on", item.offset)
-        if is_compound(name):
-            is_known = name in members or stem_of(name).rpartition(".")[2] in _used_ahead(preview, system, name)
-        else:
-            is_known = not words.known or words.has(name) or name in preview.outlook.names
-        if not is_known:
-            raise InputError(f"there is no variable {name}", did_you_mean(name, members or words.known), item.offset)
-        found[name] = evaluate(item.value, values)
-        if not math.isfinite(found[name]):
-            raise InputError(f"{brief(item.value)} has no finite value", "give a number", item.offset)
-        if found[name] <= 0 and system.variable(name).sign != "free":
-            _require_zero_admitted(item, found[name], system)
-    return found
+def apply_settings(draft: DraftState, settings: Sequence[Setting], is_template: bool, preview: Preview) -> None:
+    if is_template or any(_needs_template(draft, setting) for setting in settings):
+        for setting in settings:
+            _apply_to_members(draft, setting, preview)
+        return
+    values = _values_for(draft, [setting.value or ONE for setting in settings])
+    for setting in settings:
+        assert isinstance(setting.target, Sym)
+        try:
+            _move(draft, setting.target.name, setting.value or ONE, values, preview)
+        except InputError as error:
+            error.offset = setting.offset
+            raise
 
 
-def _used_ahead(preview: Preview, system: System, name: str) -> set[str]:
-    """The words that the file goes on to use, unless the name's family is in the problem already."""
-    return set() if stem_of(name) in system.outline.mentioned else preview.outlook.names
+def _needs_template(draft: DraftState, setting: Setting) -> bool:
+    outline, objective = draft.outline, draft.objective
+    names = (*stems_in(setting.target), *stems_in(setting.value or ONE)) if outline else ()
+    in_own_unit = objective.name if objective and outline.objective_unit else None
+    return any(outline.concerns(name) or name in outline.instances or name == in_own_unit for name in names)
 
 
-def _require_zero_admitted(item: Item, value: float, system: System) -> None:
-    name = item.name
-    admitted = name in system.admits_zero
-    if value < 0:
-        least = "0 or more" if admitted else "positive"
-        raise InputError(f"{name} must be {least}", f'"free {name}" allows either sign', item.offset)
-    if not admitted:
-        raise InputError(f"{name} must be positive", f'"nonnegative {name}" allows 0', item.offset)
+def _apply_to_members(draft: DraftState, setting: Setting, preview: Preview) -> None:
+    from gpsolv.model.expressions import assigned, with_objective_unit
+
+    with draft.trial_scope() as scope:
+        given = assigned(with_objective_unit(scope, draft.objective), setting.target, setting.loops, setting.value)
+    if not draft.outline.examples.keys().isdisjoint(given):
+        given = {member: value for name, value in given.items() for member in members_named(draft.freeze(), name)}
+    if not given:
+        return
+    if setting.keyword == "unfix":
+        draft.load(unfixed(draft.freeze(), list(given)))
+        return
+    stated = {name: value or number(draft.point.get(name, 1.0)) for name, value in given.items()}
+    values = _values_for(draft, list(stated.values()))
+    try:
+        for name, value in stated.items():
+            _move(draft, name, value, values, preview)
+    except InputError as error:
+        raise ModelError(error.message, error.hint, stem_of(next(iter(given)))) from None
+    for name, value in stated.items() if setting.keyword == "fix" else ():
+        _fix(draft, name, value)
+
+
+def _fix(draft: DraftState, name: str, value: Expr) -> None:
+    """A value in constants follows them. One that uses variables is taken at the present point."""
+    if not draft.has_variable(name):
+        hint = did_you_mean(name, draft.freeze().variables, '"show" lists the variables')
+        raise ModelError(f"there is no variable {name}", hint, stem_of(name))
+    held = value if draft.constants.keys() >= names_in(value) else number(draft.point[name])
+    draft.constraints.put(holding_label(name), Constraint(holding_label(name), Sym(name), "=", held))
+
+
+def _values_for(draft: DraftState, formulas: Sequence[Expr]) -> Mapping[str, float]:
+    """As they stand before anything has moved."""
+    return draft.numbers if draft.numbers.keys() >= names_in(*formulas) else draft.freeze().values()
+
+
+def _move(draft: DraftState, name: str, formula: Expr, values: Mapping[str, float], preview: Preview) -> None:
+    _require_variable(draft, name, preview)
+    value = evaluate(formula, values)
+    if not math.isfinite(value):
+        raise InputError(f"{brief(formula)} has no finite value", "give a number")
+    if value <= 0 and draft.variable(name).sign != "free":
+        admits_zero = draft.admits_zero(name)
+        if value < 0:
+            least = "0 or more" if admits_zero else "positive"
+            raise InputError(f"{name} must be {least}", f'"free {name}" allows either sign')
+        if not admits_zero:
+            raise InputError(f"{name} must be positive", f'"nonnegative {name}" allows 0')
+    draft.point.put(name, value)
+
+
+def _require_variable(draft: DraftState, name: str, preview: Preview) -> None:
+    """It may be one that the file goes on to use."""
+    words = draft.vocabulary
+    if name in draft.constants:
+        raise InputError(f"{name} is a constant", f'write "const {name} = ..."')
+    if name in draft.base.substitutions:
+        raise InputError(f"{name} has been eliminated", "set the variables that it depends on")
+    if name in draft.outline.formulas:
+        raise InputError(f"{name} is a def", "set the variables that it depends on")
+    if not is_compound(name):
+        if words.known and not (words.has(name) or name in preview.outlook.names):
+            raise InputError(f"there is no variable {name}", did_you_mean(name, words.known))
+        return
+    stem = stem_of(name)
+    is_ahead = stem not in draft.outline.mentioned and stem.rpartition(".")[2] in preview.outlook.names
+    if not (is_ahead or draft.has_variable(name)):
+        raise InputError(f"there is no variable {name}", did_you_mean(name, draft.freeze().variables or words.known))

@@ -6,7 +6,6 @@ from itertools import islice
 from gpsolv.algebra.names import is_greek
 from gpsolv.algebra.tree import names_in
 from gpsolv.document.blocks import listing
-from gpsolv.model.families import names_of
 from gpsolv.model.system import System
 from gpsolv.regex import regex
 
@@ -83,6 +82,5 @@ def _unused_constants(system: System) -> str:
 def _in_equations(system: System) -> set[str]:
     choices = [choice for variable in system.records.values() for choice in variable.choices]
     names = names_in(*system.substitutions.values(), *choices)
-    names.update(*system.objective_names())
-    names.update(*names_of(system.constraints), *(each.names for each in system.bounds))
+    names.update(*system.name_groups())
     return names.intersection(system.constants)

@@ -1,379 +1,41 @@
-"""A logical line read as a statement."""
+"""What a statement says, whichever notation it was typed in. Nearly all are rules; a scalar one has no loops."""
 
-import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from typing import cast
+from dataclasses import dataclass, field
+from typing import Literal
 
-from gpsolv.algebra.names import alphabetical
-from gpsolv.algebra.tree import Expr, Relation, Sym
-from gpsolv.document.blocks import listing
-from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.keywords import (
-    ARGUMENTS,
-    DECLARATION,
-    LATER_DECLARATION,
-    RELATION,
-    SUBJECT_TO,
-    WHERE,
-    is_lead_alone,
-)
-from gpsolv.language.lines import LATER_COMMANDS
-from gpsolv.language.outlook import UNIT_AT_END
-from gpsolv.language.reading import Reader
-from gpsolv.language.tokens import NUMBER, WORD
-from gpsolv.language.vocabulary import RESERVED, Vocabulary, function_ending
-from gpsolv.regex import regex
-
-_FLAGS = re.IGNORECASE
-_SENSE = r"(min|max)(?:imi[sz]e)?\b\s*:?"
-_OBJECTIVE = regex(rf"\s*(?:obj\s*:\s*(?:{_SENSE}(?!\())?|{_SENSE})", _FLAGS)
-_CALL = regex(r"\s*(?:min|max)\s*\(", _FLAGS)
-_NAMED = regex(rf"\s*({WORD})\s*=(?![<>=])")
-_CHOICE = regex(r"(.+?)\sfrom\b\s*", _FLAGS | re.DOTALL)
-_SUBJECT_TO = regex(
-    rf"\s*(?:{SUBJECT_TO}|s\.\s?t\.|s\.t\b|st(?=\s*:|\s+[^\s<>=≤≥*/^+-]|\s+-\S)|(?:{WHERE}|and)(?=\s+(?:[\w(.√]|-\S)))\s*:?",
-    _FLAGS,
-)
-_NAMED_OBJECTIVE = regex(rf"\s*({WORD})(?:\s?{ARGUMENTS})?\s*=(?![<>=])")
-_ABOVE_ZERO = r"\s*(?:>=?|≥)\s*0"
-_MEMBER = rf"{WORD}(?:\([0-9]+\))?"
-_ALL_POSITIVE = regex(rf"\s*{_MEMBER}(?:(?:{_ABOVE_ZERO})?\s*,\s*(?:{_MEMBER}|\.\.\.))+{_ABOVE_ZERO}\s*")
-_FAMILY_SIGN = regex(rf"\s*([^\W\d_])(?:_?[ijk]|\([ijk]\))?{_ABOVE_ZERO}\s*")
-_FAMILY_LIMIT = regex(rf"\s*(?:{NUMBER}\s*[<>=≤≥]+\s*)?([^\W\d_](?:_?[ijk])?)\s*[<>=≤≥]+\s*{NUMBER}\s*")
-_NAME_OR_ABOVE = regex(rf"({_MEMBER})|>=|≥|>")
-_LABEL = regex(rf"\s*({WORD})\s*(:|!(?!=))")
-_SENSE_AS_LABEL = regex(r"\s*(?:min|max)\w*\s*(?::[^<>≤≥]*[<>≤≥]|!)", _FLAGS)
-_NAMED_SIDE = regex(rf"\s*({WORD})\s*(=)(?=[^<>=≤≥]+(?:[<>≤≥]|=\s*0\s*$))")
-_FUNCTION = regex(rf"\s*({WORD}){ARGUMENTS}\s*=(?![<>=])")
-_GIVES_VALUE = regex(rf"\s*{WHERE}")
-_RUN_ON = regex(rf"\s*{WORD}\s*[<>=≤≥]+\s*({NUMBER} {WORD})\s*[<>=≤≥]+\s*{NUMBER}\s*")
-_WORD_THEN_LETTER = regex(r"\s*([A-Za-z]{3,}) +[A-Za-z]")
-_SENTENCE = regex(r"(?<!\w)(?:the|is|are|must|that|which)\s+[a-z]{2}")
-_OPENS_WITH_TERM = regex(r"[0-9]|[A-Za-z][0-9]*[*^]").match  # and so with no keyword
-_FORMS = {
-    "index": 'write "index seg = 1..n" or "index parts = bolt, nut"',
-    "def": 'write "def area = pi*r^2"',
-    "data": 'write data parts from "parts.csv"',
-    "use": 'write "use wing = Wing(load = W)"',
-    "int": 'write "integer n"',
-    "fix": 'write "fix x = 3", or "fix x" for its present value',
-    "unfix": 'write "unfix x"',
-    "end": 'it closes a line such as "model Wing(load)"',
-}
-_KEYWORDS = ("min", "max", "minimize", "maximize", "const", "var", "integer", "free", "set")
+from gpsolv.algebra.tree import Expr, Loop, Member, Sym
+from gpsolv.model.outline import Rule, Use
 
 
-@dataclass(slots=True)
-class SetObjective:
-    expr: Expr
-    maximize: bool
-    name: str | None
-    implied: bool = False
+@dataclass(frozen=True)
+class Setting:
+    """`set`, `fix` or `unfix`, for a name, a member, or a whole family."""
+
+    keyword: str
+    target: Sym | Member
+    loops: tuple[Loop, ...] = ()
+    value: Expr | None = None
+    offset: int | None = field(default=None, compare=False)  # of a scalar's name
 
 
-@dataclass(slots=True)
-class AddConstraints:
-    """`a <= b <= c` has three sides and two relations."""
+@dataclass(frozen=True)
+class Sign:
+    """One name of `x, y > 0` or `x, y >= 0`, which makes no constraint."""
 
-    sides: list[Expr]
-    relations: list[Relation]
-    label: str | None
-    must_have: bool
-    strict: list[bool]  # for each relation, whether it was typed as < or >
-    after_where: bool  # so that `a = 2` may give a constant
-
-
-@dataclass(slots=True)
-class Item:
     name: str
+    sign: Literal["positive", "nonnegative"]
     offset: int
-    value: Expr | None
 
 
-@dataclass(slots=True)
-class Declare:
-    keyword: str  # const, var, integer, free, nonnegative, binary or set
-    items: list[Item]
+@dataclass(frozen=True)
+class DataFile:
+    """`data parts from FILE`, with the index as its rule; or `const G[a, b] from FILE`, with the constant."""
+
+    rule: Rule
+    file: str
+    keys: int = 1
+    sheet: str = ""  # of a workbook; by default the first that has cells
+    skipped: tuple[str, ...] = ()  # the headings of columns that give no constant
 
 
-@dataclass(slots=True)
-class Choose:
-    items: list[Item]
-    choices: list[Expr]
-    offset: int  # of the first choice
-
-
-@dataclass(slots=True)
-class StateSigns:
-    """`x, y > 0` or `x, y >= 0`."""
-
-    positive: list[Item]
-    nonnegative: list[Item]
-
-
-Statement = SetObjective | AddConstraints | Declare | Choose | StateSigns
-
-
-def is_objective(text: str) -> bool:
-    if not _OBJECTIVE.match(text) or _SENSE_AS_LABEL.match(text):
-        return False
-    return not (_CALL.match(text) and RELATION.search(text))
-
-
-def body_start(text: str) -> int:
-    """Where the mathematics starts, after any keyword, label or objective's name."""
-    if is_objective(text):
-        return _objective_head(text)[2]
-    declaration = DECLARATION.match(text) or LATER_DECLARATION.match(text)
-    return declaration.end() if declaration else _constraint_head(text)[1]
-
-
-def read_statement(text: str, reader: Reader, may_imply: bool, commands: Collection[str]) -> Statement | None:
-    """None for a line with no effect. With `may_imply`, `z = EXPR` is taken as the objective."""
-    if _OPENS_WITH_TERM(text) and (row := reader.plain_inequality(text)):  # most lines of a generated model
-        return AddConstraints(
-            [row.lhs, row.rhs], [row.relation], label=None, must_have=False, strict=[False], after_where=False
-        )
-    if is_objective(text):
-        maximize, name, start = _objective_head(text)
-        return SetObjective(reader.expression(text, start), maximize, name)
-    if declaration := DECLARATION.match(text):
-        keyword = declaration[1].lower()
-        return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
-    if not RELATION.search(text):
-        if declaration := LATER_DECLARATION.match(text):
-            keyword = declaration[1].lower()
-            if keyword == "choose":
-                return _choice(text, declaration.end(), reader)
-            return Declare(keyword, list(_items(text, declaration.end(), keyword, reader)))
-        if is_lead_alone(text):
-            return None
-        raise _neither(text, commands)
-    named = (_NAMED.match(text) or _new_function(text, 0, reader)) if may_imply else None
-    if named and not RELATION.search(text, named.end()):
-        return SetObjective(reader.expression(text, named.end()), False, named[1], implied=True)
-    label, start = _constraint_head(text)
-    if ("," in text and _ALL_POSITIVE.fullmatch(text, start)) or (not label and _is_family_sign(text, start, reader)):
-        return _signs(text, start, reader.vocabulary)
-    if "(" in text and (function := _new_function(text, start, reader)):
-        head = function[0].strip()
-        hint = f'write "min {head} ..." or "{head} ... <= 1", or put the expression where it is used'
-        raise InputError(f"{function[1]} cannot be defined as a function", hint, function.start(1))
-    if label and label[1] == "obj":
-        raise InputError("obj is the objective's label", "give the constraint another", label.start(1))
-    if not label and (label := _name_of_side(text, start, reader.vocabulary)):
-        start = label.end()
-    _refuse_mistyped_keyword(text, start, reader, commands)
-    _mention_unit(text, start, reader.vocabulary)
-    _mention_family(text, start, reader.vocabulary)
-    sides = reader.sides(text, start)
-    relations = [cast(Relation, token.text) for token in sides.relations]
-    names_side = relations[0] == "=" and isinstance(sides.expressions[0], Sym)  # s = P/A <= 3
-    if len(relations) > 2 or (len(set(relations)) > 1 and not names_side):
-        hint = "write a <= b <= c, or put each constraint on its own line"
-        if named := _NAMED.match(text, start):
-            hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
-        raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
-    if len(relations) == 2 and (run_on := _RUN_ON.fullmatch(text, start)):
-        reader.vocabulary.note(f'read "{run_on[1]}" as a product within one chain; ";" parts two constraints')
-    return AddConstraints(
-        sides.expressions,
-        relations,
-        label=label[1] if label else None,
-        must_have=bool(label and label[2] == "!"),
-        strict=[text[token.offset] in "<>" and text[token.offset + 1] != "=" for token in sides.relations],
-        after_where=start > 0 and not label and _GIVES_VALUE.match(text) is not None,
-    )
-
-
-def _new_function(text: str, start: int, reader: Reader) -> re.Match[str] | None:
-    """The head of `f(x) = ...`, unless f stands plainly somewhere, which makes this a product."""
-    head = _FUNCTION.match(text, start)
-    if not head or function_ending(head[1], ()) or not re.search(r"[^\W\d]", text[head.end() :]):
-        return None
-    words = reader.vocabulary
-    return None if words.stands_plainly(head[1], words.program_style) else head
-
-
-def _name_of_side(text: str, start: int, words: Vocabulary) -> re.Match[str] | None:
-    """The head of `g = x/y <= 1`, which is a label unless g has some other use."""
-    head = _NAMED_SIDE.match(text, start)
-    if not head or words.has(head[1]) or not words.ahead.stands_once(head[1]):
-        return None
-    words.guess(
-        "named side", f'took {head[1]} for a label, as in "{head[1]} : ..."; "var {head[1]}" makes it a variable'
-    )
-    return head
-
-
-def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
-    limit = UNIT_AT_END.search(text, start)
-    if not limit:
-        return
-    number, unit = limit.groups()
-    for parts in (re.findall(WORD, unit), filter(str.isalpha, unit)):
-        if all(words.stands_plainly(part, words.program_style) for part in parts):
-            return
-    is_value = _GIVES_VALUE.match(text) is not None
-    if (is_value or len(unit) > 1 or text.rstrip().endswith("]")) and words.ahead.is_whole():
-        hint = f'write {number} if all the units match, or else {number} "{unit}"; a product is {number}*{unit}'
-        raise InputError(f'"{unit}" after {number} seems to be a unit', hint, limit.start(2))
-    words.note(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"')
-
-
-def _family(name: str, words: Vocabulary) -> list[str]:
-    """The variables x1, x2, ... that x, xi or x_i stands for, unless it is a name itself."""
-    return [] if words.stands_plainly(name, words.program_style) else _members(name, words)
-
-
-def _members(name: str, words: Vocabulary) -> list[str]:
-    if not re.fullmatch(r"[^\W\d_](?:_?[ijk])?", name):
-        return []
-    member = re.compile(f"{name[0]}_?[0-9]+")
-    return sorted(filter(member.fullmatch, words.known | words.ahead.plain_pieces), key=alphabetical)
-
-
-def _with_note(name: str, family: list[str], words: Vocabulary) -> list[str]:
-    if family:
-        words.note(f'took {name} for {listing(family)}; "var {name}" makes it a variable of its own')
-    return family
-
-
-def _mention_family(text: str, start: int, words: Vocabulary) -> None:
-    """`x_i <= 5` may be meant for each of x_1, x_2 and so on."""
-    limit = _FAMILY_LIMIT.fullmatch(text, start)
-    if not limit or words.has(name := limit[1]) or not words.ahead.stands_once(name):
-        return
-    if family := _members(name, words):
-        words.note(f"read {name} as a variable of its own; to limit {listing(family)}, write a statement for each")
-
-
-def _is_family_sign(text: str, start: int, reader: Reader) -> bool:
-    if not _FAMILY_SIGN.fullmatch(text, start):
-        return False
-    return bool(_family(re.split(r"[\s(>≥]", text[start:].lstrip())[0], reader.vocabulary))
-
-
-def _signs(text: str, start: int, words: Vocabulary) -> StateSigns:
-    """Each name takes the first relation after it."""
-    signs = StateSigns([], [])
-    group = signs.positive
-    text = re.sub(r"\([ijk]\)", "   ", text)
-    for match in reversed(list(_NAME_OR_ABOVE.finditer(text, start))):
-        if match[1]:
-            name = re.sub("[()]", "", match[1])
-            family = _with_note(name, _family(name, words), words)
-            if not family and text[: match.start()].rstrip(", ").endswith("..."):  # x1, ..., x5
-                family = _family(name[0], words)
-            group += [Item(member, match.start(), None) for member in family or [name]]
-        else:
-            group = signs.positive if match[0] == ">" else signs.nonnegative
-    return signs
-
-
-def _choice(text: str, start: int, reader: Reader) -> Choose:
-    head = _CHOICE.match(text, start)
-    if not head:
-        raise InputError("choose needs a name and its values", 'write "choose d from 16, 20, 25"', start)
-    stretches = _stretches(text, head.end(), at_every_comma=True)
-    return Choose(
-        items=list(_items(text[: head.end(1)], start, "var", reader)),
-        choices=[reader.expression(text, first, last) for first, last in stretches],
-        offset=head.end(),
-    )
-
-
-def sense_of(text: str) -> tuple[bool, int]:
-    """For an objective: whether it is a maximum, and where its keyword ends."""
-    head = _OBJECTIVE.match(text)
-    assert head
-    return (head[1] or head[2] or "").lower() == "max", head.end()
-
-
-def lead_end(text: str) -> int:
-    """Where "subject to" or the like ends; 0 if there is none."""
-    lead = _SUBJECT_TO.match(text)
-    return lead.end() if lead else 0
-
-
-def _objective_head(text: str) -> tuple[bool, str | None, int]:
-    maximize, start = sense_of(text)
-    named = _NAMED_OBJECTIVE.match(text, start)
-    return (maximize, named[1], named.end()) if named else (maximize, None, start)
-
-
-def _constraint_head(text: str) -> tuple[re.Match[str] | None, int]:
-    start = lead_end(text)
-    label = _LABEL.match(text, start)
-    return label, label.end() if label else start
-
-
-def _refuse_mistyped_keyword(text: str, start: int, reader: Reader, commands: Collection[str]) -> None:
-    """`cosnt k = 2` and `expcet z = 3` would otherwise become constraints on new variables."""
-    match = _WORD_THEN_LETTER.match(text) if start == 0 else None
-    commands = [name for name in commands if name not in LATER_COMMANDS] if match else ()
-    if match and not reader.vocabulary.is_one_name(word := match[1]) and not set(word) <= reader.vocabulary.known:
-        from difflib import get_close_matches
-
-        if close := get_close_matches(
-            word.lower(), [*commands, *_KEYWORDS], n=1, cutoff=0.66 if len(word) == 3 else 0.8
-        ):
-            hint = f'did you mean "{close[0]}"? For a variable, write "var {word}" first'
-            raise InputError(f'"{word}" is not a command', hint, match.start(1))
-
-
-def _neither(text: str, commands: Collection[str]) -> InputError:
-    if re.search(r"(?i)\.alg['\"]?\s*$", text) and not re.match(r"\s*[a-z]+ ", text):
-        return InputError("this is a file's name", 'write "read" before it')
-    word = re.match(r"\s*([^\W\d_]{2,})(?!\S)", text)
-    if "≠" in text:
-        return InputError('"≠" cannot be a constraint', "the relations are <=, >= and =", text.index("≠"))
-    if _SENTENCE.search(text):
-        return InputError(
-            "this is a sentence, and no statement", 'put "#" before it, and state what it says in symbols'
-        )
-    if word and (form := _FORMS.get(word[1].lower())):
-        return InputError(f'this is not how "{word[1]}" is written', form)
-    if word and (hint := did_you_mean(word[1], [*commands, *_KEYWORDS, "nonnegative", "binary", "choose"])):
-        return InputError(f'"{word[1]}" is not a command', f'{hint} A title needs "#"' if text.count(" ") > 1 else hint)
-    if word:
-        return InputError(f'"{word[1]}" is not a command', '"help" lists them; a title or a comment starts with "#"')
-    hint = 'a constraint needs <=, >= or =; an objective starts with "min" or "max"; a title starts with "#"'
-    return InputError("this line is neither a statement nor a command", hint)
-
-
-def _stretches(text: str, start: int, at_every_comma: bool = False) -> Iterator[tuple[int, int]]:
-    """Between the commas that stand outside brackets. One between digits is left for the parser to explain."""
-    depth = 0
-    for index in range(start, len(text)):
-        depth += (text[index] in "([") - (text[index] in ")]")
-        if text[index] == "," and not depth and (at_every_comma or not text[index + 1 : index + 2].isdigit()):
-            yield start, index
-            start = index + 1
-    yield start, len(text)
-
-
-def _items(text: str, start: int, keyword: str, reader: Reader) -> Iterator[Item]:
-    takes_values = keyword in ("const", "set")
-    example = f'write "{keyword} k = 2"' if takes_values else f'write "{keyword} width, height"'
-    for first, last in _stretches(text, start):
-        named = _NAMED.match(text, first, last) if takes_values else None
-        words = [named] if named else list(re.compile(r"\s*(\S+)").finditer(text, first, last))
-        if not words or (takes_values and len(words) > 1) or (keyword == "set" and not named):
-            raise InputError(f"{keyword} needs a name" + " and a value" * (keyword == "set"), example, first)
-        for word in words:
-            if word[1] in RESERVED or not re.fullmatch(WORD, word[1]):
-                why = "is built in" if word[1] in RESERVED else "is not a name"
-                raise InputError(f'"{word[1]}" {why}', example, word.start(1))
-            value = reader.expression(text, named.end(), last) if named else None
-            is_kind = not takes_values and keyword != "var"
-            for name in _bearers_of_kind(word[1], reader.vocabulary) if is_kind else [word[1]]:
-                yield Item(name, word.start(1), value)
-
-
-def _bearers_of_kind(name: str, words: Vocabulary) -> list[str]:
-    """`x_i integer` is said of x_1, x_2 and so on, if the problem has no x_i."""
-    if words.has(name) or not (words.ahead.is_whole() and words.ahead.stands_once(name)):
-        return [name]
-    return _with_note(name, _members(name, words), words) or [name]
+Statement = Rule | Use | Setting | Sign | DataFile

@@ -33,33 +33,9 @@ from gpsolv.errors import InputError
 from gpsolv.language.parser import Parser
 from gpsolv.language.tokens import WORD, Token, normalised, tokenize
 from gpsolv.language.vocabulary import RESERVED, function_ending, no_function
-from gpsolv.regex import regex
 
-_OWN_TOKEN = regex(
-    rf'(?P<quoted>"[^"\n]*")|(?P<relation>!=|≠)|(?P<sign>\.\.|[{{}}:;!"])|(?<=[\w\]])\.(?P<field>(?![eE][-+]?[0-9]){WORD})'
-    rf"|(?<=[^\W\d])\.(?P<dotted>{WORD})"
-)
 _ENDS_OPERAND = ("name", "field", "number", "quoted", ")", "]", "}")
 _REDUCTIONS = ("sum", "prod", "max", "min")
-
-
-def template_tokens(text: str, start: int = 0) -> list[Token]:
-    tokens: list[Token] = []
-    for match in _OWN_TOKEN.finditer(text, start):
-        if match.lastgroup == "field" and re.search(
-            r"(?<![\w.])[0-9]+$", text[max(start, match.start() - 30) : match.start()]
-        ):
-            continue  # the point of a number, as in 2.x
-        tokens += tokenize(text, start, match.start())[:-1]
-        kind, start = match.lastgroup or "", match.end()
-        found = match[kind]
-        if found == '"':
-            raise InputError("this quote is never closed", 'add a " after the unit or the name', match.start())
-        if kind == "relation" or kind == "quoted":
-            found = "!=" if kind == "relation" else found[1:-1]
-        kind = {"sign": found, "dotted": "field"}.get(kind, kind)
-        tokens.append(Token(kind, found, match.start(), text[match.start() - 1].isspace()))
-    return _classified([*tokens, *tokenize(text, start)])
 
 
 def _classified(tokens: list[Token]) -> list[Token]:
@@ -106,7 +82,7 @@ def key_of(text: str) -> int | str:
 
 class TemplateParser(Parser):
     def __init__(self, text: str, start: int, note: Callable[[str], None]) -> None:
-        super().__init__(template_tokens(text, start), note)
+        super().__init__(_classified(tokenize(text, start, is_template=True)), note)
 
     def accept(self, kind: str, text: str | None = None) -> Token | None:
         return self.take() if self.next.kind == kind and text in (None, self.next.text) else None

@@ -1,4 +1,4 @@
-"""Text to tokens, each with its offset in the line."""
+"""The lexer: text to tokens, each with its offset in the line."""
 
 import unicodedata
 from decimal import Decimal
@@ -23,11 +23,31 @@ JOIN = "\u2062"  # Unicode's invisible times: it ends a word, and is no gap
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NO_LETTER = r"\W⁰¹²³⁴⁵⁶⁷⁸⁹½⅓⅔¼¾πⁿ①-⑳"
 WORD = rf"[^{_NO_LETTER}\d_][^{_NO_LETTER}]*"
-_TOKEN = regex(
-    rf"([\s{JOIN}]*)(?:(?P<number>{NUMBER})|(?P<word>{WORD}|π)|(?P<relation><=|>=|=<|=>|==|[<>=≤≥])"
-    r"|(?P<sign>\*\*|\.?[*/^]|[-+()\[\],√∛∜])|(?P<other>\S))"
+_PATTERNS = {
+    "word": f"{WORD}|π",
+    "number": NUMBER,
+    "relation": "<=|>=|=<|=>|==|[<>=≤≥]",
+    "sign": r"\*\*|\.?[*/^]|[-+()\[\],√∛∜]",
+    "other": r"\S",
+}
+# A statement with indices or units has more kinds of token. In `1..n` the 1 has no decimal point.
+_TEMPLATE_PATTERNS = {
+    "quoted": r'"[^"\n]*"',
+    "field": rf"(?<=[\w\]])\.(?:{WORD})",
+    **_PATTERNS,
+    "number": rf"[0-9]+(?=\.\.)|{NUMBER}",
+    "relation": f"!=|≠|{_PATTERNS['relation']}",
+    "sign": rf"\.\.|[{{}}:;!]|{_PATTERNS['sign']}",
+}
+_TOKEN, _TEMPLATE_TOKEN = (
+    regex(rf"([\s{JOIN}]*)(?:{'|'.join(f'(?P<{kind}>{pattern})' for kind, pattern in patterns.items())})")
+    for patterns in (_PATTERNS, _TEMPLATE_PATTERNS)
 )
-_RELATIONS = {"<": "<=", "=<": "<=", "≤": "<=", ">": ">=", "=>": ">=", "≥": ">=", "==": "="}
+# The commonest of those tokens are tried first, in forms that need no look at Unicode's tables. That halves the time.
+_COMMONEST = rf"[-+/^()\n]|\*\*?|[A-Za-z][A-Za-z0-9_]*+[^{_NO_LETTER}]*+|[0-9][0-9]*+\.?+[0-9]*+(?:[eE][-+]?[0-9]+)?+"
+_LEXEME = regex(f" *+({'|'.join([_COMMONEST, *_PATTERNS.values()])})")
+SPELLINGS = {"<": "<=", "=<": "<=", "≤": "<=", ">": ">=", "=>": ">=", "≥": ">=", "==": "=", "≠": "!="}
+SPELLINGS |= {"**": "^", ".^": "^", ".*": "*", "./": "/"}
 _FIXES = {
     "$€£¥": "write the number alone, as in 40",
     "%": "write a fraction, as in 0.05",
@@ -48,7 +68,7 @@ _FIXES = {
 
 
 class Token(NamedTuple):
-    kind: str  # "number", "word", "name", "function", "relation", "end", or the sign itself
+    kind: str  # "number", "word", "name", "function", "relation", "quoted", "field", "end", or the sign itself
     text: str
     offset: int
     spaced: bool = False  # whether a gap comes before it
@@ -62,14 +82,21 @@ def normalised(text: str) -> str:
     return _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text).translate(_LOOKALIKES)
 
 
-def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
+def lexemes(text: str) -> list[str]:
+    """Only the text of each token, and of each line's end. It refuses nothing, and is far quicker than `tokenize`."""
+    return _LEXEME.findall(text)
+
+
+def tokenize(text: str, start: int = 0, end: int | None = None, is_template: bool = False) -> list[Token]:
     end = len(text) if end is None else end
     while end > start and text[end - 1].isspace():
         end -= 1
     tokens = []
-    for match in _TOKEN.finditer(text, start, end):
+    for match in (_TEMPLATE_TOKEN if is_template else _TOKEN).finditer(text, start, end):
         kind = match.lastgroup or ""
         found, offset, spaced = match[kind], match.end(1), bool(match[1].strip(JOIN))
+        if found == '"' and is_template:
+            raise InputError("this quote is never closed", 'add a " after the unit or the name', offset)
         if kind == "other":
             fix = next(
                 (fix for signs, fix in _FIXES.items() if found in signs), 'remove it, or start a comment with "#"'
@@ -78,9 +105,11 @@ def tokenize(text: str, start: int = 0, end: int | None = None) -> list[Token]:
         if kind == "word" and len(found) > NAME_LENGTH:
             raise InputError(f"this name is longer than the limit of {NAME_LENGTH} characters", offset=offset)
         if kind == "sign":
-            tokens.append(Token("^" if found == "**" else found[-1], found, offset, spaced))
+            tokens.append(Token(SPELLINGS.get(found, found), found, offset, spaced))
+        elif kind in ("quoted", "field"):
+            tokens.append(Token(kind, found[1:].removesuffix('"'), offset, spaced))
         else:
-            tokens.append(Token(kind, _RELATIONS.get(found, found), offset, spaced, found in ("<", ">")))
+            tokens.append(Token(kind, SPELLINGS.get(found, found), offset, spaced, found in ("<", ">")))
     return [*tokens, Token("end", "", max(start, end))]
 
 

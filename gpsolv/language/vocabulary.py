@@ -1,12 +1,13 @@
-"""One name or a product? The rules are in docs/language.md."""
+"""The symbol table: which words are names, and which are products of names. The rules are in docs/language.md."""
 
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 from gpsolv.algebra import names
 from gpsolv.errors import InputError
 from gpsolv.language.outlook import Outlook
+from gpsolv.language.products import ProductWatch, factors_of
 from gpsolv.language.tokens import Token
 from gpsolv.regex import regex
 
@@ -17,6 +18,7 @@ _ENGLISH = frozenset(
     "the of and or is are per for to in if that with where than be must each all "  # noqa: SIM905
     "minimize minimise maximize maximise".split()
 )
+_ENDS_FACTOR = ("name", "number", ")")
 _TAKE_ONE_FACTOR = frozenset(("sqrt", "exp", "ln", "log", "log10"))  # as in `ln x`
 
 
@@ -39,10 +41,13 @@ def no_function(word: Token) -> InputError:
     return InputError(f"there is no function {word.text}", hint, word.offset)
 
 
-def _stands_like_prose(before: Token | None, word: Token, after: Token) -> bool:
-    """Whether only a space parts it from another factor, as in `x <= 5 metres`."""
-    follows = before is not None and word.spaced and before.kind in ("name", "number", ")")
-    is_bracketed = before is not None and before.spaced and before.kind in ("(", "[") and after.kind in (")", "]")
+def _stands_like_prose(earlier: Sequence[Token], word: Token, after: Token) -> bool:
+    """Whether only a space parts it from another factor, as in `x <= 5 metres` or `x <= 5 (metres)`."""
+    kinds = ["", "", *(each.kind for each in earlier[-2:])]
+    follows = word.spaced and kinds[-1] in _ENDS_FACTOR
+    is_bracketed = (
+        kinds[-2] in _ENDS_FACTOR and kinds[-1] in ("(", "[") and earlier[-1].spaced and after.kind in (")", "]")
+    )
     return follows or is_bracketed or (after.spaced and after.kind in ("word", "number"))
 
 
@@ -68,56 +73,100 @@ class Vocabulary:
     reported: set[str] = field(default_factory=set)  # words whose cut has been mentioned
 
     def __post_init__(self) -> None:
-        self._whole_words: dict[str, set[str]] = {}  # undeclared long names, under each name that could begin them
+        self._products = ProductWatch()
+        self._is_watching = False  # the known names are indexed when the first new one comes
         self._warnings: set[str] = set()
         self._guesses: set[str] = set()
         self._has_subscripts = "_" in "".join(self.known)
         self._spellings = {name.casefold(): name for name in self.known if not name[1:].isdigit()}
-        for name in self.known:
-            self._watch(name)
-
-    @property
-    def has_whole_words(self) -> bool:
-        """Whether some undeclared long name is known, which new letters might turn out to spell."""
-        return bool(self._whole_words)
 
     def admit(self, new: Iterable[str], offset: int = 0) -> None:
         """Adds names, unless one of the long ones would then also spell a product of the others."""
+        if fresh := set(new) - self.known:
+            self._refuse_products(fresh, {}, offset)
+            self._add(fresh, self._remarks_on(fresh))
+
+    def admit_if_clear(self, new: Iterable[str]) -> bool:
+        """Adds names, unless that would bring an error or a note."""
         fresh = set(new) - self.known
-        if not fresh:
-            return
+        remarks = self._remarks_on(fresh)
+        is_silent = len(self._warnings) >= _MOST_WARNINGS or self._warnings.issuperset(remarks)
+        if not is_silent or self.has_product_with(fresh):
+            return False
+        self._add(fresh, remarks)
+        return True
+
+    def admit_constants(self, new: Iterable[str], is_quiet: bool = False) -> None:
+        """A constant is declared, and so is never taken for a product."""
+        if fresh := set(new) - self.known:
+            self._suspects(fresh)
+            self._add(fresh, [] if is_quiet else self._lookalikes(fresh))
+
+    def _add(self, fresh: set[str], remarks: Iterable[str]) -> None:
         self.known |= fresh
-        if not (self._whole_words or self._has_subscripts) and all(map(names.is_piece, fresh)):
-            return  # a letter with its digits can be nothing else
-        try:
-            suspects = {name for name in fresh if self._may_be_product(name)}
-            if self._whole_words:
-                suspects.update(*(self._whole_words.get(name, ()) for name in fresh))
-            for word in sorted(suspects):
-                self._refuse_if_product(word, offset)
-        except InputError:
-            self.known -= fresh
-            raise
-        for name in fresh:
-            self._watch(name)
-        if long := sorted(name for name in fresh if not names.is_piece(name)):
-            self.mention_lookalikes(long)
-            self._has_subscripts = self._has_subscripts or any("_" in name for name in long)
-        if self._has_subscripts:
-            self._mention_subscripts(sorted(fresh))
+        self._has_subscripts = self._has_subscripts or "_" in "".join(fresh)
+        folded = dict(zip(map(str.casefold, fresh), fresh, strict=True))
+        if len(folded) < len(fresh) or not self._spellings.keys().isdisjoint(folded):
+            folded = {name.casefold(): name for name in sorted(fresh, reverse=True)}
+            folded = {key: name for key, name in folded.items() if key not in self._spellings}
+        self._spellings |= folded
+        for text in remarks:
+            self._warn(text)
 
-    def mention_lookalikes(self, new: Iterable[str]) -> None:
+    def _remarks_on(self, fresh: set[str]) -> list[str]:
+        has_subscripts = self._has_subscripts or "_" in "".join(fresh)
+        return self._lookalikes(fresh) + (self._subscript_twins(fresh) if has_subscripts else [])
+
+    def _lookalikes(self, fresh: set[str]) -> list[str]:
         """Single letters often differ only in case on purpose; longer names seldom do."""
-        for name in new:
-            twin = self._spellings.setdefault(name.casefold(), name)
+        folded = set(map(str.casefold, fresh))
+        if len(folded) == len(fresh) and self._spellings.keys().isdisjoint(folded):
+            return []
+        remarks: list[str] = []
+        firsts: dict[str, str] = {}
+        for name in sorted(fresh):
+            twin = self._spellings.get(name.casefold()) or firsts.setdefault(name.casefold(), name)
             if twin != name and not names.is_piece(name) and not {name, twin} <= self.declared:
-                self._warn(f"{name} and {twin} differ only in case, so they are two names")
+                remarks.append(f"{name} and {twin} differ only in case, so they are two names")
+        return remarks
 
-    def _mention_subscripts(self, new: Iterable[str]) -> None:
-        for name in new:
-            twin = name.replace("_", "") if "_" in name else f"{name[0]}_{name[1:]}"
-            if twin in self.known and name[-1].isdigit() and not {name, twin} <= self.declared:
-                self._warn(f"{' and '.join(sorted((name, twin)))} are two names; if they are one, spell them alike")
+    def _subscript_twins(self, fresh: set[str]) -> list[str]:
+        twins = ((name, name.replace("_", "") if "_" in name else f"{name[0]}_{name[1:]}") for name in fresh)
+        found = sorted(pair for pair in twins if (pair[1] in fresh or pair[1] in self.known) and pair[0][-1].isdigit())
+        return [
+            f"{' and '.join(sorted(pair))} are two names; if they are one, spell them alike"
+            for pair in found
+            if not self.declared.issuperset(pair)
+        ]
+
+    def _suspects(self, fresh: set[str]) -> list[str]:
+        if not self._is_watching:
+            self._is_watching = True
+            self._products.suspects(self.known, self.known)
+        suspects = self._products.suspects(fresh, self.known)
+        return sorted(word for word in suspects if (word in fresh or word in self.known) and self._may_be_product(word))
+
+    def has_product_with(self, fresh: set[str]) -> bool:
+        try:
+            self._refuse_products(fresh, {}, 0)
+        except InputError:
+            return True
+        return False
+
+    def _refuse_products(self, fresh: set[str], offsets: Mapping[str, int], otherwise: int | None) -> None:
+        """With no offset for the known words, only the fresh ones are looked at."""
+        suspects = [word for word in self._suspects(fresh) if word in fresh or otherwise is not None]
+        self.known |= fresh if suspects else set()
+        try:
+            for word in suspects:
+                if factors := factors_of(word, self.known):
+                    raise InputError(
+                        f"{word} could be one name or a product of {', '.join(dict.fromkeys(factors))}",
+                        f'write "{"*".join(factors)}" for the product, or "var {word}" first for one name',
+                        offsets.get(word, otherwise),
+                    )
+        finally:
+            self.known -= fresh if suspects else set()
 
     def has(self, name: str) -> bool:
         """Whether the name has been used or declared so far."""
@@ -148,30 +197,6 @@ class Vocabulary:
     def _may_be_product(self, word: str) -> bool:
         return not (names.is_piece(word) or "_" in word or word in self.declared or names.is_greek(word))
 
-    def _watch(self, word: str) -> None:
-        if self._may_be_product(word):
-            cuts = [index for index, letter in enumerate(word) if not letter.isdigit()] + [len(word)]
-            for first, start in enumerate(cuts):
-                for end in cuts[first + 1 : first + 12]:
-                    self._whole_words.setdefault(word[start:end], set()).add(word)
-
-    def _refuse_if_product(self, word: str, offset: int) -> None:
-        if word not in self.declared and (factors := self._spelling(word, self.known)):
-            raise InputError(
-                f"{word} could be one name or a product of {', '.join(dict.fromkeys(factors))}",
-                f'write "{"*".join(factors)}" for the product, or "var {word}" first for one name',
-                offset,
-            )
-
-    @staticmethod
-    def _spelling(word: str, known: set[str]) -> list[str] | None:
-        spelled: dict[int, list[str]] = {0: []}
-        for start in range(len(word)):
-            for end in range(start + 1, len(word) + (start > 0)) if start in spelled else ():
-                if word[start:end] in known:
-                    spelled.setdefault(end, [*spelled[start], word[start:end]])
-        return spelled.get(len(word))
-
     def is_one_name(self, word: str) -> bool:
         return word in self.known or not self._may_be_product(word)
 
@@ -194,7 +219,7 @@ class Vocabulary:
             if word in ("pi", "π"):
                 result.append(token._replace(kind="function", text="pi"))
             elif word and (program_style or self.is_one_name(word) or not self._cuts(word, at_hand)):
-                if not self.is_one_name(word) and _stands_like_prose(before, token, after):
+                if not self.is_one_name(word) and _stands_like_prose(result, token, after):
                     if word in self.ahead.idle_words and self.ahead.is_whole():
                         raise _not_mathematics(token)
                     self._warn(
@@ -206,18 +231,9 @@ class Vocabulary:
             if function:
                 result.append(Token("function", function, token.offset + len(word), token.spaced and not word))
         if program_style:
-            self._check_products(result)
+            offsets = {token.text: token.offset for token in reversed(result) if token.kind == "name"}
+            self._refuse_products(set(offsets) - self.known, offsets, None)
         return [*result, tokens[-1]]
-
-    def _check_products(self, tokens: list[Token]) -> None:
-        found = {token.text: token.offset for token in reversed(tokens) if token.kind == "name"}
-        fresh = set(found) - self.known
-        self.known |= fresh
-        try:
-            for word in sorted(filter(self._may_be_product, fresh)):
-                self._refuse_if_product(word, found[word])
-        finally:
-            self.known -= fresh
 
     def _stays_whole(self, word: str) -> bool:
         return word.lower() in RESERVED or self.is_one_name(word) or names.reads_as_word(word)

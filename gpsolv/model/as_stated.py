@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import Cell, Chain, Equation, chain, listing, separated
-from gpsolv.model.families import singles_of
 from gpsolv.model.outline import Made, Rule
 from gpsolv.model.rule_text import relation_text, statement_of
 from gpsolv.model.system import OBJECTIVE, System
@@ -38,7 +37,7 @@ def folded(system: System, labels: list[str]) -> list[Line]:
 
 def included_rows(system: System) -> list[tuple[str, Chain]]:
     """The constraints that are not excluded, each with its label. That of a family names the members it lacks."""
-    excluded = {each.label for each in singles_of(system.constraints) if each.excluded}
+    excluded = {each.label for each in system.singles() if each.excluded}
     rows = []
     for line in folded(system, list(system.constraints)):
         if isinstance(line, str):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -147,6 +147,11 @@ class Constraint:
         if type(large) is Sym and type(small) is Num and not (small.value or self.strict or self.relation == "="):
             return large.name if self.admits in (None, large.name) else None
         return None
+
+    @property
+    def strict_sign(self) -> str | None:
+        """The name x, if this reads `x > 0`."""
+        return replace(self, strict=False).admitted_zero if self.strict else None
 
     @property
     def admission(self) -> str | None:

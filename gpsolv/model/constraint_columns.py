@@ -1,14 +1,12 @@
 """The constraints' labels, relations and marks as arrays, with no member of a family made a tree."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.model.constraint import Constraint
-from gpsolv.model.families import pieces_of
-from gpsolv.model.text_rows import TextRows
+from gpsolv.model.blocks import Block
 from gpsolv.numerics.arrays import Flags, Indices
 
 WAYS = {"<=": 1, ">=": -1, "=": 0}
@@ -23,18 +21,12 @@ class Columns(NamedTuple):
     strict: Flags
 
 
-def columns_of(constraints: Mapping[str, Constraint], bounds: Collection[Constraint]) -> Columns:
-    labels = [*constraints, *(each.label for each in bounds)]
-    ways: list[int] = []
-    excluded, strict = np.zeros(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool)
-    for each in chain(pieces_of(constraints), bounds):
-        if isinstance(each, Constraint):
-            if each.excluded or each.strict:
-                excluded[len(ways)], strict[len(ways)] = each.excluded, each.strict
-            ways.append(WAYS[each.relation])
-        elif isinstance(each, TextRows):
-            ways += map(WAYS.__getitem__, each.relations)
-        else:
-            strict[len(ways) : len(ways) + len(each.labels)] = each.strict
-            ways += [WAYS[each.relation]] * len(each.labels)
-    return Columns(labels, np.array(ways, dtype=np.intp), excluded, strict)
+def columns_of(blocks: Sequence[Block]) -> Columns:
+    labels = list(chain.from_iterable(block.labels for block in blocks))
+    relations = chain.from_iterable(block.relations() for block in blocks)
+    excluded, strict, first = np.zeros(len(labels), dtype=bool), np.zeros(len(labels), dtype=bool), 0
+    for block in blocks:
+        excluded[[first + row for row in block.excluded_rows()]] = True
+        strict[[first + row for row in block.strict_rows()]] = True
+        first += len(block.labels)
+    return Columns(labels, np.fromiter(map(WAYS.__getitem__, relations), np.intp, len(labels)), excluded, strict)

@@ -8,16 +8,19 @@ from gpsolv.algebra.units import PURE
 from gpsolv.model.loops import ONCE
 from gpsolv.model.outline import Rule
 from gpsolv.model.spread import trees_of
-from gpsolv.model.system import System
+from gpsolv.model.system import Objective, System
 from gpsolv.model.template_scope import Scope
 from gpsolv.model.unfolding import with_implicit_loops
 
 
-def _scope(system: System) -> Scope:
-    outline = system.outline.copy()
-    if system.objective and system.objective.name and outline.objective_unit:
-        outline.units[system.objective.name] = outline.objective_unit
-    return Scope(outline, system.constants)
+def scope_of(system: System) -> Scope:
+    return with_objective_unit(Scope(system.outline.copy(), system.constants), system.objective)
+
+
+def with_objective_unit(scope: Scope, objective: Objective | None) -> Scope:
+    if objective and objective.name and scope.outline.objective_unit:
+        scope.outline.units[objective.name] = scope.outline.objective_unit
+    return scope
 
 
 def _converted(expr: Expr, scope: Scope, like: str | Measured | None, bound: frozenset[str]) -> Measured:
@@ -32,15 +35,14 @@ def written_out(system: System, expr: Expr, like: Measured | None = None) -> Mea
     """In the unit of `like`, if that is given. A bare number is taken to be in that unit already."""
     if not system.outline and is_plain(expr):
         return Measured(expr, expr, PURE)
-    scope = _scope(system)
+    scope = scope_of(system)
     part = _converted(expr, scope, like, frozenset())
     return part._replace(expr=trees_of(scope.spread(part.expr, ONCE), 1)[0])
 
 
-def assigned(system: System, target: Sym | Member, loops: Sequence[Loop], value: Expr | None) -> dict[str, Expr | None]:
+def assigned(scope: Scope, target: Sym | Member, loops: Sequence[Loop], value: Expr | None) -> dict[str, Expr | None]:
     """For `w[i] = 2*i for i in seg`: each member, with its value in its own unit."""
-    scope = _scope(system)
-    rule = with_implicit_loops(Rule("const", target, tuple(loops)), system.outline.indices)
+    rule = with_implicit_loops(Rule("const", target, tuple(loops)), scope.outline.indices)
     grid = scope.looped(rule.loops, ONCE)[0]
     names = scope.names(rule.target, grid)
     if value is None:

@@ -1,4 +1,4 @@
-"""The flat terms of a family's sides, broadcast from the template. flat_sums.py says what a flat term is.
+"""The flat terms of a family's sides, broadcast from the template. flat_terms.py says what a flat term is.
 
 Since a family may be large, more counts as flat here:
 
@@ -7,7 +7,7 @@ Since a family may be large, more counts as flat here:
 - Brackets are opened, as in `(x + y)/z` or `(x/y)^0.5`, where nothing is negative.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
@@ -18,44 +18,10 @@ from numpy.typing import ArrayLike
 from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names_in, number
 from gpsolv.limits import EXPONENT
+from gpsolv.model.flat_terms import ColumnFinder, FlatPart, is_float
 from gpsolv.model.spread import Joined, Names, Node, Numbers, Same, Spread, names_by_leaf, trees_of
 from gpsolv.model.spread_arrays import taken
-from gpsolv.numerics.arrays import Floats, Indices, starts_of
-
-FLOAT_BITS = 1000  # a whole number this long is still a float
-
-
-class FlatPart(NamedTuple):
-    """Some sides in a row. Each factor has a column or -1, a number and a power."""
-
-    side_sizes: Indices
-    term_sizes: Indices
-    columns: Indices
-    numbers: Floats
-    powers: Floats
-    fractions: Mapping[float, Fraction]  # each power that is not whole, up to sign, as it was typed
-    needs_positive: bool = False  # brackets were opened, so the values are right only where no name is negative
-
-
-class ColumnFinder:
-    """The column of each name, and after those of each formula."""
-
-    def __init__(self, names: Sequence[str], constants: Mapping[str, Expr | None]) -> None:
-        self.constants = constants
-        self.exponents: set[str] = set()  # the constants that were met in an exponent
-        self.by_name = dict(zip(names, range(len(names)), strict=True))
-        self.formulas: dict[Expr, int] = {}
-        self._first_formula = len(names)
-        self._found: dict[int, tuple[Indices, Sequence[str]]] = {}  # the list is kept so that its id is not used again
-
-    def of_list(self, names: Sequence[str]) -> Indices:
-        """Families often share a list of names, which is then looked up once."""
-        if id(names) not in self._found:
-            self._found[id(names)] = np.fromiter(map(self.by_name.__getitem__, names), np.intp, len(names)), names
-        return self._found[id(names)][0]
-
-    def of_formula(self, formula: Expr) -> int:
-        return self.formulas.setdefault(formula, self._first_formula + len(self.formulas))
+from gpsolv.numerics.arrays import Indices, starts_of
 
 
 class _NotFlat(Exception):
@@ -230,7 +196,3 @@ def _is_sum(spread: Spread) -> bool:
         case Node(Add()) | Joined("sum"):
             return True
     return False
-
-
-def is_float(value: Fraction) -> bool:
-    return (abs(value.numerator) | value.denominator).bit_length() < FLOAT_BITS

@@ -1,40 +1,37 @@
 """Sides that are sums of flat terms, as arrays, so that a large model is lowered and checked without its trees.
 
-A flat term has a sign, and multiplies and divides numbers and numeric powers of names. Nothing is rearranged here,
-so the values are those of the sides as the user wrote them.
+Nothing is rearranged here, so the values are those of the sides as the user wrote them.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import chain, repeat
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, Expr
-from gpsolv.model.families import pieces_of
-from gpsolv.model.flat_spreads import ColumnFinder, FlatPart, flat_part
+from gpsolv.model.blocks import Block
+from gpsolv.model.flat_spreads import flat_part
+from gpsolv.model.flat_terms import ColumnFinder, FlatPart
 from gpsolv.model.flat_trees import flat_part_of_trees
 from gpsolv.model.spread import Spread, trees_of
-from gpsolv.model.system import Constraint, System
-from gpsolv.model.text_rows import TextRows
+from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 
-_FEWEST_BROADCAST = 20  # names in a family; with fewer, its trees are quicker than arrays
 # Outside these ranges a product might leave the range of a float on the way, so the trees are used.
 _FACTOR_RANGE, _TERM_RANGE = 1e60, 1e200
 
 
-class Broadcast(NamedTuple):
-    """The sides of each member of a family in turn."""
+class _Template(NamedTuple):
+    """One side that is held by its template, as a long objective is."""
 
-    sides: tuple[Spread, ...]
-    size: int
+    side: Spread
 
 
-_Group = list[Expr] | Broadcast | TextRows
+_Group = list[Expr] | _Template | Block
 
 
 class FlatSums:
@@ -44,7 +41,7 @@ class FlatSums:
     """
 
     def __init__(self, groups: Sequence[_Group], names: Sequence[str], system: System | None = None) -> None:
-        """The sides come in groups. A Broadcast needs the system, for its constants."""
+        """The sides come in groups. A template needs the system, for its constants."""
         self.names = names
         finder = ColumnFinder(names, system.constants if system else {})
         parts = [_part(group, finder) for group in groups if group]
@@ -99,16 +96,9 @@ class FlatSums:
 
 
 def _part(group: _Group, finder: ColumnFinder) -> FlatPart:
-    if isinstance(group, Broadcast):
-        return flat_part(group.sides, group.size, finder) or flat_part_of_trees(_as_trees(group), finder.by_name)
-    if isinstance(group, TextRows):
-        return group.terms._replace(columns=np.append(finder.of_list(group.names), -1)[group.terms.columns])
-    return flat_part_of_trees(group, finder.by_name)
-
-
-def _as_trees(broadcast: Broadcast) -> list[Expr]:
-    columns = [trees_of(side, broadcast.size) for side in broadcast.sides]
-    return list(chain.from_iterable(zip(*columns, strict=True)))
+    if isinstance(group, _Template):
+        return flat_part([group.side], 1, finder) or flat_part_of_trees(trees_of(group.side, 1), finder.by_name)
+    return group.flat(finder) if isinstance(group, Block) else flat_part_of_trees(group, finder.by_name)
 
 
 def _within(values: Floats, limit: float) -> Floats:
@@ -120,22 +110,9 @@ def flat_sums(system: System) -> FlatSums:
     """The objective and 1, then the two sides of each constraint and each bound."""
 
     def flatten() -> FlatSums:
-        trees: list[Expr] = [system.objective.expr if system.objective else ONE, ONE]
-        groups: list[_Group] = [trees]
-        if system.objective_spread:
-            trees = [ONE]
-            groups = [Broadcast((system.objective_spread,), 1), trees]
-        for each in chain(pieces_of(system.constraints), system.bounds):
-            if isinstance(each, Constraint):
-                trees += (each.lhs, each.rhs)
-            elif isinstance(each, TextRows):
-                trees = []
-                groups += (each, trees)
-            elif sum(map(len, each.leaves)) >= _FEWEST_BROADCAST:
-                trees = []
-                groups += (Broadcast((each.lhs, each.rhs), len(each.labels)), trees)
-            else:
-                trees += _as_trees(Broadcast((each.lhs, each.rhs), len(each.labels)))
+        spread, objective = system.objective_spread, system.objective.expr if system.objective else ONE
+        groups: list[_Group] = [_Template(spread), [ONE]] if spread else [[objective, ONE]]
+        groups += system.blocks
         return FlatSums(groups, (*system.variables, *system.constants, *system.substitutions), system)
 
     sums = system.remembered("flat_sums", flatten)

@@ -1,4 +1,4 @@
-"""The flat terms of sides that are trees. flat_sums.py says what a flat term is."""
+"""The flat terms of sides that are trees. flat_terms.py says what a flat term is."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ import numpy as np
 
 from gpsolv.algebra.tree import PI, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym
 from gpsolv.limits import EXPONENT
-from gpsolv.model.flat_spreads import FLOAT_BITS, FlatPart, is_float
+from gpsolv.model.flat_terms import FLOAT_BITS, FlatPart, is_float
 
 _MINUS_ONE = Num(Fraction(-1))
 _HALF = Fraction(1, 2)

@@ -6,11 +6,10 @@ from dataclasses import replace
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import Expr, Sym, names_in, number
-from gpsolv.errors import did_you_mean
+from gpsolv.algebra.tree import Sym, names_in, number
 from gpsolv.model.constraint import holding_label
 from gpsolv.model.outline import Rule
-from gpsolv.model.system import Constraint, System
+from gpsolv.model.system import System
 from gpsolv.model.variable import Variable
 
 
@@ -19,18 +18,6 @@ def members_named(system: System, name: str) -> list[str]:
     if name not in system.outline.examples:
         return [name]
     return [each for each in (*system.variables, *system.constants) if stem_of(each) == name] or [name]
-
-
-def fixed(system: System, values: Mapping[str, Expr]) -> System:
-    """Each value is in its variable's own unit."""
-    variables = set(system.variables)
-    for name in values:
-        if name in system.constants:
-            raise ModelError(f"{name} is a constant already", f'write "const {name} = ..."', stem_of(name))
-        if name not in variables:
-            hint = did_you_mean(name, variables, '"show" lists the variables')
-            raise ModelError(f"there is no variable {name}", hint, stem_of(name))
-    return system.with_constraints(*(Constraint(holding_label(name), Sym(name), "=", x) for name, x in values.items()))
 
 
 def unfixed(system: System, names: Sequence[str]) -> System:
@@ -53,7 +40,7 @@ def unfixed(system: System, names: Sequence[str]) -> System:
     if keys and all(constants.issuperset(system.outline.made[key].names) for key in keys):
         family, unit = system.outline.ranges.get(stem), system.unit(stem)
         declared = [Rule("var", Sym(stem), unit=unit)] if unit else []
-        if family and family.rule.loops and family.names == set(system.outline.made[family.rule.key].names):
+        if family and family.rule.loops and set(family.names) == set(system.outline.made[family.rule.key].names):
             declared = [Rule("var", family.rule.target, family.rule.loops, unit=unit)]
         system = system.with_rules(declared, dropped=keys)
     kept = {name: value for name, value in system.constants.items() if name not in constants}

@@ -1,43 +1,39 @@
 """The check that a name such as `leg[5].fuel` belongs to an instance that a `use` has made."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import listing
 from gpsolv.model.loops import ONCE
-from gpsolv.model.outline import Outline, Rule
+from gpsolv.model.outline import Made, Outline, Rule
 from gpsolv.model.template_scope import Scope
 
 
-def require_instances(outline: Outline, constants: Mapping[str, Expr | None], unfinished: Collection[str] = ()) -> None:
-    """`unfinished` names the families of instances that later statements will add to."""
-    families = {stem: each for stem, each in outline.instances.items() if each.members}
-    if not families:
+def require_instances(scope: Scope, among: Iterable[Made] | None = None, unfinished: Collection[str] = ()) -> None:
+    """In what these rules made, or else all. `unfinished` names the families that later statements will add to."""
+    outline = scope.outline
+    if not outline.instances:
         return
-    scope = Scope(outline.copy(), constants)
-    made = {
-        stem: instance_names(each.members, scope)
-        for stem, each in families.items()
-        if stem.partition(".")[0] not in unfinished
-    }
-    for owner in sorted({name[: name.rindex("].") + 1] for names in _names(outline) for name in names if "]." in name}):
-        known = made.get(stem_of(owner))
-        if known is not None and owner not in known:
-            raise ModelError(
-                f"there is no instance {owner}", f"there are {listing(known) or 'none'}", owner.partition("[")[0]
-            )
+    groups = (names for made in (outline.made.values() if among is None else among) for names in _names(made, outline))
+    members: dict[str, dict[str, None]] = {}
+    for owner in sorted({name[: name.rindex("].") + 1] for names in groups for name in names if "]." in name}):
+        stem = stem_of(owner)
+        family = outline.instances.get(stem)
+        if not (family and family.members) or stem.partition(".")[0] in unfinished:
+            continue
+        if stem not in members:
+            members[stem] = instance_names(family.members, scope)
+        if owner not in members[stem]:
+            hint = f"there are {listing(members[stem]) or 'none'}"
+            raise ModelError(f"there is no instance {owner}", hint, owner.partition("[")[0])
 
 
 def instance_names(uses: Iterable[Rule], scope: Scope) -> dict[str, None]:
     return {name: None for use in uses for name in scope.names(use.target, scope.looped(use.loops, ONCE)[0])}
 
 
-def _names(outline: Outline) -> Iterator[Iterable[str]]:
-    yield from (leaf for each in outline.families.values() for leaf in each.leaves)
-    for each in outline.made.values():
-        if each.objective:
-            yield each.objective.names
-        elif each.rule.kind != "constraint":
-            yield each.names
+def _names(made: Made, outline: Outline) -> Iterable[Iterable[str]]:
+    if made.rule.kind == "constraint":
+        return [leaf for key in made.names if key in outline.families for leaf in outline.families[key].leaves]
+    return [made.objective.names if made.objective else made.names]

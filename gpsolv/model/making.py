@@ -1,6 +1,6 @@
 """What one rule makes: the members of an index, constants, formulas, constraints or the objective."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -13,11 +13,11 @@ from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, is_bare_number
 from gpsolv.algebra.units import PURE, Unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
-from gpsolv.limits import FORMULA_NODES, NESTING, TEMPLATE_NODES
+from gpsolv.limits import FORMULA_NODES, MEMBERS, NESTING, TEMPLATE_NODES
 from gpsolv.model.constraint import Objective
 from gpsolv.model.families import Members
 from gpsolv.model.loops import ONCE, Grid, require_few
-from gpsolv.model.outline import Formula, Made, Range, Rule, stems_in
+from gpsolv.model.outline import Formula, Made, NameSet, Range, Rule, stems_in
 from gpsolv.model.spread import Ruler, Same, Spread, Trees, is_lone_name, names_by_leaf, trees_of
 from gpsolv.model.spread_arrays import values_of
 from gpsolv.model.template_scope import Scope
@@ -28,9 +28,9 @@ _MOST_EXACT = 1000  # members of a family of constants; more are worked out toge
 class Maker(Scope):
     """Each method writes what follows from the rule into the outline, and returns the rest."""
 
-    def make(self, rule: Rule, free: set[str]) -> Made:
-        """`free` has the variables that may be negative."""
-        self.outline.mentioned |= rule.mentions
+    def make(self, rule: Rule, is_free: Callable[[str], bool]) -> Made:
+        """`is_free` tells the variables that may be negative."""
+        self.outline.mentioned.update(rule.mentions)
         if rule.kind == "index":
             self.outline.indices[rule.stem] = self.members(rule.loops[0].domain, ONCE)
             return Made(rule)
@@ -42,7 +42,7 @@ class Maker(Scope):
             hint = "put each loop's variable in its subscripts"
             raise ModelError(f"the loop gives {rule.target_text} more than once", hint, rule.stem)
         if rule.kind == "constraint":
-            return self._constraints(rule, grid, names, free)
+            return self._constraints(rule, grid, names, is_free)
         if names and isinstance(rule.target, Member):
             self.note_family(rule.stem, names[0])
         elif rule.stem in self.outline.examples and isinstance(rule.target, Sym) and rule.kind != "var":
@@ -92,7 +92,7 @@ class Maker(Scope):
         known = self.outline.ranges.get(rule.stem)
         if isinstance(rule.target, Member) and not (known and known.names.issuperset(names)):
             described = known.rule if known and not rule.loops else rule
-            self.outline.ranges[rule.stem] = Range(frozenset(names).union(known.names if known else ()), described)
+            self.outline.ranges[rule.stem] = Range((known.names if known else NameSet()).with_names(names), described)
 
     def _objective(self, rule: Rule) -> Made:
         (expr,), self.outline.objective_unit = self._in_own_unit(rule, bare_fits=False)
@@ -100,7 +100,7 @@ class Maker(Scope):
         objective = Objective(trees_of(spread, 1)[0], rule.kind == "max", rule.stem or None)
         return Made(rule, objective=objective, spread=spread)
 
-    def _constraints(self, rule: Rule, grid: Grid, labels: list[str], free: set[str]) -> Made:
+    def _constraints(self, rule: Rule, grid: Grid, labels: list[str], is_free: Callable[[str], bool]) -> Made:
         parts = [self.converter.measured(side, rule.bound) for side in rule.sides]
         # Both sides are reported in the unit of a name that stands alone, if one does.
         lone = [place for place, side in enumerate(rule.sides) if isinstance(side, Sym | Member)]
@@ -117,9 +117,12 @@ class Maker(Scope):
             lhs, rhs = spreads[place : place + 2]
             small, large = (rhs, lhs) if rule.relation == ">=" else (lhs, rhs)
             is_sign = isinstance(small, Same) and small.expr == ZERO and is_lone_name(large)
-            strict = rule.strict and is_sign and all(map(free.isdisjoint, names_by_leaf(large, grid.size)))
+            strict = (
+                rule.strict and is_sign and not any(any(map(is_free, own)) for own in names_by_leaf(large, grid.size))
+            )
             self.outline.families[keys[-1]] = Members(labels, lhs, rule.relation, rhs, rule.must_have, strict, unit)
-        if len(labels) > 1:
+            self.outline.members_made += len(labels)
+        if len(labels) > 1 and self.outline.members_made > MEMBERS:
             require_few(sum(len(each.labels) for each in self.outline.families.values()))
         return Made(rule, keys)
 
@@ -144,7 +147,7 @@ class Maker(Scope):
 
     def _require_constants(self, rule: Rule, spread: Spread, count: int, own: Sequence[str] = ()) -> set[str]:
         used: set[str] = set().union(*names_by_leaf(spread, count))
-        if unknown := used.difference(self.constants, own):
+        if unknown := {name for name in used if name not in self.constants}.difference(own):
             name = min(unknown)
             plain = (each for each in self.constants if "[" not in each)
             otherwise = 'for an expression in variables write "def"' if rule.kind == "const" else "give a number"
@@ -181,6 +184,7 @@ class Maker(Scope):
     def _formula(self, rule: Rule, grid: Grid, names: list[str]) -> Made:
         (expr,), unit = self._in_own_unit(rule, bare_fits=False)
         self._set_unit(rule.stem, unit)
+        self.outline.defined.update(names)
         earlier = self.outline.formulas.get(rule.stem, ())
         if rule.stem not in rule.mentions:
             spread = self._checked(expr, grid)
@@ -206,6 +210,7 @@ class Maker(Scope):
             self._set_unit(rule.stem, rule.unit)
             self._extend_range(rule, names)
             return Made(rule)
+        self.outline.kinded.add(rule.stem)
         known = self.outline.ranges.get(rule.stem)
         if known and known.rule.kind == "var" and (extra := [name for name in names if name not in known.names]):
             raise self.outside(extra[0])

@@ -5,10 +5,11 @@ A System's objective, constraints, constants and records hold what these made, a
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from copy import copy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from itertools import chain
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from gpsolv.algebra.names import SUBSCRIPTS, keys_of, stem_of
@@ -29,7 +30,7 @@ from gpsolv.algebra.tree import (
 )
 from gpsolv.algebra.units import Unit
 from gpsolv.model.constraint import OBJECTIVE, Objective
-from gpsolv.model.families import Members
+from gpsolv.model.families import Members, family_key
 from gpsolv.model.spread import Spread
 
 if TYPE_CHECKING:
@@ -54,6 +55,11 @@ class Rule:
     strict: bool = False  # typed as < or >
     rows: int = 1  # that a list of values was typed in
     listed_for: tuple[str, ...] = ()  # the members that a list of values was given for
+    # How it was typed, which the draft settles. These are no part of what it says.
+    is_implied: bool = field(default=False, compare=False)  # an objective that is only `z = ...`
+    is_given: bool = field(default=False, compare=False)  # it follows "where", so `a = 2` may give a constant
+    offset: int = field(default=0, compare=False)  # of its name in the statement
+    sides_offset: int = field(default=0, compare=False)
 
     @cached_property
     def stem(self) -> str:
@@ -147,10 +153,35 @@ class Formula(NamedTuple):
     spread: Spread
 
 
+class NameSet(Set[str]):
+    """An immutable set to which names can be added without a copy of all the others (Bentley and Saxe 1980)."""
+
+    def __init__(self, *parts: frozenset[str]) -> None:
+        self._parts = parts  # none shares a name, and each is less than half of the one before it
+
+    def with_names(self, names: Iterable[str]) -> NameSet:
+        parts = [*self._parts, frozenset(names).difference(*self._parts)]
+        while len(parts) > 1 and 2 * len(parts[-1]) >= len(parts[-2]):
+            parts[-2:] = [parts[-2] | parts[-1]]
+        return NameSet(*parts)
+
+    def issuperset(self, names: Collection[str]) -> bool:
+        return self._parts[0].issuperset(names) if len(self._parts) == 1 else all(map(self.__contains__, names))
+
+    def __contains__(self, name: object) -> bool:
+        return any(name in part for part in self._parts)
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self._parts)
+
+    def __len__(self) -> int:
+        return sum(map(len, self._parts))
+
+
 class Range(NamedTuple):
     """The members that a family of constants, or a declared family of variables, has."""
 
-    names: frozenset[str]
+    names: NameSet
     rule: Rule
 
 
@@ -165,7 +196,7 @@ class Made(NamedTuple):
 
 @dataclass(eq=False)
 class Outline:
-    """Only `Unfolding` writes to one, and only to its own copy."""
+    """The rules and their results. Only a SystemBuilder's own is written to, or a copy."""
 
     made: dict[str, Made] = field(default_factory=dict)  # by the rule's key, in the order stated
     models: dict[str, Model] = field(default_factory=dict)
@@ -186,6 +217,11 @@ class Outline:
     reads: dict[str, float] = field(default_factory=dict)  # the constants whose values shaped what was made
     sizes: set[str] = field(default_factory=set)  # those of them that stand in a range or a subscript
     mentioned: set[str] = field(default_factory=set)
+    # Indexes, which spare a new statement a pass through the others.
+    keys_by_label: dict[str, str] = field(default_factory=dict)  # of the families whose keys have subscripts
+    defined: set[str] = field(default_factory=set)  # the defs' members
+    kinded: set[str] = field(default_factory=set)  # the stems that a rule has made free, whole and so on
+    members_made: int = 0  # of constraints, counting any that have been replaced
     spellings: dict[tuple[object, ...], list[str]] = field(default_factory=dict)  # by pattern and subscripts
 
     def __bool__(self) -> bool:
@@ -214,6 +250,12 @@ class Outline:
             if each.rule.kind == "const":
                 found.update(zip(each.names, each.values, strict=True))
         return found
+
+    def family_key(self, label: str) -> str | None:
+        return family_key(label, self.families, self.keys_by_label)
+
+    def template_of(self, label: str) -> Members | None:
+        return self.families.get(self.family_key(label) or "")
 
     def rule_of_family(self, key: str) -> Rule:
         """The second relation of a chain has its own family, whose key ends in _2."""

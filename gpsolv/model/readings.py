@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TypeVar
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.model.families import Family, from_entries
+from gpsolv.model.constraints import Constraints
+from gpsolv.model.families import Family
 from gpsolv.model.system import System
 from gpsolv.model.variable import Variable
 
@@ -70,7 +71,7 @@ class Reading:
         plain = replace(
             system,
             objective=before.objective if self.has_objective else system.objective,
-            constraints=from_entries(entries, bool(system.outline.families)),
+            constraints=Constraints(entries),
             constants=_reverted(system.constants, before.constants, self.constants),
             records=_reverted(system.with_variables(*bounded).records, before.records, self.variables),
             substitutions=_reverted(system.substitutions, {}, names),

@@ -10,17 +10,13 @@ a strict row            its sides differ
 import math
 from collections.abc import Container, Iterable, Iterator, Mapping
 from fractions import Fraction
-from itertools import repeat
 from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Num, Pow, Relation, Sym, names_in, walk
-from gpsolv.model.families import Members, constraints_in, possible_limits
+from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, names_in, walk
+from gpsolv.model.blocks import SimpleLimit
 from gpsolv.model.signs import ANY_SIGN, NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, SignReader
-from gpsolv.model.spread import Names, Same
-from gpsolv.model.system import Constraint, Signs, System
-
-_FLIPPED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
+from gpsolv.model.system import Signs, System
 
 
 class Restriction(NamedTuple):
@@ -129,33 +125,9 @@ def signs_with_zeros(expr: Expr, system: System, zeros: Container[str] = ()) -> 
     return reader.signs(expr)
 
 
-class SimpleLimit(NamedTuple):
-    label: str
-    name: str
-    relation: Relation
-    value: Expr
-
-
 def simple_limits(system: System) -> list[SimpleLimit]:
     """Each bound, and each constraint such as `x <= 2*k` that has a lone variable against no other."""
-
     constants = system.constants.keys()
-
-    def find() -> Iterator[SimpleLimit]:
-        for piece in (*possible_limits(system.constraints, constants), *system.bounds):
-            match piece:
-                case Members(labels, Names(names), relation, Same(Num() as limit)) if constants.isdisjoint(names):
-                    yield from map(SimpleLimit, labels, names, repeat(relation), repeat(limit))  # with no trees made
-                case _:
-                    yield from filter(None, map(limit_of, constraints_in(piece)))
-
-    def limit_of(each: Constraint) -> SimpleLimit | None:
-        if each.excluded:
-            return None
-        if type(each.lhs) is Sym and each.lhs.name not in constants and names_in(each.rhs) <= constants:
-            return SimpleLimit(each.label, each.lhs.name, each.relation, each.rhs)
-        if type(each.rhs) is Sym and each.rhs.name not in constants and names_in(each.lhs) <= constants:
-            return SimpleLimit(each.label, each.rhs.name, _FLIPPED[each.relation], each.lhs)
-        return None
-
-    return system.remembered("simple_limits", lambda: list(find()))
+    return system.remembered(
+        "simple_limits", lambda: [each for rows in system.blocks for each in rows.limits(constants)]
+    )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import insort
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
@@ -21,10 +21,10 @@ from gpsolv.algebra.tree import (
     substitute,
 )
 from gpsolv.algebra.units import Unit
-from gpsolv.errors import InputError
+from gpsolv.model.blocks import Block, TreeRows
 from gpsolv.model.constants import values_of_constants
 from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
-from gpsolv.model.families import Constraints, constraints_in, family_key, grouped, names_of, possible_limits
+from gpsolv.model.constraints import Constraints, as_constraints, grouped
 from gpsolv.model.fit_record import FitRecord
 from gpsolv.model.memo import Memo
 from gpsolv.model.outline import Outline, Rule
@@ -102,10 +102,8 @@ class System:
         """The variables that may be 0 but not negative: by declaration, by a typed `x >= 0`, or by a listed value."""
 
         def find() -> frozenset[str]:
-            pieces = possible_limits(self.constraints, constants=frozenset(), only_zero=True)
-            stated = chain.from_iterable(map(constraints_in, pieces))
             names = {name for name, each in self.records.items() if each.sign == "nonnegative"}
-            names.update(filter(None, (each.admission for each in (*stated, *self.bounds) if not each.excluded)))
+            names.update(*(block.admissions() for block in self.blocks))
             return frozenset(names - self.constants.keys())
 
         listed = (name for name, values in self._listed_values.items() if 0 in values)
@@ -122,23 +120,39 @@ class System:
         made = self.outline.made.get(OBJECTIVE)
         return made.spread if made and made.objective is self.objective else None
 
-    def objective_names(self) -> Iterable[Collection[str]]:
-        """In groups, which may overlap."""
+    def name_groups(self) -> Iterator[Collection[str]]:
+        """The names in the objective, the constraints and the bounds, in groups that may overlap."""
         if self.objective_spread:
-            return names_by_leaf(self.objective_spread, 1)
-        return [self.objective.names] if self.objective else []
+            yield from names_by_leaf(self.objective_spread, 1)
+        elif self.objective:
+            yield self.objective.names
+        for block in self.blocks:
+            yield from block.name_groups()
+
+    @cached_property
+    def variable_set(self) -> frozenset[str]:
+        return frozenset(self.variables)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        """The constraints and then the bounds, as blocks of rows."""
+        blocks = self.memo.get("blocks", (self.constraints,), lambda: as_constraints(self.constraints).blocks)
+        return [*blocks, TreeRows(self.bounds)] if self.bounds else blocks
+
+    def singles(self) -> Iterator[Constraint]:
+        return as_constraints(self.constraints).singles()
 
     def _find_variables(self) -> tuple[str, ...]:
         names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
         names.update(names_in(*self.substitutions.values()))
         if self.outline.examples:
             # Families share their lists of names, which are nearly in order already, and so are quick to sort.
-            groups = {id(group): group for group in (*self.objective_names(), *names_of(self.constraints), names)}
+            groups = {id(group): group for group in (*self.name_groups(), names)}
             found = dict.fromkeys(chain.from_iterable(groups.values()))
             for name in (*self.constants, *self.substitutions):
                 found.pop(name, None)
             return tuple(in_alphabetical_order(found))
-        names.update(*self.objective_names(), *names_of(self.constraints))
+        names.update(*self.name_groups())
         names.difference_update(self.constants, self.substitutions)
         # An edit seldom brings many new names, so the old order is reused.
         ordered = [name for name in self.memo.latest("variables") or () if name in names]
@@ -154,7 +168,7 @@ class System:
         """Of the constraints, then the bounds. No member of a family becomes a tree for this."""
         from gpsolv.model.constraint_columns import columns_of
 
-        return self.remembered("columns", lambda: columns_of(self.constraints, self.bounds))
+        return self.remembered("columns", lambda: columns_of(self.blocks))
 
     @cached_property
     def grouped(self) -> Constraints:
@@ -170,7 +184,7 @@ class System:
 
     def stating_key(self, label: str) -> str | None:
         """That of the family whose rule states the constraint as it now is, if there is one."""
-        key = family_key(label, self.outline.families)
+        key = self.outline.family_key(label)
         return key if key and self.grouped.family(key).is_as_stated(label) else None
 
     def labels_under(self, name: str) -> list[str]:
@@ -329,32 +343,20 @@ class System:
         if not self.outline.waiting and all(values.get(name) == value for name, value in self.outline.reads.items()):
             return self
         from gpsolv.model.instances import require_instances
+        from gpsolv.model.template_scope import Scope
 
         system = self.with_rules((), afresh=True)
         if not system.outline.waiting:
-            require_instances(system.outline, system.constants)
+            require_instances(Scope(system.outline.copy(), system.constants))
         return system
 
     def with_rules(self, rules: Sequence[Rule], dropped: Collection[str] = (), afresh: bool = False) -> System:
         """With these statements carried out, and without the ones that have the dropped keys."""
-        from gpsolv.model.unfolding import Unfolding
+        from gpsolv.model.builder import SystemBuilder
 
-        work = Unfolding(self.outline, self.objective, self.grouped, self.constants, self.records)
-        work.revise(rules, dropped, afresh)
-        for name, elimination in self.eliminations.items():
-            if work.has_changed(elimination.source.label):
-                hint = f'"undo" the step that eliminated {name}, or make this change first'
-                raise InputError(f"this changes {elimination.source.label}, which gave the formula for {name}", hint)
-        if used := work.rescaled & names_in(*map(Sym, self.substitutions), *self.substitutions.values()):
-            raise InputError(f"{min(used)} is part of a substitution", "give it its unit or its def before the algebra")
-        return replace(
-            self,
-            objective=work.objective,
-            constraints=work.constraints(),
-            constants=work.constants(),
-            records=work.records,
-            outline=work.outline,
-        )
+        builder = SystemBuilder(self)
+        builder.state(rules, dropped, afresh)
+        return builder.freeze()
 
     def unused_label(self, stem: str, taken: Collection[str] = ()) -> str:
         """The stem, with a number after it if that is needed to make a new label."""

@@ -113,6 +113,8 @@ class Scope:
         return None
 
     def _whole(self, expr: Expr, grid: Grid) -> Indices:
+        if type(expr) is Num and expr.value.denominator == 1 and abs(expr.value.numerator) < _LARGEST_KEY:
+            return np.full(grid.size, expr.value.numerator, dtype=np.intp)
         values = self.numbers(expr, grid)
         whole = np.rint(values)
         with np.errstate(invalid="ignore"):

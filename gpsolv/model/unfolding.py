@@ -4,64 +4,54 @@ A new statement only adds what it makes. One that others depend on has everythin
 the old members is then carried over: a value that was changed, a member that was deleted, excluded or rearranged.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Container, Iterator, Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, is_bare_number, names_in
-from gpsolv.model.constraint import OBJECTIVE, Constraint, Objective, is_holding
-from gpsolv.model.families import Constraints, Entry, Family, Members, family_key, from_entries
+from gpsolv.algebra.tree import ZERO, Loop, Member, Sym, is_bare_number, names_in
+from gpsolv.model.constraint import OBJECTIVE, Constraint, is_holding
+from gpsolv.model.constraints import Constraints
+from gpsolv.model.families import Family, Members
 from gpsolv.model.loops import ONCE
 from gpsolv.model.making import Maker
 from gpsolv.model.outline import EQUATION_KINDS, VARIABLE_KINDS, Made, Outline, Rule
 from gpsolv.model.rule_order import in_order
-from gpsolv.model.variable import Variable, declared_as
+from gpsolv.model.variable import declared_as
+
+if TYPE_CHECKING:
+    from gpsolv.model.builder import SystemBuilder
 
 
 class Unfolding:
-    def __init__(
-        self,
-        outline: Outline,
-        objective: Objective | None,
-        constraints: Constraints,
-        constants: Mapping[str, Expr | None],
-        records: Mapping[str, Variable],
-    ) -> None:
-        self._old = outline
-        self._old_constants = constants
-        self._entries: dict[str, Entry] = dict(constraints.entries)
-        self._constants = dict(constants)
-        self._has_new_constants = False
-        self.outline = outline.copy()
-        self.objective = objective
-        self.records = records
-        self.rescaled: set[str] = set()  # the names that now have another unit, or stand for a formula
+    """It writes to a builder's tables, within a transaction that the builder has opened."""
+
+    def __init__(self, builder: SystemBuilder, is_used: Callable[[str], bool]) -> None:
+        self._builder, self._is_used = builder, is_used
+        self.outline, self._entries, self._constants = builder.outline, builder.constraints, builder.constants
         self._maker = Maker(self.outline, self._constants)
-
-    def constraints(self) -> Mapping[str, Constraint]:
-        return from_entries(self._entries, has_families=bool(self.outline.families))
-
-    def constants(self) -> Mapping[str, Expr | None]:
-        return self._constants if self._has_new_constants else self._old_constants
-
-    def has_changed(self, label: str) -> bool:
-        """Whether a template gave this label before, and does not give the same constraint now."""
-        key = family_key(label, self._old.families)
-        return key is not None and not _is_alike(label, self._old.families[key], self.outline.families.get(key))
+        self._has_overwritten = False  # a constant, or a member of a def
+        self.has_remade = False  # if so, anything may have changed, and not only what `added` holds
+        self.added: list[Made] = []
+        self.rescaled: set[str] = set()  # the names that now have another unit, or stand for a formula
 
     def revise(self, rules: Sequence[Rule], dropped: Collection[str], afresh: bool) -> None:
-        indices = {*self.outline.indices, *(rule.stem for rule in rules if rule.kind == "index")}
-        leaving = {self.outline.made[key].rule.stem for key in dropped if key in self.outline.made}
+        outline = self.outline
+        subscripts = names_in(*(rule.target for rule in rules if isinstance(rule.target, Member)))
+        indices = (outline.indices.keys() & subscripts).union(rule.stem for rule in rules if rule.kind == "index")
+        leaving = {outline.made[key].rule.stem for key in dropped if key in outline.made}
         for rule in rules:
             if rule.kind in ("index", "const", "def", "var") and rule.stem not in leaving:
                 self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
-        gone = {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")} & self.outline.made.keys()
+        gone = outline.made.keys() & {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")}
         gone |= self._second_halves(rules)
         if afresh or gone or any(map(self._disturbs, rules)) or not self._added(rules):
             self._remake(rules, gone)
-        self._adopt()
+        self._restate_scalars()
 
     # One statement
 
@@ -73,18 +63,28 @@ class Unfolding:
         return {key for rule in chains if (key := f"{rule.key}_2") in made}
 
     def _added(self, rules: Sequence[Rule]) -> bool:
-        """Adds them, and tells whether what was there already can stand."""
+        """Adds them, if what was there already can stand. Otherwise it changes nothing."""
+        outline, savepoint = self.outline, self._builder.savepoint()
+        stems = {rule.stem for rule in rules if rule.kind not in EQUATION_KINDS}
+        units = {stem: outline.units.get(stem) for stem in stems}
+        mentioned, formulas = stems & outline.mentioned, outline.formulas.keys() & stems
+        replaces = any(rule.key in outline.made for rule in rules)
         try:
             for each in in_order(rules, {}):
                 assert isinstance(each, Rule)
                 self._add(each)
+            rescaled = {stem for stem in stems if outline.units.get(stem) != units[stem]}
+            if rescaled.isdisjoint(mentioned) and not self._has_overwritten:
+                self.rescaled |= rescaled | ((outline.formulas.keys() & stems) - formulas)
+                return True
         except ModelError:
-            if any(rule.key in self._old.made for rule in rules):
-                return False  # the statement that it replaces may be all that it disagrees with
-            raise
-        return self._reads_hold() and self._units_hold()
+            if not replaces:  # the statement that it replaces may be all that it disagrees with
+                raise
+        self._builder.roll_back(savepoint)
+        self._maker.values.clear()
+        return False
 
-    def _completed(self, rule: Rule, indices: Collection[str]) -> Rule:
+    def _completed(self, rule: Rule, indices: Container[str]) -> Rule:
         """With `load[parts]` as a loop, and with the unit that its name has already if it gives none."""
         if rule.kind == "constraint":
             return rule
@@ -104,8 +104,7 @@ class Unfolding:
             if holds and kind != rule.kind:
                 role = {"index": "an index", "def": "a def", "const": "a constant"}[kind]
                 raise ModelError(f"{stem} is {role}", "choose another name", stem)
-        kinds = (each.rule for each in outline.made.values() if each.rule.kind in VARIABLE_KINDS)
-        if rule.kind in ("def", "index") and any(each.stem == stem for each in kinds):
+        if rule.kind in ("def", "index") and stem in outline.kinded:
             raise ModelError(f"{stem} is already a variable", "choose another name", stem)
 
     def _disturbs(self, rule: Rule) -> bool:
@@ -113,62 +112,73 @@ class Unfolding:
         outline = self.outline
         if rule.kind in EQUATION_KINDS:
             return False
-        if rule.key in outline.made or (rule.unit and outline.units.get(rule.stem, rule.unit) != rule.unit):
+        if rule.key in outline.made:
+            return rule.kind != "var" or outline.made[rule.key].rule != rule
+        if rule.unit and outline.units.get(rule.stem, rule.unit) != rule.unit:
             return True
         if rule.kind == "var" and rule.stem in outline.examples:
-            return True
-        is_new_value = rule.kind == "const" and outline.examples.get(rule.stem) in self._constants
-        return rule.stem in outline.mentioned and not is_new_value
-
-    def _reads_hold(self) -> bool:
-        if not self._has_new_constants:
-            return True
-        self._maker.values.clear()
-        return all(self._maker.value_of(name) == value for name, value in self._old.reads.items())
-
-    def _units_hold(self) -> bool:
-        """Whether every name that the earlier statements use has the unit that it had."""
-        old, new = self._old.units, self.outline.units
-        return all(old.get(stem) == unit for stem, unit in new.items() if stem in self._old.mentioned)
+            return rule.stem not in outline.ranges  # a first range bears on the members that have been used
+        if rule.stem not in outline.mentioned:
+            return False
+        # More members for a family leave its others as they were, and only `free` changes what a constraint says.
+        if rule.kind in ("const", "def"):
+            return outline.examples.get(rule.stem) not in (self._constants if rule.kind == "const" else outline.defined)
+        return rule.kind not in ("integer", "binary", "nonnegative") or bool(rule.loops)
 
     def _add(self, rule: Rule) -> None:
         self._require_member(rule)
         if rule.kind == "constraint" and not rule.loops and self._overrides_member(rule):
             return
-        old = self.outline.made.pop(rule.key, None)
+        old = self.outline.made.pop(rule.key, None) if rule.kind != "var" else None
         for key in old.names[1:] if old and rule.kind == "constraint" else ():
             del self.outline.families[key], self._entries[key]
+        if rule.kind == "def" and rule.stem in self.outline.formulas and rule.stem in self.outline.mentioned:
+            names = self._maker.names(rule.target, self._maker.looped(rule.loops, ONCE)[0])
+            self._has_overwritten |= not self.outline.defined.isdisjoint(names)
         made = self._made(rule)
+        self.added.append(made)
         if rule.kind == "constraint":
             self._entries.update((key, Family(self.outline.families[key])) for key in made.names)
         elif rule.kind in VARIABLE_KINDS:
             self._declare(made, made.names)
-        self.objective = made.objective or self.objective
+        self._builder.objective = made.objective or self._builder.objective
 
     def _made(self, rule: Rule) -> Made:
-        free = {name for name, each in self.records.items() if each.sign == "free"} if rule.strict else set()
-        made = self.outline.made[rule.key] = self._maker.make(rule, free)
+        builder = self._builder
+        made = self.outline.made[rule.key] = self._maker.make(rule, lambda name: builder.variable(name).sign == "free")
         if rule.kind == "const":
             self._require_no_kind(made)
+            is_overwriting = not self._constants.keys().isdisjoint(made.names)
             self._constants.update(zip(made.names, made.values, strict=True))
             self._maker.values.clear()
-            self._has_new_constants = True
-        elif rule.kind == "constraint" and isinstance(rule.target, Member):
-            self._require_own_labels(made)
+            self._has_overwritten |= is_overwriting and not self.has_remade and not self._reads_hold()
+        elif rule.kind == "constraint":
+            self._register_labels(made)
         return made
 
+    def _reads_hold(self) -> bool:
+        """Whether each constant that decided what was made still has the value that it had."""
+        return all(self._maker.value_of(name) == value for name, value in list(self.outline.reads.items()))
+
     def _require_no_kind(self, made: Made) -> None:
-        for name in self.records.keys() & made.names if self.records else ():
-            if "[" in name and not replace(self.records[name], declared=False).is_ordinary:
+        records = self._builder.records
+        for name in records.keys() & made.names if records else ():
+            if "[" in name and not replace(records[name], declared=False).is_ordinary:
                 raise ModelError(f"{name} is already in use", f'to hold it write "fix {name} = ..."', made.rule.stem)
 
-    def _require_own_labels(self, made: Made) -> None:
-        families, stem = self.outline.families, made.rule.stem
-        for other in self.outline.made.values():
-            is_rival = other.rule.stem == stem and other.rule.kind == "constraint" and other.names and other is not made
-            if is_rival and (shared := families[made.names[0]].rows.keys() & families[other.names[0]].labels):
-                hint = f'"delete {other.rule.key}" first, or choose another label'
-                raise ModelError(f"{min(shared)} is the label of another statement", hint, stem)
+    def _register_labels(self, made: Made) -> None:
+        """No other statement may have given one of them."""
+        outline, stem = self.outline, made.rule.stem
+        for key in made.names:
+            labels = outline.families[key].labels
+            if isinstance(made.rule.target, Member) and key == made.rule.key:
+                rivals = {stem, *map(outline.keys_by_label.get, outline.keys_by_label.keys() & labels)} - {key}
+                for rival in sorted(each for each in rivals if each in outline.families and each in outline.made):
+                    if shared := outline.families[rival].rows.keys() & labels:
+                        hint = f'"delete {rival}" first, or choose another label'
+                        raise ModelError(f"{min(shared)} is the label of another statement", hint, stem)
+            if "[" in key:
+                outline.keys_by_label.update(dict.fromkeys(labels, key))
 
     def _require_member(self, rule: Rule) -> None:
         if name := self._stray_member(rule):
@@ -186,12 +196,16 @@ class Unfolding:
     def _overrides_member(self, rule: Rule) -> bool:
         """Carries out `slope[3] : ...` if that is the label of a family's member."""
         (label,) = self._maker.names(rule.target, ONCE)
-        if family_key(label, self.outline.families) in (None, rule.key):
+        if self.outline.family_key(label) in (None, rule.key):
             return False
-        keys = self._maker.make(rule, free=set()).names
-        members = [each for key in keys for each in self.outline.families.pop(key).all()]
-        self._entries = dict(Constraints(self._entries).with_members(members).entries)
+        keys = self._maker.make(rule, is_free=lambda name: False).names
+        families = [self.outline.families.pop(key) for key in keys]
+        self._put_members([each for family in families for each in family.trees()])
+        self.has_remade = True
         return True
+
+    def _put_members(self, members: Sequence[Constraint]) -> None:
+        self._entries.load(Constraints(self._entries.frozen()).with_members(members).entries)
 
     def _declare(self, made: Made, names: Sequence[str]) -> None:
         if constant := next((name for name in names if name in self._constants), None):
@@ -199,18 +213,16 @@ class Unfolding:
         if made.rule.stem in self.outline.formulas:
             raise ModelError(f"{made.rule.stem} is a def", "write a constraint on it", made.rule.stem)
         choices = tuple(each for each in made.values if each)
-        records = dict(self.records)
-        for name in names:
-            records[name] = declared_as(records.get(name) or Variable(name), made.rule.kind, choices)
-        self.records = records
+        builder = self._builder
+        builder.records.update({name: declared_as(builder.variable(name), made.rule.kind, choices) for name in names})
 
     # All statements
 
     def _remake(self, fresh: Sequence[Rule], gone: Collection[str]) -> None:
-        old, stated = self._old, {rule.key: rule for rule in fresh}
+        old, before = self._builder.frozen_outline(), self._constants.frozen()
+        stated = {rule.key: rule for rule in fresh}
         rules = {key: rule for key, rule in old.rules.items() if key not in gone and key not in stated} | stated
         given = old.constants()
-        before = self._old_constants
         changed = {name: before[name] for name, value in given.items() if name in before and before[name] != value}
         unfixed = given.keys() - before.keys()
         own = {name: value for name, value in before.items() if name not in given}
@@ -219,24 +231,27 @@ class Unfolding:
                 self._require_member(rule)
                 own.pop(rule.stem, None)
 
-        self.outline = Outline(models=old.models, instances=old.instances, waiting=old.waiting - stated.keys())
-        self._constants = dict(own)
-        self._maker = Maker(self.outline, self._constants)
-        self._has_new_constants = True
+        self.has_remade = True
+        self._builder.load_outline(
+            Outline(models=old.models, instances=old.instances, waiting=old.waiting - stated.keys())
+        )
+        self._constants.load(own)
+        self._maker.values.clear()
         for rule in (each for each in in_order(list(rules.values()), own) if isinstance(each, Rule)):
             if not self._stray_member(rule):
                 made = self._made_again(rule, is_fresh=rule.key in stated)
-                for name in made.names if rule.kind == "const" and rule.key not in stated else ():
-                    if name in changed:
-                        self._constants[name] = changed[name]
-                    elif name in unfixed:
-                        self._constants.pop(name, None)
-        self.outline.made = {key: self.outline.made[key] for key in rules if key in self.outline.made}
-        self._constants = {name: self._constants[name] for name in before if name in self._constants} | self._constants
-        self._maker.constants = self._constants
-        self._carry_constraints(stated.keys())
-        self._carry_records(stated.keys())
-        self._carry_objective(OBJECTIVE in stated)
+                names = made.names if rule.kind == "const" and rule.key not in stated else ()
+                self._constants.update({name: changed[name] for name in names if name in changed})
+                if lost := unfixed.intersection(names):
+                    self._constants.load({name: value for name, value in self._constants.items() if name not in lost})
+        outline, now = self.outline, self._constants
+        self._builder.reorder_rules(rules)
+        now.load({name: now[name] for name in before if name in now} | now)
+        self._carry_constraints(old, stated.keys())
+        self._carry_records(old, stated.keys())
+        self._carry_objective(old, OBJECTIVE in stated)
+        self.rescaled.update(stem for stem, unit in outline.units.items() if old.units.get(stem) != unit)
+        self.rescaled |= outline.formulas.keys() - old.formulas.keys()
 
     def _made_again(self, rule: Rule, is_fresh: bool) -> Made:
         try:
@@ -249,13 +264,12 @@ class Unfolding:
                 raise
             raise error.within(rule.key) from None
 
-    def _carry_constraints(self, fresh: Collection[str]) -> None:
+    def _carry_constraints(self, before: Outline, fresh: Collection[str]) -> None:
         families = self.outline.families
         made = (self.outline.made.get(each) for each in fresh)
         renewed = {key for each in made if each and each.rule.kind == "constraint" for key in each.names}
-        for key in self._old.families.keys() - families.keys():
-            if isinstance(self._entries.get(key), Family):
-                del self._entries[key]
+        if gone := {key for key in before.families.keys() - families.keys() if type(self._entries.get(key)) is Family}:
+            self._entries.load({key: entry for key, entry in self._entries.items() if key not in gone})
         for key, members in families.items():
             old = self._entries.get(key)
             if isinstance(old, Family) and key not in renewed:
@@ -263,62 +277,63 @@ class Unfolding:
             else:
                 self._entries[key] = Family(members)
 
-    def _carry_records(self, fresh: Collection[str]) -> None:
+    def _carry_records(self, before: Outline, fresh: Collection[str]) -> None:
         def declarations(outline: Outline) -> dict[str, Made]:
             return {key: each for key, each in outline.made.items() if each.rule.kind in VARIABLE_KINDS}
 
-        old, new = declarations(self._old), declarations(self.outline)
+        old, new = declarations(before), declarations(self.outline)
         kept = {name for each in new.values() for name in each.names}
         if gone := {name for each in old.values() for name in each.names} - kept:
-            self.records = {name: each for name, each in self.records.items() if name not in gone}
+            self._builder.records.load({name: each for name, each in self._builder.records.items() if name not in gone})
         for key, made in new.items():
             done = set(old[key].names) if key in old and key not in fresh and old[key].values == made.values else ()
             self._declare(made, [name for name in made.names if name not in done])
 
-    def _carry_objective(self, is_fresh: bool) -> None:
-        old, new = self._old.made.get(OBJECTIVE), self.outline.made.get(OBJECTIVE)
-        if new and (is_fresh or not old or self.objective is old.objective or old.objective != new.objective):
-            self.objective = new.objective
+    def _carry_objective(self, before: Outline, is_fresh: bool) -> None:
+        old, new = before.made.get(OBJECTIVE), self.outline.made.get(OBJECTIVE)
+        if new and (is_fresh or not old or self._builder.objective is old.objective or old.objective != new.objective):
+            self._builder.objective = new.objective
 
     # Statements that were plain until a name in them got a unit or a formula
 
-    def _adopt(self) -> None:
-        old, new = self._old, self.outline
-        stems = {stem for stem, unit in new.units.items() if old.units.get(stem) != unit}
-        stems |= new.formulas.keys() - old.formulas.keys()
-        self.rescaled |= stems
-        if not (stems and (rules := list(self._plain_statements(stems)))):
+    def _restate_scalars(self) -> None:
+        """A scalar statement is kept as its own trees, which are right only while its names have no unit or formula."""
+        if not (self.rescaled and (rules := list(self._plain_statements(self.rescaled)))):
             return
-        constraints = Constraints(dict(self._entries))
-        work = Unfolding(new, self.objective, constraints, self._constants, self.records)
+        excluded = [key for key, each in self._entries.items() if isinstance(each, Constraint) and each.excluded]
         try:
-            work.revise(rules, dropped=(), afresh=True)
+            Unfolding(self._builder, self._is_used).revise(rules, dropped=(), afresh=True)
         except UnitMismatch as error:
             error.hint += "; names that meet in a statement get their units before it, or together on one line"
             raise error if error.is_elsewhere else error.within("an earlier statement") from None
-        excluded = [key for key, each in self._entries.items() if isinstance(each, Constraint) and each.excluded]
-        result = Constraints(work._entries)
-        self._entries = dict(result.with_members(replace(result[key], excluded=True) for key in excluded).entries)
-        self.outline, self.objective, self.records = work.outline, work.objective, work.records
-        self._constants, self._has_new_constants = work._constants, True
+        self.has_remade = True
+        result = Constraints(self._entries.frozen())
+        self._put_members([replace(result[key], excluded=True) for key in excluded])
 
     def _plain_statements(self, stems: set[str]) -> Iterator[Rule]:
         def require_as_typed(label: str, is_reshaped: object) -> None:
             if is_reshaped:
                 raise ModelError(f"{label} has been reshaped", "give its names their units and defs before the algebra")
 
-        for name in stems & self.records.keys():
-            each = self.records[name]
+        for name in self._builder.records.keys() & stems:
+            each = self._builder.records[name]
             ends = [end.value for end in (each.lower, each.upper) if end]
             if name in self.outline.formulas and not replace(each, declared=False).is_ordinary:
                 raise ModelError(f"{name} is already a variable", "choose another name", name)
             if any(end != ZERO for end in ends) and self.outline.units[name].dimensions:
                 hint = "declare the unit first, and give each bound its unit"
                 raise UnitMismatch(f"{name} has bounds that are pure numbers", hint, name)
-        if (goal := self.objective) and OBJECTIVE not in self.outline.made and not stems.isdisjoint(goal.names):
+        if not (stems := set(filter(self._is_used, stems))):
+            return
+        if (
+            (goal := self._builder.objective)
+            and OBJECTIVE not in self.outline.made
+            and not stems.isdisjoint(goal.names)
+        ):
             require_as_typed(OBJECTIVE, goal.history or goal.turned)
             yield Rule("max" if goal.maximize else "min", Sym(goal.name or ""), sides=goal.sides)
-        for row in self._entries.values():
+        for key, entry in self._entries.items():
+            row = entry if isinstance(entry, Constraint | Family) else entry.member(key)
             if isinstance(row, Constraint) and not stems.isdisjoint(row.names) and not is_holding(row):
                 require_as_typed(row.label, row.history or row.serves or row.definition)
                 yield Rule(
@@ -335,7 +350,7 @@ class Unfolding:
                 yield Rule("const", Sym(name), sides=(value,))
 
 
-def with_implicit_loops(rule: Rule, indices: Collection[str]) -> Rule:
+def with_implicit_loops(rule: Rule, indices: Container[str]) -> Rule:
     """`G[links, links]` stands for each pair of members."""
     if not isinstance(rule.target, Member):
         return rule
@@ -351,16 +366,12 @@ def with_implicit_loops(rule: Rule, indices: Collection[str]) -> Rule:
     return replace(rule, target=Member(rule.target.pattern, tuple(subscripts)), loops=(*explicit, *loops))
 
 
-def _is_alike(label: str, old: Members, new: Members | None) -> bool:
-    return old is new or (new is not None and label in new.rows and old.member(label) == new.member(label))
-
-
 def _carried(old: Family, members: Members) -> Family:
     """What was done to every member of a family is done to its new ones too."""
     if old.removed and not old.labels:
         return Family(members, frozenset(members.labels))
     family = Family(members, frozenset(label for label in old.removed if label in members.rows))
-    kept = {label: each for label, each in old.overrides.items() if _is_alike(label, old.members, members)}
+    kept = {label: each for label, each in old.overrides.items() if old.members.gives_the_same(label, members)}
     excluded = [label for label, each in old.overrides.items() if each.excluded]
     if excluded and len(excluded) == len(old.labels):
         excluded = list(family.labels)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gpsolv.model.families import family_key, from_entries
+from gpsolv.model.constraints import Constraints
 from gpsolv.model.readings import Reading, settled
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
@@ -57,10 +57,10 @@ class Workspace:
         if self.solution or system.unreduced or len(self.systems) > 1:
             return self.with_system(system)
         entries = dict(system.grouped.entries)
-        for key in dict.fromkeys(family_key(label, system.outline.families) or label for label in labels):
+        for key in dict.fromkeys(system.outline.family_key(label) or label for label in labels):
             if key in entries:
                 entries[key] = entries.pop(key)
-        return self.with_system(replace(system, constraints=from_entries(entries, bool(system.outline.families))))
+        return self.with_system(replace(system, constraints=Constraints(entries)))
 
     def without_file(self, path: Path) -> Workspace:
         """The problem as typed, without what this file and those that it read have stated."""

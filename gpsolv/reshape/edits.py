@@ -1,6 +1,5 @@
 """What must follow an edit. Most problems were never reshaped, and need not load the code that repairs one."""
 
-from gpsolv.model.families import singles_of
 from gpsolv.model.system import System
 
 
@@ -21,4 +20,4 @@ def after_edit(system: System) -> tuple[System, list[str]]:
 def _is_reshaped(system: System) -> bool:
     if system.substitutions or (system.objective and system.objective.history):
         return True
-    return any(each.serves or each.definition or each.history for each in singles_of(system.constraints))
+    return any(each.serves or each.definition or each.history for each in system.singles())

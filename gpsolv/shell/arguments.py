@@ -15,7 +15,7 @@ from gpsolv.algebra.names import is_compound, respelled
 from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.draft_parts import vocabulary_of
+from gpsolv.language.draft_state import vocabulary_of
 from gpsolv.language.notation import is_modelling, offset_of, outermost, plain_template
 from gpsolv.language.reading import read_expression, typed_expression
 from gpsolv.language.template_parser import read_template
@@ -109,12 +109,12 @@ class Arguments:
 
     def name(self, text: str) -> str:
         """A name or a label as it is held: `w[n]` gives `w[20]`."""
-        from gpsolv.model.expressions import assigned
+        from gpsolv.model.expressions import assigned, scope_of
 
         text = text.strip()
         with suppress(InputError):
             if "[" in text and isinstance(target := read_template(text), Member):
-                return next(iter(assigned(self.session.system, target, (), None)))
+                return next(iter(assigned(scope_of(self.session.system), target, (), None)))
         return respelled(text)
 
     def variable(self) -> str:

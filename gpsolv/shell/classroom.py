@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from gpsolv.document.blocks import Blocks
-from gpsolv.language.lines import Line
+from gpsolv.language.line import Line
 from gpsolv.language.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace

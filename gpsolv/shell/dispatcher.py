@@ -11,7 +11,7 @@ from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
 from gpsolv.formats.saved_heading import require_whole
 from gpsolv.language.decoding import cleaned, read_source
 from gpsolv.language.keywords import RELATION
-from gpsolv.language.lines import Line
+from gpsolv.language.line import Line, taken_apart
 from gpsolv.language.preview import Preview
 from gpsolv.language.tokens import normalised
 from gpsolv.limits import FILES_READ, READ_DEPTH
@@ -86,8 +86,7 @@ def _run_lines(
 ) -> list[GpsolvError]:
     errors = []
     classroom = classroom_of(session)
-    for line, preview in lines:
-        preview.starts_problem = session.is_rereading
+    for line, preview in _single_lines(session, lines, echo):
         if echo:
             session.output.echo(session.prompt, line.raw, narration=line.command in ("echo", "pause"))
         try:
@@ -112,6 +111,25 @@ def _run_lines(
             classroom.lesson.remainders.append(Remainder(list(lines), session.open_files.copy(), echo))
             break
     return errors
+
+
+def _single_lines(
+    session: Session, lines: Iterator[tuple[Line, Preview]], echo: bool
+) -> Iterator[tuple[Line, Preview]]:
+    """Carries out each run of plain constraints that can be taken whole, and gives the lines that are left."""
+
+    def takes_whole(line: Line) -> bool:
+        if echo or (session.watchers and not session.open_files):
+            return False
+        with without_tracebacks():
+            is_taken = session.state_run(line, preview)
+        session.history += [PastLine(line, preview, None)] * is_taken
+        return is_taken
+
+    for whole, preview in lines:
+        preview.starts_problem = session.is_rereading
+        for line in taken_apart(whole, takes_whole):
+            yield line, preview
 
 
 def resume_lesson(session: Session) -> None:

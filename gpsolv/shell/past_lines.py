@@ -11,7 +11,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from gpsolv.language.keywords import RELATION, is_declaration, opens_objective
-from gpsolv.language.lines import Line, split_lines
+from gpsolv.language.line import Line
+from gpsolv.language.lines import split_lines
 from gpsolv.language.preview import Preview
 from gpsolv.model.workspace import Workspace
 from gpsolv.regex import regex
@@ -66,7 +67,7 @@ def _rows_of(batch: list[PastLine]) -> list[str]:
     rows = [row for past in batch for row in past.rows()]
     if not rows or isinstance(batch[0].replay, Workspace):
         return rows
-    done = {statement.text for past in batch for statement in past.line.statements}
+    done = {text for past in batch for text in past.line.texts}
     others = (text for text in batch[0].preview.texts if text not in done)
     in_view = [text for text in others if RELATION.search(text) or opens_objective(text) or is_declaration(text)]
     return [*(_IN_VIEW + " ".join(text.split()) for text in in_view), *rows]
@@ -77,7 +78,7 @@ def previewed_lines(text: str, source: str, commands: Collection[str]) -> Iterat
     batches = re.split(r"\n(?=\S)", text) if text.startswith(_HEADING) else [text]
     rows_before = 0
     for batch in batches:
-        lines = split_lines(batch, source, commands)
+        lines = split_lines(batch, source, commands, in_runs=True)
         has_more_in_view = batch is not text and _IN_VIEW in batch
         preview = Preview(split_lines(batch.replace(_IN_VIEW, ""), source, commands) if has_more_in_view else lines)
         for index, line in enumerate(lines):

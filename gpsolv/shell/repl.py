@@ -12,7 +12,8 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from gpsolv.display.terminal import Terminal, can_be_steered
 from gpsolv.document.blocks import Toned, say
 from gpsolv.errors import GpsolvError
-from gpsolv.language.lines import Line, is_unfinished
+from gpsolv.language.line import Line
+from gpsolv.language.unfinished import is_unfinished
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.assistance import Completions, Highlighting
 from gpsolv.shell.classroom import classroom_of

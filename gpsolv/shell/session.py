@@ -6,13 +6,14 @@ import os
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import count, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document.blocks import Blocks, counted
 from gpsolv.errors import GpsolvError, InputError
 from gpsolv.language.draft import Draft
-from gpsolv.language.lines import Line
+from gpsolv.language.line import Line, first_rows
 from gpsolv.language.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
@@ -45,13 +46,18 @@ class StatementRun:
     start: System
     presets: Mapping[str, float]
     statements: list[tuple[Line, Preview]] = field(default_factory=list)
+    steps: int = 0  # each row of a run is one
 
-    def after(self, count: int) -> Workspace:
+    def after(self, steps: int) -> Workspace:
+        if not steps:
+            return self.before
         draft = Draft(self.start)
         draft.presets = self.presets
-        for line, preview in self.statements[:count]:
-            draft.read_line(line, preview)
-        return self.finished(draft) if count else self.before
+        for line, preview in self.statements:
+            if steps > 0:
+                draft.read_lines(first_rows(line, steps), preview)
+                steps -= len(line.run.rows) if line.run else 1
+        return self.finished(draft)
 
     def finished(self, draft: Draft, note: Callable[[str], None] = lambda text: None) -> Workspace:
         system, old = draft.freeze(), self.before.system
@@ -157,9 +163,7 @@ class Session:
         is_single = len(line.statements) == 1
         moves_point = is_single and line.text.lstrip()[:4].lower() == "set "
         before = None if is_single else self.workspace
-        run, draft = self._run, self._draft
-        if not (run and draft and self._joins(run, preview)) or (draft.base.unreduced and not moves_point):
-            run, draft = self._begin_run(self.system if moves_point else self._unreduced())
+        run, draft = self._run_for(preview, moves_point)
         try:
             draft.read_line(line, preview, commands)
         except BaseException:
@@ -167,10 +171,29 @@ class Session:
                 self.workspace = before
                 self._draft = None
             raise
-        if not (run.statements or moves_point) and run.before.system.unreduced:
+        self._record_statements(run, line, preview, is_edit=not moves_point)
+
+    def state_run(self, line: Line, preview: Preview) -> bool:
+        """Carries out a run of plain constraints and says so, unless they must be read in parts."""
+        run, draft = self._run_for(preview, moves_point=False)
+        if is_taken := draft.read_run(line, preview):
+            self._record_statements(run, line, preview, is_edit=True)
+        return is_taken
+
+    def _run_for(self, preview: Preview, moves_point: bool) -> tuple[StatementRun, Draft]:
+        run, draft = self._run, self._draft
+        if not (run and draft and self._joins(run, preview)) or (draft.base.unreduced and not moves_point):
+            return self._begin_run(self.system if moves_point else self._unreduced())
+        return run, draft
+
+    def _record_statements(self, run: StatementRun, line: Line, preview: Preview, is_edit: bool) -> None:
+        if is_edit and not run.statements and run.before.system.unreduced:
             self.note(_TAKEN_BACK)
-        self.record(line.text, (run, len(run.statements)))
+        texts = line.texts if line.run else [line.text]
+        self.done += map(Step, map(str.strip, texts), zip(repeat(run), count(run.steps)))
+        self.undone = []
         run.statements.append((line, preview))
+        run.steps += len(texts)
         self._is_behind = True
         self.statements_read += 1
 
@@ -193,7 +216,7 @@ class Session:
         self._draft.vocabulary.reported = self._cuts_reported
         return self._run, self._draft
 
-    def record(self, line: str, before: Workspace | tuple[StatementRun, int]) -> None:
+    def record(self, line: str, before: Workspace) -> None:
         self.done.append(Step(line.strip(), before))
         self.undone = []
 

@@ -15,8 +15,9 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.checking.verdict import rejudged
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.lower import lower_if_possible
+from gpsolv.model.blocks import SimpleLimit
 from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.restrictions import SimpleLimit, simple_limits
+from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.solution import Solution
 from gpsolv.model.system import System
 

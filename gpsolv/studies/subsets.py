@@ -46,7 +46,9 @@ def trials(system: System) -> Iterator[Trial]:
         except NotApplicable:
             yield Trial(labels, None)
             continue
-        yield Trial(labels, rejudged(answer, system, conclusion="", prices=None) if answer.status == "optimal" else None)
+        yield Trial(
+            labels, rejudged(answer, system, conclusion="", prices=None) if answer.status == "optimal" else None
+        )
 
 
 def _adding_up(items: list[tuple[str, int]], room: int) -> Iterator[tuple[str, ...]]:

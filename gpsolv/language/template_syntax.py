@@ -1,15 +1,16 @@
-"""The statements of docs/modelling.md, read as rules and requests."""
+"""The grammar of statements that have indices, units or submodels (docs/modelling.md)."""
 
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import cast
 
 from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Relation, Sym
 from gpsolv.errors import InputError
 from gpsolv.language.keywords import DECLARATION, LATER_DECLARATION, is_lead_alone
 from gpsolv.language.notation import KEYWORD_LINE, MODEL_END, MODEL_HEAD, outermost, unquoted
-from gpsolv.language.statements import is_objective, lead_end, sense_of
+from gpsolv.language.scalar_syntax import is_objective, lead_end, sense_of
+from gpsolv.language.statements import DataFile, Setting, Statement
 from gpsolv.language.template_parser import TemplateParser, key_of
 from gpsolv.language.tokens import WORD
 from gpsolv.language.traced import Traced
@@ -24,31 +25,7 @@ _DATA_OPTION = re.compile(
 _Note = Callable[[str], None]
 
 
-@dataclass(frozen=True)
-class Setting:
-    """`set`, `fix` or `unfix`, for a name, a member, or a whole family."""
-
-    keyword: str
-    target: Sym | Member
-    loops: tuple[Loop, ...] = ()
-    value: Expr | None = None
-
-
-@dataclass(frozen=True)
-class DataFile:
-    """`data parts from FILE`, with the index as its rule; or `const G[a, b] from FILE`, with the constant."""
-
-    rule: Rule
-    file: str
-    keys: int = 1
-    sheet: str = ""  # of a workbook; by default the first that has cells
-    skipped: tuple[str, ...] = ()  # the headings of columns that give no constant
-
-
-Request = Rule | Use | Setting | DataFile
-
-
-def read_requests(text: str, note: _Note) -> list[Request]:
+def read_template_statements(text: str, note: _Note) -> list[Statement]:
     outer = outermost(text)
     if is_objective(outer):
         return [_objective(text, note)]
@@ -61,15 +38,15 @@ def read_requests(text: str, note: _Note) -> list[Request]:
     if keyword == "data":
         return [_data(text)]
     parser = TemplateParser(text, head.end(), note)
-    requests: list[Request]
+    statements: list[Statement]
     if keyword == "index":
-        requests = [_index(parser)]
+        statements = [_index(parser)]
     elif keyword == "use":
-        requests = [_use(parser)]
+        statements = [_use(parser)]
     else:
-        requests = list(_declarations(parser, keyword))
+        statements = list(_declarations(parser, keyword))
     parser.finish()
-    return requests
+    return statements
 
 
 def _objective(text: str, note: _Note) -> Rule:
@@ -96,10 +73,7 @@ def _constraint(text: str, note: _Note) -> Rule:
         mark = parser.accept("!") or parser.expect(":", '":"', "a label is one word at the start of the line")
         if label == Sym("obj"):
             raise InputError("obj is the objective's label", "give the constraint another", parser.tokens[0].offset)
-    sides, relations = [parser.sum()], []
-    while parser.next.kind == "relation":
-        relations.append(parser.take())
-        sides.append(parser.sum())
+    sides, relations = parser.sides()
     loops = parser.loops()
     parser.finish()
     if not relations:
@@ -156,21 +130,21 @@ def _data(text: str) -> DataFile:
     hint = 'write data parts from "parts.csv", then any of keys=2, sheet="Parts" and skip=Notes'
     if not (match := _DATA.match(text)):
         raise InputError("data needs an index and a file", hint)
-    request, end = DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or ""), match.end()
+    statement, end = DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or ""), match.end()
     while option := _DATA_OPTION.match(text, end):
         if option["keys"]:
-            request = replace(request, keys=int(option["keys"]))
+            statement = replace(statement, keys=int(option["keys"]))
         elif option["sheet"]:
-            request = replace(request, sheet=option["sheet"].strip('"'))
+            statement = replace(statement, sheet=option["sheet"].strip('"'))
         else:
-            request = replace(request, skipped=tuple(each.strip('"') for each in _TEXT.findall(option["skip"])))
+            statement = replace(statement, skipped=tuple(each.strip('"') for each in _TEXT.findall(option["skip"])))
         end = option.end()
     if rest := text[end:].lstrip():
         raise InputError("this is not an option of data", hint, len(text) - len(rest))
-    return request
+    return statement
 
 
-def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Request]:
+def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Statement]:
     """A loop or a list of choices serves all the names since the last one."""
     pending: list[Rule] = []
     while True:
@@ -201,13 +175,13 @@ def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Request]:
             for each in pending:
                 own = loops if isinstance(each.target, Member) else ()
                 each = replace(each, loops=(*own, *each.loops), sides=each.sides or tuple(choices))
-                yield from _requests(each, keyword, bool(loops) and len(pending) == 1 and not own)
+                yield from _statements(each, keyword, bool(loops) and len(pending) == 1 and not own)
             pending = []
         if is_last:
             return
 
 
-def _requests(rule: Rule, keyword: str, has_idle_loop: bool) -> Iterator[Request]:
+def _statements(rule: Rule, keyword: str, has_idle_loop: bool) -> Iterator[Statement]:
     if has_idle_loop:
         raise InputError(f"the loop gives {rule.stem} more than once", f"write {rule.stem}[i], or sum(... for ...)")
     if keyword in ("set", "fix", "unfix"):
@@ -263,7 +237,7 @@ def read_model(statements: Sequence[Traced], note: _Note) -> Model:
     body: list[Rule | Use] = []
     for statement in statements[1:-1]:
         try:
-            body += map(_in_model, read_requests(statement.text, note))
+            body += map(_in_model, read_template_statements(statement.text, note))
         except InputError as error:
             error.offset = statement.origin(error.offset)
             raise
@@ -275,14 +249,15 @@ def read_model(statements: Sequence[Traced], note: _Note) -> Model:
     return Model(head[1], parameters, tuple(body), tuple(" ".join(each.text.split()) for each in statements))
 
 
-def _in_model(request: Request) -> Rule | Use:
-    if isinstance(request, DataFile):
+def _in_model(statement: Statement) -> Rule | Use:
+    if isinstance(statement, DataFile):
         raise InputError("a model cannot read data", "read it before the model, which may then use its constants")
-    if isinstance(request, Setting):
-        raise InputError(f'"{request.keyword}" cannot stand in a model', 'put it after "use", with the dotted name')
-    if isinstance(request, Rule) and request.kind in ("min", "max"):
+    if isinstance(statement, Setting):
+        raise InputError(f'"{statement.keyword}" cannot stand in a model', 'put it after "use", with the dotted name')
+    assert isinstance(statement, Rule | Use)
+    if isinstance(statement, Rule) and statement.kind in ("min", "max"):
         raise InputError("a model has no objective", 'name the expression with "def", and minimise it after "end"')
-    return request
+    return statement
 
 
 def with_lone_member(rule: Rule, indices: Collection[str]) -> Rule:
