@@ -14,7 +14,7 @@ from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Blocks, Toned, Verbatim, say
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.formats.transcript import Shown, Transcript
-from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.shell import session as shell
 from gpsolv.shell.commands.solve import solve_in_focus
 from gpsolv.shell.dispatcher import COMMANDS, run_file, run_text, without_collection, without_tracebacks
@@ -131,8 +131,8 @@ class Session:
     def solve(self, method: str = "auto") -> Result:
         with without_collection(), without_tracebacks():
             fields = solve_in_focus(self._session, method, Options()).as_json()
-        if self._session.system.outline.examples:
-            order = MemberOrder(self._session.system.outline)
+        if self._session.system.symbolic.examples:
+            order = MemberOrder(self._session.system.symbolic)
             fields |= {key: ByName(fields[key], order) for key in ("variables", "sensitivities")}
         return Result(**fields)
 
@@ -159,7 +159,7 @@ def solve(
     magnitudes, units = magnitudes_and_units(constants or {})
     values, arrays = numbers_and_arrays(magnitudes)
     if not isinstance(problem, str | os.PathLike):
-        from gpsolv.language.sympy_input import system_from_sympy
+        from gpsolv.language.build.sympy_input import system_from_sympy
 
         if others := [*arrays, *units]:
             hint = "families and units go with .alg text"

@@ -13,9 +13,9 @@ from gpsolv.display.streams import abandon, is_terminal, prepare_streams, write_
 from gpsolv.display.terminal import Terminal
 from gpsolv.document.blocks import Heading, Toned, Verbatim, listing, say
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError, OutputLost
-from gpsolv.language.decoding import read_stream
+from gpsolv.language.text.decoding import read_stream
 from gpsolv.limits import SAFE_SECONDS
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.dispatcher import run_file, run_text, without_collection, without_tracebacks
 from gpsolv.shell.paths import expanded
@@ -225,7 +225,7 @@ def _played(session: Session, name: str, arguments: argparse.Namespace) -> int:
         classroom.may_stop = True
     errors = _replay(session, name, arguments.echo, arguments.keep_going)
     if classroom.lesson:
-        from gpsolv.shell.repl import repl
+        from gpsolv.shell.prompt.repl import repl
 
         repl(session)
     return max(map(_exit_code, errors), default=DONE)
@@ -303,6 +303,6 @@ def _prompt(arguments: argparse.Namespace) -> int:
         for name in filter(None, (arguments.file, "-")):
             _replay(session, name)
         return DONE
-    from gpsolv.shell.repl import repl
+    from gpsolv.shell.prompt.repl import repl
 
     return repl(session, arguments.file)

@@ -18,11 +18,11 @@ from gpsolv.checking.method_answers import checked
 from gpsolv.checking.rays import Undecided
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.feasibility import Clash, find_face
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.rows import Reporting
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.rows import Reporting
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 from gpsolv.numerics.sparse import SparseMatrix
@@ -122,10 +122,10 @@ class _Arrays:
             auxiliaries=(),
             contradictions=(),
             obstacle="",
-            units={},
-            scales=(),
-            scale_powers=SparseMatrix.from_dense(np.zeros((program.terms, 0))),
-            scale_values=np.zeros(0),
+            row_divisors={},
+            parameters=(),
+            parameter_powers=SparseMatrix.from_dense(np.zeros((program.terms, 0))),
+            parameter_values=np.zeros(0),
             structural=frozenset(),
         )
 

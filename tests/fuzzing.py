@@ -173,8 +173,8 @@ def run_modelling(data):
 def run_lines(lines):
     from gpsolv import GpsolvError, Session
     from gpsolv.errors import Defect
-    from gpsolv.formats.saved import saved_text
-    from gpsolv.formats.saved_edits import copies_in
+    from gpsolv.formats.saved.edits import copies_in
+    from gpsolv.formats.saved.workspace import saved_text
 
     session = Session(overwrite=True)
     for count, line in enumerate(lines, 1):
@@ -190,7 +190,7 @@ def run_lines(lines):
     text, copy = saved_text(session._session.workspace), Session()
     copy.run(text)
     workspace, again = session._session.workspace, copy._session.workspace
-    if not any(system.outline for system in copies_in(workspace)):
+    if not any(system.symbolic for system in copies_in(workspace)):
         assert saved_text(again) == text, lines
         return
     # Statements that say the same may be saved in two ways, and so the problems themselves are compared.
@@ -202,9 +202,9 @@ def run_lines(lines):
 
 
 def _essence(system):
-    from gpsolv.formats.saved_edits import checksums_of
+    from gpsolv.formats.saved.edits import checksums_of
 
-    units = {stem: unit.scale for stem, unit in system.outline.units.items()}
+    units = {stem: unit.scale for stem, unit in system.symbolic.units.items()}
     excluded = {label for label, each in system.constraints.items() if each.excluded}
     return {**checksums_of(system), "units": units, "excluded": excluded, "point": system.point}
 
@@ -216,8 +216,8 @@ def run_reader(data):
     from gpsolv import GpsolvError
     from gpsolv.algebra.printer import Style, to_text
     from gpsolv.display.screen import screen
-    from gpsolv.language.decoding import read_stream
-    from gpsolv.language.draft import read_system
+    from gpsolv.language.build.draft import read_system
+    from gpsolv.language.text.decoding import read_stream
 
     with suppress(GpsolvError):
         system = read_system(read_stream(io.BytesIO(data), "fuzz"))

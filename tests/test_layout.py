@@ -8,8 +8,8 @@ from tests.support import ROOT
 SOURCES = [path for path in (ROOT / "gpsolv").rglob("*.py") if path.name != "__init__.py"]
 
 
-def test_no_two_files_share_a_name():
-    assert [name for name, count in Counter(path.name for path in SOURCES).items() if count > 1] == []
+def test_no_folder_is_too_full_to_take_in():
+    assert [folder.name for folder, count in Counter(path.parent for path in SOURCES).items() if count > 28] == []
 
 
 def test_only_the_verdict_makes_a_solution():

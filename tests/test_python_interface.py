@@ -55,7 +55,7 @@ def test_problems_and_results_show_as_mathematics():
 
 
 def test_the_import_loads_nothing_heavy():
-    code = "import sys, gpsolv.cli, gpsolv.shell.repl; print({'numpy', 'sympy', 'scipy'} & set(sys.modules))"
+    code = "import sys, gpsolv.cli, gpsolv.shell.prompt.repl; print({'numpy', 'sympy', 'scipy'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"
 
 

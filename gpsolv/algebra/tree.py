@@ -59,7 +59,7 @@ class Call:
     arguments: tuple[Expr, ...]
 
 
-# The nodes from here to `Over` stand only in templates. model/template_scope.py makes ordinary trees of them.
+# The nodes from here to `Over` stand only in templates. model/indexed/template_scope.py makes ordinary trees of them.
 
 
 @dataclass(frozen=True, slots=True)

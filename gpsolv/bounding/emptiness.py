@@ -4,13 +4,13 @@ import math
 from dataclasses import replace
 
 from gpsolv.algebra.tree import ONE
-from gpsolv.bounding.goal import NoPoint
+from gpsolv.bounding.incumbent import NoPoint
 from gpsolv.bounding.provers import Provers
-from gpsolv.lowering.lower import lower, lower_if_possible
-from gpsolv.lowering.patches import Patches
-from gpsolv.lowering.power_pieces import needs_cutting
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Proof
+from gpsolv.lowering.nonlinear.pole_splitting import Patches
+from gpsolv.lowering.nonlinear.power_pieces import needs_cutting
+from gpsolv.lowering.signomial.lower import lower, lower_if_possible
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Proof
 from gpsolv.model.system import Objective, System
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver

@@ -11,8 +11,8 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import children, names_in, walk
-from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import Goal, cutoff
+from gpsolv.bounding.incumbent import Incumbent, cutoff
+from gpsolv.bounding.interval.enclosure import Enclosure
 from gpsolv.checking.points import measure
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval
@@ -32,7 +32,7 @@ def can_enumerate(enclosure: Enclosure, box: Interval) -> bool:
     counts = {name: len(space.system.choices(name)) or widths[column] for name, column in space.columns.items()}
     points = math.prod(counts.values())
     work, grids = points, math.ceil(points / _LARGEST_GRID)
-    for expr in (enclosure.smooth.varying, *(each.difference for each in enclosure.constraints)):
+    for expr in (enclosure.nlp.varying, *(each.difference for each in enclosure.constraints)):
         for node in walk(expr):
             size = math.prod(counts.get(name, 1) for name in names_in(node)) + grids * _WORK_OF_A_CALL
             work += size * max(len(children(node)) - 1, 0)
@@ -41,27 +41,29 @@ def can_enumerate(enclosure: Enclosure, box: Interval) -> bool:
     return True
 
 
-def bounds_by_enumeration(enclosure: Enclosure, box: Interval, goal: Goal, options: Options) -> Iterator[float]:
+def bounds_by_enumeration(
+    enclosure: Enclosure, box: Interval, incumbent: Incumbent, options: Options
+) -> Iterator[float]:
     """Gives one bound, or none if too many points need a test of their own."""
     space, system = enclosure.space, enclosure.space.system
     axes = [space.values_between(column, box.low[column, 0], box.high[column, 0]) for column in space.columns.values()]
     least, tested = math.inf, 0
     for grid in _grids(axes):
         lows = _lowest_values(enclosure, grid)
-        hopeful = np.flatnonzero(lows < cutoff(goal))
+        hopeful = np.flatnonzero(lows < cutoff(incumbent))
         for index in hopeful[np.argsort(lows.flat[hopeful], kind="stable")]:
-            if lows.flat[index] >= cutoff(goal):
+            if lows.flat[index] >= cutoff(incumbent):
                 break
             places = np.unravel_index(index, lows.shape)
             point = space.point(np.array([axis[place] for axis, place in zip(grid, places, strict=True)]))
             if measure(system, point).is_feasible:
-                goal.offer(point)
-                least = min(least, evaluate(enclosure.smooth.varying, system.values(point)))
-            if (tested := tested + 1) > _MOST_TESTED or least < goal.value == math.inf:
+                incumbent.offer(point)
+                least = min(least, evaluate(enclosure.nlp.varying, system.values(point)))
+            if (tested := tested + 1) > _MOST_TESTED or least < incumbent.value == math.inf:
                 return
         if options.out_of_time:
             return
-    yield min(least, cutoff(goal))
+    yield min(least, cutoff(incumbent))
 
 
 def _grids(axes: list[Floats]) -> Iterator[tuple[Floats, ...]]:
@@ -77,7 +79,7 @@ def _lowest_values(enclosure: Enclosure, grid: tuple[Floats, ...]) -> Floats:
     """At each point, no more than the objective; infinity where a constraint is surely broken."""
     space = enclosure.space
     at = {name: Interval(axis, axis) for name, axis in zip(space.columns, np.ix_(*grid), strict=True)}
-    lows = np.broadcast_to(space.range_over(enclosure.smooth.varying, at).low, tuple(map(len, grid)))
+    lows = np.broadcast_to(space.range_over(enclosure.nlp.varying, at).low, tuple(map(len, grid)))
     lows = np.where(np.isnan(lows), -np.inf, lows)
     for each, allowed in zip(enclosure.constraints, enclosure.allowed, strict=True):
         low, high = space.range_over(each.difference, at)

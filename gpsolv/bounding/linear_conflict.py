@@ -10,8 +10,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpsolv.lowering.brackets import with_brackets_opened
-from gpsolv.lowering.poles import Powers, exact_terms, signs_of_sum
+from gpsolv.lowering.nonlinear.brackets import with_brackets_opened
+from gpsolv.lowering.nonlinear.poles import Powers, exact_terms, signs_of_sum
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import starts_of
 from gpsolv.numerics.linear_programs import LinearProgram

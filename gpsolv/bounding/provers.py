@@ -7,19 +7,19 @@ from itertools import product
 
 import numpy as np
 
-from gpsolv.bounding.boxes import bounds_by_boxes
-from gpsolv.bounding.contraction import enclose
-from gpsolv.bounding.enclosure import Enclosure
 from gpsolv.bounding.enumeration import bounds_by_enumeration, can_enumerate
-from gpsolv.bounding.goal import Goal, eased
+from gpsolv.bounding.incumbent import Incumbent, eased
+from gpsolv.bounding.interval.boxes import bounds_by_boxes
+from gpsolv.bounding.interval.enclosure import Enclosure
+from gpsolv.bounding.interval.hc4 import enclose
 from gpsolv.bounding.linear_conflict import bounds_by_linear_rows
-from gpsolv.bounding.logarithms import bounds_in_logarithms
-from gpsolv.bounding.race import Prover, Race
-from gpsolv.bounding.scip_proof import bounds_by_scip
-from gpsolv.bounding.signomial_form import SignomialForm
+from gpsolv.bounding.logspace.log_branch_and_bound import bounds_in_logarithms
+from gpsolv.bounding.logspace.signomial_form import SignomialForm
+from gpsolv.bounding.portfolio import Portfolio, Prover
+from gpsolv.bounding.scip.proof import bounds_by_scip
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.patches import Patch, Patches
-from gpsolv.model.solution import Proof
+from gpsolv.lowering.nonlinear.pole_splitting import Patch, Patches
+from gpsolv.model.core.solution import Proof
 from gpsolv.numerics.intervals import Interval, meet
 from gpsolv.solvers.interface import Options
 
@@ -40,53 +40,53 @@ class Provers:
     def enclosure(self) -> Enclosure:
         return Enclosure(self.patches)
 
-    def _ranges(self, goal: Goal, options: Options) -> Interval | None:
+    def _ranges(self, incumbent: Incumbent, options: Options) -> Interval | None:
         """Around every point that is nearly as good as the best; None if there is no such point."""
-        highest = eased(goal)
+        highest = eased(incumbent)
         if self._last_ranges is None or self._last_ranges[0] != highest:
             self._last_ranges = highest, self.enclosure.ranges(highest, options.within(_RANGE_SECONDS))
         return self._last_ranges[1]
 
-    def rule_out_limits(self, goal: Goal, options: Options) -> bool:
+    def rule_out_limits(self, incumbent: Incumbent, options: Options) -> bool:
         """Whether the points as good as the best keep away from infinity, and from any 0 or pole that is barred."""
         patches = self.patches
-        if self.size > _MOST_FOR_INTERVALS or patches.strict or (box := self._ranges(goal, options)) is None:
+        if self.size > _MOST_FOR_INTERVALS or patches.strict or (box := self._ranges(incumbent, options)) is None:
             return False
         is_compact = np.isfinite(box).all() and (box.low[patches.space.positive] > 0).all()
         tapes = (self.enclosure.objective, *self.enclosure.rows)
         return bool(is_compact and all(np.isfinite(enclose(tape, box)).all() for tape in tapes))
 
-    def race(self, goal: Goal, options: Options, inside: Interval | None = None) -> Race:
+    def race(self, incumbent: Incumbent, options: Options, inside: Interval | None = None) -> Portfolio:
         """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
         if self.patches.space.is_empty:
-            return Race([], goal, math.inf)
+            return Portfolio([], incumbent, math.inf)
         if self.size > _MOST_FOR_INTERVALS:
-            return Race([Prover("branching", self._in_logarithms(self._forms(None), goal))], goal)
+            return Portfolio([Prover("branching", self._in_logarithms(self._forms(None), incumbent))], incumbent)
         provers = []
-        if goal.value == math.inf:
+        if incumbent.value == math.inf:
             provers.append(Prover("branching", bounds_by_linear_rows(self.patches.system, options)))
         is_all_discrete = self.patches.space.discrete.all()
         if self.size > _MOST_FOR_BOXES and not (inside or is_all_discrete) and _are_natural(forms := self._forms(None)):
             # Logarithms need no ranges, so those wait until SCIP has its first turn.
-            provers.append(Prover("branching", self._in_logarithms(forms, goal)))
-            return Race([*provers, Prover("scip", self._by_scip(goal, options))], goal)
-        if (box := self._ranges(goal, options)) is None:
+            provers.append(Prover("branching", self._in_logarithms(forms, incumbent)))
+            return Portfolio([*provers, Prover("scip", self._by_scip(incumbent, options))], incumbent)
+        if (box := self._ranges(incumbent, options)) is None:
             # With a point in hand, that point is feasible only within the tolerance, and nothing is proved.
-            return Race([], goal, math.inf if goal.value == math.inf else -math.inf)
+            return Portfolio([], incumbent, math.inf if incumbent.value == math.inf else -math.inf)
         if inside and (box := meet(box, inside)).is_empty.any():
-            return Race([], goal)
+            return Portfolio([], incumbent)
         first = float(enclose(self.enclosure.objective, box)[-1].low[0])
-        return Race([*provers, *self._within(box, goal, options)], goal, first)
+        return Portfolio([*provers, *self._within(box, incumbent, options)], incumbent, first)
 
-    def _within(self, box: Interval, goal: Goal, options: Options) -> Iterator[Prover]:
+    def _within(self, box: Interval, incumbent: Incumbent, options: Options) -> Iterator[Prover]:
         """In the order of their first turns."""
         enclosure, forms = self.enclosure, self._forms(box)
         first: Proof | None = "enumeration" if can_enumerate(enclosure, box) else None
         if first:
-            yield Prover(first, bounds_by_enumeration(enclosure, box, goal, options))
-        by_boxes = Prover("intervals", bounds_by_boxes(enclosure, box, goal), first)
-        by_scip = Prover("scip", bounds_by_scip(enclosure, box, goal, options), first)
-        in_logarithms = Prover("branching", self._in_logarithms(forms, goal), first)
+            yield Prover(first, bounds_by_enumeration(enclosure, box, incumbent, options))
+        by_boxes = Prover("intervals", bounds_by_boxes(enclosure, box, incumbent), first)
+        by_scip = Prover("scip", bounds_by_scip(enclosure, box, incumbent, options), first)
+        in_logarithms = Prover("branching", self._in_logarithms(forms, incumbent), first)
         few = [by_boxes] if self.size <= _MOST_FOR_BOXES else []
         if _are_natural(forms):
             yield from (in_logarithms, by_scip, *few)
@@ -95,10 +95,10 @@ class Provers:
         if _MOST_FOR_BOXES < self.size <= _MOST_FOR_LATE_BOXES:
             yield by_boxes._replace(after="scip")
 
-    def _by_scip(self, goal: Goal, options: Options) -> Iterator[float]:
-        if (box := self._ranges(goal, options)) is not None:
-            yield from bounds_by_scip(self.enclosure, box, goal, options)
-        elif goal.value == math.inf:
+    def _by_scip(self, incumbent: Incumbent, options: Options) -> Iterator[float]:
+        if (box := self._ranges(incumbent, options)) is not None:
+            yield from bounds_by_scip(self.enclosure, box, incumbent, options)
+        elif incumbent.value == math.inf:
             yield math.inf
 
     def _forms(self, box: Interval | None) -> list[SignomialForm]:
@@ -113,7 +113,7 @@ class Provers:
             return []
 
     def _ranges_on(self, patch: Patch, box: Interval | None) -> Interval:
-        space = patch.smooth.space
+        space = patch.nlp.space
         ranges = Interval(space.low.copy(), space.high.copy())
         for name, column in self.patches.space.columns.items():
             if box and name in space.columns:
@@ -121,9 +121,9 @@ class Provers:
                 ranges.high[space.columns[name]] = box.high[column, 0]
         return ranges
 
-    def _in_logarithms(self, forms: list[SignomialForm], goal: Goal) -> Iterator[float]:
+    def _in_logarithms(self, forms: list[SignomialForm], incumbent: Incumbent) -> Iterator[float]:
         """Each step goes to the patch whose bound is least."""
-        searches = [bounds_in_logarithms(form, goal) for form in forms]
+        searches = [bounds_in_logarithms(form, incumbent) for form in forms]
         bounds = [-math.inf] * len(searches)
         while searches:
             lowest = bounds.index(min(bounds))

@@ -12,9 +12,9 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, summands
-from gpsolv.lowering.lowered import Lowered
+from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.flat_sums import flat_sums
-from gpsolv.model.spread_arrays import values_of
+from gpsolv.model.indexed.indexed_arrays import values_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
 
@@ -43,9 +43,9 @@ def _sample(places: Indices, lengths: Indices, tight: Flags | None) -> Iterator[
     """Evenly spread, with the tight rows first."""
     places = places[lengths[places] <= SMALL_TERMS]
     groups = [places] if tight is None else [places[tight[places]], places[~tight[places]]]
-    spread = (place for group in groups for place in group[:: len(group) // (_SAMPLED_ROWS - 1) + 1].tolist())
+    indexed = (place for group in groups for place in group[:: len(group) // (_SAMPLED_ROWS - 1) + 1].tolist())
     terms = 0
-    for _, place in zip(range(_SAMPLED_ROWS), spread, strict=False):
+    for _, place in zip(range(_SAMPLED_ROWS), indexed, strict=False):
         if terms < _SAMPLED_TERMS:
             terms += lengths[place]
             yield place
@@ -72,8 +72,8 @@ def _objective_agrees(system: System, values: Mapping[str, float], flat: float, 
     sums = flat_sums(system)
     if sums.side_starts[1] <= SMALL_TERMS:
         return _agree(evaluate(system.objective.expr, values), flat, size)
-    if system.objective_spread:
-        return _agree(values_of(system.objective_spread, 1, values.__getitem__)[0], flat, size)
+    if system.indexed_objective:
+        return _agree(values_of(system.indexed_objective, 1, values.__getitem__)[0], flat, size)
     terms = summands(system.objective.expr)
     chosen = range(0, len(terms), len(terms) // _SAMPLED_TERMS)
     return all(_agree(evaluate(terms[term], values), sums.term_value(term, values), 0.0) for term in chosen)
@@ -141,7 +141,7 @@ def _mislowered(lowered: Lowered, near: Mapping[str, float]) -> str:
         else:
             # The sides differ by a divisor times the row less 1. An equality may have been divided by either side.
             sides = each.small_and_large[each.relation != "=" :]
-            divisors = [lowered.units[each.label]] if each.label in lowered.units else sides
+            divisors = [lowered.row_divisors[each.label]] if each.label in lowered.row_divisors else sides
             found = [abs(evaluate(divisor, probe)) * (value_of(row) - 1) for divisor in divisors]
         if each.relation == "=":
             difference, found = abs(difference), list(map(abs, found))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Linearised
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.least_squares import nonnegative_least_squares
 from gpsolv.numerics.linear_programs import LinearProgram
@@ -46,16 +46,16 @@ def balance(here: Linearised, tight: Flags, either_sign: Flags, guess: Floats | 
             return guessed
     multipliers = np.eye(1, len(here.values))[0]
     result = _measured(here, multipliers)
-    moving = np.where(here.smooth.space.discrete, 0.0, 1.0)
+    moving = np.where(here.nlp.space.discrete, 0.0, 1.0)
     slope, scales = multipliers @ here.gradients * moving, np.full(len(moving), result.scales.max(initial=1.0))
     for _ in range(_ROUNDS if len(rows) else 0):
         normals = rescaled(here.gradients[rows], np.ones(len(rows)), moving / scales)
-        solve = nonnegative_least_squares if here.smooth.is_small else _least_absolute_misses
+        solve = nonnegative_least_squares if here.nlp.is_small else _least_absolute_misses
         multipliers = multipliers.copy()
         multipliers[rows] = solve(normals.T, -slope / scales, either_sign[tight])
         result = _measured(here, multipliers)
-        scales = np.maximum(result.scales, 0.0 if here.smooth.is_small else _LEAST_SHARE * result.scales.max())
-        if result.error < NOISE or (result.error <= STATIONARITY and not here.smooth.is_small):
+        scales = np.maximum(result.scales, 0.0 if here.nlp.is_small else _LEAST_SHARE * result.scales.max())
+        if result.error < NOISE or (result.error <= STATIONARITY and not here.nlp.is_small):
             break
     return result
 
@@ -68,9 +68,9 @@ def _measured(here: Linearised, multipliers: Floats) -> Balance:
     costly[0] = True
     scales = np.where(costly.astype(float) @ here.gross > 0, scales, np.maximum(scales, _NOISY * largest))
     # A variable that is 0 hides its terms behind the number that stands in for 0.
-    scales = np.where(here.smooth.space.positive, scales, np.maximum(scales, NOISE * largest))
+    scales = np.where(here.nlp.space.positive, scales, np.maximum(scales, NOISE * largest))
     scales[scales == 0] = largest
-    residuals = np.where(here.smooth.space.discrete, 0.0, multipliers @ here.gradients / scales)
+    residuals = np.where(here.nlp.space.discrete, 0.0, multipliers @ here.gradients / scales)
     fading = np.zeros(len(scales), dtype=bool)
     if len(scales) > FEW_VARIABLES:
         vanished = _VANISHED * max(largest, abs(here.values[0]))

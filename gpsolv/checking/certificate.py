@@ -13,8 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gpsolv.lowering.dual import balancing_weights, log_dual
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.dual import balancing_weights, log_dual
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, Add, Div, Expr, Mul, Neg, Num, Sym, names_in, substitute, summands
-from gpsolv.lowering.tape import UNDEFINED, Tape
-from gpsolv.model.constraint import Constraint
+from gpsolv.lowering.nonlinear.tape import UNDEFINED, Tape
+from gpsolv.model.core.constraint import Constraint
 from gpsolv.model.sense import minimised
 from gpsolv.model.system import System
 

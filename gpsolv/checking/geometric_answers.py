@@ -12,8 +12,8 @@ from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities, constraint_prices
 from gpsolv.checking.uniqueness import loose_variables
 from gpsolv.checking.verdict import verdict
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import DUALITY_GAP, GLOBAL_GAP

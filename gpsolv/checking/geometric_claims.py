@@ -13,9 +13,9 @@ import numpy as np
 from gpsolv.checking.audit import mislowered
 from gpsolv.checking.certificate import Certificate, is_orthogonal
 from gpsolv.checking.rays import falling_terms
-from gpsolv.lowering.dual import log_dual
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.solution import Evidence
+from gpsolv.lowering.signomial.dual import log_dual
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Evidence
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.log_sums import bounded_exp, log_sums_and_shares
 from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, KNIFE_EDGE, NOISE, ROUNDING

@@ -13,8 +13,8 @@ from gpsolv.checking.multiplier_sets import (
     multiplier_move,
     shared_limits,
 )
-from gpsolv.lowering.smooth import Linearised, Smooth
-from gpsolv.model.variable import declared_as
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised, NonlinearProblem
+from gpsolv.model.core.variable import declared_as
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import row_sizes
 from gpsolv.numerics.tolerances import NOISE
@@ -24,8 +24,8 @@ _VANISHED = 1e-60  # a smaller figure, where a variable is 0, comes of the numbe
 
 def multiplier_sets(here: Linearised, tight: Flags, multipliers: Floats) -> list[Floats]:
     """These multipliers, by function; and others that differ in every way that they can, if they are not unique."""
-    smooth = here.smooth
-    rows = np.flatnonzero(tight & ~_of_binaries(smooth)) + 1
+    nlp = here.nlp
+    rows = np.flatnonzero(tight & ~_of_binaries(nlp)) + 1
     if not len(rows):
         return [multipliers]
     gradients = _gradients(here, rows)
@@ -40,18 +40,18 @@ def multiplier_sets(here: Linearised, tight: Flags, multipliers: Floats) -> list
         tested[tested] = shared_limits(gradients.columns[tested[gradients.rows]])
     if tested.any() and is_testable(int(tested.sum()), int(tested.sum())):
         rows, pulls = rows[tested], row_sizes(here.gross)
-        is_idle = ~smooth.equalities[rows - 1] & (multipliers[rows] * pulls[rows] <= IDLE * pulls[0])
+        is_idle = ~nlp.equalities[rows - 1] & (multipliers[rows] * pulls[rows] <= IDLE * pulls[0])
         if (found := multiplier_move(_gradients(here, rows), is_idle)) is not None:
             move[rows] = found
-    size = abs(here.values[0] + smooth.constant) or 1.0
+    size = abs(here.values[0] + nlp.constant) or 1.0
     return [multipliers, multipliers + size * move] if move.any() else [multipliers]
 
 
-def _of_binaries(smooth: Smooth) -> Flags:
+def _of_binaries(nlp: NonlinearProblem) -> Flags:
     """By constraint: whether it is the upper bound that `binary` gives, which has no right side to change."""
-    records = map(smooth.system.variable, smooth.system.integers)
+    records = map(nlp.system.variable, nlp.system.integers)
     labels = {each.upper.label for each in records if each.upper and each.upper == declared_as(each, "binary").upper}
-    return np.array([each.label in labels for each in smooth.constraints], dtype=bool)
+    return np.array([each.label in labels for each in nlp.constraints], dtype=bool)
 
 
 def _least(here: Linearised) -> float:
@@ -65,24 +65,24 @@ def _gradients(here: Linearised, functions: Indices) -> Gradients:
     if not len(rows):
         return Gradients(rows, columns, np.zeros(0), np.zeros(0), (len(functions), 0))
     slopes, sizes = here.gradients[functions][rows, columns], gross[rows, columns]
-    kept = ~here.smooth.space.discrete[columns] & (sizes > _least(here))
+    kept = ~here.nlp.space.discrete[columns] & (sizes > _least(here))
     used, places = np.unique(columns[kept], return_inverse=True)
     return Gradients(rows[kept].astype(np.intp), places, slopes[kept], sizes[kept], (len(functions), len(used)))
 
 
 def local_prices(here: Linearised, sets: list[Floats], shown: Indices) -> dict[str, float]:
     """d ln objective / d ln rhs for these constraints, by label."""
-    smooth, system = here.smooth, here.smooth.system
+    nlp, system = here.nlp, here.nlp.system
     assert system.objective
-    objective = here.values[0] + smooth.constant
+    objective = here.values[0] + nlp.constant
     if abs(objective) <= max(NOISE * here.by_function(np.abs(here.terms))[0], _least(here)):
         # A percentage of 0 means nothing.
-        return {smooth.constraints[row].label: math.nan for row in shown if any(each[row + 1] for each in sets)}
+        return {nlp.constraints[row].label: math.nan for row in shown if any(each[row + 1] for each in sets)}
     scale = -1 / objective if system.objective.turned == "reciprocal" else 1 / objective
     # The terms have the signs that they have in their functions.
-    right_sides = np.add.reduceat(here.terms, smooth.sums.side_starts[:-1])[3::2]
+    right_sides = np.add.reduceat(here.terms, nlp.sums.side_starts[:-1])[3::2]
     right_sides[np.abs(right_sides) <= _least(here)] = 0.0
-    labels = [smooth.constraints[row].label for row in shown]
+    labels = [nlp.constraints[row].label for row in shown]
     return agreed(
         [dict(zip(labels, (scale * each[1:] * right_sides + 0.0)[shown].tolist(), strict=True)) for each in sets]
     )

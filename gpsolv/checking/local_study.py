@@ -25,7 +25,7 @@ from gpsolv.checking.multiplier_sets import agreed
 from gpsolv.checking.newton import refined
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.ties import is_tie, tied_points
-from gpsolv.lowering.patches import Patch, Patches
+from gpsolv.lowering.nonlinear.pole_splitting import Patch, Patches
 from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import sides_of
 from gpsolv.model.system import System
@@ -78,45 +78,45 @@ def tied_optima(system: System, point: Mapping[str, float]) -> list[dict[str, fl
 
 def _optimum_at(system: System, point: Mapping[str, float], multipliers: Mapping[str, float]) -> Optimum | None:
     patch = Patches(system).at(point)
-    smooth, x = patch.smooth, patch.vector(point)
+    nlp, x = patch.nlp, patch.vector(point)
     values = system.values(point) if patch.edges else {}
     for name, expr in patch.stand_ins.items():
         match expr:  # the fifth root of a rounding error is far from 0
             case Pow(Call("abs", (base,))) if base in patch.edges and distance_from_zero(base, values) < NOISE:
-                x[smooth.columns[name]] = 0.0
-    guess = np.array([1.0, *(multipliers.get(each.label, 0.0) for each in smooth.constraints)])
-    examination = examine_at(smooth, x, guess=guess if multipliers else None)
+                x[nlp.columns[name]] = 0.0
+    guess = np.array([1.0, *(multipliers.get(each.label, 0.0) for each in nlp.constraints)])
+    examination = examine_at(nlp, x, guess=guess if multipliers else None)
     if not examination.nothing_better:
         with np.errstate(all="ignore"):
-            x = refined(smooth, x)
-        examination = examine_at(smooth, x)
+            x = refined(nlp, x)
+        examination = examine_at(nlp, x)
     return Optimum(patch, x, examination) if examination.nothing_better else None
 
 
 def _ties(best: Optimum, rivals: Iterable[tuple[Patch, Floats]]) -> Iterator[Optimum]:
-    value = best.patch.smooth.value(best.x)
-    most = _MOST_TIES if best.patch.smooth.is_small else 1  # an examination of many variables is dear
+    value = best.patch.nlp.value(best.x)
+    most = _MOST_TIES if best.patch.nlp.is_small else 1  # an examination of many variables is dear
 
     def is_another(patch: Patch, x: Floats) -> bool:
-        return patch is not best.patch or bool((np.abs(x - best.x) > _SAME_POINT * patch.smooth.stretch(x)).any())
+        return patch is not best.patch or bool((np.abs(x - best.x) > _SAME_POINT * patch.nlp.stretch(x)).any())
 
-    met = ((patch, x) for patch, x in rivals if is_another(patch, x) and is_tie(patch.smooth.value(x), value))
+    met = ((patch, x) for patch, x in rivals if is_another(patch, x) and is_tie(patch.nlp.value(x), value))
     nearby = ((best.patch, x) for x in tied_points(best.patch, best.x, best.examination.flat_directions))
     for patch, x in chain(islice(met, most), islice(nearby, most)):
-        if (examination := examine_at(patch.smooth, x)).nothing_better:
+        if (examination := examine_at(patch.nlp, x)).nothing_better:
             yield Optimum(patch, x, examination)
 
 
 def _constant_figures(optimum: Optimum) -> Iterator[dict[str, float]]:
     """For each set of multipliers, and each way to read the chosen values."""
     patch, x, examination = optimum
-    system, smooth = patch.system, patch.smooth
-    values = system.values(smooth.space.point(x))
+    system, nlp = patch.system, patch.nlp
+    values = system.values(nlp.space.point(x))
     scale = objective_scale(system, values)
     by_exponent = {exponent: _slopes_in_exponent(patch, x, exponent) for exponent in _named_exponents(patch)}
     for multipliers in examination.multiplier_sets:
         for chosen in _listed_values(system, values):
-            rows = zip(smooth.constraints, multipliers[1:].tolist(), strict=True)
+            rows = zip(nlp.constraints, multipliers[1:].tolist(), strict=True)
             direct = lagrangian_slopes(system, values, rows, chosen)
             for exponent, slopes in by_exponent.items():
                 pass_on(exponent, scale * float(multipliers @ slopes), values, direct)
@@ -151,9 +151,9 @@ def _slopes_in_exponent(patch: Patch, x: Floats, exponent: Expr) -> Floats:
     system = patch.original
     value, sides = evaluate(exponent, system.constant_values), []
     for factor in (1 - STEP, 1 + STEP):
-        other = Patches(_with_exponent(patch, exponent, value * factor)).at(patch.point(x)).smooth
-        if other.columns != patch.smooth.columns or len(other.constraints) != len(patch.smooth.constraints):
-            return np.full(len(patch.smooth.constraints) + 1, math.nan)
+        other = Patches(_with_exponent(patch, exponent, value * factor)).at(patch.point(x)).nlp
+        if other.columns != patch.nlp.columns or len(other.constraints) != len(patch.nlp.constraints):
+            return np.full(len(patch.nlp.constraints) + 1, math.nan)
         sides.append(other.at(x).values)
     return (sides[1] - sides[0]) / (2 * STEP)
 

@@ -8,8 +8,8 @@ import numpy as np
 from gpsolv.checking.geometric_answers import check_geometric
 from gpsolv.checking.points import measure
 from gpsolv.checking.verdict import verdict
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import DUALITY_GAP
 from gpsolv.solvers.interface import Options, Result

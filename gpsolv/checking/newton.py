@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from gpsolv.checking.balance import Balance, balance
-from gpsolv.lowering.smooth import Linearised, Smooth
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised, NonlinearProblem
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import rescaled, solve_bordered, unit_rows
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, STATIONARITY, TIGHTNESS
@@ -17,31 +17,31 @@ _PATIENCE = 6  # steps that give no better point
 _SHORTEST, _LONGEST = 1e-15, 2.0  # steps, in z; a longer one is not towards the point in hand
 
 
-def refined(smooth: Smooth, x: Floats, guess: Floats | None = None) -> Floats:
+def refined(nlp: NonlinearProblem, x: Floats, guess: Floats | None = None) -> Floats:
     """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
-    start = x = smooth.on_its_limits(x)
-    best, least, value = x, math.inf, smooth.value(x)
-    best_count, tight = 0, smooth.excesses(x) >= -TIGHTNESS
-    moving = np.flatnonzero(~smooth.space.discrete)
+    start = x = nlp.on_its_limits(x)
+    best, least, value = x, math.inf, nlp.value(x)
+    best_count, tight = 0, nlp.excesses(x) >= -TIGHTNESS
+    moving = np.flatnonzero(~nlp.space.discrete)
     with suppress(*UNDEFINED):  # the best point so far stands
         for count in range(_STEPS if len(moving) else 0):
-            here, excesses = smooth.at(x), smooth.excesses(x)
+            here, excesses = nlp.at(x), nlp.excesses(x)
             tight |= excesses > 0
-            found = balance(here, tight, smooth.equalities, guess)
+            found = balance(here, tight, nlp.equalities, guess)
             if x is start and found.error > STATIONARITY:
                 found, tight = _with_nearly_tight_rows(here, excesses, guess, found, tight)
-            binding = smooth.equalities | (found.multipliers[1:] != 0)
+            binding = nlp.equalities | (found.multipliers[1:] != 0)
             # A sum, so that a variable on its way to a limit does not hide what the others gain.
             error = float(np.abs(found.residuals).sum() + np.abs(excesses[binding | (excesses > 0)]).sum())
-            no_worse = x is start or smooth.value(x) <= value + TIGHTNESS * found.scales.max()
+            no_worse = x is start or nlp.value(x) <= value + TIGHTNESS * found.scales.max()
             if error < least and no_worse and (excesses <= FEASIBILITY).all():
                 best, least, best_count = x, error, count
-            elif least < NOISE or count - best_count > (_PATIENCE if smooth.is_small else 1):
+            elif least < NOISE or count - best_count > (_PATIENCE if nlp.is_small else 1):
                 break
             step = _step(here, found, np.flatnonzero(binding) + 1, moving)
             if not _SHORTEST < np.abs(step).max() < _LONGEST:
                 break
-            x = smooth.on_its_limits(smooth.moved(x, step))
+            x = nlp.on_its_limits(nlp.moved(x, step))
     return best
 
 
@@ -50,7 +50,7 @@ def _with_nearly_tight_rows(
 ) -> tuple[Balance, Flags]:
     """The test of a minimum may lean on those too, so a point that it would pass is taken on to them."""
     nearly = excesses >= -STATIONARITY
-    wider = balance(here, nearly, here.smooth.equalities, guess) if (nearly & ~tight).any() else found
+    wider = balance(here, nearly, here.nlp.equalities, guess) if (nearly & ~tight).any() else found
     return (wider, nearly) if wider.error <= STATIONARITY else (found, tight)
 
 

@@ -17,11 +17,11 @@ from gpsolv.checking.balance import Balance, balance
 from gpsolv.checking.curvature import curvature_along
 from gpsolv.checking.local_prices import local_prices, multiplier_sets
 from gpsolv.document.blocks import counted, listing
-from gpsolv.lowering.patches import Patches
-from gpsolv.lowering.smooth import Smooth
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
+from gpsolv.lowering.nonlinear.pole_splitting import Patches
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
+from gpsolv.model.core.solution import Evidence
 from gpsolv.model.restrictions import sides_of
-from gpsolv.model.solution import Evidence
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.matrices import identity, rescaled, row_sizes, solve_bordered, unit_rows
@@ -44,7 +44,7 @@ class Examination:
     sensitivities: Mapping[str, float] = field(default_factory=dict)  # d ln objective / d ln rhs; NaN if not unique
     nothing_better: bool = False  # true of a strict minimum, and of a degenerate point that no neighbour improves on
     fading: Sequence[str] = ()  # variables that would go on to a limit, for a gain too small to show
-    # By function of the Smooth, hidden rows too. A second set shows the ways in which the first is not unique.
+    # By function, hidden rows too. A second set shows the ways in which the first is not unique.
     multiplier_sets: Sequence[Floats] = field(default=(), repr=False, compare=False)
     # By row, in z: those in which the Lagrangian does not curve up.
     flat_directions: Floats = field(default_factory=lambda: np.zeros((0, 0)), repr=False, compare=False)
@@ -71,14 +71,16 @@ def examine(system: System, point: Mapping[str, float], tolerance: float = STATI
     values = system.values(point) if patch.stand_ins else {}
     if values and any(math.isnan(evaluate(side, values)) for side in sides_of(system)):
         return Examination("infeasible", "The point is infeasible: an expression has no value there.")
-    return examine_at(patch.smooth, patch.vector(point), tolerance)
+    return examine_at(patch.nlp, patch.vector(point), tolerance)
 
 
-def examine_at(smooth: Smooth, x: Floats, tolerance: float = STATIONARITY, guess: Floats | None = None) -> Examination:
+def examine_at(
+    nlp: NonlinearProblem, x: Floats, tolerance: float = STATIONARITY, guess: Floats | None = None
+) -> Examination:
     """`guess` may give the multipliers, by function."""
     try:
         with np.errstate(all="ignore"):
-            return _Examiner(smooth, x, tolerance).result(guess)
+            return _Examiner(nlp, x, tolerance).result(guess)
     except np.linalg.LinAlgError:
         return Examination("not stationary", "The test does not apply: the numbers here are too large or too small.")
     except UNDEFINED:
@@ -86,49 +88,49 @@ def examine_at(smooth: Smooth, x: Floats, tolerance: float = STATIONARITY, guess
 
 
 class _Examiner:
-    def __init__(self, smooth: Smooth, x: Floats, tolerance: float) -> None:
-        self.smooth, self.x, self.tolerance = smooth, x, tolerance
-        self.excesses = smooth.excesses(x)
+    def __init__(self, nlp: NonlinearProblem, x: Floats, tolerance: float) -> None:
+        self.nlp, self.x, self.tolerance = nlp, x, tolerance
+        self.excesses = nlp.excesses(x)
         self.tight = self.excesses >= -tolerance
-        self.moving = np.flatnonzero(~smooth.space.discrete)
-        hidden = {name for name, each in smooth.system.records.items() if each.hidden}
-        stated = smooth.system.constraints.keys() | {each.label for each in smooth.system.bounds}
+        self.moving = np.flatnonzero(~nlp.space.discrete)
+        hidden = {name for name, each in nlp.system.records.items() if each.hidden}
+        stated = nlp.system.constraints.keys() | {each.label for each in nlp.system.bounds}
         self.is_shown = np.array(
-            [each.label in stated and each.label.partition(".")[0] not in hidden for each in smooth.constraints],
+            [each.label in stated and each.label.partition(".")[0] not in hidden for each in nlp.constraints],
             dtype=bool,
         )
 
     def _labels(self, constraints: Flags) -> str:
-        return listing(self.smooth.constraints[row].label for row in np.flatnonzero(constraints & self.is_shown))
+        return listing(self.nlp.constraints[row].label for row in np.flatnonzero(constraints & self.is_shown))
 
     def result(self, guess: Floats | None) -> Examination:
-        smooth, space, tolerance = self.smooth, self.smooth.space, self.tolerance
+        nlp, space, tolerance = self.nlp, self.nlp.space, self.tolerance
         if (broken := self.excesses > tolerance).any():
             return Examination(
                 "infeasible", f"The point is infeasible: it breaks {self._labels(broken) or 'a domain'}."
             )
         if (apart := space.discrete & (space.down(self.x) != space.up(self.x))).any():
-            names = listing(smooth.system.variables[column] for column in np.flatnonzero(apart))
+            names = listing(nlp.system.variables[column] for column in np.flatnonzero(apart))
             need = "whole" if space.whole[apart].all() else "one of its choices"
             return Examination("infeasible", f"The point is infeasible: {names} must be {need}.")
-        here = self.here = smooth.at(self.x)
+        here = self.here = nlp.at(self.x)
         if here.has_kink(np.append(True, self.tight)):
             return Examination("not stationary", "The test does not apply: a max, min or abs has its corner here.")
-        found = balance(here, self.tight, smooth.equalities, guess)
+        found = balance(here, self.tight, nlp.equalities, guess)
         if not found.error <= tolerance:
             found = balance(here, self.tight, np.ones(len(self.tight), dtype=bool))
         if not found.error <= tolerance:
-            name = smooth.system.variables[int(np.abs(found.residuals).argmax())]
-            where = "at the edge of a domain" if smooth.system.variable(name).hidden else f"in {name}"
+            name = nlp.system.variables[int(np.abs(found.residuals).argmax())]
+            where = "at the edge of a domain" if nlp.system.variable(name).hidden else f"in {name}"
             return Examination("not stationary", f"The point is not stationary: the slopes {where} do not balance.")
         if not self._is_complementary(found):
             return Examination(
                 "not stationary", "The point is not stationary: it leans on constraints that are not quite tight."
             )
         kind, sentence, nothing_better = self._second_order(found)
-        fading = [smooth.system.variables[column] for column in np.flatnonzero(found.fading)]
+        fading = [nlp.system.variables[column] for column in np.flatnonzero(found.fading)]
         sets, shown = multiplier_sets(here, self.tight, found.multipliers), np.flatnonzero(self.is_shown)
-        multipliers = {smooth.constraints[row].label: float(found.multipliers[row + 1]) for row in shown}
+        multipliers = {nlp.constraints[row].label: float(found.multipliers[row + 1]) for row in shown}
         prices = local_prices(here, sets, shown)
         return Examination(kind, sentence, multipliers, prices, nothing_better, fading, sets, self.flat_directions)
 
@@ -146,23 +148,23 @@ class _Examiner:
         misses = np.abs(self.here.values) + ROUNDING * self.here.by_function(np.abs(self.here.terms))
         if sizes @ misses[1:] <= allowed:
             return True
-        values = self.smooth.system.values(self.smooth.space.point(self.x))
+        values = self.nlp.system.values(self.nlp.space.point(self.x))
         exact = (
-            sizes[row] * abs(evaluate(self.smooth.constraints[row].difference, values)) for row in np.flatnonzero(sizes)
+            sizes[row] * abs(evaluate(self.nlp.constraints[row].difference, values)) for row in np.flatnonzero(sizes)
         )
         return sum(exact) <= allowed
 
     def _second_order(self, found: Balance) -> tuple[Kind, str, bool]:
-        smooth, here, moving = self.smooth, self.here, self.moving
+        nlp, here, moving = self.nlp, self.here, self.moving
         gradients = here.gradients[1:][:, moving]
         forces = found.multipliers[1:] * row_sizes(
             rescaled(gradients, np.ones(len(self.tight)), 1 / found.scales[moving])
         )
         holding, pulling = (
-            ~smooth.equalities & (forces > self.tolerance),
-            ~smooth.equalities & (forces < -self.tolerance),
+            ~nlp.equalities & (forces > self.tolerance),
+            ~nlp.equalities & (forces < -self.tolerance),
         )
-        binding = smooth.equalities | holding | pulling
+        binding = nlp.equalities | holding | pulling
         units, rows = 1 / np.sqrt(found.scales[moving]), np.flatnonzero(binding)
         hessian = rescaled(here.hessian(found.multipliers)[moving][:, moving], units, units)
         normals, _ = unit_rows(rescaled(gradients[rows], np.ones(len(rows)), units))
@@ -170,7 +172,7 @@ class _Examiner:
         self.flat_directions = np.zeros((len(doubtful), len(self.x)))
         self.flat_directions[:, moving] = doubtful * units
 
-        maximize = bool(smooth.system.objective and smooth.system.objective.maximize)
+        maximize = bool(nlp.system.objective and nlp.system.objective.maximize)
         best, worst = ("maximum", "minimum") if maximize else ("minimum", "maximum")
         where = f" along {names}" if (names := self._labels(binding)) else ""
         if pulling.any():
@@ -205,42 +207,42 @@ class _Examiner:
                 f"The point is a {worst}{where}, not a {best}: the objective improves in every direction.",
                 False,
             )
-        ways = f"{down} of {counted(directions, 'direction')}" if smooth.is_small else "some directions"
+        ways = f"{down} of {counted(directions, 'direction')}" if nlp.is_small else "some directions"
         return "saddle", f"The point is a saddle, not a {best}: the objective improves in {ways}{where}.", False
 
     def _improves(self, direction: Floats, binding: Flags, multipliers: Floats) -> bool:
         """Whether a feasible neighbour in this direction, or the opposite one, is better."""
-        smooth, step = self.smooth, np.zeros(len(self.x))
+        nlp, step = self.nlp, np.zeros(len(self.x))
         step[self.moving] = direction / np.abs(direction).max()
         charges = np.where(binding, multipliers[1:], 0.0)
 
         def cost(x: Floats) -> float:
             """With what the point gains from rounding in the constraints charged back."""
-            return smooth.value(x) + float(charges @ smooth.at(x).values[1:])
+            return nlp.value(x) + float(charges @ nlp.at(x).values[1:])
 
         start = self._projected(self.x, binding)
-        if smooth.excesses(start).max(initial=0.0) > self.tolerance:  # rounding has moved a variable off 0
+        if nlp.excesses(start).max(initial=0.0) > self.tolerance:  # rounding has moved a variable off 0
             start = self.x
         sizes = self.objective_scale + np.abs(charges) @ self.here.by_function(np.abs(self.here.terms))[1:]
-        to_beat = cost(start) - (ROUNDING if smooth.is_small else _SPARSE_GAIN) * sizes
-        allowed = max(smooth.excesses(start).max(initial=0.0), NOISE)
-        for size in _PROBES if smooth.is_small else _PROBES[:2]:
+        to_beat = cost(start) - (ROUNDING if nlp.is_small else _SPARSE_GAIN) * sizes
+        allowed = max(nlp.excesses(start).max(initial=0.0), NOISE)
+        for size in _PROBES if nlp.is_small else _PROBES[:2]:
             with suppress(*UNDEFINED):
-                moved = np.clip(smooth.moved(start, size * step), smooth.space.low, smooth.space.high)
+                moved = np.clip(nlp.moved(start, size * step), nlp.space.low, nlp.space.high)
                 neighbour = self._projected(moved, binding)
-                if cost(neighbour) < to_beat and (smooth.excesses(neighbour) <= allowed).all():
+                if cost(neighbour) < to_beat and (nlp.excesses(neighbour) <= allowed).all():
                     return True
         return False
 
     def _projected(self, x: Floats, binding: Flags) -> Floats:
         """The nearest point at which the binding constraints are tight, by Newton's method."""
-        smooth, rows = self.smooth, np.flatnonzero(binding) + 1
+        nlp, rows = self.nlp, np.flatnonzero(binding) + 1
         for _ in range(_PROJECTIONS if len(rows) else 0):
-            here, step = smooth.at(x), np.zeros(len(x))
+            here, step = nlp.at(x), np.zeros(len(x))
             if (np.abs(here.values) <= ROUNDING * here.by_function(np.abs(here.terms)))[rows].all():
                 break
             normals, sizes = unit_rows(here.gradients[rows][:, self.moving])
-            metric = identity(len(self.moving), smooth.is_small)
+            metric = identity(len(self.moving), nlp.is_small)
             step[self.moving] = solve_bordered(metric, normals, np.zeros(len(self.moving)), -here.values[rows] / sizes)
-            x = np.clip(smooth.moved(x, step), smooth.space.low, smooth.space.high)
+            x = np.clip(nlp.moved(x, step), nlp.space.low, nlp.space.high)
         return x

@@ -14,8 +14,8 @@ from gpsolv.algebra.evaluate import evaluate, evaluate_surely, evaluate_wide
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in, substitute
 from gpsolv.checking.exact_rows import is_met, misses_are_rounding
 from gpsolv.checking.points import wrong_kinds
-from gpsolv.lowering.poles import with_constants_as_numbers
-from gpsolv.model.solution import PARAMETER, Path
+from gpsolv.lowering.nonlinear.poles import with_constants_as_numbers
+from gpsolv.model.core.solution import PARAMETER, Path
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 

@@ -11,11 +11,11 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ZERO, Expr, Sym, map_children, names_in, summands
 from gpsolv.checking.audit import misread_at
-from gpsolv.model.constraint_columns import Columns
+from gpsolv.model.core.solution import ConstraintReport
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import Rows, distance_from_zero, residuals_of, sizes_of
 from gpsolv.model.restrictions import restrictions_in, simple_limits
-from gpsolv.model.solution import ConstraintReport
+from gpsolv.model.rows.constraint_columns import Columns
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NEAR_A_POLE, NOISE, TIGHTNESS

@@ -6,7 +6,7 @@ A gap of ε leaves the variables wrong by √ε wherever a constraint is tight a
 import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.least_squares import sparse_null_space
 from gpsolv.numerics.matrices import solve_kkt
 from gpsolv.numerics.tolerances import TIGHTNESS

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 
 from gpsolv.checking.certificate import Certificate
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix

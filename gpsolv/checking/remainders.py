@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from gpsolv.lowering.lowered import Lowered
+from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.numerics.tolerances import NOISE, TIGHTNESS
 
 

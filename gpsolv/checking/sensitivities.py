@@ -23,8 +23,8 @@ from gpsolv.checking.constant_slopes import (
 from gpsolv.checking.multiplier_sets import agreed
 from gpsolv.checking.uniqueness import with_other_point, with_other_weights
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.lowered import Lowered
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.sense import minimised
 from gpsolv.numerics.log_sums import bounded_exp
@@ -62,8 +62,8 @@ def _prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     figures = (by_row + 0.0).tolist()
     prices = dict(zip(program.labels[1:own_rows], figures[1:], strict=False))
     prices.update(zip(program.labels[lowered.program.rows :], figures[lowered.program.rows :], strict=True))
-    values = system.values(lowered.point(np.exp(certificate.log_point))) if lowered.units else {}
-    for label, unit in lowered.units.items():
+    values = system.values(lowered.point(np.exp(certificate.log_point))) if lowered.row_divisors else {}
+    for label, unit in lowered.row_divisors.items():
         prices[label] *= evaluate(system.constraints[label].rhs, values) / (abs(evaluate(unit, values)) or math.nan)
     return prices
 
@@ -104,9 +104,9 @@ def _by_weights(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     """What each constant does through the coefficients and the bounds."""
     system, values = lowered.system, lowered.system.constant_values
     elasticity, program = _elasticity(lowered, certificate), lowered.program
-    by_scale = lowered.scale_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
+    by_scale = lowered.parameter_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
     direct = dict.fromkeys(values, 0.0)
-    for scale, sensitivity in zip(lowered.scales, by_scale.tolist(), strict=True):
+    for scale, sensitivity in zip(lowered.parameters, by_scale.tolist(), strict=True):
         pass_on(scale, sensitivity, values, direct)
     bounds = {each.label: each for each in system.bounds}
     for label, weight in zip(program.bound_labels, certificate.weights[program.terms :].tolist(), strict=True):
@@ -134,7 +134,7 @@ def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, floa
     multipliers = []
     for each in (*system.included, *system.bounds):
         if by_row.get(each.label):  # its row is its difference over this divisor, plus 1
-            divisor = abs(evaluate(lowered.units.get(each.label, each.small_and_large[1]), values))
+            divisor = abs(evaluate(lowered.row_divisors.get(each.label, each.small_and_large[1]), values))
             multipliers.append((each, scale * by_row[each.label] / (divisor or math.nan)))
     return with_definitions(system, lagrangian_slopes(system, values, multipliers), {})
 

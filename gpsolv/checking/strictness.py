@@ -6,9 +6,9 @@ from contextlib import suppress
 from gpsolv.algebra.products import Product, as_sum
 from gpsolv.algebra.tree import Add, Expr, Neg, number
 from gpsolv.errors import InputError
-from gpsolv.lowering.brackets import with_brackets_opened
-from gpsolv.lowering.poles import exact_terms, feasible_signs, with_constants_as_numbers
-from gpsolv.lowering.space import Space
+from gpsolv.lowering.nonlinear.brackets import with_brackets_opened
+from gpsolv.lowering.nonlinear.poles import exact_terms, feasible_signs, with_constants_as_numbers
+from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
 from gpsolv.model.restrictions import domain_of_problem
 from gpsolv.model.system import System
 
@@ -52,7 +52,7 @@ def _is_nonzero(expr: Expr, system: System) -> bool:
     if not 1 < len(terms) <= _MOST_TERMS:
         return False
     # With x >= 2 the range of 1/x - 1/x^2 takes in 0, but that of 1 - 1/x does not.
-    products, space = [Product(size, dict(powers)) for powers, size in terms.items()], Space(system)
+    products, space = [Product(size, dict(powers)) for powers, size in terms.items()], VariableDomains(system)
     for term in (term for term in products if 0 not in space.signs_of(term.expr)):
         low, high = space.range_of(as_sum(each * term**-1 for each in products))
         if low > 0 or high < 0:

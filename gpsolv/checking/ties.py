@@ -7,8 +7,8 @@ from itertools import combinations, islice, product
 import numpy as np
 
 from gpsolv.checking.newton import refined
-from gpsolv.lowering.patches import Patch
-from gpsolv.lowering.space import Space
+from gpsolv.lowering.nonlinear.pole_splitting import Patch
+from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
 from gpsolv.solvers.general.descent import FEW_TO_SEARCH
@@ -31,15 +31,15 @@ def is_tie(value: float, other: float, share: float = _TIE) -> bool:
 
 def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
     """`flat` has, by row, directions in z in which the Lagrangian does not curve up."""
-    smooth, system = patch.smooth, patch.original
-    space, value = smooth.space, smooth.value(x)
+    nlp, system = patch.nlp, patch.original
+    space, value = nlp.space, nlp.value(x)
     if system.discrete.issuperset(system.variables):
         for moved in islice(_other_choices(space, x, _MOST_EVALUATED), _MOST_EVALUATED):
             moved = patch.vector(patch.point(moved)) if patch.stand_ins else moved
-            if is_tie(smooth.value(moved), value) and (smooth.excesses(moved) <= FEASIBILITY).all():
+            if is_tie(nlp.value(moved), value) and (nlp.excesses(moved) <= FEASIBILITY).all():
                 yield moved
         return
-    starts = list(_along(patch, x, flat)) if smooth.is_small else []
+    starts = list(_along(patch, x, flat)) if nlp.is_small else []
     if len(x) <= FEW_TO_SEARCH:
         starts += islice(_other_choices(space, x, _MOST_SEARCHED), _MOST_SEARCHED)
         starts += islice(_across(patch, x), _MOST_ACROSS) if system.constant_values else ()
@@ -47,23 +47,23 @@ def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
     for start in starts:
         assert search
         end = search.descent.run(start, search.box(start).fixing(space.discrete, start), Options(), is_near=True)
-        if end and is_tie(end.value, value, _NEAR_TIE) and is_tie(smooth.value(moved := refined(smooth, end.x)), value):
+        if end and is_tie(end.value, value, _NEAR_TIE) and is_tie(nlp.value(moved := refined(nlp, end.x)), value):
             yield moved
 
 
 def _along(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
-    smooth, space = patch.smooth, patch.smooth.space
-    reach = np.where(space.positive, 1.0, smooth.stretch(x) / np.maximum(np.abs(x), space.sizes))
+    nlp, space = patch.nlp, patch.nlp.space
+    reach = np.where(space.positive, 1.0, nlp.stretch(x) / np.maximum(np.abs(x), space.sizes))
     for direction in flat[-_FLAT_DIRECTIONS:]:  # the last are mixtures of them all
         step = _FLAT_STEP * direction / np.abs(direction * reach).max()
         for way in (1, -1):
-            moved = np.where(space.positive, smooth.moved(x, way * step * reach), x + smooth.stretch(x) * way * step)
+            moved = np.where(space.positive, nlp.moved(x, way * step * reach), x + nlp.stretch(x) * way * step)
             yield np.clip(moved, space.low, space.high)
 
 
 def _across(patch: Patch, x: Floats) -> Iterator[Floats]:
     """With one variable moved far from its limit, or its sign turned. A proof has no need to meet ties."""
-    space = patch.smooth.space
+    space = patch.nlp.space
     at_low, at_high = (np.isclose(x, limit, rtol=TIGHTNESS, atol=0.0) for limit in (space.low, space.high))
     reach = _FAR * np.maximum(np.abs(x), space.sizes)  # where there is no other limit
     below = np.where(space.positive, x / _FAR, x - reach)
@@ -75,7 +75,7 @@ def _across(patch: Patch, x: Floats) -> Iterator[Floats]:
             yield patch.vector(patch.point(moved))
 
 
-def _other_choices(space: Space, x: Floats, most: int) -> Iterator[Floats]:
+def _other_choices(space: VariableDomains, x: Floats, most: int) -> Iterator[Floats]:
     """Every other setting of the discrete variables, if they are so few; or those a step away in one, then in two."""
     columns = np.flatnonzero(space.discrete).tolist()
     values = [_values_of(space, column, x[column], most) for column in columns]
@@ -97,7 +97,7 @@ def _other_choices(space: Space, x: Floats, most: int) -> Iterator[Floats]:
             yield moved
 
 
-def _values_of(space: Space, column: int, value: float, reach: int) -> list[float]:
+def _values_of(space: VariableDomains, column: int, value: float, reach: int) -> list[float]:
     """Those that a discrete variable may take; for a whole one, within this reach of its value."""
     low, high = space.low[column], space.high[column]
     if choices := space.system.choices(space.system.variables[column]):

@@ -15,8 +15,8 @@ from gpsolv.checking.multiplier_sets import (
     shared_limits,
     vanishing_mixture,
 )
-from gpsolv.lowering.dual import row_gradients
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.dual import row_gradients
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, runs
 from gpsolv.numerics.least_squares import null_space, sparse_null_space
@@ -89,21 +89,21 @@ def with_other_weights(certificate: Certificate) -> Certificate | None:
 
 def sharing_constraints(system: System, solution: Solution) -> list[str]:
     """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
-    from gpsolv.lowering.smooth import Smooth
-    from gpsolv.lowering.tape import UNDEFINED
+    from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
+    from gpsolv.lowering.nonlinear.tape import UNDEFINED
 
     tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
     if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:
         return []
-    smooth = Smooth(system)
+    nlp = NonlinearProblem(system)
     try:
         with np.errstate(all="ignore"):
-            here = smooth.at(smooth.space.vector(solution.variables))
-            gradients = here.gradients[[row + 1 for row, each in enumerate(smooth.constraints) if each.label in tight]]
+            here = nlp.at(nlp.space.vector(solution.variables))
+            gradients = here.gradients[[row + 1 for row, each in enumerate(nlp.constraints) if each.label in tight]]
     except UNDEFINED:
         return []
-    rows = [each.label for each in smooth.constraints if each.label in tight]
-    slopes = gradients if smooth.is_small else gradients.toarray()
+    rows = [each.label for each in nlp.constraints if each.label in tight]
+    slopes = gradients if nlp.is_small else gradients.toarray()
     units = {label: slope / np.linalg.norm(slope) for label, slope in zip(rows, slopes, strict=True) if slope.any()}
     costly = [label for label in units if (cost := tight[label]) is None or not abs(cost) <= _COSTLY]
     sharing: set[str] = set()

@@ -20,8 +20,8 @@ from gpsolv.checking.geometric_claims import Ray
 from gpsolv.checking.points import measure
 from gpsolv.checking.refutation import better_than, discrete_neighbours, meeting
 from gpsolv.document.blocks import listing
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Evidence, Runaway, Solution, Status
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Runaway, Solution, Status
 from gpsolv.model.system import System
 
 _ENDS = {"inf": "grows without end", "-inf": "falls without end", "0": "falls to 0"}

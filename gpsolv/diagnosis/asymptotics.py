@@ -11,9 +11,9 @@ from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.tree import ONE, Add, Call, Div, Expr, Mul, Neg, Pow, children, map_children, names_in, number
 from gpsolv.checking.rays import Undecided
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.term import Power, Term, Terms, simplest, sum_of_like
-from gpsolv.model.solution import PARAMETER
+from gpsolv.lowering.signomial.expansion import Expander
+from gpsolv.lowering.signomial.term import Power, Term, Terms, simplest, sum_of_like
+from gpsolv.model.core.solution import PARAMETER
 from gpsolv.model.system import System
 from gpsolv.solvers.interface import Options
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from gpsolv.algebra.tree import Expr, number
 from gpsolv.checking.points import measure
 from gpsolv.errors import GpsolvError
-from gpsolv.model.infeasibility import LEAST_FOLD, Form, Mend
-from gpsolv.model.memo import Memo
+from gpsolv.model.core.infeasibility import LEAST_FOLD, Form, Mend
+from gpsolv.model.core.memo import Memo
 from gpsolv.model.system import System
 from gpsolv.reshape.edits import after_edit
 

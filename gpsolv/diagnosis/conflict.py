@@ -14,10 +14,10 @@ from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.easing import with_easings
 from gpsolv.diagnosis.feasibility import Clash, find_face, with_unit_objective
 from gpsolv.document.blocks import listing
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.program import Program
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.numerics.arrays import Flags
 from gpsolv.solvers.interface import Options
 

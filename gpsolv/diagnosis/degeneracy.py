@@ -18,9 +18,9 @@ from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.conflict import infeasible
 from gpsolv.diagnosis.feasibility import Clash, Face, find_face, settle, with_unit_objective
 from gpsolv.document.blocks import listing
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Evidence, Runaway, Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.solution import Evidence, Runaway, Solution
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import GLOBAL_GAP
@@ -40,7 +40,7 @@ def diagnose(lowered: Lowered, options: Options) -> Solution | None:
             solution, full = _feasible(lowered, face, options), face.pinned
         if solution.status == "failed":
             return None
-        is_thin = not lowered.units.keys().isdisjoint(full)
+        is_thin = not lowered.row_divisors.keys().isdisjoint(full)
         return replace(solution, evidence=replace(solution.evidence, on_a_knife_edge=is_thin))
     except Undecided:
         return None

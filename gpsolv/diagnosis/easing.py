@@ -15,10 +15,10 @@ from gpsolv.diagnosis.changes import Least, confirmed, passes
 from gpsolv.diagnosis.feasibility import Clash, eased, find_face, first_try, settle, with_unit_objective
 from gpsolv.diagnosis.sides import Side, is_limit, side_of
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.program import Program
-from gpsolv.model.infeasibility import Conflict, Mend
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags
 from gpsolv.numerics.tolerances import DUALITY_GAP, NOISE
@@ -82,7 +82,7 @@ def _advice(conflict: Conflict, limits: Collection[str]) -> str:
 def _easing(lowered: Lowered, label: str, row: Flags, options: Options) -> Mend | None:
     """None if the other constraints cannot hold even without this one. Raises Undecided if no mend is confirmed."""
     system, program = lowered.system, lowered.program.with_bounds_as_rows
-    divisor = lowered.units.get(label)
+    divisor = lowered.row_divisors.get(label)
     side = side_of(system, label, by_amount=divisor is not None)
     # A row that was divided by a variable is not eased least where its typed sides are.
     if side is None or (divisor and not names_in(divisor) <= system.constants.keys()):
@@ -121,7 +121,7 @@ def _least(lowered: Lowered, label: str, side: Side, log_row: float) -> Least:
     now = side.change.now
     way = side.way or (1 if _has_left_on_top(lowered, label) == side.is_right else -1)
     value = now * float(np.exp(way * log_row))
-    if divisor := lowered.units.get(label):
+    if divisor := lowered.row_divisors.get(label):
         shift = way * abs(evaluate(divisor, lowered.system.constant_values)) * float(np.expm1(log_row)) / side.scale
         value = 0.0 if abs(now + shift) <= DUALITY_GAP * abs(shift) else now + shift
     return Least(value, side.way > 0 if side.way else value > now)

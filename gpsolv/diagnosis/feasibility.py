@@ -16,7 +16,7 @@ import numpy as np
 from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.checking.polish import polished
 from gpsolv.checking.rays import Undecided, plainly_vanishing, vanishing_terms
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix

@@ -21,15 +21,15 @@ from gpsolv.checking.rays import Undecided
 from gpsolv.diagnosis.asymptotics import NotAlgebraic, comes_from_above, eventual_sign, limit_of, sympy_clock
 from gpsolv.diagnosis.proposals import Direction, Proposal, Proposer
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.patches import Patch
-from gpsolv.lowering.poles import with_constants_as_numbers
-from gpsolv.lowering.term import written
+from gpsolv.lowering.nonlinear.pole_splitting import Patch
+from gpsolv.lowering.nonlinear.poles import with_constants_as_numbers
+from gpsolv.lowering.signomial.expansion import Expander
+from gpsolv.lowering.signomial.term import written
+from gpsolv.model.core.solution import PARAMETER, Path, Runaway
 from gpsolv.model.residuals import distance_from_zero
 from gpsolv.model.restrictions import restrictions_in
 from gpsolv.model.sense import minimised, written_value
 from gpsolv.model.signs import NAUGHT, NONNEGATIVE, NONZERO, POSITIVE
-from gpsolv.model.solution import PARAMETER, Path, Runaway
 from gpsolv.model.system import Signs, System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
@@ -186,7 +186,7 @@ class Paths:
     def _leads_on(self, path: Proposal) -> bool:
         if self.value.is_nan() or path.plan.implicit:
             return False
-        varying = abs(self.value - Decimal(self.patch.smooth.constant))
+        varying = abs(self.value - Decimal(self.patch.nlp.constant))
         highest = self.value + varying * Decimal(_SETTLED) + Decimal(self.noise)
         objective = substitute(self.objective, path.formulas)
         values = (

@@ -14,11 +14,11 @@ import numpy as np
 
 from gpsolv.algebra.tree import ZERO, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, substitute, walk
 from gpsolv.diagnosis.inversion import solved_for
-from gpsolv.lowering.patches import Patch
-from gpsolv.lowering.poles import with_constants_as_numbers
-from gpsolv.lowering.space import Space
-from gpsolv.lowering.tape import UNDEFINED
-from gpsolv.model.solution import PARAMETER
+from gpsolv.lowering.nonlinear.pole_splitting import Patch
+from gpsolv.lowering.nonlinear.poles import with_constants_as_numbers
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
+from gpsolv.model.core.solution import PARAMETER
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import TIGHTNESS
@@ -56,7 +56,7 @@ class Proposal(NamedTuple):
     first: float  # the k that gives the point
 
 
-def directions(space: Space, moves: Iterable[Floats]) -> Iterator[Direction]:
+def directions(space: VariableDomains, moves: Iterable[Floats]) -> Iterator[Direction]:
     """The rates of these moves in ln|x|, as simple fractions and as closer ones; then each variable alone, each way."""
     names = list(space.columns)
     can_grow = np.isinf(space.low) | np.isinf(space.high)
@@ -80,15 +80,15 @@ def _is_too_long(formula: Expr) -> bool:
 
 class Proposer:
     def __init__(self, patch: Patch, x: Floats, options: Options) -> None:
-        smooth, self._options = patch.smooth, options
-        self.system, self.space, self.point = patch.system, smooth.space, smooth.space.point(x)
-        self.rows = [with_constants_as_numbers(each.difference, patch.system) for each in smooth.constraints]
-        self.equalities = np.flatnonzero(smooth.equalities).tolist()
-        tight = (smooth.excesses(x) > -TIGHTNESS) & ~smooth.equalities & ~smooth.is_simple
+        nlp, self._options = patch.nlp, options
+        self.system, self.space, self.point = patch.system, nlp.space, nlp.space.point(x)
+        self.rows = [with_constants_as_numbers(each.difference, patch.system) for each in nlp.constraints]
+        self.equalities = np.flatnonzero(nlp.equalities).tolist()
+        tight = (nlp.excesses(x) > -TIGHTNESS) & ~nlp.equalities & ~nlp.is_simple
         self.tight = np.flatnonzero(tight).tolist()
         self._slopes = np.ones((len(self.rows), len(x)))
         with suppress(*UNDEFINED):
-            here = smooth.at(x)
+            here = nlp.at(x)
             self._slopes = np.nan_to_num(np.abs(here.weighted_gradients(np.ones(len(here.terms)))))[1:]
 
     def proposals(self, ways: Iterable[Direction]) -> Iterator[Proposal]:

@@ -10,12 +10,12 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, ZERO, Expr, Mul, Num, Sym, names_in, summands, total
 from gpsolv.algebra.units import Unit
 from gpsolv.diagnosis.changes import Change
-from gpsolv.model.constraint import is_holding
-from gpsolv.model.infeasibility import Form
+from gpsolv.model.core.constraint import is_holding
+from gpsolv.model.core.infeasibility import Form
+from gpsolv.model.core.variable import Bound
+from gpsolv.model.indexed.template_scope import Scope
 from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
-from gpsolv.model.template_scope import Scope
-from gpsolv.model.variable import Bound
 
 
 class Side(NamedTuple):
@@ -100,15 +100,15 @@ def _end_of_range(system: System, bound: Constraint) -> Side | None:
 
 def _typed_unit(system: System, member: Constraint, is_right: bool) -> tuple[str, Fraction]:
     """The unit of the side as it was typed, and what the constraint's own side was multiplied by."""
-    outline = system.outline
+    symbolic = system.symbolic
     if is_holding(member) and isinstance(member.lhs, Sym):
         return unit_text(system.unit(member.lhs.name)), Fraction(1)
     key = system.stating_key(member.label)
-    if not (key and (common := outline.families[key].unit)):
+    if not (key and (common := symbolic.families[key].unit)):
         return "", Fraction(1)
-    rule = outline.rule_of_family(key)
+    rule = symbolic.rule_of_family(key)
     typed = rule.sides[(rule.key != key) + is_right]
-    unit = Scope(outline.copy(), system.constants).converter.measured(typed, rule.bound).unit or common
+    unit = Scope(symbolic.copy(), system.constants).converter.measured(typed, rule.bound).unit or common
     return unit_text(unit), unit.factor_to(common)
 
 

@@ -10,10 +10,10 @@ from gpsolv.display.mends import mend_lines
 from gpsolv.display.missing_figures import figure, missing_figures
 from gpsolv.display.tabulation import family_tables, objective_unit, unit_of
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Tone, Toned, counted, listing, say
-from gpsolv.model.as_stated import unit_of_sides
-from gpsolv.model.infeasibility import Mend
-from gpsolv.model.solution import ConstraintReport, Solution
+from gpsolv.model.core.infeasibility import Mend
+from gpsolv.model.core.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
+from gpsolv.model.views.as_stated import unit_of_sides
 from gpsolv.studies.totals import by_family, size_of
 from gpsolv.teaching.reasons import remarks, why_no_optimum
 
@@ -44,7 +44,7 @@ def answer(solution: Solution, system: System, most_rows: int = _MOST_ROWS) -> B
         solution.weights
         and len(solution.weights) <= _MOST_WEIGHTS
         and solution.status != "failed"
-        and not system.outline
+        and not system.symbolic
     ):
         rounded = [f"{round(weight, 9) + 0.0:.6g}" for weight in solution.weights]
         exact = [str(weight) for weight in solution.exact_weights or ()]

@@ -7,8 +7,8 @@ import numpy as np
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.document.figures import Curve, Figure, Mark
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.lowering.dual_polytope import Extremes
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.dual_polytope import Extremes
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.teaching.textbook_form import geometric_form, weight_name
 

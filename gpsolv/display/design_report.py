@@ -14,7 +14,7 @@ from gpsolv.display.share_bars import share_bars
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Block, Blocks, Heading, Picture
 from gpsolv.errors import NotApplicable
-from gpsolv.model.extrapolation import live_fits
+from gpsolv.model.views.extrapolation import live_fits
 from gpsolv.studies.sweeping import Sweep
 from gpsolv.studies.versus import Design, differences
 from gpsolv.teaching.statement import problem

@@ -10,7 +10,7 @@ from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import listing
 from gpsolv.document.figures import Bars, Curve, Figure
 from gpsolv.errors import NotApplicable
-from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.model.system import System
 
 _MOST_CURVES = 6
@@ -20,7 +20,7 @@ _MOST_BARS = 30
 def family_plot(system: System, values: Mapping[str, float], stems: Sequence[str], where: str) -> Figure | Bars:
     """Members that are numbered give curves along the last subscript, and any others give bars."""
     names = (name for name, value in values.items() if stem_of(name) in stems and np.isfinite(value))
-    members = {name: values[name] for name in MemberOrder(system.outline).arranged(names)}
+    members = {name: values[name] for name in MemberOrder(system.symbolic).arranged(names)}
     if not members:
         raise NotApplicable(f"no member of {listing(stems)} has a value", '"show" lists the variables')
     if len({unit_of(stem, system) for stem in stems}) > 1:
@@ -44,7 +44,7 @@ def family_plot(system: System, values: Mapping[str, float], stems: Sequence[str
     for label in labels:
         x, y = np.array(sorted(lines[label].items()), dtype=float).T
         curves.append(Curve(x, y, label))
-    index = MemberOrder(system.outline).along(list(map(str, lines[labels[0]])))[0]
+    index = MemberOrder(system.symbolic).along(list(map(str, lines[labels[0]])))[0]
     return Figure(title, index or "index", measure, curves, whole_x=True)
 
 

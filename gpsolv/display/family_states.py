@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpsolv.document.blocks import Cell, Inline, Toned, counted
-from gpsolv.model.families import Family
 from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.indexed.families import Family
 from gpsolv.model.residuals import Rows, residuals_of
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import FEASIBILITY, TIGHTNESS

@@ -8,7 +8,7 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.display.screen import equations
 from gpsolv.document.blocks import Block, Blocks, Toned, counted, say
 from gpsolv.document.figures import Curve, Figure
-from gpsolv.model.fit_record import FitRecord, Series
+from gpsolv.model.core.fit_record import FitRecord, Series
 from gpsolv.studies.fitting.fits import Fit
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from gpsolv.document.blocks import Block, Cell, Toned, listing, say
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 
 
 def figure(sensitivity: float) -> Cell:

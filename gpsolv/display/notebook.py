@@ -8,8 +8,8 @@ from gpsolv.algebra.tree import Expr, Num, Quantity, Sym, number
 from gpsolv.display.latex import math_latex, words_latex
 from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import Chain, chain
-from gpsolv.model.as_stated import included_rows, typed_objective
 from gpsolv.model.system import System
+from gpsolv.model.views.as_stated import included_rows, typed_objective
 
 _MOST_ROWS = 30
 _LONGEST_LINE = 90  # characters of a reason

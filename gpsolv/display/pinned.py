@@ -12,9 +12,9 @@ from gpsolv.display.layout import Layout, Spans, plain
 from gpsolv.display.screen import rows_of
 from gpsolv.display.tabulation import unit_of
 from gpsolv.document.blocks import Equation, Equations, Paragraph, Toned, separated
-from gpsolv.model.as_stated import Line, folded, label_of
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.views.as_stated import Line, folded, label_of
 
 _GUTTER = 3  # columns for the marks of the focus and of a change
 _MOST_LINES = 3  # of one equation
@@ -23,7 +23,7 @@ _RAISED = str.maketrans("0123456789-.", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻˙")
 _DECIMAL_POWER = re.compile(r"\^(-?[0-9]+\.[0-9]+)(?![0-9]|e[-0-9])")
 
 
-class Row(NamedTuple):
+class PaneRow(NamedTuple):
     spans: Spans
     label: str = ""  # of the equation that it shows
 
@@ -34,19 +34,20 @@ def lines_of(system: System) -> dict[str, Line]:
     return {label_of(line): line for line in folded(system, labels)}
 
 
-def pinned_rows(system: System, before: System, focus: str, width: int, height: int) -> list[Row]:
+def pinned_rows(system: System, before: System, focus: str, width: int, height: int) -> list[PaneRow]:
     """At most `height` rows. When the equations do not all fit, those about the focus are shown."""
     lines = lines_of(system)
     labels = list(lines)
     layout = Layout(Style(system.program_style, pretty=True, rounded=True), width - _GUTTER)
     if not labels:
-        return [Row([(" There is no problem yet.", "dim")])]
+        return [PaneRow([(" There is no problem yet.", "dim")])]
     footer = [
-        Row(_marked(_cut(line, layout.width), is_changed=changed)) for line, changed in _footer(system, before, layout)
+        PaneRow(_marked(_cut(line, layout.width), is_changed=changed))
+        for line, changed in _footer(system, before, layout)
     ]
     footer = footer[: height // 3]
-    if focus not in lines and (key := system.outline.family_key(focus)):
-        focus = system.outline.rule_of_family(key).key
+    if focus not in lines and (key := system.symbolic.family_key(focus)):
+        focus = system.symbolic.rule_of_family(key).key
     place = labels.index(focus) if focus in labels else 0
     near = labels[max(place - height, 0) : place + height]
     now = _rows_by_label(system, lines, near)
@@ -60,10 +61,10 @@ def pinned_rows(system: System, before: System, focus: str, width: int, height: 
     for label in shown:
         is_changed = _state(system, label, now) != _state(before, label, earlier)
         for index, line in enumerate(groups[label]):
-            rows.append(Row(_marked(line, is_focus=label == focus and not index, is_changed=is_changed), label))
+            rows.append(PaneRow(_marked(line, is_focus=label == focus and not index, is_changed=is_changed), label))
     if len(shown) < len(labels):
         above = labels.index(shown[0])
-        rows.append(Row(_marked([(f"{above:,} more above, {len(labels) - above - len(shown):,} below", "dim")])))
+        rows.append(PaneRow(_marked([(f"{above:,} more above, {len(labels) - above - len(shown):,} below", "dim")])))
     return [*rows, *footer][:height]
 
 

@@ -28,8 +28,13 @@ from gpsolv.document.blocks import (
     listing,
     say,
 )
-from gpsolv.lowering.form import form_of
-from gpsolv.model.as_stated import (
+from gpsolv.lowering.signomial.form import form_of
+from gpsolv.model.indexed.families import Family
+from gpsolv.model.indexed.rule_text import model_lines
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, Instantiation
+from gpsolv.model.residuals import residual_of
+from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.views.as_stated import (
     Line,
     declaration_row,
     folded,
@@ -38,12 +43,7 @@ from gpsolv.model.as_stated import (
     typed_objective,
     unruled_constants,
 )
-from gpsolv.model.description import formula_values
-from gpsolv.model.families import Family
-from gpsolv.model.outline import EQUATION_KINDS, Made
-from gpsolv.model.residuals import residual_of
-from gpsolv.model.rule_text import model_lines
-from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.views.solution_units import formula_values
 
 MOST_ROWS = 40
 _MOST_TERMS = 60
@@ -52,7 +52,7 @@ _MOST_MEMBERS = 12
 
 def screen(system: System, whole: bool = False) -> Blocks:
     labels = [OBJECTIVE] * bool(system.objective) + list(system.constraints)
-    if not (labels or system.constants or system.variables or system.outline):
+    if not (labels or system.constants or system.variables or system.symbolic):
         return [say('There is no problem yet. Type one, such as "min x + 1/x", or try "examples".')]
     most = None if whole else MOST_ROWS
     single = [name for name in system.variables if "[" not in name or _has_given_range(system, name)]
@@ -73,8 +73,8 @@ def screen(system: System, whole: bool = False) -> Blocks:
     blocks += [say("Substitutions:"), Equations(substitutions), say()] if substitutions else []
     if most and len(system.substitutions) > most:
         blocks.append(_more(len(system.substitutions) - most, "substitution"))
-    if models := system.outline.models:
-        uses = [f"{stem} ({each.model})" for stem, each in system.outline.instances.items()]
+    if models := system.symbolic.models:
+        uses = [f"{stem} ({each.model})" for stem, each in system.symbolic.instances.items()]
         blocks.append(say(f"Models: {listing(models)}." + (f" Instances: {listing(uses)}." if uses else "")))
     return [*blocks, say(*form_line(system))]
 
@@ -86,10 +86,10 @@ def _has_given_range(system: System, name: str) -> bool:
 
 def named(system: System, name: str, whole: bool = False) -> Blocks:
     """The statements that declare a variable, a constant, a def, an index or a model, and its values. Or nothing."""
-    if model := system.outline.models.get(name):
+    if model := system.symbolic.models.get(name):
         return [Verbatim("\n".join(model_lines(model)))]
     values = system.values()
-    keys = {name, *(key for key, rule in system.outline.rules.items() if rule.stem == name)}
+    keys = {name, *(key for key, rule in system.symbolic.rules.items() if rule.stem == name)}
     rows = [row for key, row in _declarations(system, values).items() if key in keys]
     values |= formula_values(system, system.point)
     members = {each: value for each, value in values.items() if stem_of(each) == name}
@@ -102,16 +102,16 @@ def named(system: System, name: str, whole: bool = False) -> Blocks:
 
 def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equation]:
     """The plain constants by name, then by their keys the rules that are no equations."""
-    outline, given = system.outline, system.outline.constants()
+    symbolic, given = system.symbolic, system.symbolic.constants()
     rows = {
         name: Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
         for name, expr in unruled_constants(system).items()
     }
     formulas = formula_values(system, system.point)
-    for rule, names, *_ in outline.made.values():
+    for rule, names, *_ in symbolic.made.values():
         remark: Cell = ""
         if rule.kind == "index":
-            remark = counted(len(outline.indices[rule.stem][0]), "member") if rule.stem in outline.indices else ""
+            remark = counted(len(symbolic.indices[rule.stem][0]), "member") if rule.stem in symbolic.indices else ""
         elif rule.kind == "const" and any(system.constants.get(name, ()) != given[name] for name in names):
             remark = "changed since"
         elif rule.kind in ("const", "def") and len(names) == 1 and (names_in(*rule.sides) or rule.kind == "def"):
@@ -146,7 +146,7 @@ def rows_of(system: System, lines: Iterable[Line], whole: bool = False) -> Itera
     values = system.values()
     states = cache(lambda: FamilyStates(system, values))
     for line in lines:
-        if isinstance(line, Made):
+        if isinstance(line, Instantiation):
             families = [system.grouped.family(key) for key in line.names]
             mark = "!" if line.rule.must_have else ":"
             yield Equation(math_of(line.rule), f"{line.rule.key} {mark}", states().of_family(families))
@@ -253,9 +253,9 @@ def changes(before: System, after: System) -> Blocks:
     gone += dict.fromkeys(
         stem if before.has_label(stem := stem_of(label)) and not after.has_label(stem) else label for label in lost
     )
-    ruled = after.outline.constants().keys() | before.outline.constants().keys()
+    ruled = after.symbolic.constants().keys() | before.symbolic.constants().keys()
     gone += [f"const {name}" for name in before.constants if name not in after.constants and name not in ruled]
-    old_rules, new_rules = before.outline.rules, after.outline.rules
+    old_rules, new_rules = before.symbolic.rules, after.symbolic.rules
     gone += [key for key, rule in old_rules.items() if key not in new_rules and rule.kind not in EQUATION_KINDS]
     if gone:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))

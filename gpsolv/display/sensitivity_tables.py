@@ -10,10 +10,10 @@ from gpsolv.checking.multiplier_sets import agreed, is_testable
 from gpsolv.checking.uniqueness import sharing_constraints
 from gpsolv.display.missing_figures import figure, missing_figures
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
-from gpsolv.model.member_order import few_of_each_family
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.indexed.member_order import few_of_each_family
 from gpsolv.model.system import System
-from gpsolv.model.typed_members import TypedMembers
+from gpsolv.model.views.typed_members import TypedMembers
 from gpsolv.numerics.matrices import DENSE_SIZE
 from gpsolv.studies.totals import by_family, by_instance, size_of
 

@@ -10,9 +10,9 @@ from gpsolv.display.charts import require_optimum
 from gpsolv.display.tabulation import objective_unit, unit_of
 from gpsolv.document.figures import Bars
 from gpsolv.errors import NotApplicable
-from gpsolv.model.as_stated import unit_of_sides
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
+from gpsolv.model.views.as_stated import unit_of_sides
 from gpsolv.studies.breakdown import Breakdown, Part
 
 _MOST_BARS = 20  # for the terms of the whole
@@ -67,7 +67,7 @@ def _rows(parts: Sequence[Part], system: System, depth: int = 0) -> Iterator[tup
 
 def _label(term: Expr, system: System) -> str:
     """With units, a term's numbers are mostly conversions, and would not help to recognise it."""
-    return brief(_without_number(term) if system.outline.units else term, _LABEL_WIDTH, system.program_style)
+    return brief(_without_number(term) if system.symbolic.units else term, _LABEL_WIDTH, system.program_style)
 
 
 def _without_number(term: Expr) -> Expr:

@@ -12,7 +12,7 @@ from gpsolv.algebra.tree import Expr
 from gpsolv.document.blocks import listing
 from gpsolv.document.figures import Contours, Curve, Figure, Mark
 from gpsolv.errors import NotApplicable
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats
 

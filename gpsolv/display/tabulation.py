@@ -6,7 +6,7 @@ from itertools import islice
 
 from gpsolv.algebra.names import alphabetical, keys_of, stem_of
 from gpsolv.document.blocks import Block, Cell, Table, Toned, counted, listing, say
-from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.model.system import System
 
 _MOST_ROWS = 20
@@ -30,7 +30,7 @@ def unit_of(name: str, system: System) -> str:
 
 def objective_unit(system: System) -> str:
     """With a space before it, to follow a number; "" if there is none."""
-    unit = system.outline.objective_unit
+    unit = system.symbolic.objective_unit
     return f" {unit.text}" if unit and unit.symbols else ""
 
 
@@ -69,7 +69,7 @@ def _matrix(stem: str, column: _Column, system: System) -> Table | None:
     members = [keys_of(f"[{key}]") for key in column]
     if len(members[0]) != 2:
         return None
-    down, across = MemberOrder(system.outline).axes(stem, members)
+    down, across = MemberOrder(system.symbolic).axes(stem, members)
     if (
         len(down) > _MOST_ROWS
         or not 1 < len(across) <= _WIDEST_MATRIX
@@ -81,9 +81,9 @@ def _matrix(stem: str, column: _Column, system: System) -> Table | None:
 
 
 def _table(columns: dict[str, _Column], system: System, rest: str, whole: bool) -> list[Block]:
-    index, keys = MemberOrder(system.outline).of_family(*next(iter(columns.items())))
+    index, keys = MemberOrder(system.symbolic).of_family(*next(iter(columns.items())))
     stems = sorted(columns, key=alphabetical)
-    example = system.outline.examples.get(stems[0], "")
+    example = system.symbolic.examples.get(stems[0], "")
     if example.count("[") == 1 and not example.endswith("]"):  # the rows are instances
         index = example.partition("[")[0]
 

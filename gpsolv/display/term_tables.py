@@ -6,8 +6,8 @@ import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.document.blocks import Block, Blocks, Cell, Heading, Table, Toned, say, text_of
-from gpsolv.lowering.dual import rule_two_floats
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.dual import rule_two_floats
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats
 
 

@@ -6,7 +6,7 @@ import json
 import math
 
 from gpsolv.algebra.names import alphabetical
-from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.studies.sweeping import Sweep
 
 
@@ -18,7 +18,7 @@ def as_csv(sweep: Sweep) -> str:
     # A sweep over a size has other members at each point.
     variables = sorted(set(sweep.variables).union(*(each.variables for each in solutions)), key=alphabetical)
     definitions = dict.fromkeys(name for each in solutions for name in each.definitions)
-    names = MemberOrder(sweep.system.outline).arranged([*variables, *definitions])
+    names = MemberOrder(sweep.system.symbolic).arranged([*variables, *definitions])
     writer.writerow(map(inert, [*sweep.points[0].constants, "status", "objective", *names, "tight"]))
     for point, solution in zip(sweep.points, solutions, strict=True):
         numbers = [solution.objective, *map({**solution.variables, **solution.definitions}.get, names)]

@@ -1,7 +1,7 @@
 """Step 8: a constraint on one variable is a bound, and only the tightest bound on each side matters."""
 
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Limit, Reasons, WorkingCopy
-from gpsolv.model.variable import Bound
+from gpsolv.model.core.variable import Bound
 
 
 def make_bounds(work: WorkingCopy) -> Reasons:

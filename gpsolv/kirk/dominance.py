@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.working_copy import SAME, Reasons, WorkingCopy
-from gpsolv.lowering.term import Signature
+from gpsolv.lowering.signomial.term import Signature
 from gpsolv.numerics.log_sums import log_sum
 
 _MOST_RIVALS = 50  # compared with one row, which keeps the step linear

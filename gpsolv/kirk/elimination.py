@@ -5,7 +5,7 @@ Only single terms are substituted. That keeps every row a sum of terms, and keep
 
 from gpsolv.document.blocks import listing
 from gpsolv.kirk.working_copy import LOWER, UPPER, Reasons, WorkingCopy
-from gpsolv.lowering.term import Term
+from gpsolv.lowering.signomial.term import Term
 
 _MOST_VARIABLES = 12  # in a substituted term; along a chain of equalities the terms would grow without end
 _LARGEST_POWER = 100  # past this, a substitution magnifies rounding errors

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from gpsolv.kirk import bounds, combinations, dominance, elimination, one_variable, ranges, remarks, settled, sign_table
 from gpsolv.kirk.square_systems import OnlySolution, solve_square_systems
 from gpsolv.kirk.working_copy import Contradiction, Reasons, WorkingCopy
-from gpsolv.lowering.zeros import gainful_names, with_needless_zeros_barred
+from gpsolv.lowering.signomial.zeros import gainful_names, with_needless_zeros_barred
 from gpsolv.model.system import System
 
 _Step = Callable[[WorkingCopy], Reasons]

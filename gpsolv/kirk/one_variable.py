@@ -8,7 +8,7 @@ import math
 from gpsolv.algebra.printer import brief
 from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import LOWER, UPPER, Reasons, WorkingCopy
-from gpsolv.lowering.term import Term, written
+from gpsolv.lowering.signomial.term import Term, written
 from gpsolv.numerics.log_sums import log_sum
 
 _REACH = 200.0  # in ln x

@@ -13,7 +13,7 @@ from gpsolv.document.blocks import listing
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Reasons, WorkingCopy
-from gpsolv.lowering.term import Term, Terms
+from gpsolv.lowering.signomial.term import Term, Terms
 from gpsolv.numerics.log_sums import log_sum
 
 Box = Mapping[str, tuple[float, float]]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from gpsolv.kirk.sums import joined
-from gpsolv.lowering.term import UNIT, Term, written
+from gpsolv.lowering.signomial.term import UNIT, Term, written
 from gpsolv.model.system import Constraint
 
 

@@ -7,7 +7,7 @@ from gpsolv.algebra.names import alphabetical
 from gpsolv.document.blocks import counted, listing
 from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import Reasons, WorkingCopy
-from gpsolv.lowering.term import Term
+from gpsolv.lowering.signomial.term import Term
 from gpsolv.model.system import System
 
 # Gives the one point that meets a System's constraints, or None if it is not proved that there is just one.

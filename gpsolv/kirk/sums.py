@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Num
-from gpsolv.lowering.term import Term, sum_of_like
+from gpsolv.lowering.signomial.term import Term, sum_of_like
 
 _CANCELLED = 5e-14  # many substitutions leave more rounding than one expansion does
 

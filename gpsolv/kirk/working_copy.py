@@ -12,11 +12,11 @@ from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.errors import GpsolvError
 from gpsolv.kirk.row import Row
 from gpsolv.kirk.sums import joined
-from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.rows import constraint_row
-from gpsolv.lowering.term import UNIT, Term, Terms, written
+from gpsolv.lowering.signomial.expansion import Expander
+from gpsolv.lowering.signomial.rows import constraint_row
+from gpsolv.lowering.signomial.term import UNIT, Term, Terms, written
+from gpsolv.model.core.variable import Bound, Variable
 from gpsolv.model.system import OBJECTIVE, Constraint, System
-from gpsolv.model.variable import Bound, Variable
 
 LOWER, UPPER = -1, 1
 SAME = 1e-11  # in logarithms: two numbers this close are the same

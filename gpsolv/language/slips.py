@@ -69,10 +69,10 @@ def _unused_constants(system: System) -> str:
     if not system.constants:
         return ""
     used = system.remembered("used_constants", lambda: _in_equations(system))
-    used = used | names_in(*(value for value in system.constants.values() if value)) | system.outline.reads.keys()
+    used = used | names_in(*(value for value in system.constants.values() if value)) | system.symbolic.reads.keys()
     # A table may hold more than one problem needs, and a constant may serve only a def.
     unused = [
-        name for name in system.constants if not (name in used or "[" in name or name in system.outline.mentioned)
+        name for name in system.constants if not (name in used or "[" in name or name in system.symbolic.mentioned)
     ]
     if len(unused) > 1:
         return f"The constants {listing(unused)} are not used."

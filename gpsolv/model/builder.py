@@ -11,15 +11,15 @@ from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import Sym, names_in
 from gpsolv.algebra.units import Unit
 from gpsolv.errors import InputError
-from gpsolv.model.constraint import Constraint
-from gpsolv.model.constraints import Constraints
-from gpsolv.model.journal import Journal, JournaledDict, JournaledSet, roll_back
-from gpsolv.model.outline import Outline, Rule
-from gpsolv.model.variable import Variable
+from gpsolv.model.core.constraint import Constraint
+from gpsolv.model.core.journal import Journal, JournaledDict, JournaledSet, roll_back
+from gpsolv.model.core.variable import Variable
+from gpsolv.model.indexed.constraints import Constraints
+from gpsolv.model.indexed.symbolic_model import Rule, SymbolicModel
 
 if TYPE_CHECKING:
+    from gpsolv.model.indexed.model_update import ModelUpdate
     from gpsolv.model.system import System
-    from gpsolv.model.unfolding import Unfolding
 
 
 class SystemBuilder:
@@ -33,13 +33,13 @@ class SystemBuilder:
         self.records = JournaledDict(self.journal, base.records)
         self.point = JournaledDict(self.journal, base.point)
         self._tables: dict[str, Any] = {}  # the outline's, by field
-        for name, value in _fields_of(base.outline).items():
+        for name, value in _fields_of(base.symbolic).items():
             if isinstance(value, dict):
                 self._tables[name] = JournaledDict(self.journal, value)
             elif isinstance(value, set):
                 self._tables[name] = JournaledSet(self.journal, value)
-        self.outline = replace(base.outline, **self._tables)
-        self._last_outline = base.outline
+        self.symbolic = replace(base.symbolic, **self._tables)
+        self._last_symbolic = base.symbolic
         self._last_constraints = self.constraints.frozen(), base.constraints
         self._depth = 0
 
@@ -47,7 +47,7 @@ class SystemBuilder:
         return self.records.get(name) or Variable(name)
 
     def unit(self, name: str) -> Unit | None:
-        return self.outline.units.get(stem_of(name))
+        return self.symbolic.units.get(stem_of(name))
 
     # Committing
 
@@ -60,7 +60,7 @@ class SystemBuilder:
             constants=self.constants.frozen(),
             records=self.records.frozen(),
             point=self.point.frozen(),
-            outline=self.frozen_outline(),
+            symbolic=self.frozen_symbolic(),
         )
         return self.base
 
@@ -71,11 +71,11 @@ class SystemBuilder:
             self._last_constraints = entries, entries if are_trees else Constraints(entries)
         return self._last_constraints[1]
 
-    def frozen_outline(self) -> Outline:
-        parts = _fields_of(self.outline) | {name: table.frozen() for name, table in self._tables.items()}
-        if any(part is not getattr(self._last_outline, name) for name, part in parts.items()):
-            self._last_outline = Outline(**parts)
-        return self._last_outline
+    def frozen_symbolic(self) -> SymbolicModel:
+        parts = _fields_of(self.symbolic) | {name: table.frozen() for name, table in self._tables.items()}
+        if any(part is not getattr(self._last_symbolic, name) for name, part in parts.items()):
+            self._last_symbolic = SymbolicModel(**parts)
+        return self._last_symbolic
 
     def load(self, system: System) -> None:
         """Goes on from another System, such as one that was made from the last to be frozen."""
@@ -85,15 +85,15 @@ class SystemBuilder:
         self.constants.load(system.constants)
         self.records.load(system.records)
         self.point.load(system.point)
-        self.load_outline(system.outline)
+        self.load_symbolic(system.symbolic)
 
-    def load_outline(self, outline: Outline) -> None:
-        for name, value in _fields_of(outline).items():
+    def load_symbolic(self, symbolic: SymbolicModel) -> None:
+        for name, value in _fields_of(symbolic).items():
             if name in self._tables:
                 self._tables[name].load(value)
             else:
-                setattr(self.outline, name, value)
-        self._last_outline = outline
+                setattr(self.symbolic, name, value)
+        self._last_symbolic = symbolic
 
     def reorder_rules(self, keys: Iterable[str]) -> None:
         made = self._tables["made"]
@@ -103,13 +103,13 @@ class SystemBuilder:
 
     def savepoint(self) -> int:
         """For `roll_back`, within a transaction."""
-        length, outline = len(self.journal), self.outline
-        own = self.base, self.objective, self._last_outline, self._last_constraints
-        of_outline = outline.objective_unit, outline.waiting, outline.members_made
+        length, symbolic = len(self.journal), self.symbolic
+        own = self.base, self.objective, self._last_symbolic, self._last_constraints
+        of_symbolic = symbolic.objective_unit, symbolic.waiting, symbolic.members_made
 
         def undo() -> None:
-            self.base, self.objective, self._last_outline, self._last_constraints = own
-            outline.objective_unit, outline.waiting, outline.members_made = of_outline
+            self.base, self.objective, self._last_symbolic, self._last_constraints = own
+            symbolic.objective_unit, symbolic.waiting, symbolic.members_made = of_symbolic
 
         self.journal.append(undo)
         return length
@@ -142,21 +142,21 @@ class SystemBuilder:
         dropped: Collection[str] = (),
         afresh: bool = False,
         is_used: Callable[[str], bool] = lambda name: True,
-    ) -> Unfolding:
+    ) -> ModelUpdate:
         """Carries out the rules, and drops the ones that have these keys. Returns what that changed.
 
         `is_used` may tell that no scalar statement has a name, which spares a search for one.
         """
-        from gpsolv.model.unfolding import Unfolding
+        from gpsolv.model.indexed.model_update import ModelUpdate
 
         base = self.base
         with self.transaction():
-            sources = {name: self.outline.template_of(each.source.label) for name, each in base.eliminations.items()}
-            update = Unfolding(self, is_used)
+            sources = {name: self.symbolic.template_of(each.source.label) for name, each in base.eliminations.items()}
+            update = ModelUpdate(self, is_used)
             update.revise(rules, dropped, afresh)
             for name, old in sources.items():
                 label = base.eliminations[name].source.label
-                if old and not old.gives_the_same(label, self.outline.template_of(label)):
+                if old and not old.gives_the_same(label, self.symbolic.template_of(label)):
                     hint = f'"undo" the step that eliminated {name}, or make this change first'
                     raise InputError(f"this changes {label}, which gave the formula for {name}", hint)
             if used := update.rescaled & names_in(*map(Sym, base.substitutions), *base.substitutions.values()):
@@ -165,5 +165,5 @@ class SystemBuilder:
         return update
 
 
-def _fields_of(outline: Outline) -> dict[str, Any]:
-    return {each.name: getattr(outline, each.name) for each in fields(outline)}
+def _fields_of(symbolic: SymbolicModel) -> dict[str, Any]:
+    return {each.name: getattr(symbolic, each.name) for each in fields(symbolic)}

@@ -13,11 +13,11 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, Expr
-from gpsolv.model.blocks import Block
-from gpsolv.model.flat_spreads import flat_part
-from gpsolv.model.flat_terms import ColumnFinder, FlatPart
-from gpsolv.model.flat_trees import flat_part_of_trees
-from gpsolv.model.spread import Spread, trees_of
+from gpsolv.model.indexed.flat_indexed import flat_part
+from gpsolv.model.indexed.indexed_expr import IndexedExpr, trees_of
+from gpsolv.model.rows.blocks import Block
+from gpsolv.model.rows.flat_terms import ColumnFinder, FlatPart
+from gpsolv.model.rows.flat_trees import flat_part_of_trees
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 
@@ -28,7 +28,7 @@ _FACTOR_RANGE, _TERM_RANGE = 1e60, 1e200
 class _Template(NamedTuple):
     """One side that is held by its template, as a long objective is."""
 
-    side: Spread
+    side: IndexedExpr
 
 
 _Group = list[Expr] | _Template | Block
@@ -110,8 +110,8 @@ def flat_sums(system: System) -> FlatSums:
     """The objective and 1, then the two sides of each constraint and each bound."""
 
     def flatten() -> FlatSums:
-        spread, objective = system.objective_spread, system.objective.expr if system.objective else ONE
-        groups: list[_Group] = [_Template(spread), [ONE]] if spread else [[objective, ONE]]
+        indexed, objective = system.indexed_objective, system.objective.expr if system.objective else ONE
+        groups: list[_Group] = [_Template(indexed), [ONE]] if indexed else [[objective, ONE]]
         groups += system.blocks
         return FlatSums(groups, (*system.variables, *system.constants, *system.substitutions), system)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_wide
 from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in, summands
-from gpsolv.model.constraint_columns import WAYS
+from gpsolv.model.rows.constraint_columns import WAYS
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS

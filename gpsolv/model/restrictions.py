@@ -14,7 +14,7 @@ from typing import Literal, NamedTuple
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, names_in, walk
-from gpsolv.model.blocks import SimpleLimit
+from gpsolv.model.rows.blocks import SimpleLimit
 from gpsolv.model.signs import ANY_SIGN, NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE, SignReader
 from gpsolv.model.system import Signs, System
 

@@ -21,18 +21,27 @@ from gpsolv.algebra.tree import (
     substitute,
 )
 from gpsolv.algebra.units import Unit
-from gpsolv.model.blocks import Block, TreeRows
-from gpsolv.model.constants import values_of_constants
-from gpsolv.model.constraint import OBJECTIVE, Constraint, Definition, Earlier, Elimination, Objective, Premise, Signs
-from gpsolv.model.constraints import Constraints, as_constraints, grouped
-from gpsolv.model.fit_record import FitRecord
-from gpsolv.model.memo import Memo
-from gpsolv.model.outline import Outline, Rule
-from gpsolv.model.spread import Spread, names_by_leaf
-from gpsolv.model.variable import Bound, Variable
+from gpsolv.model.core.constants import values_of_constants
+from gpsolv.model.core.constraint import (
+    OBJECTIVE,
+    Constraint,
+    Definition,
+    Earlier,
+    Elimination,
+    Objective,
+    Premise,
+    Signs,
+)
+from gpsolv.model.core.fit_record import FitRecord
+from gpsolv.model.core.memo import Memo
+from gpsolv.model.core.variable import Bound, Variable
+from gpsolv.model.indexed.constraints import Constraints, as_constraints, grouped
+from gpsolv.model.indexed.indexed_expr import IndexedExpr, names_by_leaf
+from gpsolv.model.indexed.symbolic_model import Rule, SymbolicModel
+from gpsolv.model.rows.blocks import Block, TreeRows
 
 if TYPE_CHECKING:
-    from gpsolv.model.constraint_columns import Columns
+    from gpsolv.model.rows.constraint_columns import Columns
 
 _Value = TypeVar("_Value")
 __all__ = ["OBJECTIVE", "Constraint", "Definition", "Earlier", "Elimination", "Objective", "Premise", "Signs", "System"]
@@ -53,7 +62,9 @@ class System:
     # The problem before preprocessing. Deductions hold for that problem alone, so an edit goes back to it.
     unreduced: System | None = None
     eliminations: Mapping[str, Elimination] = field(default_factory=dict)  # of the substitutions that the user made
-    outline: Outline = field(default_factory=Outline)  # the statements with indices or units, and what they made
+    symbolic: SymbolicModel = field(
+        default_factory=SymbolicModel
+    )  # the statements with indices or units, and what they made
     fits: Mapping[str, FitRecord] = field(default_factory=dict)  # by the label of the constraint that each gave
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
@@ -115,15 +126,15 @@ class System:
         return self.remembered("variables", self._find_variables)
 
     @property
-    def objective_spread(self) -> Spread | None:
+    def indexed_objective(self) -> IndexedExpr | None:
         """The objective by columns, while it is as its template gave it. That spares a walk through a long sum."""
-        made = self.outline.made.get(OBJECTIVE)
-        return made.spread if made and made.objective is self.objective else None
+        made = self.symbolic.made.get(OBJECTIVE)
+        return made.indexed if made and made.objective is self.objective else None
 
     def name_groups(self) -> Iterator[Collection[str]]:
         """The names in the objective, the constraints and the bounds, in groups that may overlap."""
-        if self.objective_spread:
-            yield from names_by_leaf(self.objective_spread, 1)
+        if self.indexed_objective:
+            yield from names_by_leaf(self.indexed_objective, 1)
         elif self.objective:
             yield self.objective.names
         for block in self.blocks:
@@ -145,7 +156,7 @@ class System:
     def _find_variables(self) -> tuple[str, ...]:
         names = {name for name, each in self.records.items() if each.lower or each.upper or each.choices}
         names.update(names_in(*self.substitutions.values()))
-        if self.outline.examples:
+        if self.symbolic.examples:
             # Families share their lists of names, which are nearly in order already, and so are quick to sort.
             groups = {id(group): group for group in (*self.name_groups(), names)}
             found = dict.fromkeys(chain.from_iterable(groups.values()))
@@ -166,30 +177,30 @@ class System:
     @cached_property
     def columns(self) -> Columns:
         """Of the constraints, then the bounds. No member of a family becomes a tree for this."""
-        from gpsolv.model.constraint_columns import columns_of
+        from gpsolv.model.rows.constraint_columns import columns_of
 
         return self.remembered("columns", lambda: columns_of(self.blocks))
 
     @cached_property
     def grouped(self) -> Constraints:
         """The constraints with each family as one entry, even after a step that took them one by one."""
-        parts = (self.constraints, self.outline)
-        return self.memo.get("grouped", parts, lambda: grouped(self.constraints, self.outline.families))
+        parts = (self.constraints, self.symbolic)
+        return self.memo.get("grouped", parts, lambda: grouped(self.constraints, self.symbolic.families))
 
     def has_label(self, label: str) -> bool:
         """Whether a constraint, or a family that has members, goes by it."""
-        if label in self.outline.families and label not in self.constraints:
+        if label in self.symbolic.families and label not in self.constraints:
             return bool(self.grouped.family(label).labels)
         return label in self.constraints
 
     def stating_key(self, label: str) -> str | None:
         """That of the family whose rule states the constraint as it now is, if there is one."""
-        key = self.outline.family_key(label)
+        key = self.symbolic.family_key(label)
         return key if key and self.grouped.family(key).is_as_stated(label) else None
 
     def labels_under(self, name: str) -> list[str]:
         """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
-        stated = (made for made in self.outline.made.values() if made.rule.kind == "constraint")
+        stated = (made for made in self.symbolic.made.values() if made.rule.kind == "constraint")
         if keys := [key for made in stated if name in (made.rule.key, made.rule.stem) for key in made.names]:
             return [label for key in keys for label in self.grouped.family(key).labels]
         starts = (f"{name}[", f"{name}.")
@@ -197,7 +208,7 @@ class System:
 
     def unit(self, name: str) -> Unit | None:
         """That of a variable, a constant or a `def`. Its values are in this unit wherever they are held or shown."""
-        return self.outline.units.get(stem_of(name))
+        return self.symbolic.units.get(stem_of(name))
 
     @cached_property
     def included(self) -> tuple[Constraint, ...]:
@@ -339,15 +350,15 @@ class System:
 
     def resized(self) -> System:
         """With the families made again, if a constant that gave them their members has changed."""
-        values = self.constant_values if self.outline.reads else {}
-        if not self.outline.waiting and all(values.get(name) == value for name, value in self.outline.reads.items()):
+        values = self.constant_values if self.symbolic.reads else {}
+        if not self.symbolic.waiting and all(values.get(name) == value for name, value in self.symbolic.reads.items()):
             return self
-        from gpsolv.model.instances import require_instances
-        from gpsolv.model.template_scope import Scope
+        from gpsolv.model.indexed.instances import require_instances
+        from gpsolv.model.indexed.template_scope import Scope
 
         system = self.with_rules((), afresh=True)
-        if not system.outline.waiting:
-            require_instances(Scope(system.outline.copy(), system.constants))
+        if not system.symbolic.waiting:
+            require_instances(Scope(system.symbolic.copy(), system.constants))
         return system
 
     def with_rules(self, rules: Sequence[Rule], dropped: Collection[str] = (), afresh: bool = False) -> System:
@@ -364,7 +375,7 @@ class System:
         label, count = stem, 1
         while (
             label in self.constraints
-            or label in self.outline.families
+            or label in self.symbolic.families
             or label in self.removed
             or label in sources
             or label in taken

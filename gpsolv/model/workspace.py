@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from gpsolv.model.constraints import Constraints
-from gpsolv.model.readings import Reading, settled
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.indexed.constraints import Constraints
+from gpsolv.model.provenance import Reading, settled
 from gpsolv.model.system import OBJECTIVE, System
 
 
@@ -57,7 +57,7 @@ class Workspace:
         if self.solution or system.unreduced or len(self.systems) > 1:
             return self.with_system(system)
         entries = dict(system.grouped.entries)
-        for key in dict.fromkeys(system.outline.family_key(label) or label for label in labels):
+        for key in dict.fromkeys(system.symbolic.family_key(label) or label for label in labels):
             if key in entries:
                 entries[key] = entries.pop(key)
         return self.with_system(replace(system, constraints=Constraints(entries)))

@@ -26,7 +26,7 @@ _OFTEN_CHANGED = {
     "simplex_strategy": 0,  # the primal method after a change of costs, and the dual one after a change of limits
     "simplex_dual_edge_weight_strategy": 1,  # Devex; steepest-edge weights cost more to set up than they save
     "simplex_scale_strategy": 0,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,  # so that the prices of an unfinished solve still balance
+    "dual_simplex_cost_perturbation_multiplier": 0.0,  # so that the duals of an unfinished solve still balance
 }
 _MOST_PIVOTS = 2**31 - 1
 _BRIEF = 2000  # a program with fewer entries is solved before anyone could interrupt it
@@ -56,7 +56,7 @@ class LinearProgram:
             self._highs.setOptionValue(name, value)
 
     def stop_above(self, cost: float) -> None:
-        """A solve may end, with the outcome "too costly", as soon as its prices show the least cost to be higher."""
+        """A solve may end, with the outcome "too costly", as soon as its duals show the least cost to be higher."""
         self._highs.setOptionValue("objective_bound", cost)
 
     def set_costs(self, costs: Floats) -> None:
@@ -125,7 +125,7 @@ class LinearProgram:
         return np.array(self._highs.getSolution().col_value) + 0.0
 
     @property
-    def prices(self) -> Floats:
+    def duals(self) -> Floats:
         """By row: the change in the least cost for a unit rise in its limit."""
         return np.array(self._highs.getSolution().row_dual)
 

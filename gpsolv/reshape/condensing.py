@@ -5,7 +5,7 @@ import math
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Pow, Sym, number, product
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.expansion import Expander
+from gpsolv.lowering.signomial.expansion import Expander
 from gpsolv.model.system import System
 from gpsolv.numerics.log_sums import log_sum
 

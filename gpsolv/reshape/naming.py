@@ -8,9 +8,9 @@ from itertools import count
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Relation, Sym, names_in, summands
 from gpsolv.errors import InputError
+from gpsolv.model.core.variable import Sign, Variable
 from gpsolv.model.signs import NONNEGATIVE, POSITIVE
 from gpsolv.model.system import Constraint, Definition, Signs, System
-from gpsolv.model.variable import Sign, Variable
 from gpsolv.reshape.domains import beyond, require_defined
 from gpsolv.reshape.equations import imposed, with_equations
 from gpsolv.reshape.facts import Facts, Grounds

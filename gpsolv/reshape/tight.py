@@ -6,7 +6,7 @@ from gpsolv.algebra.printer import brief
 from gpsolv.algebra.products import as_products
 from gpsolv.algebra.tree import Sym
 from gpsolv.errors import InputError
-from gpsolv.lowering.form import form_of
+from gpsolv.lowering.signomial.form import form_of
 from gpsolv.model.system import Constraint, System
 from gpsolv.reshape.equations import as_equality, typed_form
 from gpsolv.reshape.exclusion import marked

@@ -9,9 +9,9 @@ from dataclasses import replace
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Sym, names_in, substitute
+from gpsolv.model.core.variable import Variable
 from gpsolv.model.signs import NAUGHT, NEGATIVE, NONNEGATIVE, NONZERO, POSITIVE
 from gpsolv.model.system import Constraint, Earlier, Elimination, Objective, Premise, System
-from gpsolv.model.variable import Variable
 from gpsolv.reshape.domains import is_defined_everywhere
 from gpsolv.reshape.equations import (
     Equation,

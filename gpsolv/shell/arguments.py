@@ -15,11 +15,11 @@ from gpsolv.algebra.names import is_compound, respelled
 from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.draft_state import vocabulary_of
-from gpsolv.language.notation import is_modelling, offset_of, outermost, plain_template
-from gpsolv.language.reading import read_expression, typed_expression
-from gpsolv.language.template_parser import read_template
-from gpsolv.language.traced import Traced
+from gpsolv.language.build.draft_state import vocabulary_of
+from gpsolv.language.syntax.expressions import read_expression, typed_expression
+from gpsolv.language.syntax.notation import is_modelling, offset_of, outermost, plain_template
+from gpsolv.language.syntax.template_parser import read_template
+from gpsolv.language.text.traced import Traced
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.regex import regex
 from gpsolv.shell.paths import typed_path
@@ -82,7 +82,7 @@ class Arguments:
         self, start: int = 0, end: int | None = None, new_names: bool = False, like: Measured | None = None
     ) -> Measured:
         """An expression with its unit, which is that of `like` if one is given."""
-        from gpsolv.model.expressions import written_out
+        from gpsolv.model.views.expressions import written_out
 
         system, text = self.session.system, self.text[start:end]
         vocabulary = vocabulary_of(system, lambda note: None if " makes it one" in note else self.session.note(note))
@@ -109,7 +109,7 @@ class Arguments:
 
     def name(self, text: str) -> str:
         """A name or a label as it is held: `w[n]` gives `w[20]`."""
-        from gpsolv.model.expressions import assigned, scope_of
+        from gpsolv.model.views.expressions import assigned, scope_of
 
         text = text.strip()
         with suppress(InputError):
@@ -119,8 +119,8 @@ class Arguments:
 
     def variable(self) -> str:
         name, system = self.name(self.text), self.session.system
-        if name in system.outline.examples:
-            raise self.error(f"{name} is a family", f"name a member, such as {system.outline.examples[name]}")
+        if name in system.symbolic.examples:
+            raise self.error(f"{name} is a family", f"name a member, such as {system.symbolic.examples[name]}")
         if name not in system.variables:
             hint = did_you_mean(name, system.variables, '"show" lists the variables')
             raise self.error(f"there is no variable {name}" if name else "a variable's name is missing", hint)
@@ -128,10 +128,10 @@ class Arguments:
 
     def number(self, text: str, unit_of: str | None = None) -> float:
         """With `unit_of`, the value is in the unit of that name, or of the objective."""
-        from gpsolv.model.expressions import written_out
+        from gpsolv.model.views.expressions import written_out
 
         place, system = self.offset + max(self.text.rfind(text), 0), self.session.system
-        unit = system.unit(unit_of or "") or (system.outline.objective_unit if unit_of == OBJECTIVE else None)
+        unit = system.unit(unit_of or "") or (system.symbolic.objective_unit if unit_of == OBJECTIVE else None)
         like = Measured(Sym(unit_of), ZERO, unit or PURE) if unit_of else None
         try:
             expr = read_template(text) if is_modelling(text) else read_expression(text, stars=True)

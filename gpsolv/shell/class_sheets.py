@@ -8,8 +8,8 @@ from pathlib import Path
 from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Block, Blocks, Heading, Narration, Picture, Verbatim, say
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.language.decoding import read_source
-from gpsolv.language.lines import split_lines
+from gpsolv.language.syntax.splitter import split_lines
+from gpsolv.language.text.decoding import read_source
 from gpsolv.model.system import System
 from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.dispatcher import COMMANDS, run_file

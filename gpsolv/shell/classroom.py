@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from weakref import WeakKeyDictionary
 
 from gpsolv.document.blocks import Blocks
-from gpsolv.language.line import Line
-from gpsolv.language.preview import Preview
+from gpsolv.language.syntax.line import Line
+from gpsolv.language.syntax.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.session import Session

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
-from gpsolv.formats.saved_heading import require_whole
-from gpsolv.language.decoding import cleaned, read_source
-from gpsolv.language.keywords import RELATION
-from gpsolv.language.line import Line, taken_apart
-from gpsolv.language.preview import Preview
-from gpsolv.language.tokens import normalised
+from gpsolv.formats.saved.heading import require_whole
+from gpsolv.language.syntax.line import Line, taken_apart
+from gpsolv.language.syntax.preview import Preview
+from gpsolv.language.text.decoding import cleaned, read_source
+from gpsolv.language.text.keywords import RELATION
+from gpsolv.language.text.tokens import normalised
 from gpsolv.limits import FILES_READ, READ_DEPTH
-from gpsolv.model.readings import Reading
+from gpsolv.model.provenance import Reading
 from gpsolv.model.workspace import Workspace
 from gpsolv.regex import regex
 from gpsolv.shell.arguments import Arguments

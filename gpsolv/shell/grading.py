@@ -15,17 +15,17 @@ from gpsolv.display.terminal import Silent
 from gpsolv.document.blocks import Paragraph, text_of
 from gpsolv.errors import ExpectationFailed, GpsolvError, InputError
 from gpsolv.formats.results import inert
-from gpsolv.language.lines import split_lines
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.base_units import in_base_units
+from gpsolv.language.syntax.splitter import split_lines
+from gpsolv.lowering.signomial.lower import require_solvable
 from gpsolv.model.system import System
+from gpsolv.model.views.base_units import in_base_units
 from gpsolv.shell.classroom import FailedCheck, classroom_of
 from gpsolv.shell.dispatcher import COMMANDS, run_file, without_tracebacks
 from gpsolv.shell.registry import MODULES
 from gpsolv.shell.session import Session
 from gpsolv.shell.supervision import end_if_forgotten, run_supervised
 from gpsolv.teaching.homework.differences import differences
-from gpsolv.teaching.homework.skeleton import Outline
+from gpsolv.teaching.homework.skeleton import Profile
 
 # These work on a model, or solve it, and state nothing.
 _WORKING = {
@@ -109,15 +109,15 @@ def grade(key: Path, name: str, classmates: Sequence[str] = ()) -> Grade:
 
 def _fault(key: System, student: System) -> str:
     """Models that both have units may have chosen different ones."""
-    fault = differences(Outline.of(key), student)
-    if not (fault and key.outline.units and student.outline.units):
+    fault = differences(Profile.of(key), student)
+    if not (fault and key.symbolic.units and student.symbolic.units):
         return fault
-    converted = differences(Outline.of(in_base_units(key)), in_base_units(student))
+    converted = differences(Profile.of(in_base_units(key)), in_base_units(student))
     return fault if converted and _units_of(key) == _units_of(student) else converted
 
 
 def _units_of(system: System) -> Counter[object]:
-    units = [*map(system.unit, system.variables), system.outline.objective_unit]
+    units = [*map(system.unit, system.variables), system.symbolic.objective_unit]
     return Counter((unit.dimensions, unit.scale) for unit in units if unit)
 
 

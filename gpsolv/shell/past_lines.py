@@ -10,10 +10,10 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from gpsolv.language.keywords import RELATION, is_declaration, opens_objective
-from gpsolv.language.line import Line
-from gpsolv.language.lines import split_lines
-from gpsolv.language.preview import Preview
+from gpsolv.language.syntax.line import Line
+from gpsolv.language.syntax.preview import Preview
+from gpsolv.language.syntax.splitter import split_lines
+from gpsolv.language.text.keywords import RELATION, is_declaration, opens_objective
 from gpsolv.model.workspace import Workspace
 from gpsolv.regex import regex
 
@@ -36,7 +36,7 @@ class PastLine(NamedTuple):
 
     def rows(self) -> list[str]:
         if isinstance(self.replay, Workspace):
-            from gpsolv.formats.saved import saved_text
+            from gpsolv.formats.saved.workspace import saved_text
 
             return saved_text(self.replay).splitlines()[1:]
         if self.replay is not None:

@@ -14,7 +14,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import saved_text
+from gpsolv.formats.saved.workspace import saved_text
 from gpsolv.formats.writing import write_atomically
 from gpsolv.model.workspace import Workspace
 

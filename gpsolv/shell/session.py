@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document.blocks import Blocks, counted
 from gpsolv.errors import GpsolvError, InputError
-from gpsolv.language.draft import Draft
-from gpsolv.language.line import Line, first_rows
-from gpsolv.language.preview import Preview
+from gpsolv.language.build.draft import Draft
+from gpsolv.language.syntax.line import Line, first_rows
+from gpsolv.language.syntax.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.reshape.edits import after_edit

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from gpsolv.document.blocks import counted
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.solvers.interface import Options, Result
 
 Solver = Callable[[Program, Options], Result]

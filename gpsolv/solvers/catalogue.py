@@ -11,7 +11,7 @@ from numpy.linalg import LinAlgError
 from numpy.typing import ArrayLike
 
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.stopping import SINGULAR
 from gpsolv.solvers.user_methods import run_added

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from gpsolv.model.solution import Worksheet
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.stopping import OUT_OF_TIME, Stopped
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from gpsolv.document.blocks import counted
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.solvers.interface import Options, Result
 
 

@@ -12,8 +12,8 @@ from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.exact_rows import holds_exactly, misses_are_rounding
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement
-from gpsolv.lowering.patches import Patch
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.pole_splitting import Patch
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.model.sense import minimised
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Flags, Floats
@@ -41,7 +41,7 @@ class Candidate:
 
     @cached_property
     def examination(self) -> Examination:
-        return examine_at(self.patch.smooth, self.x, guess=self.guess)
+        return examine_at(self.patch.nlp, self.x, guess=self.guess)
 
     @property
     def is_examined(self) -> bool:
@@ -58,19 +58,19 @@ class Candidate:
         At x = y = 1e20, u + x <= y looks true for any modest u. So a miss must be small beside every term, and a small
         move must be able to mend it.
         """
-        smooth = self.patch.smooth
-        tight = np.flatnonzero(smooth.excesses(self.x) > -TIGHTNESS)
+        nlp = self.patch.nlp
+        tight = np.flatnonzero(nlp.excesses(self.x) > -TIGHTNESS)
         try:
-            here = smooth.at(self.x)
+            here = nlp.at(self.x)
             slopes = row_sizes(here.gradients)
         except UNDEFINED:
-            return [(smooth.constraints[row], 0.0, 0.0) for row in tight]
+            return [(nlp.constraints[row], 0.0, 0.0) for row in tight]
         sizes = np.abs(here.terms)
         totals, least = here.by_function(sizes), np.full(len(here.values), np.inf)
-        np.minimum.at(least, smooth.owners, np.where(here.vanished, np.inf, sizes))
+        np.minimum.at(least, nlp.owners, np.where(here.vanished, np.inf, sizes))
         shares = np.nan_to_num(least / totals, nan=1.0)[tight + 1].tolist()
         harmless = (10 * FEASIBILITY * np.minimum(least, slopes))[tight + 1].tolist()
-        return list(zip((smooth.constraints[row] for row in tight), shares, harmless, strict=True))
+        return list(zip((nlp.constraints[row] for row in tight), shares, harmless, strict=True))
 
     @cached_property
     def _misses(self) -> dict[str, float]:
@@ -98,7 +98,7 @@ class Candidate:
 
     @cached_property
     def _far_columns(self) -> Flags:
-        space = self.patch.smooth.space
+        space = self.patch.nlp.space
         ratios = np.abs(self.x) / space.sizes
         is_open = np.isinf(np.where(self.x > 0, space.high, space.low))
         return ((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & space.positive & (space.low == 0))
@@ -142,13 +142,13 @@ class Candidate:
             return self.is_drifting
         if not self.examination.nothing_better or self._is_on_a_flat_tail:
             return True
-        is_uncountable = (np.abs(self.x[self.patch.smooth.space.discrete]) > 1 / WHOLE).any()
+        is_uncountable = (np.abs(self.x[self.patch.nlp.space.discrete]) > 1 / WHOLE).any()
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
 
     @cached_property
     def _is_on_a_flat_tail(self) -> bool:
         """Whether taking one variable further out helps the objective or a tight row at all, and harms none."""
-        system, space = self.patch.original, self.patch.smooth.space
+        system, space = self.patch.original, self.patch.nlp.space
         assert system.objective
         values, prices = system.values(self.point), self.examination.multipliers
         for name in (name for name, is_far in zip(space.columns, self._far_columns, strict=True) if is_far):
@@ -174,16 +174,16 @@ class Candidate:
     @cached_property
     def _has_a_faint_cost(self) -> bool:
         """Whether the objective, or a term of it that is not 0, is too small beside the rest for the test to see."""
-        smooth = self.patch.smooth
-        here = smooth.at(self.x)
-        sizes = np.abs(here.terms[(smooth.owners == 0) & ~here.vanished])
+        nlp = self.patch.nlp
+        here = nlp.at(self.x)
+        sizes = np.abs(here.terms[(nlp.owners == 0) & ~here.vanished])
         cancels = abs(here.values[0]) < _FAINT * sizes.sum()
-        return bool(cancels or (sizes < _UNSEEN * max(row_sizes(here.gross)[0], abs(smooth.constant))).any())
+        return bool(cancels or (sizes < _UNSEEN * max(row_sizes(here.gross)[0], abs(nlp.constant))).any())
 
     @cached_property
     def is_calm(self) -> bool:
         """Whether it is a strict minimum in which no term is so faint that it might be on its way to 0."""
-        space = self.patch.smooth.space
+        space = self.patch.nlp.space
         if (space.discrete & np.isinf(space.high - space.low)).any():
             return False  # the test holds such a variable still, so it cannot see it run away
         return self.examination.kind == "minimum" and all(share > _FAINT for _, share, _ in self.tight_rows)

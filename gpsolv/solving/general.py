@@ -11,19 +11,19 @@ from gpsolv.checking.strictness import never_equals
 from gpsolv.checking.verdict import verdict
 from gpsolv.deadline import PastDeadline, deadline
 from gpsolv.errors import InputError
-from gpsolv.lowering.lower import lower_if_possible, require_solvable
-from gpsolv.lowering.patches import Patches
-from gpsolv.model.infeasibility import Conflict
+from gpsolv.lowering.nonlinear.pole_splitting import Patches
+from gpsolv.lowering.signomial.lower import lower_if_possible, require_solvable
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Proof, Solution
 from gpsolv.model.sense import written_value
-from gpsolv.model.solution import Evidence, Proof, Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.general.descent import FEW_TO_SEARCH
 from gpsolv.solvers.interface import Options
-from gpsolv.solving.findings import Findings
 from gpsolv.solving.general_answer import Outcome
 from gpsolv.solving.geometric_relaxations import geometric_clash
 from gpsolv.solving.proving import Proving
+from gpsolv.solving.solution_pool import SolutionPool
 from gpsolv.solving.starts import Starts
 from gpsolv.solving.watcher import Watcher
 
@@ -52,14 +52,14 @@ def solve_general(system: System, effort: Effort, options: Options, watcher: Wat
     try:
         with deadline((attempt.options.seconds_left or 0.0) + _GRACE):
             attempt.begin()
-            has_a_lead = attempt.findings.best or attempt.findings.limit
+            has_a_lead = attempt.pool.best or attempt.pool.limit
             if not has_a_lead and (clash := geometric_clash(system, attempt.options)):
                 return clash
             attempt.run()
     except PastDeadline:
         pass  # what was found in time stands
     except KeyboardInterrupt:
-        if not (watcher.keeps_best and attempt.findings.candidates):
+        if not (watcher.keeps_best and attempt.pool.candidates):
             raise
         remark = " The search was stopped."
     if attempt.options.out_of_time:
@@ -86,9 +86,9 @@ class _Attempt:
         self.patches = Patches(system)
         lowered = lower_if_possible(system)
         is_signomial = lowered and not (lowered.contradictions or system.discrete.intersection(system.variables))
-        self.findings = Findings(self.patches, options, _wanted_gap(options), lowered if is_signomial else None)
-        self.starts = Starts(self.findings)
-        self.proving = Proving(self.findings, options)
+        self.pool = SolutionPool(self.patches, options, _wanted_gap(options), lowered if is_signomial else None)
+        self.starts = Starts(self.pool)
+        self.proving = Proving(self.pool, options)
         self.box = ""
         self.conflict: Conflict | None = None
         self.proof_of_conflict: Proof | None = None
@@ -99,31 +99,31 @@ class _Attempt:
 
     def run(self) -> None:
         """After `begin`."""
-        findings = self.findings
+        pool = self.pool
         if not self.patches.space.is_empty:
             self._further_first_searches()
-        if self.effort == "local" and (findings.limit or (findings.best and findings.best.is_minimum)):
+        if self.effort == "local" and (pool.limit or (pool.best and pool.best.is_minimum)):
             return
-        if findings.best and findings.best.is_minimum and not (findings.limit or findings.best.is_in_doubt):
+        if pool.best and pool.best.is_minimum and not (pool.limit or pool.best.is_in_doubt):
             self.watcher.found(self.answer())
-        if not findings.best or (self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF):
+        if not pool.best or (self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF):
             self._prove(self.patience / 2)
         was_gaining = False
         if not self.is_closed:
             was_gaining = self._more_searches()
             self._explore_limits()
-        if not self.is_closed and (self.effort != "local" or not findings.best):
-            patience = self.patience if findings.value < math.inf else _PATIENCE_WITH_NO_POINT * self.patience
-            self._prove(math.inf if self.is_patient and not findings.limit else patience)
+        if not self.is_closed and (self.effort != "local" or not pool.best):
+            patience = self.patience if pool.value < math.inf else _PATIENCE_WITH_NO_POINT * self.patience
+            self._prove(math.inf if self.is_patient and not pool.limit else patience)
         if was_gaining and not self.is_closed and self.size > FEW_VARIABLES:
             self.starts.run(_MOST_STARTS, self.options, by_descent=False)
         if (proof := self.proving.proof) and self.proving.bound == math.inf:
             seconds = self.seconds / 2 if self.is_patient else _CONFLICT_SECONDS
             self.conflict, self.proof_of_conflict = conflict_in(self.system, proof, self.options.within(seconds))
-        elif findings.limit:
+        elif pool.limit:
             self._look_for_a_tie()
         elif not self.is_closed and self.effort != "local" and self.size <= _SMALL:
-            has_minimum = findings.best and findings.best.is_minimum
+            has_minimum = pool.best and pool.best.is_minimum
             self.box = self.proving.box_of_a_proof(after_the_race=self._settle_doubts) if has_minimum else ""
 
     def _searching(self) -> Options:
@@ -142,7 +142,7 @@ class _Attempt:
     @cached_property
     def _makes_every_first_start(self) -> bool:
         """As it does where they cost next to nothing. A root of a sum may add a variable to the search."""
-        searched = len(self.patches.at(self.system.point).smooth.columns)
+        searched = len(self.patches.at(self.system.point).nlp.columns)
         return searched <= FEW_TO_SEARCH and self.effort != "local" and not self.system.discrete
 
     @cached_property
@@ -160,46 +160,46 @@ class _Attempt:
         self._settle_doubts()
 
     def _has_enough_for_now(self) -> bool:
-        best = self.findings.best
+        best = self.pool.best
         if self.effort != "local" and self.system.discrete and self.size > FEW_TO_SEARCH:
             return True  # the provers are better at finding discrete points
         return bool(best and best.is_minimum and not self._makes_every_first_start)
 
     def _settle_doubts(self) -> None:
         if FEW_VARIABLES < self.size <= _MOST_FOR_A_PATH:
-            self.findings.follow_fading_variables(self.options.within(_QUICK_SECONDS))
-        elif self.size <= FEW_VARIABLES and not (self.findings.best and self.findings.best.is_calm):
+            self.pool.follow_fading_variables(self.options.within(_QUICK_SECONDS))
+        elif self.size <= FEW_VARIABLES and not (self.pool.best and self.pool.best.is_calm):
             self._explore_limits()
 
     def _explore_limits(self) -> None:
-        findings = self.findings
-        if not findings.has_unexplored_points or self.size > FEW_VARIABLES:
+        pool = self.pool
+        if not pool.has_unexplored_points or self.size > FEW_VARIABLES:
             return
-        best = findings.best
-        if best and not best.is_far and self.proving.provers.rule_out_limits(findings, self.options):
+        best = pool.best
+        if best and not best.is_far and self.proving.provers.rule_out_limits(pool, self.options):
             best.is_cleared = True
-        elif findings.has_only_poor_leads:
-            findings.explore_limits(self.options.within(_QUICK_SECONDS))
+        elif pool.has_only_poor_leads:
+            pool.explore_limits(self.options.within(_QUICK_SECONDS))
         else:  # a doubt about the best point must be settled before anything else is worth doing
-            findings.explore_limits(self.options if best and best.is_in_doubt else self._searching())
+            pool.explore_limits(self.options if best and best.is_in_doubt else self._searching())
 
     def _more_searches(self) -> bool:
         """It goes on for longer while there is no minimum, or while new ones keep turning up.
 
         Returns whether it found a better point, and then ran out of time.
         """
-        findings, starts, options = self.findings, self.starts, self._searching()
+        pool, starts, options = self.pool, self.starts, self._searching()
         wanted = self.options.iterations or min(20 + 2 * self.size, _MOST_STARTS)
         by_descent = self.size <= _SMALL
         is_costly = (starts.program and not by_descent) or (self.system.discrete and self.size <= FEW_TO_SEARCH)
         if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
-        before = findings.value
+        before = pool.value
         starts.run(wanted - starts.count, options, by_descent)
         if options.out_of_time:
-            return findings.value < before - _CLEAR_GAIN * abs(before) and not self.options.iterations
-        levels = {f"{each.value:.4e}" for each in findings.candidates if each.is_minimum}
-        if not (self.options.iterations or findings.limit) and (
+            return pool.value < before - _CLEAR_GAIN * abs(before) and not self.options.iterations
+        levels = {f"{each.value:.4e}" for each in pool.candidates if each.is_minimum}
+        if not (self.options.iterations or pool.limit) and (
             not levels or 4 * len(levels) > wanted or len(levels) >= _FIRST_STARTS // 2
         ):
             starts.run(2 * wanted, options, by_descent or not levels)
@@ -213,7 +213,7 @@ class _Attempt:
         self._settle_doubts()
 
     def _look_for_a_tie(self) -> None:
-        limit = self.findings.limit
+        limit = self.pool.limit
         if (
             limit
             and math.isfinite(limit.value)
@@ -227,14 +227,14 @@ class _Attempt:
     def answer(self, remark: str = "") -> Solution:
         proof = self.proof_of_conflict or self.proving.proof
         outcome = Outcome(
-            self.findings, self.starts.count, self.proving.bound, proof, self.conflict, self.box, self.effort == "local"
+            self.pool, self.starts.count, self.proving.bound, proof, self.conflict, self.box, self.effort == "local"
         )
         solution = outcome.judged(remark)
         method = "multistart + global" if solution.bound is not None else "multistart"
         return replace(
             solution,
             method=method if self.effort == "auto" else self.effort,
-            iterations=self.findings.iterations,
+            iterations=self.pool.iterations,
         )
 
 

@@ -9,13 +9,13 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.checking.local_study import Optimum, Sensitivities, studied_optimum
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import counted, listing
-from gpsolv.model.infeasibility import Conflict
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, OtherOptimum, Proof, Solution
 from gpsolv.model.sense import written_value
-from gpsolv.model.solution import Evidence, OtherOptimum, Proof, Solution
 from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.solvers.general.descent import FEW_TO_SEARCH
 from gpsolv.solving.candidate import Candidate
-from gpsolv.solving.findings import Findings
+from gpsolv.solving.solution_pool import SolutionPool
 
 _MOST_FOR_A_SCALE = 300  # variables
 _LAST_LOOK = 0.3  # seconds, at the minima that are not the best
@@ -24,7 +24,7 @@ _POINTS_HANDED_OVER = 8
 
 @dataclass(frozen=True)
 class Outcome:
-    findings: Findings
+    pool: SolutionPool
     starts: int
     bound: float  # of the function being minimised, without its constant
     proof: Proof | None
@@ -33,10 +33,10 @@ class Outcome:
     is_local_only: bool  # whether no more than a local optimum was asked for
 
     def judged(self, remark: str = "") -> Solution:
-        findings, system, evidence = self.findings, self.findings.system, self._evidence()
-        met = [each.point for each in findings.candidates[:_POINTS_HANDED_OVER]]
+        pool, system, evidence = self.pool, self.pool.system, self._evidence()
+        met = [each.point for each in pool.candidates[:_POINTS_HANDED_OVER]]
         solution = verdict(system, replace(evidence, account=evidence.account + remark, points_met=met))
-        best = findings.best if solution.found_minimum else None
+        best = pool.best if solution.found_minimum else None
         sensitivities = self._sensitivities.constants if best and best.is_minimum else {}
         others = [OtherOptimum(each.measured.objective, each.point) for each in self._others(best)]
         return replace(solution, others=others, sensitivities=sensitivities)
@@ -44,25 +44,25 @@ class Outcome:
     @cached_property
     def _sensitivities(self) -> Sensitivities:
         """Those of the best point, which is a minimum. The other points count where they tie with it."""
-        best = self.findings.best
+        best = self.pool.best
         assert best
-        rivals = ((each.patch, each.x) for each in self.findings.candidates)
+        rivals = ((each.patch, each.x) for each in self.pool.candidates)
         return studied_optimum(Optimum(best.patch, best.x, best.examination), rivals)
 
     def _others(self, best: Candidate | None) -> Iterator[Candidate]:
         """The minima with other values. With no time to spare, only those that have been examined already."""
-        findings, options = self.findings, self.findings.options.within(_LAST_LOOK)
-        for each in findings.candidates:
-            if best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=findings.slack):
+        pool, options = self.pool, self.pool.options.within(_LAST_LOOK)
+        for each in pool.candidates:
+            if best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=pool.slack):
                 continue
-            is_quick = len(findings.system.variables) <= FEW_TO_SEARCH and not findings.options.out_of_time
+            is_quick = len(pool.system.variables) <= FEW_TO_SEARCH and not pool.options.out_of_time
             can_tell = each.is_examined or is_quick or not options.out_of_time
             if can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting:
                 yield each
 
     def _evidence(self) -> Evidence:
-        findings, best, limit = self.findings, self.findings.best, self.findings.limit
-        objective = findings.system.objective
+        pool, best, limit = self.pool, self.pool.best, self.pool.limit
+        objective = pool.system.objective
         assert objective
         if self.conflict:
             account = "The objective has no value at any point that is allowed."
@@ -74,11 +74,11 @@ class Outcome:
                 f"No feasible point was found from {counted(self.starts, 'start')}, though one may exist; "
                 'bounds on every variable, or a start given with "set", may settle it.'
             )
-        least = min(self.bound, findings.value) + findings.constant
-        has_bound = self.proof and not (objective.turned == "reciprocal" and self.bound + findings.constant <= 0)
+        least = min(self.bound, pool.value) + pool.constant
+        has_bound = self.proof and not (objective.turned == "reciprocal" and self.bound + pool.constant <= 0)
         bound = written_value(objective, least) if has_bound else None
-        scale = findings.scale if len(findings.system.variables) <= _MOST_FOR_A_SCALE else 0.0
-        common = Evidence(bound=bound, proof=self.proof, gap=findings.gap, scale=scale)
+        scale = pool.scale if len(pool.system.variables) <= _MOST_FOR_A_SCALE else 0.0
+        common = Evidence(bound=bound, proof=self.proof, gap=pool.gap, scale=scale)
         if limit:
             return replace(
                 common, limit=written_value(objective, limit.value), runaway=limit.runaway, paths=limit.paths

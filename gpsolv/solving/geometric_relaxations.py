@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.algebra.tree import ONE
-from gpsolv.lowering.form import form_of
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.form import form_of
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.core.variable import Variable
 from gpsolv.model.system import Constraint, Objective, System
-from gpsolv.model.variable import Variable
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.geometric_route import solve_geometric
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from gpsolv.checking.method_answers import checked
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Solution
 from gpsolv.solvers.catalogue import METHODS
 from gpsolv.solvers.interface import Options, Result
 

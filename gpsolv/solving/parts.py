@@ -10,10 +10,10 @@ from gpsolv.algebra.tree import Expr, Num, names_in, number, substitute, summand
 from gpsolv.checking.verdict import combined_verdict, rejudged
 from gpsolv.document.blocks import counted
 from gpsolv.kirk.separation import split
-from gpsolv.lowering.form import form_of
-from gpsolv.model.description import described
-from gpsolv.model.solution import Evidence, Solution, weakest
+from gpsolv.lowering.signomial.form import form_of
+from gpsolv.model.core.solution import Evidence, Solution, weakest
 from gpsolv.model.system import System
+from gpsolv.model.views.solution_units import described
 from gpsolv.model.workspace import Workspace
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import solve

@@ -9,9 +9,9 @@ from typing import TypeVar
 
 from gpsolv.checking.verdict import combined_verdict
 from gpsolv.document.blocks import listing
-from gpsolv.lowering.power_pieces import needs_cutting, power_pieces
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Evidence, Solution, weakest
+from gpsolv.lowering.nonlinear.power_pieces import needs_cutting, power_pieces
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Solution, weakest
 from gpsolv.model.system import System
 from gpsolv.solving.reductions import Reduction
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.bounding.goal import cutoff
+from gpsolv.bounding.incumbent import cutoff
+from gpsolv.bounding.portfolio import Portfolio
 from gpsolv.bounding.provers import Provers
-from gpsolv.bounding.race import Race
 from gpsolv.checking.refutation import better_than, discrete_neighbours
 from gpsolv.document.blocks import listing
-from gpsolv.model.solution import Proof
+from gpsolv.model.core.solution import Proof
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval
 from gpsolv.solvers.interface import Options
-from gpsolv.solving.findings import Findings
+from gpsolv.solving.solution_pool import SolutionPool
 
 _OWN_SECONDS = 1.0  # for our own provers, once SCIP has closed the gap
 _NEARBY_SECONDS = 1.0
@@ -25,22 +25,22 @@ _GAINED_BY_TOLERANCE = 20  # slacks: a point may be so far below a true bound
 
 
 class Proving:
-    def __init__(self, findings: Findings, options: Options) -> None:
-        self.findings, self.options = findings, options
-        self.provers = Provers(findings.patches)
+    def __init__(self, pool: SolutionPool, options: Options) -> None:
+        self.pool, self.options = pool, options
+        self.provers = Provers(pool.patches)
         self._bounds: dict[Proof, float] = {}
-        self._race: Race | None = None
+        self._race: Portfolio | None = None
 
     @property
     def _refuted(self) -> list[Proof]:
         """The provers whose bound lies above a feasible point. Nothing more that they say is believed."""
-        highest = self.findings.value + _GAINED_BY_TOLERANCE * self.findings.slack
+        highest = self.pool.value + _GAINED_BY_TOLERANCE * self.pool.slack
         return [proof for proof, bound in self._bounds.items() if bound > highest]
 
     @property
     def proof(self) -> Proof | None:
         """That of the best bound; but SCIP's counts only where none of ours closes the gap."""
-        refuted, enough = self._refuted, cutoff(self.findings)
+        refuted, enough = self._refuted, cutoff(self.pool)
         bounds = {proof: bound for proof, bound in self._bounds.items() if proof not in refuted and bound > -math.inf}
         return max(bounds, key=lambda proof: (min(bounds[proof], enough), proof != "scip"), default=None)
 
@@ -50,13 +50,13 @@ class Proving:
 
     @property
     def is_closed(self) -> bool:
-        return self.bound >= cutoff(self.findings)
+        return self.bound >= cutoff(self.pool)
 
     def run(self, patience: float, after_each_race: Callable[[], None], search_more: Callable[[], None]) -> None:
         """The provers start afresh, from narrower ranges, whenever the best value has gained much."""
         while not (self.is_closed or self.options.out_of_time):
             if self._race is None or self._race.is_stale:
-                self._race = self.provers.race(self.findings, self.options)
+                self._race = self.provers.race(self.pool, self.options)
             refuted = self._refuted
             self._take_turns(self._race, self.options, patience, without=refuted)
             after_each_race()
@@ -65,36 +65,34 @@ class Proving:
             if not self._race.is_stale and self._refuted == refuted:
                 return
 
-    def _take_turns(self, race: Race, options: Options, patience: float, without: list[Proof]) -> None:
+    def _take_turns(self, race: Portfolio, options: Options, patience: float, without: list[Proof]) -> None:
         try:
             race.run(options, patience, without)
         finally:  # Ctrl-C keeps the bounds too
             for proof, bound in race.bounds:
                 self._bounds[proof] = max(self._bounds.get(proof, -math.inf), bound)
 
-    def _try_to_refute_scip(self, race: Race, search_more: Callable[[], None]) -> None:
+    def _try_to_refute_scip(self, race: Portfolio, search_more: Callable[[], None]) -> None:
         """Its bound cannot be worked out again, so our own provers and searches have their say first."""
-        findings = self.findings
-        if (best := findings.best) and (
-            better := better_than(
-                findings.system, best.measured.objective, discrete_neighbours(findings.system, best.point)
-            )
+        pool = self.pool
+        if (best := pool.best) and (
+            better := better_than(pool.system, best.measured.objective, discrete_neighbours(pool.system, best.point))
         ):
-            findings.offer(better)
+            pool.offer(better)
         self._take_turns(race, self.options.within(_OWN_SECONDS), _OWN_SECONDS, without=["scip", *self._refuted])
         if self.proof == "scip":
             search_more()
 
     def box_of_a_proof(self, after_the_race: Callable[[], None]) -> str:
         """Ranges around the best point within which it is proved the best, in words; or ""."""
-        findings, space = self.findings, self.findings.patches.space
-        best = findings.best
+        pool, space = self.pool, self.pool.patches.space
+        best = pool.best
         if not best or (np.isfinite(space.high - space.low).all() and (space.low[space.positive] > 0).all()):
             return ""
         inside, brief = self._around(space.vector(best.point), _NEARBY), self.options.within(_NEARBY_SECONDS)
-        bound = self.provers.race(findings, brief, inside).run(brief, without=self._refuted)
+        bound = self.provers.race(pool, brief, inside).run(brief, without=self._refuted)
         after_the_race()
-        if bound < cutoff(findings) or findings.best is not best:
+        if bound < cutoff(pool) or pool.best is not best:
             return ""
         low, high = inside.low[:, 0], inside.high[:, 0]
         is_own = (low > space.low) | (high < space.high)
@@ -103,15 +101,15 @@ class Proving:
 
     def look_for_a_tie(self) -> None:
         """For a point that reaches the limit, as one may although no point is better."""
-        goal = _JustAbove(self.findings)
+        goal = _JustAbove(self.pool)
         for reach in _TIE_REACHES:
-            if self.findings.limit:
+            if self.pool.limit:
                 brief = self.options.within(_TIE_SECONDS)
-                inside = self._around(self.findings.patches.space.sizes, reach)
+                inside = self._around(self.pool.patches.space.sizes, reach)
                 self.provers.race(goal, brief, inside).run(brief, without=["scip"])
 
     def _around(self, x: Floats, factor: float) -> Interval:
-        space = self.findings.patches.space
+        space = self.pool.patches.space
         reach = factor * np.maximum(np.abs(x), space.sizes)
         low, high = np.where(space.positive, x / factor, -reach), np.where(space.positive, x * factor, reach)
         return Interval(low[:, None], high[:, None])
@@ -120,10 +118,10 @@ class Proving:
 class _JustAbove:
     """A Goal a little worse than the best value, so that the provers keep, and offer, points that tie with it."""
 
-    def __init__(self, findings: Findings) -> None:
-        self.slack = findings.slack
-        self.value = findings.value + 4 * self.slack
+    def __init__(self, pool: SolutionPool) -> None:
+        self.slack = pool.slack
+        self.value = pool.value + 4 * self.slack
         self.multipliers: Mapping[str, float] = {}
         self.point: Mapping[str, float] = {}
         self.seconds_searching = 0.0
-        self.offer = findings.offer
+        self.offer = pool.offer

@@ -14,11 +14,11 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.checking.verdict import rejudged
 from gpsolv.document.blocks import listing
-from gpsolv.lowering.lower import lower_if_possible
-from gpsolv.model.blocks import SimpleLimit
-from gpsolv.model.infeasibility import Conflict
+from gpsolv.lowering.signomial.lower import lower_if_possible
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.restrictions import simple_limits
-from gpsolv.model.solution import Solution
+from gpsolv.model.rows.blocks import SimpleLimit
 from gpsolv.model.system import System
 
 
@@ -34,7 +34,7 @@ def zeros_settled(system: System) -> Iterator[Reduction]:
     """A geometric program stays one: each variable that may be 0 either cannot be, or is best there."""
     if not system.admits_zero:
         return
-    from gpsolv.lowering import zeros
+    from gpsolv.lowering.signomial import zeros
 
     for assumed in dict.fromkeys([frozenset(zeros.gainful_names(system)), frozenset()]):
         narrowed = zeros.with_needless_zeros_barred(system, assumed)

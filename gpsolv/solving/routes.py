@@ -13,14 +13,14 @@ from gpsolv.checking.remainders import overspends_a_remainder
 from gpsolv.checking.verdict import rejudged, verdict
 from gpsolv.errors import NotApplicable
 from gpsolv.language.slips import likely_slips
-from gpsolv.lowering.form import form_of, size_of
-from gpsolv.lowering.lower import lower_if_possible
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.description import described
-from gpsolv.model.extrapolation import beyond_the_data
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.form import form_of, size_of
+from gpsolv.lowering.signomial.lower import lower_if_possible
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.model.system import System
+from gpsolv.model.views.extrapolation import beyond_the_data
+from gpsolv.model.views.solution_units import described
 from gpsolv.numerics.libraries import library, working_seconds
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
@@ -100,7 +100,7 @@ class _Route(NamedTuple):
             return self._positive(system)
         if is_route(self.method):
             return self._general(system)
-        from gpsolv.lowering.zeros import barred
+        from gpsolv.lowering.signomial.zeros import barred
 
         # A named method works in positive variables, so what it proves is true only of those.
         solution = self._positive(barred(system, system.admits_zero.intersection(system.variables)))

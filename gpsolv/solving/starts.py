@@ -10,15 +10,15 @@ from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.signomial import local_solver
-from gpsolv.solving.findings import Findings
+from gpsolv.solving.solution_pool import SolutionPool
 
 _MOST_PATCHES = 8
 
 
 class Starts:
-    def __init__(self, findings: Findings) -> None:
-        self.findings, self.patches = findings, findings.patches
-        self.program = findings.signomial.program if findings.signomial else None
+    def __init__(self, pool: SolutionPool) -> None:
+        self.pool, self.patches = pool, pool.patches
+        self.program = pool.signomial.program if pool.signomial else None
         self.count = 0
         self._signomial, self._descents = self._by_the_sparse_solver(), self._by_descent()
 
@@ -33,30 +33,30 @@ class Starts:
             if self.program is None or by_descent:
                 ends += self._hop(ends) if self._is_time_to_hop(ends) else next(self._descents)
             else:
-                self.findings.add_result(next(self._signomial))
+                self.pool.add_result(next(self._signomial))
             least = min(
-                [each.value for each in self.findings.candidates[:1]] + [end.value for _, end in ends], default=None
+                [each.value for each in self.pool.candidates[:1]] + [end.value for _, end in ends], default=None
             )
             if least is not None:
-                options.report(Iteration(self.count, least + self.findings.constant))
-        self.findings.add_ends(ends)
+                options.report(Iteration(self.count, least + self.pool.constant))
+        self.pool.add_ends(ends)
 
     def _is_time_to_hop(self, ends: list[tuple[Search, Found]]) -> bool:
         """Among many variables a fresh start seldom ends anywhere better, and a tree of discrete choices is dear."""
         space = self.patches.space
-        has_a_point = bool(ends or self.findings.best)
+        has_a_point = bool(ends or self.pool.best)
         is_due = bool(space.discrete.any()) or self.count % 2 == 1
         return has_a_point and is_due and len(space.columns) > FEW_TO_SEARCH
 
     def _hop(self, ends: list[tuple[Search, Found]]) -> list[tuple[Search, Found]]:
-        if best := self.findings.best:
-            ends = [*ends, (self.findings.search_on(best.patch), Found(best.value, best.x))]
+        if best := self.pool.best:
+            ends = [*ends, (self.pool.search_on(best.patch), Found(best.value, best.x))]
         search, leader = min(ends, key=lambda each: each[1].value)
         end = search.hop(leader.x, self.options)
         return [(search, end)] if end else []
 
     def _by_the_sparse_solver(self) -> Iterator[Result]:
-        program, system = self.program, self.findings.system
+        program, system = self.program, self.pool.system
         assert program
         if all(name in system.point for name in system.variables):
             yield local_solver.solve_warm(program, self._solver_options)
@@ -73,7 +73,7 @@ class Starts:
 
     def _by_descent(self) -> Iterator[list[tuple[Search, Found]]]:
         """Takes the patches in turn, starting with the one that the current point is on."""
-        system, poles = self.findings.system, len(self.patches.open_poles)
+        system, poles = self.pool.system, len(self.patches.open_poles)
         random = np.random.default_rng(0)
         sides = [
             (1,) * poles,
@@ -84,7 +84,7 @@ class Starts:
                 [self.patches.at(system.point), *map(self.patches.on_sides, list(dict.fromkeys(sides))[:_MOST_PATCHES])]
             )
         )
-        searches = [self.findings.search_on(patch) for patch in patches]
+        searches = [self.pool.search_on(patch) for patch in patches]
         for search, starts in cycle([(each, each.starts(each.patch.vector(system.point))) for each in searches]):
             x = search.limits.clip(next(starts))
             end = search.settle(x, search.box(x), self.options)

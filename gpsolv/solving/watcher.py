@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 
 
 @dataclass(frozen=True)

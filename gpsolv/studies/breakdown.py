@@ -13,10 +13,10 @@ from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.rewrite import expand
 from gpsolv.algebra.tree import Add, Expr, Mul, names_in, summands, total
 from gpsolv.errors import GpsolvError
-from gpsolv.model.description import formula_values
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import Constraint, System
-from gpsolv.model.typed_members import TypedMembers
+from gpsolv.model.views.solution_units import formula_values
+from gpsolv.model.views.typed_members import TypedMembers
 from gpsolv.reshape.rearranging import signed_names
 from gpsolv.studies.totals import size_of
 

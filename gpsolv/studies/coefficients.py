@@ -28,11 +28,11 @@ from gpsolv.algebra.tree import (
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError
-from gpsolv.model.loops import ONCE
-from gpsolv.model.spread import trees_of
+from gpsolv.model.indexed.indexed_expr import trees_of
+from gpsolv.model.indexed.loops import ONCE
+from gpsolv.model.indexed.template_scope import Scope
 from gpsolv.model.system import OBJECTIVE, System
-from gpsolv.model.template_scope import Scope
-from gpsolv.model.typed_members import TypedMembers
+from gpsolv.model.views.typed_members import TypedMembers
 
 
 def as_coefficient(key: str) -> tuple[str, str] | None:
@@ -63,17 +63,17 @@ def with_coefficients(system: System, label: str, values: Mapping[str, float]) -
 
 def _typed_terms(system: System, label: str) -> tuple[list[Expr], Unit | None]:
     """With the equation's unit, if they are a rule's and so still have their own units and their defs' names."""
-    objective, outline = system.objective, system.outline
+    objective, symbolic = system.objective, system.symbolic
     if label == OBJECTIVE and objective:
         if objective.turned == "reciprocal":
             hint = 'name the number with "const", or "undo" the step'
             raise InputError("the objective has been turned into its reciprocal, which has other coefficients", hint)
         typed = None if objective.turned else TypedMembers(system).objective()
-        return list(summands(typed or objective.expr)), (outline.objective_unit or PURE) if typed else None
+        return list(summands(typed or objective.expr)), (symbolic.objective_unit or PURE) if typed else None
     if label not in system.constraints:
         raise InputError(f"there is no equation {label}", "obj.2 is the second term of the objective")
     if (key := system.stating_key(label)) and (sides := TypedMembers(system).sides(label)):
-        return list(summands(sides[0])), outline.families[key].unit or PURE
+        return list(summands(sides[0])), symbolic.families[key].unit or PURE
     return list(summands(system.constraints[label].lhs)), None
 
 
@@ -85,10 +85,10 @@ def _place(label: str, position: str, count: int) -> int:
 
 def _converted(system: System, typed: Expr, unit: Unit) -> Expr:
     """In this unit, and with its defs written out."""
-    scope = Scope(system.outline.copy(), system.constants)
-    defs = (name for name in names_in(typed) if "[" in name and stem_of(name) in system.outline.formulas)
+    scope = Scope(system.symbolic.copy(), system.constants)
+    defs = (name for name in names_in(typed) if "[" in name and stem_of(name) in system.symbolic.formulas)
     part = scope.converter.measured(substitute(typed, {name: _as_member(name) for name in defs}))
-    return trees_of(scope.spread(scope.converter.like(part, Measured(ZERO, ZERO, unit)), ONCE), 1)[0]
+    return trees_of(scope.indexed(scope.converter.like(part, Measured(ZERO, ZERO, unit)), ONCE), 1)[0]
 
 
 def _as_member(name: str) -> Member:

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.lower import require_solvable
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.solvers.catalogue import LOCAL, method_names
 from gpsolv.solvers.interface import Options

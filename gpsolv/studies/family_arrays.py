@@ -11,8 +11,8 @@ import numpy as np
 from gpsolv.algebra.names import respelled, stem_of
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError
-from gpsolv.model.holding import members_named
-from gpsolv.model.member_order import MemberOrder
+from gpsolv.model.fixed_variables import members_named
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.studies.whatif import renumbered, require_constant
@@ -103,7 +103,7 @@ def with_arrays(system: System, arrays: Mapping[str, Floats]) -> System:
                 raise InputError(f"{stem} is one number, not a family", f'declare it as in "const {stem}[1..n]"')
             values[stem] = array.item()
             continue
-        names, shape = MemberOrder(system.outline).as_array(members)
+        names, shape = MemberOrder(system.symbolic).as_array(members)
         if array.shape not in (shape, (math.prod(shape),)):
             hint = "give a value for each member, in the order of the index"
             raise InputError(f"{stem} has the shape {shape}, but its array has {array.shape}", hint)

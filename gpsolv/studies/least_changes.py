@@ -16,11 +16,11 @@ from gpsolv.algebra.tree import ONE, Add, Div, Expr, Mul, Neg, Sym, names_in, nu
 from gpsolv.checking.rays import Undecided, vanishing_terms
 from gpsolv.diagnosis.feasibility import Clash, find_face, settle
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.lower import lower_if_possible
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.memo import Memo
+from gpsolv.lowering.signomial.lower import lower_if_possible
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.memo import Memo
+from gpsolv.model.core.variable import Variable
 from gpsolv.model.system import Constraint, Objective, System
-from gpsolv.model.variable import Variable
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.catalogue import AUTO
 from gpsolv.solvers.interface import Options

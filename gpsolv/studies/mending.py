@@ -15,7 +15,7 @@ from gpsolv.diagnosis.changes import Change, Least, confirmed, passes
 from gpsolv.diagnosis.easing import MOST_EASED, has_feasible_point
 from gpsolv.diagnosis.sides import Side, is_limit, member_of, side_of, side_of_all, unit_text
 from gpsolv.errors import GpsolvError
-from gpsolv.model.infeasibility import Conflict, Mend
+from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import Objective, System
 from gpsolv.numerics.tolerances import FEASIBILITY
 from gpsolv.solvers.interface import Options
@@ -91,7 +91,7 @@ class _Search:
     def by_families(self) -> Iterator[Mend]:
         """Where several members of `x[i] <= 10` fail, easing one is not enough, and the limit is no named constant."""
         system = self.system
-        for key in filter(None, {system.outline.family_key(each): 0 for each in self.conflict.labels}):
+        for key in filter(None, {system.symbolic.family_key(each): 0 for each in self.conflict.labels}):
             family = system.grouped.family(key)
             is_whole = 1 < len(family.as_stated) == len(family.labels) <= _LARGEST_FAMILY
             if is_whole and not self.options.out_of_time and not (members := family.constraints())[0].admission:
@@ -187,7 +187,7 @@ def _suspects(system: System, conflict: Conflict) -> Mapping[str, list[str]]:
             names += names_in(system.constants[name] or ONE)
 
     def is_given(name: str) -> bool:
-        return name in values and not names_in(system.constants[name] or ONE) and name not in system.outline.reads
+        return name in values and not names_in(system.constants[name] or ONE) and name not in system.symbolic.reads
 
     involved: dict[str, list[str]] = defaultdict(list)
     for name in sorted(filter(is_given, seen), key=alphabetical):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from gpsolv.model.memo import Memo
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.memo import Memo
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solving.routes import LOCAL, solve

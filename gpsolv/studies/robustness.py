@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.form import form_of
-from gpsolv.lowering.lower import lower, require_solvable
+from gpsolv.lowering.signomial.form import form_of
+from gpsolv.lowering.signomial.lower import lower, require_solvable
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solving.routes import solve

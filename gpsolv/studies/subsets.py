@@ -12,8 +12,8 @@ import numpy as np
 
 from gpsolv.checking.verdict import rejudged
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lower import lower
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.solving.routes import solve
 

@@ -21,13 +21,13 @@ from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import listing
 from gpsolv.errors import GpsolvError
 from gpsolv.language.slips import likely_slips
-from gpsolv.lowering.form import size_of
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.model.description import described
-from gpsolv.model.extrapolation import beyond_the_data
-from gpsolv.model.solution import Evidence, Solution
+from gpsolv.lowering.signomial.form import size_of
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.model.system import System
+from gpsolv.model.views.extrapolation import beyond_the_data
+from gpsolv.model.views.solution_units import described
 from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.reshape.edits import after_edit
 from gpsolv.solving.routes import LOCAL, solve
@@ -60,7 +60,7 @@ class Sweep:
 
     def described(self, point: SweepPoint) -> Solution:
         """With its defs and units, which a sweep leaves until they are wanted."""
-        if not (self.system.outline and point.solution.variables):
+        if not (self.system.symbolic and point.solution.variables):
             return point.solution
         return described(point.solution, self.system.with_constant_values(point.constants))
 

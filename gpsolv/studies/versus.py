@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpsolv.algebra.units import PURE, Unit
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 
 _SAME = 1e-6  # relative; the variables at an optimum are known no better
@@ -54,7 +54,7 @@ class Differences:
 
 def differences(old: Design, new: Design) -> Differences:
     objective = None
-    factor = _factor(old.system.outline.objective_unit, new.system.outline.objective_unit)
+    factor = _factor(old.system.symbolic.objective_unit, new.system.symbolic.objective_unit)
     if old.solution.objective is not None and new.solution.objective is not None and factor:
         objective = Change("objective", old.solution.objective * factor, new.solution.objective)
     before, after = ({**each.system.constant_values, **each.values} for each in (old, new))

@@ -10,12 +10,12 @@ from gpsolv.algebra.names import respelled, stem_of
 from gpsolv.checking.certificate import Certificate, nearest_dual_weights
 from gpsolv.checking.points import measure
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.zeros import with_needless_zeros_barred
-from gpsolv.model.holding import members_named
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.zeros import with_needless_zeros_barred
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.fixed_variables import members_named
+from gpsolv.model.indexed.template_scope import Scope
 from gpsolv.model.system import OBJECTIVE, System
-from gpsolv.model.template_scope import Scope
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.reshape.edits import after_edit
 from gpsolv.studies.coefficients import as_coefficient, with_coefficients
@@ -70,13 +70,13 @@ def _require_same_form(system: System, label: str) -> None:
 def require_constant(system: System, name: str, offset: int | None = None) -> None:
     if name in system.variables:
         raise InputError(f"{name} is a variable, not a constant", f'to hold it, write "fix {name} = ..."', offset)
-    if stem_of(name) in system.outline.formulas:
+    if stem_of(name) in system.symbolic.formulas:
         hint = f'hold it to a constant first, as in "const target = 2" and "{name} = target"'
         raise InputError(f"{name} is a def, not a constant", hint, offset)
-    if name in system.outline.examples:
-        raise InputError(f"{name} is a family", f"name a member, such as {system.outline.examples[name]}", offset)
-    if name not in system.constants and stem_of(name) in system.outline.ranges:
-        error = Scope(system.outline, system.constants).outside(name)
+    if name in system.symbolic.examples:
+        raise InputError(f"{name} is a family", f"name a member, such as {system.symbolic.examples[name]}", offset)
+    if name not in system.constants and stem_of(name) in system.symbolic.ranges:
+        error = Scope(system.symbolic, system.constants).outside(name)
         raise InputError(error.message, error.hint, offset)
     if name not in system.constants:
         hint = did_you_mean(name, system.constants, f'name one first, as in "const {name} = 2"')

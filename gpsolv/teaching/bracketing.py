@@ -12,8 +12,8 @@ from gpsolv.checking.certificate import certify
 from gpsolv.checking.points import Measurement, measure
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, chain, say, separated
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import log_dual, point_from_weights
-from gpsolv.lowering.dual_polytope import Extremes
+from gpsolv.lowering.signomial.dual import log_dual, point_from_weights
+from gpsolv.lowering.signomial.dual_polytope import Extremes
 from gpsolv.model.system import Objective, System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import LARGEST_LOG

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from gpsolv.algebra.four_rules import ClosedForm, SymbolicProblem, by_the_four_rules
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lower import lower
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.model.system import System
 from gpsolv.reshape.rearranging import signed_names
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.document.blocks import Block, Blocks, Inline, chain, say
-from gpsolv.lowering.dual import rule_two_matrix
+from gpsolv.lowering.signomial.dual import rule_two_matrix
 from gpsolv.teaching.textbook_form import TextbookForm, as_fraction, combination, weight_name
 
 _MOST_EQUATIONS = 12

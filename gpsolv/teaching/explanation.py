@@ -21,8 +21,8 @@ from gpsolv.document.blocks import (
     say,
 )
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual_polytope import Extremes
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.dual_polytope import Extremes
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.classic.zerodd import fault_in

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.document.blocks import Inline, chain
-from gpsolv.lowering.dual import rule_two_matrix
-from gpsolv.lowering.dual_polytope import Extremes
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.dual import rule_two_matrix
+from gpsolv.lowering.signomial.dual_polytope import Extremes
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.echelon import gauss_jordan
 from gpsolv.teaching.textbook_form import as_fraction, combination, weight_name
 

@@ -12,8 +12,8 @@ from gpsolv.checking.certificate import nearest_dual_weights
 from gpsolv.checking.optimality import examine
 from gpsolv.document.blocks import Blocks, Paragraph, Toned, chain, counted, say
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.lowering.dual import log_dual, log_term_values, point_from_weights, rule_two_matrix
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.dual import log_dual, log_term_values, point_from_weights, rule_two_matrix
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp

@@ -10,9 +10,9 @@ from gpsolv.algebra.tree import Num, Sym, number
 from gpsolv.checking.optimality import examine
 from gpsolv.checking.points import measure
 from gpsolv.document.blocks import Block, Inline, chain, listing, say
-from gpsolv.lowering.form import form_of
+from gpsolv.lowering.signomial.form import form_of
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.residuals import residual_of
-from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.tolerances import FEASIBILITY
 from gpsolv.solving.routes import solve

@@ -5,11 +5,11 @@ import math
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.tree import Sym
 from gpsolv.document.blocks import Block, Blocks, Cell, Equation, Equations, Table, Toned, chain, listing, say
-from gpsolv.model.as_stated import typed_math
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.member_order import few_of_each_family
-from gpsolv.model.solution import Runaway, Solution
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import Runaway, Solution
+from gpsolv.model.indexed.member_order import few_of_each_family
 from gpsolv.model.system import System
+from gpsolv.model.views.as_stated import typed_math
 
 _MOST_MEMBERS = 40
 _MOST_UNFOLDED = 12

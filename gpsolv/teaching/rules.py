@@ -21,8 +21,8 @@ from gpsolv.document.blocks import (
     say,
     separated,
 )
-from gpsolv.lowering.dual import log_dual, log_term_values, row_multipliers, rule_two_matrix
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.dual import log_dual, log_term_values, row_multipliers, rule_two_matrix
+from gpsolv.model.core.solution import Solution
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import gauss_jordan
 from gpsolv.numerics.log_sums import bounded_exp

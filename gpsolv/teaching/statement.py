@@ -2,10 +2,10 @@
 
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.as_stated import declaration_row, included_rows, typed_objective, unruled_constants
-from gpsolv.model.outline import EQUATION_KINDS
+from gpsolv.lowering.signomial.lower import require_solvable
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS
 from gpsolv.model.system import System
+from gpsolv.model.views.as_stated import declaration_row, included_rows, typed_objective, unruled_constants
 from gpsolv.teaching.textbook_form import MOST_TERMS, TextbookForm, figure
 
 _MOST_DEDUCTIONS = 40
@@ -25,7 +25,7 @@ def problem(system: System) -> Blocks:
         if low or high:
             parts = (*((low.value, "<=") if low else ()), Sym(name), *(("<=", high.value) if high else ()))
             rows.append(Equation(chain(*parts)))
-    rules = system.outline.rules.values()
+    rules = system.symbolic.rules.values()
     rows += [declaration_row(rule, longest=_LONGEST_LIST) for rule in rules if rule.kind not in EQUATION_KINDS]
     rows += [
         Equation(chain(Sym(name), "=", value) if value else Sym(name), "const")
@@ -86,9 +86,9 @@ def standard_form(form: TextbookForm) -> Blocks:
 
 
 def _units(system: System) -> list[str]:
-    outline = system.outline
-    units = [f"{stem} in {unit.text}" for stem, unit in outline.units.items() if stem not in outline.formulas]
-    return [f"the objective in {outline.objective_unit.text}", *units] if outline.objective_unit else units
+    symbolic = system.symbolic
+    units = [f"{stem} in {unit.text}" for stem, unit in symbolic.units.items() if stem not in symbolic.formulas]
+    return [f"the objective in {symbolic.objective_unit.text}", *units] if symbolic.objective_unit else units
 
 
 def numbered(form: TextbookForm, row: int) -> str:

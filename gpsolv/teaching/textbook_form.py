@@ -12,12 +12,12 @@ import numpy as np
 
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Pow, Sym, negative, product, total
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import balancing_weights, log_dual
-from gpsolv.lowering.expansion import NotSignomial
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.lowered import Lowered
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.rows import Reporting
+from gpsolv.lowering.signomial.dual import balancing_weights, log_dual
+from gpsolv.lowering.signomial.expansion import NotSignomial
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.rows import Reporting
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import LARGEST_LOG, bounded_exp

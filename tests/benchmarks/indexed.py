@@ -14,8 +14,8 @@ import cvxpy
 import gpkit
 import numpy as np
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from tests.benchmarks.indexed_models import write_indexed
 from tests.benchmarks.models import as_text, build
 from tests.benchmarks.peers import SIZES, by_clarabel, medians, timed
@@ -26,7 +26,7 @@ READ_AND_LOWER = """
 import sys, time
 from pathlib import Path
 from gpsolv.display.terminal import Terminal
-from gpsolv.lowering.lower import lower
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.shell.dispatcher import run_file, without_collection
 from gpsolv.shell.session import Session
 session = Session(Terminal(quiet=True))

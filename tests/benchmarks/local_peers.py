@@ -18,9 +18,9 @@ from pathlib import Path
 import casadi
 import numpy as np
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.ratios import Ratios
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.ratios import Ratios
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver
 from tests.benchmarks.signomial_models import disguised

@@ -17,10 +17,10 @@ from typing import NamedTuple
 import numpy as np
 import pyscipopt
 
-from gpsolv.bounding.scip_writer import scip_expression
+from gpsolv.bounding.scip.writer import scip_expression
 from gpsolv.errors import GpsolvError
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.smooth import Smooth
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.general import DEFAULT_SECONDS
@@ -48,18 +48,18 @@ def by_gpsolv(system, seconds):
 
 
 def by_scip(system, seconds):
-    smooth, model = Smooth(system), pyscipopt.Model()
+    nlp, model = NonlinearProblem(system), pyscipopt.Model()
     model.hideOutput()
     model.setParams({"limits/time": seconds or DEFAULT_SECONDS["auto"], "limits/gap": GLOBAL_GAP})
-    ranges = zip(smooth.space.low, smooth.space.high, smooth.space.whole, strict=True)
+    ranges = zip(nlp.space.low, nlp.space.high, nlp.space.whole, strict=True)
     variables = [model.addVar(lb=low, ub=high, vtype="I" if whole else "C") for low, high, whole in ranges]
-    for each, row, is_simple in zip(smooth.constraints, smooth.rows, smooth.is_simple, strict=True):
+    for each, row, is_simple in zip(nlp.constraints, nlp.rows, nlp.is_simple, strict=True):
         if not is_simple and row.used:
             difference = scip_expression(row.steps, variables)
             model.addCons(difference == 0 if each.relation == "=" else difference <= 0)
-    model.addCons(scip_expression(smooth.objective.steps, variables) <= model.addVar(lb=None, obj=1.0))
+    model.addCons(scip_expression(nlp.objective.steps, variables) <= model.addVar(lb=None, obj=1.0))
     model.optimize()
-    value = smooth.sense * model.getObjVal() if model.getNSols() else None
+    value = nlp.sense * model.getObjVal() if model.getNSols() else None
     return value, model.getStatus() in ("optimal", "gaplimit")
 
 

@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from gpsolv.bounding.contraction import enclose, narrow, slopes
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.smooth import Smooth
+from gpsolv.bounding.interval.hc4 import enclose, narrow, slopes
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.numerics.intervals import Interval
 from tests.support import EVERY_OPERATION
 
 
 @pytest.mark.parametrize("text", [EVERY_OPERATION, "free y\nmin (x - y)^-1 + abs(x*y - 1)^0.3 - ln(x + y^2)/y^3"])
 def test_a_box_holds_the_values_and_slopes_of_its_points(text):
-    tape, random = Smooth(read_system(text)).objective, np.random.default_rng(2)
+    tape, random = NonlinearProblem(read_system(text)).objective, np.random.default_rng(2)
     z = random.normal(0, 1, (2, 400))
     widths = random.exponential(10 ** random.uniform(-4, 1, 400), (2, 2, 400))
     widths[0, :, ::7] = widths[1, :, ::11] = np.inf

@@ -7,15 +7,15 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from gpsolv.bounding.boxes import bounds_by_boxes
-from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import NoPoint, cutoff, eased
-from gpsolv.bounding.logarithms import bounds_in_logarithms
+from gpsolv.bounding.incumbent import NoPoint, cutoff, eased
+from gpsolv.bounding.interval.boxes import bounds_by_boxes
+from gpsolv.bounding.interval.enclosure import Enclosure
+from gpsolv.bounding.logspace.log_branch_and_bound import bounds_in_logarithms
+from gpsolv.bounding.logspace.signomial_form import SignomialForm
 from gpsolv.bounding.provers import Provers
-from gpsolv.bounding.scip_proof import bounds_by_scip
-from gpsolv.bounding.signomial_form import SignomialForm
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.patches import Patches
+from gpsolv.bounding.scip.proof import bounds_by_scip
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.nonlinear.pole_splitting import Patches
 from gpsolv.numerics.intervals import Interval
 from gpsolv.solvers.interface import Options
 
@@ -48,22 +48,22 @@ class Stubborn:
         pass
 
 
-def in_logarithms(patches, goal):
+def in_logarithms(patches, incumbent):
     patch = patches.at({})
-    space = patch.smooth.space
-    return bounds_in_logarithms(SignomialForm(patch, Interval(space.low.copy(), space.high.copy())), goal)
+    space = patch.nlp.space
+    return bounds_in_logarithms(SignomialForm(patch, Interval(space.low.copy(), space.high.copy())), incumbent)
 
 
-def by_boxes(patches, goal):
+def by_boxes(patches, incumbent):
     enclosure = Enclosure(patches)
-    box = enclosure.ranges(eased(goal), Options())
-    return bounds_by_boxes(enclosure, box, goal) if box else []
+    box = enclosure.ranges(eased(incumbent), Options())
+    return bounds_by_boxes(enclosure, box, incumbent) if box else []
 
 
-def by_scip(patches, goal):
+def by_scip(patches, incumbent):
     enclosure = Enclosure(patches)
-    box = enclosure.ranges(eased(goal), Options())
-    return bounds_by_scip(enclosure, box, goal, Options()) if box else []
+    box = enclosure.ranges(eased(incumbent), Options())
+    return bounds_by_scip(enclosure, box, incumbent, Options()) if box else []
 
 
 STEPS = {in_logarithms: 300, by_boxes: 20, by_scip: 8}
@@ -73,9 +73,9 @@ def patches_of(text):
     return Patches(read_system(text.replace("; ", "\n")))
 
 
-def bound_from(prover, text, goal):
+def bound_from(prover, text, incumbent):
     with np.errstate(all="ignore"):
-        return max(islice(prover(patches_of(text), goal), STEPS[prover]), default=-math.inf)
+        return max(islice(prover(patches_of(text), incumbent), STEPS[prover]), default=-math.inf)
 
 
 @pytest.fixture(params=PROBLEMS)
@@ -87,8 +87,8 @@ def problem(request):
 @pytest.mark.parametrize("error", [1e-5, 0.3])
 def test_too_poor_a_value_is_not_proved(prover, problem, error):
     text, optimum = problem
-    goal = Stubborn(optimum + error * abs(optimum))
-    assert bound_from(prover, text, goal) <= optimum + GAP * abs(optimum) / 2 < cutoff(goal)
+    incumbent = Stubborn(optimum + error * abs(optimum))
+    assert bound_from(prover, text, incumbent) <= optimum + GAP * abs(optimum) / 2 < cutoff(incumbent)
 
 
 @pytest.mark.parametrize("prover", [in_logarithms, by_boxes, by_scip])
@@ -101,9 +101,9 @@ def test_too_good_a_value_gives_no_bound_above_the_optimum(prover, problem, erro
 
 def test_the_right_value_is_proved(problem):
     text, optimum = problem
-    goal = Stubborn(optimum)
+    incumbent = Stubborn(optimum)
     with np.errstate(all="ignore"):
-        assert Provers(patches_of(text)).race(goal, Options()).run(Options(seconds=30)) >= cutoff(goal)
+        assert Provers(patches_of(text)).race(incumbent, Options()).run(Options(seconds=30)) >= cutoff(incumbent)
 
 
 def test_a_feasible_problem_is_not_proved_empty(problem):

@@ -7,20 +7,20 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
-from gpsolv.bounding.enclosure import Enclosure
-from gpsolv.bounding.goal import eased
-from gpsolv.bounding.scip_proof import bounds_by_scip
-from gpsolv.bounding.scip_settings import SOUND_SETTINGS
+from gpsolv.bounding.incumbent import eased
+from gpsolv.bounding.interval.enclosure import Enclosure
+from gpsolv.bounding.scip.proof import bounds_by_scip
+from gpsolv.bounding.scip.settings import SOUND_SETTINGS
 from gpsolv.solvers.interface import Options
 from tests.bounding.test_provers import Stubborn, patches_of
 from tests.support import ran_well
 
 
 def scip_bounds(text, value):
-    enclosure, goal = Enclosure(patches_of(text)), Stubborn(value)
+    enclosure, incumbent = Enclosure(patches_of(text)), Stubborn(value)
     with np.errstate(all="ignore"):
-        box = enclosure.ranges(eased(goal), Options())
-        return list(islice(bounds_by_scip(enclosure, box, goal, Options()), 30))
+        box = enclosure.ranges(eased(incumbent), Options())
+        return list(islice(bounds_by_scip(enclosure, box, incumbent, Options()), 30))
 
 
 @pytest.mark.parametrize("seed", range(24))

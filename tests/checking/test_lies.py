@@ -8,17 +8,17 @@ import pytest
 
 from gpsolv.algebra.tree import Neg, Sym, number
 from gpsolv.bounding import provers
-from gpsolv.bounding.race import Prover, Race
+from gpsolv.bounding.portfolio import Portfolio, Prover
 from gpsolv.checking import geometric_answers
 from gpsolv.checking.certificate import Certificate
 from gpsolv.checking.geometric_claims import Alternative, DualBound, Ray
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis import degeneracy, limit_paths
-from gpsolv.language.draft import read_system
+from gpsolv.language.build.draft import read_system
 from gpsolv.lowering import lower as lowering
 from gpsolv.model import flat_sums
-from gpsolv.model.infeasibility import Conflict
-from gpsolv.model.solution import PARAMETER, Evidence, Runaway
+from gpsolv.model.core.infeasibility import Conflict
+from gpsolv.model.core.solution import PARAMETER, Evidence, Runaway
 from tests.support import solve
 
 K = Sym(PARAMETER)
@@ -213,7 +213,7 @@ def with_lying_scip(monkeypatch, bound):
 
     def race(self, goal, options, inside=None):
         found = honest(self, goal, options, inside)
-        found._runners[:0] = Race([Prover("scip", iter([bound(goal)]))], goal)._runners
+        found._runners[:0] = Portfolio([Prover("scip", iter([bound(goal)]))], goal)._runners
         return found
 
     monkeypatch.setattr(provers.Provers, "race", race)

@@ -5,13 +5,13 @@ import pytest
 
 from gpsolv.checking.newton import refined
 from gpsolv.checking.optimality import examine_at
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.smooth import Smooth
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 
 
 def test_a_point_that_passes_by_a_nearly_tight_row_is_taken_on_to_it():
-    smooth = Smooth(read_system("free x, t\nmin t + y + 1/y\nt >= x - 3\nt >= 3 - x"))
-    x = smooth.space.vector({"x": 3 - 1e-5, "t": 1e-5})
+    nlp = NonlinearProblem(read_system("free x, t\nmin t + y + 1/y\nt >= x - 3\nt >= 3 - x"))
+    x = nlp.space.vector({"x": 3 - 1e-5, "t": 1e-5})
     with np.errstate(all="ignore"):
-        assert examine_at(smooth, x).kind == "minimum"
-        assert smooth.space.point(refined(smooth, x)) == pytest.approx({"x": 3, "t": 0, "y": 1}, abs=1e-12)
+        assert examine_at(nlp, x).kind == "minimum"
+        assert nlp.space.point(refined(nlp, x)) == pytest.approx({"x": 3, "t": 0, "y": 1}, abs=1e-12)

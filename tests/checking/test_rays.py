@@ -7,8 +7,8 @@ import pytest
 from scipy.linalg import null_space
 
 from gpsolv.checking.rays import may_fall, vanishing_terms
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.numerics.least_squares import sparse_null_space
 
 

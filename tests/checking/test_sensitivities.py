@@ -7,7 +7,7 @@ import pytest
 
 from gpsolv.checking.local_study import Optimum, studied_optimum
 from gpsolv.checking.optimality import examine_at
-from gpsolv.lowering.patches import Patches
+from gpsolv.lowering.nonlinear.pole_splitting import Patches
 from tests.support import ran_well, session_after, solve
 
 
@@ -105,7 +105,7 @@ def test_an_equality_has_a_sign(objective, row, expected):
 def test_a_distant_optimum_that_ties_counts():
     patch = Patches(session_after(lines("const k = 2; max (x - k)^2 + 1; x^2 >= 1; x^2 <= 9")).system).at({})
     low, high = np.array([1.0]), np.array([3.0])
-    best = Optimum(patch, low, examine_at(patch.smooth, low))
+    best = Optimum(patch, low, examine_at(patch.nlp, low))
     assert studied_optimum(best).constants["k"] == pytest.approx(2)
     assert math.isnan(studied_optimum(best, [(patch, high)]).constants["k"])
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import gpsolv
-from gpsolv.formats.saved import saved_text
+from gpsolv.formats.saved.workspace import saved_text
 from tests.support import session_after
 
 FOLDER = Path(__file__).with_name("format_2")

@@ -8,8 +8,8 @@ import pytest
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.kirk.loop import reduce
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.form import form_of
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.form import form_of
 from gpsolv.model.residuals import residual_of
 from gpsolv.solving import routes
 from tests.support import PROBLEMS, header, problem, run, session_after, solve

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.errors import GpsolvError
-from gpsolv.language.draft import read_system
-from gpsolv.language.reading import read_expression
-from gpsolv.lowering.form import form_of
+from gpsolv.language.build.draft import read_system
+from gpsolv.language.syntax.expressions import read_expression
+from gpsolv.lowering.signomial.form import form_of
 from tests.support import PROBLEMS, cli, header, problem, run, session_after, solve
 
 AT = {"a": 2.0, "b": 3.0, "x": 5.0, "y": 7.0, "x1": 11.0, "x2": 13.0, "e": 17.0}

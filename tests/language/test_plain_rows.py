@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import saved_text
-from gpsolv.language.draft import read_system
-from gpsolv.language.plain_rows import BLANK, OTHER, PlainRows
-from gpsolv.language.tokens import lexemes, tokenize
+from gpsolv.formats.saved.workspace import saved_text
+from gpsolv.language.build.draft import read_system
+from gpsolv.language.syntax.plain_rows import BLANK, OTHER, PlainRows
+from gpsolv.language.text.tokens import lexemes, tokenize
 from gpsolv.model.flat_sums import flat_sums
-from gpsolv.model.token_rows import TokenRows
+from gpsolv.model.rows.token_rows import TokenRows
 from gpsolv.shell.dispatcher import run_text
 from gpsolv.shell.session import Session
 from tests.benchmarks.models import SPELLINGS, as_text, build
@@ -41,7 +41,7 @@ def in_both_ways(monkeypatch, work):
     by_shapes = work()
     with monkeypatch.context() as patch:
         patch.setattr(PlainRows, "_graded", lambda rows, _: "".join(OTHER if kinds else BLANK for kinds in rows.kinds))
-        patch.setattr("gpsolv.language.reading.FEWEST_TOKENS", float("inf"))
+        patch.setattr("gpsolv.language.syntax.expressions.FEWEST_TOKENS", float("inf"))
         return by_shapes, work()
 
 

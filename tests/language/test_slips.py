@@ -1,6 +1,6 @@
 import pytest
 
-from gpsolv.language.draft import read_system
+from gpsolv.language.build.draft import read_system
 from gpsolv.language.slips import likely_slips
 
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.geometric import conic
 from gpsolv.solvers.interface import Result
 from tests.benchmarks.models import as_text, build
@@ -104,7 +104,7 @@ def test_a_family_is_lowered_and_checked_as_its_members_are_one_by_one(shape, la
         {shape} <= {larger} for i in 1..n
     """
     together = solve(text)
-    monkeypatch.setattr("gpsolv.model.constraints._FEWEST_NAMES", math.inf)
+    monkeypatch.setattr("gpsolv.model.indexed.constraints._FEWEST_NAMES", math.inf)
     singly = solve(text)
     assert (together["status"], together["size"]) == ("optimal", singly["size"])
     assert together["objective"] == pytest.approx(singly["objective"], rel=1e-8)

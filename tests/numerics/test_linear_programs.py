@@ -39,7 +39,7 @@ def test_the_point_and_the_prices(seed, exacting):
     assert solved.solve() == "solved"
     assert solved.values == pytest.approx(best)
     slopes = [costs @ (best_vertex(costs, rows, ceilings + step) - best) / 1e-5 for step in 1e-5 * np.eye(4)]
-    assert solved.prices == pytest.approx(slopes, abs=1e-6)
+    assert solved.duals == pytest.approx(slopes, abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(4))

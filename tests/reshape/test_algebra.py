@@ -9,7 +9,7 @@ from gpsolv.algebra import tree
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import Style, to_text
 from gpsolv.errors import InputError
-from gpsolv.language.reading import read_expression
+from gpsolv.language.syntax.expressions import read_expression
 from gpsolv.model.residuals import residual_of
 from gpsolv.shell.examples import shipped_sessions
 from tests.support import problem, run, session_after, solve

@@ -12,8 +12,8 @@ import pytest
 
 from gpsolv.algebra.tree import Add, Div, Mul, Neg, Num, Pow, Sym
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import saved_text
-from gpsolv.language.reading import read_expression
+from gpsolv.formats.saved.workspace import saved_text
+from gpsolv.language.syntax.expressions import read_expression
 from gpsolv.shell.dispatcher import run_text
 from tests.support import session_after
 

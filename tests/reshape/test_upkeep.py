@@ -1,6 +1,6 @@
 import pytest
 
-from gpsolv.formats.saved import saved_text
+from gpsolv.formats.saved.workspace import saved_text
 from gpsolv.studies.sweeping import solve_points
 from tests.support import cli, run, session_after, solve
 

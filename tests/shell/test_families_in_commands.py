@@ -10,7 +10,7 @@ from prompt_toolkit.document import Document
 import gpsolv
 from gpsolv.display.layout import plain
 from gpsolv.display.pinned import pinned_rows
-from gpsolv.shell.assistance import Completions
+from gpsolv.shell.prompt.assistance import Completions
 from tests.support import cli, ran_well, session_after
 
 LOTS = """const n = 3

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import condense, local_solver
 from gpsolv.solvers.signomial.basis import Basis

@@ -3,8 +3,8 @@ import random
 import numpy as np
 import pytest
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Options
 from tests.support import PROBLEMS, header, problem, run, solve

@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 import pytest
 
-from gpsolv.language.draft import read_system
-from gpsolv.lowering.lower import lower
+from gpsolv.language.build.draft import read_system
+from gpsolv.lowering.signomial.lower import lower
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.solvers.catalogue import METHODS

@@ -4,10 +4,9 @@ import time
 
 import pytest
 
+from gpsolv.diagnosis import easing
 from gpsolv.diagnosis.changes import Change, Least, confirmed
-from gpsolv.shell.dispatcher import run_text
 from gpsolv.studies import mending
-from tests.benchmarks.models import as_text, build
 from tests.campaign.mends import Infeasible
 from tests.support import run, session_after, solve
 
@@ -62,9 +61,14 @@ def test_a_search_that_is_cut_short_says_so(monkeypatch):
     assert "No mend was found in 1e-6 s." in why("const k = 10; integer n; min n; 1.23456*n = k")
 
 
-def test_the_time_limit_holds_while_easings_are_sought():
-    text = as_text(build("gates", 70))
-    session = session_after(f"{text}deadline : T <= {solve(text)['objective'] / 2}")
-    started = time.monotonic()
-    run_text(session, "solve time=0.5", "<test>")
-    assert time.monotonic() - started < 1.5
+def test_no_easing_is_sought_once_the_time_is_up(monkeypatch):
+    tried = []
+
+    def slow_easing(lowered, label, row, options):
+        tried.append(label)
+        time.sleep(options.seconds_left)
+
+    monkeypatch.setattr(easing, "_easing", slow_easing)
+    out = run("min x + y; area : x*y >= 10; fence : x + y <= 6\nsolve time=1").out
+    assert len(tried) == 1
+    assert "No mend was found in 1 s." in out

@@ -12,7 +12,7 @@ import gpsolv
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ZERO
 from gpsolv.document.blocks import Chain, Equations, Heading
-from gpsolv.language.reading import read_expression
+from gpsolv.language.syntax.expressions import read_expression
 from gpsolv.teaching.explanation import explanation
 from gpsolv.teaching.textbook_form import textbook_form
 from tests.support import PROBLEMS, header, problem, run, session_after

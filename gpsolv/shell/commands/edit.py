@@ -26,7 +26,7 @@ _PROBLEM = "min x + y\nx y >= 4\nx <= 9\n"
 def focus(session: Session, args: Arguments) -> Blocks:
     labels = args.labels()
     family = args.text or session.workspace.focus
-    label = family if family in session.system.outline.families else labels[0]
+    label = family if family in session.system.symbolic.families else labels[0]
     if len(labels) > 1 and label != family:
         raise args.error("only one equation has the focus", f'write "focus {label}"')
     if label != session.workspace.focus:

@@ -43,11 +43,11 @@ def export(session: Session, args: Arguments) -> Blocks:
 
 def _model_file(system: System, ending: str) -> Iterable[str]:
     if ending == ".cip":
-        from gpsolv.formats.scip_file import cip_lines
+        from gpsolv.formats.exports.scip_file import cip_lines
 
         return cip_lines(system)
-    from gpsolv.formats.ampl_file import nl_lines
-    from gpsolv.formats.gams_file import gms_lines
+    from gpsolv.formats.exports.ampl_file import nl_lines
+    from gpsolv.formats.exports.gams_file import gms_lines
 
     return nl_lines(system) if ending == ".nl" else gms_lines(system)
 
@@ -57,9 +57,9 @@ def _text(lines: Iterable[str]) -> str:
 
 
 def _script(session: Session, args: Arguments, path: Path, tool: str) -> Blocks:
-    from gpsolv.formats.pyomo_script import for_pyomo
-    from gpsolv.formats.python_text import with_defs_reported
-    from gpsolv.formats.scripts import for_cvxpy, for_gpkit
+    from gpsolv.formats.exports.pyomo_script import for_pyomo
+    from gpsolv.formats.exports.python_text import with_defs_reported
+    from gpsolv.formats.exports.scripts import for_cvxpy, for_gpkit
 
     tools = {"cvxpy": for_cvxpy, "gpkit": for_gpkit, "pyomo": for_pyomo}
     if tool not in tools:

@@ -10,9 +10,9 @@ from pathlib import Path
 from gpsolv.display.screen import changes, screen
 from gpsolv.document.blocks import Blocks, Table, counted, listing, say
 from gpsolv.errors import InputError
-from gpsolv.formats.saved import editable_text, restored, saved_text
+from gpsolv.formats.saved.workspace import editable_text, restored, saved_text
 from gpsolv.formats.writing import write_atomically
-from gpsolv.language.decoding import cleaned, read_source
+from gpsolv.language.text.decoding import cleaned, read_source
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.dispatcher import run_file

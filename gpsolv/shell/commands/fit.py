@@ -14,12 +14,12 @@ from gpsolv.algebra.tree import Loop, Member, Sym, names_in
 from gpsolv.display.fit_views import fit_summary
 from gpsolv.document.blocks import Blocks, listing
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.data_files import positive_columns
-from gpsolv.language.notation import outermost
-from gpsolv.language.sheets import read_sheet
-from gpsolv.language.template_parser import TemplateParser
+from gpsolv.language.data.data_files import positive_columns
+from gpsolv.language.data.sheets import read_sheet
+from gpsolv.language.syntax.notation import outermost
+from gpsolv.language.syntax.template_parser import TemplateParser
 from gpsolv.limits import FIT_INPUTS, FIT_POINTS, FIT_TERMS
-from gpsolv.model.expressions import written_out
+from gpsolv.model.views.expressions import written_out
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.paths import typed_path
 from gpsolv.shell.registry import command
@@ -124,8 +124,8 @@ def _from_formula(args: Arguments, points: int | None) -> _Request:
 
     system = args.session.system.as_typed
     inputs = set(map(stem_of, grid))  # one may be a def, which must not be written out
-    others = {stem: each for stem, each in system.outline.formulas.items() if stem not in inputs}
-    formula = written_out(replace(system, outline=replace(system.outline, formulas=others)), typed)
+    others = {stem: each for stem, each in system.symbolic.formulas.items() if stem not in inputs}
+    formula = written_out(replace(system, symbolic=replace(system.symbolic, formulas=others)), typed)
     if unknown := sorted(names_in(formula.expr) - grid.keys() - system.constant_values.keys()):
         raise args.error(f"{unknown[0]} has no range and no value", f'add ", {unknown[0]} = 1 to 2"')
     with np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, Verbatim, say, separated
 from gpsolv.errors import did_you_mean
-from gpsolv.language.decoding import read_source
+from gpsolv.language.text.decoding import read_source
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import classroom_of

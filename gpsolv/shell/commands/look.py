@@ -10,9 +10,9 @@ from gpsolv.display import term_tables
 from gpsolv.display.screen import equations, members, named, screen
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.form import with_sample_constants
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.form import with_sample_constants
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
@@ -46,7 +46,7 @@ def _named(system: System, args: Arguments) -> Blocks:
         return blocks
     labels = args.labels()
     blocks = equations(system, labels, whole=len(labels) <= len(args.words))
-    is_family = args.text in system.outline.families and labels != [args.text]
+    is_family = args.text in system.symbolic.families and labels != [args.text]
     return [*blocks, *members(system, labels)] if is_family else blocks
 
 
@@ -93,7 +93,7 @@ def dual(session: Session, args: Arguments) -> Blocks:
     completes=("variables",),
 )
 def evaluate_here(session: Session, args: Arguments) -> Blocks:
-    if args.text in session.system.outline.examples:
+    if args.text in session.system.symbolic.examples:
         return named(session.system, args.text, whole=True)
     asked = _IN_UNIT.search(args.text)
     typed, expr, unit = args.measured(end=asked.start() if asked else None)

@@ -16,11 +16,11 @@ from gpsolv.document.blocks import Blocks, listing
 from gpsolv.document.figures import Plot
 from gpsolv.errors import NotApplicable, did_you_mean
 from gpsolv.formats.images import ENDINGS, image
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.description import formula_values
-from gpsolv.model.extrapolation import live_fits
-from gpsolv.model.solution import Solution
+from gpsolv.lowering.signomial.lower import require_solvable
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import OBJECTIVE
+from gpsolv.model.views.extrapolation import live_fits
+from gpsolv.model.views.solution_units import formula_values
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.classroom import classroom_of
 from gpsolv.shell.commands.files import write_file
@@ -73,7 +73,7 @@ def _kind(session: Session, args: Arguments) -> str:
 
 
 def _families(session: Session, args: Arguments) -> list[str]:
-    return args.words if all(word in session.system.outline.examples for word in args.words) else []
+    return args.words if all(word in session.system.symbolic.examples for word in args.words) else []
 
 
 def _chosen(session: Session, args: Arguments, is_blind: bool) -> Plot:
@@ -108,7 +108,7 @@ def _chosen(session: Session, args: Arguments, is_blind: bool) -> Plot:
 
 def _family(session: Session, stems: list[str]) -> Plot:
     system = session.system
-    if all(system.outline.examples[stem] in system.constants for stem in stems):
+    if all(system.symbolic.examples[stem] in system.constants for stem in stems):
         return family_plot(system, system.constant_values, stems, "by member")
     solution = _answer(session)
     point = solution.variables if solution.found_minimum else system.point

@@ -9,7 +9,7 @@ from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, counted, l
 from gpsolv.errors import NotApplicable
 from gpsolv.kirk.loop import reduce
 from gpsolv.kirk.separation import split
-from gpsolv.lowering.form import form_of
+from gpsolv.lowering.signomial.form import form_of
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments

@@ -36,7 +36,7 @@ def report(session: Session, args: Arguments) -> Blocks:
         raise args.error(
             "report writes .html, .md and .tex", 'use one of those endings, as in "report box.html handout"'
         )
-    kind = named[1].lower() if named else "design" if session.system.outline else "worked"
+    kind = named[1].lower() if named else "design" if session.system.symbolic else "worked"
     title = "".join(titled.groups("")) if titled else _TITLES[kind]
     files = report_files(path, title, _content(session, kind))
     return [block for each, content in files.items() for block in write_file(session, each, content)]

@@ -7,8 +7,8 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.document.blocks import Blocks, Narration, Toned, say
 from gpsolv.errors import ExpectationFailed, did_you_mean
-from gpsolv.language.notation import outermost
-from gpsolv.model.solution import Status
+from gpsolv.language.syntax.notation import outermost
+from gpsolv.model.core.solution import Status
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session

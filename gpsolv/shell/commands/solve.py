@@ -8,7 +8,7 @@ from gpsolv.display.method_tables import progress_line, trace_table
 from gpsolv.display.screen import equations
 from gpsolv.document.blocks import Blocks, say
 from gpsolv.errors import did_you_mean
-from gpsolv.model.solution import Solution
+from gpsolv.model.core.solution import Solution
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command
 from gpsolv.shell.session import Session

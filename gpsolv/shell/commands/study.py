@@ -14,9 +14,9 @@ from gpsolv.display.sensitivity_tables import sensitivity_tables
 from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, say
 from gpsolv.errors import InputError, NotApplicable
-from gpsolv.language.notation import unquoted
-from gpsolv.model.member_order import MemberOrder
-from gpsolv.model.solution import Solution
+from gpsolv.language.syntax.notation import unquoted
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.model.system import System
 from gpsolv.reshape.edits import after_edit
 from gpsolv.shell.arguments import Arguments
@@ -86,7 +86,7 @@ def whatif(session: Session, args: Arguments) -> Blocks:
     before, after = {**old.variables, **old.definitions}, {**new.variables, **new.definitions}
     rows = [
         (Toned(with_unit(name, system), "name"), before[name], after.get(name, ""))
-        for name in MemberOrder(system.outline).arranged(before if len(before) <= _MOST_ROWS else old.variables)
+        for name in MemberOrder(system.symbolic).arranged(before if len(before) <= _MOST_ROWS else old.variables)
     ]
     return [
         *_bounds(system, changed, old, new),

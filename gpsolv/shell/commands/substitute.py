@@ -8,10 +8,10 @@ from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Member, Sym
 from gpsolv.display.screen import MOST_ROWS
 from gpsolv.document.blocks import Blocks, listing, say
-from gpsolv.language.notation import outermost
-from gpsolv.language.tokens import WORD
-from gpsolv.language.vocabulary import RESERVED
-from gpsolv.model.outline import Rule
+from gpsolv.language.names.vocabulary import RESERVED
+from gpsolv.language.syntax.notation import outermost
+from gpsolv.language.text.tokens import WORD
+from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.reshape import naming, substitution
 from gpsolv.reshape.condensing import condensed
 from gpsolv.reshape.rearranging import sums_in
@@ -78,7 +78,7 @@ def let(session: Session, args: Arguments) -> Blocks:
         or name in RESERVED
         or name in system.values()
         or name in system.constants
-        or system.outline.concerns(name)
+        or system.symbolic.concerns(name)
     ):
         raise args.error(f'"{name}" is not a new name', 'choose one that is not in use; "sub" replaces a variable')
     if unit and unit.symbols:

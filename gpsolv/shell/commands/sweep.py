@@ -11,8 +11,8 @@ import numpy as np
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Blocks
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.holding import as_constants
+from gpsolv.lowering.signomial.lower import require_solvable
+from gpsolv.model.fixed_variables import as_constants
 from gpsolv.model.system import System
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.registry import command

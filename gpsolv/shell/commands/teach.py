@@ -8,10 +8,10 @@ from fractions import Fraction
 from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import did_you_mean
-from gpsolv.language.draft import read_system
-from gpsolv.language.tokens import NUMBER
-from gpsolv.lowering.lower import require_solvable
-from gpsolv.model.holding import members_named
+from gpsolv.language.build.draft import read_system
+from gpsolv.language.text.tokens import NUMBER
+from gpsolv.lowering.signomial.lower import require_solvable
+from gpsolv.model.fixed_variables import members_named
 from gpsolv.model.system import OBJECTIVE
 from gpsolv.model.workspace import Workspace
 from gpsolv.numerics.tolerances import ROUNDING

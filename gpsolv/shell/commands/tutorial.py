@@ -1,7 +1,7 @@
 """A guided first sitting, at the real prompt."""
 
 from gpsolv.document.blocks import Blocks, Toned, Verbatim, say
-from gpsolv.language.line import Line
+from gpsolv.language.syntax.line import Line
 from gpsolv.model.workspace import Workspace
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.dispatcher import run_text

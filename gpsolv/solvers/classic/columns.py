@@ -11,7 +11,7 @@ new column from its terms' shares at x. Slack constraints need no special care, 
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.linear_programs import LinearProgram, Outcome
 from gpsolv.numerics.sparse import SparseMatrix
@@ -88,7 +88,7 @@ def solve(program: Program, options: Options) -> Result:
         if outcome != "solved":
             return Result(None, number, stopped=_REASONS.get(outcome, "one of its linear programs could not be solved"))
         multipliers = master.model.values.tolist()
-        prices = master.model.prices / _COST_SCALE
+        prices = master.model.duals / _COST_SCALE
         z = prices[:-1]
         log_bound = -prices[-1]
         log_rows, shares = program.log_rows_and_shares(z)

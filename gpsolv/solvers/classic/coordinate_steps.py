@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from gpsolv.document.blocks import listing
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import log_bounds, log_start
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import log_bounds, log_start
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.norms import largest
 from gpsolv.solvers.interface import Iteration, Options, Result, shown_values

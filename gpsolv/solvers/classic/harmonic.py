@@ -17,8 +17,8 @@ from dataclasses import replace
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import log_bounds
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import log_bounds
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import log_sum, log_sums_and_shares
 from gpsolv.numerics.norms import largest

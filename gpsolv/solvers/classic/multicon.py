@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Worksheet
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.solvers.applicability import ignoring_constraints, require_at_most, require_posynomial

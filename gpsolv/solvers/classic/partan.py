@@ -12,10 +12,10 @@ Rules III and IV then give the variables.
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import point_from_weights, rule_two_floats
-from gpsolv.lowering.dual_polytope import Extremes, over_weights
-from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Worksheet
+from gpsolv.lowering.signomial.dual import point_from_weights, rule_two_floats
+from gpsolv.lowering.signomial.dual_polytope import Extremes, over_weights
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.norms import largest
 from gpsolv.solvers.applicability import require_at_most, require_posynomial

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import log_bounds
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import log_bounds
 from gpsolv.numerics.arrays import Floats
 from gpsolv.solvers.applicability import ignoring_constraints, require_at_most, require_posynomial
 from gpsolv.solvers.classic.coordinate_steps import MOST_TERMS, at_its_bound, repeat

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import bounded_exp, log_sums_and_shares
 from gpsolv.numerics.sparse import SparseMatrix

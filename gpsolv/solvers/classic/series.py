@@ -19,10 +19,10 @@ import numpy as np
 
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import log_dual, log_term_values, rule_two_floats
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import log_start
-from gpsolv.model.solution import Worksheet
+from gpsolv.lowering.signomial.dual import log_dual, log_term_values, rule_two_floats
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import log_start
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.log_sums import bounded_exp

@@ -9,7 +9,7 @@ Condensation needs t > 0, so a constant is first added to both sides.
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import log_sum
 from gpsolv.numerics.norms import largest

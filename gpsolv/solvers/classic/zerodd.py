@@ -19,9 +19,9 @@ import numpy as np
 
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.dual import point_from_weights, row_multipliers, rule_two_matrix
-from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Worksheet
+from gpsolv.lowering.signomial.dual import point_from_weights, row_multipliers, rule_two_matrix
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.echelon import Matrix, gauss_jordan
 from gpsolv.solvers.applicability import alternative, require_at_most

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Linearised, Smooth
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised, NonlinearProblem
 from gpsolv.model.signs import NEGATIVE, POSITIVE
 from gpsolv.numerics.arrays import Flags, Floats
 
@@ -46,19 +46,19 @@ class Chart(NamedTuple):
 
 
 class SearchedForm:
-    """Functions are numbered as in Smooth. Simple limits are bounds of a search, and no rows of it."""
+    """Functions are numbered as in NonlinearProblem. Simple limits are bounds of a search, and no rows of it."""
 
-    def __init__(self, smooth: Smooth) -> None:
-        self.smooth, space = smooth, smooth.space
-        self.equal = np.flatnonzero(smooth.equalities & ~smooth.is_simple) + 1
-        self.unequal = np.flatnonzero(~smooth.equalities & ~smooth.is_simple) + 1
-        signs = np.sign(smooth.coefficients)
-        signs[smooth.powers.entry_rows[~space.positive[smooth.powers.indices]]] = np.nan
-        for term, expr in smooth.curved.items():
-            signs[term] = smooth.term_signs[term] * {POSITIVE: 1.0, NEGATIVE: -1.0}.get(space.signs_of(expr), np.nan)
+    def __init__(self, nlp: NonlinearProblem) -> None:
+        self.nlp, space = nlp, nlp.space
+        self.equal = np.flatnonzero(nlp.equalities & ~nlp.is_simple) + 1
+        self.unequal = np.flatnonzero(~nlp.equalities & ~nlp.is_simple) + 1
+        signs = np.sign(nlp.coefficients)
+        signs[nlp.powers.entry_rows[~space.positive[nlp.powers.indices]]] = np.nan
+        for term, expr in nlp.curved.items():
+            signs[term] = nlp.term_signs[term] * {POSITIVE: 1.0, NEGATIVE: -1.0}.get(space.signs_of(expr), np.nan)
         self.plus, self.minus = signs > 0, signs < 0  # by term
         has_plus, has_minus, unknown = (
-            np.bincount(smooth.owners, each) > 0 for each in (self.plus, self.minus, np.isnan(signs))
+            np.bincount(nlp.owners, each) > 0 for each in (self.plus, self.minus, np.isnan(signs))
         )
         self.logarithmic = has_plus & has_minus & ~unknown  # by function
         self.logarithmic[0] = has_plus[0] != has_minus[0] and not unknown[0]
@@ -71,5 +71,5 @@ class SearchedForm:
 
     def divisors(self, sides: tuple[Floats, Floats], others: Floats) -> Floats:
         """By term: what its gradient is divided by. `others` is for each function that is not logarithmic."""
-        owners, (plus, minus) = self.smooth.owners, sides
+        owners, (plus, minus) = self.nlp.owners, sides
         return np.where(self.logarithmic[owners], np.where(self.minus, minus[owners], plus[owners]), others[owners])

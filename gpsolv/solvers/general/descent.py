@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Smooth
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY
 from gpsolv.solvers.general.chart import Box, Chart, SearchedForm
@@ -31,23 +31,23 @@ class Found(NamedTuple):
 
 
 class Descent:
-    def __init__(self, smooth: Smooth) -> None:
-        self.smooth, self.iterations = smooth, 0
-        self.chart = Chart(smooth.space.positive, smooth.space.sizes)
-        self.is_small = len(smooth.columns) <= FEW_TO_SEARCH
+    def __init__(self, nlp: NonlinearProblem) -> None:
+        self.nlp, self.iterations = nlp, 0
+        self.chart = Chart(nlp.space.positive, nlp.space.sizes)
+        self.is_small = len(nlp.columns) <= FEW_TO_SEARCH
 
     @cached_property
     def _form(self) -> SearchedForm:
-        smooth = self.smooth
+        nlp = self.nlp
         return SearchedForm(
-            Smooth(smooth.system, opens_brackets=True) if smooth.tapes and not self.is_small else smooth
+            NonlinearProblem(nlp.system, opens_brackets=True) if nlp.tapes and not self.is_small else nlp
         )
 
     def found_at(self, x: Floats) -> Found | None:
-        if not (np.isfinite(x).all() and (x[self.smooth.space.positive] > 0).all()):
+        if not (np.isfinite(x).all() and (x[self.nlp.space.positive] > 0).all()):
             return None
-        value = self.smooth.value(x)
-        return Found(value, x) if math.isfinite(value) and (self.smooth.excesses(x) <= FEASIBILITY).all() else None
+        value = self.nlp.value(x)
+        return Found(value, x) if math.isfinite(value) and (self.nlp.excesses(x) <= FEASIBILITY).all() else None
 
     def run(self, x: Floats, box: Box, options: Options, margin: float = 0.0, is_near: bool = False) -> Found | None:
         """With a margin, every inequality holds with room to spare, so that no term hides in another's rounding.
@@ -66,7 +66,7 @@ class Descent:
 
         Where a flow is 0 its balances are 0 = 0. No step of Newton's makes those hold to a share of their own size.
         """
-        space, last = self.smooth.space, None
+        space, last = self.nlp.space, None
         for nearness in _NEARNESSES:
             held = np.full(len(x), np.nan)
             for limit in (box.clip(np.zeros(len(x))), box.low, box.high):
@@ -97,14 +97,14 @@ class Descent:
 
     def _accepted(self, x: Floats, margin: float) -> Found | None:
         found = self.found_at(x)
-        if found and margin and (self.smooth.excesses(x)[self._form.unequal - 1] > -margin / 100).any():
+        if found and margin and (self.nlp.excesses(x)[self._form.unequal - 1] > -margin / 100).any():
             return None
         return found
 
     def _ended(self, x: Floats, box: Box, options: Options, margin: float, is_near: bool = False) -> Floats | None:
         """Where one search ends; None if it breaks down."""
         try:
-            return self.smooth.on_its_limits(self._search(box.clip(x), box, options, margin, is_near))
+            return self.nlp.on_its_limits(self._search(box.clip(x), box, options, margin, is_near))
         except (*UNDEFINED, Stopped):
             return None
 

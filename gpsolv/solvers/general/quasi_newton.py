@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Linearised
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING
 from gpsolv.solvers.general.chart import WIDEST, Box, Chart, SearchedForm
@@ -32,7 +32,7 @@ class QuasiNewton:
         self._moving = moving = box.low < box.high
         self._start_z = chart.z(x)
         self._low, self._high = chart.z(box.low)[moving], chart.z(box.high)[moving]
-        here = form.smooth.at(x, chart.stretch(x))
+        here = form.nlp.at(x, chart.stretch(x))
         units = np.abs(here.weighted_gradients(np.ones(len(here.terms)))[:, moving]).max(axis=1)
         self._units = np.where(units > 0, units, 1.0)
         self._searched, self._slopes = lru_cache(1)(self._searched_at), lru_cache(1)(self._slopes_at)
@@ -127,7 +127,7 @@ class QuasiNewton:
         self.options.check_time()
         form, units, x = self.form, self._units, self._whole(np.frombuffer(key))
         try:
-            here = form.smooth.at(x, self.chart.stretch(x))
+            here = form.nlp.at(x, self.chart.stretch(x))
         except UNDEFINED:
             return np.full(len(units), _UNDEFINED_VALUE), units, None
         plus, minus = form.sides(here)

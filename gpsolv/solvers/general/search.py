@@ -8,7 +8,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from gpsolv.lowering.patches import Patch
+from gpsolv.lowering.nonlinear.pole_splitting import Patch
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.solvers.general.chart import Box
@@ -28,8 +28,8 @@ _WIDEST = 500.0  # in z
 
 class Search:
     def __init__(self, patch: Patch) -> None:
-        self.patch, self.smooth = patch, patch.smooth
-        self.space, self.descent = patch.smooth.space, Descent(patch.smooth)
+        self.patch, self.nlp = patch, patch.nlp
+        self.space, self.descent = patch.nlp.space, Descent(patch.nlp)
         self.chart = self.descent.chart
         self.limits = Box(self.space.low, np.maximum(self.space.high, self.space.low))
         self._low, self._high = self.chart.z(self.limits.low), self.chart.z(self.limits.high)
@@ -123,7 +123,7 @@ class Search:
         best = found
         for column, value in self._discrete_steps(found.x):
             x = np.where(np.arange(len(best.x)) == column, value, best.x)
-            if not options.out_of_time and self.smooth.value(x) < best.value:
+            if not options.out_of_time and self.nlp.value(x) < best.value:
                 best = self.descent.found_at(x) or best
         if best is found:
             return found

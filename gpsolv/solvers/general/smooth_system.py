@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpsolv.lowering.smooth import Linearised
-from gpsolv.lowering.tape import UNDEFINED
+from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised
+from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import Matrix2D, definite_solver, diagonal, stacked
 from gpsolv.solvers.general.chart import Box, SearchedForm
@@ -42,8 +42,8 @@ class SmoothPoint:
 class SmoothSystem:
     def __init__(self, form: SearchedForm, x: Floats, box: Box, margin: float, is_near: bool) -> None:
         """Raises one of UNDEFINED if the problem has no value near `x`."""
-        self.form, self.smooth, self._box, self._x = form, form.smooth, box, x
-        space = form.smooth.space
+        self.form, self.nlp, self._box, self._x = form, form.nlp, box, x
+        space = form.nlp.space
         self._moving = moving = np.flatnonzero(box.low < box.high)
         sizes = np.maximum(space.sizes, np.abs(x))
         self._scales = np.clip(_RANGE_SHARE * (space.high - space.low), sizes, _MOST_STRETCH * sizes)
@@ -68,18 +68,18 @@ class SmoothSystem:
 
     def _can_move(self) -> Flags:
         """By function. One is beyond the search's power if each term is fixed, or has a factor that is held at 0."""
-        smooth, powers, is_free = self.smooth, self.smooth.powers, self._box.low < self._box.high
+        nlp, powers, is_free = self.nlp, self.nlp.powers, self._box.low < self._box.high
         is_zero = ~is_free & (self._x == 0)
-        is_alive = np.bincount(powers.entry_rows, is_zero[powers.indices], len(smooth.owners)) == 0
-        moves = is_free[smooth.entry_columns] & is_alive[smooth.entry_terms]
-        return np.bincount(smooth.owners[smooth.entry_terms], moves, len(smooth.constraints) + 1) > 0
+        is_alive = np.bincount(powers.entry_rows, is_zero[powers.indices], len(nlp.owners)) == 0
+        moves = is_free[nlp.entry_columns] & is_alive[nlp.entry_terms]
+        return np.bincount(nlp.owners[nlp.entry_terms], moves, len(nlp.constraints) + 1) > 0
 
     def _z(self, x: Floats) -> Floats:
-        return np.where(self.smooth.space.positive, np.log(x), x / self._scales)[self._moving]
+        return np.where(self.nlp.space.positive, np.log(x), x / self._scales)[self._moving]
 
     def x(self, z: Floats) -> Floats:
         x, moving = self._x.copy(), self._moving
-        x[moving] = np.where(self.smooth.space.positive[moving], np.exp(z), z * self._scales[moving])
+        x[moving] = np.where(self.nlp.space.positive[moving], np.exp(z), z * self._scales[moving])
         return x
 
     def settled(self, z: Floats, multipliers: Floats) -> Floats:
@@ -92,7 +92,7 @@ class SmoothSystem:
 
     def _at(self, z: Floats) -> Linearised:
         x = self.x(z)
-        return self.smooth.at(x, np.where(self.smooth.space.positive, x, self._scales))
+        return self.nlp.at(x, np.where(self.nlp.space.positive, x, self._scales))
 
     def _split(self, by_row: Floats) -> list[Floats]:
         """The parts for the constraints, the lower limits and the upper ones."""
@@ -143,7 +143,7 @@ class SmoothSystem:
         """The curvature of ln P is that of P, over P, less the square of its slope."""
         charges = np.zeros(len(self._units))
         charges[self._functions] = np.append(1.0, self._split(multipliers)[0])
-        by_term = self._weights * charges[self.smooth.owners]
+        by_term = self._weights * charges[self.nlp.owners]
         curvature = self._here.weighted_hessian(by_term, self._is_dense)[self._moving][:, self._moving]
         own, on_floors, on_caps = self._split(stiffness)
         logarithmic = charges[self._functions[self.form.logarithmic[self._functions]]]

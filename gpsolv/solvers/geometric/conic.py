@@ -9,7 +9,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Indices
 from gpsolv.numerics.interrupts import held_interrupt
 from gpsolv.numerics.log_sums import bounded_exp

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.normal_equations import is_small
 from gpsolv.numerics.norms import largest

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.norms import largest
 

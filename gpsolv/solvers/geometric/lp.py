@@ -13,8 +13,8 @@ import numpy as np
 
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
-from gpsolv.model.solution import Worksheet
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.model.core.solution import Worksheet
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.solvers.applicability import alternative, require_posynomial
 from gpsolv.solvers.interface import Iteration, Options, Result
@@ -45,7 +45,7 @@ def solve(program: Program, options: Options) -> Result:
     if (outcome := model.solve(options.seconds_left, options.iterations, _reporter(options))) != "solved":
         unfinished = OUT_OF_TIME if options.out_of_time else "the simplex method did not finish"
         return Result(None, model.pivots, stopped=_REASONS.get(outcome, unfinished))
-    weights = np.append(1.0, 0.0 - model.prices)
+    weights = np.append(1.0, 0.0 - model.duals)
     working = [_tableau(program, weights.tolist())] if options.tracing and size <= _MOST_SHOWN else []
     with np.errstate(over="ignore"):
         return Result(np.exp(model.values), model.pivots, weights, working=working)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Ratios
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import Ratios
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
 from gpsolv.numerics.patterns import RowSums
 from gpsolv.numerics.sparse import SparseMatrix

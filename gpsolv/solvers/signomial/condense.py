@@ -4,7 +4,7 @@ Write each constraint P - Q <= 1 as P/(1 + Q) <= 1, replace the denominator by i
 Π (u/w)^w at the current point, solve the geometric program that results, and repeat from its optimum.
 """
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.signomial.condensation import over_geometric_mean
 from gpsolv.solvers.signomial.successive import refuse_signomial_equalities, solve_successively

@@ -16,11 +16,11 @@ import numpy as np
 from gpsolv.algebra.tree import ONE
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.lower import lower
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Ratios, log_bounds, log_start
-from gpsolv.lowering.smooth import Smooth
-from gpsolv.lowering.tape import UNDEFINED, Tape
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
+from gpsolv.lowering.nonlinear.tape import UNDEFINED, Tape
+from gpsolv.lowering.signomial.lower import lower
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import Ratios, log_bounds, log_start
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective, System
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.norms import largest
@@ -47,7 +47,7 @@ def solve(system: System, options: Options) -> Result:
     if labels := [each.label for each in system.included if each.relation == "="]:
         raise NotApplicable(f"cuts takes no equality, such as {listing(labels)}", 'try "solve multipliers"')
     program = feasible_set(system)
-    objective = in_logarithms(Smooth(system).objective)
+    objective = in_logarithms(NonlinearProblem(system).objective)
     try:
         z = feasible_start(program, objective, options)
     except Stopped as stop:

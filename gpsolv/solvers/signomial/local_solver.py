@@ -10,8 +10,8 @@ from itertools import count
 
 import numpy as np
 
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Ratios
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import Ratios
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.log_sums import LARGEST_LOG
 from gpsolv.numerics.norms import largest

@@ -16,8 +16,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpsolv.errors import InputError
-from gpsolv.lowering.ratios import log_start
-from gpsolv.lowering.smooth import Smooth
+from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
+from gpsolv.lowering.signomial.ratios import log_start
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.cubic_fit import cubic_minimum
@@ -108,9 +108,9 @@ def solve(system: System, options: Options) -> Result:
     scheme = _scheme(options)
     first_penalty = _setting(options, "k0", default=1.0, above=0.0)
     program = cuts.feasible_set(system)
-    smooth = Smooth(system)
-    objective = cuts.in_logarithms(smooth.objective)
-    equalities = [cuts.in_logarithms(smooth.rows[row]) for row in np.flatnonzero(smooth.equalities)]
+    nlp = NonlinearProblem(system)
+    objective = cuts.in_logarithms(nlp.objective)
+    equalities = [cuts.in_logarithms(nlp.rows[row]) for row in np.flatnonzero(nlp.equalities)]
     try:
         start = cuts.feasible_start(program, objective, options)
     except Stopped as stop:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from gpsolv.lowering.ratios import Ratios, Sides, objective_rise
+from gpsolv.lowering.signomial.ratios import Ratios, Sides, objective_rise
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.normal_equations import outer_products
 from gpsolv.numerics.sparse import SparseMatrix

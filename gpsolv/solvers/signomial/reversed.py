@@ -5,7 +5,7 @@ the geometric program, and repeat. The exponents never change, only the coeffici
 looser fit than the geometric, so this takes more steps than `condense`.
 """
 
-from gpsolv.lowering.program import Program
+from gpsolv.lowering.signomial.program import Program
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.signomial.condensation import over_harmonic_mean
 from gpsolv.solvers.signomial.successive import refuse_signomial_equalities, solve_successively

@@ -12,8 +12,8 @@ import numpy as np
 
 from gpsolv.document.blocks import listing
 from gpsolv.errors import NotApplicable
-from gpsolv.lowering.program import Program
-from gpsolv.lowering.ratios import Ratios, log_bounds, log_start, objective_rise
+from gpsolv.lowering.signomial.program import Program
+from gpsolv.lowering.signomial.ratios import Ratios, log_bounds, log_start, objective_rise
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.norms import largest
 from gpsolv.numerics.sparse import SparseMatrix

@@ -11,8 +11,8 @@ from gpsolv.algebra.tree import Expr, Loop, Member, Sym
 from gpsolv.algebra.units import Unit, read_unit
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError
-from gpsolv.model.fit_record import FitRecord, Series
-from gpsolv.model.outline import Rule
+from gpsolv.model.core.fit_record import FitRecord, Series
+from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.studies.fitting.convexity import highest_bump
@@ -117,9 +117,9 @@ def _rule(label: str, loops: Sequence[Loop], sides: tuple[Expr, Expr]) -> Rule:
 
 def _declarations(system: System, columns: Sequence[Samples]) -> list[Rule]:
     """A name that is new to the problem takes the unit of its data."""
-    outline = system.outline
-    known = {*map(stem_of, (*system.variables, *system.constants, *system.substitutions)), *outline.formulas}
-    new = [each for each in columns if each.stem not in known and each.stem not in outline.units]
+    symbolic = system.symbolic
+    known = {*map(stem_of, (*system.variables, *system.constants, *system.substitutions)), *symbolic.formulas}
+    new = [each for each in columns if each.stem not in known and each.stem not in symbolic.units]
     return [
         Rule("var", Sym(each.stem), unit=read_unit(each.unit.text)) for each in new if each.unit and each.unit.symbols
     ]

@@ -11,14 +11,14 @@ from gpsolv.algebra.tree import Expr, Mul, Sym, number, substitute
 from gpsolv.checking.points import measure
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import GpsolvError
-from gpsolv.lowering.expansion import Expander
-from gpsolv.lowering.term import Terms, all_positive, written
+from gpsolv.lowering.signomial.expansion import Expander
+from gpsolv.lowering.signomial.term import Terms, all_positive, written
 from gpsolv.model.system import Constraint, System
-from gpsolv.model.typed_members import TypedMembers
+from gpsolv.model.views.typed_members import TypedMembers
 from gpsolv.solvers.catalogue import LOCAL
 from gpsolv.teaching.homework.pairing import Pairing, best_pairing
 from gpsolv.teaching.homework.probes import SIX_DIGITS
-from gpsolv.teaching.homework.skeleton import Inequality, Outline
+from gpsolv.teaching.homework.skeleton import Inequality, Profile
 
 _MOST_IMPLIED = 6  # unmatched inequalities for which a proof is sought that they follow from the others
 _MOST_REASONS = 3
@@ -26,9 +26,9 @@ _SAME_OPTIMUM = 1e-3  # relative; rounded numbers may move it by far more than t
 _UNSETTLED = ("local", "stationary", "failed")
 
 
-def differences(key: Outline, system: System) -> str:
+def differences(key: Profile, system: System) -> str:
     """What is wrong with this model, or "" if it is the key's problem."""
-    student = Outline.of(system)
+    student = Profile.of(system)
     surplus = len(student.variables) - len(key.variables)
     if surplus > 0:
         pairs = ((key, reduced) for reduced in student.reductions(surplus, relaxed=student.variables))
@@ -54,7 +54,7 @@ def differences(key: Outline, system: System) -> str:
     return "; ".join(faults)
 
 
-def _faults(key: Outline, student: Outline) -> list[str]:
+def _faults(key: Profile, student: Profile) -> list[str]:
     pairing = best_pairing(key, student)
     faults = [_kind_fault(key, student, name, pairing.names[name]) for name in pairing.wrong_kinds]
     if not pairing.same_objective:
@@ -66,7 +66,7 @@ def _faults(key: Outline, student: Outline) -> list[str]:
     return faults or list(_outcome_faults(key, student))
 
 
-def _kind_fault(key: Outline, student: Outline, theirs: str, own: str) -> str:
+def _kind_fault(key: Profile, student: Profile, theirs: str, own: str) -> str:
     wanted, given = key.kinds[theirs], student.kinds[own]
     if wanted.choices != given.choices:
         return f"the values that {own} may be chosen from differ from the key's"
@@ -75,7 +75,7 @@ def _kind_fault(key: Outline, student: Outline, theirs: str, own: str) -> str:
     return f"{own} may be negative, and must be declared free" if wanted.signed else f"{own} may not be negative"
 
 
-def _objective_fault(key: Outline, student: Outline, pairing: Pairing) -> str:
+def _objective_fault(key: Profile, student: Profile, pairing: Pairing) -> str:
     wanted, given = pairing.key_values.value, pairing.student_values.value
     with np.errstate(all="ignore"):
         ratios = given / wanted
@@ -92,7 +92,7 @@ def _objective_fault(key: Outline, student: Outline, pairing: Pairing) -> str:
     return f"the objective, {brief(student.objective, stars=True)}, differs from the key's"
 
 
-def _term_fault(key: Outline, student: Outline, names: Mapping[str, str]) -> str:
+def _term_fault(key: Profile, student: Profile, names: Mapping[str, str]) -> str:
     """Which of the objective's terms is wrong, if both are sums of terms."""
     wanted = _terms(student.system, _translated(key, key.objective, names))
     given = _terms(student.system, student.objective)
@@ -120,13 +120,13 @@ def _terms(system: System, expr: Expr) -> Terms | None:
     return None if expander.auxiliaries else terms
 
 
-def _translated(outline: Outline, expr: Expr, names: Mapping[str, str]) -> Expr:
+def _translated(profile: Profile, expr: Expr, names: Mapping[str, str]) -> Expr:
     """In the other model's names, with numbers for constants."""
-    numbers = {name: number(value) for name, value in outline.system.constant_values.items()}
+    numbers = {name: number(value) for name, value in profile.system.constant_values.items()}
     return substitute(expr, {**numbers, **{name: Sym(other) for name, other in names.items()}})
 
 
-def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
+def _are_all_implied(key: Profile, student: Profile, pairing: Pairing) -> bool:
     """Whether each inequality that only one model has is proved to follow from the other model.
 
     One that the key could do without was still set, and must be there: its numbers would otherwise go unmarked.
@@ -151,7 +151,7 @@ def _are_all_implied(key: Outline, student: Outline, pairing: Pairing) -> bool:
     return all(model.point_within(rows).status == "infeasible" for model, rows in breaches)
 
 
-def _breach(row: Inequality, owner: Outline, other: Outline, names: Mapping[str, str]) -> Inequality:
+def _breach(row: Inequality, owner: Profile, other: Profile, names: Mapping[str, str]) -> Inequality:
     """That this inequality is broken by more than rounding, in the other model's names."""
     small, large = (_translated(owner, side, names) for side in (row.small, row.large))
     if (terms := _terms(other.system, large)) and all_positive(terms):
@@ -161,7 +161,7 @@ def _breach(row: Inequality, owner: Outline, other: Outline, names: Mapping[str,
     return Inequality(large, small, row.source)
 
 
-def _is_reciprocal_of_a_loss(key: Outline, student: Outline, pairing: Pairing) -> bool:
+def _is_reciprocal_of_a_loss(key: Profile, student: Profile, pairing: Pairing) -> bool:
     """A reciprocal turns a maximum into a minimum only if the objective keeps its sign."""
     with np.errstate(all="ignore"):
         products = pairing.key_values.value * pairing.student_values.value
@@ -173,7 +173,7 @@ def _is_reciprocal_of_a_loss(key: Outline, student: Outline, pairing: Pairing) -
     return key.point_within([*key.inequalities, other_sign]).found_minimum
 
 
-def _constraint_faults(student: Outline, pairing: Pairing) -> Iterator[str]:
+def _constraint_faults(student: Profile, pairing: Pairing) -> Iterator[str]:
     def on(wanted: Constraint) -> set[str]:
         return {pairing.names[name] for name in wanted.names if name in pairing.names}
 
@@ -224,7 +224,7 @@ def _title(constraint: Constraint) -> str:
     return f"constraint {constraint.label}"
 
 
-def _outcome_faults(key: Outline, student: Outline) -> Iterator[str]:
+def _outcome_faults(key: Profile, student: Profile) -> Iterator[str]:
     """The same problem has the same answer. This catches a variable that may be 0 in only one of them."""
     wanted, given = key.solution, student.solution
     if len(key.system.admits_zero) != len(student.system.admits_zero):

@@ -14,8 +14,8 @@ import numpy as np
 
 from gpsolv.errors import NotApplicable
 from gpsolv.numerics.arrays import Flags, Floats
-from gpsolv.teaching.homework.probes import Lines, Reader, Readings, Values
-from gpsolv.teaching.homework.skeleton import Inequality, Outline
+from gpsolv.teaching.homework.probes import Lines, Readings, Sampler, Values
+from gpsolv.teaching.homework.skeleton import Inequality, Profile
 
 _SEARCH_LINES = 8
 _FINAL_LINES = 40
@@ -49,19 +49,19 @@ class _Score(NamedTuple):
     unlikeness: float  # of the objectives, from 0 to 1
 
 
-def best_pairing(key: Outline, student: Outline) -> Pairing:
+def best_pairing(key: Profile, student: Profile) -> Pairing:
     """They have equally many variables."""
     with np.errstate(all="ignore"):
         return _Search(key, student).result()
 
 
 class _Search:
-    def __init__(self, key: Outline, student: Outline) -> None:
+    def __init__(self, key: Profile, student: Profile) -> None:
         self.key = key
         self.student = student
         by_size = sorted((sorted(key.names_of(small, large)) for small, large, _ in key.inequalities), key=len)
         self.order = list(dict.fromkeys([*(name for names in by_size for name in names), *key.variables]))
-        self.landmarks = {outline: _landmarks(outline) for outline in (key, student)}
+        self.landmarks = {profile: _landmarks(profile) for profile in (key, student)}
         self.key_at_depth = cache(self._key_at_depth)
         self.best: Pairing | None = None
         self.trials = 0
@@ -102,14 +102,14 @@ class _Search:
             self._extend([*paired, name], longer)
 
     def _key_at_depth(self, depth: int) -> tuple[Floats, Readings, Values]:
-        reader = Reader(self.key, _rows(self.key, self.order[:depth]))
+        reader = Sampler(self.key, _rows(self.key, self.order[:depth]))
         z = reader.points_along(Lines.drawn(depth + 1, _SEARCH_LINES))
         return z, reader.readings(self.key.inequalities, z, forgiving=True), reader.objective(z, forgiving=True)
 
     def _score(self, paired: list[str]) -> _Score:
         self.trials += 1
         z, key_readings, key_values = self.key_at_depth(len(paired))
-        reader = Reader(self.student, _rows(self.student, paired))
+        reader = Sampler(self.student, _rows(self.student, paired))
         readings = reader.readings(self.student.inequalities, z)
         agree = _never_differ(key_readings, readings)
         faults = len(self._wrong_kinds(paired))
@@ -134,11 +134,11 @@ class _Search:
         self.trials += _TRIALS_IN_A_WHOLE
         names = dict(zip(self.order, paired, strict=True))
         signed = [name for name in self.order if self.key.kinds[name].signed]
-        key = Reader(self.key, _rows(self.key, self.order), signed)
-        student = Reader(self.student, _rows(self.student, paired), [names[name] for name in signed])
+        key = Sampler(self.key, _rows(self.key, self.order), signed)
+        student = Sampler(self.student, _rows(self.student, paired), [names[name] for name in signed])
         many = [Lines.drawn(len(names), _FINAL_LINES)]
         for reader in (key, student):
-            for point in self.landmarks[reader.outline]:
+            for point in self.landmarks[reader.profile]:
                 many.append(Lines.drawn(len(names), _LINES_THROUGH_A_LANDMARK, reader.coordinates(point)))
         lines = Lines.joined(many)
         z = np.hstack((key.points_along(lines), student.points_along(lines)))
@@ -165,22 +165,22 @@ class _Search:
             self.best = pairing
 
 
-def _rows(outline: Outline, paired: Sequence[str]) -> dict[str, int]:
+def _rows(profile: Profile, paired: Sequence[str]) -> dict[str, int]:
     """A coordinate for each paired variable, and one more for all the rest."""
-    return dict.fromkeys(outline.variables, len(paired)) | {name: row for row, name in enumerate(paired)}
+    return dict.fromkeys(profile.variables, len(paired)) | {name: row for row, name in enumerate(paired)}
 
 
-def _landmarks(outline: Outline) -> list[Mapping[str, float]]:
+def _landmarks(profile: Profile) -> list[Mapping[str, float]]:
     """The optimum; and for each inequality whose edge random lines miss, a point on its far side, if it has one."""
-    points = [outline.solution.variables]
-    signed = [name for name, kind in outline.kinds.items() if kind.signed]
-    reader = Reader(outline, _rows(outline, outline.variables), signed)
-    z = Lines.drawn(len(outline.variables), _FINAL_LINES).coarse_points()
-    holds, fails = reader.readings(outline.inequalities, z)
-    for index, row in enumerate(outline.inequalities):
+    points = [profile.solution.variables]
+    signed = [name for name, kind in profile.kinds.items() if kind.signed]
+    reader = Sampler(profile, _rows(profile, profile.variables), signed)
+    z = Lines.drawn(len(profile.variables), _FINAL_LINES).coarse_points()
+    holds, fails = reader.readings(profile.inequalities, z)
+    for index, row in enumerate(profile.inequalities):
         may_hold = holds[index].any()
         if may_hold != fails[index].any() and not row.source.admitted_zero:
-            points.append(outline.point_within([row.reversed if may_hold else row]).variables)
+            points.append(profile.point_within([row.reversed if may_hold else row]).variables)
     return [point for point in points if point]
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from gpsolv.algebra.grids import evaluate_on_grid
 from gpsolv.algebra.tree import Add, Expr, Neg, summands
 from gpsolv.numerics.arrays import Flags, Floats, Indices
-from gpsolv.teaching.homework.skeleton import Inequality, Outline
+from gpsolv.teaching.homework.skeleton import Inequality, Profile
 
 SIX_DIGITS = 5e-6  # the relative change in a variable that a number rounded to six digits may amount to
 _FLOAT_NOISE = 1e-12  # of the largest term
@@ -68,12 +68,12 @@ class Values(NamedTuple):
     doubt: Floats
 
 
-class Reader:
+class Sampler:
     """Evaluates a model at points whose coordinates are in the given order."""
 
-    def __init__(self, outline: Outline, rows: Mapping[str, int], signed: Collection[str] = ()) -> None:
+    def __init__(self, profile: Profile, rows: Mapping[str, int], signed: Collection[str] = ()) -> None:
         """`rows` gives each variable's row of z; several may share one. `signed` are those that go negative."""
-        self.outline = outline
+        self.profile = profile
         self.rows = rows
         self.signed = signed
 
@@ -88,9 +88,9 @@ class Reader:
         return np.sinh(z) if name in self.signed else np.exp(z)
 
     def _values(self, z: Floats, *expressions: Expr) -> dict[str, Floats | float]:
-        names = self.outline.names_of(*expressions)
+        names = self.profile.names_of(*expressions)
         return {
-            **self.outline.system.constant_values,
+            **self.profile.system.constant_values,
             **{name: self._variable(name, z[self.rows[name]]) for name in names},
         }
 
@@ -104,14 +104,14 @@ class Reader:
         values = self._values(z, expr)
         here = evaluate_on_grid(expr, values)
         sway = np.zeros(z.shape[1])
-        for name in self.outline.names_of(expr):
+        for name in self.profile.names_of(expr):
             own = z[self.rows[name]]
             moved = self._variable(name, own + SIX_DIGITS * (1 + np.abs(own) / 4))
             sway += np.nan_to_num(np.abs(evaluate_on_grid(expr, {**values, name: moved}) - here), posinf=0.0)
         return sway
 
     def objective(self, z: Floats, forgiving: bool = False) -> Values:
-        expr = self.outline.objective
+        expr = self.profile.objective
         value, size = self._sum(expr, self._values(z, expr), z.shape[1])
         return Values(value, SIX_DIGITS * size + self._sway(expr, z) if forgiving else _FLOAT_NOISE * size)
 
@@ -154,5 +154,5 @@ class Reader:
         return lines.at(which, low[:, None] + _BESIDE_AN_EDGE)
 
     def points_along(self, lines: Lines) -> Floats:
-        edges = [self.edge_points(row, lines) for row in self.outline.inequalities]
+        edges = [self.edge_points(row, lines) for row in self.profile.inequalities]
         return np.hstack([lines.coarse_points(), *edges])

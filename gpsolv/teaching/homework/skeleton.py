@@ -9,11 +9,11 @@ from typing import NamedTuple
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, ZERO, Call, Expr, Neg, Sym, names_in, substitute
 from gpsolv.errors import InputError
+from gpsolv.model.core.solution import Solution
+from gpsolv.model.core.variable import Variable
 from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.signs import POSITIVE
-from gpsolv.model.solution import Solution
 from gpsolv.model.system import Constraint, Objective, System
-from gpsolv.model.variable import Variable
 from gpsolv.reshape.facts import Facts, Grounds
 from gpsolv.reshape.isolating import isolated
 from gpsolv.reshape.relaxations import is_exact
@@ -48,7 +48,7 @@ class Kind(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Outline:
+class Profile:
     system: System
     objective: Expr
     maximize: bool
@@ -56,7 +56,7 @@ class Outline:
     solution: Solution  # by the quick route, which proves a geometric program's answer but seldom any other
 
     @classmethod
-    def of(cls, system: System) -> "Outline":
+    def of(cls, system: System) -> "Profile":
         solution = solve(system, LOCAL, Options(seconds=_SECONDS))
         assert system.objective
         rows = (row for each in (*system.included, *system.bounds) for row in _inequalities(each))
@@ -99,14 +99,14 @@ class Outline:
         system = System(Objective(ONE), constants=self.system.constants).with_constraints(*constraints)
         return solve(system.with_variables(*records.values()), route, options=Options(seconds=_SECONDS))
 
-    def reductions(self, count: int, relaxed: Collection[str]) -> Iterator["Outline"]:
+    def reductions(self, count: int, relaxed: Collection[str]) -> Iterator["Profile"]:
         """The same problem without so many of the variables that an equation such as `A = x*y` defines.
 
         For a name in `relaxed`, an inequality such as `x*y <= A` will do, if it has the same effect.
         """
         definitions = [*self._equations(), *self._relaxations(relaxed)] if count else []
         for chosen in islice(combinations(definitions, count), _MOST_REDUCTIONS):
-            reduced: Outline | None = self
+            reduced: Profile | None = self
             values: dict[str, Expr] = {}
             for label, name, value in chosen:
                 is_new = name not in values and reduced is not None and reduced._has(label)
@@ -147,7 +147,7 @@ class Outline:
             if small.name not in self.system.discrete
         ]
 
-    def _without(self, label: str, name: str, expr: Expr) -> "Outline | None":
+    def _without(self, label: str, name: str, expr: Expr) -> "Profile | None":
         if name in names_in(expr):
             return None
         value = {name: expr}

@@ -1,0 +1,1 @@
+"""A problem in the language of another tool."""

@@ -1,0 +1,123 @@
+"""Lines read into a draft: each is parsed to statements, which the resolver carries out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+
+from gpsolv.algebra.faults import UnitMismatch
+from gpsolv.algebra.tree import names_in
+from gpsolv.errors import InputError
+from gpsolv.language.text.decoding import cleaned
+from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.syntax.line import Line, taken_apart
+from gpsolv.language.syntax.splitter import split_lines
+from gpsolv.language.syntax.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
+from gpsolv.language.syntax.preview import Preview
+from gpsolv.language.syntax.expressions import is_program_style
+from gpsolv.language.build.resolver import resolve
+from gpsolv.language.build.runs import add_run
+from gpsolv.language.syntax.scalar_grammar import read_scalar_statements
+from gpsolv.language.syntax.statements import Statement
+from gpsolv.model.indexed.symbolic_model import Rule
+from gpsolv.model.system import System
+from gpsolv.regex import regex
+
+_SCIENTIFIC = regex(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
+
+
+class Draft(DraftState):
+    """A statement that raises an error leaves the draft as it was."""
+
+    _scientific = ""  # the last number that was written with an e, or "told" once that has been remarked on
+
+    def read_run(self, line: Line, preview: Preview) -> bool:
+        """Takes a run of plain constraints whole, and says so; or else leaves them to be read in parts."""
+        words = self.vocabulary
+        if not (line.run and (words.program_style or preview.program_style)) or self._may_imply(preview):
+            return False
+        words.ahead = preview.usage
+        with self.transaction():
+            is_taken = add_run(self, line.run)
+        words.program_style |= is_taken
+        return is_taken
+
+    def read_lines(self, lines: Iterable[Line], preview: Preview) -> None:
+        """An error is given its place."""
+        for line in (each for whole in lines for each in taken_apart(whole, lambda run: self.read_run(run, preview))):
+            try:
+                self.read_line(line, preview)
+            except InputError as error:
+                error.place = line.place(error.offset)
+                raise
+
+    def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
+        """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
+        if line.refusal:
+            raise line.refusal
+        for text in line.notes:
+            self.note(text)
+        if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
+            from gpsolv.language.syntax.template_grammar import read_model
+            from gpsolv.language.build.template_uses import define_model
+
+            define_model(self, read_model(line.statements, self.note))
+            return
+        for statement in line.statements:
+            try:
+                self._read(statement.text, line, preview, commands)
+            except InputError as error:
+                error.offset = statement.origin(offset_of(error, statement.text))
+                if isinstance(error, UnitMismatch) or statement.text.lstrip().startswith("const "):
+                    error.hint = unit_without_quotes(statement.text, self.vocabulary.known) or error.hint
+                error.hint = usual_spelling(statement.text) or error.hint
+                raise
+
+    def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
+        words, style = self.vocabulary, self.vocabulary.program_style
+        words.program_style = style or preview.program_style or is_program_style(text)
+        words.ahead = preview.usage
+        try:
+            resolve(self, self._parsed(text, line, preview, commands), line, preview)
+        except InputError:
+            words.program_style = style
+            raise
+        if not words.program_style:
+            self._warn_of_e(text)
+
+    def _parsed(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> Sequence[Statement]:
+        if line.is_modelling:
+            from gpsolv.language.syntax.template_grammar import read_template_statements
+
+            return read_template_statements(text, self.note)
+        statements = read_scalar_statements(text, self.reader, self._may_imply(preview), commands)
+        if any(isinstance(each, Rule) and each.is_implied and not self._can_be_objective(each) for each in statements):
+            return read_scalar_statements(text, self.reader, False, commands)
+        return statements
+
+    def _may_imply(self, preview: Preview) -> bool:
+        """Whether an equation such as `z = x + 1/x` would be taken for the objective."""
+        return not (self.objective or (self.constraints and not preview.starts_problem) or preview.has_objective)
+
+    def _can_be_objective(self, rule: Rule) -> bool:
+        used = {name for name in names_in(*rule.sides) if name not in self.constants}
+        return bool(used) and rule.stem not in used and rule.stem not in self.vocabulary.known
+
+    def _warn_of_e(self, text: str) -> None:
+        if self._scientific == "told":
+            return
+        match = _SCIENTIFIC.search(text)
+        self._scientific = match[0] if match else self._scientific
+        if self._scientific and (letter := re.sub("[^eE]", "", self._scientific)) in self.vocabulary.known:
+            self.note(
+                f"read {self._scientific} as one number; to use the variable {letter} there, put a space before it"
+            )
+            self._scientific = "told"
+
+
+def read_system(text: str) -> System:
+    """The problem that these statements give."""
+    lines = split_lines(cleaned(text), "<text>", (), in_runs=True)
+    draft = Draft(System())
+    draft.read_lines(lines, Preview(lines))
+    return draft.freeze()

@@ -1,0 +1,92 @@
+"""Gives a statement's names their meaning, and writes it into a draft.
+
+A rule is kept as a template if it has loops or units, or a name that has a unit, a formula or members. Any other is
+scalar, and its trees are all that need be kept. What templates need is imported late, so other problems start sooner.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any
+
+from gpsolv.algebra.tree import Sym, number
+from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.syntax.line import Line
+from gpsolv.language.syntax.preview import Preview
+from gpsolv.language.build.scalar_declarations import as_constant, declare, define_constants, state_sign
+from gpsolv.language.build.scalar_equations import add_constraints, set_objective
+from gpsolv.language.build.settings import apply_settings
+from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement
+from gpsolv.model.indexed.symbolic_model import VARIABLE_KINDS, SymbolicModel, Rule, Use
+from gpsolv.model.system import OBJECTIVE
+
+
+def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, preview: Preview) -> None:
+    """They were typed as one statement, such as `const a = 1, b = 2`, and stand or fall together."""
+    with draft.transaction():
+        for kind, group in groupby(statements, type):
+            own: list[Any] = list(group)
+            if kind is Rule:
+                _resolve_rules(draft, [_with_preset(draft, rule) for rule in own], line.is_modelling, preview)
+            elif kind is Setting:
+                apply_settings(draft, own, line.is_modelling, preview)
+            else:
+                for each in own:
+                    _resolve_other(draft, each, line, preview)
+
+
+def _resolve_rules(draft: DraftState, rules: list[Rule], is_template: bool, preview: Preview) -> None:
+    first = rules[0]
+    if first.kind == "constraint" and len(rules) > 1:  # each needs a label of its own
+        for rule in rules:
+            _resolve_rules(draft, [rule], is_template, preview)
+    elif is_template or (draft.symbolic and any(_needs_template(rule, draft.symbolic) for rule in rules)):
+        from gpsolv.language.build.template_rules import state_rules
+
+        state_rules(draft, rules, preview)
+    elif first.kind in ("min", "max"):
+        set_objective(draft, first)
+    elif first.is_given and (constant := as_constant(draft, first)):
+        define_constants(draft, [constant])
+        draft.vocabulary.guess("where", f'took {constant.stem} for a constant; without "where" it is a constraint')
+    elif first.kind == "constraint":
+        add_constraints(draft, first)
+    elif first.kind == "const":
+        define_constants(draft, rules)
+    else:
+        declare(draft, rules)
+
+
+def _resolve_other(draft: DraftState, statement: Sign | Use | DataFile, line: Line, preview: Preview) -> None:
+    if isinstance(statement, Sign):
+        state_sign(draft, statement)
+    elif isinstance(statement, Use):
+        from gpsolv.language.build.template_uses import state_use
+
+        state_use(draft, statement, preview)
+    else:
+        from gpsolv.language.build.data_statements import data_rules
+        from gpsolv.language.build.template_rules import state_rules
+
+        state_rules(draft, data_rules(draft, statement, line), preview)
+
+
+def _with_preset(draft: DraftState, rule: Rule) -> Rule:
+    if rule.kind == "const" and not rule.sides and isinstance(rule.target, Sym) and rule.stem in draft.presets:
+        return replace(rule, sides=(number(draft.presets[rule.stem]),))
+    return rule
+
+
+def _needs_template(rule: Rule, symbolic: SymbolicModel) -> bool:
+    """Of a rule in scalar notation: whether it touches what templates have made."""
+    if rule.kind == "var":
+        return False
+    if rule.kind in VARIABLE_KINDS and rule.kind != "choose":
+        return rule.stem in symbolic.examples or rule.stem in symbolic.formulas
+    if OBJECTIVE in symbolic.made and symbolic.made[OBJECTIVE].rule.stem in rule.mentions:
+        return True
+    names = {*rule.mentions, "" if rule.kind == "constraint" else rule.stem}
+    is_replacement = rule.key in symbolic.made or rule.key in symbolic.families
+    return is_replacement or any(symbolic.concerns(name) or name in symbolic.instances for name in names)

@@ -1,0 +1,1 @@
+"""What books, PDFs and editors put into mathematics, taken out again."""

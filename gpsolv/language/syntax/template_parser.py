@@ -1,0 +1,317 @@
+"""Expressions with subscripts, loops and units. Every word is one name.
+
+atom   = name ("[" subscript, ... "]" | "." word)* | ("sum" | "prod" | "max" | "min") "(" sum loops ")" | ...
+power  = ... [unit]
+loops  = "for" loop (("," | "for") loop)*
+loop   = (word | "(" word, ... ")") "in" domain ["if" condition]
+domain = index | sum ".." sum | member, ... | "{" member, ... "}"
+"""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+
+from gpsolv.algebra import names
+from gpsolv.algebra.tree import (
+    Call,
+    Domain,
+    Expr,
+    Listed,
+    Loop,
+    Member,
+    Num,
+    Over,
+    Quantity,
+    Span,
+    Sym,
+    Word,
+    map_children,
+)
+from gpsolv.algebra.units import Unit, read_unit
+from gpsolv.errors import InputError
+from gpsolv.language.names.vocabulary import RESERVED, function_ending, no_function
+from gpsolv.language.syntax.parser import Parser
+from gpsolv.language.text.tokens import WORD, Token, normalised, tokenize
+
+_ENDS_OPERAND = ("name", "field", "number", "quoted", ")", "]", "}")
+_REDUCTIONS = ("sum", "prod", "max", "min")
+
+
+def _classified(tokens: list[Token]) -> list[Token]:
+    """A keyword is one only where no name could stand, so `for`, `in` and `if` still serve as names."""
+    is_in_loop = False
+    for place, token in enumerate(tokens):
+        if token.kind != "word":
+            continue
+        word, after = token.text, tokens[place + 1]
+        follows_operand = place > 0 and (tokens[place - 1].kind in _ENDS_OPERAND or tokens[place - 1].text == "pi")
+        kind = "name"
+        if word == "for" and follows_operand and starts_loop(tokens, place + 1):
+            kind, is_in_loop = word, True
+        elif follows_operand and ((is_in_loop and word in ("if", "and", "or", "in")) or word == "from"):
+            kind = word
+        elif word in ("pi", "π"):
+            kind, word = "function", "pi"
+        elif after.kind == "(" and word in ("sum", "prod"):
+            kind = "function"
+        elif after.kind == "(" and (ending := function_ending(word, ())) and not ending[0]:
+            kind, word = "function", ending[1]
+        elif after.kind == "(" and not after.spaced and word in names.MISSING_FUNCTIONS:
+            raise no_function(token)
+        tokens[place] = token._replace(kind=kind, text=word)
+    return tokens
+
+
+def starts_loop(tokens: list[Token], place: int) -> bool:
+    """Whether `i in` or `(i, j) in` stands here."""
+    if tokens[place].kind == "(":
+        place += 1
+        while tokens[place].kind in ("word", "name", ","):
+            place += 1
+        if tokens[place].kind != ")":
+            return False
+    elif tokens[place].kind not in ("word", "name"):
+        return False
+    return tokens[place + 1].text == "in"
+
+
+def key_of(text: str) -> int | str:
+    return names.as_key(" ".join(normalised(text).split()))
+
+
+class TemplateParser(Parser):
+    def __init__(self, text: str, start: int, note: Callable[[str], None]) -> None:
+        super().__init__(_classified(tokenize(text, start, is_template=True)), note)
+
+    def accept(self, kind: str, text: str | None = None) -> Token | None:
+        return self.take() if self.next.kind == kind and text in (None, self.next.text) else None
+
+    def expect(self, kind: str, what: str, hint: str, text: str | None = None) -> Token:
+        if not (token := self.accept(kind, text)):
+            raise InputError(f"{what} is missing here", hint, self.next.offset)
+        return token
+
+    def finish(self) -> None:
+        if self.next.kind == "quoted":
+            raise InputError("a unit cannot stand here", 'write it after its number, as in 5 "m"', self.next.offset)
+        super().finish()
+
+    def unit(self) -> Unit | None:
+        if not (token := self.accept("quoted")):
+            return None
+        try:
+            return read_unit(token.text)
+        except InputError as error:
+            raise InputError(error.message, error.hint, token.offset + 1) from None
+
+    # Names
+
+    def name(self, implicit: list[Loop] | None = None) -> Sym | Member:
+        """With `implicit`, a subscript may be a range or a list, and its loop is put there."""
+        token = self.next
+        if token.text in RESERVED and self.tokens[self.position + 1].kind not in (":", "!"):
+            hint = f"write {token.text}(x)" if token.text in names.FUNCTIONS else "choose another name"
+            raise InputError(f'"{token.text}" is built in', hint, token.offset)
+        pattern = self.expect("name", "a name", "write one such as x, w[i] or wing.area").text
+        subscripts: list[Expr] = []
+        while self.next.kind == "field" or (self.next.kind == "[" and not self.next.spaced):
+            if (opening := self.take()).kind == "field":
+                pattern += f".{opening.text}"
+                continue
+            if pattern.endswith("]"):
+                raise InputError("subscripts share one pair of brackets", "write G[i, j]", opening.offset)
+            first = len(subscripts)
+            self._deeper()
+            while len(subscripts) == first or self.accept(","):
+                subscripts.append(self._subscript(implicit, len(subscripts)))
+            self.depth -= 1
+            if not self.accept("]"):
+                raise InputError('this "[" is never closed', 'add "]"; a range goes after "for i in"', opening.offset)
+            pattern += f"[{','.join(['{}'] * (len(subscripts) - first))}]"
+        return Member(pattern, tuple(subscripts)) if subscripts else Sym(pattern)
+
+    def _subscript(self, implicit: list[Loop] | None, place: int) -> Expr:
+        if implicit is None:
+            return self._key()
+        domain: Domain
+        if self.next.kind == "{":
+            domain = self.domain()
+        else:
+            first = self._key()
+            if not self.accept(".."):
+                return first
+            domain = Span(first, self.sum())
+        implicit.append(Loop((f"#{place}",), domain))
+        return Sym(f"#{place}")
+
+    def _key(self) -> Expr:
+        if not (token := self.accept("quoted")):
+            return self.sum()
+        key = key_of(token.text)
+        return Word(key) if isinstance(key, str) else Num(Fraction(key))
+
+    # Expressions
+
+    def _power(self) -> Expr:
+        start = self.position
+        expr = super()._power()
+        while start and self.tokens[start - 1].kind in ("+", "-"):
+            start -= 1
+        before = [token.kind for token in self.tokens[max(start - 2, 0) : start]]
+        # In 10^3 "m" and 1/2 "in", the unit belongs to the whole number.
+        if before[-1:] == ["^"] or (before == ["number", "/"] and not self.tokens[start].spaced):
+            return expr
+        return self._with_unit(expr)
+
+    def _product(self) -> Expr:
+        return self._with_unit(super()._product())
+
+    def _with_unit(self, expr: Expr) -> Expr:
+        if self.next.kind != "quoted" or self.tokens[self.position - 1].kind == "quoted":
+            return expr
+        text = self.next.text.strip()
+        self.unit()
+        return Quantity(expr, text)
+
+    def _atom(self) -> Expr:
+        token = self.next
+        if token.kind == "name":
+            if token.text.lower() in ("inf", "infinity", "nan"):
+                raise InputError(f"{token.text} is not a number", "leave out a bound that does not exist", token.offset)
+            name = self.name()
+            if self.next.kind == "(" and not self.next.spaced and isinstance(name, Sym) and len(name.name) > 2:
+                raise no_function(token)
+            return name
+        if token.kind != "function" or token.text not in _REDUCTIONS:
+            return super()._atom()
+        self.take()
+        opening = self.take()
+        self._deeper()
+        items = [self.sum()]
+        loops = self.loops()
+        while not loops and token.text in ("max", "min") and self.accept(","):
+            items.append(self.sum())
+        if not self.accept(")"):
+            raise InputError('this "(" is never closed', 'add ")"; a loop is written "for i in 1..n"', opening.offset)
+        self.depth -= 1
+        if not loops and len(items) == 1:
+            raise InputError(f"{token.text} needs a loop", f'write "{token.text}(x[i] for i in 1..n)"', token.offset)
+        return Over(token.text, items[0], loops) if loops else Call(token.text, tuple(items))
+
+    # Loops
+
+    def loops(self) -> tuple[Loop, ...]:
+        """None if no "for" comes next."""
+        loops: list[Loop] = []
+        while self.next.kind == "for" or (loops and self._another_loop()):
+            self.take()
+            is_pair, offset = self.accept("("), self.next.offset
+            variables = [self.take().text]
+            while is_pair and self.accept(","):
+                variables.append(self.expect("name", "a name", 'write "for (i, j) in pairs"').text)
+            if is_pair:
+                self.expect(")", '")"', 'write "for (i, j) in pairs"')
+            if len(set(variables)) < len(variables) or any([*loop.names] == variables for loop in loops):
+                raise InputError(f"{variables[-1]} is used for two loops", "give each its own name", offset)
+            if not all(re.fullmatch(WORD, name) and name not in RESERVED for name in variables):
+                raise InputError("a loop needs a name for its variable", 'write "for i in 1..n"', offset)
+            self.take()
+            domain = self.domain()
+            loops.append(Loop(tuple(variables), domain, self._condition("or") if self.accept("if") else None))
+        return tuple(loops)
+
+    def _another_loop(self) -> bool:
+        return self.next.kind == "," and starts_loop(self.tokens, self.position + 1)
+
+    def domain(self, is_list: bool = False) -> Domain:
+        """A lone word names an index. Bare members run on only if this is known to be a list."""
+        start, depth, first = self.position, self.depth, None
+        if self.accept("{"):
+            listed = self._listed()
+            self.expect("}", '"}"', "part the members with commas")
+            return listed
+        with suppress(InputError):
+            first = self.sum()
+        if first and self.accept(".."):
+            return Span(first, self.sum())
+        if isinstance(first, Sym) and not (is_list and self.next.kind == ","):
+            return first.name
+        self.position, self.depth = start, depth
+        return self._listed()
+
+    def _listed(self) -> Listed:
+        members: dict[tuple[int | str, ...], None] = {}
+        while not members or (not self._another_loop() and self.accept(",")):
+            offset, is_pair = self.next.offset, self.accept("(")
+            member = [self._member()]
+            while is_pair and self.accept(","):
+                member.append(self._member())
+            if is_pair:
+                self.expect(")", '")"', "write a pair as (1, 2)")
+            if tuple(member) in members:
+                raise InputError(f"{', '.join(map(str, member))} is listed twice", "remove one", offset)
+            if members and len(member) != len(next(iter(members))):
+                raise InputError("this member has another number of parts than the first", "make them alike", offset)
+            members[tuple(member)] = None
+        return Listed(tuple(members))
+
+    def _member(self) -> int | str:
+        sign = "-" if self.accept("-") else ""
+        token = self.next
+        is_word = token.kind in ("name", "quoted", "function") and token.text.strip() and not sign
+        if not (is_word or (token.kind == "number" and token.text.isdigit())):
+            hint = 'members are whole numbers, words or "quoted text"; a range is written 1..n'
+            raise InputError("this is not a member of an index", hint, token.offset)
+        return key_of(sign + self.take().text)
+
+    def _condition(self, joint: str) -> Expr:
+        parts: list[Expr] = []
+        while not parts or self.accept(joint):
+            parts.append(self._condition("and") if joint == "or" else self._comparison())
+        return Call(joint, tuple(parts)) if len(parts) > 1 else parts[0]
+
+    def _comparison(self) -> Expr:
+        if self.next.kind == "(" and self._brackets_a_condition():
+            self.take()
+            self._deeper()
+            condition = self._condition("or")
+            self.depth -= 1
+            self.expect(")", '")"', "close the condition's bracket")
+            return condition
+        tests: list[Expr] = []
+        left = self._key()
+        while not tests or self.next.kind == "relation":
+            relation = self.expect("relation", "a comparison", 'write one such as "if j != i"')
+            right = self._key()
+            tests.append(Call(relation.text[0] if relation.is_strict else relation.text, (left, right)))
+            left = right
+        return Call("and", tuple(tests)) if len(tests) > 1 else tests[0]
+
+    def _brackets_a_condition(self) -> bool:
+        depth = 0
+        for place in range(self.position, len(self.tokens)):
+            kind = self.tokens[place].kind
+            depth += (kind == "(") - (kind == ")")
+            if not depth or kind in ("relation", "for"):
+                return kind == "relation"
+        return False
+
+
+def literal(expr: Expr) -> Expr:
+    """With each member whose subscripts are written out, as in `x[bolt]`, as the plain name that it is."""
+    if not isinstance(expr, Member):
+        return map_children(expr, literal)
+    keys = []
+    for each in expr.subscripts:
+        if not isinstance(each, Sym | Word | Num):
+            raise InputError("a subscript here must be a number or a word")
+        keys.append(each.name if isinstance(each, Sym) else each.spelling if isinstance(each, Word) else each.value)
+    return Sym(expr.pattern.format(*keys))
+
+
+def read_template(text: str, note: Callable[[str], None] = lambda text: None) -> Expr:
+    parser = TemplateParser(text, 0, note)
+    expr = parser.sum()
+    parser.finish()
+    return expr

@@ -1,0 +1,1 @@
+"""Any System as smooth functions with exact derivatives."""

@@ -1,0 +1,1 @@
+"""A System as one sparse table of terms."""

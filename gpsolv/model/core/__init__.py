@@ -1,0 +1,1 @@
+"""What a problem is made of, and what an answer is."""

@@ -1,0 +1,1 @@
+"""Statements with indices, units or defs: their templates, and how those are instantiated."""

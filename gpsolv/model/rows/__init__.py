@@ -1,0 +1,1 @@
+"""Blocks of rows, and their flat terms as arrays."""

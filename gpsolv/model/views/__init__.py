@@ -1,0 +1,1 @@
+"""A System in the user's own terms: its loops, units and defs."""
