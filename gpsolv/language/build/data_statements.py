@@ -3,15 +3,15 @@
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Member, Sym
 from gpsolv.errors import InputError
-from gpsolv.language.data.data_files import rule_of_grid, rules_of_records
 from gpsolv.language.build.draft_state import DraftState
-from gpsolv.language.syntax.line import Line
+from gpsolv.language.data.data_files import rule_of_grid, rules_of_records
 from gpsolv.language.data.sheets import read_sheet
+from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.statements import DataFile
 from gpsolv.model.indexed.loops import ONCE
+from gpsolv.model.indexed.model_update import with_implicit_loops
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.indexed.template_scope import Scope
-from gpsolv.model.indexed.model_update import with_implicit_loops
 
 
 def data_rules(draft: DraftState, statement: DataFile, line: Line) -> list[Rule]:
@@ -32,9 +32,11 @@ def _read(draft: DraftState, statement: DataFile) -> list[Rule]:
     try:
         if draft.locate is None:
             raise InputError("no file can be read here")
-        sheet = read_sheet(draft.locate(statement.file), draft.note, statement.sheet)
+        sheet = read_sheet(draft.locate(statement.file), draft.note, statement.options.sheet)
         if statement.rule.kind == "index":
-            return rules_of_records(sheet, statement.rule.stem, statement.keys, statement.skipped, draft.note)
+            return rules_of_records(
+                sheet, statement.rule.stem, statement.options.keys or 1, statement.options.skipped, draft.note
+            )
         with draft.trial_scope() as scope:
             return [rule_of_grid(sheet, statement.rule, _axes(scope, statement.rule))]
     except ModelError:

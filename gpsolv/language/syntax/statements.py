@@ -28,14 +28,22 @@ class Sign:
 
 
 @dataclass(frozen=True)
+class TableOptions:
+    """How a table is read, whichever statement reads it."""
+
+    keys: int | None = None  # how many columns make a member, if the statement says so
+    sheet: str = ""  # of a workbook; by default the first that has cells
+    skipped: tuple[str, ...] = ()  # the headings of columns that are passed over
+    default: str | None = None  # what stands for a missing value, written as a cell is
+
+
+@dataclass(frozen=True)
 class DataFile:
     """`data parts from FILE`, with the index as its rule; or `const G[a, b] from FILE`, with the constant."""
 
     rule: Rule
     file: str
-    keys: int = 1
-    sheet: str = ""  # of a workbook; by default the first that has cells
-    skipped: tuple[str, ...] = ()  # the headings of columns that give no constant
+    options: TableOptions = TableOptions()
 
 
 Statement = Rule | Use | Setting | Sign | DataFile

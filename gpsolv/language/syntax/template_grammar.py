@@ -7,6 +7,7 @@ from typing import cast
 
 from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Relation, Sym
 from gpsolv.errors import InputError
+from gpsolv.language.syntax.data_grammar import read_constant_file, read_data
 from gpsolv.language.syntax.notation import KEYWORD_LINE, MODEL_END, MODEL_HEAD, outermost, unquoted
 from gpsolv.language.syntax.scalar_grammar import is_objective, lead_end, sense_of
 from gpsolv.language.syntax.statements import DataFile, Setting, Statement
@@ -16,12 +17,6 @@ from gpsolv.language.text.tokens import WORD
 from gpsolv.language.text.traced import Traced
 from gpsolv.model.indexed.symbolic_model import Kind, Model, Rule, Use
 
-_DATA = re.compile(rf'(?i)\s*data\s+({WORD})\s+from\s*(?:"([^"]*)"|([^\s"]+))')
-_TEXT = re.compile(r'"[^"]*"|\w+')
-_DATA_OPTION = re.compile(
-    rf"(?i)\s*(?:keys\s*=\s*(?P<keys>[1-9])\b|sheet\s*=\s*(?P<sheet>{_TEXT.pattern})"
-    rf"|skip\s*=\s*(?P<skip>(?:{_TEXT.pattern})(?:\s*,\s*(?:{_TEXT.pattern}))*))"
-)
 _Note = Callable[[str], None]
 
 
@@ -36,7 +31,7 @@ def read_template_statements(text: str, note: _Note) -> list[Statement]:
         return [] if is_lead_alone(text) else [_constraint(text, note)]
     keyword = head[1].lower()
     if keyword == "data":
-        return [_data(text)]
+        return [read_data(text)]
     parser = TemplateParser(text, head.end(), note)
     statements: list[Statement]
     if keyword == "index":
@@ -44,7 +39,7 @@ def read_template_statements(text: str, note: _Note) -> list[Statement]:
     elif keyword == "use":
         statements = [_use(parser)]
     else:
-        statements = list(_declarations(parser, keyword))
+        statements = list(_declarations(parser, keyword, text))
     parser.finish()
     return statements
 
@@ -126,25 +121,7 @@ def _use(parser: TemplateParser) -> Use:
     return Use(target, model, tuple(arguments), loops)
 
 
-def _data(text: str) -> DataFile:
-    hint = 'write data parts from "parts.csv", then any of keys=2, sheet="Parts" and skip=Notes'
-    if not (match := _DATA.match(text)):
-        raise InputError("data needs an index and a file", hint)
-    statement, end = DataFile(Rule("index", Sym(match[1])), match[2] or match[3] or ""), match.end()
-    while option := _DATA_OPTION.match(text, end):
-        if option["keys"]:
-            statement = replace(statement, keys=int(option["keys"]))
-        elif option["sheet"]:
-            statement = replace(statement, sheet=option["sheet"].strip('"'))
-        else:
-            statement = replace(statement, skipped=tuple(each.strip('"') for each in _TEXT.findall(option["skip"])))
-        end = option.end()
-    if rest := text[end:].lstrip():
-        raise InputError("this is not an option of data", hint, len(text) - len(rest))
-    return statement
-
-
-def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Statement]:
+def _declarations(parser: TemplateParser, keyword: str, text: str) -> Iterator[Statement]:
     """A loop or a list of choices serves all the names since the last one."""
     pending: list[Rule] = []
     while True:
@@ -152,12 +129,7 @@ def _declarations(parser: TemplateParser, keyword: str) -> Iterator[Statement]:
         target = parser.name(implicit)
         rule = Rule(cast(Kind, keyword), target, tuple(implicit), unit=parser.unit())
         if keyword == "const" and parser.accept("from"):
-            file = parser.expect("quoted", "a file's name", 'write from "gain.csv"').text
-            sheet = ""
-            if parser.accept("name", "sheet"):
-                parser.expect("relation", '"="', 'write sheet="Gains"', "=")
-                sheet = (parser.accept("name") or parser.expect("quoted", "a sheet's name", 'write sheet="Gains"')).text
-            yield DataFile(rule, file, sheet=sheet)
+            yield read_constant_file(rule, parser, text)
         elif keyword in ("const", "def", "set", "fix") and parser.accept("relation", "="):
             pending.append(_with_values(rule, parser))
         elif keyword in ("def", "set"):
