@@ -21,11 +21,9 @@ from gpsolv.errors import GpsolvError
 from gpsolv.lowering.nonlinear.pole_splitting import Patch, Patches
 from gpsolv.model.core.solution import Proof
 from gpsolv.numerics.intervals import Interval, meet
+from gpsolv.sizes import BOX_VARIABLES, INTERVAL_VARIABLES, LATE_BOX_VARIABLES
 from gpsolv.solvers.interface import Options
 
-_MOST_FOR_BOXES = 12  # variables
-_MOST_FOR_LATE_BOXES = 60  # variables; they are tried where SCIP declines, and to confirm it
-_MOST_FOR_INTERVALS = 200  # variables; beyond that one pass over the tapes takes too long
 _RANGE_SECONDS = 1.5  # wherever the narrowing stops, its ranges are sound
 _MOST_OPEN_POLES = 3  # each doubles the number of patches
 
@@ -50,7 +48,7 @@ class Provers:
     def rule_out_limits(self, incumbent: Incumbent, options: Options) -> bool:
         """Whether the points as good as the best keep away from infinity, and from any 0 or pole that is barred."""
         patches = self.patches
-        if self.size > _MOST_FOR_INTERVALS or patches.strict or (box := self._ranges(incumbent, options)) is None:
+        if self.size > INTERVAL_VARIABLES or patches.strict or (box := self._ranges(incumbent, options)) is None:
             return False
         is_compact = np.isfinite(box).all() and (box.low[patches.space.positive] > 0).all()
         tapes = (self.enclosure.objective, *self.enclosure.rows)
@@ -60,13 +58,13 @@ class Provers:
         """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
         if self.patches.space.is_empty:
             return Portfolio([], incumbent, math.inf)
-        if self.size > _MOST_FOR_INTERVALS:
+        if self.size > INTERVAL_VARIABLES:
             return Portfolio([Prover("branching", self._in_logarithms(self._forms(None), incumbent))], incumbent)
         provers = []
         if incumbent.value == math.inf:
             provers.append(Prover("branching", bounds_by_linear_rows(self.patches.system, options)))
         is_all_discrete = self.patches.space.discrete.all()
-        if self.size > _MOST_FOR_BOXES and not (inside or is_all_discrete) and _are_natural(forms := self._forms(None)):
+        if self.size > BOX_VARIABLES and not (inside or is_all_discrete) and _are_natural(forms := self._forms(None)):
             # Logarithms need no ranges, so those wait until SCIP has its first turn.
             provers.append(Prover("branching", self._in_logarithms(forms, incumbent)))
             return Portfolio([*provers, Prover("scip", self._by_scip(incumbent, options))], incumbent)
@@ -87,12 +85,12 @@ class Provers:
         by_boxes = Prover("intervals", bounds_by_boxes(enclosure, box, incumbent), first)
         by_scip = Prover("scip", bounds_by_scip(enclosure, box, incumbent, options), first)
         in_logarithms = Prover("branching", self._in_logarithms(forms, incumbent), first)
-        few = [by_boxes] if self.size <= _MOST_FOR_BOXES else []
+        few = [by_boxes] if self.size <= BOX_VARIABLES else []
         if _are_natural(forms):
             yield from (in_logarithms, by_scip, *few)
             return
         yield from (*few, by_scip, in_logarithms._replace(after="scip"))
-        if _MOST_FOR_BOXES < self.size <= _MOST_FOR_LATE_BOXES:
+        if BOX_VARIABLES < self.size <= LATE_BOX_VARIABLES:
             yield by_boxes._replace(after="scip")
 
     def _by_scip(self, incumbent: Incumbent, options: Options) -> Iterator[float]:

@@ -17,8 +17,8 @@ from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.indexed.indexed_arrays import values_of
 from gpsolv.model.system import OBJECTIVE, Constraint, System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.sizes import FULL_AUDIT_TERMS
 
-SMALL_TERMS = 400  # in a problem whose rows are all evaluated, and in the longest row that is evaluated whole
 _SAMPLED_ROWS, _SAMPLED_TERMS = 4, 24  # from a block: so many rows, or fewer once they have so many terms
 _SAMPLED_BLOCKS = 60
 _AGREEMENT = 1e-9  # of the largest term
@@ -28,7 +28,7 @@ _PROBE_SPREAD = 0.2  # in logarithms
 def sampled_rows(system: System, tight: Flags | None = None) -> list[tuple[int, Constraint]]:
     """Constraints and bounds as trees, each with its place."""
     lengths = np.diff(flat_sums(system).side_starts[2::2])
-    if lengths.sum() <= SMALL_TERMS:
+    if lengths.sum() <= FULL_AUDIT_TERMS:
         return list(enumerate((*system.constraints.values(), *system.bounds)))
     starts = starts_of([len(block.labels) for block in system.blocks]).tolist()
     chosen = list(zip(system.blocks, starts, strict=False))[:: len(starts) // _SAMPLED_BLOCKS + 1]
@@ -41,7 +41,7 @@ def sampled_rows(system: System, tight: Flags | None = None) -> list[tuple[int, 
 
 def _sample(places: Indices, lengths: Indices, tight: Flags | None) -> Iterator[int]:
     """Evenly spread, with the tight rows first."""
-    places = places[lengths[places] <= SMALL_TERMS]
+    places = places[lengths[places] <= FULL_AUDIT_TERMS]
     groups = [places] if tight is None else [places[tight[places]], places[~tight[places]]]
     indexed = (place for group in groups for place in group[:: len(group) // (_SAMPLED_ROWS - 1) + 1].tolist())
     terms = 0
@@ -70,7 +70,7 @@ def _objective_agrees(system: System, values: Mapping[str, float], flat: float, 
     """A long one is evaluated by its template, or else by a sample of its terms."""
     assert system.objective
     sums = flat_sums(system)
-    if sums.side_starts[1] <= SMALL_TERMS:
+    if sums.side_starts[1] <= FULL_AUDIT_TERMS:
         return _agree(evaluate(system.objective.expr, values), flat, size)
     if system.indexed_objective:
         return _agree(values_of(system.indexed_objective, 1, values.__getitem__)[0], flat, size)
@@ -130,7 +130,9 @@ def _mislowered(lowered: Lowered, near: Mapping[str, float]) -> str:
         return abs(typed - found) > _AGREEMENT * size and 0 < size < math.inf and abs(found) < math.inf
 
     written = system.objective.written
-    if program.starts[1] <= SMALL_TERMS and differ(evaluate(written, probe), lowered.reporting(value_of(0)), written):
+    if program.starts[1] <= FULL_AUDIT_TERMS and differ(
+        evaluate(written, probe), lowered.reporting(value_of(0)), written
+    ):
         return OBJECTIVE
     for place, each in sampled_rows(system):
         if each.excluded:
@@ -148,7 +150,11 @@ def _mislowered(lowered: Lowered, near: Mapping[str, float]) -> str:
         if all(differ(difference, one, *each.sides) for one in found):
             return each.label
     defining = range(lowered.own_rows, lowered.program.rows)
-    short = (row for row in defining[:: len(defining) // SMALL_TERMS + 1] if len(program.terms_of(row)) <= SMALL_TERMS)
+    short = (
+        row
+        for row in defining[:: len(defining) // FULL_AUDIT_TERMS + 1]
+        if len(program.terms_of(row)) <= FULL_AUDIT_TERMS
+    )
     return next((program.labels[row] for row in short if 1 + _AGREEMENT < value_of(row) < math.inf), "")
 
 

@@ -14,6 +14,7 @@ from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.matrices import Matrix2D, rescaled, row_sizes, unit_rows
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import NOISE, STATIONARITY
+from gpsolv.sizes import FEW_VARIABLES
 
 _LP_SECONDS = 30.0
 _ROUNDS = 3  # the scales depend on the multipliers
@@ -21,7 +22,6 @@ _COSTLY = 1e-6  # of the largest scale: a smaller force may be a multiplier that
 _NOISY = 1e-4  # of the largest scale: the least one for a variable that only such forces reach
 # A real model often has a load or a mass that would be 0 if it could, with no effect that floats can show. Paths to a
 # limit are sought only among a few variables; among more, the point is taken with a remark that names them.
-FEW_VARIABLES = 30
 _VANISHED = 1e-9  # of the objective, or of the largest scale
 _LEAST_SHARE = 1e-9  # of the largest scale; a smaller entry is nothing to the simplex method
 

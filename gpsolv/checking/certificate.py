@@ -17,8 +17,8 @@ from gpsolv.lowering.signomial.dual import balancing_weights, log_dual
 from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.tolerances import DUALITY_GAP, FEASIBILITY, ROUNDING
+from gpsolv.sizes import DENSE_ACTIVE_ENTRIES
 
-DENSE_ENTRIES = 200_000
 _NEARLY_TIGHT = 1e-5
 _BALANCED, _FINELY_BALANCED = 1e-12, 1e-14  # of the sizes that cancel; the finer is for exponents that nearly agree
 _LOOSELY = 1e-9  # of the largest weight, in a quick test of weights that have been balanced already
@@ -128,6 +128,6 @@ def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
     log_rows, shares = program.log_rows_and_shares(log_point)
     tight = program.equalities | (log_rows > -_NEARLY_TIGHT)
     broken = log_rows[1:].max(initial=0.0) > _NEARLY_TIGHT  # then no weights prove it optimal, so spend little
-    if (tight.sum() + 1) * len(log_point) > DENSE_ENTRIES * (0.1 if broken else 10):
+    if (tight.sum() + 1) * len(log_point) > DENSE_ACTIVE_ENTRIES * (0.1 if broken else 10):
         return None
     return nearest_dual_weights(program, balancing_weights(program, shares, tight))

@@ -7,11 +7,10 @@ import numpy as np
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.least_squares import null_space
 from gpsolv.numerics.matrices import Matrix2D, is_finite
+from gpsolv.sizes import CURVATURE_BORDER_ENTRIES, DENSE_CURVATURE_VARIABLES
 
 _RANK = 1e-9
 _PENALTIES = (1e4, 1e7)  # on leaving the constraints; a larger one would cost the small curvatures their digits
-_LONG_ROW = 300  # variables; such a row would fill the matrix
-_MOST_DENSE = 200  # variables; only the dense test can name the directions that curve down
 _SAMPLES = 6  # of directions in which the curvature is not positive
 _SPARSE_SAMPLES = 2
 _SPARSE_FLAT = 1e-6
@@ -32,7 +31,7 @@ def curvature_along(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvat
         raise np.linalg.LinAlgError
     if isinstance(hessian, np.ndarray):
         return _dense(hessian, normals, flat, _SAMPLES)
-    if hessian.shape[0] <= _MOST_DENSE:
+    if hessian.shape[0] <= DENSE_CURVATURE_VARIABLES:
         return _dense(hessian.toarray(), normals.toarray(), max(flat, _SPARSE_FLAT), _SPARSE_SAMPLES)
     return _sparse(hessian, normals, flat)
 
@@ -53,7 +52,7 @@ def _sparse(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvature:
 
     size, flat = hessian.shape[0], max(flat, _SPARSE_FLAT)
     for penalty in _PENALTIES:
-        matrix = BorderedSum(hessian, normals, np.full(normals.shape[0], penalty), _LONG_ROW)
+        matrix = BorderedSum(hessian, normals, np.full(normals.shape[0], penalty), CURVATURE_BORDER_ENTRIES)
         factors = matrix.factored(shift=flat)
         if not (negative := factors.negative_eigenvalues()):
             break

@@ -12,10 +12,9 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space
+from gpsolv.sizes import DEGENERACY_ENTRIES, DEGENERACY_ROWS
 
 IDLE = 1e-6  # of the objective: a row with a smaller force has no multiplier to give up
-_MOST_ROWS = 200
-_MOST_ENTRIES = 100_000  # rows times variables
 _INDEPENDENT = 1e-4  # the least pivot, among gradients of size 1, that needs no closer look
 _NEGLIGIBLE = 1e-6  # of a slope's parts, or of the largest singular value
 _SAME, _SAME_SHARE = 1e-6, 1e-5  # two sensitivities that differ by less, or by a smaller share, are one
@@ -37,7 +36,7 @@ class Gradients(NamedTuple):
 
 def is_testable(rows: int, variables: int) -> bool:
     """Whether so many tight rows are few enough for the dense test."""
-    return rows <= _MOST_ROWS and rows * variables <= _MOST_ENTRIES
+    return rows <= DEGENERACY_ROWS and rows * variables <= DEGENERACY_ENTRIES
 
 
 def shared_limits(columns: Indices) -> Flags:

@@ -10,10 +10,9 @@ from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.least_squares import sparse_null_space
 from gpsolv.numerics.matrices import solve_kkt
 from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.sizes import POLISH_TERMS, POLISH_UNKNOWNS
 
 _ADRIFT = 10.0  # in logarithms
-_MOST_UNKNOWNS = 300
-_MOST_TERMS = 3000
 
 
 def polished(certificate: Certificate) -> Certificate:
@@ -34,7 +33,7 @@ def followed(
     active = program.equalities | (old.multipliers > 1e3 * np.abs(old.log_rows) + 1e-9)
     active[0] = True
     y, rows, size = old.log_point, np.flatnonzero(active), len(old.log_point)
-    if size + len(rows) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+    if size + len(rows) > POLISH_UNKNOWNS or program.terms > POLISH_TERMS:
         return None, 0
     multipliers, exponents = np.where(active, old.multipliers, 0.0), program.exponents.dense
     if older:
@@ -57,7 +56,7 @@ def reined_in(certificate: Certificate) -> Certificate:
     """Variables that nothing holds drift to values such as 1e-47. This brings them back towards the current point."""
     program, y = certificate.program, certificate.log_point
     back = np.log(program.start) - y
-    if not _ADRIFT < np.abs(back).max(initial=0.0) < np.inf or len(y) > _MOST_UNKNOWNS or program.terms > _MOST_TERMS:
+    if not _ADRIFT < np.abs(back).max(initial=0.0) < np.inf or len(y) > POLISH_UNKNOWNS or program.terms > POLISH_TERMS:
         return certificate
     held = certificate.log_rows > -TIGHTNESS
     held[0] = True

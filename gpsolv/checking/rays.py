@@ -11,10 +11,10 @@ from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Flags, Floats, starts_of
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import EXACT_RAY_TERMS
 
 _SMALL_SHARE = 1e-3
 _LEVEL, _FINELY_LEVEL = 1e-11, 2e-14  # a rate that is a smaller share of its parts is 0; the finer for close exponents
-_MOST_EXACT_TERMS = 24
 _SIGN_ROUNDS = 2  # enough for variables with bounds, and for those that they hold directly
 
 
@@ -142,7 +142,7 @@ def _exact_part(program: Program) -> tuple[Flags, Floats, Flags]:
     exponents = program.exponents
     chosen, ray, vanishing = np.zeros(program.terms, bool), np.zeros(exponents.columns), np.zeros(program.terms, bool)
     linked = exponents.rows_linked_to_long_entries() if exponents.has_close_entries else chosen
-    if not 0 < linked.sum() <= _MOST_EXACT_TERMS:
+    if not 0 < linked.sum() <= EXACT_RAY_TERMS:
         return chosen, ray, vanishing
     part = exponents.take(linked)
     used = np.unique(part.indices)

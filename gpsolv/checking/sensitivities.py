@@ -28,9 +28,7 @@ from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.sense import minimised
 from gpsolv.numerics.log_sums import bounded_exp
-
-_MOST_LOWERED_AGAIN = 10  # constants, each of which costs two lowerings
-_MOST_EXAMINED = 100  # variables, for the test of the problem as typed where another value gives another form
+from gpsolv.sizes import RELOWERED_CONSTANTS, TYPED_SENSITIVITY_VARIABLES
 
 
 def constraint_prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
@@ -84,10 +82,12 @@ def constant_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[s
     # Every optimum has the same weights, so only a constant that sets more than coefficients can tell them apart.
     others = with_other_weights(certificate), with_other_point(certificate) if structural else None
     proofs = [certificate, *filter(None, others)]
-    if len(structural) > _MOST_LOWERED_AGAIN and _has_a_typed_lagrangian(lowered):
+    if len(structural) > RELOWERED_CONSTANTS and _has_a_typed_lagrangian(lowered):
         return agreed([_by_lagrangian(lowered, each) for each in proofs])
     wholes = {name: _by_lowering_again(lowered, proofs, name) for name in structural}
-    if any(math.isnan(whole[0]) for whole in wholes.values()) and len(system.variables) in range(1, _MOST_EXAMINED + 1):
+    if any(math.isnan(whole[0]) for whole in wholes.values()) and len(system.variables) in range(
+        1, TYPED_SENSITIVITY_VARIABLES + 1
+    ):
         from gpsolv.checking.local_study import studied_point
 
         typed = studied_point(system, lowered.point(np.exp(certificate.log_point)), {}).constants

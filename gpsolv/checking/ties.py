@@ -11,7 +11,7 @@ from gpsolv.lowering.nonlinear.pole_splitting import Patch
 from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, TIGHTNESS
-from gpsolv.solvers.general.descent import FEW_TO_SEARCH
+from gpsolv.sizes import SQP_VARIABLES
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Options
 
@@ -40,7 +40,7 @@ def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
                 yield moved
         return
     starts = list(_along(patch, x, flat)) if nlp.is_small else []
-    if len(x) <= FEW_TO_SEARCH:
+    if len(x) <= SQP_VARIABLES:
         starts += islice(_other_choices(space, x, _MOST_SEARCHED), _MOST_SEARCHED)
         starts += islice(_across(patch, x), _MOST_ACROSS) if system.constant_values else ()
     search = Search(patch) if starts else None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.checking.certificate import DENSE_ENTRIES, Certificate
+from gpsolv.checking.certificate import Certificate
 from gpsolv.checking.multiplier_sets import (
     IDLE,
     Gradients,
@@ -21,9 +21,9 @@ from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags, Floats, runs
 from gpsolv.numerics.least_squares import null_space, sparse_null_space
 from gpsolv.numerics.tolerances import TIGHTNESS
+from gpsolv.sizes import DENSE_ACTIVE_ENTRIES, UNIQUENESS_VARIABLES
 
 _COSTLY = 1e-7  # a smaller multiplier counts as none
-_MOST_COLUMNS = 400
 
 
 def loose_variables(certificate: Certificate) -> Flags:
@@ -31,7 +31,7 @@ def loose_variables(certificate: Certificate) -> Flags:
     tight = certificate.log_rows > -TIGHTNESS
     tight[0] = True
     exponents = certificate.program.exponents.take(tight[certificate.program.term_rows])
-    if not 0 < math.prod(exponents.shape) <= DENSE_ENTRIES or exponents.columns > _MOST_COLUMNS:
+    if not 0 < math.prod(exponents.shape) <= DENSE_ACTIVE_ENTRIES or exponents.columns > UNIQUENESS_VARIABLES:
         return np.bincount(exponents.indices, minlength=exponents.columns) == 0
     return (_optimal_moves(certificate, tight) ** 2).sum(axis=0) > 1e-9
 
@@ -55,7 +55,7 @@ def with_other_point(certificate: Certificate) -> Certificate | None:
     program, tight = certificate.program, certificate.log_rows > -TIGHTNESS
     tight[0] = True
     columns = program.exponents.columns
-    if not 0 < columns <= _MOST_COLUMNS or tight[program.term_rows].sum() * columns > DENSE_ENTRIES:
+    if not 0 < columns <= UNIQUENESS_VARIABLES or tight[program.term_rows].sum() * columns > DENSE_ACTIVE_ENTRIES:
         return None
     if not len(moves := _optimal_moves(certificate, tight)):
         return None
@@ -93,7 +93,7 @@ def sharing_constraints(system: System, solution: Solution) -> list[str]:
     from gpsolv.lowering.nonlinear.tape import UNDEFINED
 
     tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
-    if not tight or len(tight) * len(system.variables) > DENSE_ENTRIES / 4:
+    if not tight or len(tight) * len(system.variables) > DENSE_ACTIVE_ENTRIES / 4:
         return []
     nlp = NonlinearProblem(system)
     try:

@@ -22,11 +22,10 @@ from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags
 from gpsolv.numerics.tolerances import DUALITY_GAP, NOISE
+from gpsolv.sizes import FULL_EASING_CONSTRAINTS, FULL_EASING_TERMS
 from gpsolv.solvers.geometric import interior
 from gpsolv.solvers.interface import Options
 
-MOST_EASED = 40
-_LARGE = 2000  # terms; each easing costs a solve of the whole problem
 _MOST_EASED_IF_LARGE = 2
 _SHORT_CONFLICT = 4
 
@@ -57,10 +56,10 @@ def with_easings(
 def _worth_easing(
     program: Program, conflict: Collection[str], limits: list[str], weights: Mapping[str, float]
 ) -> list[str]:
-    if program.terms < _LARGE and len(conflict) <= MOST_EASED:
+    if program.terms < FULL_EASING_TERMS and len(conflict) <= FULL_EASING_CONSTRAINTS:
         return list(dict.fromkeys([*limits, *conflict]))
     # The larger a multiplier, the less its constraint need give.
-    most = _MOST_EASED_IF_LARGE if program.terms >= _LARGE else MOST_EASED // 4
+    most = _MOST_EASED_IF_LARGE if program.terms >= FULL_EASING_TERMS else FULL_EASING_CONSTRAINTS // 4
     heaviest = [sorted(each, key=lambda label: -weights.get(label, 0.0))[: most // 2] for each in (limits, conflict)]
     return list(dict.fromkeys([*heaviest[0], *heaviest[1]]))
 
@@ -108,7 +107,7 @@ def _easing(lowered: Lowered, label: str, row: Flags, options: Options) -> Mend 
         least = least._replace(error=-NOISE)  # a limit that is reached, and known to the last digits, is feasible
 
     def is_feasible(changed: System) -> bool:
-        is_affordable = program.terms < _LARGE or not side.way
+        is_affordable = program.terms < FULL_EASING_TERMS or not side.way
         return is_affordable and has_feasible_point(changed, options)
 
     if options.out_of_time or (mend := confirmed(side.change, least, is_feasible)) is None:

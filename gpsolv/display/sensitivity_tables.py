@@ -14,7 +14,7 @@ from gpsolv.model.core.solution import Solution
 from gpsolv.model.indexed.member_order import few_of_each_family
 from gpsolv.model.system import System
 from gpsolv.model.views.typed_members import TypedMembers
-from gpsolv.numerics.matrices import DENSE_SIZE
+from gpsolv.sizes import DENSE_NLP_SIZE
 from gpsolv.studies.totals import by_family, by_instance, size_of
 
 _MOST_ROWS = 40
@@ -44,7 +44,7 @@ def _shares(system: System, solution: Solution) -> dict[str, float]:
     """Each term's share of the objective. Optima that tie may differ in them, unless the problem is geometric."""
     assert system.objective
     terms, points = summands(system.objective.written), [solution.variables]
-    if solution.dual is None and len(terms) > 1 and 0 < len(system.variables) <= DENSE_SIZE:
+    if solution.dual is None and len(terms) > 1 and 0 < len(system.variables) <= DENSE_NLP_SIZE:
         from gpsolv.checking.local_study import tied_optima
 
         points += tied_optima(system, solution.variables)

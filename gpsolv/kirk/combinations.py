@@ -16,15 +16,15 @@ from gpsolv.kirk.row import Row
 from gpsolv.kirk.working_copy import Reasons, WorkingCopy
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import KIRK_COMBINATION_ROWS
 
 Vector = dict[Hashable, float]
 
-_MOST_ROWS = 60  # each costs a linear program
 _ROUNDING = 1e-12
 
 
 def drop_combinations(work: WorkingCopy) -> Reasons:
-    if not 2 < len(work.rows) <= _MOST_ROWS:
+    if not 2 < len(work.rows) <= KIRK_COMBINATION_ROWS:
         return
     for read, how in ((_by_signature, "multiples"), (_by_exponent, "powers")):
         vectors = {label: vector for label, row in work.rows.items() if (vector := read(row))}

@@ -9,11 +9,10 @@ from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import Reasons, WorkingCopy
 from gpsolv.lowering.signomial.term import Term
 from gpsolv.model.system import System
+from gpsolv.sizes import KIRK_SQUARE_EQUALITIES, KIRK_SQUARE_UNKNOWNS
 
 # Gives the one point that meets a System's constraints, or None if it is not proved that there is just one.
 OnlySolution = Callable[[System], Mapping[str, float] | None]
-_MOST_UNKNOWNS = 6  # each costs two proofs
-_MOST_EQUALITIES = 200
 
 
 def solve_square_systems(only_solution: OnlySolution, work: WorkingCopy) -> Reasons:
@@ -39,7 +38,7 @@ def solve_square_systems(only_solution: OnlySolution, work: WorkingCopy) -> Reas
 def _blocks(work: WorkingCopy) -> list[tuple[list[str], list[str]]]:
     """Sets of equalities with as many variables as members, the smallest first (Dulmage and Mendelsohn 1958)."""
     equalities = {label: list(row.signs) for label, row in work.rows.items() if row.equality and row.signs}
-    if len(equalities) > _MOST_EQUALITIES:
+    if len(equalities) > KIRK_SQUARE_EQUALITIES:
         return []
     owners: dict[str, str] = {}  # each variable's equality, in a largest matching
 
@@ -59,7 +58,7 @@ def _blocks(work: WorkingCopy) -> list[tuple[list[str], list[str]]]:
                 owners[name] for name in equalities[member] if owners.get(name, label) not in labels
             )
         names = {name for member in labels for name in equalities[member]}
-        if len(names) == len(labels) <= _MOST_UNKNOWNS:
+        if len(names) == len(labels) <= KIRK_SQUARE_UNKNOWNS:
             blocks.append(([each for each in equalities if each in labels], sorted(names, key=alphabetical)))
     return sorted(blocks, key=lambda block: len(block[0]))
 

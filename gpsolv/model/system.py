@@ -39,6 +39,7 @@ from gpsolv.model.indexed.constraints import Constraints, as_constraints, groupe
 from gpsolv.model.indexed.indexed_expr import IndexedExpr, names_by_leaf
 from gpsolv.model.indexed.symbolic_model import Rule, SymbolicModel
 from gpsolv.model.rows.blocks import Block, TreeRows
+from gpsolv.sizes import BRISK_MODEL_SIZE
 
 if TYPE_CHECKING:
     from gpsolv.model.rows.constraint_columns import Columns
@@ -236,7 +237,7 @@ class System:
     @property
     def is_large(self) -> bool:
         """Whether a pass through all of it takes long enough to notice."""
-        return len(self.constraints) + len(self.objective.names if self.objective else ()) > 5000
+        return len(self.constraints) + len(self.objective.names if self.objective else ()) > BRISK_MODEL_SIZE
 
     @property
     def as_typed(self) -> System:

@@ -9,9 +9,8 @@ import numpy as np
 
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.dense_equations import RIDGE
-from gpsolv.numerics.patterns import LONG
+from gpsolv.sizes import BORDER_ENTRIES
 
-DENSE_SIZE = 120  # rows and columns together
 Matrix2D = Any  # an ndarray, or a csr_array
 _RIDGE = 1e-11  # on a scaled matrix; it stands in for least squares where the matrix is singular
 _REFINEMENTS = 3
@@ -126,7 +125,7 @@ def _dense_solver(base: Floats, vectors: Floats, weights: Floats) -> Callable[[f
 def _sparse_solver(base: Matrix2D, vectors: Matrix2D, weights: Floats) -> Callable[[float], Solver | None]:
     from gpsolv.numerics.bordered import BorderedSum
 
-    matrix = BorderedSum(base, vectors, weights, LONG)
+    matrix = BorderedSum(base, vectors, weights, BORDER_ENTRIES)
 
     def lifted(lift: float) -> Solver | None:
         try:

@@ -10,15 +10,14 @@ from gpsolv.numerics.dense_equations import RIDGE, NormalEquations
 from gpsolv.numerics.libraries import library
 from gpsolv.numerics.outer_products import OuterProducts
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import DENSE_EXPONENT_ENTRIES, DENSE_HESSIAN_VARIABLES
 
-_DENSE_ENTRIES = 50_000
-_DENSE_PRODUCTS = 80  # unknowns; a signomial program takes more steps, and is often solved from many starts
 _WIDER_RIDGE = 10 * RIDGE  # a least-squares matrix often has deficient rank
 
 
 def is_small(exponents: SparseMatrix) -> bool:
     """Whether dense arithmetic finishes before SciPy would have loaded."""
-    return max(exponents.shape) * exponents.columns <= _DENSE_ENTRIES
+    return max(exponents.shape) * exponents.columns <= DENSE_EXPONENT_ENTRIES
 
 
 def normal_equations(b: SparseMatrix, starts: Indices) -> NormalEquations:
@@ -28,7 +27,7 @@ def normal_equations(b: SparseMatrix, starts: Indices) -> NormalEquations:
 
 
 def outer_products(pattern: SparseMatrix) -> OuterProducts:
-    if is_small(pattern) and pattern.columns <= _DENSE_PRODUCTS:
+    if is_small(pattern) and pattern.columns <= DENSE_HESSIAN_VARIABLES:
         return OuterProducts(pattern)
     from gpsolv.numerics.sparse_products import SparseProducts
 

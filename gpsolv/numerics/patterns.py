@@ -5,7 +5,6 @@ import numpy as np
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs
 from gpsolv.numerics.sparse import SparseMatrix
 
-LONG = 40  # entries in a vector whose outer product would fill a sparse matrix, so that it is kept as a border
 _TABLE_PER_KEY = 16  # a table of every possible key is quickest, unless it has more entries than this for each
 _USABLE_BITS = 63
 

@@ -15,12 +15,10 @@ from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.bordered import BorderedFactors, upper_pattern
 from gpsolv.numerics.dense_equations import EMPTY, RIDGE, NormalEquations
 from gpsolv.numerics.libraries import library
-from gpsolv.numerics.patterns import LONG, RowSums, pairs_within
+from gpsolv.numerics.patterns import RowSums, pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import ALWAYS_DENSE_UNKNOWNS, BORDER_ENTRIES, NEVER_DENSE_UNKNOWNS, TRIAL_FACTOR_UNKNOWNS
 
-_ALWAYS_DENSE = 100  # unknowns
-_NEVER_DENSE = 6000
-_CHEAP_TO_TRY = 300  # unknowns; a sparse factor that proves full has then wasted less time than loading LAPACK takes
 _CROWDED = 1 / 3  # of the triangle; such a matrix is not even tried
 _DENSE_SPEED = 25  # operations of LAPACK in the time of one sparse operation
 _DENSE_OVERHEAD = 100  # operations for each entry, to fill in a dense matrix
@@ -44,8 +42,8 @@ class SparseEquations(NormalEquations):
         self.b_transposed = self.b.T
         counts = np.diff(starts)
         self._prepare_row_sums(b, counts)
-        self._long_rows = np.diff(self._g_pattern.indptr) > LONG
-        self._long_terms = np.diff(b.indptr) > LONG
+        self._long_rows = np.diff(self._g_pattern.indptr) > BORDER_ENTRIES
+        self._long_terms = np.diff(b.indptr) > BORDER_ENTRIES
         # The product of a row with one term is a multiple of that term's own.
         self._lone_rows = np.flatnonzero((counts == 1) & ~self._long_rows)
         self._lone_terms = starts[self._lone_rows]
@@ -86,12 +84,12 @@ class SparseEquations(NormalEquations):
 
     def _starts_dense(self) -> bool:
         """A guess. If it says no, the first sparse factor shows whether it was right."""
-        if max(self.size, len(self._border_sizes)) > _NEVER_DENSE:
+        if max(self.size, len(self._border_sizes)) > NEVER_DENSE_UNKNOWNS:
             return False
-        if self.size > _CHEAP_TO_TRY:
+        if self.size > TRIAL_FACTOR_UNKNOWNS:
             return self._is_tangled()
         entries = len(self._core_keys) + len(self._border_columns)
-        return self.size <= _ALWAYS_DENSE or entries > _CROWDED * self.size**2 / 2
+        return self.size <= ALWAYS_DENSE_UNKNOWNS or entries > _CROWDED * self.size**2 / 2
 
     def _is_tangled(self) -> bool:
         """Whether three steps from one unknown reach most others, hubs apart. No ordering then avoids heavy fill."""
@@ -165,7 +163,7 @@ class SparseEquations(NormalEquations):
 
     def _has_filled(self) -> bool:
         """Whether the factor is so full that dense arithmetic would be quicker from now on."""
-        if self.size > _NEVER_DENSE:
+        if self.size > NEVER_DENSE_UNKNOWNS:
             return False
         return _DENSE_SPEED * self._factors.operations() > self.size**2 * (
             self.size / 3 + len(self._border_sizes) + _DENSE_OVERHEAD

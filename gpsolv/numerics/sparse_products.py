@@ -6,8 +6,9 @@ from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.bordered import BorderedFactors, upper_pattern
 from gpsolv.numerics.dense_equations import RIDGE
 from gpsolv.numerics.outer_products import OuterProducts
-from gpsolv.numerics.patterns import LONG, pairs_within
+from gpsolv.numerics.patterns import pairs_within
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import BORDER_ENTRIES
 
 
 class SparseProducts(OuterProducts):
@@ -15,9 +16,9 @@ class SparseProducts(OuterProducts):
         self._pattern = pattern
         size = pattern.columns
         lengths = np.diff(pattern.indptr)
-        self._long = np.flatnonzero(lengths > LONG)
-        self._first, self._second = pairs_within(pattern.indptr, lengths <= LONG)
-        self._border_entries = np.flatnonzero((lengths > LONG)[pattern.entry_rows])
+        self._long = np.flatnonzero(lengths > BORDER_ENTRIES)
+        self._first, self._second = pairs_within(pattern.indptr, lengths <= BORDER_ENTRIES)
+        self._border_entries = np.flatnonzero((lengths > BORDER_ENTRIES)[pattern.entry_rows])
         self._border_sizes = lengths[self._long]
         columns = pattern.indices
         keys, self._pair_slots, self._diagonal = upper_pattern(columns[self._first], columns[self._second], size)

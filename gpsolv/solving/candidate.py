@@ -8,7 +8,6 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_surely
 from gpsolv.algebra.tree import Add, Neg, number, substitute
-from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.exact_rows import holds_exactly, misses_are_rounding
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement
@@ -19,6 +18,7 @@ from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.matrices import row_sizes
 from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
+from gpsolv.sizes import FEW_VARIABLES
 
 _FAINT = 1e-6  # a variable's share of a tight constraint
 _FAR = 1e4  # times its natural size, either way

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import Literal
 
 from gpsolv.bounding.emptiness import conflict_in
-from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.strictness import never_equals
 from gpsolv.checking.verdict import verdict
 from gpsolv.deadline import PastDeadline, deadline
@@ -18,7 +17,7 @@ from gpsolv.model.core.solution import Evidence, Proof, Solution
 from gpsolv.model.sense import written_value
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
-from gpsolv.solvers.general.descent import FEW_TO_SEARCH
+from gpsolv.sizes import EARLY_PROOF_VARIABLES, FADING_PATH_VARIABLES, FEW_VARIABLES, SQP_VARIABLES
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.general_answer import Outcome
 from gpsolv.solving.geometric_relaxations import geometric_clash
@@ -30,13 +29,10 @@ from gpsolv.solving.watcher import Watcher
 Effort = Literal["local", "auto", "global"]
 DEFAULT_SECONDS = {"local": 22.0, "auto": 22.0, "global": 120.0}  # in all, unless `time=` is given
 _SEARCH_SHARE = 0.25  # of that, for each round of searching once there is a point to show
-_MOST_FOR_A_QUICK_PROOF = 100  # variables; among more, other starts come first
 _FIRST_STARTS = 8
 _FIRST_STARTS_AMONG_MANY = 3  # variables
 _MOST_STARTS = 60
 _CLEAR_GAIN = 1e-4  # relative; a smaller one may be the same minimum, found more exactly
-_SMALL = 30  # variables; beyond this the sparse solver alone searches a signomial program
-_MOST_FOR_A_PATH = 1000  # variables; a path is worked out on trees, and on a dense matrix of slopes
 _GRACE = 0.4  # seconds past the time limit, for the search to end by itself, and again for the check
 _QUICK_SECONDS = 1.0
 _CONFLICT_SECONDS = 3.0
@@ -66,7 +62,7 @@ def solve_general(system: System, effort: Effort, options: Options, watcher: Wat
         remark = f" The time limit of {attempt.seconds:g} s was reached."
     try:
         # A larger problem's check takes long by its size alone, and its answer is worth the wait.
-        with deadline(_GRACE if attempt.options.out_of_time and attempt.size <= _SMALL else math.inf):
+        with deadline(_GRACE if attempt.options.out_of_time and attempt.size <= FEW_VARIABLES else math.inf):
             return attempt.answer(remark)
     except PastDeadline:
         return verdict(system, Evidence(f"There was no time to check the points that were found.{remark}"))
@@ -106,7 +102,7 @@ class _Attempt:
             return
         if pool.best and pool.best.is_minimum and not (pool.limit or pool.best.is_in_doubt):
             self.watcher.found(self.answer())
-        if not pool.best or (self.effort != "local" and self.size <= _MOST_FOR_A_QUICK_PROOF):
+        if not pool.best or (self.effort != "local" and self.size <= EARLY_PROOF_VARIABLES):
             self._prove(self.patience / 2)
         was_gaining = False
         if not self.is_closed:
@@ -122,7 +118,7 @@ class _Attempt:
             self.conflict, self.proof_of_conflict = conflict_in(self.system, proof, self.options.within(seconds))
         elif pool.limit:
             self._look_for_a_tie()
-        elif not self.is_closed and self.effort != "local" and self.size <= _SMALL:
+        elif not self.is_closed and self.effort != "local" and self.size <= FEW_VARIABLES:
             has_minimum = pool.best and pool.best.is_minimum
             self.box = self.proving.box_of_a_proof(after_the_race=self._settle_doubts) if has_minimum else ""
 
@@ -143,17 +139,17 @@ class _Attempt:
     def _makes_every_first_start(self) -> bool:
         """As it does where they cost next to nothing. A root of a sum may add a variable to the search."""
         searched = len(self.patches.at(self.system.point).nlp.columns)
-        return searched <= FEW_TO_SEARCH and self.effort != "local" and not self.system.discrete
+        return searched <= SQP_VARIABLES and self.effort != "local" and not self.system.discrete
 
     @cached_property
     def _first_round(self) -> Options:
-        if self.effort != "local" and FEW_TO_SEARCH < self.size <= _MOST_FOR_A_QUICK_PROOF:
+        if self.effort != "local" and SQP_VARIABLES < self.size <= EARLY_PROOF_VARIABLES:
             return self._searching().within(self.patience / 4)  # the provers look for points too
         return self._searching()
 
     def _further_first_searches(self) -> None:
         starts, options = self.starts, self._first_round
-        is_dear = self.size > FEW_TO_SEARCH
+        is_dear = self.size > SQP_VARIABLES
         wanted = self.options.iterations or (_FIRST_STARTS_AMONG_MANY if is_dear else _FIRST_STARTS)
         while starts.count < wanted and not (options.out_of_time or self._has_enough_for_now()):
             starts.run(1, options, by_descent=False)
@@ -161,12 +157,12 @@ class _Attempt:
 
     def _has_enough_for_now(self) -> bool:
         best = self.pool.best
-        if self.effort != "local" and self.system.discrete and self.size > FEW_TO_SEARCH:
+        if self.effort != "local" and self.system.discrete and self.size > SQP_VARIABLES:
             return True  # the provers are better at finding discrete points
         return bool(best and best.is_minimum and not self._makes_every_first_start)
 
     def _settle_doubts(self) -> None:
-        if FEW_VARIABLES < self.size <= _MOST_FOR_A_PATH:
+        if FEW_VARIABLES < self.size <= FADING_PATH_VARIABLES:
             self.pool.follow_fading_variables(self.options.within(_QUICK_SECONDS))
         elif self.size <= FEW_VARIABLES and not (self.pool.best and self.pool.best.is_calm):
             self._explore_limits()
@@ -190,8 +186,8 @@ class _Attempt:
         """
         pool, starts, options = self.pool, self.starts, self._searching()
         wanted = self.options.iterations or min(20 + 2 * self.size, _MOST_STARTS)
-        by_descent = self.size <= _SMALL
-        is_costly = (starts.program and not by_descent) or (self.system.discrete and self.size <= FEW_TO_SEARCH)
+        by_descent = self.size <= FEW_VARIABLES
+        is_costly = (starts.program and not by_descent) or (self.system.discrete and self.size <= SQP_VARIABLES)
         if is_costly and not self.options.iterations:
             wanted = _FIRST_STARTS
         before = pool.value
@@ -209,7 +205,7 @@ class _Attempt:
         self.proving.run(patience, after_each_race=self._settle_doubts, search_more=self._search_briefly)
 
     def _search_briefly(self) -> None:
-        self.starts.run(_FIRST_STARTS, self.options.within(_BRIEF_SECONDS), by_descent=self.size <= _SMALL)
+        self.starts.run(_FIRST_STARTS, self.options.within(_BRIEF_SECONDS), by_descent=self.size <= FEW_VARIABLES)
         self._settle_doubts()
 
     def _look_for_a_tie(self) -> None:

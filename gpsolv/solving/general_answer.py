@@ -13,11 +13,10 @@ from gpsolv.model.core.infeasibility import Conflict
 from gpsolv.model.core.solution import Evidence, OtherOptimum, Proof, Solution
 from gpsolv.model.sense import written_value
 from gpsolv.numerics.tolerances import TIGHTNESS
-from gpsolv.solvers.general.descent import FEW_TO_SEARCH
+from gpsolv.sizes import NATURAL_SCALE_VARIABLES, SQP_VARIABLES
 from gpsolv.solving.candidate import Candidate
 from gpsolv.solving.solution_pool import SolutionPool
 
-_MOST_FOR_A_SCALE = 300  # variables
 _LAST_LOOK = 0.3  # seconds, at the minima that are not the best
 _POINTS_HANDED_OVER = 8
 
@@ -55,7 +54,7 @@ class Outcome:
         for each in pool.candidates:
             if best and math.isclose(each.value, best.value, rel_tol=TIGHTNESS, abs_tol=pool.slack):
                 continue
-            is_quick = len(pool.system.variables) <= FEW_TO_SEARCH and not pool.options.out_of_time
+            is_quick = len(pool.system.variables) <= SQP_VARIABLES and not pool.options.out_of_time
             can_tell = each.is_examined or is_quick or not options.out_of_time
             if can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting:
                 yield each
@@ -77,7 +76,7 @@ class Outcome:
         least = min(self.bound, pool.value) + pool.constant
         has_bound = self.proof and not (objective.turned == "reciprocal" and self.bound + pool.constant <= 0)
         bound = written_value(objective, least) if has_bound else None
-        scale = pool.scale if len(pool.system.variables) <= _MOST_FOR_A_SCALE else 0.0
+        scale = pool.scale if len(pool.system.variables) <= NATURAL_SCALE_VARIABLES else 0.0
         common = Evidence(bound=bound, proof=self.proof, gap=pool.gap, scale=scale)
         if limit:
             return replace(

@@ -7,11 +7,9 @@ from gpsolv.checking.method_answers import checked
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.core.solution import Solution
+from gpsolv.sizes import SHORT_STEP_TERMS, SIMPLEX_ROWS, ZERO_DIFFICULTY_TERMS
 from gpsolv.solvers.catalogue import METHODS
 from gpsolv.solvers.interface import Options, Result
-
-_EXACT_TERMS = 40  # beyond this, elimination in fractions is slower than the interior-point method
-_SIMPLEX_ROWS = 2000
 
 
 def solve_geometric(lowered: Lowered, options: Options) -> Solution:
@@ -22,11 +20,11 @@ def solve_geometric(lowered: Lowered, options: Options) -> Solution:
 
     if not program.names:
         return checked(lowered.system, lowered, "evaluation", Result(program.start), options)
-    if program.difficulty == 0 and program.terms <= _EXACT_TERMS:
+    if program.difficulty == 0 and program.terms <= ZERO_DIFFICULTY_TERMS:
         with suppress(NotApplicable):
             if (solution := by("zerodd")).proved:
                 return solution
-    if program.terms == program.rows <= _SIMPLEX_ROWS and (solution := by("lp")).proved:
+    if program.terms == program.rows <= SIMPLEX_ROWS and (solution := by("lp")).proved:
         return solution
     solution = by("interior")
     if solution.proved or options.out_of_time or solution.iterations == options.iterations:
@@ -34,12 +32,11 @@ def solve_geometric(lowered: Lowered, options: Options) -> Solution:
 
     from gpsolv.diagnosis.degeneracy import diagnose
     from gpsolv.solvers.geometric import conic, interior
-    from gpsolv.solvers.geometric.interior_steps import MANY_TERMS
 
     if diagnosis := diagnose(lowered, options):
         return replace(diagnosis, method="interior", iterations=solution.iterations)
     second = checked(lowered.system, lowered, "conic", conic.solve(program, options), options)
-    if not (second.proved or options.out_of_time) and program.with_bounds_as_rows.terms > MANY_TERMS:
+    if not (second.proved or options.out_of_time) and program.with_bounds_as_rows.terms > SHORT_STEP_TERMS:
         # Long steps can lose their way among rows with very faint weights.
         second = checked(lowered.system, lowered, "interior", interior.solve(program, options, plain=True), options)
     return second if second.proved else solution

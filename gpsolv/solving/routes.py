@@ -22,6 +22,7 @@ from gpsolv.model.system import System
 from gpsolv.model.views.extrapolation import beyond_the_data
 from gpsolv.model.views.solution_units import described
 from gpsolv.numerics.libraries import library, working_seconds
+from gpsolv.sizes import FEW_VARIABLES
 from gpsolv.solvers.catalogue import AUTO, GLOBAL, METHODS, find_method
 from gpsolv.solvers.interface import Iteration, Options
 from gpsolv.solving.geometric_route import solve_geometric
@@ -31,7 +32,6 @@ from gpsolv.solving.watcher import Watcher
 
 LOCAL = "local"
 ROUTES = (AUTO, LOCAL, GLOBAL)  # these choose their own methods
-_MOST_FOR_SECOND_TRY = 30  # variables of a geometric program that is tried again as typed
 _NOBODY = Watcher()
 
 
@@ -118,7 +118,7 @@ class _Route(NamedTuple):
             return solve_geometric(geometric, self.options)  # no variable is left for any method to move
         if not is_route(method):
             return self._by_name(system, lowered)
-        if geometric and (method != GLOBAL or len(system.variables) > _MOST_FOR_SECOND_TRY):
+        if geometric and (method != GLOBAL or len(system.variables) > FEW_VARIABLES):
             return self._geometric(geometric)
         return self._general(system)
 
@@ -134,7 +134,7 @@ class _Route(NamedTuple):
             return solution
         if held := self._by_reduction([held_at_limits], system):
             return held
-        if len(system.variables) <= _MOST_FOR_SECOND_TRY:
+        if len(system.variables) <= FEW_VARIABLES:
             second = self._general(system)
             if second.status != "failed" or is_thin:
                 return second

@@ -12,7 +12,6 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import summands
-from gpsolv.checking.balance import FEW_VARIABLES
 from gpsolv.checking.newton import refined
 from gpsolv.checking.points import Measurement, measure
 from gpsolv.diagnosis.limit_paths import Limit, Paths
@@ -22,7 +21,8 @@ from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.sense import as_minimised, minimised_without_constant
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import NOISE, ROUNDING, TIGHTNESS
-from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
+from gpsolv.sizes import FEW_VARIABLES, SQP_VARIABLES
+from gpsolv.solvers.general.descent import Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Options, Result
 from gpsolv.solvers.signomial import local_solver
@@ -76,7 +76,7 @@ class SolutionPool:
     def add_ends(self, ends: Iterable[tuple[Search, Found]]) -> None:
         """Refines and keeps the best of them that differ."""
         kept: list[tuple[Search, Floats]] = []
-        most = _EXAMINED if len(self.system.variables) <= FEW_TO_SEARCH else _EXAMINED_AMONG_MANY
+        most = _EXAMINED if len(self.system.variables) <= SQP_VARIABLES else _EXAMINED_AMONG_MANY
         for search, end in sorted(ends, key=lambda each: (float(f"{each[1].value:.9g}"), each[0].distance(each[1].x))):
             z = search.chart.z(end.x)
             if kept and self.options.out_of_time:

@@ -6,7 +6,8 @@ from itertools import cycle
 
 import numpy as np
 
-from gpsolv.solvers.general.descent import FEW_TO_SEARCH, Found
+from gpsolv.sizes import SQP_VARIABLES
+from gpsolv.solvers.general.descent import Found
 from gpsolv.solvers.general.search import Search
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.signomial import local_solver
@@ -46,7 +47,7 @@ class Starts:
         space = self.patches.space
         has_a_point = bool(ends or self.pool.best)
         is_due = bool(space.discrete.any()) or self.count % 2 == 1
-        return has_a_point and is_due and len(space.columns) > FEW_TO_SEARCH
+        return has_a_point and is_due and len(space.columns) > SQP_VARIABLES
 
     def _hop(self, ends: list[tuple[Search, Found]]) -> list[tuple[Search, Found]]:
         if best := self.pool.best:

@@ -22,12 +22,12 @@ from gpsolv.model.core.memo import Memo
 from gpsolv.model.core.variable import Variable
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
+from gpsolv.sizes import FEW_VARIABLES
 from gpsolv.solvers.catalogue import AUTO
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import LOCAL, solve
 
 SEARCH_SECONDS = 2.0  # for each problem that is no geometric program
-SMALL = 30  # variables; so few are searched from many starts, and with constants of either sign
 _LARGEST = "#largest"  # no user can type such a name
 
 Suspects = Mapping[str, Sequence[str]]  # each name, with the constants that change with it
@@ -79,7 +79,7 @@ def _geometric_optimum(lowered: Lowered, options: Options) -> _Optimum | None:
 
 
 def _searched_optimum(trial: System, options: Options) -> _Optimum | None:
-    solution = solve(trial, AUTO if len(trial.variables) <= SMALL else LOCAL, options)
+    solution = solve(trial, AUTO if len(trial.variables) <= FEW_VARIABLES else LOCAL, options)
     if solution.found_minimum:
         return solution.variables, {each.label: each.sensitivity or 0.0 for each in solution.constraints}
     point = solution.runaway.limit_point if solution.runaway else solution.variables

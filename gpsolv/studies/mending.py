@@ -12,15 +12,16 @@ from gpsolv.algebra.names import alphabetical, stem_of
 from gpsolv.algebra.tree import ONE, Div, Expr, Mul, Sym, names_in, number, total
 from gpsolv.checking.rays import Undecided
 from gpsolv.diagnosis.changes import Change, Least, confirmed, passes
-from gpsolv.diagnosis.easing import MOST_EASED, has_feasible_point
+from gpsolv.diagnosis.easing import has_feasible_point
 from gpsolv.diagnosis.sides import Side, is_limit, member_of, side_of, side_of_all, unit_text
 from gpsolv.errors import GpsolvError
 from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import Objective, System
 from gpsolv.numerics.tolerances import FEASIBILITY
+from gpsolv.sizes import FEW_VARIABLES, FULL_EASING_CONSTRAINTS
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import LOCAL, solve
-from gpsolv.studies.least_changes import SEARCH_SECONDS, SMALL, Suspects, geometric, least_change
+from gpsolv.studies.least_changes import SEARCH_SECONDS, Suspects, geometric, least_change
 from gpsolv.studies.whatif import with_numbers
 
 _MOST_TRIED = 12  # constants, and as many constraints
@@ -50,7 +51,7 @@ def mended(system: System, conflict: Conflict, report: Callable[[str], None]) ->
 class _Search:
     def __init__(self, system: System, conflict: Conflict, options: Options, report: Callable[[str], None]) -> None:
         self.system, self.conflict, self.options, self.report = system, conflict, options, report
-        self.is_small = len(system.variables) <= SMALL
+        self.is_small = len(system.variables) <= FEW_VARIABLES
         self.is_undecided = False  # whether a trial used up its own share of the time
 
     def promising_suspects(self) -> Suspects:
@@ -81,7 +82,7 @@ class _Search:
     def by_constraints(self) -> Iterator[Mend]:
         """Those that `solve` has left open. It proves that an easing is not enough only for positive values."""
         system, (labels, easings, *_) = self.system, self.conflict
-        if any(easings.values()) and (len(labels) > MOST_EASED or system.is_large):
+        if any(easings.values()) and (len(labels) > FULL_EASING_CONSTRAINTS or system.is_large):
             return
         untried = [each for each in labels if not easings.get(each) and (each not in easings or system.admits_zero)]
         for label in sorted(untried, key=lambda label: not is_limit(system, label))[:_MOST_TRIED]:

@@ -8,8 +8,8 @@ from gpsolv.model.core.memo import Memo
 from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
+from gpsolv.sizes import FEW_VARIABLES
 from gpsolv.solving.routes import LOCAL, solve
-from gpsolv.studies.least_changes import SMALL
 
 
 def solved_afresh(system: System) -> Solution:
@@ -18,7 +18,7 @@ def solved_afresh(system: System) -> Solution:
     solution = solve(replace(system, point={}))
     if solution.proved or not system.point:
         return solution
-    if len(system.variables) > SMALL:
+    if len(system.variables) > FEW_VARIABLES:
         return improved(system, solution, system.point)
     return _better(system, solution, solve(system))
 

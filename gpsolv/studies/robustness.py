@@ -15,9 +15,9 @@ from gpsolv.lowering.signomial.form import form_of
 from gpsolv.lowering.signomial.lower import lower, require_solvable
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.sizes import EXACT_ROBUSTNESS_TERMS
 from gpsolv.solving.routes import solve
 
-_MOST_TERMS = 16  # whose subsets are all tried
 _SHARES = 2001  # values of W that stand in for those, beyond that
 
 
@@ -66,11 +66,13 @@ def robustness_of(system: System, rho: float) -> Robustness:
         return Robustness(math.inf, float(excess.max()), general)
     # The loss grows all the way from the design's value to the best that the optimum can be.
     loss = float((excess / np.abs(ends[1::2]).min(axis=0)).max())
-    return Robustness(loss if len(terms) <= _MOST_TERMS else loss * (1 + 1 / _SHARES), float(excess.max()), general)
+    return Robustness(
+        loss if len(terms) <= EXACT_ROBUSTNESS_TERMS else loss * (1 + 1 / _SHARES), float(excess.max()), general
+    )
 
 
 def _subset_shares(shares: Floats) -> Floats:
-    if len(shares) > _MOST_TERMS:
+    if len(shares) > EXACT_ROBUSTNESS_TERMS:
         return np.linspace(0.0, 1.0, _SHARES)
     sums = np.zeros(1)
     for share in shares:

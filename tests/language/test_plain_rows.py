@@ -41,7 +41,7 @@ def in_both_ways(monkeypatch, work):
     by_shapes = work()
     with monkeypatch.context() as patch:
         patch.setattr(PlainRows, "_graded", lambda rows, _: "".join(OTHER if kinds else BLANK for kinds in rows.kinds))
-        patch.setattr("gpsolv.language.syntax.expressions.FEWEST_TOKENS", float("inf"))
+        patch.setattr("gpsolv.language.syntax.expressions.TOKENS_FOR_BULK_READING", float("inf"))
         return by_shapes, work()
 
 

@@ -104,7 +104,7 @@ def test_a_family_is_lowered_and_checked_as_its_members_are_one_by_one(shape, la
         {shape} <= {larger} for i in 1..n
     """
     together = solve(text)
-    monkeypatch.setattr("gpsolv.model.indexed.constraints._FEWEST_NAMES", math.inf)
+    monkeypatch.setattr("gpsolv.model.indexed.constraints.NAMES_FOR_ARRAYS", math.inf)
     singly = solve(text)
     assert (together["status"], together["size"]) == ("optimal", singly["size"])
     assert together["objective"] == pytest.approx(singly["objective"], rel=1e-8)

@@ -17,12 +17,11 @@ from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
+from gpsolv.sizes import DOMINANCE_ROW_TERMS, DOMINANCE_VARIABLES
 from gpsolv.solvers.interface import Options
 
 _SLACK = 1e-6  # in ln x, for rounding
 _LP_SLACK = 1e-3  # the same for the end of a linear program
-_MOST_TERMS = 40  # in one row; the work grows with their square
-_MOST_COLUMNS = 100  # for which the linear programs are worth their time
 _WIDEST = 700.0
 Choice = list[tuple[Floats, float]]  # rows (a, b) of a·ln x <= b, of which at least one holds
 
@@ -35,7 +34,7 @@ class Dominance:
         if cutoff < math.inf:
             rows.append(Add((nlp.varying, number(-cutoff))))
         size = len(nlp.columns)
-        choices = [choice for row in rows for choice in self._choices(row)] if size <= _MOST_COLUMNS else []
+        choices = [choice for row in rows for choice in self._choices(row)] if size <= DOMINANCE_VARIABLES else []
         self._apart = [_as_rows(choice, size) for choice in choices]
         self._together = [choice[0] for choice in choices if len(choice) == 1]
 
@@ -46,7 +45,11 @@ class Dominance:
         except GpsolvError:
             return []
         names = names_in(row).intersection(space.columns)
-        if expander.auxiliaries or len(terms) > _MOST_TERMS or not all(space.positive[space.columns[n]] for n in names):
+        if (
+            expander.auxiliaries
+            or len(terms) > DOMINANCE_ROW_TERMS
+            or not all(space.positive[space.columns[n]] for n in names)
+        ):
             return []
         powers = [(term, np.array([float(term.powers.get(name, 0)) for name in space.columns])) for term in terms]
         negative = [(term, a) for term, a in powers if term.sign < 0]

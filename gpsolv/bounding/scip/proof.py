@@ -24,6 +24,7 @@ from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval, magnitude
 from gpsolv.numerics.tolerances import GLOBAL_GAP
+from gpsolv.sizes import SCIP_SEARCH_VARIABLES
 from gpsolv.solvers.interface import Options
 
 _MAGNIFIED = 100.0  # each row, so that it is met more closely than the tolerance asks
@@ -40,7 +41,6 @@ _SETTINGS = {
     "timing/statistictiming": False,
 }
 _SETTINGS_FOR_A_POINT = {"numerics/feastol": 1e-5}  # about the default, once the rows are magnified
-_WORTH_A_LOOK = 8  # variables; among fewer, our own searches miss nothing that SCIP would find
 _SLICE = 0.1  # seconds, between looks at the clock and at Ctrl-C
 _LONGEST_SLICE = 0.8
 
@@ -218,7 +218,7 @@ def _looking_for_a_point(
     enclosure: Enclosure, box: Interval, incumbent: Incumbent, options: Options
 ) -> Iterator[float]:
     """Every point is checked, so any ranges will do for that. Only within sound ones does "infeasible" count."""
-    for is_strict in (True, False) if len(box.low) >= _WORTH_A_LOOK else (True,):
+    for is_strict in (True, False) if len(box.low) >= SCIP_SEARCH_VARIABLES else (True,):
         try:
             model = _Model(enclosure, box, None, is_strict)
         except UNDEFINED:

@@ -10,12 +10,12 @@ from gpsolv.language.names.name_usage import NameUsage
 from gpsolv.language.names.vocabulary import Vocabulary
 from gpsolv.language.paste.typeset import plain_mathematics
 from gpsolv.language.syntax.parser import Parser
-from gpsolv.language.syntax.plain_rows import FEWEST_TOKENS
 from gpsolv.language.syntax.row_shapes import gets_note, lexed, may_get_note, row_shape
 from gpsolv.language.text.tokens import Token, tokenize
 from gpsolv.language.text.traced import Traced
 from gpsolv.model.rows.term_shapes import NAME, side_trees
 from gpsolv.regex import regex
+from gpsolv.sizes import TOKENS_FOR_BULK_READING
 
 _RELATION = regex("[<>=≤≥]+")
 _STAR_BEFORE_NON_NUMBER = regex(r"(?<!\*)\*(?!\*)[\s+-]*[^\s\d.*+-]")
@@ -59,7 +59,7 @@ class Reader:
 
     def _by_shapes(self, text: str, start: int, end: int) -> Sides | None:
         """A long sum has few shapes of term, so if it is plain the parser need only read those."""
-        if end - start < 2 * FEWEST_TOKENS:
+        if end - start < 2 * TOKENS_FOR_BULK_READING:
             return None
         tokens, kinds = lexed(text[start:end].replace("\n", " "))
         shape = row_shape(kinds)

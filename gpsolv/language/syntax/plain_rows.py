@@ -14,11 +14,11 @@ from gpsolv.language.syntax.row_shapes import DOUBTFUL, gets_note, lexed, may_ge
 from gpsolv.model.rows.term_shapes import NAME, NUMBER, RowShape, SideShape
 from gpsolv.model.rows.token_rows import TokenRows
 from gpsolv.regex import regex
+from gpsolv.sizes import TOKENS_FOR_BULK_READING
 
 # The grades of a row.
 BLANK, OTHER, PLAIN, JOINS_RUN = "b", "o", "p", "r"
 _UNSETTLED = "?"  # until its own text has been looked at
-FEWEST_TOKENS = 200  # in a run or a long sum; fewer are as quickly parsed one by one
 
 _COMMENT = regex("#.*")
 _OTHER_NOTATION = '[",\\'  # a row with one of these is not worth lexing
@@ -87,7 +87,7 @@ class Run(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.source.starts[self.rows[-1] + 1] - self.source.starts[self.rows[0]] < FEWEST_TOKENS
+        return self.source.starts[self.rows[-1] + 1] - self.source.starts[self.rows[0]] < TOKENS_FOR_BULK_READING
 
     @property
     def texts(self) -> list[str]:

@@ -26,9 +26,10 @@ from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.sense import minimised, minimised_without_constant
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.arrays import Flags, Floats, Indices, runs, starts_of
-from gpsolv.numerics.matrices import DENSE_SIZE, Matrix2D, assemble
+from gpsolv.numerics.matrices import Matrix2D, assemble
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING
+from gpsolv.sizes import DENSE_NLP_SIZE
 
 _ALMOST_ZERO = 1e-100  # stands for a variable that is 0, so that a term over that variable is its derivative
 _ZERO_SHARES = (1e-7, 1e-12)  # of its natural size: a variable this near 0 is tried at 0
@@ -50,7 +51,7 @@ class NonlinearProblem:
         )
         self.constraints = (*stated, *(Constraint(f"{name} >= 0", Sym(name), ">=", ZERO) for name in sorted(unstated)))
         self.equalities = np.array([each.relation == "=" for each in self.constraints], dtype=bool)
-        self.is_small = len(self.columns) + len(self.constraints) <= DENSE_SIZE
+        self.is_small = len(self.columns) + len(self.constraints) <= DENSE_NLP_SIZE
         terms = summands(system.objective.expr)
         varying = total(term for term in terms if not names_in(term) <= system.constants.keys())
         constant = total(term for term in terms if names_in(term) <= system.constants.keys())

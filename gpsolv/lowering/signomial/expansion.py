@@ -24,8 +24,8 @@ from gpsolv.lowering.signomial.term import (
 )
 from gpsolv.model.system import System
 from gpsolv.numerics.tolerances import ROUNDING
+from gpsolv.sizes import EXPANDED_PRODUCT_TERMS
 
-_WORTH_EXPANDING = 500  # a product of sums with more terms is kept as auxiliary variables, where they allow it
 _MOST_PRODUCTS = 20 * EXPANSION_TERMS  # of two terms, in raising one sum to a power
 _LOGARITHMS = decimal.Context(prec=20)
 
@@ -122,7 +122,7 @@ class Expander:
 
     def _product(self, factors: list[tuple[Expr, Terms]]) -> Terms:
         sizes = [len(terms) for _, terms in factors]
-        large = math.prod(sizes) > max(_WORTH_EXPANDING, *sizes)
+        large = math.prod(sizes) > max(EXPANDED_PRODUCT_TERMS, *sizes)
         result = [UNIT]
         for expr, terms in factors:
             stand_in = large and len(terms) > 1 and all_positive(terms)
@@ -160,7 +160,7 @@ class Expander:
         if self._is_constant(base):
             raise _no_value(whole)
         if isinstance(power, int) and power > 0:
-            small = power < 50 and math.comb(len(terms) + power - 1, power) <= _WORTH_EXPANDING
+            small = power < 50 and math.comb(len(terms) + power - 1, power) <= EXPANDED_PRODUCT_TERMS
             if small or not positive:
                 return self.whole_power(terms, power)
         if positive:

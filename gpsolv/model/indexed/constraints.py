@@ -12,8 +12,8 @@ from gpsolv.model.core.constraint import Constraint
 from gpsolv.model.indexed.families import Family, Members, family_key, subscripted_keys
 from gpsolv.model.rows.blocks import Block, TreeRows
 from gpsolv.model.rows.token_rows import TokenRows
+from gpsolv.sizes import NAMES_FOR_ARRAYS
 
-_FEWEST_NAMES = 20  # in a family; with fewer, its trees are quicker than arrays
 Entry = Constraint | Family | TokenRows
 
 
@@ -52,7 +52,7 @@ class Constraints(Mapping[str, Constraint]):
                 yield entry
             else:
                 for piece in entry.pieces:
-                    is_small = isinstance(piece, Members) and sum(map(len, piece.leaves)) < _FEWEST_NAMES
+                    is_small = isinstance(piece, Members) and sum(map(len, piece.leaves)) < NAMES_FOR_ARRAYS
                     yield from piece.trees() if isinstance(piece, Members) and is_small else [piece]
 
     def singles(self) -> Iterator[Constraint]:

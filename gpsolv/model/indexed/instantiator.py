@@ -21,8 +21,7 @@ from gpsolv.model.indexed.indexed_expr import IndexedExpr, Ruler, Scalar, Trees,
 from gpsolv.model.indexed.loops import ONCE, Grid, require_few
 from gpsolv.model.indexed.symbolic_model import Formula, Instantiation, NameSet, Range, Rule, stems_in
 from gpsolv.model.indexed.template_scope import Scope
-
-_MOST_EXACT = 1000  # members of a family of constants; more are worked out together, in floats, where they can be
+from gpsolv.sizes import EXACT_CONSTANT_MEMBERS
 
 
 class Instantiator(Scope):
@@ -139,7 +138,7 @@ class Instantiator(Scope):
             return self._listed(rule, names, sides, grid)
         indexed = self._checked(sides[0], grid)
         used = self._require_constants(rule, indexed, grid.size, names)
-        if len(names) > _MOST_EXACT and used <= self.symbolic.sizes and not isinstance(indexed, Scalar):
+        if len(names) > EXACT_CONSTANT_MEMBERS and used <= self.symbolic.sizes and not isinstance(indexed, Scalar):
             values = values_of(indexed, grid.size, self.value_of)
             if np.isfinite(values).all():
                 return Instantiation(rule, names, list(map(Num, map(Fraction, values.tolist()))))

@@ -10,6 +10,7 @@ from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY
+from gpsolv.sizes import SQP_VARIABLES
 from gpsolv.solvers.general.chart import Box, Chart, SearchedForm
 from gpsolv.solvers.general.quasi_newton import QuasiNewton
 from gpsolv.solvers.general.smooth_system import SmoothSystem
@@ -18,7 +19,6 @@ from gpsolv.solvers.signomial.convergence import GIVEN_BARRIER, WARM_BARRIER, Co
 from gpsolv.solvers.stopping import Stopped
 
 _ROUNDS = 4  # each measures the functions afresh
-FEW_TO_SEARCH = 12  # variables; among so few a search costs next to nothing
 _NEARNESSES = (1e-6, 1e-3)  # of a variable's size
 _STEPS = 200  # of the interior-point method
 
@@ -34,7 +34,7 @@ class Descent:
     def __init__(self, nlp: NonlinearProblem) -> None:
         self.nlp, self.iterations = nlp, 0
         self.chart = Chart(nlp.space.positive, nlp.space.sizes)
-        self.is_small = len(nlp.columns) <= FEW_TO_SEARCH
+        self.is_small = len(nlp.columns) <= SQP_VARIABLES
 
     @cached_property
     def _form(self) -> SearchedForm:

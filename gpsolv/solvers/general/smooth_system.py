@@ -14,9 +14,9 @@ from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised
 from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.matrices import Matrix2D, definite_solver, diagonal, stacked
+from gpsolv.sizes import DENSE_NEWTON_VARIABLES
 from gpsolv.solvers.general.chart import Box, SearchedForm
 
-_MOST_DENSE = 160  # variables
 _RANGE_SHARE = 0.1  # a variable's scale is at least this share of its range, unless
 _MOST_STRETCH = 30.0  # that is more than this many times its size
 _INSIDE = 0.01  # in z: how far a start is moved in from a limit
@@ -52,7 +52,7 @@ class SmoothSystem:
         self._floored, self._capped = np.flatnonzero(np.isfinite(self._low)), np.flatnonzero(np.isfinite(self._high))
         room = np.minimum(_JUST_INSIDE if is_near else _INSIDE, (self._high - self._low) / 4)
         self.start = np.clip(self._z(x), self._low + room, self._high - room)
-        self._is_dense = len(x) <= _MOST_DENSE
+        self._is_dense = len(x) <= DENSE_NEWTON_VARIABLES
 
         here = self._at(self.start)
         slopes = abs(here.weighted_gradients(np.ones(len(here.terms)), self._is_dense))[:, moving]

@@ -15,6 +15,7 @@ import numpy as np
 from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
 from gpsolv.numerics.norms import largest
+from gpsolv.sizes import SHORT_STEP_TERMS
 
 _TO_BOUNDARY = 0.995  # the share of the way to a zero weight or slack that a step may go
 _LONGEST_MOVE = 100.0  # of a logarithm in one step; where the true multipliers are large, the first steps ask far more
@@ -25,7 +26,6 @@ _SHORTFALL_CENTRING = 0.5  # unless that is more than this share of μ
 
 # Among many terms, some faint one nearly always blocks the step. The step goes on, and such terms are held back.
 # A small program gains nothing by it. It keeps the plain steps, which decide the point if the optimum is not unique.
-MANY_TERMS = 100
 _NEARER_BOUNDARY = 0.999  # in place of _TO_BOUNDARY, since a term that this leaves too faint can be held next time
 _HELD_AT = 0.1  # the share of its weight or slack that a held term keeps
 _LONG_STEP = 0.9  # one this long is taken as it is
@@ -60,7 +60,7 @@ class Iterate:
         self.program = program
         self.equal = np.flatnonzero(program.equalities[program.term_rows])
         self.count = program.terms - len(self.equal)  # of the products δz
-        self.takes_long_steps = program.terms > MANY_TERMS and not plain
+        self.takes_long_steps = program.terms > SHORT_STEP_TERMS and not plain
         self.equations = program.dual_equations
         self.normality = np.append(np.zeros(len(program.names)), 1.0)
 
