@@ -3,7 +3,7 @@
 import re
 import string
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import chain, repeat
 
 from gpsolv.regex import regex
@@ -27,6 +27,8 @@ _NUMBERED = regex(r"(?:[A-Za-z]++(?:0|[1-9][0-9]{0,11}+)?+ )++")
 SUBSCRIPTS = regex(r'\[((?:"[^"]*"|[^]"])*+)\]')
 _KEY = regex(r'"[^"]*"|[^,]+')
 _BARE_KEY = regex(r"[A-Za-z][A-Za-z0-9_]{0,99}|0|-?[1-9][0-9]{0,14}")
+_IDLE_ENDING = regex(r"(0|-?[1-9][0-9]{0,14})\.0+|([0-9]{4}-[0-9]{2}-[0-9]{2})[ T]00:00:00")
+_DECIMAL_KEY = regex(r'"(-?[0-9]{0,30}\.[0-9]{1,30})"')
 
 
 def stem_of(name: str) -> str:
@@ -55,10 +57,25 @@ def respelled(name: str) -> str:
 
 
 def as_key(text: str) -> int | str:
-    """A member of an index: a whole number, a plain word, or else the text in quotes."""
+    """A member of an index: a whole number, a plain word, or else the text in quotes.
+
+    Programs write the year 2022 as 2022.0, and a day with its midnight. But 010 and 1.10 are codes, and stay as shown.
+    """
     if not _BARE_KEY.fullmatch(text):
+        if match := _IDLE_ENDING.fullmatch(text):
+            return as_key(match[1] or match[2])
         return '"' + text.replace('"', "'") + '"'
     return text if text[0].isalpha() else int(text)
+
+
+def key_shown_as(numeral: str, words: Collection[str]) -> int | str | None:
+    """The member that 010 or 0.75 names: the word that is so spelled, or else the one member that has its value."""
+    if (key := as_key(numeral)) in words or isinstance(key, int):
+        return key
+    if numeral.isdigit():
+        return int(numeral)
+    equal = [word for word in words if (match := _DECIMAL_KEY.fullmatch(word)) and float(match[1]) == float(numeral)]
+    return equal[0] if len(equal) == 1 else None
 
 
 def pieces(word: str) -> list[str]:

@@ -148,7 +148,7 @@ class _Printer:
             case Member(pattern, subscripts):
                 return pattern.format(*(self.subscript(each) for each in subscripts))
             case Word(spelling):
-                return spelling if spelling.startswith('"') else f'"{spelling}"'
+                return spelling if spelling.startswith('"') or expr.is_numeral else f'"{spelling}"'
             case Quantity(value, unit):
                 return f'{self.operand(value, Precedence.ATOM)} "{unit}"'
             case Over(function, body, loops):

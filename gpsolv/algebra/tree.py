@@ -76,6 +76,11 @@ class Word:
 
     spelling: str
 
+    @property
+    def is_numeral(self) -> bool:
+        """Whether it was typed bare, as 010 or 0.50, so that the indices decide which member it is."""
+        return self.spelling[0] in ".0123456789"
+
 
 @dataclass(frozen=True, slots=True)
 class Quantity:

@@ -35,6 +35,10 @@ from gpsolv.language.syntax.parser import Parser
 from gpsolv.language.text.tokens import WORD, Token, normalised, tokenize
 
 _ENDS_OPERAND = ("name", "field", "number", "quoted", ")", "]", "}")
+_CODE = re.compile(r"0[0-9]{1,14}|[0-9]{0,30}\.[0-9]{1,30}")
+_DATE = re.compile(
+    r"[12][0-9]{3}([-/.])[01]?[0-9]\1[0-3]?[0-9]|[0-3]?[0-9]([-/.])[0-3]?[0-9]\2[12][0-9]{3}|[12][0-9]{3}-0[1-9]"
+)
 _REDUCTIONS = ("sum", "prod", "max", "min")
 
 
@@ -132,6 +136,8 @@ class TemplateParser(Parser):
         return Member(pattern, tuple(subscripts)) if subscripts else Sym(pattern)
 
     def _subscript(self, implicit: list[Loop] | None, place: int) -> Expr:
+        if shown := self._as_shown():
+            return shown
         if implicit is None:
             return self._key()
         domain: Domain
@@ -144,6 +150,17 @@ class TemplateParser(Parser):
             domain = Span(first, self.sum())
         implicit.append(Loop((f"#{place}",), domain))
         return Sym(f"#{place}")
+
+    def _as_shown(self) -> Word | None:
+        """A subscript whose spelling matters: 010, 0.50, or a date, which is no subtraction."""
+        end = self.position
+        while self.tokens[end].kind in ("number", "-", "/"):
+            end += 1
+        text = "".join(" " * token.spaced + token.text for token in self.tokens[self.position : end]).strip()
+        if self.tokens[end].kind not in (",", "]") or not (_CODE.fullmatch(text) or _DATE.fullmatch(text)):
+            return None
+        self.position = end
+        return Word(text if _CODE.fullmatch(text) else f'"{text}"')
 
     def _key(self) -> Expr:
         if not (token := self.accept("quoted")):

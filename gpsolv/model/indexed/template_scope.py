@@ -10,7 +10,7 @@ import numpy as np
 from gpsolv.algebra.dimensions import Converter
 from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.faults import ModelError
-from gpsolv.algebra.names import keys_of, stem_of
+from gpsolv.algebra.names import key_shown_as, keys_of, stem_of
 from gpsolv.algebra.printer import brief, domain_text
 from gpsolv.algebra.tree import (
     Call,
@@ -115,6 +115,11 @@ class Scope:
         """Those of a loop's variable, or of a member that is given by name."""
         if isinstance(expr, Sym) and expr.name in grid.columns:
             return grid.columns[expr.name]
+        if isinstance(expr, Word) and expr.is_numeral:
+            if (key := key_shown_as(expr.spelling, self.symbolic.words)) is None:
+                hint = "a subscript is a whole number, or a member as its index shows it"
+                raise ModelError(f"{expr.spelling} cannot be used", hint, expr.spelling)
+            return as_keys([key]).repeat(grid.size)
         if isinstance(expr, Word):
             return np.full(grid.size, expr.spelling, dtype=object)
         if isinstance(expr, Sym) and expr.name in self.symbolic.words:
