@@ -7,15 +7,13 @@ import numpy as np
 from gpsolv.errors import NotApplicable
 from gpsolv.lowering.signomial.program import Program
 from gpsolv.numerics.arrays import Floats, dot
-from gpsolv.numerics.normal_equations import is_small
 from gpsolv.numerics.norms import largest
 from gpsolv.solvers.geometric.interior_steps import Iterate
 from gpsolv.solvers.interface import Iteration, Options, Result
 from gpsolv.solvers.stopping import OUT_OF_TIME, not_converged
 
 _ITERATIONS = 150
-_SMALL_TOLERANCE = 1e-11  # on the error, for a small program
-_LARGE_TOLERANCE = 1e-10
+_TOLERANCE = 1e-11  # on the error
 _LOOSEST_TOLERANCE = 1e-3
 _NEAR_ENOUGH = 1e-9  # an error that counts as converged, if rounding allows no better
 _GAP_WEIGHT = 0.1  # in the error, beside the violation and the miss in orthogonality
@@ -49,8 +47,7 @@ def solve(program: Program, options: Options, plain: bool = False) -> Result:
     if not program.is_posynomial:
         raise NotApplicable("interior needs a geometric program", '"show" says why this is none; try plain "solve"')
     rows = program.with_bounds_as_rows
-    default = _SMALL_TOLERANCE if is_small(rows.exponents) else _LARGE_TOLERANCE
-    tolerance = min(options.tolerance or default, _LOOSEST_TOLERANCE)
+    tolerance = min(options.tolerance or _TOLERANCE, _LOOSEST_TOLERANCE)
     with np.errstate(all="ignore"):
         best, number = _follow_path(Iterate(rows, plain), tolerance, options)
         point = np.exp(best.u[:-1])
