@@ -1,4 +1,8 @@
-"""Exact derivatives of a tree, by reverse accumulation along a list of elementary steps (Linnainmaa 1970)."""
+"""Reverse-mode automatic differentiation: a tree recorded as a list of elementary steps (Linnainmaa 1970).
+
+A tape has no rules of its own for the domain: it has a value where its steps have. That is the domain which
+model/restrictions.py states, but only the case b > 0 of b^e with e variable; power_pieces.py splits off the others.
+"""
 
 import math
 from collections.abc import Mapping
@@ -169,8 +173,9 @@ class Tape:
         return self._step("scale", step, number=-1.0)
 
     def _power(self, base: int, exponent: float) -> int:
-        if exponent == 0:
-            return self._step("number", number=1.0)
+        if exponent == 0:  # as 0·base + 1, since the base still confines the domain, and every step must be used
+            nothing = self._step("multiply", self._step("number", number=0.0), base)
+            return self._step("add", nothing, self._step("number", number=1.0))
         return base if exponent == 1 else self._step("power", base, number=exponent)
 
     def _fold(self, operation: str, steps: list[int]) -> int:
