@@ -1,4 +1,8 @@
-"""Brackets opened where that is harmless, or named where they are constant, so that their terms need no tape."""
+"""Products distributed over sums, and constant sums replaced by names, so that more terms are flat and need no tape.
+
+This rewrites one tree into another, for variables of any sign, and leaves in place whatever it cannot open.
+model/indexed/flat_indexed.py has another job: it turns a family's template into arrays, wholly or not at all.
+"""
 
 from collections.abc import Set
 

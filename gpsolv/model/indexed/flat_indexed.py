@@ -5,6 +5,9 @@ Since a family may be large, more counts as flat here:
 - A part with no variable, such as `1 + margin`, is one factor: a formula.
 - An exponent may be any constant that all members share.
 - Brackets are opened, as in `(x + y)/z` or `(x/y)^0.5`, where nothing is negative.
+
+No member's tree is built, and one term that is not flat sends the whole family to the trees. It is those that
+lowering/nonlinear/brackets.py rewrites, as far as it can and for any signs.
 """
 
 from collections.abc import Sequence
