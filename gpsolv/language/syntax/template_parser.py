@@ -36,9 +36,8 @@ from gpsolv.language.text.tokens import WORD, Token, normalised, tokenize
 
 _ENDS_OPERAND = ("name", "field", "number", "quoted", ")", "]", "}")
 _CODE = re.compile(r"0[0-9]{1,14}|[0-9]{0,30}\.[0-9]{1,30}")
-_DATE = re.compile(
-    r"[12][0-9]{3}([-/.])[01]?[0-9]\1[0-3]?[0-9]|[0-3]?[0-9]([-/.])[0-3]?[0-9]\2[12][0-9]{3}|[12][0-9]{3}-0[1-9]"
-)
+_YEAR, _DAY = "(?:19|20)[0-9]{2}", "[0-3]?[0-9]"
+_DATE = re.compile(rf"{_YEAR}([-/.]){_DAY}\1{_DAY}|{_DAY}([-/.]){_DAY}\2{_YEAR}|{_YEAR}-(?:0[1-9]|1[0-2])")
 _REDUCTIONS = ("sum", "prod", "max", "min")
 
 
