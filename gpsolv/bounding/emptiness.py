@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from gpsolv.algebra.tree import ONE
-from gpsolv.bounding.incumbent import NoPoint
+from gpsolv.bounding.incumbent import NoIncumbent
 from gpsolv.bounding.provers import Provers
 from gpsolv.lowering.nonlinear.pole_splitting import Patches
 from gpsolv.lowering.nonlinear.power_pieces import needs_cutting
@@ -55,6 +55,6 @@ def _proof_of_emptiness(system: System, options: Options, trusts_scip: bool) -> 
             return None
     if not system.variables or needs_cutting(system):
         return None
-    race = Provers(Patches(system)).race(NoPoint(), options)
-    race.run(options, without=[] if trusts_scip else ["scip"])
-    return next((proof for proof, bound in race.bounds if bound == math.inf), None)
+    portfolio = Provers(Patches(system)).portfolio(NoIncumbent(), options)
+    portfolio.run(options, without=[] if trusts_scip else ["scip"])
+    return next((proof for proof, bound in portfolio.bounds if bound == math.inf), None)

@@ -25,11 +25,11 @@ _MOST_TESTED = 500
 
 
 def can_enumerate(enclosure: Enclosure, box: Interval) -> bool:
-    space = enclosure.space
-    if not (space.discrete.all() and np.isfinite(box).all() and len(space.columns) < 32):
+    domains = enclosure.domains
+    if not (domains.discrete.all() and np.isfinite(box).all() and len(domains.columns) < 32):
         return False
     widths = (box.high - box.low + 1)[:, 0].tolist()
-    counts = {name: len(space.system.choices(name)) or widths[column] for name, column in space.columns.items()}
+    counts = {name: len(domains.system.choices(name)) or widths[column] for name, column in domains.columns.items()}
     points = math.prod(counts.values())
     work, grids = points, math.ceil(points / _LARGEST_GRID)
     for expr in (enclosure.nlp.varying, *(each.difference for each in enclosure.constraints)):
@@ -45,8 +45,10 @@ def bounds_by_enumeration(
     enclosure: Enclosure, box: Interval, incumbent: Incumbent, options: Options
 ) -> Iterator[float]:
     """Gives one bound, or none if too many points need a test of their own."""
-    space, system = enclosure.space, enclosure.space.system
-    axes = [space.values_between(column, box.low[column, 0], box.high[column, 0]) for column in space.columns.values()]
+    domains, system = enclosure.domains, enclosure.domains.system
+    axes = [
+        domains.values_between(column, box.low[column, 0], box.high[column, 0]) for column in domains.columns.values()
+    ]
     least, tested = math.inf, 0
     for grid in _grids(axes):
         lows = _lowest_values(enclosure, grid)
@@ -55,7 +57,7 @@ def bounds_by_enumeration(
             if lows.flat[index] >= cutoff(incumbent):
                 break
             places = np.unravel_index(index, lows.shape)
-            point = space.point(np.array([axis[place] for axis, place in zip(grid, places, strict=True)]))
+            point = domains.point(np.array([axis[place] for axis, place in zip(grid, places, strict=True)]))
             if measure(system, point).is_feasible:
                 incumbent.offer(point)
                 least = min(least, evaluate(enclosure.nlp.varying, system.values(point)))
@@ -77,11 +79,11 @@ def _grids(axes: list[Floats]) -> Iterator[tuple[Floats, ...]]:
 
 def _lowest_values(enclosure: Enclosure, grid: tuple[Floats, ...]) -> Floats:
     """At each point, no more than the objective; infinity where a constraint is surely broken."""
-    space = enclosure.space
-    at = {name: Interval(axis, axis) for name, axis in zip(space.columns, np.ix_(*grid), strict=True)}
-    lows = np.broadcast_to(space.range_over(enclosure.nlp.varying, at).low, tuple(map(len, grid)))
+    domains = enclosure.domains
+    at = {name: Interval(axis, axis) for name, axis in zip(domains.columns, np.ix_(*grid), strict=True)}
+    lows = np.broadcast_to(domains.range_over(enclosure.nlp.varying, at).low, tuple(map(len, grid)))
     lows = np.where(np.isnan(lows), -np.inf, lows)
     for each, allowed in zip(enclosure.constraints, enclosure.allowed, strict=True):
-        low, high = space.range_over(each.difference, at)
+        low, high = domains.range_over(each.difference, at)
         lows = np.where((low > allowed.high) | (high < allowed.low), np.inf, lows)
     return lows

@@ -37,7 +37,7 @@ class Incumbent(Protocol):
         """Searches from a point that a prover has met, which need not be feasible."""
 
 
-class NoPoint:
+class NoIncumbent:
     """The goal of proving that no point is feasible."""
 
     value, slack = math.inf, 0.0
@@ -49,7 +49,7 @@ class NoPoint:
         """A point could only end the attempt sooner."""
 
 
-def eased(incumbent: Incumbent) -> float:
+def loose_cutoff(incumbent: Incumbent) -> float:
     """A value a little worse than the best, which leaves some room around the best point."""
     return incumbent.value + _EASED * incumbent.slack
 

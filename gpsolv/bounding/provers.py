@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from gpsolv.bounding.enumeration import bounds_by_enumeration, can_enumerate
-from gpsolv.bounding.incumbent import Incumbent, eased
+from gpsolv.bounding.incumbent import Incumbent, loose_cutoff
 from gpsolv.bounding.interval.boxes import bounds_by_boxes
 from gpsolv.bounding.interval.enclosure import Enclosure
 from gpsolv.bounding.interval.hc4 import enclose
@@ -40,7 +40,7 @@ class Provers:
 
     def _ranges(self, incumbent: Incumbent, options: Options) -> Interval | None:
         """Around every point that is nearly as good as the best; None if there is no such point."""
-        highest = eased(incumbent)
+        highest = loose_cutoff(incumbent)
         if self._last_ranges is None or self._last_ranges[0] != highest:
             self._last_ranges = highest, self.enclosure.ranges(highest, options.within(_RANGE_SECONDS))
         return self._last_ranges[1]
@@ -50,20 +50,20 @@ class Provers:
         patches = self.patches
         if self.size > INTERVAL_VARIABLES or patches.strict or (box := self._ranges(incumbent, options)) is None:
             return False
-        is_compact = np.isfinite(box).all() and (box.low[patches.space.positive] > 0).all()
+        is_compact = np.isfinite(box).all() and (box.low[patches.domains.positive] > 0).all()
         tapes = (self.enclosure.objective, *self.enclosure.rows)
         return bool(is_compact and all(np.isfinite(enclose(tape, box)).all() for tape in tapes))
 
-    def race(self, incumbent: Incumbent, options: Options, inside: Interval | None = None) -> Portfolio:
+    def portfolio(self, incumbent: Incumbent, options: Options, inside: Interval | None = None) -> Portfolio:
         """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
-        if self.patches.space.is_empty:
+        if self.patches.domains.is_empty:
             return Portfolio([], incumbent, math.inf)
         if self.size > INTERVAL_VARIABLES:
             return Portfolio([Prover("branching", self._in_logarithms(self._forms(None), incumbent))], incumbent)
         provers = []
         if incumbent.value == math.inf:
             provers.append(Prover("branching", bounds_by_linear_rows(self.patches.system, options)))
-        is_all_discrete = self.patches.space.discrete.all()
+        is_all_discrete = self.patches.domains.discrete.all()
         if self.size > BOX_VARIABLES and not (inside or is_all_discrete) and _are_natural(forms := self._forms(None)):
             # Logarithms need no ranges, so those wait until SCIP has its first turn.
             provers.append(Prover("branching", self._in_logarithms(forms, incumbent)))
@@ -111,12 +111,12 @@ class Provers:
             return []
 
     def _ranges_on(self, patch: Patch, box: Interval | None) -> Interval:
-        space = patch.nlp.space
-        ranges = Interval(space.low.copy(), space.high.copy())
-        for name, column in self.patches.space.columns.items():
-            if box and name in space.columns:
-                ranges.low[space.columns[name]] = box.low[column, 0]
-                ranges.high[space.columns[name]] = box.high[column, 0]
+        domains = patch.nlp.domains
+        ranges = Interval(domains.low.copy(), domains.high.copy())
+        for name, column in self.patches.domains.columns.items():
+            if box and name in domains.columns:
+                ranges.low[domains.columns[name]] = box.low[column, 0]
+                ranges.high[domains.columns[name]] = box.high[column, 0]
         return ranges
 
     def _in_logarithms(self, forms: list[SignomialForm], incumbent: Incumbent) -> Iterator[float]:

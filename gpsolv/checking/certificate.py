@@ -126,8 +126,8 @@ def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
 
 def _implied_weights(program: Program, log_point: Floats) -> Floats | None:
     log_rows, shares = program.log_rows_and_shares(log_point)
-    tight = program.equalities | (log_rows > -_NEARLY_TIGHT)
+    active = program.equalities | (log_rows > -_NEARLY_TIGHT)
     broken = log_rows[1:].max(initial=0.0) > _NEARLY_TIGHT  # then no weights prove it optimal, so spend little
-    if (tight.sum() + 1) * len(log_point) > DENSE_ACTIVE_ENTRIES * (0.1 if broken else 10):
+    if (active.sum() + 1) * len(log_point) > DENSE_ACTIVE_ENTRIES * (0.1 if broken else 10):
         return None
-    return nearest_dual_weights(program, balancing_weights(program, shares, tight))
+    return nearest_dual_weights(program, balancing_weights(program, shares, active))

@@ -7,10 +7,10 @@ import numpy as np
 
 from gpsolv.checking.certificate import Certificate, certify
 from gpsolv.checking.geometric_claims import DualBound
-from gpsolv.checking.polish import polished, reined_in
+from gpsolv.checking.polish import polished, recentred
 from gpsolv.checking.rays import is_attained
-from gpsolv.checking.sensitivities import constant_sensitivities, constraint_prices
-from gpsolv.checking.uniqueness import loose_variables
+from gpsolv.checking.sensitivities import constant_sensitivities, constraint_sensitivities
+from gpsolv.checking.uniqueness import non_unique_variables
 from gpsolv.checking.verdict import verdict
 from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.core.solution import Evidence, Solution
@@ -30,15 +30,15 @@ def check_geometric(
         account = "No dual weights fit the point, so it is not shown to be optimal."
         return verdict(lowered.system, Evidence(account, lowered.point(point)))
     if certificate.proves(tolerance) and is_attained(certificate):
-        return studied(lowered, reined_in(polished(certificate)) if polish else certificate, tolerance)
-    evidence = replace(dual_evidence(lowered, certificate, tolerance, priced=False), drifting=True)
+        return studied(lowered, recentred(polished(certificate)) if polish else certificate, tolerance)
+    evidence = replace(dual_evidence(lowered, certificate, tolerance, with_sensitivities=False), drifting=True)
     if certificate.proves(tolerance):
         evidence = replace(evidence, account="Some terms are on their way to zero, so the optimum may not be attained.")
     return verdict(lowered.system, evidence)
 
 
 def dual_evidence(
-    lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP, priced: bool = True
+    lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP, with_sensitivities: bool = True
 ) -> Evidence:
     reporting, bound = lowered.reporting, DualBound(lowered, certificate)
     value = reporting(bounded_exp(certificate.log_rows[0]))
@@ -48,7 +48,7 @@ def dual_evidence(
     return Evidence(
         account=f"The point is not shown to be optimal: the gap to the dual bound is {certificate.gap:.2g}.",
         point=lowered.point(np.exp(certificate.log_point)),
-        prices=constraint_prices(lowered, certificate) if priced else None,
+        sensitivities=constraint_sensitivities(lowered, certificate) if with_sensitivities else None,
         bound=bound.value,
         proof="certificate",
         certificate=bound,
@@ -74,6 +74,6 @@ def studied(lowered: Lowered, certificate: Certificate, tolerance: float = DUALI
         return solution
     loose = [
         lowered.system.variables[column]
-        for column in np.flatnonzero(loose_variables(certificate)[: len(lowered.system.variables)])
+        for column in np.flatnonzero(non_unique_variables(certificate)[: len(lowered.system.variables)])
     ]
     return replace(solution, sensitivities=constant_sensitivities(lowered, certificate), loose=loose)

@@ -20,7 +20,7 @@ from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.log_sums import bounded_exp, log_sums_and_shares
 from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, KNIFE_EDGE, NOISE, ROUNDING
 
-_PRICED = 1e-5  # a row with a larger multiplier is full at every optimum
+_STRONGLY_ACTIVE = 1e-5  # a row with a larger multiplier is full at every optimum
 
 
 def _lowering_fault(lowered: Lowered, near: Mapping[str, float] | None) -> str:
@@ -116,10 +116,10 @@ class Ray(NamedTuple):
         falling = falling_terms(program, self.direction)
         if self.bound is None or falling is None:
             return falling is not None
-        priced = self.bound.certificate
-        is_priced = (priced.multipliers > _PRICED)[priced.program.term_rows]
+        certificate = self.bound.certificate
+        is_strongly_active = (certificate.multipliers > _STRONGLY_ACTIVE)[certificate.program.term_rows]
         is_full = (self._log_rows(self.end, falling) > -ROUNDING - NOISE * np.abs(self.end).max())[program.term_rows]
-        return bool((falling & (is_priced | is_full)).any())
+        return bool((falling & (is_strongly_active | is_full)).any())
 
     def _log_rows(self, log_point: Floats, dropped: Flags) -> Floats:
         """By how much each row is broken, less rounding; and first the objective. A row with no term left is -inf."""

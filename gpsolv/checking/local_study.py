@@ -14,9 +14,9 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Call, Expr, Pow, map_children, names_in, number, walk
-from gpsolv.checking.constant_slopes import (
+from gpsolv.checking.constant_derivatives import (
     STEP,
-    lagrangian_slopes,
+    lagrangian_derivatives,
     objective_scale,
     pass_on,
     with_definitions,
@@ -39,7 +39,7 @@ _SAME_POINT = 1e-3  # in z
 class Sensitivities(NamedTuple):
     """Each is NaN where it has no single value."""
 
-    prices: dict[str, float]  # by label: d ln objective / d ln rhs
+    constraints: dict[str, float]  # by label: d ln objective / d ln rhs
     constants: dict[str, float]  # by name: d ln objective / d ln constant
 
 
@@ -55,10 +55,10 @@ def studied_optimum(best: Optimum, rivals: Iterable[tuple[Patch, Floats]] = ()) 
     has_ties_to_tell = system.constant_values or (system.included and not system.discrete.issuperset(system.variables))
     with np.errstate(all="ignore"):
         optima = [best, *(_ties(best, rivals) if has_ties_to_tell else ())]
-        prices = agreed([each.examination.sensitivities for each in optima])
+        constraints = agreed([each.examination.sensitivities for each in optima])
         if not system.constant_values:
-            return Sensitivities(prices, {})
-        return Sensitivities(prices, agreed([figures for each in optima for figures in _constant_figures(each)]))
+            return Sensitivities(constraints, {})
+        return Sensitivities(constraints, agreed([figures for each in optima for figures in _constant_figures(each)]))
 
 
 def studied_point(system: System, point: Mapping[str, float], multipliers: Mapping[str, float]) -> Sensitivities:
@@ -111,13 +111,13 @@ def _constant_figures(optimum: Optimum) -> Iterator[dict[str, float]]:
     """For each set of multipliers, and each way to read the chosen values."""
     patch, x, examination = optimum
     system, nlp = patch.system, patch.nlp
-    values = system.values(nlp.space.point(x))
+    values = system.values(nlp.domains.point(x))
     scale = objective_scale(system, values)
     by_exponent = {exponent: _slopes_in_exponent(patch, x, exponent) for exponent in _named_exponents(patch)}
     for multipliers in examination.multiplier_sets:
         for chosen in _listed_values(system, values):
             rows = zip(nlp.constraints, multipliers[1:].tolist(), strict=True)
-            direct = lagrangian_slopes(system, values, rows, chosen)
+            direct = lagrangian_derivatives(system, values, rows, chosen)
             for exponent, slopes in by_exponent.items():
                 pass_on(exponent, scale * float(multipliers @ slopes), values, direct)
             yield with_definitions(system, direct, {})

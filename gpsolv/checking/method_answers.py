@@ -50,5 +50,5 @@ def check_local(system: System, point: Mapping[str, float]) -> Solution:
     if not examination.nothing_better:
         return verdict(system, evidence)
     study = studied_point(system, point, examination.multipliers)
-    solution = verdict(system, replace(evidence, prices=study.prices))
+    solution = verdict(system, replace(evidence, sensitivities=study.constraints))
     return replace(solution, sensitivities=study.constants) if solution.found_minimum else solution

@@ -14,7 +14,7 @@ from gpsolv.numerics.arrays import Flags, Floats, Indices
 from gpsolv.numerics.least_squares import nonnegative_least_squares, null_space
 from gpsolv.sizes import DEGENERACY_ENTRIES, DEGENERACY_ROWS
 
-IDLE = 1e-6  # of the objective: a row with a smaller force has no multiplier to give up
+WEAKLY_ACTIVE = 1e-6  # of the objective: a row with a smaller force has no multiplier to give up
 _INDEPENDENT = 1e-4  # the least pivot, among gradients of size 1, that needs no closer look
 _NEGLIGIBLE = 1e-6  # of a slope's parts, or of the largest singular value
 _SAME, _SAME_SHARE = 1e-6, 1e-5  # two sensitivities that differ by less, or by a smaller share, are one
@@ -44,12 +44,12 @@ def shared_limits(columns: Indices) -> Flags:
     return np.bincount(columns)[columns] > 1
 
 
-def multiplier_move(gradients: Gradients, is_idle: Flags) -> Floats | None:
+def multiplier_move(gradients: Gradients, is_weakly_active: Flags) -> Floats | None:
     """A change in the multipliers that keeps the slopes balanced, with a part in every way that they can change.
 
     None if they are unique. An idle row's multiplier is 0 and may only rise. The largest change in a force is 1.
     """
-    sizes = np.bincount(gradients.rows, gradients.gross, len(is_idle))
+    sizes = np.bincount(gradients.rows, gradients.gross, len(is_weakly_active))
     sizes = np.where(sizes > 0, sizes, 1.0)
     normals = gradients.dense(gradients.slopes) / sizes[:, None]
     if not np.isfinite(normals).all() or _is_independent(normals):
@@ -60,7 +60,7 @@ def multiplier_move(gradients: Gradients, is_idle: Flags) -> Floats | None:
     used = normals.any(axis=0)
     normals = normals[:, used] / gross[:, used].max(axis=0, initial=0.0)
     moves = null_space(normals.T, _NEGLIGIBLE, size=1.0) if used.any() else np.eye(len(normals))
-    moves = _span_of_cone(moves, is_idle)
+    moves = _span_of_cone(moves, is_weakly_active)
     if not len(moves):
         return None
     move = generic_weights(len(moves)) @ moves

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from gpsolv.checking.balance import Balance, balance
+from gpsolv.checking.stationarity import MultiplierEstimate, estimate_multipliers
 from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised, NonlinearProblem
 from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.numerics.arrays import Flags, Floats, Indices
@@ -21,15 +21,15 @@ def refined(nlp: NonlinearProblem, x: Floats, guess: Floats | None = None) -> Fl
     """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
     start = x = nlp.on_its_limits(x)
     best, least, value = x, math.inf, nlp.value(x)
-    best_count, tight = 0, nlp.excesses(x) >= -TIGHTNESS
-    moving = np.flatnonzero(~nlp.space.discrete)
+    best_count, active = 0, nlp.excesses(x) >= -TIGHTNESS
+    moving = np.flatnonzero(~nlp.domains.discrete)
     with suppress(*UNDEFINED):  # the best point so far stands
         for count in range(_STEPS if len(moving) else 0):
             here, excesses = nlp.at(x), nlp.excesses(x)
-            tight |= excesses > 0
-            found = balance(here, tight, nlp.equalities, guess)
+            active |= excesses > 0
+            found = estimate_multipliers(here, active, nlp.equalities, guess)
             if x is start and found.error > STATIONARITY:
-                found, tight = _with_nearly_tight_rows(here, excesses, guess, found, tight)
+                found, active = _with_nearly_tight_rows(here, excesses, guess, found, active)
             binding = nlp.equalities | (found.multipliers[1:] != 0)
             # A sum, so that a variable on its way to a limit does not hide what the others gain.
             error = float(np.abs(found.residuals).sum() + np.abs(excesses[binding | (excesses > 0)]).sum())
@@ -46,15 +46,15 @@ def refined(nlp: NonlinearProblem, x: Floats, guess: Floats | None = None) -> Fl
 
 
 def _with_nearly_tight_rows(
-    here: Linearised, excesses: Floats, guess: Floats | None, found: Balance, tight: Flags
-) -> tuple[Balance, Flags]:
+    here: Linearised, excesses: Floats, guess: Floats | None, found: MultiplierEstimate, active: Flags
+) -> tuple[MultiplierEstimate, Flags]:
     """The test of a minimum may lean on those too, so a point that it would pass is taken on to them."""
     nearly = excesses >= -STATIONARITY
-    wider = balance(here, nearly, here.nlp.equalities, guess) if (nearly & ~tight).any() else found
-    return (wider, nearly) if wider.error <= STATIONARITY else (found, tight)
+    wider = estimate_multipliers(here, nearly, here.nlp.equalities, guess) if (nearly & ~active).any() else found
+    return (wider, nearly) if wider.error <= STATIONARITY else (found, active)
 
 
-def _step(here: Linearised, found: Balance, rows: Indices, moving: Indices) -> Floats:
+def _step(here: Linearised, found: MultiplierEstimate, rows: Indices, moving: Indices) -> Floats:
     units = 1 / np.sqrt(found.scales[moving])
     hessian = rescaled(here.hessian(found.multipliers)[moving][:, moving], units, units)
     normals, sizes = unit_rows(rescaled(here.gradients[rows][:, moving], np.ones(len(rows)), units))

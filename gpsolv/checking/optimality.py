@@ -13,9 +13,9 @@ from typing import Literal
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.checking.balance import Balance, balance
 from gpsolv.checking.curvature import curvature_along
-from gpsolv.checking.local_prices import local_prices, multiplier_sets
+from gpsolv.checking.local_sensitivities import local_sensitivities, multiplier_sets
+from gpsolv.checking.stationarity import MultiplierEstimate, estimate_multipliers
 from gpsolv.document.blocks import counted, listing
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.lowering.nonlinear.pole_splitting import Patches
@@ -91,8 +91,8 @@ class _Examiner:
     def __init__(self, nlp: NonlinearProblem, x: Floats, tolerance: float) -> None:
         self.nlp, self.x, self.tolerance = nlp, x, tolerance
         self.excesses = nlp.excesses(x)
-        self.tight = self.excesses >= -tolerance
-        self.moving = np.flatnonzero(~nlp.space.discrete)
+        self.active = self.excesses >= -tolerance
+        self.moving = np.flatnonzero(~nlp.domains.discrete)
         hidden = {name for name, each in nlp.system.records.items() if each.hidden}
         stated = nlp.system.constraints.keys() | {each.label for each in nlp.system.bounds}
         self.is_shown = np.array(
@@ -104,21 +104,21 @@ class _Examiner:
         return listing(self.nlp.constraints[row].label for row in np.flatnonzero(constraints & self.is_shown))
 
     def result(self, guess: Floats | None) -> Examination:
-        nlp, space, tolerance = self.nlp, self.nlp.space, self.tolerance
+        nlp, domains, tolerance = self.nlp, self.nlp.domains, self.tolerance
         if (broken := self.excesses > tolerance).any():
             return Examination(
                 "infeasible", f"The point is infeasible: it breaks {self._labels(broken) or 'a domain'}."
             )
-        if (apart := space.discrete & (space.down(self.x) != space.up(self.x))).any():
+        if (apart := domains.discrete & (domains.down(self.x) != domains.up(self.x))).any():
             names = listing(nlp.system.variables[column] for column in np.flatnonzero(apart))
-            need = "whole" if space.whole[apart].all() else "one of its choices"
+            need = "whole" if domains.whole[apart].all() else "one of its choices"
             return Examination("infeasible", f"The point is infeasible: {names} must be {need}.")
         here = self.here = nlp.at(self.x)
-        if here.has_kink(np.append(True, self.tight)):
+        if here.has_kink(np.append(True, self.active)):
             return Examination("not stationary", "The test does not apply: a max, min or abs has its corner here.")
-        found = balance(here, self.tight, nlp.equalities, guess)
+        found = estimate_multipliers(here, self.active, nlp.equalities, guess)
         if not found.error <= tolerance:
-            found = balance(here, self.tight, np.ones(len(self.tight), dtype=bool))
+            found = estimate_multipliers(here, self.active, np.ones(len(self.active), dtype=bool))
         if not found.error <= tolerance:
             name = nlp.system.variables[int(np.abs(found.residuals).argmax())]
             where = "at the edge of a domain" if nlp.system.variable(name).hidden else f"in {name}"
@@ -129,17 +129,19 @@ class _Examiner:
             )
         kind, sentence, nothing_better = self._second_order(found)
         fading = [nlp.system.variables[column] for column in np.flatnonzero(found.fading)]
-        sets, shown = multiplier_sets(here, self.tight, found.multipliers), np.flatnonzero(self.is_shown)
+        sets, shown = multiplier_sets(here, self.active, found.multipliers), np.flatnonzero(self.is_shown)
         multipliers = {nlp.constraints[row].label: float(found.multipliers[row + 1]) for row in shown}
-        prices = local_prices(here, sets, shown)
-        return Examination(kind, sentence, multipliers, prices, nothing_better, fading, sets, self.flat_directions)
+        sensitivities = local_sensitivities(here, sets, shown)
+        return Examination(
+            kind, sentence, multipliers, sensitivities, nothing_better, fading, sets, self.flat_directions
+        )
 
     @cached_property
     def objective_scale(self) -> float:
         first = np.eye(1, len(self.here.values))[0]
         return float((first @ self.here.gross).sum() + self.here.by_function(np.abs(self.here.terms))[0])
 
-    def _is_complementary(self, found: Balance) -> bool:
+    def _is_complementary(self, found: MultiplierEstimate) -> bool:
         """Whether making the constraints exactly tight would leave the objective as it is.
 
         With a + b = 4 and b <= 4, both look tight at a = 1e-12, and huge multipliers balance any slope there.
@@ -148,17 +150,17 @@ class _Examiner:
         misses = np.abs(self.here.values) + ROUNDING * self.here.by_function(np.abs(self.here.terms))
         if sizes @ misses[1:] <= allowed:
             return True
-        values = self.nlp.system.values(self.nlp.space.point(self.x))
+        values = self.nlp.system.values(self.nlp.domains.point(self.x))
         exact = (
             sizes[row] * abs(evaluate(self.nlp.constraints[row].difference, values)) for row in np.flatnonzero(sizes)
         )
         return sum(exact) <= allowed
 
-    def _second_order(self, found: Balance) -> tuple[Kind, str, bool]:
+    def _second_order(self, found: MultiplierEstimate) -> tuple[Kind, str, bool]:
         nlp, here, moving = self.nlp, self.here, self.moving
         gradients = here.gradients[1:][:, moving]
         forces = found.multipliers[1:] * row_sizes(
-            rescaled(gradients, np.ones(len(self.tight)), 1 / found.scales[moving])
+            rescaled(gradients, np.ones(len(self.active)), 1 / found.scales[moving])
         )
         holding, pulling = (
             ~nlp.equalities & (forces > self.tolerance),
@@ -193,7 +195,7 @@ class _Examiner:
             )
         improves = any(self._improves(direction * units, binding, found.multipliers) for direction in doubtful)
         # A tight constraint with no multiplier may still bar every way down, and so may those with dependent slopes.
-        may_be_barred = (self.tight & ~binding).any() or directions > len(moving) - len(rows)
+        may_be_barred = (self.active & ~binding).any() or directions > len(moving) - len(rows)
         if not down or (len(doubtful) and may_be_barred and not improves):
             tried = "A nearby point is better." if improves else "No nearby point that was tried is better."
             return (
@@ -228,7 +230,7 @@ class _Examiner:
         allowed = max(nlp.excesses(start).max(initial=0.0), NOISE)
         for size in _PROBES if nlp.is_small else _PROBES[:2]:
             with suppress(*UNDEFINED):
-                moved = np.clip(nlp.moved(start, size * step), nlp.space.low, nlp.space.high)
+                moved = np.clip(nlp.moved(start, size * step), nlp.domains.low, nlp.domains.high)
                 neighbour = self._projected(moved, binding)
                 if cost(neighbour) < to_beat and (nlp.excesses(neighbour) <= allowed).all():
                     return True
@@ -244,5 +246,5 @@ class _Examiner:
             normals, sizes = unit_rows(here.gradients[rows][:, self.moving])
             metric = identity(len(self.moving), nlp.is_small)
             step[self.moving] = solve_bordered(metric, normals, np.zeros(len(self.moving)), -here.values[rows] / sizes)
-            x = np.clip(nlp.moved(x, step), nlp.space.low, nlp.space.high)
+            x = np.clip(nlp.moved(x, step), nlp.domains.low, nlp.domains.high)
         return x

@@ -45,9 +45,9 @@ class Measurement:
 
 
 def measure(
-    system: System, point: Mapping[str, float], prices: Mapping[str, float] | None = None, audits: bool = False
+    system: System, point: Mapping[str, float], sensitivities: Mapping[str, float] | None = None, audits: bool = False
 ) -> Measurement:
-    """`prices` are the constraints' sensitivities by label, which the reports give for those that are tight.
+    """Evaluates the problem at the point. `sensitivities`, by label, are reported for the active constraints.
 
     With `audits` the flat terms are compared with the trees. A search leaves that to the verdict.
     """
@@ -69,7 +69,7 @@ def measure(
     unmet = excess > min(FEASIBILITY, NEAR_A_POLE * pole_distance)
     unmet |= columns.strict & (excess > -FEASIBILITY)
     broken = [columns.labels[index] for index in np.flatnonzero(unmet & ~columns.excluded)]
-    reports = _reports(columns, lhs, rhs, tight, prices)
+    reports = _reports(columns, lhs, rhs, tight, sensitivities)
     names = system.variables
     if system.substitutions:
         names = tuple(sorted((*names, *system.substitutions), key=alphabetical))
@@ -144,17 +144,17 @@ def _crosses_zero(expr: Expr, values: dict[str, float], system: System) -> bool:
 
 
 def _reports(
-    rows: Columns, lhs: Floats, rhs: Floats, tight: Flags, prices: Mapping[str, float] | None
+    rows: Columns, lhs: Floats, rhs: Floats, tight: Flags, sensitivities: Mapping[str, float] | None
 ) -> list[ConstraintReport]:
     labels = rows.labels
-    sensitivities: list[float | None] = [None] * len(labels)
-    if prices is not None:
-        found = np.fromiter(map(prices.get, labels, repeat(0.0)), float, len(labels))
+    reported: list[float | None] = [None] * len(labels)
+    if sensitivities is not None:
+        found = np.fromiter(map(sensitivities.get, labels, repeat(0.0)), float, len(labels))
         counts = tight | np.isnan(found)  # a slack row may be tight at an optimum that ties
-        sensitivities = np.where(counts, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
+        reported = np.where(counts, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
         for index in np.flatnonzero(rows.excluded):
-            sensitivities[index] = None
-    columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), sensitivities, strict=True)
+            reported[index] = None
+    columns = zip(labels, lhs.tolist(), rhs.tolist(), tight.tolist(), reported, strict=True)
     return list(map(tuple.__new__, repeat(ConstraintReport), columns))  # `_make` would take twice as long
 
 

@@ -52,7 +52,7 @@ def followed(
     return certify(program, y, weights), step
 
 
-def reined_in(certificate: Certificate) -> Certificate:
+def recentred(certificate: Certificate) -> Certificate:
     """Variables that nothing holds drift to values such as 1e-47. This brings them back towards the current point."""
     program, y = certificate.program, certificate.log_point
     back = np.log(program.start) - y

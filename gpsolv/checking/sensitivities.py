@@ -12,11 +12,11 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Call, names_in
 from gpsolv.checking.certificate import Certificate
-from gpsolv.checking.constant_slopes import (
+from gpsolv.checking.constant_derivatives import (
     STEP,
-    lagrangian_slopes,
+    central_difference,
+    lagrangian_derivatives,
     pass_on,
-    single_slope,
     with_definitions,
     zero_definitions,
 )
@@ -31,22 +31,22 @@ from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.sizes import RELOWERED_CONSTANTS, TYPED_SENSITIVITY_VARIABLES
 
 
-def constraint_prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     """d ln objective / d ln rhs for each right side as it was typed. Hidden rows have no price of their own."""
-    prices = _prices(lowered, certificate)
+    sensitivities = _by_label(lowered, certificate)
     if other := with_other_weights(certificate):
-        prices = agreed([prices, _prices(lowered, other)])
+        sensitivities = agreed([sensitivities, _by_label(lowered, other)])
     system = lowered.system
     if lowered.own_rows <= len(system.constraints):
         # A constraint that holds at every point has no row. If it is tight, it fails once its right side moves.
         values = system.values(lowered.point(np.exp(certificate.log_point)), with_objective=False)
-        for label in system.constraints.keys() - prices.keys():
+        for label in system.constraints.keys() - sensitivities.keys():
             residual = residual_of(system.constraints[label], values)
-            prices[label] = math.nan if residual.tight and residual.rhs else 0.0
-    return prices
+            sensitivities[label] = math.nan if residual.tight and residual.rhs else 0.0
+    return sensitivities
 
 
-def _prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
+def _by_label(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     system, program, own_rows = lowered.system, certificate.program, lowered.own_rows
     # Raising the right side eases the row, unless that is its smaller side.
     by_row = certificate.multipliers * -_elasticity(lowered, certificate)
@@ -58,12 +58,14 @@ def _prices(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     by_row[1:own_rows][ways < 0] *= -1
     by_row[lowered.program.rows :][: np.count_nonzero(lowered.program.lower > 0)] *= -1
     figures = (by_row + 0.0).tolist()
-    prices = dict(zip(program.labels[1:own_rows], figures[1:], strict=False))
-    prices.update(zip(program.labels[lowered.program.rows :], figures[lowered.program.rows :], strict=True))
+    sensitivities = dict(zip(program.labels[1:own_rows], figures[1:], strict=False))
+    sensitivities.update(zip(program.labels[lowered.program.rows :], figures[lowered.program.rows :], strict=True))
     values = system.values(lowered.point(np.exp(certificate.log_point))) if lowered.row_divisors else {}
     for label, unit in lowered.row_divisors.items():
-        prices[label] *= evaluate(system.constraints[label].rhs, values) / (abs(evaluate(unit, values)) or math.nan)
-    return prices
+        sensitivities[label] *= evaluate(system.constraints[label].rhs, values) / (
+            abs(evaluate(unit, values)) or math.nan
+        )
+    return sensitivities
 
 
 def _elasticity(lowered: Lowered, certificate: Certificate) -> float:
@@ -136,7 +138,7 @@ def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, floa
         if by_row.get(each.label):  # its row is its difference over this divisor, plus 1
             divisor = abs(evaluate(lowered.row_divisors.get(each.label, each.small_and_large[1]), values))
             multipliers.append((each, scale * by_row[each.label] / (divisor or math.nan)))
-    return with_definitions(system, lagrangian_slopes(system, values, multipliers), {})
+    return with_definitions(system, lagrangian_derivatives(system, values, multipliers), {})
 
 
 def _by_lowering_again(lowered: Lowered, proofs: Sequence[Certificate], name: str) -> list[float]:
@@ -161,4 +163,4 @@ def _by_lowering_again(lowered: Lowered, proofs: Sequence[Certificate], name: st
         return other.reporting(bounded_exp(proof.log_rows[0] + shift))
 
     values = [[objective(other, proof) for other in (below, lowered, above)] for proof in proofs]
-    return [single_slope(low, here, high) / (here or math.nan) for low, here, high in values]
+    return [central_difference(low, here, high) / (here or math.nan) for low, here, high in values]

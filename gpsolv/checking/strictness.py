@@ -52,9 +52,9 @@ def _is_nonzero(expr: Expr, system: System) -> bool:
     if not 1 < len(terms) <= _MOST_TERMS:
         return False
     # With x >= 2 the range of 1/x - 1/x^2 takes in 0, but that of 1 - 1/x does not.
-    products, space = [Product(size, dict(powers)) for powers, size in terms.items()], VariableDomains(system)
-    for term in (term for term in products if 0 not in space.signs_of(term.expr)):
-        low, high = space.range_of(as_sum(each * term**-1 for each in products))
+    products, domains = [Product(size, dict(powers)) for powers, size in terms.items()], VariableDomains(system)
+    for term in (term for term in products if 0 not in domains.signs_of(term.expr)):
+        low, high = domains.range_of(as_sum(each * term**-1 for each in products))
         if low > 0 or high < 0:
             return True
     return False

@@ -32,53 +32,53 @@ def is_tie(value: float, other: float, share: float = _TIE) -> bool:
 def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
     """`flat` has, by row, directions in z in which the Lagrangian does not curve up."""
     nlp, system = patch.nlp, patch.original
-    space, value = nlp.space, nlp.value(x)
+    domains, value = nlp.domains, nlp.value(x)
     if system.discrete.issuperset(system.variables):
-        for moved in islice(_other_choices(space, x, _MOST_EVALUATED), _MOST_EVALUATED):
+        for moved in islice(_other_choices(domains, x, _MOST_EVALUATED), _MOST_EVALUATED):
             moved = patch.vector(patch.point(moved)) if patch.stand_ins else moved
             if is_tie(nlp.value(moved), value) and (nlp.excesses(moved) <= FEASIBILITY).all():
                 yield moved
         return
     starts = list(_along(patch, x, flat)) if nlp.is_small else []
     if len(x) <= SQP_VARIABLES:
-        starts += islice(_other_choices(space, x, _MOST_SEARCHED), _MOST_SEARCHED)
+        starts += islice(_other_choices(domains, x, _MOST_SEARCHED), _MOST_SEARCHED)
         starts += islice(_across(patch, x), _MOST_ACROSS) if system.constant_values else ()
     search = Search(patch) if starts else None
     for start in starts:
         assert search
-        end = search.descent.run(start, search.box(start).fixing(space.discrete, start), Options(), is_near=True)
+        end = search.descent.run(start, search.box(start).fixing(domains.discrete, start), Options(), is_near=True)
         if end and is_tie(end.value, value, _NEAR_TIE) and is_tie(nlp.value(moved := refined(nlp, end.x)), value):
             yield moved
 
 
 def _along(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
-    nlp, space = patch.nlp, patch.nlp.space
-    reach = np.where(space.positive, 1.0, nlp.stretch(x) / np.maximum(np.abs(x), space.sizes))
+    nlp, domains = patch.nlp, patch.nlp.domains
+    reach = np.where(domains.positive, 1.0, nlp.stretch(x) / np.maximum(np.abs(x), domains.sizes))
     for direction in flat[-_FLAT_DIRECTIONS:]:  # the last are mixtures of them all
         step = _FLAT_STEP * direction / np.abs(direction * reach).max()
         for way in (1, -1):
-            moved = np.where(space.positive, nlp.moved(x, way * step * reach), x + nlp.stretch(x) * way * step)
-            yield np.clip(moved, space.low, space.high)
+            moved = np.where(domains.positive, nlp.moved(x, way * step * reach), x + nlp.stretch(x) * way * step)
+            yield np.clip(moved, domains.low, domains.high)
 
 
 def _across(patch: Patch, x: Floats) -> Iterator[Floats]:
     """With one variable moved far from its limit, or its sign turned. A proof has no need to meet ties."""
-    space = patch.nlp.space
-    at_low, at_high = (np.isclose(x, limit, rtol=TIGHTNESS, atol=0.0) for limit in (space.low, space.high))
-    reach = _FAR * np.maximum(np.abs(x), space.sizes)  # where there is no other limit
-    below = np.where(space.positive, x / _FAR, x - reach)
-    far = np.clip(np.select([at_low, at_high], [x + reach, below], -x), space.low, space.high)
-    can_move = (at_low | at_high | (space.low < 0)) & (far != x)
-    for column in np.flatnonzero(can_move & ~space.discrete):
+    domains = patch.nlp.domains
+    at_low, at_high = (np.isclose(x, limit, rtol=TIGHTNESS, atol=0.0) for limit in (domains.low, domains.high))
+    reach = _FAR * np.maximum(np.abs(x), domains.sizes)  # where there is no other limit
+    below = np.where(domains.positive, x / _FAR, x - reach)
+    far = np.clip(np.select([at_low, at_high], [x + reach, below], -x), domains.low, domains.high)
+    can_move = (at_low | at_high | (domains.low < 0)) & (far != x)
+    for column in np.flatnonzero(can_move & ~domains.discrete):
         moved = np.where(np.arange(len(x)) == column, far, x)
         if not patch.system.variable(patch.system.variables[column]).hidden:
             yield patch.vector(patch.point(moved))
 
 
-def _other_choices(space: VariableDomains, x: Floats, most: int) -> Iterator[Floats]:
+def _other_choices(domains: VariableDomains, x: Floats, most: int) -> Iterator[Floats]:
     """Every other setting of the discrete variables, if they are so few; or those a step away in one, then in two."""
-    columns = np.flatnonzero(space.discrete).tolist()
-    values = [_values_of(space, column, x[column], most) for column in columns]
+    columns = np.flatnonzero(domains.discrete).tolist()
+    values = [_values_of(domains, column, x[column], most) for column in columns]
     if math.prod(map(len, values)) <= most:
         changes: Iterator[dict[int, float]] = (dict(zip(columns, each, strict=True)) for each in product(*values))
     else:
@@ -97,9 +97,9 @@ def _other_choices(space: VariableDomains, x: Floats, most: int) -> Iterator[Flo
             yield moved
 
 
-def _values_of(space: VariableDomains, column: int, value: float, reach: int) -> list[float]:
+def _values_of(domains: VariableDomains, column: int, value: float, reach: int) -> list[float]:
     """Those that a discrete variable may take; for a whole one, within this reach of its value."""
-    low, high = space.low[column], space.high[column]
-    if choices := space.system.choices(space.system.variables[column]):
+    low, high = domains.low[column], domains.high[column]
+    if choices := domains.system.choices(domains.system.variables[column]):
         return [each for each in choices if low <= each <= high] or [value]
     return np.arange(max(low, value - reach), min(high, value + reach) + 1).tolist() or [value]

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpsolv.checking.certificate import Certificate
 from gpsolv.checking.multiplier_sets import (
-    IDLE,
+    WEAKLY_ACTIVE,
     Gradients,
     generic_weights,
     is_testable,
@@ -23,41 +23,41 @@ from gpsolv.numerics.least_squares import null_space, sparse_null_space
 from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.sizes import DENSE_ACTIVE_ENTRIES, UNIQUENESS_VARIABLES
 
-_COSTLY = 1e-7  # a smaller multiplier counts as none
+_STRONGLY_ACTIVE = 1e-7  # a smaller multiplier counts as none
 
 
-def loose_variables(certificate: Certificate) -> Flags:
+def non_unique_variables(certificate: Certificate) -> Flags:
     """Every optimum has the same terms in the objective and in each costly row; these variables can still move."""
-    tight = certificate.log_rows > -TIGHTNESS
-    tight[0] = True
-    exponents = certificate.program.exponents.take(tight[certificate.program.term_rows])
+    active = certificate.log_rows > -TIGHTNESS
+    active[0] = True
+    exponents = certificate.program.exponents.take(active[certificate.program.term_rows])
     if not 0 < math.prod(exponents.shape) <= DENSE_ACTIVE_ENTRIES or exponents.columns > UNIQUENESS_VARIABLES:
         return np.bincount(exponents.indices, minlength=exponents.columns) == 0
-    return (_optimal_moves(certificate, tight) ** 2).sum(axis=0) > 1e-9
+    return (_optimal_moves(certificate, active) ** 2).sum(axis=0) > 1e-9
 
 
-def _optimal_moves(certificate: Certificate, tight: Flags) -> Floats:
+def _optimal_moves(certificate: Certificate, active: Flags) -> Floats:
     """A basis, by rows, for the directions to other optima. The objective counts as tight."""
     program = certificate.program
-    costly = tight & (program.equalities | (certificate.multipliers > _COSTLY))
-    moves = sparse_null_space(program.exponents.take(costly[program.term_rows]))
-    if len(moves) and (tight & ~costly).any():
+    strongly_active = active & (program.equalities | (certificate.multipliers > _STRONGLY_ACTIVE))
+    moves = sparse_null_space(program.exponents.take(strongly_active[program.term_rows]))
+    if len(moves) and (active & ~strongly_active).any():
         shares = program.log_rows_and_shares(certificate.log_point)[1]
         # Some direction lowers all these rows unless a mixture of their gradients is zero (Gordan 1873).
-        if vanishing_mixture(row_gradients(program, shares, tight & ~costly) @ moves.T) is not None:
-            others = program.exponents.take((tight & ~costly)[program.term_rows]).dense
+        if vanishing_mixture(row_gradients(program, shares, active & ~strongly_active) @ moves.T) is not None:
+            others = program.exponents.take((active & ~strongly_active)[program.term_rows]).dense
             moves = null_space(others @ moves.T, size=np.abs(others).max()) @ moves
     return moves
 
 
 def with_other_point(certificate: Certificate) -> Certificate | None:
     """With the point moved in every direction that leads to another optimum, if there is one. It may be infeasible."""
-    program, tight = certificate.program, certificate.log_rows > -TIGHTNESS
-    tight[0] = True
+    program, active = certificate.program, certificate.log_rows > -TIGHTNESS
+    active[0] = True
     columns = program.exponents.columns
-    if not 0 < columns <= UNIQUENESS_VARIABLES or tight[program.term_rows].sum() * columns > DENSE_ACTIVE_ENTRIES:
+    if not 0 < columns <= UNIQUENESS_VARIABLES or active[program.term_rows].sum() * columns > DENSE_ACTIVE_ENTRIES:
         return None
-    if not len(moves := _optimal_moves(certificate, tight)):
+    if not len(moves := _optimal_moves(certificate, active)):
         return None
     return replace(certificate, log_point=certificate.log_point + generic_weights(len(moves)) @ moves / 10)
 
@@ -78,8 +78,8 @@ def with_other_weights(certificate: Certificate) -> Certificate | None:
     shares = np.exp(program.log_coefficients[terms] + own.times(certificate.log_point))  # each row is 1
     slopes, is_used = own.data * shares[own.entry_rows], np.bincount(own.indices, minlength=own.columns) > 0
     columns, shape = (np.cumsum(is_used) - 1)[own.indices], (len(rows), int(is_used.sum()))
-    is_idle = ~program.equalities[rows] & (certificate.multipliers[rows] <= IDLE)
-    move = multiplier_move(Gradients(owners[own.entry_rows], columns, slopes, np.abs(slopes), shape), is_idle)
+    is_weakly_active = ~program.equalities[rows] & (certificate.multipliers[rows] <= WEAKLY_ACTIVE)
+    move = multiplier_move(Gradients(owners[own.entry_rows], columns, slopes, np.abs(slopes), shape), is_weakly_active)
     if move is None:
         return None
     weights = certificate.weights.copy()
@@ -87,27 +87,31 @@ def with_other_weights(certificate: Certificate) -> Certificate | None:
     return replace(certificate, weights=weights)
 
 
-def sharing_constraints(system: System, solution: Solution) -> list[str]:
+def dependent_constraints(system: System, solution: Solution) -> list[str]:
     """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
     from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
     from gpsolv.lowering.nonlinear.tape import UNDEFINED
 
-    tight = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
-    if not tight or len(tight) * len(system.variables) > DENSE_ACTIVE_ENTRIES / 4:
+    active = {each.label: each.sensitivity for each in (*solution.constraints, *solution.bound_reports) if each.tight}
+    if not active or len(active) * len(system.variables) > DENSE_ACTIVE_ENTRIES / 4:
         return []
     nlp = NonlinearProblem(system)
     try:
         with np.errstate(all="ignore"):
-            here = nlp.at(nlp.space.vector(solution.variables))
-            gradients = here.gradients[[row + 1 for row, each in enumerate(nlp.constraints) if each.label in tight]]
+            here = nlp.at(nlp.domains.vector(solution.variables))
+            gradients = here.gradients[[row + 1 for row, each in enumerate(nlp.constraints) if each.label in active]]
     except UNDEFINED:
         return []
-    rows = [each.label for each in nlp.constraints if each.label in tight]
+    rows = [each.label for each in nlp.constraints if each.label in active]
     slopes = gradients if nlp.is_small else gradients.toarray()
     units = {label: slope / np.linalg.norm(slope) for label, slope in zip(rows, slopes, strict=True) if slope.any()}
-    costly = [label for label in units if (cost := tight[label]) is None or not abs(cost) <= _COSTLY]
+    strongly_active = [label for label in units if (cost := active[label]) is None or not abs(cost) <= _STRONGLY_ACTIVE]
     sharing: set[str] = set()
-    for labels in (costly, *([*costly, label] for label in units if label not in costly)) if costly else ():
+    for labels in (
+        (strongly_active, *([*strongly_active, label] for label in units if label not in strongly_active))
+        if strongly_active
+        else ()
+    ):
         mixtures = null_space(np.array([units[label] for label in labels]).T, 1e-7)
         sharing.update(label for label, part in zip(labels, mixtures.T, strict=True) if part @ part > 1e-9)
     return [label for label in units if label in sharing]

@@ -110,7 +110,7 @@ def _unless_refuted(
 
 
 def _at_a_point(system: System, evidence: Evidence, point: Mapping[str, float]) -> Solution:
-    here = measure(system, point, evidence.prices, audits=True)
+    here = measure(system, point, evidence.sensitivities, audits=True)
     if system.discrete or evidence.points_met:
         evidence = _unless_refuted(system, evidence, discrete_neighbours(system, here.variables), here.noise)
     gap, is_closed = None, False

@@ -100,7 +100,7 @@ def _on_face(lowered: Lowered, certificate: Certificate, pinned: list[str]) -> S
         f"There is no room between {listing(dict.fromkeys(pinned))}: every feasible point is on the limit. "
         "The dual bound on those points proves that none is better."
     )
-    evidence = replace(dual_evidence(lowered, certificate, priced=False), conclusion=message)
+    evidence = replace(dual_evidence(lowered, certificate, with_sensitivities=False), conclusion=message)
     if not (solution := verdict(lowered.system, evidence)).proved:
         raise Undecided
     return solution

@@ -135,10 +135,10 @@ class Paths:
 
     def _demands(self, path: Proposal) -> Iterator[tuple[Expr, Signs]]:
         """Each expression in k, with the signs that it may end up with."""
-        plan, formulas, space = path.plan, path.formulas, self.proposer.space
+        plan, formulas, domains = path.plan, path.formulas, self.proposer.domains
         yield from restrictions_in((formulas[name] for name in plan.solved), {})
         yield from ((substitute(each, formulas), NONNEGATIVE) for each in plan.conditions)
-        yield from ((formulas[name], POSITIVE) for name in plan.solved if space.positive[space.columns[name]])
+        yield from ((formulas[name], POSITIVE) for name in plan.solved if domains.positive[domains.columns[name]])
         for row, expr in enumerate(self.proposer.rows):
             if row not in plan.used:
                 yield Neg(substitute(expr, formulas)), NAUGHT if row in self.proposer.equalities else NONNEGATIVE
@@ -232,8 +232,10 @@ class Paths:
         return path, limit
 
     def _adjustable(self, path: Proposal) -> list[str]:
-        space = self.proposer.space
-        return [name for name in path.point if name not in path.plan.solved and not space.discrete[space.columns[name]]]
+        domains = self.proposer.domains
+        return [
+            name for name in path.point if name not in path.plan.solved and not domains.discrete[domains.columns[name]]
+        ]
 
     def _moved(self, path: Proposal, steps: Floats) -> Proposal:
         """The path with these added to the logarithms of its adjustable coefficients."""

@@ -56,19 +56,19 @@ class Proposal(NamedTuple):
     first: float  # the k that gives the point
 
 
-def directions(space: VariableDomains, moves: Iterable[Floats]) -> Iterator[Direction]:
+def directions(domains: VariableDomains, moves: Iterable[Floats]) -> Iterator[Direction]:
     """The rates of these moves in ln|x|, as simple fractions and as closer ones; then each variable alone, each way."""
-    names = list(space.columns)
-    can_grow = np.isinf(space.low) | np.isinf(space.high)
-    can_vanish = (space.low <= 0) & (space.high >= 0) & ~space.discrete
+    names = list(domains.columns)
+    can_grow = np.isinf(domains.low) | np.isinf(domains.high)
+    can_vanish = (domains.low <= 0) & (domains.high >= 0) & ~domains.discrete
     for move in moves:
         move = np.where(np.isfinite(move) & np.where(move > 0, can_grow, can_vanish), move, 0.0)
         for denominator in _DENOMINATORS if move.any() else ():
             rates = [Fraction(rate).limit_denominator(denominator) for rate in (move / np.abs(move).max()).tolist()]
             # A whole variable must have a whole power of k.
-            multiple = math.lcm(*(rate.denominator for rate, whole in zip(rates, space.whole, strict=True) if whole))
+            multiple = math.lcm(*(rate.denominator for rate, whole in zip(rates, domains.whole, strict=True) if whole))
             yield {name: Move(rate * multiple) for name, rate in zip(names, rates, strict=True) if rate}
-    alone = ((1, 1, space.high == np.inf), (1, -1, space.low == -np.inf), (-1, 1, can_vanish & space.positive))
+    alone = ((1, 1, domains.high == np.inf), (1, -1, domains.low == -np.inf), (-1, 1, can_vanish & domains.positive))
     for rate, sign, allowed in alone:
         yield from ({names[column]: Move(Fraction(rate), sign)} for column in np.flatnonzero(allowed))
 
@@ -81,7 +81,7 @@ def _is_too_long(formula: Expr) -> bool:
 class Proposer:
     def __init__(self, patch: Patch, x: Floats, options: Options) -> None:
         nlp, self._options = patch.nlp, options
-        self.system, self.space, self.point = patch.system, nlp.space, nlp.space.point(x)
+        self.system, self.domains, self.point = patch.system, nlp.domains, nlp.domains.point(x)
         self.rows = [with_constants_as_numbers(each.difference, patch.system) for each in nlp.constraints]
         self.equalities = np.flatnonzero(nlp.equalities).tolist()
         tight = (nlp.excesses(x) > -TIGHTNESS) & ~nlp.equalities & ~nlp.is_simple
@@ -129,8 +129,8 @@ class Proposer:
 
     def _choices(self, row: int, zero: Expr, drivers: set[str]) -> list[str]:
         """Hidden variables first, then those that were to stay still, and among equals the one that counts most."""
-        columns = self.space.columns
-        names = [name for name in names_in(zero) if not self.space.discrete[columns[name]] and {name} != drivers]
+        columns = self.domains.columns
+        names = [name for name in names_in(zero) if not self.domains.discrete[columns[name]] and {name} != drivers]
         slopes = {name: float(self._slopes[row, columns[name]]) or math.inf for name in names}
         largest = max((slope for slope in slopes.values() if slope < math.inf), default=0.0)
         posed = [name for name in names if slopes[name] >= _WELL_POSED * largest]

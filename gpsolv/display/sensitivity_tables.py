@@ -7,7 +7,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, names_in, summands
 from gpsolv.checking.multiplier_sets import agreed, is_testable
-from gpsolv.checking.uniqueness import sharing_constraints
+from gpsolv.checking.uniqueness import dependent_constraints
 from gpsolv.display.missing_figures import figure, missing_figures
 from gpsolv.document.blocks import Block, Blocks, Cell, Table, Toned, listing, say
 from gpsolv.model.core.solution import Solution
@@ -76,7 +76,7 @@ def _caution(system: System, solution: Solution) -> list[Block]:
     tight = sum(each.tight for each in (*solution.constraints, *solution.bound_reports))
     if not is_testable(tight, len(system.variables)):
         return [say(Toned("Among so many tight constraints, the figures are not shown to be unique.", "faint"))]
-    if not (labels := sharing_constraints(system, solution)):
+    if not (labels := dependent_constraints(system, solution)):
         return []
     return [
         say(

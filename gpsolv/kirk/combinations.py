@@ -12,7 +12,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from gpsolv.document.blocks import listing
-from gpsolv.kirk.row import Row
+from gpsolv.kirk.row import NormalisedRow
 from gpsolv.kirk.working_copy import Reasons, WorkingCopy
 from gpsolv.numerics.linear_programs import LinearProgram
 from gpsolv.numerics.sparse import SparseMatrix
@@ -39,7 +39,7 @@ def drop_combinations(work: WorkingCopy) -> Reasons:
                 )
 
 
-def _by_signature(row: Row) -> Vector:
+def _by_signature(row: NormalisedRow) -> Vector:
     vector: Vector = {}
     for term in row.terms:
         if abs(term.log) > 100:
@@ -48,7 +48,7 @@ def _by_signature(row: Row) -> Vector:
     return vector
 
 
-def _by_exponent(row: Row) -> Vector:
+def _by_exponent(row: NormalisedRow) -> Vector:
     """The key None holds the log coefficient."""
     term = row.monomial
     return {None: term.log, **{name: float(power) for name, power in term.powers.items()}} if term else {}

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from gpsolv.kirk.row import Row
+from gpsolv.kirk.row import NormalisedRow
 from gpsolv.kirk.working_copy import SAME, Reasons, WorkingCopy
 from gpsolv.lowering.signomial.term import Signature
 from gpsolv.numerics.log_sums import log_sum
@@ -51,7 +51,7 @@ def drop_powers(work: WorkingCopy) -> Reasons:
         )
 
 
-def _profile(row: Row) -> dict[Signature, float]:
+def _profile(row: NormalisedRow) -> dict[Signature, float]:
     logs = defaultdict(list)
     for term in row.plus:
         logs[term.signature].append(term.log)

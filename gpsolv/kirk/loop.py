@@ -33,7 +33,7 @@ _CLOSING = (sign_table.mark_must_haves, sign_table.find_runaways, remarks.spot_l
 _EFFORT = 100_000  # rounds times rows; a long chain may give up only one row in a round
 
 
-class Reduction(NamedTuple):
+class Presolved(NamedTuple):
     system: System
     reasons: list[str]
     infeasible: bool = False
@@ -44,7 +44,7 @@ def reduce(
     most: int | None = None,
     progress: Callable[[int], None] = lambda count: None,
     only_solution: OnlySolution | None = None,
-) -> Reduction:
+) -> Presolved:
     """The problem after every deduction, or after the next `most`. It must have an objective.
 
     Step 5 solves square systems of equations only if it is given a solver for them.
@@ -61,7 +61,7 @@ def reduce(
     return reduction
 
 
-def _reduced(work: WorkingCopy, steps: Sequence[_Step], most: int | None, progress: Callable[[int], None]) -> Reduction:
+def _reduced(work: WorkingCopy, steps: Sequence[_Step], most: int | None, progress: Callable[[int], None]) -> Presolved:
     system, told = work.system, set(work.system.deductions)
     reasons: list[str] = []
     original = system.as_typed
@@ -73,10 +73,10 @@ def _reduced(work: WorkingCopy, steps: Sequence[_Step], most: int | None, progre
     except Contradiction as contradiction:
         # The problem goes back whole, so that a conflict is named in the constraints as they were typed.
         reasons.append(str(contradiction))
-        return Reduction(original, reasons, infeasible=True)
+        return Presolved(original, reasons, infeasible=True)
     if not reasons:
-        return Reduction(system, [])
-    return Reduction(replace(work.freeze(), deductions=(*system.deductions, *reasons), unreduced=original), reasons)
+        return Presolved(system, [])
+    return Presolved(replace(work.freeze(), deductions=(*system.deductions, *reasons), unreduced=original), reasons)
 
 
 def _new_reasons(work: WorkingCopy, steps: Sequence[_Step], told: set[str]) -> Reasons:

@@ -10,7 +10,7 @@ from collections import Counter, deque
 from collections.abc import Collection, Iterator, Mapping
 
 from gpsolv.document.blocks import listing
-from gpsolv.kirk.row import Row
+from gpsolv.kirk.row import NormalisedRow
 from gpsolv.kirk.sums import shown
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Reasons, WorkingCopy
 from gpsolv.lowering.signomial.term import Term, Terms
@@ -71,12 +71,12 @@ def _propagate(work: WorkingCopy, ignored: Collection[str]) -> tuple[Box, dict[t
     return box, sources
 
 
-def _ways(row: Row) -> list[tuple[Terms, Terms]]:
+def _ways(row: NormalisedRow) -> list[tuple[Terms, Terms]]:
     """The smaller side and the larger."""
     return [(row.plus, row.minus), (row.minus, row.plus)] if row.equality else [(row.plus, row.minus)]
 
 
-def _require_possible(label: str, row: Row, box: Box) -> None:
+def _require_possible(label: str, row: NormalisedRow, box: Box) -> None:
     for small, large in _ways(row):
         least, most = (
             log_sum(_extreme(term, box, LOWER) for term in small),
@@ -91,7 +91,7 @@ def _require_possible(label: str, row: Row, box: Box) -> None:
             )
 
 
-def implied_bounds(row: Row, box: Box) -> Iterator[tuple[str, int, float]]:
+def implied_bounds(row: NormalisedRow, box: Box) -> Iterator[tuple[str, int, float]]:
     """Each variable, side and bound that a row gives, a little loose so that rounding cannot cut."""
     for small, large in _ways(row):
         least, most = [_extreme(term, box, LOWER) for term in small], [_extreme(term, box, UPPER) for term in large]
@@ -127,7 +127,7 @@ def _extreme(term: Term, box: Box, side: int) -> float:
     return term.log + sum(power * box[name][(power > 0) == upper] for name, power in term.powers.items())
 
 
-def _holds_throughout(row: Row, box: Box) -> bool:
+def _holds_throughout(row: NormalisedRow, box: Box) -> bool:
     if row.equality or not row.signs:
         return False
     most = log_sum(_extreme(term, box, UPPER) for term in row.plus)

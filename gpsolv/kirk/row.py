@@ -7,7 +7,7 @@ from gpsolv.lowering.signomial.term import UNIT, Term, written
 from gpsolv.model.system import Constraint
 
 
-class Row:
+class NormalisedRow:
     """`sum of terms <= 0`, or `= 0`."""
 
     def __init__(self, terms: Iterable[Term], equality: bool = False) -> None:

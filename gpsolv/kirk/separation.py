@@ -9,8 +9,8 @@ from gpsolv.model.system import Constraint, System
 
 def split(system: System) -> list[System]:
     """The parts, whose objectives add up to the system's; none when it does not separate."""
-    goal = system.objective
-    if goal is None or goal.turned == "reciprocal":
+    objective = system.objective
+    if objective is None or objective.turned == "reciprocal":
         return []
     leaders = {name: name for name in system.variables}
 
@@ -20,7 +20,7 @@ def split(system: System) -> list[System]:
             name = leaders[name]
         return name
 
-    terms = [(term, [name for name in names_in(term) if name in leaders]) for term in summands(goal.expr)]
+    terms = [(term, [name for name in names_in(term) if name in leaders]) for term in summands(objective.expr)]
     rows = [(row, [name for name in row.names if name in leaders]) for row in system.included]
     for _, names in (*terms, *rows):
         for name in names[1:]:
@@ -45,7 +45,7 @@ def split(system: System) -> list[System]:
         members[place_of([name])].append(name)
     return [
         System(
-            replace(goal, expr=total(costs[place]), implied=False),
+            replace(objective, expr=total(costs[place]), implied=False),
             constraints[place],
             system.constants,
             records={name: system.records[name] for name in members[place] if name in system.records},

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.errors import GpsolvError
-from gpsolv.kirk.row import Row
+from gpsolv.kirk.row import NormalisedRow
 from gpsolv.kirk.sums import joined
 from gpsolv.lowering.signomial.expansion import Expander
 from gpsolv.lowering.signomial.rows import constraint_row
@@ -41,7 +41,7 @@ class WorkingCopy:
         assert system.objective
         self.system = system
         self.constraints = dict(system.constraints)
-        self.rows: dict[str, Row] = {}
+        self.rows: dict[str, NormalisedRow] = {}
         self.rows_with: dict[str, dict[str, None]] = defaultdict(dict)
         self.limits: dict[int, dict[str, Limit]] = {LOWER: {}, UPPER: {}}
         self.derived = {name: each.derived for name, each in system.records.items() if each.derived}
@@ -57,16 +57,16 @@ class WorkingCopy:
         self._rewritten: set[str] = set()
         self._expander = Expander(system)
 
-        goal = system.objective
-        costs = self._read(OBJECTIVE, goal.names, partial(self._expander.expand, goal.expr)) or []
-        self.costs = joined(term.negated() if goal.maximize else term for term in costs)  # to be minimised
+        objective = system.objective
+        costs = self._read(OBJECTIVE, objective.names, partial(self._expander.expand, objective.expr)) or []
+        self.costs = joined(term.negated() if objective.maximize else term for term in costs)  # to be minimised
         self.costs_with: dict[str, set[int]] = defaultdict(set)
         for index, term in enumerate(self.costs):
             for name in term.powers:
                 self.costs_with[name].add(index)
         for each in system.included:
             if (terms := self._read(each.label, each.names, partial(self._difference, each))) is not None:
-                self._put(each.label, Row(terms, each.relation == "="))
+                self._put(each.label, NormalisedRow(terms, each.relation == "="))
         self._read_bounds()
 
     def _difference(self, constraint: Constraint) -> Terms:
@@ -147,7 +147,7 @@ class WorkingCopy:
                     self.costs_with[other].add(index)
         for label in list(self.rows_with[name]):
             row = self._take(label)
-            self._put(label, Row((term.substituted(name, value) for term in row.terms), row.equality))
+            self._put(label, NormalisedRow((term.substituted(name, value) for term in row.terms), row.equality))
             self._rewritten.add(label)
         self.substitutions[name] = self.expression(value)
         self.changes += 1
@@ -165,16 +165,16 @@ class WorkingCopy:
             while label in self.constraints or label in self.removed:
                 label += "_"
         self.removed.pop(label, None)
-        self._put(label, Row([ratio, UNIT.negated()]))
+        self._put(label, NormalisedRow([ratio, UNIT.negated()]))
         self.constraints[label] = self.rows[label].as_constraint(label, self.system.constant_values)
         return label
 
-    def _put(self, label: str, row: Row) -> None:
+    def _put(self, label: str, row: NormalisedRow) -> None:
         self.rows[label] = row
         for name in row.signs:
             self.rows_with[name][label] = None
 
-    def _take(self, label: str) -> Row:
+    def _take(self, label: str) -> NormalisedRow:
         row = self.rows.pop(label)
         for name in row.signs:
             del self.rows_with[name][label]
@@ -190,11 +190,11 @@ class WorkingCopy:
         )
 
     def freeze(self) -> System:
-        system, goal = self.system, self.system.objective
-        assert goal
+        system, objective = self.system, self.system.objective
+        assert objective
         if OBJECTIVE in self._rewritten:
-            costs = joined(term.negated() if goal.maximize else term for term in self.costs)
-            goal = replace(goal, expr=written(costs, system.constant_values), implied=False)
+            costs = joined(term.negated() if objective.maximize else term for term in self.costs)
+            objective = replace(objective, expr=written(costs, system.constant_values), implied=False)
         constraints = dict(self.constraints)
         for label in self._rewritten & self.rows.keys():
             fresh = self.rows[label].as_constraint(label, system.constant_values)
@@ -202,7 +202,7 @@ class WorkingCopy:
         records = [self.record(name) for name in system.variables]
         reduced = replace(
             system.with_variables(*records).without_bounds(self.substitutions),
-            objective=goal,
+            objective=objective,
             constraints=constraints,
             substitutions=dict(self.substitutions),
             removed=dict(self.removed),

@@ -87,8 +87,8 @@ class Candidate:
     @property
     def _gains_by_its_misses(self) -> bool:
         """Beside 1e11 on both sides, a miss that the tolerance allows can be worth much."""
-        prices = self.examination.multipliers
-        gain = sum(abs(prices.get(label, 0.0)) * miss for label, miss in self._misses.items())
+        multipliers = self.examination.multipliers
+        gain = sum(abs(multipliers.get(label, 0.0)) * miss for label, miss in self._misses.items())
         return gain > GLOBAL_GAP / 10 * (max(abs(self.value), self.measured.largest_term) or math.inf)
 
     @cached_property
@@ -98,10 +98,10 @@ class Candidate:
 
     @cached_property
     def _far_columns(self) -> Flags:
-        space = self.patch.nlp.space
-        ratios = np.abs(self.x) / space.sizes
-        is_open = np.isinf(np.where(self.x > 0, space.high, space.low))
-        return ((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & space.positive & (space.low == 0))
+        domains = self.patch.nlp.domains
+        ratios = np.abs(self.x) / domains.sizes
+        is_open = np.isinf(np.where(self.x > 0, domains.high, domains.low))
+        return ((ratios > _FAR) & is_open) | ((ratios < 1 / _FAR) & domains.positive & (domains.low == 0))
 
     @cached_property
     def _misses_only_by_rounding(self) -> bool:
@@ -142,19 +142,19 @@ class Candidate:
             return self.is_drifting
         if not self.examination.nothing_better or self._is_on_a_flat_tail:
             return True
-        is_uncountable = (np.abs(self.x[self.patch.nlp.space.discrete]) > 1 / WHOLE).any()
+        is_uncountable = (np.abs(self.x[self.patch.nlp.domains.discrete]) > 1 / WHOLE).any()
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
 
     @cached_property
     def _is_on_a_flat_tail(self) -> bool:
         """Whether taking one variable further out helps the objective or a tight row at all, and harms none."""
-        system, space = self.patch.original, self.patch.nlp.space
+        system, domains = self.patch.original, self.patch.nlp.domains
         assert system.objective
-        values, prices = system.values(self.point), self.examination.multipliers
-        for name in (name for name, is_far in zip(space.columns, self._far_columns, strict=True) if is_far):
+        values, multipliers = system.values(self.point), self.examination.multipliers
+        for name in (name for name, is_far in zip(domains.columns, self._far_columns, strict=True) if is_far):
             if name not in self.point:
                 continue
-            is_large = abs(values[name]) > space.sizes[space.columns[name]]
+            is_large = abs(values[name]) > domains.sizes[domains.columns[name]]
             further = {name: number(values[name] * (_FAR if is_large else 1 / _FAR))}
             rows = [each for each in (*system.included, *system.bounds) if name in each.names]
             objective, *changes = (
@@ -166,7 +166,7 @@ class Candidate:
             harms = any(
                 not (change <= 0 or holds_exactly(each, moved)) for each, change in by_row if each.relation != "="
             )
-            helps = objective < 0 or any(change < 0 and prices.get(each.label, 0.0) > 0 for each, change in by_row)
+            helps = objective < 0 or any(change < 0 and multipliers.get(each.label, 0.0) > 0 for each, change in by_row)
             if objective <= 0 and helps and not harms and all(each.relation != "=" for each in rows):
                 return True
         return False
@@ -183,7 +183,7 @@ class Candidate:
     @cached_property
     def is_calm(self) -> bool:
         """Whether it is a strict minimum in which no term is so faint that it might be on its way to 0."""
-        space = self.patch.nlp.space
-        if (space.discrete & np.isinf(space.high - space.low)).any():
+        domains = self.patch.nlp.domains
+        if (domains.discrete & np.isinf(domains.high - domains.low)).any():
             return False  # the test holds such a variable still, so it cannot see it run away
         return self.examination.kind == "minimum" and all(share > _FAINT for _, share, _ in self.tight_rows)

@@ -96,7 +96,7 @@ class _Attempt:
     def run(self) -> None:
         """After `begin`."""
         pool = self.pool
-        if not self.patches.space.is_empty:
+        if not self.patches.domains.is_empty:
             self._further_first_searches()
         if self.effort == "local" and (pool.limit or (pool.best and pool.best.is_minimum)):
             return
@@ -120,7 +120,7 @@ class _Attempt:
             self._look_for_a_tie()
         elif not self.is_closed and self.effort != "local" and self.size <= FEW_VARIABLES:
             has_minimum = pool.best and pool.best.is_minimum
-            self.box = self.proving.box_of_a_proof(after_the_race=self._settle_doubts) if has_minimum else ""
+            self.box = self.proving.box_of_a_proof(after_the_run=self._settle_doubts) if has_minimum else ""
 
     def _searching(self) -> Options:
         return self.options.within(_SEARCH_SHARE * self.seconds)
@@ -128,7 +128,7 @@ class _Attempt:
     def begin(self) -> None:
         """The first search may take all the time there is, unless it has a tree of discrete choices to go through."""
         starts, options = self.starts, self._first_round
-        if self.patches.space.is_empty:
+        if self.patches.domains.is_empty:
             return
         if self._makes_every_first_start and not starts.program:
             starts.run(self.options.iterations or _FIRST_STARTS, options, by_descent=True)
@@ -202,7 +202,7 @@ class _Attempt:
         return False
 
     def _prove(self, patience: float) -> None:
-        self.proving.run(patience, after_each_race=self._settle_doubts, search_more=self._search_briefly)
+        self.proving.run(patience, after_each_run=self._settle_doubts, search_more=self._search_briefly)
 
     def _search_briefly(self) -> None:
         self.starts.run(_FIRST_STARTS, self.options.within(_BRIEF_SECONDS), by_descent=self.size <= FEW_VARIABLES)

@@ -88,7 +88,7 @@ class Outcome:
             common,
             account=self._account(best, word, bound) + best.examination.remark,
             point=best.point,
-            prices=self._sensitivities.prices if best.is_minimum else None,
+            sensitivities=self._sensitivities.constraints if best.is_minimum else None,
             nearby="minimum" if best.is_minimum else None,
             drifting=best.may_be_drifting or best.is_in_doubt,
             conclusion=f"This is the global {word}: a bound covers every feasible point.{best.examination.remark}",

@@ -28,12 +28,12 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
         return solve(system, method, options)
     whole = math.fsum(each.objective or 0.0 for each in answers)
     point = dict(system.point)
-    prices: dict[str, float] = {}
+    sensitivities: dict[str, float] = {}
     by_constant: dict[str, float] = defaultdict(float)
     for each in answers:
         point |= each.variables
         share = (each.objective or 0.0) / (whole or math.nan)
-        prices |= {label: share * price for label, price in (each.evidence.prices or {}).items()}
+        sensitivities |= {label: share * figure for label, figure in (each.evidence.sensitivities or {}).items()}
         for name, sensitivity in each.sensitivities.items():
             by_constant[name] += share * sensitivity
     bounds = [each.bound for each in answers if each.bound is not None]
@@ -41,7 +41,7 @@ def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution
     evidence = Evidence(
         account=f"{lead} a local optimum.",
         point=point,
-        prices=prices,
+        sensitivities=sensitivities,
         nearby="minimum",
         bound=math.fsum(bounds) if len(bounds) == len(answers) else None,
         proof=weakest(each.evidence.proof for each in answers),

@@ -29,7 +29,7 @@ class Proving:
         self.pool, self.options = pool, options
         self.provers = Provers(pool.patches)
         self._bounds: dict[Proof, float] = {}
-        self._race: Portfolio | None = None
+        self._portfolio: Portfolio | None = None
 
     @property
     def _refuted(self) -> list[Proof]:
@@ -52,66 +52,66 @@ class Proving:
     def is_closed(self) -> bool:
         return self.bound >= cutoff(self.pool)
 
-    def run(self, patience: float, after_each_race: Callable[[], None], search_more: Callable[[], None]) -> None:
+    def run(self, patience: float, after_each_run: Callable[[], None], search_more: Callable[[], None]) -> None:
         """The provers start afresh, from narrower ranges, whenever the best value has gained much."""
         while not (self.is_closed or self.options.out_of_time):
-            if self._race is None or self._race.is_stale:
-                self._race = self.provers.race(self.pool, self.options)
+            if self._portfolio is None or self._portfolio.is_stale:
+                self._portfolio = self.provers.portfolio(self.pool, self.options)
             refuted = self._refuted
-            self._take_turns(self._race, self.options, patience, without=refuted)
-            after_each_race()
+            self._take_turns(self._portfolio, self.options, patience, without=refuted)
+            after_each_run()
             if self.is_closed and self.proof == "scip":
-                self._try_to_refute_scip(self._race, search_more)
-            if not self._race.is_stale and self._refuted == refuted:
+                self._try_to_refute_scip(self._portfolio, search_more)
+            if not self._portfolio.is_stale and self._refuted == refuted:
                 return
 
-    def _take_turns(self, race: Portfolio, options: Options, patience: float, without: list[Proof]) -> None:
+    def _take_turns(self, portfolio: Portfolio, options: Options, patience: float, without: list[Proof]) -> None:
         try:
-            race.run(options, patience, without)
+            portfolio.run(options, patience, without)
         finally:  # Ctrl-C keeps the bounds too
-            for proof, bound in race.bounds:
+            for proof, bound in portfolio.bounds:
                 self._bounds[proof] = max(self._bounds.get(proof, -math.inf), bound)
 
-    def _try_to_refute_scip(self, race: Portfolio, search_more: Callable[[], None]) -> None:
+    def _try_to_refute_scip(self, portfolio: Portfolio, search_more: Callable[[], None]) -> None:
         """Its bound cannot be worked out again, so our own provers and searches have their say first."""
         pool = self.pool
         if (best := pool.best) and (
             better := better_than(pool.system, best.measured.objective, discrete_neighbours(pool.system, best.point))
         ):
             pool.offer(better)
-        self._take_turns(race, self.options.within(_OWN_SECONDS), _OWN_SECONDS, without=["scip", *self._refuted])
+        self._take_turns(portfolio, self.options.within(_OWN_SECONDS), _OWN_SECONDS, without=["scip", *self._refuted])
         if self.proof == "scip":
             search_more()
 
-    def box_of_a_proof(self, after_the_race: Callable[[], None]) -> str:
+    def box_of_a_proof(self, after_the_run: Callable[[], None]) -> str:
         """Ranges around the best point within which it is proved the best, in words; or ""."""
-        pool, space = self.pool, self.pool.patches.space
+        pool, domains = self.pool, self.pool.patches.domains
         best = pool.best
-        if not best or (np.isfinite(space.high - space.low).all() and (space.low[space.positive] > 0).all()):
+        if not best or (np.isfinite(domains.high - domains.low).all() and (domains.low[domains.positive] > 0).all()):
             return ""
-        inside, brief = self._around(space.vector(best.point), _NEARBY), self.options.within(_NEARBY_SECONDS)
-        bound = self.provers.race(pool, brief, inside).run(brief, without=self._refuted)
-        after_the_race()
+        inside, brief = self._around(domains.vector(best.point), _NEARBY), self.options.within(_NEARBY_SECONDS)
+        bound = self.provers.portfolio(pool, brief, inside).run(brief, without=self._refuted)
+        after_the_run()
         if bound < cutoff(pool) or pool.best is not best:
             return ""
         low, high = inside.low[:, 0], inside.high[:, 0]
-        is_own = (low > space.low) | (high < space.high)
-        ends = zip(space.columns, np.maximum(low, space.low), np.minimum(high, space.high), is_own, strict=True)
+        is_own = (low > domains.low) | (high < domains.high)
+        ends = zip(domains.columns, np.maximum(low, domains.low), np.minimum(high, domains.high), is_own, strict=True)
         return listing(f"{rounded_text(a, 3)} <= {name} <= {rounded_text(b, 3)}" for name, a, b, own in ends if own)
 
     def look_for_a_tie(self) -> None:
         """For a point that reaches the limit, as one may although no point is better."""
-        goal = _JustAbove(self.pool)
+        incumbent = _JustAbove(self.pool)
         for reach in _TIE_REACHES:
             if self.pool.limit:
                 brief = self.options.within(_TIE_SECONDS)
-                inside = self._around(self.pool.patches.space.sizes, reach)
-                self.provers.race(goal, brief, inside).run(brief, without=["scip"])
+                inside = self._around(self.pool.patches.domains.sizes, reach)
+                self.provers.portfolio(incumbent, brief, inside).run(brief, without=["scip"])
 
     def _around(self, x: Floats, factor: float) -> Interval:
-        space = self.pool.patches.space
-        reach = factor * np.maximum(np.abs(x), space.sizes)
-        low, high = np.where(space.positive, x / factor, -reach), np.where(space.positive, x * factor, reach)
+        domains = self.pool.patches.domains
+        reach = factor * np.maximum(np.abs(x), domains.sizes)
+        low, high = np.where(domains.positive, x / factor, -reach), np.where(domains.positive, x * factor, reach)
         return Interval(low[:, None], high[:, None])
 
 

@@ -121,10 +121,10 @@ def _with_limits_put_back(system: System, held: Mapping[str, SimpleLimit], solut
         **solution.variables,
         **{name: evaluate(each.value, system.constant_values) for name, each in held.items()},
     }
-    prices = {**(solution.evidence.prices or {})}
-    prices |= {each.label: solution.sensitivities.get(name, math.nan) for name, each in held.items()}
+    sensitivities = {**(solution.evidence.sensitivities or {})}
+    sensitivities |= {each.label: solution.sensitivities.get(name, math.nan) for name, each in held.items()}
     kept = {name: value for name, value in solution.sensitivities.items() if name not in held}
-    solution = rejudged(solution, system, point=point, prices=prices, points_met=())
+    solution = rejudged(solution, system, point=point, sensitivities=sensitivities, points_met=())
     return (
         replace(solution, sensitivities=kept, weights=None, exact_weights=None, dual=None) if solution.proved else None
     )

@@ -119,7 +119,7 @@ class SolutionPool:
         if result.multipliers is not None and nlp.system is self.system:
             guess = converted_multipliers(self.signomial, nlp, x, result.multipliers)
         # Terms that were multiplied out can cancel, which costs the solver digits that the typed form has.
-        if guess is not None and not nlp.tapes and nlp.space.positive.all() and self.add(patch, x, guess):
+        if guess is not None and not nlp.tapes and nlp.domains.positive.all() and self.add(patch, x, guess):
             return
         if (nlp.excesses(x) <= TIGHTNESS).all():
             self.add(patch, refined(nlp, x, guess), guess)
@@ -148,12 +148,12 @@ class SolutionPool:
 
     def _search_from(self, point: Mapping[str, float]) -> None:
         patch = self.patches.at(point)
-        x = patch.nlp.space.nearest(patch.vector(point))
-        if not np.isfinite(x).all() or (x[patch.nlp.space.positive] <= 0).any():
+        x = patch.nlp.domains.nearest(patch.vector(point))
+        if not np.isfinite(x).all() or (x[patch.nlp.domains.positive] <= 0).any():
             return
         wanted = self._to_beat
         search = self.search_on(patch)
-        box = search.box(x).fixing(search.space.discrete, x)
+        box = search.box(x).fixing(search.domains.discrete, x)
         descent, options = search.descent, self.options.within(_OFFER_SECONDS)
         near = None if descent.is_small else descent.on_the_same_face(x, box, options)
         ends = near, descent.run(near.x if near else x, box, options, is_near=True)
@@ -218,8 +218,8 @@ class SolutionPool:
     @cached_property
     def scale(self) -> float:
         """A size for the objective, for when it is 0: its terms' where the variables have their natural sizes."""
-        space = self.patches.space
-        values = self.system.values(space.point(space.nearest(space.sizes)))
+        domains = self.patches.domains
+        values = self.system.values(domains.point(domains.nearest(domains.sizes)))
         terms = (abs(evaluate(term, values)) for term in summands(minimised_without_constant(self.system)))
         return min(max((term for term in terms if 0 < term < math.inf), default=1.0), 1.0) * _ZERO_SCALE
 
@@ -277,11 +277,11 @@ class SolutionPool:
         best = self.best
         if not best or best.is_explored or self.limit:
             return
-        best.is_explored, space = True, best.patch.nlp.space
+        best.is_explored, domains = True, best.patch.nlp.domains
         if not (fading := best.examination.fading):
             return
-        is_large = np.abs(best.x) > space.sizes
-        together = {name: Move(Fraction(1 if is_large[space.columns[name]] else -1)) for name in fading}
+        is_large = np.abs(best.x) > domains.sizes
+        together = {name: Move(Fraction(1 if is_large[domains.columns[name]] else -1)) for name in fading}
         paths = Paths(best.patch, best.x, options)
         paths.try_along([together, *({name: move} for name, move in together.items())], best.value + self.constant)
         self.limits += paths.limits
@@ -303,7 +303,7 @@ class SolutionPool:
 
     def _follow(self, search: Search, found: Found, candidate: Candidate | None, options: Options) -> None:
         trail = [found] if candidate and candidate.is_calm else search.outwards(found, options)
-        places = np.log(np.abs([search.space.sizes, *(each.x for each in trail)]))
+        places = np.log(np.abs([search.domains.sizes, *(each.x for each in trail)]))
         for index in dict.fromkeys([len(trail) - 1, min(1, len(trail) - 1), 0]):
             paths = self._paths_from(search, trail[index], np.diff(places, axis=0)[index : index + 2], options)
             self.limits += paths.limits
@@ -327,7 +327,7 @@ class SolutionPool:
         to_beat = min(self.value, end.value) + self.constant
         for x in (refined(search.nlp, end.x), end.x):  # refining may cost a margin that a path needs
             paths = Paths(search.patch, x, options)
-            paths.try_along(directions(search.space, moves), to_beat)
+            paths.try_along(directions(search.domains, moves), to_beat)
             self._cuts += paths.is_cut_short
             if paths.limits or not paths.proposer.tight or options.out_of_time:
                 break

@@ -44,10 +44,10 @@ class Starts:
 
     def _is_time_to_hop(self, ends: list[tuple[Search, Found]]) -> bool:
         """Among many variables a fresh start seldom ends anywhere better, and a tree of discrete choices is dear."""
-        space = self.patches.space
+        domains = self.patches.domains
         has_a_point = bool(ends or self.pool.best)
-        is_due = bool(space.discrete.any()) or self.count % 2 == 1
-        return has_a_point and is_due and len(space.columns) > SQP_VARIABLES
+        is_due = bool(domains.discrete.any()) or self.count % 2 == 1
+        return has_a_point and is_due and len(domains.columns) > SQP_VARIABLES
 
     def _hop(self, ends: list[tuple[Search, Found]]) -> list[tuple[Search, Found]]:
         if best := self.pool.best:

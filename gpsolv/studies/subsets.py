@@ -47,7 +47,7 @@ def trials(system: System) -> Iterator[Trial]:
             yield Trial(labels, None)
             continue
         yield Trial(
-            labels, rejudged(answer, system, conclusion="", prices=None) if answer.status == "optimal" else None
+            labels, rejudged(answer, system, conclusion="", sensitivities=None) if answer.status == "optimal" else None
         )
 
 

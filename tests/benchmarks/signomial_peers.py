@@ -51,7 +51,7 @@ def by_scip(system, seconds):
     nlp, model = NonlinearProblem(system), pyscipopt.Model()
     model.hideOutput()
     model.setParams({"limits/time": seconds or DEFAULT_SECONDS["auto"], "limits/gap": GLOBAL_GAP})
-    ranges = zip(nlp.space.low, nlp.space.high, nlp.space.whole, strict=True)
+    ranges = zip(nlp.domains.low, nlp.domains.high, nlp.domains.whole, strict=True)
     variables = [model.addVar(lb=low, ub=high, vtype="I" if whole else "C") for low, high, whole in ranges]
     for each, row, is_simple in zip(nlp.constraints, nlp.rows, nlp.is_simple, strict=True):
         if not is_simple and row.used:

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from gpsolv.bounding.interval.hc4 import enclose, narrow, slopes
+from gpsolv.bounding.interval.hc4 import enclose, enclose_gradient, narrow
 from gpsolv.language.build.draft import read_system
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.numerics.intervals import Interval
@@ -22,7 +22,7 @@ def test_a_box_holds_the_values_and_slopes_of_its_points(text):
     with np.errstate(all="ignore"):
         ranges = enclose(tape, Interval(low, high))
         assert ((ranges[-1].low <= values) & (values <= ranges[-1].high)).all()
-        enclosed = slopes(tape, ranges, 2)
+        enclosed = enclose_gradient(tape, ranges, 2)
         assert ((enclosed.low <= gradients) & (gradients <= enclosed.high)).all()
         empty = narrow(tape, Interval(values - 1e-9 * abs(values), values + 1e-9 * abs(values)), Interval(low, high))
     assert not empty.any()

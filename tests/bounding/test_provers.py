@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from gpsolv.bounding.incumbent import NoPoint, cutoff, eased
+from gpsolv.bounding.incumbent import NoIncumbent, cutoff, loose_cutoff
 from gpsolv.bounding.interval.boxes import bounds_by_boxes
 from gpsolv.bounding.interval.enclosure import Enclosure
 from gpsolv.bounding.logspace.log_branch_and_bound import bounds_in_logarithms
@@ -50,19 +50,19 @@ class Stubborn:
 
 def in_logarithms(patches, incumbent):
     patch = patches.at({})
-    space = patch.nlp.space
-    return bounds_in_logarithms(SignomialForm(patch, Interval(space.low.copy(), space.high.copy())), incumbent)
+    domains = patch.nlp.domains
+    return bounds_in_logarithms(SignomialForm(patch, Interval(domains.low.copy(), domains.high.copy())), incumbent)
 
 
 def by_boxes(patches, incumbent):
     enclosure = Enclosure(patches)
-    box = enclosure.ranges(eased(incumbent), Options())
+    box = enclosure.ranges(loose_cutoff(incumbent), Options())
     return bounds_by_boxes(enclosure, box, incumbent) if box else []
 
 
 def by_scip(patches, incumbent):
     enclosure = Enclosure(patches)
-    box = enclosure.ranges(eased(incumbent), Options())
+    box = enclosure.ranges(loose_cutoff(incumbent), Options())
     return bounds_by_scip(enclosure, box, incumbent, Options()) if box else []
 
 
@@ -103,9 +103,9 @@ def test_the_right_value_is_proved(problem):
     text, optimum = problem
     incumbent = Stubborn(optimum)
     with np.errstate(all="ignore"):
-        assert Provers(patches_of(text)).race(incumbent, Options()).run(Options(seconds=30)) >= cutoff(incumbent)
+        assert Provers(patches_of(text)).portfolio(incumbent, Options()).run(Options(seconds=30)) >= cutoff(incumbent)
 
 
 def test_a_feasible_problem_is_not_proved_empty(problem):
     text, optimum = problem
-    assert bound_from(in_logarithms, text, NoPoint()) <= optimum + GAP * abs(optimum)
+    assert bound_from(in_logarithms, text, NoIncumbent()) <= optimum + GAP * abs(optimum)

@@ -7,7 +7,7 @@ from itertools import islice, product
 import numpy as np
 import pytest
 
-from gpsolv.bounding.incumbent import eased
+from gpsolv.bounding.incumbent import loose_cutoff
 from gpsolv.bounding.interval.enclosure import Enclosure
 from gpsolv.bounding.scip.proof import bounds_by_scip
 from gpsolv.bounding.scip.settings import SOUND_SETTINGS
@@ -19,7 +19,7 @@ from tests.support import ran_well
 def scip_bounds(text, value):
     enclosure, incumbent = Enclosure(patches_of(text)), Stubborn(value)
     with np.errstate(all="ignore"):
-        box = enclosure.ranges(eased(incumbent), Options())
+        box = enclosure.ranges(loose_cutoff(incumbent), Options())
         return list(islice(bounds_by_scip(enclosure, box, incumbent, Options()), 30))
 
 

@@ -23,7 +23,7 @@ def test_derivatives_agree_with_differences(text, seed):
 
     here = at(z)
     multipliers = np.array([1.0, 0.3])[: len(here.values)]
-    assert here.values[0] == pytest.approx(evaluate(nlp.varying, nlp.space.point(here.x)))
+    assert here.values[0] == pytest.approx(evaluate(nlp.varying, nlp.domains.point(here.x)))
     for column, move in enumerate(step * np.eye(2)):
         up, down = at(z + move), at(z - move)
         assert here.gradients[:, column] == pytest.approx((up.values - down.values) / (2 * step), rel=1e-5)

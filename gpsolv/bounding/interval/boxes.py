@@ -14,7 +14,7 @@ import numpy as np
 
 from gpsolv.bounding.incumbent import Incumbent, cutoff
 from gpsolv.bounding.interval.enclosure import Enclosure
-from gpsolv.bounding.interval.hc4 import enclose, is_undefined, slopes
+from gpsolv.bounding.interval.hc4 import enclose, enclose_gradient, is_undefined
 from gpsolv.lowering.nonlinear.tape import Tape
 from gpsolv.numerics import intervals
 from gpsolv.numerics.arrays import Flags, Floats, Indices
@@ -71,9 +71,9 @@ def bounds_by_boxes(enclosure: Enclosure, box: Interval, incumbent: Incumbent) -
 
 class _BoxSearch:
     def __init__(self, enclosure: Enclosure, incumbent: Incumbent) -> None:
-        self.enclosure, self.space, self.incumbent = enclosure, enclosure.space, incumbent
+        self.enclosure, self.domains, self.incumbent = enclosure, enclosure.domains, incumbent
         self.lowest_cutoff = cutoff(incumbent)
-        self._log_sizes = np.log(self.space.sizes)[:, None]
+        self._log_sizes = np.log(self.domains.sizes)[:, None]
         self._offered = math.inf
 
     def _squashed(self, size: Floats) -> Floats:
@@ -84,7 +84,7 @@ class _BoxSearch:
         near, far = np.minimum(np.abs(low), np.abs(high)), np.maximum(np.abs(low), np.abs(high))
         crosses = (low < 0) & (high > 0)
         # A variable that may be 0 has nothing special there, so what lies near 0 is split evenly.
-        floor = np.where(self.space.positive[:, None], 0.0, np.minimum(far, self.space.sizes[:, None]) / 2)
+        floor = np.where(self.domains.positive[:, None], 0.0, np.minimum(far, self.domains.sizes[:, None]) / 2)
         ends = self._squashed(np.maximum(np.where(crosses, 0.0, near), floor)), self._squashed(far)
         coarse = np.sign(np.where(high > 0, 1.0, -1.0)) * np.exp(
             self._log_sizes + _DECADES * np.sinh((ends[0] + ends[1]) / 2)
@@ -93,14 +93,14 @@ class _BoxSearch:
         middles = np.where(crosses, 0.0, np.where(is_narrow, low / 2 + high / 2, coarse))
         widths = np.where(
             is_narrow,
-            (high - low) / np.maximum(far, self.space.sizes[:, None] * ~self.space.positive[:, None]) / _DECADES,
+            (high - low) / np.maximum(far, self.domains.sizes[:, None] * ~self.domains.positive[:, None]) / _DECADES,
             ends[1] - ends[0] + crosses,
         )
         return np.clip(middles, low, high), np.where((low < middles) & (middles < high), widths, 0.0)
 
     def centre(self, pool: _Pool, index: int) -> dict[str, float]:
         middle = self.middles(pool.low[:, [index]], pool.high[:, [index]])[0][:, 0]
-        return self.space.point(self.space.nearest(middle))
+        return self.domains.point(self.domains.nearest(middle))
 
     def split(self, pool: _Pool) -> _Pool:
         """Each box in two, and again while there are few."""
@@ -109,10 +109,10 @@ class _BoxSearch:
             merits = np.where(widths > 0, pool.merits, 0.0)
             chosen = (np.arange(len(merits))[:, None] == merits.argmax(axis=0)) & (merits > 0)
             merits = np.where(chosen, merits / 2, merits)
-            below = self.space.down(middles)
+            below = self.domains.down(middles)
             above = np.where(
-                self.space.discrete[:, None],
-                self.space.up(np.maximum(middles, below + 4 * WHOLE * np.maximum(np.abs(below), 1.0))),
+                self.domains.discrete[:, None],
+                self.domains.up(np.maximum(middles, below + 4 * WHOLE * np.maximum(np.abs(below), 1.0))),
                 middles,
             )
             upper = _Pool(np.where(chosen, above, pool.low), pool.high, merits, pool.bounds).take(chosen.any(axis=0))
@@ -128,7 +128,7 @@ class _BoxSearch:
         boxes = Interval(low[:, alive], high[:, alive])
         middles, widths = self.middles(*boxes)
         steps = enclose(enclosure.objective, boxes)
-        own = lagrangian = slopes(enclosure.objective, steps, variables)
+        own = lagrangian = enclose_gradient(enclosure.objective, steps, variables)
         merits = _merits(own, boxes, widths)
         if (
             has_no_point := self.incumbent.value == math.inf
@@ -144,7 +144,7 @@ class _BoxSearch:
             row = enclose(tape, boxes)
             is_open = (row[-1].low < allowed.low) | (row[-1].high > allowed.high)
             if multiplier or is_open.any():
-                gradient = slopes(tape, row, variables)
+                gradient = enclose_gradient(tape, row, variables)
                 merits += is_open * _merits(gradient, boxes, widths)
                 if has_no_point:
                     is_empty |= _mean_value([(tape, 1.0)], gradient, boxes, middles) > allowed.high
@@ -166,7 +166,7 @@ class _BoxSearch:
         enclosure = self.enclosure
         if any(each.relation == "=" for each in enclosure.constraints) or not middles.size:
             return
-        points = np.clip(self.space.down(middles), self.space.low[:, None], self.space.high[:, None])
+        points = np.clip(self.domains.down(middles), self.domains.low[:, None], self.domains.high[:, None])
         steps = enclose(enclosure.objective, at := Interval(points, points))
         values = np.where(is_undefined(enclosure.objective, steps), np.inf, steps[-1].high)
         to_beat = min(cutoff(self.incumbent), self._offered)
@@ -177,7 +177,7 @@ class _BoxSearch:
             values[is_undefined(tape, steps) | ~(steps[-1].high <= 0)] = np.inf
         if values.min() < to_beat:
             self._offered = values.min() - max(self.incumbent.slack, TIGHTNESS * abs(values.min()))
-            self.incumbent.offer(self.space.point(points[:, values.argmin()]))
+            self.incumbent.offer(self.domains.point(points[:, values.argmin()]))
 
 
 def _mean_value(parts: Iterable[tuple[Tape, float]], gradient: Interval, boxes: Interval, middles: Floats) -> Floats:

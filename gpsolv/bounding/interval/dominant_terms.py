@@ -39,19 +39,19 @@ class Dominance:
         self._together = [choice[0] for choice in choices if len(choice) == 1]
 
     def _choices(self, row: Expr) -> list[Choice]:
-        expander, space = Expander(self.nlp.system), self.nlp.space
+        expander, domains = Expander(self.nlp.system), self.nlp.domains
         try:
             terms = expander.joined(expander.expand(row))
         except GpsolvError:
             return []
-        names = names_in(row).intersection(space.columns)
+        names = names_in(row).intersection(domains.columns)
         if (
             expander.auxiliaries
             or len(terms) > DOMINANCE_ROW_TERMS
-            or not all(space.positive[space.columns[n]] for n in names)
+            or not all(domains.positive[domains.columns[n]] for n in names)
         ):
             return []
-        powers = [(term, np.array([float(term.powers.get(name, 0)) for name in space.columns])) for term in terms]
+        powers = [(term, np.array([float(term.powers.get(name, 0)) for name in domains.columns])) for term in terms]
         negative = [(term, a) for term, a in powers if term.sign < 0]
         return [
             [(a - b, math.log(len(negative)) + other.log - term.log + _SLACK) for other, b in negative]
@@ -61,7 +61,7 @@ class Dominance:
 
     def narrow(self, low: Floats, high: Floats, options: Options) -> bool:
         """Narrows the ranges in place; False if nothing is left of them."""
-        positive = self.nlp.space.positive
+        positive = self.nlp.domains.positive
         logs = np.where(positive[:, None], np.log(np.column_stack((low, high))), 0.0)
         before = logs.copy()
         if not all(_narrow_by_choice(matrix, limits, logs) for matrix, limits in self._apart):

@@ -25,7 +25,7 @@ _MOST_TAILS = 100
 class Enclosure:
     def __init__(self, patches: Patches) -> None:
         self.nlp = nlp = NonlinearProblem(patches.system)
-        self.space = nlp.space
+        self.domains = nlp.domains
         sides = {expr: side for expr, side in patches.sides.items() if side and known_side(expr, patches.system)}
 
         def on_known_sides(expr: Expr, is_divisor: bool = False) -> Expr:
@@ -47,16 +47,16 @@ class Enclosure:
         empty = narrow(self.objective, Interval(-np.inf, cutoff), boxes)
         for tape, allowed in zip(self.rows, self.allowed, strict=True):
             empty |= narrow(tape, allowed, boxes)
-        boxes.low[:], boxes.high[:] = self.space.up(boxes.low), self.space.down(boxes.high)
-        return empty | boxes.is_empty.any(axis=0) | (boxes.high[self.space.positive] <= 0).any(axis=0)
+        boxes.low[:], boxes.high[:] = self.domains.up(boxes.low), self.domains.down(boxes.high)
+        return empty | boxes.is_empty.any(axis=0) | (boxes.high[self.domains.positive] <= 0).any(axis=0)
 
     def ranges(self, cutoff: float, options: Options) -> Interval | None:
         """One box; None if no point is that good."""
-        space = self.space
-        eased, exact = widened(space.low, space.high, ROUNDING), space.discrete | (space.low % 1 == 0)
+        domains = self.domains
+        eased, exact = widened(domains.low, domains.high, ROUNDING), domains.discrete | (domains.low % 1 == 0)
         box = Interval(
-            np.where(exact, space.low, eased.low)[:, None],
-            np.where(space.discrete | (space.high % 1 == 0), space.high, eased.high)[:, None],
+            np.where(exact, domains.low, eased.low)[:, None],
+            np.where(domains.discrete | (domains.high % 1 == 0), domains.high, eased.high)[:, None],
         )
         if np.isinf(box).any():
             narrow_by_leading_powers(self.nlp, cutoff, box.low[:, 0], box.high[:, 0])
@@ -65,7 +65,7 @@ class Enclosure:
             before = np.concatenate(box)
             if self.contract(box, cutoff)[0]:
                 return None
-            if not (np.isfinite(box.high).all() and (box.low[space.positive] > 0).all()):
+            if not (np.isfinite(box.high).all() and (box.low[domains.positive] > 0).all()):
                 dominance = dominance or Dominance(self.nlp, cutoff)
                 if not dominance.narrow(box.low[:, 0], box.high[:, 0], options):
                     return None
@@ -81,7 +81,7 @@ class Enclosure:
         if not len(ends):
             return False
         columns, sides = np.repeat(ends, len(_TAILS), axis=0).T
-        sizes = np.fmax(self.space.sizes, np.nan_to_num(np.abs(np.hstack(box)), posinf=0.0).max(axis=1))
+        sizes = np.fmax(self.domains.sizes, np.nan_to_num(np.abs(np.hstack(box)), posinf=0.0).max(axis=1))
         starts = np.where(sides, 1.0, -1.0) * sizes[columns] * np.tile(_TAILS, len(ends))
         tails = Interval(*(np.repeat(end, len(columns), axis=1) for end in box))
         every = np.arange(len(columns))

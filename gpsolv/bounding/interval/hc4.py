@@ -100,7 +100,7 @@ def _factor(result: Interval, other: Interval, factor: Interval) -> Interval:
     return choose(says_nothing | reciprocal.is_empty, factor, meet(factor, intervals.times(result, reciprocal)))
 
 
-def slopes(tape: Tape, v: list[Interval], variables: int) -> Interval:
+def enclose_gradient(tape: Tape, v: list[Interval], variables: int) -> Interval:
     """A range for each derivative. It is everything on a box with a pole or the edge of a domain inside it."""
     shape = v[-1].low.shape
     low, high, is_broken = np.zeros((variables, *shape)), np.zeros((variables, *shape)), np.zeros(shape, dtype=bool)

@@ -108,7 +108,7 @@ class LinkRelaxation:
         self._matrix.data[entries] = -slopes
         self._rows.high[rows] = ceilings
 
-    def secant_prices(self, vertex: Vertex) -> Floats:
+    def secant_duals(self, vertex: Vertex) -> Floats:
         return np.abs(vertex.duals[self._first_line : self._first_line + len(self.capped)])
 
     def lowest(self, column: int, way: float = 1.0) -> Generator[None, None, Vertex]:

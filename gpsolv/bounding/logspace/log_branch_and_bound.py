@@ -21,7 +21,7 @@ from gpsolv.bounding.logspace.link_relaxation import LinkRelaxation, Vertex
 from gpsolv.bounding.logspace.propagation import propagate
 from gpsolv.bounding.logspace.signomial_form import SignomialForm
 from gpsolv.bounding.logspace.softplus_form import Links, softplus
-from gpsolv.lowering.signomial.rows import Row
+from gpsolv.lowering.signomial.rows import SignomialRow
 from gpsolv.lowering.signomial.term import UNIT, Term
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.intervals import Interval
@@ -58,10 +58,10 @@ class _Level(NamedTuple):
             return cls(1 if incumbent.value > 0 else -1, 0.0)
         return cls(1, incumbent.slack / GLOBAL_GAP or 1.0)
 
-    def row(self, form: SignomialForm) -> Row:
+    def row(self, form: SignomialForm) -> SignomialRow:
         level = UNIT._replace(sign=-self.way, powers={_LEVEL: self.way})
         offset = [Term.of_number(Fraction(self.offset))] if self.offset else []
-        return Row(_LEVEL, [*form.objective, *offset, level])
+        return SignomialRow(_LEVEL, [*form.objective, *offset, level])
 
     def of(self, value: float) -> float:
         """Rounded up; infinite where the level cannot stand for the value."""
@@ -202,7 +202,7 @@ class _LogSearch:
         """By capped link: its error times its price, which is about what it costs the bound."""
         assert vertex.values is not None
         errors = self._errors(vertex.values)
-        return np.where(errors > _FINEST_CUT, errors * (self.relaxation.secant_prices(vertex) + _NARROWEST), 0.0)
+        return np.where(errors > _FINEST_CUT, errors * (self.relaxation.secant_duals(vertex) + _NARROWEST), 0.0)
 
     def _worth_narrowing(self, vertex: Vertex, every: bool) -> Indices:
         """The columns d of the links that cost most, or of all that are in error."""
@@ -232,8 +232,8 @@ class _LogSearch:
         """Brings discrete variables' ranges to values that they may take. False if some range is empty."""
         form, columns = self.form, 1 + self.form.discrete
         if len(columns):
-            low = form.space.up(form.values_at(ranges.low[self.own] - _MARGIN))
-            high = form.space.down(form.values_at(ranges.high[self.own] + _MARGIN))
+            low = form.domains.up(form.values_at(ranges.low[self.own] - _MARGIN))
+            high = form.domains.down(form.values_at(ranges.high[self.own] + _MARGIN))
             if (low > high)[form.discrete].any():
                 return False
             logs = form.logs_of(Interval(low, high))
@@ -245,7 +245,7 @@ class _LogSearch:
         """By discrete variable: the logarithms of its values just below and above, and its distance from the nearer."""
         form, logs = self.form, values[self.own]
         x = form.values_at(logs)
-        around = form.logs_of(Interval(form.space.down(x), form.space.up(x)))
+        around = form.logs_of(Interval(form.domains.down(x), form.domains.up(x)))
         around = Interval(around.low[form.discrete], around.high[form.discrete])
         distances = np.minimum(logs[form.discrete] - around.low, around.high - logs[form.discrete])
         return around, np.where(np.isfinite(distances) & (distances > _FRACTIONAL), distances, 0.0)
@@ -286,7 +286,7 @@ class _LogSearch:
 
     def _offer(self, values: Floats) -> None:
         started = time.thread_time()
-        self.incumbent.offer(self.form.patch.point(self.form.space.nearest(self.form.values_at(values[self.own]))))
+        self.incumbent.offer(self.form.patch.point(self.form.domains.nearest(self.form.values_at(values[self.own]))))
         self._next_offer = started + (time.thread_time() - started) / _OFFERING_SHARE
 
 

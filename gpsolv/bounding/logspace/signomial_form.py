@@ -15,7 +15,7 @@ from gpsolv.algebra.tree import Expr, Sym
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.nonlinear.pole_splitting import Patch
 from gpsolv.lowering.signomial.expansion import Expander, NotSignomial
-from gpsolv.lowering.signomial.rows import Row, defining_rows
+from gpsolv.lowering.signomial.rows import SignomialRow, defining_rows
 from gpsolv.lowering.signomial.term import UNIT, Term, Terms, negated
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.intervals import Interval, widened
@@ -49,27 +49,27 @@ class SignomialForm:
 
     def __init__(self, patch: Patch, ranges: Interval) -> None:
         """`ranges` are those of the patch's variables."""
-        self.patch, self.space = patch, patch.nlp.space
-        is_positive = self.space.positive | (ranges.low > 0)
-        margins = np.where(self.space.whole, 1.0, np.minimum(self.space.sizes, ranges.high - ranges.low))
+        self.patch, self.domains = patch, patch.nlp.domains
+        is_positive = self.domains.positive | (ranges.low > 0)
+        margins = np.where(self.domains.whole, 1.0, np.minimum(self.domains.sizes, ranges.high - ranges.low))
         self.shifts = np.where(is_positive, 0.0, np.where(margins > 0, margins, 1.0) - ranges.low)
-        expander = _ShiftingExpander(patch, dict(zip(self.space.columns, self.shifts.tolist(), strict=True)))
+        expander = _ShiftingExpander(patch, dict(zip(self.domains.columns, self.shifts.tolist(), strict=True)))
         self.objective = expander.sum_of(patch.nlp.varying)
         stated = [each for each, simple in zip(patch.nlp.constraints, patch.nlp.is_simple, strict=True) if not simple]
-        self.rows: list[Row] = []
+        self.rows: list[SignomialRow] = []
         for each in stated:
             with suppress(GpsolvError):
-                self.rows.append(Row(each.label, expander.sum_of(each.difference), each.relation == "="))
+                self.rows.append(SignomialRow(each.label, expander.sum_of(each.difference), each.relation == "="))
         # Whether it says all that the patch does, and as it was typed. Otherwise its bounds are likely to be weak.
         self.is_natural = len(self.rows) == len(stated) and not self.shifts.any()
-        for row in defining_rows([Row("", self.objective), *self.rows], expander):
+        for row in defining_rows([SignomialRow("", self.objective), *self.rows], expander):
             self.rows.append(row._replace(equality=expander.auxiliaries[row.defines].kind == "sum"))
-        self.names = [*self.space.columns, *expander.auxiliaries]
+        self.names = [*self.domains.columns, *expander.auxiliaries]
         self._auxiliaries = expander.auxiliaries
         self.shifts[np.isinf(self.shifts)] = 0.0  # no row has such a variable
         self.log_ranges = self.logs_of(Interval(np.where(np.isinf(ranges.low), 0.0, ranges.low), ranges.high))
         self.log_ranges.high[np.isinf(ranges.low)] = np.inf
-        self.discrete = np.flatnonzero(self.space.discrete & np.isfinite(ranges.low))
+        self.discrete = np.flatnonzero(self.domains.discrete & np.isfinite(ranges.low))
 
     def logs_of(self, ranges: Interval) -> Interval:
         """Ranges of the patch's variables as those of the logarithms of the shifted ones, rounded outwards."""
@@ -84,7 +84,7 @@ class SignomialForm:
     def logs_at(self, point: Mapping[str, float]) -> dict[str, float]:
         """Roughly, for choosing where to start."""
         logs = np.nan_to_num(np.log(self.patch.vector(point) + self.shifts), posinf=0.0, neginf=0.0)
-        found = dict(zip(self.space.columns, logs.tolist(), strict=True))
+        found = dict(zip(self.domains.columns, logs.tolist(), strict=True))
         for name, each in self._auxiliaries.items():
             found[name] = float(np.logaddexp.reduce([log_of(term, found) for term in each.arguments[0]]))
         return found

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.bounding.logspace.signomial_form import log_of, sides_of_row
-from gpsolv.lowering.signomial.rows import Row
+from gpsolv.lowering.signomial.rows import SignomialRow
 from gpsolv.lowering.signomial.term import Term, Terms
 from gpsolv.numerics.arrays import Floats, starts_of
 from gpsolv.numerics.intervals import Interval
@@ -63,7 +63,7 @@ class _Logarithm(NamedTuple):
 class Links:
     """The columns are the variables' logarithms, then d and u for each link in turn."""
 
-    def __init__(self, names: Sequence[str], rows: Sequence[Row], near: Mapping[str, float]) -> None:
+    def __init__(self, names: Sequence[str], rows: Sequence[SignomialRow], near: Mapping[str, float]) -> None:
         self._columns = {name: column for column, name in enumerate(names)}
         self._near = near
         self._reach = [_LOG_OF_ANY_FLOAT] * len(names)

@@ -13,7 +13,7 @@ import numpy as np
 
 from gpsolv.algebra import tree
 from gpsolv.algebra.tree import Expr, Pow, Sym, product, total
-from gpsolv.bounding.incumbent import Incumbent, cutoff, eased
+from gpsolv.bounding.incumbent import Incumbent, cutoff, loose_cutoff
 from gpsolv.bounding.interval.enclosure import Enclosure
 from gpsolv.bounding.interval.hc4 import enclose
 from gpsolv.bounding.scip.settings import SOUND_SETTINGS
@@ -114,15 +114,15 @@ class _Model:
 
     def __init__(self, enclosure: Enclosure, box: Interval, size: float | None, is_strict: bool) -> None:
         """The objective is divided by `size`, or without one by its own scale."""
-        nlp, space, (low, high) = enclosure.nlp, enclosure.space, (end[:, 0] for end in box)
+        nlp, domains, (low, high) = enclosure.nlp, enclosure.domains, (end[:, 0] for end in box)
         largest = np.maximum(np.abs(low), np.abs(high))
-        if (is_strict and np.isinf(largest).any()) or (space.discrete & ~space.whole).any():
+        if (is_strict and np.isinf(largest).any()) or (domains.discrete & ~domains.whole).any():
             raise _OutOfRange
-        scales = np.where(np.isinf(largest), space.sizes, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
-        self.space, self.scales = space, np.where(space.whole | (largest == 0), 1.0, scales)
+        scales = np.where(np.isinf(largest), domains.sizes, np.where(low > 0, np.sqrt(low) * np.sqrt(largest), largest))
+        self.domains, self.scales = domains, np.where(domains.whole | (largest == 0), 1.0, scales)
         if ((low < high) & (high - low < _SMALLEST_ARGUMENT * self.scales)).any():  # SCIP would fix such a variable
-            room = np.where((low < high) & ~space.whole, _SMALLEST_ARGUMENT * self.scales, 0.0)
-            low, high = np.maximum(low - room, space.low), np.minimum(high + room, space.high)
+            room = np.where((low < high) & ~domains.whole, _SMALLEST_ARGUMENT * self.scales, 0.0)
+            low, high = np.maximum(low - room, domains.low), np.minimum(high + room, domains.high)
         if not is_strict:  # the subexpressions' scales are taken at one point
             box = Interval(*[np.clip(self.scales, low, high)[:, None]] * 2)
         differences = [_cleared(each.difference, nlp.system) for each in enclosure.constraints]
@@ -140,7 +140,7 @@ class _Model:
         scip.hideOutput()
         scip.setParams(_SETTINGS)
         self.variables = [
-            scip.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if space.whole[column] else "C")
+            scip.addVar(lb=low[column] / scale, ub=high[column] / scale, vtype="I" if domains.whole[column] else "C")
             for column, scale in enumerate(self.scales)
         ]
         for row, constraint in zip(rows, enclosure.constraints, strict=True):
@@ -183,7 +183,7 @@ class _Model:
         ):
             self._offered = value
             incumbent.offer(
-                self.space.point(np.array([self.scip.getVal(each) for each in self.variables]) * self.scales)
+                self.domains.point(np.array([self.scip.getVal(each) for each in self.variables]) * self.scales)
             )
 
 
@@ -202,7 +202,7 @@ def bounds_by_scip(enclosure: Enclosure, box: Interval, incumbent: Incumbent, op
     while True:
         scip.setParam("limits/dual", cutoff(incumbent) / size)
         # The best point stays within the limit, so that SCIP shows its own error if it should lose that point.
-        scip.setObjlimit(min(eased(incumbent) / size, scip.getObjlimit()))
+        scip.setObjlimit(min(loose_cutoff(incumbent) / size, scip.getObjlimit()))
         if not model.advance(options) or scip.getStatus() == "infeasible":
             return
         model.offer_to(incumbent)

@@ -28,7 +28,7 @@ from gpsolv.algebra.tree import (
 from gpsolv.display.tabulation import objective_unit, unit_of
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.exports.identifiers import comment_text
-from gpsolv.lowering.nonlinear.epigraph import with_corners_lifted
+from gpsolv.lowering.nonlinear.epigraph import in_epigraph_form
 from gpsolv.lowering.signomial.lower import require_solvable
 from gpsolv.model.core.variable import Bound, Variable
 from gpsolv.model.system import Constraint, Objective, System
@@ -40,7 +40,7 @@ def portable(system: System) -> System:
     assert system.objective
     objective = Objective(system.objective.written, system.objective.seeks_maximum)
     system = replace(system, objective=objective, constraints=dict(system.constraints))
-    lifted, _ = with_corners_lifted(_without_choices(system))
+    lifted, _ = in_epigraph_form(_without_choices(system))
     return _Extremes(lifted).removed()
 
 

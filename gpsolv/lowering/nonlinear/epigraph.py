@@ -10,7 +10,7 @@ from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
 
 
-def with_corners_lifted(system: System) -> tuple[System, dict[str, Expr]]:
+def in_epigraph_form(system: System) -> tuple[System, dict[str, Expr]]:
     """Where a smaller max(a, b) is always better, a new variable t with t >= a and t >= b takes its place.
 
     The same goes for abs, and for min with the directions reversed. The optimum is unchanged and the problem smooth.

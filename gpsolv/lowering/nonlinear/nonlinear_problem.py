@@ -41,8 +41,8 @@ class NonlinearProblem:
         """Open brackets make a search quicker. A test of a point needs the terms as they were typed."""
         require_solvable(system)
         assert system.objective
-        self.system, self.space = system, VariableDomains(system)
-        self.columns = self.space.columns
+        self.system, self.domains = system, VariableDomains(system)
+        self.columns = self.domains.columns
         stated = (*system.included, *system.bounds)
         unstated = (
             system.admits_zero.intersection(self.columns) - {each.admitted_zero for each in stated}
@@ -145,26 +145,30 @@ class NonlinearProblem:
         return residuals_of(self.constraints, sides[2:], sizes[2:], values)[2]
 
     def _values(self, x: Floats) -> dict[str, float]:
-        return self.space.point(x) | self._constants
+        return self.domains.point(x) | self._constants
 
     def stretch(self, x: Floats) -> Floats:
-        if self.space.positive.all():
+        if self.domains.positive.all():
             return x
-        return np.where(self.space.positive, x, np.maximum(np.abs(x), _LEAST_STRETCH * self.space.sizes))
+        return np.where(self.domains.positive, x, np.maximum(np.abs(x), _LEAST_STRETCH * self.domains.sizes))
 
     def moved(self, x: Floats, step: Floats) -> Floats:
         """The point after this step in z."""
-        return np.where(self.space.positive, x * np.exp(step), x + self.stretch(x) * step)
+        return np.where(self.domains.positive, x * np.exp(step), x + self.stretch(x) * step)
 
     def on_its_limits(self, x: Floats) -> Floats:
         """With what is 0 or on a limit but for rounding put exactly there, since nothing is small beside 0."""
-        space = self.space
-        x = np.clip(x, space.low, space.high)
-        for limit in (space.low, space.high):
+        domains = self.domains
+        x = np.clip(x, domains.low, domains.high)
+        for limit in (domains.low, domains.high):
             x = np.where(np.abs(x - limit) <= ROUNDING * np.abs(x), limit, x)
-        for share in () if space.positive.all() else _ZERO_SHARES:
+        for share in () if domains.positive.all() else _ZERO_SHARES:
             faint = (
-                ~space.positive & (x != 0) & (np.abs(x) <= share * space.sizes) & (space.low <= 0) & (space.high >= 0)
+                ~domains.positive
+                & (x != 0)
+                & (np.abs(x) <= share * domains.sizes)
+                & (domains.low <= 0)
+                & (domains.high >= 0)
             )
             if not faint.any():
                 break
@@ -250,7 +254,7 @@ class Linearised:
         """The second derivative of a flat term in the variables of two of its entries."""
         powers = self.nlp.powers
         columns, rates = powers.indices, powers.data * (self.stretch / self._safe)[powers.indices]
-        straight = (first == second) & ~self.nlp.space.positive[columns[first]]
+        straight = (first == second) & ~self.nlp.domains.positive[columns[first]]
         factor = np.where(straight, 1 - 1 / powers.data[first], 1.0)
         # Below the power 2 a curvature at 0 is infinite; only a bound can hold a variable there.
         factor[straight & (self.x[columns[first]] == 0) & (powers.data[first] < 2)] = 0.0
@@ -259,7 +263,7 @@ class Linearised:
     @cached_property
     def _taped_curvature(self) -> dict[int, Floats]:
         blocks, first = {}, len(self.nlp.powers.data)
-        bending = np.where(self.nlp.space.positive[self.nlp.entry_columns], self._net_slopes, 0.0)
+        bending = np.where(self.nlp.domains.positive[self.nlp.entry_columns], self._net_slopes, 0.0)
         for term, tape in self.nlp.tapes.items():
             block = self.nlp.term_signs[term] * tape.hessian(self._steps[term], self.stretch[tape.used])
             block.flat[:: len(block) + 1] += bending[first : first + len(block)]

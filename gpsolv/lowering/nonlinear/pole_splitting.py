@@ -14,7 +14,7 @@ from functools import cached_property, partial
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_exactly
 from gpsolv.algebra.tree import ZERO, Add, Call, Expr, Neg, Num, Pow, Sym, map_children, names_in, number
-from gpsolv.lowering.nonlinear.epigraph import with_corners_lifted
+from gpsolv.lowering.nonlinear.epigraph import in_epigraph_form
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.lowering.nonlinear.poles import known_side
 from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
@@ -44,21 +44,21 @@ class Patch:
 
     def vector(self, point: Mapping[str, float]) -> Floats:
         """A hidden variable takes the value of what it stands for, or one near to that if it may not."""
-        space = self.nlp.space
+        domains = self.nlp.domains
         values = self.original.values(point) if self.stand_ins else point
-        x = space.vector(values)
+        x = domains.vector(values)
         for name, expr in self.stand_ins.items():
-            column, value = space.columns[name], evaluate(expr, values)
-            is_allowed = value > 0 if space.positive[column] else value >= space.low[column]
+            column, value = domains.columns[name], evaluate(expr, values)
+            is_allowed = value > 0 if domains.positive[column] else value >= domains.low[column]
             if not (is_allowed and math.isfinite(value)):
-                value = abs(value) if 0 < abs(value) < math.inf else _OFF_THE_DOMAIN * space.sizes[column]
+                value = abs(value) if 0 < abs(value) < math.inf else _OFF_THE_DOMAIN * domains.sizes[column]
             x[column] = value
             values = {**values, name: value}
         return x
 
     def point(self, x: Floats) -> dict[str, float]:
         """The System's own variables."""
-        point = self.nlp.space.point(x)
+        point = self.nlp.domains.point(x)
         return {name: point.get(name, 1.0) for name in self.original.variables} if self.stand_ins else point
 
     def within_domain(self, point: dict[str, float]) -> dict[str, float]:
@@ -99,18 +99,18 @@ class Patches:
         self.open_poles = [expr for expr, side in self.sides.items() if not side]
 
     @cached_property
-    def space(self) -> VariableDomains:
+    def domains(self) -> VariableDomains:
         return VariableDomains(self.system)
 
     def _is_positive(self, expr: Expr, sign: int = 1) -> bool:
         """Whether the expression, times this sign, is above 0 at every point within the simple limits."""
-        if self.space.signs_of(expr) == {sign}:
+        if self.domains.signs_of(expr) == {sign}:
             return True
-        ends = self.space.range_of(expr)
+        ends = self.domains.range_of(expr)
         return bool(ends.low > 0 if sign > 0 else ends.high < 0)
 
     def _side(self, divisor: Expr) -> int:
-        ends = self.space.range_of(divisor)
+        ends = self.domains.range_of(divisor)
         return 1 if ends.low >= 0 else -1 if ends.high <= 0 else known_side(divisor, self.system)
 
     def at(self, point: Mapping[str, float]) -> Patch:
@@ -124,7 +124,7 @@ class Patches:
                 self._patches[sides] = Patch(self.system, self.system, {})
             else:
                 lifter = _EdgeLifter(self, self.sides | dict(zip(self.open_poles, sides, strict=True)))
-                nlp, corners = with_corners_lifted(lifter.lifted())
+                nlp, corners = in_epigraph_form(lifter.lifted())
                 self._patches[sides] = Patch(self.system, nlp, lifter.stand_ins | corners, lifter.edges)
         return self._patches[sides]
 

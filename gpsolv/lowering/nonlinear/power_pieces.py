@@ -27,9 +27,9 @@ def power_pieces(system: System) -> Iterator[System]:
     if (power := _next_power(system)) is None:
         yield system
         return
-    space = VariableDomains(system)
-    bases, exponents = (_possible_signs(each, space) for each in (power.base, power.exponent))
-    if exponents == POSITIVE and _is_binary(power.base, space):
+    domains = VariableDomains(system)
+    bases, exponents = (_possible_signs(each, domains) for each in (power.base, power.exponent))
+    if exponents == POSITIVE and _is_binary(power.base, domains):
         cases = [PowerCase(bases, POSITIVE, None, power.base)]  # 0^e is 0, and 1^e is 1
     else:
         cases = [each for each in power_cases(power) if each.base & bases and each.exponent & exponents]
@@ -39,29 +39,29 @@ def power_pieces(system: System) -> Iterator[System]:
 
 def _next_power(system: System) -> Pow | None:
     """An innermost one first, so that no base or exponent changes after its conditions are written."""
-    constants, space = system.constants.keys(), None
+    constants, domains = system.constants.keys(), None
     for side in sides_of(system):
         for node in reversed(list(walk(side))):
             if isinstance(node, Pow) and not names_in(node.exponent) <= constants:
-                space = space or VariableDomains(system)
-                if _possible_signs(node.base, space) - POSITIVE:
+                domains = domains or VariableDomains(system)
+                if _possible_signs(node.base, domains) - POSITIVE:
                     return node
     return None
 
 
-def _possible_signs(expr: Expr, space: VariableDomains) -> Signs:
-    signs = space.signs_of(expr)
-    if any(each.strict and each.sides == (expr, ZERO) and each.relation == ">=" for each in space.system.included):
+def _possible_signs(expr: Expr, domains: VariableDomains) -> Signs:
+    signs = domains.signs_of(expr)
+    if any(each.strict and each.sides == (expr, ZERO) and each.relation == ">=" for each in domains.system.included):
         return signs & POSITIVE
     if len(signs) > 1:
-        low, high = space.range_of(expr)
+        low, high = domains.range_of(expr)
         signs &= {sign for sign, may in ((-1, low < 0), (0, low <= 0 <= high), (1, high > 0)) if may}
-    return signs & feasible_signs(expr, space.system) if len(signs) > 1 else signs
+    return signs & feasible_signs(expr, domains.system) if len(signs) > 1 else signs
 
 
-def _is_binary(expr: Expr, space: VariableDomains) -> bool:
-    column = space.columns.get(expr.name) if isinstance(expr, Sym) else None
-    return column is not None and bool(space.whole[column] and space.low[column] >= 0 and space.high[column] <= 1)
+def _is_binary(expr: Expr, domains: VariableDomains) -> bool:
+    column = domains.columns.get(expr.name) if isinstance(expr, Sym) else None
+    return column is not None and bool(domains.whole[column] and domains.low[column] >= 0 and domains.high[column] <= 1)
 
 
 def _within(system: System, power: Pow, case: PowerCase) -> System:

@@ -79,9 +79,9 @@ def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
     return gradients
 
 
-def balancing_weights(program: Program, shares: Floats, tight: Flags) -> Floats:
+def balancing_weights(program: Program, shares: Floats, active: Flags) -> Floats:
     """Each term's share at a point, times the multiplier by which the tight rows best balance the objective there."""
-    rows = tight | (np.arange(program.rows) == 0)
+    rows = active | (np.arange(program.rows) == 0)
     gradients = row_gradients(program, program.signs * shares, rows)
     multipliers = np.zeros(program.rows)
     multipliers[rows] = [1, *nonnegative_least_squares(gradients[1:].T, -gradients[0], program.equalities[rows][1:])]

@@ -18,7 +18,7 @@ from gpsolv.errors import InputError
 from gpsolv.lowering.signomial.expansion import Expander, NotSignomial
 from gpsolv.lowering.signomial.lowered import Lowered, start_vector, values_of_parameters
 from gpsolv.lowering.signomial.program import Program
-from gpsolv.lowering.signomial.rows import Reporting, Row, constraint_row, defining_rows, objective_rows, truth
+from gpsolv.lowering.signomial.rows import Reporting, SignomialRow, constraint_row, defining_rows, objective_rows, truth
 from gpsolv.lowering.signomial.table import Table, from_flat_sums, from_rows
 from gpsolv.lowering.signomial.term import written
 from gpsolv.model.flat_sums import flat_sums
@@ -80,8 +80,8 @@ class _Lowering:
         self.contradictions: list[str] = []
         # An equation's place is 0 for the objective, and i for the ith constraint.
         self.has_row = np.append(True, ~system.columns.excluded[: len(system.constraints)])
-        self.tree_rows: dict[int, Row] = {}
-        self.objectives: tuple[tuple[Row, Reporting], ...] = ()
+        self.tree_rows: dict[int, SignomialRow] = {}
+        self.objectives: tuple[tuple[SignomialRow, Reporting], ...] = ()
         for place in np.flatnonzero(self.has_row & ~usable).tolist():
             try:
                 self._expand(place)
@@ -152,7 +152,7 @@ class _Lowering:
             structural=frozenset(self.expander.structural),
         )
 
-    def _gather(self, objective_form: int) -> tuple[Reporting, list[Row]]:
+    def _gather(self, objective_form: int) -> tuple[Reporting, list[SignomialRow]]:
         """Puts all the rows in one table, in order. Gives the objective's reporting, and the defining rows."""
         reporting, rows = Reporting(-1.0 if self.objective.maximize else 1.0), self.tree_rows
         if self.objectives:
@@ -221,7 +221,7 @@ class _Lowering:
             return f"{listing(whole)} must be whole"
         return f"{listing(discrete)} must be chosen from a list" if discrete else ""
 
-    def _require_exact_auxiliaries(self, table: Table, labels: Sequence[str], defining: list[Row]) -> None:
+    def _require_exact_auxiliaries(self, table: Table, labels: Sequence[str], defining: list[SignomialRow]) -> None:
         """t >= sum or t >= max is exact where a smaller t is always welcome, and t <= min where a larger is.
 
         That is so where t has exponents of one sign, in positive terms of inequalities (Boyd et al. 2007).

@@ -139,10 +139,10 @@ class Ratios:
     def side_signs(self) -> Floats:
         return np.tile((1.0, -1.0), self.rows)
 
-    def side_slopes(self, shares: Floats) -> SparseMatrix:
+    def side_gradients(self, shares: Floats) -> SparseMatrix:
         """The gradient of each side's logarithm, which is also the exponents of that side condensed."""
         return self._by_side.of(self.exponents.data, shares)
 
-    def row_slopes(self, side_slopes: SparseMatrix) -> SparseMatrix:
+    def row_gradients(self, side_gradients: SparseMatrix) -> SparseMatrix:
         """The gradient of each row's ln P - ln Q."""
-        return self._by_row.of(side_slopes.data, self.side_signs)
+        return self._by_row.of(side_gradients.data, self.side_signs)

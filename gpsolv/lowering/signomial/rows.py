@@ -11,7 +11,7 @@ from gpsolv.model.system import OBJECTIVE, Constraint, Objective
 _MOST_GROWTH = 50  # in terms, from clearing one denominator
 
 
-class Row(NamedTuple):
+class SignomialRow(NamedTuple):
     """`terms <= 0`, or `= 0`; in the objective's row, the terms to minimise."""
 
     label: str
@@ -39,7 +39,7 @@ class Reporting(NamedTuple):
         return self.sign * self.power >= 0
 
 
-def constraint_row(constraint: Constraint, expander: Expander) -> Row:
+def constraint_row(constraint: Constraint, expander: Expander) -> SignomialRow:
     """With what cancels gone, and sums cleared from denominators."""
     small, large = map(expander.expand, constraint.small_and_large)
     typed = negated(large) + small if constraint.relation == ">=" else small + negated(large)
@@ -48,7 +48,7 @@ def constraint_row(constraint: Constraint, expander: Expander) -> Row:
     if len(minus := [term.signature for term in terms if term.sign < 0]) > 1 and len(set(minus)) == 1:
         terms = expander.joined(terms, keep_apart=all_positive)
     rearranged = terms != typed or not all_positive(small + large)
-    return Row(constraint.label, terms, constraint.relation == "=", product(factors) if rearranged else None)
+    return SignomialRow(constraint.label, terms, constraint.relation == "=", product(factors) if rearranged else None)
 
 
 def _cancelled(terms: Terms, expander: Expander) -> Terms:
@@ -86,7 +86,7 @@ def _sum_below(terms: Terms, expander: Expander) -> str | None:
     return next((name for name, power in powers if power < 0 and name not in fractional), None)
 
 
-def truth(row: Row) -> bool | None:
+def truth(row: SignomialRow) -> bool | None:
     """Whether the row always holds or never does; None when that depends on the point."""
     signs = {term.sign for term in row.terms}
     if len(signs) == 2:
@@ -94,12 +94,12 @@ def truth(row: Row) -> bool | None:
     return not signs or (signs == {-1} and not row.equality)
 
 
-def objective_rows(objective: Objective, expander: Expander) -> tuple[tuple[Row, Reporting], ...]:
+def objective_rows(objective: Objective, expander: Expander) -> tuple[tuple[SignomialRow, Reporting], ...]:
     """The objective as a signomial to minimise, then as a posynomial if it can be turned into one."""
     terms = expander.expand(objective.expr)
     sign = -1.0 if objective.maximize else 1.0
     terms = _cancelled(negated(terms) if objective.maximize else terms, expander)
-    as_typed = Row(OBJECTIVE, terms), Reporting(sign)
+    as_typed = SignomialRow(OBJECTIVE, terms), Reporting(sign)
     if terms and all_positive(terms):
         return (as_typed,)
     varying = [term for term in terms if term.powers]
@@ -107,12 +107,12 @@ def objective_rows(objective: Objective, expander: Expander) -> tuple[tuple[Row,
     expander.structural |= names_in(*(scale for term in numbers for scale in term.scales))
     offset = sign * math.fsum(term.value for term in numbers)
     if not varying:
-        return ((Row(OBJECTIVE, [UNIT]), Reporting(0.0, 1.0, offset)),)
+        return ((SignomialRow(OBJECTIVE, [UNIT]), Reporting(0.0, 1.0, offset)),)
     if all_positive(varying):
-        return as_typed, (Row(OBJECTIVE, varying), Reporting(sign, 1.0, offset))
+        return as_typed, (SignomialRow(OBJECTIVE, varying), Reporting(sign, 1.0, offset))
     if len(varying) == 1:
         reciprocal = _spelled_out(varying[0].negated().raised(-1), expander)
-        return as_typed, (Row(OBJECTIVE, reciprocal), Reporting(-sign, -1.0, offset))
+        return as_typed, (SignomialRow(OBJECTIVE, reciprocal), Reporting(-sign, -1.0, offset))
     return (as_typed,)
 
 
@@ -124,7 +124,7 @@ def _spelled_out(term: Term, expander: Expander) -> Terms:
     return [term]
 
 
-def defining_rows(rows: list[Row], expander: Expander) -> list[Row]:
+def defining_rows(rows: list[SignomialRow], expander: Expander) -> list[SignomialRow]:
     """The rows t >= sum, t >= each argument of a max, and t <= each of a min, for every t that these rows lead to."""
     found, defined = list(rows), set()
     for row in found if expander.auxiliaries else ():  # the list grows as it is read
@@ -135,5 +135,5 @@ def defining_rows(rows: list[Row], expander: Expander) -> list[Row]:
                 own = UNIT._replace(powers={name: 1})
                 for argument in arguments:
                     terms = [own, *negated(argument)] if kind == "min" else [*argument, own.negated()]
-                    found.append(Row(row.label, terms, defines=name))
+                    found.append(SignomialRow(row.label, terms, defines=name))
     return found[len(rows) :]

@@ -20,7 +20,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Sym
-from gpsolv.lowering.signomial.rows import Row
+from gpsolv.lowering.signomial.rows import SignomialRow
 from gpsolv.lowering.signomial.term import Power
 from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import distance_from_zero
@@ -91,7 +91,7 @@ class Table:
         return Table(starts_of(self.count(kept)), signs, logs, powers.merged())
 
 
-def from_rows(rows: Sequence[Row], columns: dict[str | Expr, int]) -> Table:
+def from_rows(rows: Sequence[SignomialRow], columns: dict[str | Expr, int]) -> Table:
     """`columns` gains a place for each auxiliary variable and each expression in the constants that is new to it."""
     terms = [term for row in rows for term in row.terms]
     keys: list[str | Expr] = []

@@ -69,7 +69,7 @@ class Evidence:
 
     account: str = ""  # what was found, in words, for when nothing below proves an optimum
     point: Mapping[str, float] | None = None
-    prices: Mapping[str, float] | None = None  # by label: the constraints' sensitivities there
+    sensitivities: Mapping[str, float] | None = None  # by label: the constraints' sensitivities there
     nearby: Literal["minimum", "stationary"] | None = None  # what the test of the point's neighbours showed
     drifting: bool = False  # whether there is a sign that the point is on its way to a limit
     bound: float | None = None  # over the whole feasible set

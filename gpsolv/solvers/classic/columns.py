@@ -76,7 +76,7 @@ def solve(program: Program, options: Options) -> Result:
             master.add(row, shares)
 
     limit = options.iterations or _ITERATIONS
-    last_prices = np.full(len(program.names) + 1, np.nan)
+    last_duals = np.full(len(program.names) + 1, np.nan)
     point = None
     multipliers: list[float] = []
     stopped = not_converged(limit, "linear program")
@@ -88,9 +88,9 @@ def solve(program: Program, options: Options) -> Result:
         if outcome != "solved":
             return Result(None, number, stopped=_REASONS.get(outcome, "one of its linear programs could not be solved"))
         multipliers = master.model.values.tolist()
-        prices = master.model.duals / _COST_SCALE
-        z = prices[:-1]
-        log_bound = -prices[-1]
+        duals = master.model.duals / _COST_SCALE
+        z = duals[:-1]
+        log_bound = -duals[-1]
         log_rows, shares = program.log_rows_and_shares(z)
         excess = np.append(log_rows[0] - log_bound, log_rows[1:])
         with np.errstate(over="ignore"):
@@ -100,13 +100,13 @@ def solve(program: Program, options: Options) -> Result:
         options.report(Iteration(number, value, working))
         broken = np.flatnonzero(excess > (options.tolerance or _TOLERANCE)).tolist()
         # Unchanged prices mean that the last columns were too slight a gain for HiGHS to take.
-        if not broken or np.array_equal(prices, last_prices):
+        if not broken or np.array_equal(duals, last_duals):
             stopped = ""
             break
         if options.out_of_time:
             stopped = OUT_OF_TIME
             break
-        last_prices = prices
+        last_duals = duals
         for row in broken:
             master.add(row, shares[program.span(row)])
     return Result(point, number, master.weights(multipliers) if multipliers else None, stopped=stopped)

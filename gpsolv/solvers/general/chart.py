@@ -49,13 +49,13 @@ class SearchedForm:
     """Functions are numbered as in NonlinearProblem. Simple limits are bounds of a search, and no rows of it."""
 
     def __init__(self, nlp: NonlinearProblem) -> None:
-        self.nlp, space = nlp, nlp.space
+        self.nlp, domains = nlp, nlp.domains
         self.equal = np.flatnonzero(nlp.equalities & ~nlp.is_simple) + 1
         self.unequal = np.flatnonzero(~nlp.equalities & ~nlp.is_simple) + 1
         signs = np.sign(nlp.coefficients)
-        signs[nlp.powers.entry_rows[~space.positive[nlp.powers.indices]]] = np.nan
+        signs[nlp.powers.entry_rows[~domains.positive[nlp.powers.indices]]] = np.nan
         for term, expr in nlp.curved.items():
-            signs[term] = nlp.term_signs[term] * {POSITIVE: 1.0, NEGATIVE: -1.0}.get(space.signs_of(expr), np.nan)
+            signs[term] = nlp.term_signs[term] * {POSITIVE: 1.0, NEGATIVE: -1.0}.get(domains.signs_of(expr), np.nan)
         self.plus, self.minus = signs > 0, signs < 0  # by term
         has_plus, has_minus, unknown = (
             np.bincount(nlp.owners, each) > 0 for each in (self.plus, self.minus, np.isnan(signs))

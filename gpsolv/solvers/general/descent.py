@@ -12,8 +12,8 @@ from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import FEASIBILITY
 from gpsolv.sizes import SQP_VARIABLES
 from gpsolv.solvers.general.chart import Box, Chart, SearchedForm
+from gpsolv.solvers.general.nonlinear_system import NonlinearSystem
 from gpsolv.solvers.general.quasi_newton import QuasiNewton
-from gpsolv.solvers.general.smooth_system import SmoothSystem
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial.convergence import GIVEN_BARRIER, WARM_BARRIER, Convergence
 from gpsolv.solvers.stopping import Stopped
@@ -33,7 +33,7 @@ class Found(NamedTuple):
 class Descent:
     def __init__(self, nlp: NonlinearProblem) -> None:
         self.nlp, self.iterations = nlp, 0
-        self.chart = Chart(nlp.space.positive, nlp.space.sizes)
+        self.chart = Chart(nlp.domains.positive, nlp.domains.sizes)
         self.is_small = len(nlp.columns) <= SQP_VARIABLES
 
     @cached_property
@@ -44,7 +44,7 @@ class Descent:
         )
 
     def found_at(self, x: Floats) -> Found | None:
-        if not (np.isfinite(x).all() and (x[self.nlp.space.positive] > 0).all()):
+        if not (np.isfinite(x).all() and (x[self.nlp.domains.positive] > 0).all()):
             return None
         value = self.nlp.value(x)
         return Found(value, x) if math.isfinite(value) and (self.nlp.excesses(x) <= FEASIBILITY).all() else None
@@ -66,11 +66,11 @@ class Descent:
 
         Where a flow is 0 its balances are 0 = 0. No step of Newton's makes those hold to a share of their own size.
         """
-        space, last = self.nlp.space, None
+        domains, last = self.nlp.domains, None
         for nearness in _NEARNESSES:
             held = np.full(len(x), np.nan)
             for limit in (box.clip(np.zeros(len(x))), box.low, box.high):
-                reach = nearness * np.where(space.positive, limit, np.maximum(space.sizes, np.abs(limit)))
+                reach = nearness * np.where(domains.positive, limit, np.maximum(domains.sizes, np.abs(limit)))
                 held = np.where(np.isfinite(limit) & (np.abs(x - limit) <= reach), limit, held)
             is_held = ~np.isnan(held)
             if last is not None and (is_held == last).all():
@@ -116,7 +116,7 @@ class Descent:
             end = search.run(margin)
             self.iterations += search.iterations
             return end
-        system = SmoothSystem(self._form, x, box, margin, is_near)
+        system = NonlinearSystem(self._form, x, box, margin, is_near)
         convergence = Convergence(system, options, _STEPS, lambda point: options.tell("searching from a new start"))
         try:
             best = convergence.best_estimate(system.start, WARM_BARRIER if is_near else GIVEN_BARRIER)

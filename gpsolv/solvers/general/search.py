@@ -29,14 +29,14 @@ _WIDEST = 500.0  # in z
 class Search:
     def __init__(self, patch: Patch) -> None:
         self.patch, self.nlp = patch, patch.nlp
-        self.space, self.descent = patch.nlp.space, Descent(patch.nlp)
+        self.domains, self.descent = patch.nlp.domains, Descent(patch.nlp)
         self.chart = self.descent.chart
-        self.limits = Box(self.space.low, np.maximum(self.space.high, self.space.low))
+        self.limits = Box(self.domains.low, np.maximum(self.domains.high, self.domains.low))
         self._low, self._high = self.chart.z(self.limits.low), self.chart.z(self.limits.high)
         self._random = np.random.default_rng(0)
         self._trees = 0
-        self.centre = self.chart.z(self.limits.clip(self.space.sizes))
-        self._draws = islice(self.starts(self.space.sizes), 2, None)
+        self.centre = self.chart.z(self.limits.clip(self.domains.sizes))
+        self._draws = islice(self.starts(self.domains.sizes), 2, None)
 
     def box(self, x: Floats, reach: float = REACH) -> Box:
         """The given limits, and where there are none, this reach beyond both the point and the centre."""
@@ -52,7 +52,7 @@ class Search:
         random, chart, size = np.random.default_rng(0), self.chart, len(first)
         bounded = np.isfinite(self.limits.low) & np.isfinite(self.limits.high)
         if not self.descent.is_small:  # there are too few starts to spend any on the far end of a generous range
-            bounded &= self.limits.high - self.limits.low <= _GENEROUS * self.space.sizes
+            bounded &= self.limits.high - self.limits.low <= _GENEROUS * self.domains.sizes
         centres = (self.centre, chart.z(self.limits.clip(first)))
         yield from map(chart.x, reversed(centres))
         for number in count():
@@ -71,9 +71,9 @@ class Search:
 
     def settle(self, x: Floats, box: Box, options: Options, margin: float = 0.0) -> Found | None:
         """One descent, then a depth-first search that splits the range of each discrete variable."""
-        space, best, pending = self.space, None, [(x, box)]
+        domains, best, pending = self.domains, None, [(x, box)]
         self._trees += 1
-        for number in range(_BRANCHES + 2 * int(space.discrete.sum())):
+        for number in range(_BRANCHES + 2 * int(domains.discrete.sum())):
             if not pending or options.out_of_time or (best and number >= _ENOUGH_BRANCHES):
                 break
             x, box = pending.pop()
@@ -82,12 +82,12 @@ class Search:
             )
             if found is None or (best and found.value >= best.value):
                 continue
-            if not space.discrete.any():
+            if not domains.discrete.any():
                 return found
-            x, nearest, below, above = found.x, space.nearest(found.x), space.down(found.x), space.up(found.x)
+            x, nearest, below, above = found.x, domains.nearest(found.x), domains.down(found.x), domains.up(found.x)
             apart = np.where(above > below, np.abs(x - nearest) / (above - below), 0.0)
             if apart.max() <= _WHOLE:
-                fixed = self.descent.run(nearest, box.fixing(space.discrete, nearest), options, margin, is_near=True)
+                fixed = self.descent.run(nearest, box.fixing(domains.discrete, nearest), options, margin, is_near=True)
                 best = fixed if fixed and not (best and best.value < fixed.value) else best
                 continue
             # Different starts often give the same relaxed point, so later trees are drawn by lot.
@@ -100,21 +100,21 @@ class Search:
 
     def hop(self, x: Floats, options: Options) -> Found | None:
         """One descent from a minimum with some variables drawn afresh, and one or two discrete ones moved a step."""
-        space, random = self.space, self._random
-        x = np.where((random.random(len(x)) < _REDRAWN) & ~space.discrete, self.limits.clip(next(self._draws)), x)
+        domains, random = self.domains, self._random
+        x = np.where((random.random(len(x)) < _REDRAWN) & ~domains.discrete, self.limits.clip(next(self._draws)), x)
         for column, value in self._discrete_steps(x)[: random.integers(1, 3)]:
             x[column] = value
-        found = self.descent.run(x, self.box(x).fixing(space.discrete, x), options, is_near=True)
+        found = self.descent.run(x, self.box(x).fixing(domains.discrete, x), options, is_near=True)
         return found and self._stepped_down(found, options)
 
     def _discrete_steps(self, x: Floats) -> list[tuple[int, float]]:
         """Each discrete variable's column with each value next to its own, in a random order."""
-        space = self.space
-        nudge = _WHOLE * np.maximum(np.abs(x), space.sizes)
+        domains = self.domains
+        nudge = _WHOLE * np.maximum(np.abs(x), domains.sizes)
         steps = [
             (column, values[column])
-            for values in (space.down(x - nudge), space.up(x + nudge))
-            for column in np.flatnonzero(space.discrete & np.isfinite(values) & (values == self.limits.clip(values)))
+            for values in (domains.down(x - nudge), domains.up(x + nudge))
+            for column in np.flatnonzero(domains.discrete & np.isfinite(values) & (values == self.limits.clip(values)))
         ]
         return [steps[index] for index in self._random.permutation(len(steps))]
 
@@ -127,7 +127,7 @@ class Search:
                 best = self.descent.found_at(x) or best
         if best is found:
             return found
-        again = self.descent.run(best.x, self.box(best.x).fixing(self.space.discrete, best.x), options, is_near=True)
+        again = self.descent.run(best.x, self.box(best.x).fixing(self.domains.discrete, best.x), options, is_near=True)
         return again if again and again.value <= best.value else best
 
     def outwards(self, found: Found, options: Options) -> list[Found]:
@@ -141,7 +141,7 @@ class Search:
             # A search stops where the objective is flat to rounding, so the leading variable is also pushed on.
             leader = np.arange(len(z)) == np.abs(move * self._is_open(move)).argmax()
             pushed = box.clip(self.chart.x(z + move * reach / max(np.abs(move).max(), 1.0)))
-            pushed = np.where(self.space.discrete, self.space.nearest(pushed), pushed)
+            pushed = np.where(self.domains.discrete, self.domains.nearest(pushed), pushed)
             ends = [
                 self.settle(last.x, box, options, _MARGIN),
                 self.settle(pushed, box.fixing(leader, pushed), options, _MARGIN),

@@ -32,7 +32,7 @@ Reciprocal = Callable[[Ratios, Floats, Indices], Sums]
 
 def over_geometric_mean(ratios: Ratios, log_shares: Floats, sides: Indices) -> Sums:
     """1/Q <= Π (u/w)^-w, with the weights w that are the shares of Q's terms u."""
-    slopes = ratios.side_slopes(np.exp(log_shares)).rows(sides)
+    slopes = ratios.side_gradients(np.exp(log_shares)).rows(sides)
     return Sums(np.zeros(len(sides)), _negated(slopes), np.ones(len(sides), dtype=np.intp))
 
 

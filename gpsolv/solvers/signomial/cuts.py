@@ -143,7 +143,7 @@ class _Condensed:
         self._tops = np.arange(2, 2 * ratios.rows, 2)
         sides, shares = ratios.log_sides(ratios.log_terms(anchor))
         self._log_bottoms = sides[self._tops + 1]
-        self._bottom_slopes = ratios.side_slopes(shares).rows(self._tops + 1)
+        self._bottom_slopes = ratios.side_gradients(shares).rows(self._tops + 1)
 
     def values(self, z: Floats) -> Floats:
         sides = self._ratios.log_sides(self._ratios.log_terms(z))[0]
@@ -151,7 +151,7 @@ class _Condensed:
 
     def normals(self, z: Floats, rows: Indices) -> Floats:
         shares = self._ratios.log_sides(self._ratios.log_terms(z))[1]
-        return self._ratios.side_slopes(shares).rows(self._tops[rows]).dense - self._bottom_slopes.rows(rows).dense
+        return self._ratios.side_gradients(shares).rows(self._tops[rows]).dense - self._bottom_slopes.rows(rows).dense
 
 
 def _over_convex_set(search: ReducedGradient, basis: Basis, condensed: _Condensed) -> tuple[Floats, int]:

@@ -106,9 +106,9 @@ class ElasticPath:
     def _merit(self, point: Place) -> float:
         room, excess = self._room_and_excess(point)
         drift = point.z - self.start
-        price = dot(self._high, excess) - dot(self._low, room)
+        penalty = dot(self._high, excess) - dot(self._low, room)
         guards = 0.5 * _PULL * dot(drift, drift) - np.log(room * excess).sum()
-        return point.rise_from(self.point) + price + self.barrier * guards
+        return point.rise_from(self.point) + penalty + self.barrier * guards
 
     def _direction(self, stiffness: Floats) -> tuple[Floats, Floats, float]:
         """Newton's move, the change in the multipliers if z stayed, and the fall in merit that the slope promises."""

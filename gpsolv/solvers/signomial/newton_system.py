@@ -47,9 +47,9 @@ class NewtonSystem:
         self._curved_terms = np.flatnonzero(curved[ratios.term_sides])
         self._sides_of_terms = ratios.term_sides[self._curved_terms]
         self._terms = ratios.exponents.take(curved[ratios.term_sides])
-        sides = ratios.side_slopes(np.ones(len(ratios.log_coefficients)))
+        sides = ratios.side_gradients(np.ones(len(ratios.log_coefficients)))
         self._side_entries = np.flatnonzero(curved[sides.entry_rows])
-        self._matrix = outer_products(self._terms.above(sides.take(curved)).above(ratios.row_slopes(sides)))
+        self._matrix = outer_products(self._terms.above(sides.take(curved)).above(ratios.row_gradients(sides)))
         self._retreat = 0  # the place in _CONCAVE_SHARES of the last matrix
 
     def point(self, z: Floats) -> Point:
@@ -60,8 +60,8 @@ class NewtonSystem:
         return Point(z, *self.ratios.evaluated(logs), sides)
 
     def linearise(self, shares: Floats) -> None:
-        sides = self.ratios.side_slopes(shares)
-        self.slopes = self.ratios.row_slopes(sides)
+        sides = self.ratios.side_gradients(shares)
+        self.slopes = self.ratios.row_gradients(sides)
         self._shares = shares[self._curved_terms]
         self._entries = np.concatenate((self._terms.data, sides.data[self._side_entries], self.slopes.data))
 

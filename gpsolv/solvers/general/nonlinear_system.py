@@ -29,25 +29,25 @@ _MOST_LIFT = 1e20
 
 
 @dataclass(frozen=True, eq=False)
-class SmoothPoint:
+class NonlinearPoint:
     z: Floats
     values: Floats
     here: Linearised | None  # None where a function has no value
     weights: Floats  # by term, in the gradients
 
-    def rise_from(self, other: SmoothPoint) -> float:
+    def rise_from(self, other: NonlinearPoint) -> float:
         return float(self.values[0] - other.values[0])
 
 
-class SmoothSystem:
+class NonlinearSystem:
     def __init__(self, form: SearchedForm, x: Floats, box: Box, margin: float, is_near: bool) -> None:
         """Raises one of UNDEFINED if the problem has no value near `x`."""
         self.form, self.nlp, self._box, self._x = form, form.nlp, box, x
-        space = form.nlp.space
+        domains = form.nlp.domains
         self._moving = moving = np.flatnonzero(box.low < box.high)
-        sizes = np.maximum(space.sizes, np.abs(x))
-        self._scales = np.clip(_RANGE_SHARE * (space.high - space.low), sizes, _MOST_STRETCH * sizes)
-        self._scales = np.where(np.isfinite(space.high - space.low), self._scales, sizes)
+        sizes = np.maximum(domains.sizes, np.abs(x))
+        self._scales = np.clip(_RANGE_SHARE * (domains.high - domains.low), sizes, _MOST_STRETCH * sizes)
+        self._scales = np.where(np.isfinite(domains.high - domains.low), self._scales, sizes)
         self._low, self._high = self._z(box.low), self._z(box.high)
         self._floored, self._capped = np.flatnonzero(np.isfinite(self._low)), np.flatnonzero(np.isfinite(self._high))
         room = np.minimum(_JUST_INSIDE if is_near else _INSIDE, (self._high - self._low) / 4)
@@ -75,11 +75,11 @@ class SmoothSystem:
         return np.bincount(nlp.owners[nlp.entry_terms], moves, len(nlp.constraints) + 1) > 0
 
     def _z(self, x: Floats) -> Floats:
-        return np.where(self.nlp.space.positive, np.log(x), x / self._scales)[self._moving]
+        return np.where(self.nlp.domains.positive, np.log(x), x / self._scales)[self._moving]
 
     def x(self, z: Floats) -> Floats:
         x, moving = self._x.copy(), self._moving
-        x[moving] = np.where(self.nlp.space.positive[moving], np.exp(z), z * self._scales[moving])
+        x[moving] = np.where(self.nlp.domains.positive[moving], np.exp(z), z * self._scales[moving])
         return x
 
     def settled(self, z: Floats, multipliers: Floats) -> Floats:
@@ -92,25 +92,25 @@ class SmoothSystem:
 
     def _at(self, z: Floats) -> Linearised:
         x = self.x(z)
-        return self.nlp.at(x, np.where(self.nlp.space.positive, x, self._scales))
+        return self.nlp.at(x, np.where(self.nlp.domains.positive, x, self._scales))
 
     def _split(self, by_row: Floats) -> list[Floats]:
         """The parts for the constraints, the lower limits and the upper ones."""
         first = len(self._functions) - 1
         return [by_row[:first], by_row[first : first + len(self._floored)], by_row[first + len(self._floored) :]]
 
-    def point(self, z: Floats) -> SmoothPoint:
+    def point(self, z: Floats) -> NonlinearPoint:
         try:
             here = self._at(z)
         except UNDEFINED:
-            return SmoothPoint(z, np.full(1 + len(self.equalities), np.nan), None, np.zeros(0))
+            return NonlinearPoint(z, np.full(1 + len(self.equalities), np.nan), None, np.zeros(0))
         plus, minus = self.form.sides(here)
         functions = np.where(self.form.logarithmic, np.log(plus / minus), here.values / self._units)
         limits = (self._low - z)[self._floored], (z - self._high)[self._capped]
         values = np.concatenate((functions[self._functions] + self._margins, *limits))
-        return SmoothPoint(z, values, here, 1 / self.form.divisors((plus, minus), self._units))
+        return NonlinearPoint(z, values, here, 1 / self.form.divisors((plus, minus), self._units))
 
-    def linearise_at(self, point: SmoothPoint) -> None:
+    def linearise_at(self, point: NonlinearPoint) -> None:
         if point.here is None:
             raise np.linalg.LinAlgError
         self._here, self._weights, form = point.here, point.weights, self.form
@@ -136,7 +136,7 @@ class SmoothSystem:
         sums[self._capped] += on_caps
         return sums
 
-    def violations(self, point: SmoothPoint) -> Floats:
+    def violations(self, point: NonlinearPoint) -> Floats:
         return np.where(self.equalities, np.abs(point.values[1:]), np.maximum(point.values[1:], 0.0))
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:

@@ -17,7 +17,7 @@ _CORNER = 1e-3  # one-sided slopes that differ by a smaller share are one
 _DIGITS = 9  # after the point; what lies beyond is rounding
 
 
-def single_slope(below: float, here: float, above: float) -> float:
+def central_difference(below: float, here: float, above: float) -> float:
     """d value / d ln parameter, from the values a STEP to each side. NaN at a corner."""
     left, right = (here - below) / STEP, (above - here) / STEP
     is_smooth = math.isclose(left, right, rel_tol=_CORNER, abs_tol=10 * STEP * abs(here))
@@ -31,7 +31,7 @@ def objective_scale(system: System, values: Mapping[str, float]) -> float:
     return -1 / value if system.objective.turned == "reciprocal" else 1 / value
 
 
-def lagrangian_slopes(
+def lagrangian_derivatives(
     system: System,
     values: Mapping[str, float],
     multipliers: Iterable[tuple[Constraint, float]],
@@ -78,7 +78,9 @@ def _log_slopes(expr: Expr, values: Mapping[str, float], names: Collection[str])
         return {name: _log_slopes(expr, values, [name])[name] for name in own}
     local = {name: values[name] for name in names_in(expr)}
     factors = (1 - STEP, 1.0, 1 + STEP)
-    return {name: single_slope(*(evaluate(expr, local | {name: local[name] * f}) for f in factors)) for name in own}
+    return {
+        name: central_difference(*(evaluate(expr, local | {name: local[name] * f}) for f in factors)) for name in own
+    }
 
 
 def pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals: dict[str, float]) -> None:

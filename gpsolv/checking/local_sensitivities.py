@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from gpsolv.checking.multiplier_sets import (
-    IDLE,
+    WEAKLY_ACTIVE,
     Gradients,
     agreed,
     generic_weights,
@@ -22,10 +22,10 @@ from gpsolv.numerics.tolerances import NOISE
 _VANISHED = 1e-60  # a smaller figure, where a variable is 0, comes of the number that stands in for 0
 
 
-def multiplier_sets(here: Linearised, tight: Flags, multipliers: Floats) -> list[Floats]:
+def multiplier_sets(here: Linearised, active: Flags, multipliers: Floats) -> list[Floats]:
     """These multipliers, by function; and others that differ in every way that they can, if they are not unique."""
     nlp = here.nlp
-    rows = np.flatnonzero(tight & ~_of_binaries(nlp)) + 1
+    rows = np.flatnonzero(active & ~_of_binaries(nlp)) + 1
     if not len(rows):
         return [multipliers]
     gradients = _gradients(here, rows)
@@ -40,8 +40,8 @@ def multiplier_sets(here: Linearised, tight: Flags, multipliers: Floats) -> list
         tested[tested] = shared_limits(gradients.columns[tested[gradients.rows]])
     if tested.any() and is_testable(int(tested.sum()), int(tested.sum())):
         rows, pulls = rows[tested], row_sizes(here.gross)
-        is_idle = ~nlp.equalities[rows - 1] & (multipliers[rows] * pulls[rows] <= IDLE * pulls[0])
-        if (found := multiplier_move(_gradients(here, rows), is_idle)) is not None:
+        is_weakly_active = ~nlp.equalities[rows - 1] & (multipliers[rows] * pulls[rows] <= WEAKLY_ACTIVE * pulls[0])
+        if (found := multiplier_move(_gradients(here, rows), is_weakly_active)) is not None:
             move[rows] = found
     size = abs(here.values[0] + nlp.constant) or 1.0
     return [multipliers, multipliers + size * move] if move.any() else [multipliers]
@@ -65,12 +65,12 @@ def _gradients(here: Linearised, functions: Indices) -> Gradients:
     if not len(rows):
         return Gradients(rows, columns, np.zeros(0), np.zeros(0), (len(functions), 0))
     slopes, sizes = here.gradients[functions][rows, columns], gross[rows, columns]
-    kept = ~here.nlp.space.discrete[columns] & (sizes > _least(here))
+    kept = ~here.nlp.domains.discrete[columns] & (sizes > _least(here))
     used, places = np.unique(columns[kept], return_inverse=True)
     return Gradients(rows[kept].astype(np.intp), places, slopes[kept], sizes[kept], (len(functions), len(used)))
 
 
-def local_prices(here: Linearised, sets: list[Floats], shown: Indices) -> dict[str, float]:
+def local_sensitivities(here: Linearised, sets: list[Floats], shown: Indices) -> dict[str, float]:
     """d ln objective / d ln rhs for these constraints, by label."""
     nlp, system = here.nlp, here.nlp.system
     assert system.objective

@@ -26,7 +26,7 @@ _VANISHED = 1e-9  # of the objective, or of the largest scale
 _LEAST_SHARE = 1e-9  # of the largest scale; a smaller entry is nothing to the simplex method
 
 
-class Balance(NamedTuple):
+class MultiplierEstimate(NamedTuple):
     multipliers: Floats  # by function, with 1 for the objective
     residuals: Floats  # by variable, relative to `scales`
     scales: Floats
@@ -37,22 +37,24 @@ class Balance(NamedTuple):
         return float(np.abs(self.residuals).max(initial=0.0))
 
 
-def balance(here: Linearised, tight: Flags, either_sign: Flags, guess: Floats | None = None) -> Balance:
-    """`tight` and `either_sign` go by constraint. A guess, by function, is used if it is good enough."""
-    rows = np.flatnonzero(tight) + 1
+def estimate_multipliers(
+    here: Linearised, active: Flags, either_sign: Flags, guess: Floats | None = None
+) -> MultiplierEstimate:
+    """`active` and `either_sign` go by constraint. A guess, by function, is used if it is good enough."""
+    rows = np.flatnonzero(active) + 1
     if guess is not None:
         signed = np.where(np.append(True, either_sign), guess, np.maximum(guess, 0.0))
-        if (guessed := _measured(here, np.where(np.append(True, tight), signed, 0.0))).error <= STATIONARITY:
+        if (guessed := _measured(here, np.where(np.append(True, active), signed, 0.0))).error <= STATIONARITY:
             return guessed
     multipliers = np.eye(1, len(here.values))[0]
     result = _measured(here, multipliers)
-    moving = np.where(here.nlp.space.discrete, 0.0, 1.0)
+    moving = np.where(here.nlp.domains.discrete, 0.0, 1.0)
     slope, scales = multipliers @ here.gradients * moving, np.full(len(moving), result.scales.max(initial=1.0))
     for _ in range(_ROUNDS if len(rows) else 0):
         normals = rescaled(here.gradients[rows], np.ones(len(rows)), moving / scales)
         solve = nonnegative_least_squares if here.nlp.is_small else _least_absolute_misses
         multipliers = multipliers.copy()
-        multipliers[rows] = solve(normals.T, -slope / scales, either_sign[tight])
+        multipliers[rows] = solve(normals.T, -slope / scales, either_sign[active])
         result = _measured(here, multipliers)
         scales = np.maximum(result.scales, 0.0 if here.nlp.is_small else _LEAST_SHARE * result.scales.max())
         if result.error < NOISE or (result.error <= STATIONARITY and not here.nlp.is_small):
@@ -60,7 +62,7 @@ def balance(here: Linearised, tight: Flags, either_sign: Flags, guess: Floats | 
     return result
 
 
-def _measured(here: Linearised, multipliers: Floats) -> Balance:
+def _measured(here: Linearised, multipliers: Floats) -> MultiplierEstimate:
     forces = np.abs(multipliers) * row_sizes(here.gross)
     scales = np.abs(multipliers) @ here.gross
     largest = scales.max(initial=0.0) or 1.0
@@ -68,15 +70,15 @@ def _measured(here: Linearised, multipliers: Floats) -> Balance:
     costly[0] = True
     scales = np.where(costly.astype(float) @ here.gross > 0, scales, np.maximum(scales, _NOISY * largest))
     # A variable that is 0 hides its terms behind the number that stands in for 0.
-    scales = np.where(here.nlp.space.positive, scales, np.maximum(scales, NOISE * largest))
+    scales = np.where(here.nlp.domains.positive, scales, np.maximum(scales, NOISE * largest))
     scales[scales == 0] = largest
-    residuals = np.where(here.nlp.space.discrete, 0.0, multipliers @ here.gradients / scales)
+    residuals = np.where(here.nlp.domains.discrete, 0.0, multipliers @ here.gradients / scales)
     fading = np.zeros(len(scales), dtype=bool)
     if len(scales) > FEW_VARIABLES:
         vanished = _VANISHED * max(largest, abs(here.values[0]))
         fading = (np.abs(residuals) > STATIONARITY) & (scales < vanished)
         residuals, scales = np.where(fading, 0.0, residuals), np.maximum(scales, vanished)
-    return Balance(multipliers, residuals, scales, fading)
+    return MultiplierEstimate(multipliers, residuals, scales, fading)
 
 
 def _least_absolute_misses(matrix: Matrix2D, target: Floats, either_sign: Flags) -> Floats:
