@@ -8,6 +8,7 @@ from gpsolv.version import VERSION
 if TYPE_CHECKING:
     from gpsolv.api import Result, Session, register_method, solve
     from gpsolv.gpkit_adapter import gpkit_solver
+    from gpsolv.studies.table_columns import read_table
 
 __version__ = VERSION
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "Result",
     "Session",
     "gpkit_solver",
+    "read_table",
     "register_method",
     "solve",
 ]
@@ -29,6 +31,10 @@ def __getattr__(name: str) -> Any:
         from gpsolv.gpkit_adapter import gpkit_solver
 
         return gpkit_solver
+    if name == "read_table":
+        from gpsolv.studies.table_columns import read_table
+
+        return read_table
     if name in __all__:
         from gpsolv import api
 

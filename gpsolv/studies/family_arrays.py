@@ -11,13 +11,15 @@ import numpy as np
 from gpsolv.algebra.names import respelled, stem_of
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError
+from gpsolv.language.syntax.template_parser import key_of
 from gpsolv.model.fixed_variables import members_named
 from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
+from gpsolv.studies.table_columns import TableColumn
 from gpsolv.studies.whatif import renumbered, require_constant
 
-_WITH_UNIT = re.compile(r"\s*([-+.0-9eE]+)\s+(\S.*?)\s*")
+_WITH_UNIT = re.compile(r"\s*([-+.0-9eE]+)(?:\s+|(?=%))(\S.*?)\s*")
 
 
 class ByName(dict[str, Any]):
@@ -41,6 +43,8 @@ def magnitudes_and_units(constants: Mapping[Any, Any]) -> tuple[dict[Any, Any], 
     for name, value in constants.items():
         if hasattr(value, "magnitude") and hasattr(value, "units"):
             magnitudes[name], units[str(name)] = value.magnitude, read_unit(format(value.units, "~C"))
+        elif isinstance(value, TableColumn) and value.unit:
+            units[str(name)] = read_unit(value.unit)
         elif isinstance(value, str) and (match := _WITH_UNIT.fullmatch(value)):
             magnitudes[name], units[str(name)] = match[1], read_unit(match[2].strip('"'))
     return magnitudes, units
@@ -59,12 +63,12 @@ def _factor(system: System, name: str, units: Mapping[str, Unit]) -> float:
 
 
 def numbers_and_arrays(constants: Mapping[Any, Any]) -> tuple[dict[str, float], dict[str, Floats]]:
-    """A mapping, or a pandas Series, gives a family's members by their keys."""
+    """A mapping, or a pandas Series, gives a family's members by their keys. A DataFrame is a grid."""
     numbers: dict[str, float] = {}
     arrays: dict[str, Floats] = {}
     for name, value in constants.items():
         if hasattr(value, "items"):
-            numbers |= {f"{name}[{_subscripts(key)}]": _number(name, each) for key, each in value.items()}
+            numbers |= _by_member(name, value)
         elif (array := _finite(name, value)).ndim:
             arrays[str(name)] = array
         else:
@@ -72,8 +76,25 @@ def numbers_and_arrays(constants: Mapping[Any, Any]) -> tuple[dict[str, float], 
     return numbers, arrays
 
 
-def _subscripts(key: object) -> str:
-    return ",".join(f'"{part}"' for part in (key if isinstance(key, tuple) else (key,)))
+def _by_member(name: object, table: Any) -> dict[str, float]:
+    items: Iterable[tuple[tuple[object, ...], object]]
+    if hasattr(table, "columns"):  # its items are its columns, which give the last subscript
+        items = (((*_parts(row), *_parts(top)), each) for top, column in table.items() for row, each in column.items())
+    else:
+        items = ((_parts(key), each) for key, each in table.items())
+    numbers: dict[str, float] = {}
+    for parts, each in items:
+        member = f"{name}[{','.join(str(key_of(str(part))) for part in parts)}]"
+        if member in numbers:
+            raise InputError(f"{member} is given twice", "remove one")
+        if isinstance(each, float) and math.isnan(each):
+            raise InputError(f"each constant needs a finite number, and {member} has none", "fill in the missing value")
+        numbers[member] = _number(name, each)
+    return numbers
+
+
+def _parts(key: object) -> tuple[object, ...]:
+    return key if isinstance(key, tuple) else (key,)
 
 
 def _number(name: object, value: object) -> float:

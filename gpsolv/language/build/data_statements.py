@@ -4,8 +4,8 @@ from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Member, Sym
 from gpsolv.errors import InputError
 from gpsolv.language.build.draft_state import DraftState
-from gpsolv.language.data.data_files import rule_of_grid, rules_of_records
 from gpsolv.language.data.sheets import read_sheet
+from gpsolv.language.data.table_rules import rule_of_constant, rules_of_records
 from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.statements import DataFile
 from gpsolv.model.indexed.loops import ONCE
@@ -32,27 +32,29 @@ def _read(draft: DraftState, statement: DataFile) -> list[Rule]:
     try:
         if draft.locate is None:
             raise InputError("no file can be read here")
-        sheet = read_sheet(draft.locate(statement.file), draft.note, statement.options.sheet)
-        if statement.rule.kind == "index":
-            return rules_of_records(
-                sheet, statement.rule.stem, statement.options.keys or 1, statement.options.skipped, draft.note
-            )
+        rule, options, units = statement.rule, statement.options, draft.symbolic.units
+        sheet = read_sheet(draft.locate(statement.file), draft.note, options.sheet)
+        if rule.kind == "index":
+            return rules_of_records(sheet, options, rule.stem, units, draft.note)
         with draft.trial_scope() as scope:
-            return [rule_of_grid(sheet, statement.rule, _axes(scope, statement.rule))]
+            axes = _axes(scope, rule)
+        return [rule_of_constant(sheet, options, rule, axes, units, draft.note)]
     except ModelError:
         raise
     except InputError as error:
         raise ModelError(error.message, error.hint, statement.file) from None
 
 
-def _axes(scope: Scope, rule: Rule) -> list[list[int | str]]:
-    loops = with_implicit_loops(rule, scope.symbolic.indices).loops
-    subscripts = rule.target.subscripts if isinstance(rule.target, Member) else ()
-    for each in subscripts:
+def _axes(scope: Scope, rule: Rule) -> list[list[tuple[int | str, ...]]]:
+    """The members that each subscript runs over."""
+    for each in rule.target.subscripts if isinstance(rule.target, Member) else ():
         if isinstance(each, Sym) and not each.name.startswith("#"):
             scope.members(each.name, ONCE)
-    columns = [column for loop in loops for column in scope.members(loop.domain, ONCE)]
-    if len(columns) != len(subscripts) or len(columns) not in (1, 2):
-        hint = 'write const G[a, b] from "FILE" with two indices, or "data" for a list of pairs'
-        raise ModelError("a table has one index down the side, and one along the top", hint, rule.stem)
-    return [column.tolist() for column in columns]
+    rule = with_implicit_loops(rule, scope.symbolic.indices)
+    subscripts = rule.target.subscripts if isinstance(rule.target, Member) else ()
+    domains = {Sym(loop.names[0]): loop.domain for loop in rule.loops}
+    if not subscripts or not all(each in domains for each in subscripts):
+        hint = 'write const g[a] from "FILE" for a column, or const G[a, b] from "FILE" for a grid'
+        raise ModelError("each subscript of a constant from a table is an index", hint, rule.stem)
+    axes = (scope.members(domains[each], ONCE) for each in subscripts if isinstance(each, Sym))
+    return [list(zip(*(column.tolist() for column in columns), strict=True)) for columns in axes]

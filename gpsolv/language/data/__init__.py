@@ -1,1 +1,1 @@
-"""Tables of numbers in files."""
+"""Tables in files: from cells, through the header and the rows, to columns and rules."""

@@ -11,20 +11,24 @@ from gpsolv.language.text.tokens import NUMBER, WORD
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.regex import regex
 
-OPTIONS_HINT = 'the options are keys=2, sheet="Parts", skip=Notes and default=0'
+OPTIONS_HINT = 'the options are keys=2, sheet="Parts", skip=Notes, default=0 and header=3'
 _DATA = regex(rf'(?i)\s*data\s+({WORD})\s+from\s*(?:"([^"]*)"|([^\s"]+))')
 _TEXT = r'(?:"[^"]*"|\w++)'
 # In `skip=a, b[i] from "b.csv"`, the second name starts the next constant.
 _OPTION = regex(
-    rf"(?i)\s*(?:keys\s*=\s*(?P<keys>[1-9])\b|sheet\s*=\s*(?P<sheet>{_TEXT})"
+    rf"(?i)\s*(?:keys\s*=\s*(?P<keys>[1-9])\b|header\s*=\s*(?P<header>[1-9][0-9]{{0,6}})\b"
+    rf"|sheet\s*=\s*(?P<sheet>{_TEXT})"
     rf"|skip\s*=\s*(?P<skip>{_TEXT}(?:\s*,\s*{_TEXT}(?!\[|\s*=))*)"
     rf"|default\s*=\s*(?P<default>[-+]?{NUMBER}(?![\w.])|{_TEXT}))(?![./*^])"
 )
 
 
-def read_options(text: str, start: int) -> tuple[TableOptions, int]:
-    """The options that stand at `start`, and where they end."""
-    options, seen = TableOptions(), set()
+_OPTION_NAME = regex(r'(?i)"[^"]*"|\s(keys|header|sheet|skip|default)\s*=')
+
+
+def read_options(text: str, start: int, options: TableOptions | None = None) -> tuple[TableOptions, int]:
+    """The options that stand at `start`, with any earlier ones, and where they end."""
+    options, seen = options or TableOptions(), set()
     while option := _OPTION.match(text, start):
         name = option.lastgroup or ""
         if name in seen and name != "skip":
@@ -33,6 +37,8 @@ def read_options(text: str, start: int) -> tuple[TableOptions, int]:
         value, start = option[name], option.end()
         if name == "keys":
             options = replace(options, keys=int(value))
+        elif name == "header":
+            options = replace(options, header=int(value))
         elif name == "sheet":
             options = replace(options, sheet=value.strip('"'))
         elif name == "default":
@@ -41,6 +47,19 @@ def read_options(text: str, start: int) -> tuple[TableOptions, int]:
             names = (each.strip('"') for each in re.findall(_TEXT, value))
             options = replace(options, skipped=(*options.skipped, *names))
     return options, start
+
+
+def without_options(text: str, start: int) -> tuple[TableOptions, str]:
+    """For a command that has options of its own among these. Spaces take their place, so that offsets stay true."""
+    options = TableOptions()
+    while match := _OPTION_NAME.search(text, start):
+        start = match.end()
+        if match[1]:
+            options, start = read_options(text, match.start(), options)
+            if start == match.start():
+                raise InputError(f"this is no value for {match[1]}=", OPTIONS_HINT, match.end())
+            text = text[: match.start()].ljust(start) + text[start:]
+    return options, text.rstrip()
 
 
 def read_data(text: str) -> DataFile:

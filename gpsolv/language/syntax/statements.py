@@ -35,6 +35,7 @@ class TableOptions:
     sheet: str = ""  # of a workbook; by default the first that has cells
     skipped: tuple[str, ...] = ()  # the headings of columns that are passed over
     default: str | None = None  # what stands for a missing value, written as a cell is
+    header: int | None = None  # the row of the headings, where the file leaves doubt
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,11 @@ from gpsolv.algebra.tree import Loop, Member, Sym, names_in
 from gpsolv.display.fit_views import fit_summary
 from gpsolv.document.blocks import Blocks, listing
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.data.data_files import positive_columns
+from gpsolv.language.data.samples import positive_columns
 from gpsolv.language.data.sheets import read_sheet
+from gpsolv.language.syntax.data_grammar import without_options
 from gpsolv.language.syntax.notation import outermost
+from gpsolv.language.syntax.statements import TableOptions
 from gpsolv.language.syntax.template_parser import TemplateParser
 from gpsolv.limits import FIT_INPUTS, FIT_POINTS, FIT_TERMS
 from gpsolv.model.views.expressions import written_out
@@ -27,7 +29,7 @@ from gpsolv.shell.session import Session
 from gpsolv.studies.fitting.fits import Samples, fit_constraint
 from gpsolv.studies.fitting.surfaces import Kind
 
-_FILE = re.compile(r""""[^"]*"|'[^']*'|“[^”]*”|[^\s=]+\.(?i:csv|tsv|txt|xlsx)(?=\s)""")
+_FILE = re.compile(r""""[^"]*"|'[^']*'|“[^”]*”|[^\s=]+\.(?i:csv|tsv|txt|dat|xlsx)(?=\s)""")
 _FROM = re.compile(r"\sfrom\s")
 _FORMS = 'write: fit "polar.csv" CD from CL, Re, or: fit w = 1/(1 - u) from u = 0.1 to 0.5'
 _POINTS = 101  # along one input
@@ -45,6 +47,7 @@ _Request = tuple[list[Samples], Samples, tuple[Loop, ...]]  # the inputs, the ou
     completes=("variables",),
 )
 def fit(session: Session, args: Arguments) -> Blocks:
+    args, table_options = _table_options(args)
     args, options = args.split_options("terms", "as", "points")
     kind = options.get("as", "posynomial").lower()
     if kind not in get_args(Kind):
@@ -54,7 +57,7 @@ def fit(session: Session, args: Arguments) -> Blocks:
     if file := _FILE.match(args.raw):
         if "points" in options:
             raise args.error("points= is for a formula, and a file has its own", "remove it")
-        inputs, output, loops = _from_file(session, args, file)
+        inputs, output, loops = _from_file(session, args, file, table_options)
     else:
         points = args.whole_number("points", options["points"], 2, FIT_POINTS) if "points" in options else None
         inputs, output, loops = _from_formula(args, points)
@@ -65,6 +68,16 @@ def fit(session: Session, args: Arguments) -> Blocks:
     session.edit(result.system)
     session.statements_read += 1
     return fit_summary(result, terms)
+
+
+def _table_options(args: Arguments) -> tuple[Arguments, TableOptions]:
+    if not (file := _FILE.match(args.raw)):
+        return args, TableOptions()
+    try:
+        options, text = without_options(args.text, file.end())
+    except InputError as error:
+        raise InputError(error.message, error.hint, args.offset + (error.offset or 0)) from None
+    return replace(args, text=text, raw=args.raw[: len(text)]), options
 
 
 def _parser(args: Arguments, start: int, end: int | None = None) -> TemplateParser:
@@ -79,7 +92,7 @@ def _require_distinct(args: Arguments, names: list[Sym | Member]) -> None:
         raise args.error(f"a fit has at most {FIT_INPUTS} inputs")
 
 
-def _from_file(session: Session, args: Arguments, file: re.Match[str]) -> _Request:
+def _from_file(session: Session, args: Arguments, file: re.Match[str], options: TableOptions) -> _Request:
     """`leg[i].CL` reads the column CL."""
     parser = _parser(args, file.end())
     output = parser.name()
@@ -91,15 +104,16 @@ def _from_file(session: Session, args: Arguments, file: re.Match[str]) -> _Reque
     parser.finish()
     names.append(output)
     _require_distinct(args, names)
-    headings = [Samples(name, np.zeros(0)).stem.rpartition(".")[2] for name in names]
+    stems = [Samples(name, np.zeros(0)).stem for name in names]
     try:
-        sheet = read_sheet(session.located(typed_path(file[0])), session.note)
-        if len(sheet.rows) > FIT_POINTS + 1:
-            raise InputError(f"a fit has at most {FIT_POINTS:,} points", "keep a sample of the rows")
-        columns = positive_columns(sheet, headings)
+        sheet = read_sheet(session.located(typed_path(file[0])), session.note, options.sheet)
+        columns = positive_columns(sheet, options, stems, session.system.symbolic.units, session.note)
     except InputError as error:
         raise args.error(error.message, error.hint) from None
-    *inputs, last = (Samples(name, np.array(values), unit) for name, (values, unit) in zip(names, columns, strict=True))
+    *inputs, last = (
+        Samples(name, np.array(column.values, dtype=float), column.unit)
+        for name, column in zip(names, columns, strict=True)
+    )
     return inputs, last, loops
 
 

@@ -1,0 +1,194 @@
+"""A table's cells as columns of values, each in one unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from gpsolv.algebra.units import PURE, Unit, read_unit
+from gpsolv.document.blocks import counted
+from gpsolv.errors import InputError
+from gpsolv.language.data.cells import PLAIN_NUMBER, Figure, Key, is_missing, is_word, looks_numeric, read_figure
+from gpsolv.language.data.headings import Heading
+from gpsolv.language.data.sheets import SheetRow
+from gpsolv.language.data.tables import Table, described
+
+_EITHER_WAY = re.compile(r"[-+$€£¥]*[1-9][0-9]{0,2},[0-9]{3}")
+_LARGEST = 10**308
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    unit: Unit | None
+    values: list[Fraction] | list[Key]  # numbers, or for a column of text, members
+    is_text: bool
+    table: Table = field(repr=False)
+    place: int
+    rows: Sequence[SheetRow] = field(repr=False)  # of each value
+
+    def cell(self, position: int) -> str:
+        """Where a value stands in its file."""
+        return self.table.sheet.place(self.rows[position], self.place, self.table.headings[self.place].text)
+
+
+class ColumnReader:
+    """Reads the columns that a statement uses, and then says what it has read."""
+
+    def __init__(self, table: Table, used: Sequence[int]) -> None:
+        self.table, self.used = table, used
+        self.mark = table.decimal_mark([at for at in used if at in table.number_columns])
+        self.defaults = 0  # how many values `default=` has given
+        self._descriptions: list[str] = []
+        self._either_way = ""
+        if used:
+            table.refuse_table_beside(max(used))
+
+    def unit_of(self, column: int, heading: Heading | None = None) -> Unit | None:
+        heading = heading or self.table.headings[column]
+        try:
+            return heading.unit
+        except InputError as error:
+            hint = f"{error.hint}; if it is no unit, remove its brackets" if error.hint else ""
+            raise self.table.heading_error(column, error.message, hint) from None
+
+    def column(
+        self, column: int, name: str, declared: Unit | None = None, assumed: Unit | None = None, numbers: bool = False
+    ) -> Column:
+        """Its numbers are converted to the `declared` unit. With no unit at all, they are in the `assumed` one."""
+        table, heading = self.table, self.table.headings[column]
+        if not (numbers or declared or column in table.number_columns or self._has_unit(column)):
+            self._descriptions.append(described(heading, name, "text"))
+            return Column(name, None, self._words(column), True, table, column, table.rows)
+        own = self.unit_of(column)
+        unit = declared or own
+        values = self.numbers(column, table.rows, name, own, unit or assumed)
+        text = unit.text if unit and unit.symbols else ""
+        self._descriptions.append(
+            described(heading, name, f"{own.text} to {text or 1}" if own and own.text != text else text)
+        )
+        if re.fullmatch(r"1(?:[,. ]?000)+|000s?", heading.number):
+            table.note(f'{heading.number} in "{heading.text[:40]}" is no unit, so the column is not multiplied by it')
+        return Column(name, unit, values, False, table, column, table.rows)
+
+    def _has_unit(self, column: int) -> bool:
+        """Then it is a column of numbers, even if it has none."""
+        try:
+            return self.table.headings[column].unit is not None
+        except InputError:
+            return False
+
+    def _words(self, column: int) -> list[Key]:
+        table, default = self.table, self.table.options.default
+        words = []
+        for row in table.rows:
+            if not (cell := row.cell(column)) and default is None:
+                hint = f"fill it in, or add default=none; to pass over the column, add {self._skip(column)}"
+                raise table.error(row, column, "this cell is empty", hint)
+            self.defaults += not cell
+            words.append(table.member(row, column, cell or default or ""))
+        return words
+
+    def _skip(self, column: int) -> str:
+        heading = self.table.headings[column]
+        return f'skip="{heading.text}"' if not heading.name.isidentifier() else f"skip={heading.name}"
+
+    def numbers(
+        self, column: int, rows: Sequence[SheetRow], name: str, own: Unit | None, wanted: Unit | None
+    ) -> list[Fraction]:
+        """From the column's own unit, if it has one, to the wanted one."""
+        if own and wanted and own.dimensions != wanted.dimensions:
+            message = f"{name} is {wanted.dimension_text}, but this column is {own.dimension_text}"
+            raise self.table.heading_error(column, message, f'correct "{own.text}" in the file, or the unit of {name}')
+        factor = own.factor_to(wanted) if own and wanted else Fraction(1)
+        cells = [row.cell(column) for row in rows]
+        is_plain = PLAIN_NUMBER.fullmatch
+        if factor == 1 and self.mark == "." and all(map(is_plain, cells)):  # nearly every column of a large table
+            return [Fraction(*Decimal(cell).as_integer_ratio()) for cell in cells]
+        unit = own or wanted or PURE
+        figures = [self._figure(row, column, cell) for row, cell in zip(rows, cells, strict=True)]
+        self._check_symbols(column, rows, figures, unit)
+        per_cent = _per_cent(unit)
+        values = []
+        for row, figure in zip(rows, figures, strict=True):
+            if figure is None:
+                values.append(self.default_value(wanted or PURE))
+                continue
+            value = figure.value * per_cent if figure.symbol == "%" else figure.value
+            values.append(value if factor == 1 else value * factor)
+            if factor > 1 and abs(values[-1]) > _LARGEST:
+                raise self.table.error(row, column, "this is beyond the range of a float", "change the units")
+        return values
+
+    def default_value(self, unit: Unit) -> Fraction:
+        """It is typed in the model, so it has a decimal point, and is in the unit of the name."""
+        text = self.table.options.default or ""
+        if not looks_numeric(text):
+            raise InputError(f"default={text} is no number, and a number is missing", "write one such as default=0")
+        figure = read_figure(text, ".")
+        self.defaults += 1
+        return figure.value * _per_cent(unit) if figure.symbol == "%" else figure.value
+
+    def _figure(self, row: SheetRow, column: int, cell: str) -> Figure | None:
+        """None where the default takes its place."""
+        if self.mark == "." and PLAIN_NUMBER.fullmatch(cell):
+            return Figure(Fraction(*Decimal(cell).as_integer_ratio()))
+        if self.table.options.default is not None and is_word(cell):
+            return None
+        try:
+            figure = read_figure(cell, self.mark)
+        except InputError as error:
+            message = error.message if cell else "this cell is empty"
+            hint = self._fix_for_word(row, column) if is_word(cell) else error.hint
+            raise self.table.error(row, column, message, hint) from None
+        if not self._either_way and _EITHER_WAY.fullmatch(cell):
+            self._either_way = f"{cell} is {float(figure.value):g}"
+        return figure
+
+    def _fix_for_word(self, row: SheetRow, column: int) -> str:
+        table = self.table
+        cells = [each.cell(column) for each in table.rows]
+        if not is_missing(row.cell(column)) and row is table.rows[0] and not any(map(looks_numeric, row.cells)):
+            return f"give it a number, or add default=0; but if this row holds the headings, add header={row.number}"
+        if 2 * sum(map(looks_numeric, cells)) < len(cells) and len(self.used) > 1 and table.headings[column].name:
+            return f"give it a number, or add default=0; to pass over the whole column, add {self._skip(column)}"
+        return "give it a number, or say what a missing value is, as in default=0"
+
+    def _check_symbols(self, column: int, rows: Sequence[SheetRow], figures: list[Figure | None], unit: Unit) -> None:
+        """A currency sign gives no unit, since a price is per something. It must only agree with the column."""
+        firsts: dict[str, SheetRow] = {}
+        for row, figure in zip(rows, figures, strict=True):
+            if figure and (figure.symbol or abs(figure.value) > 1):
+                firsts.setdefault(figure.symbol, row)
+        symbols = [symbol for symbol in firsts if symbol]
+        for symbol in symbols:
+            cell = firsts[symbol].cell(column)[:40]
+            if symbol != symbols[0]:
+                message = f"{cell} is unlike {firsts[symbols[0]].cell(column)[:40]} above it"
+                raise self.table.error(firsts[symbol], column, message, "write the whole column in one unit")
+            if unit.symbols and not _agrees(symbol, unit):
+                raise self.table.error(firsts[symbol], column, f'{cell} is not in "{unit.text}"', "correct one of them")
+        if firsts.keys() == {"%", ""} and _per_cent(unit) != 1:
+            place = self.table.sheet.place(firsts[""], column)
+            self.table.note(f"{place}: {firsts[''].cell(column)} is no percentage, unlike others in its column")
+
+    def announce(self, descriptions: Sequence[str] | None = None) -> None:
+        accounts = [self._either_way] if self._either_way else []
+        if self.defaults:
+            accounts.append(f"the default for {counted(self.defaults, 'value')}")
+        self.table.announce(self._descriptions if descriptions is None else descriptions, self.used, accounts)
+
+
+def _per_cent(unit: Unit) -> Fraction:
+    """What one percent is in a column of this unit."""
+    if any(name in ("%", "percent") for name, _ in unit.symbols):
+        return Fraction(1)
+    return Fraction(1, 100) if unit.dimensions else Fraction(1, 100) / unit.scale
+
+
+def _agrees(symbol: str, unit: Unit) -> bool:
+    if symbol == "%":  # a rate may be per year, but 5% is no mass
+        return _per_cent(unit) == 1 or all(power < 0 for _, power in unit.dimensions)
+    kindred = {"$": "USD CAD AUD NZD SGD HKD MXN BRL", "¥": "JPY CNY"}.get(symbol, "").split()
+    return any(name in kindred or (name, power) in read_unit(symbol).dimensions for name, power in unit.dimensions)
