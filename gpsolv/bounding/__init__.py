@@ -1,1 +1,1 @@
-"""Bounds over the whole feasible set of a problem that is not convex."""
+"""Global optimisation: lower bounds over the whole feasible set of a problem that is not convex."""

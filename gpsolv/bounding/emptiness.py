@@ -1,4 +1,4 @@
-"""The constraints to blame when a problem that is no geometric program is proved to have no feasible point."""
+"""An infeasible subset of the constraints (IIS), for a problem that is no geometric program."""
 
 import math
 from dataclasses import replace
@@ -21,7 +21,7 @@ _SHRINKING = 4  # of the groups, from one pass to the next
 
 
 def conflict_in(system: System, proof: Proof, options: Options) -> tuple[Conflict, Proof]:
-    """Constraints and bounds go if the rest are still proved infeasible (Chinneck and Dravnieks 1991).
+    """The deletion filter (Chinneck and Dravnieks 1991): rows go if the rest are still proved infeasible.
 
     They are tried in groups first, so that a large model loses most of them even if the time runs out.
     `proof` is that of the whole problem; the one returned is that of the conflict.

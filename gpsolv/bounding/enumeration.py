@@ -1,4 +1,4 @@
-"""A bound from trying every point, where all the variables are discrete and that takes about a second at most.
+"""A bound by complete enumeration, where all the variables are discrete and that takes about a second at most.
 
 Interval arithmetic on the typed trees passes over most points at once. The few that it leaves get the checker's test.
 """

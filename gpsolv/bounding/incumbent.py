@@ -1,4 +1,7 @@
-"""What every prover is given. It gives back a bound over the whole feasible set: infinity if that is empty."""
+"""The incumbent, and the cutoff that it sets.
+
+Every prover is given one, and gives back a lower bound over the whole feasible set: infinity if that is empty.
+"""
 
 import math
 from collections.abc import Mapping
@@ -8,26 +11,26 @@ _EASED = 100.0
 
 
 class Incumbent(Protocol):
-    """The best that is known, which may improve while a prover works.
+    """The best feasible point that is known, which may improve while a prover works.
 
     Values and bounds are those of the function being minimised, without its constant.
     """
 
     @property
     def value(self) -> float:
-        """Infinity while no feasible point is known."""
+        """The primal bound; infinity while no feasible point is known."""
 
     @property
     def slack(self) -> float:
-        """A bound this far below the value is close enough."""
+        """The absolute gap tolerance: a bound this far below the value is close enough."""
 
     @property
     def multipliers(self) -> Mapping[str, float]:
-        """At the best point, by label. Any that are not negative for inequalities give true bounds."""
+        """The multipliers at the best point, by label. Any that are not negative for inequalities give true bounds."""
 
     @property
     def point(self) -> Mapping[str, float]:
-        """The best one; empty if there is none. It only guides a prover, and no bound rests on it."""
+        """The best point; empty if there is none. It only guides a prover, and no bound rests on it."""
 
     @property
     def seconds_searching(self) -> float:
@@ -38,7 +41,7 @@ class Incumbent(Protocol):
 
 
 class NoIncumbent:
-    """The goal of proving that no point is feasible."""
+    """The incumbent for a proof of infeasibility: it never has a point."""
 
     value, slack = math.inf, 0.0
     multipliers: Mapping[str, float] = {}
@@ -46,7 +49,7 @@ class NoIncumbent:
     seconds_searching = 0.0
 
     def offer(self, point: Mapping[str, float]) -> None:
-        """A point could only end the attempt sooner."""
+        """Does nothing, since a point could only end the attempt sooner."""
 
 
 def loose_cutoff(incumbent: Incumbent) -> float:
@@ -55,5 +58,5 @@ def loose_cutoff(incumbent: Incumbent) -> float:
 
 
 def cutoff(incumbent: Incumbent) -> float:
-    """A region whose bound is this high needs no more work."""
+    """The cutoff bound: a node whose lower bound is this high is pruned."""
     return incumbent.value - incumbent.slack

@@ -1,4 +1,4 @@
-"""Constraints that clash even if each different term is a variable of its own, as x - y >= 1 and x <= y do.
+"""Infeasibility of the linear relaxation in which each distinct term is a variable, as with x - y >= 1 and x <= y.
 
 This needs no ranges. HiGHS proposes multiples of the rows (Farkas 1902), and their sum is worked out in fractions.
 """
@@ -22,7 +22,7 @@ _DENOMINATOR = 10**7  # of a multiple
 
 
 def bounds_by_linear_rows(system: System, options: Options) -> Iterator[float]:
-    """Gives infinity, or nothing."""
+    """Yields infinity if a Farkas certificate is found, and otherwise nothing."""
     constraints = (*system.included, *system.bounds)
     rows = [exact_terms(with_brackets_opened(each.difference), system) for each in constraints]
     columns = {key: column for column, key in enumerate(dict.fromkeys(key for row in rows for key in row if key))}

@@ -1,4 +1,4 @@
-"""Several provers on one problem, taking turns. Most of the time goes to the one that would close the gap soonest.
+"""A portfolio of provers that take turns on one problem. Most time goes to the one that would close the gap soonest.
 
 Turns are measured in processor time, so that a busy machine does not change what is proved.
 """
@@ -25,6 +25,8 @@ _LONGEST_FALL = 100.0  # a gap that has shrunk this many times more is as good a
 
 
 class Prover(NamedTuple):
+    """A named source of rising lower bounds."""
+
     proof: Proof
     bounds: Iterator[float]  # its bound so far, after every short step
     after: Proof | None = None  # it waits until the provers of this kind have finished
@@ -64,7 +66,7 @@ class _Runner:
 
 
 class Portfolio:
-    """It can be stopped, and taken up again."""
+    """The provers and their bounds so far. It can be stopped, and taken up again."""
 
     def __init__(self, provers: Iterable[Prover], incumbent: Incumbent, bound: float = -math.inf) -> None:
         """The first bound is one from intervals."""
@@ -82,14 +84,14 @@ class Portfolio:
 
     @property
     def is_stale(self) -> bool:
-        """Whether the best value has gained so much that new provers, with narrower ranges, would do better."""
+        """Whether the incumbent has improved so much that new provers, with narrower ranges, would do better."""
         value = self._incumbent.value
         if self._first_value == math.inf:
             return value < math.inf
         return self._first_value - value > _STALE * max(abs(value), abs(self._first_value))
 
     def run(self, options: Options, patience: float = math.inf, without: Collection[Proof] = ()) -> float:
-        """Until the gap closes or time runs out; or, after `patience` seconds, until it is closing too slowly."""
+        """Runs until the gap closes or time runs out; or, after `patience` seconds, until it closes too slowly."""
         incumbent, runners = self._incumbent, [each for each in self._runners if each.proof not in without]
         while self.bound(without) < cutoff(incumbent) and not (options.out_of_time or self.is_stale):
             unfinished = [each for each in runners if not each.is_finished]

@@ -46,7 +46,7 @@ class Provers:
         return self._last_ranges[1]
 
     def rule_out_limits(self, incumbent: Incumbent, options: Options) -> bool:
-        """Whether the points as good as the best keep away from infinity, and from any 0 or pole that is barred."""
+        """Whether the incumbent's sublevel set keeps away from infinity, and from any 0 or pole that is barred."""
         patches = self.patches
         if self.size > INTERVAL_VARIABLES or patches.strict or (box := self._ranges(incumbent, options)) is None:
             return False
@@ -55,7 +55,7 @@ class Provers:
         return bool(is_compact and all(np.isfinite(enclose(tape, box)).all() for tape in tapes))
 
     def portfolio(self, incumbent: Incumbent, options: Options, inside: Interval | None = None) -> Portfolio:
-        """Its bound covers every feasible point, or those `inside` a box. `options` hold for as long as it does."""
+        """A portfolio for the feasible set, or its part `inside` a box. `options` hold for as long as it runs."""
         if self.patches.domains.is_empty:
             return Portfolio([], incumbent, math.inf)
         if self.size > INTERVAL_VARIABLES:

@@ -1,4 +1,4 @@
-"""The arrays, compared with the trees of what was typed.
+"""A cross-check of the flat arrays against the trees of what was typed.
 
 The solvers and the test of a point both read a problem's flat terms, so a fault in those would pass unseen. Here the
 trees are evaluated too: every row of a small problem, and a fixed sample from each block of a large one.
@@ -40,7 +40,7 @@ def sampled_rows(system: System, tight: Flags | None = None) -> list[tuple[int, 
 
 
 def _sample(places: Indices, lengths: Indices, tight: Flags | None) -> Iterator[int]:
-    """Evenly spread, with the tight rows first."""
+    """Evenly spread, with the active rows first."""
     places = places[lengths[places] <= FULL_AUDIT_TERMS]
     groups = [places] if tight is None else [places[tight[places]], places[~tight[places]]]
     indexed = (place for group in groups for place in group[:: len(group) // (_SAMPLED_ROWS - 1) + 1].tolist())

@@ -1,4 +1,4 @@
-"""The proof that a point of a geometric program is optimal (Duffin, Peterson and Zener 1967).
+"""The dual certificate that a point of a geometric program is optimal (Duffin, Peterson and Zener 1967).
 
 Weights δ, none negative outside the equalities, with Σ δj aj = 0 and the objective's summing to 1, give
 
@@ -26,6 +26,8 @@ _LOOSELY = 1e-9  # of the largest weight, in a quick test of weights that have b
 
 @dataclass(frozen=True, eq=False)
 class Certificate:
+    """A primal point and dual weights, and the duality gap between them."""
+
     program: Program
     log_point: Floats
     weights: Floats  # they meet the dual's constraints to rounding
@@ -40,7 +42,7 @@ class Certificate:
 
     @cached_property
     def imbalance(self) -> Floats:
-        """By variable: how far the weights miss orthogonality."""
+        """The dual residual, by variable: how far the weights miss orthogonality."""
         return self.program.exponents.transposed_times(self.weights)
 
     @property
@@ -62,7 +64,7 @@ class Certificate:
 
     @cached_property
     def gap(self) -> float:
-        """With what the point gains by breaking constraints, which is far from small when there is no interior."""
+        """The duality gap, with what the point gains by violations, which is far from small with no interior."""
         gained = float(dot(np.abs(self.multipliers[1:]), self.violations))
         return abs(float(self.log_rows[0]) - self.log_bound) + gained + self.rounding
 
@@ -96,7 +98,7 @@ def _is_balanced(program: Program, weights: Floats, imbalance: Floats) -> bool:
 
 
 def certify(program: Program, log_point: Floats, weights: Floats | None) -> Certificate | None:
-    """The better proof, from the weights on offer or from those that the point implies."""
+    """The better certificate, from the weights on offer or from those that the point implies."""
     if not np.isfinite(log_point).all():
         return None
     found = []
@@ -109,7 +111,7 @@ def certify(program: Program, log_point: Floats, weights: Floats | None) -> Cert
 
 
 def nearest_dual_weights(program: Program, weights: Floats) -> Floats | None:
-    """The nearest weights that meet the dual's constraints, each moved in proportion to its size."""
+    """The weights projected onto the dual feasible set, each moved in proportion to its size."""
     exponents, signed = program.exponents, program.equalities[program.term_rows]
     for _ in range(12):
         weights = np.where(signed, weights, np.maximum(weights, 0))

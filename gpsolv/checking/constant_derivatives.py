@@ -18,7 +18,7 @@ _DIGITS = 9  # after the point; what lies beyond is rounding
 
 
 def central_difference(below: float, here: float, above: float) -> float:
-    """d value / d ln parameter, from the values a STEP to each side. NaN at a corner."""
+    """d value / d ln parameter, from the values a STEP to each side. NaN at a kink."""
     left, right = (here - below) / STEP, (above - here) / STEP
     is_smooth = math.isclose(left, right, rel_tol=_CORNER, abs_tol=10 * STEP * abs(here))
     return (left + right) / 2 if is_smooth else math.nan
@@ -113,7 +113,10 @@ def pass_on(expr: Expr, sensitivity: float, values: Mapping[str, float], totals:
 
 
 def with_definitions(system: System, direct: dict[str, float], whole: Mapping[str, float]) -> dict[str, float]:
-    """A constant also acts through those that are defined by it. `whole` has figures that allow for that already."""
+    """The total sensitivities, since a constant also acts through those that are defined by it.
+
+    `whole` has figures that allow for that already.
+    """
     constants, values = system.constants, system.constant_values
     for name in reversed([name for name in values if type(constants[name]) is not Num]):
         direct[name] = whole.get(name, direct[name])

@@ -1,4 +1,4 @@
-"""The curvature of the Lagrangian along the constraints that hold a point back (McCormick 1967)."""
+"""The second-order test: the Lagrangian's Hessian on the null space of the active constraints (McCormick 1967)."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,10 @@ _SPARSE_FLAT = 1e-6
 
 
 class Curvature(NamedTuple):
-    """How many independent directions curve up, and down. A large problem's counts only tell none from some."""
+    """The inertia of the reduced Hessian: how many independent directions curve up, and down.
+
+    A large problem's counts only tell none from some.
+    """
 
     directions: int
     up: int
@@ -26,7 +29,10 @@ class Curvature(NamedTuple):
 
 
 def curvature_along(hessian: Matrix2D, normals: Matrix2D, flat: float) -> Curvature:
-    """Both are scaled to have entries of about 1; a curvature smaller than `flat` is none."""
+    """The curvature of the Hessian on the null space of the normals.
+
+    Both are scaled to have entries of about 1; a curvature smaller than `flat` is none.
+    """
     if not (is_finite(hessian) and is_finite(normals)):
         raise np.linalg.LinAlgError
     if isinstance(hessian, np.ndarray):

@@ -25,7 +25,7 @@ def holds_exactly(constraint: Constraint, values: Mapping[str, float]) -> bool:
 
 
 def is_met(constraint: Constraint, difference: float | Decimal) -> bool:
-    """Given its smaller side less its larger. NaN meets nothing."""
+    """Whether a constraint holds, given its smaller side less its larger. NaN meets nothing."""
     if math.isnan(difference):
         return False
     return difference == 0 if constraint.relation == "=" else difference < 0 if constraint.strict else difference <= 0

@@ -24,7 +24,7 @@ _CONCLUSION = "The point meets every constraint, and the dual bound proves that 
 def check_geometric(
     lowered: Lowered, point: Floats, weights: Floats | None, tolerance: float = DUALITY_GAP, polish: bool = False
 ) -> Solution:
-    """No method is trusted: the weights are put right, and the bound is worked out from them."""
+    """The verdict on a method's result. Its weights are made dual feasible, and the bound worked out from them."""
     certificate = certify(lowered.program.with_bounds_as_rows, np.log(point), weights)
     if certificate is None:
         account = "No dual weights fit the point, so it is not shown to be optimal."
@@ -68,7 +68,7 @@ def judged(lowered: Lowered, certificate: Certificate, tolerance: float = DUALIT
 
 
 def studied(lowered: Lowered, certificate: Certificate, tolerance: float = DUALITY_GAP) -> Solution:
-    """With what takes further work too: the sensitivities to constants, and whether the optimum is unique."""
+    """The solution with what takes further work: the sensitivities to constants, and whether it is unique."""
     solution = judged(lowered, certificate, tolerance)
     if not solution.proved:
         return solution

@@ -1,4 +1,4 @@
-"""What is claimed of a geometric program, each with the numbers that prove it and the test of those.
+"""Certificates of optimality, infeasibility and an unattained infimum for a geometric program, with their tests.
 
 The numbers are about the Program, so each test first compares that with the typed trees. `fault` gives the reason that
 a claim does not stand, or "".
@@ -29,7 +29,7 @@ def _lowering_fault(lowered: Lowered, near: Mapping[str, float] | None) -> str:
 
 
 class DualBound(NamedTuple):
-    """No point is better than the dual value of these weights."""
+    """Weak duality: no point is better than the dual value of these weights."""
 
     lowered: Lowered
     certificate: Certificate
@@ -50,7 +50,7 @@ class DualBound(NamedTuple):
 
 
 class Alternative(NamedTuple):
-    """No point is feasible, by the theorem of the alternative.
+    """A certificate of infeasibility, by the theorem of the alternative.
 
     The weights are orthogonal and leave out the objective, so Σ δ ln(cλ/δ) is at most 0 at any feasible point.
     """
@@ -82,9 +82,10 @@ class Alternative(NamedTuple):
 
 
 class Ray(NamedTuple):
-    """No term grows along this direction, and without those that fall to 0 the end is feasible and has the limit.
+    """A recession direction, and the limit along it.
 
-    The feasible set is convex in logarithms. So points between `inside` and the ray are feasible and near the limit.
+    No term grows that way, and without those that fall to 0 the end is feasible and has the limit. The feasible set
+    is convex in logarithms, so points between `inside` and the ray are feasible and near the limit.
     """
 
     lowered: Lowered

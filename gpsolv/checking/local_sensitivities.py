@@ -1,4 +1,4 @@
-"""The multipliers of a stationary point, with the prices that they put on the constraints' right sides."""
+"""The multipliers of a KKT point, and the sensitivities to the constraints' right sides that they give."""
 
 import math
 

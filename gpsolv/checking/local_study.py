@@ -37,7 +37,7 @@ _SAME_POINT = 1e-3  # in z
 
 
 class Sensitivities(NamedTuple):
-    """Each is NaN where it has no single value."""
+    """The sensitivities of a local optimum. Each is NaN where it has no single value."""
 
     constraints: dict[str, float]  # by label: d ln objective / d ln rhs
     constants: dict[str, float]  # by name: d ln objective / d ln constant
@@ -50,7 +50,10 @@ class Optimum(NamedTuple):
 
 
 def studied_optimum(best: Optimum, rivals: Iterable[tuple[Patch, Floats]] = ()) -> Sensitivities:
-    """`rivals` are other feasible points that a search met. Those that tie with the best count as optima too."""
+    """The sensitivities at the best point.
+
+    `rivals` are other feasible points that a search met. Those that tie with the best count as optima too.
+    """
     system = best.patch.original
     has_ties_to_tell = system.constant_values or (system.included and not system.discrete.issuperset(system.variables))
     with np.errstate(all="ignore"):
@@ -62,7 +65,7 @@ def studied_optimum(best: Optimum, rivals: Iterable[tuple[Patch, Floats]] = ()) 
 
 
 def studied_point(system: System, point: Mapping[str, float], multipliers: Mapping[str, float]) -> Sensitivities:
-    """For a point that comes without its examination. The multipliers, by label, are a first guess."""
+    """The sensitivities at a point that has not been examined. The multipliers, by label, are a first guess."""
     if best := _optimum_at(system, point, multipliers):
         return studied_optimum(best)
     labels = (each.label for each in (*system.included, *system.bounds))

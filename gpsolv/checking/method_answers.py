@@ -39,7 +39,7 @@ def checked(system: System, lowered: Lowered | None, method: str, result: Result
 
 
 def check_local(system: System, point: Mapping[str, float]) -> Solution:
-    """For a point of a problem that is no geometric program."""
+    """The verdict on a point of a problem that is no geometric program."""
     from gpsolv.checking.local_study import studied_point
     from gpsolv.checking.optimality import examine
 

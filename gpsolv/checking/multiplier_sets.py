@@ -1,4 +1,4 @@
-"""The ways in which an optimum's multipliers can change, where the gradients of its tight rows are dependent.
+"""Multipliers that are not unique, because the active constraints' gradients are dependent (LICQ fails).
 
 The optimum's one-sided slopes in a parameter are the least and the greatest slope of the Lagrangian over all the
 multipliers (Gauvin and Dubeau 1982). That slope is linear in them, so one move at random shows whether the two differ.
@@ -21,7 +21,7 @@ _SAME, _SAME_SHARE = 1e-6, 1e-5  # two sensitivities that differ by less, or by 
 
 
 class Gradients(NamedTuple):
-    """Those of the tight rows, by entries. Entries in one place are added."""
+    """The active constraints' gradients, as triplets. Entries in one place are added."""
 
     rows: Indices
     columns: Indices
@@ -35,19 +35,20 @@ class Gradients(NamedTuple):
 
 
 def is_testable(rows: int, variables: int) -> bool:
-    """Whether so many tight rows are few enough for the dense test."""
+    """Whether so many active rows are few enough for the dense test."""
     return rows <= DEGENERACY_ROWS and rows * variables <= DEGENERACY_ENTRIES
 
 
 def shared_limits(columns: Indices) -> Flags:
-    """Of tight rows in one variable each: those that share it. Among very many rows, only these are tested."""
+    """The active bounds that share their variable with another. Among very many rows, only these are tested."""
     return np.bincount(columns)[columns] > 1
 
 
 def multiplier_move(gradients: Gradients, is_weakly_active: Flags) -> Floats | None:
-    """A change in the multipliers that keeps the slopes balanced, with a part in every way that they can change.
+    """A change in the multipliers that keeps stationarity, with a part in every way that they can change.
 
-    None if they are unique. An idle row's multiplier is 0 and may only rise. The largest change in a force is 1.
+    None if they are unique. A weakly active row's multiplier is 0 and may only rise. The largest change in a
+    multiplier times its gradient is 1.
     """
     sizes = np.bincount(gradients.rows, gradients.gross, len(is_weakly_active))
     sizes = np.where(sizes > 0, sizes, 1.0)
@@ -97,7 +98,7 @@ def _span_of_cone(moves: Floats, rising: Flags) -> Floats:
 
 
 def vanishing_mixture(vectors: Floats) -> Floats | None:
-    """Weights, none negative and 1 in all, with which the vectors add up to 0; None if there are none."""
+    """The weights of a convex combination of the vectors that is 0; None if there is none."""
     matrix, target = np.vstack((vectors.T, np.ones(len(vectors)))), np.append(np.zeros(vectors.shape[1]), 1.0)
     mixture = nonnegative_least_squares(matrix, target, np.zeros(len(vectors), dtype=bool))
     return None if np.linalg.norm(matrix @ mixture - target) > 1e-5 else mixture

@@ -1,4 +1,4 @@
-"""Newton's method on the first-order conditions of any problem, with the constraints that bind as equations."""
+"""Newton's method on the KKT conditions of any problem, with the active constraints as equations."""
 
 import math
 from contextlib import suppress
@@ -18,7 +18,7 @@ _SHORTEST, _LONGEST = 1e-15, 2.0  # steps, in z; a longer one is not towards the
 
 
 def refined(nlp: NonlinearProblem, x: Floats, guess: Floats | None = None) -> Floats:
-    """The point that meets the conditions best, of those on the way that are feasible and no worse than the start."""
+    """The iterate with the least KKT residual, of those that are feasible and no worse than the start."""
     start = x = nlp.on_its_limits(x)
     best, least, value = x, math.inf, nlp.value(x)
     best_count, active = 0, nlp.excesses(x) >= -TIGHTNESS

@@ -1,4 +1,4 @@
-"""Whether anything near a point is better: the conditions of Karush (1939), Kuhn and Tucker (1951), to second order.
+"""Local optimality: the KKT conditions (Karush 1939; Kuhn and Tucker 1951), to second order.
 
 Where the curvature does not settle it, the neighbours in each doubtful direction are tried.
 """
@@ -36,7 +36,10 @@ _PROJECTIONS = 6
 
 @dataclass(frozen=True)
 class Examination:
-    """`kind` speaks of the function being minimised: the top of a `max` problem is a "minimum"."""
+    """What the optimality conditions show of a point.
+
+    `kind` speaks of the function being minimised: the top of a `max` problem is a "minimum".
+    """
 
     kind: Kind
     sentence: str
@@ -66,7 +69,7 @@ class Examination:
 
 
 def examine(system: System, point: Mapping[str, float], tolerance: float = STATIONARITY) -> Examination:
-    """Discrete variables are held where they are."""
+    """Tests a point for local optimality. Discrete variables are held where they are."""
     patch = Patches(system).at(point)
     values = system.values(point) if patch.stand_ins else {}
     if values and any(math.isnan(evaluate(side, values)) for side in sides_of(system)):
@@ -77,7 +80,7 @@ def examine(system: System, point: Mapping[str, float], tolerance: float = STATI
 def examine_at(
     nlp: NonlinearProblem, x: Floats, tolerance: float = STATIONARITY, guess: Floats | None = None
 ) -> Examination:
-    """`guess` may give the multipliers, by function."""
+    """As `examine`, for a vector of the problem's variables. `guess` may give the multipliers, by function."""
     try:
         with np.errstate(all="ignore"):
             return _Examiner(nlp, x, tolerance).result(guess)
@@ -142,9 +145,9 @@ class _Examiner:
         return float((first @ self.here.gross).sum() + self.here.by_function(np.abs(self.here.terms))[0])
 
     def _is_complementary(self, found: MultiplierEstimate) -> bool:
-        """Whether making the constraints exactly tight would leave the objective as it is.
+        """Whether making the constraints exactly active would leave the objective as it is.
 
-        With a + b = 4 and b <= 4, both look tight at a = 1e-12, and huge multipliers balance any slope there.
+        With a + b = 4 and b <= 4, both look active at a = 1e-12, and huge multipliers balance any slope there.
         """
         sizes, allowed = np.abs(found.multipliers[1:]), 10 * self.tolerance * self.objective_scale
         misses = np.abs(self.here.values) + ROUNDING * self.here.by_function(np.abs(self.here.terms))
@@ -194,7 +197,7 @@ class _Examiner:
                 True,
             )
         improves = any(self._improves(direction * units, binding, found.multipliers) for direction in doubtful)
-        # A tight constraint with no multiplier may still bar every way down, and so may those with dependent slopes.
+        # An active constraint with no multiplier may still bar every way down, and so may those with dependent slopes.
         may_be_barred = (self.active & ~binding).any() or directions > len(moving) - len(rows)
         if not down or (len(doubtful) and may_be_barred and not improves):
             tried = "A nearby point is better." if improves else "No nearby point that was tried is better."
@@ -237,7 +240,7 @@ class _Examiner:
         return False
 
     def _projected(self, x: Floats, binding: Flags) -> Floats:
-        """The nearest point at which the binding constraints are tight, by Newton's method."""
+        """The nearest point at which the binding constraints are active, by Newton's method."""
         nlp, rows = self.nlp, np.flatnonzero(binding) + 1
         for _ in range(_PROJECTIONS if len(rows) else 0):
             here, step = nlp.at(x), np.zeros(len(x))

@@ -1,4 +1,4 @@
-"""A point, tested against the problem as it was typed: by its flat terms where it has them, and else by its trees."""
+"""The feasibility test of a point, on the problem as typed: by its flat terms where it has them, else by its trees."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -27,7 +27,7 @@ _CANCELLED = 1e-3  # an objective that is a smaller share of its largest term is
 
 @dataclass(frozen=True)
 class Measurement:
-    """What a point is worth, and what is wrong with it."""
+    """A point's objective value, and the constraints that it violates."""
 
     variables: dict[str, float]  # eliminated ones too
     objective: float  # as written
@@ -150,7 +150,7 @@ def _reports(
     reported: list[float | None] = [None] * len(labels)
     if sensitivities is not None:
         found = np.fromiter(map(sensitivities.get, labels, repeat(0.0)), float, len(labels))
-        counts = tight | np.isnan(found)  # a slack row may be tight at an optimum that ties
+        counts = tight | np.isnan(found)  # a slack row may be active at an optimum that ties
         reported = np.where(counts, np.where(rows.ways == 0, found, np.abs(found)), 0.0).tolist()
         for index in np.flatnonzero(rows.excluded):
             reported[index] = None

@@ -1,6 +1,6 @@
-"""Newton's method on the optimality conditions of the rows that hold an optimum back.
+"""Solution polishing: Newton's method on the KKT conditions of a geometric program's active constraints.
 
-A gap of ε leaves the variables wrong by √ε wherever a constraint is tight at no cost. These steps remove that error.
+A gap of ε leaves the variables wrong by √ε wherever a constraint is active at no cost. These steps remove that error.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ _ADRIFT = 10.0  # in logarithms
 
 
 def polished(certificate: Certificate) -> Certificate:
-    """The same certificate if the program is large, or if the steps give no better proof."""
+    """A certificate with a smaller gap; the same one if the program is large, or if the steps gain nothing."""
     better, _ = followed(certificate, certificate.program, steps=4, accuracy=1e-15)
     return better if better and better.proves(max(certificate.gap, 1e-13)) and better.overshoot < 1e-12 else certificate
 
@@ -24,7 +24,7 @@ def polished(certificate: Certificate) -> Certificate:
 def followed(
     old: Certificate, program: Program, older: Certificate | None = None, steps: int = 8, accuracy: float = 1e-12
 ) -> tuple[Certificate | None, int]:
-    """The optimum of a program with other coefficients, supposing that the same rows hold it; and the steps taken.
+    """A warm start: the optimum for other coefficients, if the active set is the same; and the steps taken.
 
     With the optimum before the last, it starts by carrying on the way that those two lead.
     """
@@ -53,7 +53,7 @@ def followed(
 
 
 def recentred(certificate: Certificate) -> Certificate:
-    """Variables that nothing holds drift to values such as 1e-47. This brings them back towards the current point."""
+    """Moves variables that the optimum leaves free, and that drift to such as 1e-47, towards the current point."""
     program, y = certificate.program, certificate.log_point
     back = np.log(program.start) - y
     if not _ADRIFT < np.abs(back).max(initial=0.0) < np.inf or len(y) > POLISH_UNKNOWNS or program.terms > POLISH_TERMS:

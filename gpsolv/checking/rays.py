@@ -1,4 +1,4 @@
-"""Directions, in the logarithms of the variables, along which some terms fall to zero and no term grows."""
+"""Recession directions, in the logarithms of the variables: along one, no term grows and some fall to zero."""
 
 from fractions import Fraction
 from functools import lru_cache
@@ -95,7 +95,7 @@ def plainly_vanishing(program: Program) -> Flags:
 
 
 def falling_terms(program: Program, direction: Floats) -> Flags | None:
-    """Those that fall along the direction, by our own exponents. None if one grows, or an equality's moves."""
+    """The terms that fall along the direction, by our own exponents. None if one grows, or an equality's moves."""
     exponents = program.exponents
     rates = exponents.times(direction)
     sizes = np.bincount(exponents.entry_rows, np.abs(exponents.data * direction[exponents.indices]), program.terms)
@@ -104,7 +104,10 @@ def falling_terms(program: Program, direction: Floats) -> Flags | None:
 
 
 def vanishing_terms(program: Program) -> Flags:
-    """Maximises Σ tj subject to aj·d + tj <= 0 and 0 <= tj <= 1. Directions add, so each tj ends at 0 or 1."""
+    """The terms that some recession direction drives to zero.
+
+    It maximises Σ tj subject to aj·d + tj <= 0 and 0 <= tj <= 1. Directions add, so each tj ends at 0 or 1.
+    """
     exact, _, vanishing = _exact_part(program)
     exponents, signed = program.exponents.take(~exact), program.equalities[program.term_rows][~exact]
     terms, columns = exponents.shape

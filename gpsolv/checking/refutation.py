@@ -1,4 +1,4 @@
-"""Points that contradict a bound or a conflict. Only one that is feasible with no tolerance counts."""
+"""Counterexamples to a bound or a conflict. Only a point that is feasible with no tolerance counts."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""How an optimum answers to its constraints' right sides and to the named constants, as ratios of percentages.
+"""Sensitivity analysis: an optimum's elasticities in its constraints' right sides and in the named constants.
 
 A figure is NaN where it has no single value: where another set of multipliers, or another optimum, gives another.
 This module works from a geometric program's weights, and `local_study` from any other problem's Lagrangian.
@@ -32,13 +32,13 @@ from gpsolv.sizes import RELOWERED_CONSTANTS, TYPED_SENSITIVITY_VARIABLES
 
 
 def constraint_sensitivities(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
-    """d ln objective / d ln rhs for each right side as it was typed. Hidden rows have no price of their own."""
+    """d ln objective / d ln rhs for each right side as it was typed. Hidden rows have none of their own."""
     sensitivities = _by_label(lowered, certificate)
     if other := with_other_weights(certificate):
         sensitivities = agreed([sensitivities, _by_label(lowered, other)])
     system = lowered.system
     if lowered.own_rows <= len(system.constraints):
-        # A constraint that holds at every point has no row. If it is tight, it fails once its right side moves.
+        # A constraint that holds at every point has no row. If it is active, it fails once its right side moves.
         values = system.values(lowered.point(np.exp(certificate.log_point)), with_objective=False)
         for label in system.constraints.keys() - sensitivities.keys():
             residual = residual_of(system.constraints[label], values)

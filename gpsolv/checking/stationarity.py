@@ -1,4 +1,4 @@
-"""The multipliers that come nearest to ∇f + Σ λi ∇gi = 0 over the tight constraints (Karush 1939).
+"""Stationarity: the multipliers that come nearest to ∇f + Σ λi ∇gi = 0 over the active set (Karush 1939).
 
 Each variable's condition is measured against the terms that make it up, so units play no part.
 """
@@ -27,6 +27,8 @@ _LEAST_SHARE = 1e-9  # of the largest scale; a smaller entry is nothing to the s
 
 
 class MultiplierEstimate(NamedTuple):
+    """Multipliers, with the residual of the stationarity condition that they leave."""
+
     multipliers: Floats  # by function, with 1 for the objective
     residuals: Floats  # by variable, relative to `scales`
     scales: Floats
@@ -40,7 +42,10 @@ class MultiplierEstimate(NamedTuple):
 def estimate_multipliers(
     here: Linearised, active: Flags, either_sign: Flags, guess: Floats | None = None
 ) -> MultiplierEstimate:
-    """`active` and `either_sign` go by constraint. A guess, by function, is used if it is good enough."""
+    """The multipliers with the least residual.
+
+    `active` and `either_sign` go by constraint. A guess, by function, is used if it is good enough.
+    """
     rows = np.flatnonzero(active) + 1
     if guess is not None:
         signed = np.where(np.append(True, either_sign), guess, np.maximum(guess, 0.0))

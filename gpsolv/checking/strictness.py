@@ -16,7 +16,7 @@ _MOST_TERMS = 12
 
 
 def never_equals(system: System, value: float) -> bool:
-    """It is shown by the signs of the difference, or of its factors, so False says nothing."""
+    """Whether the objective never has this value, by the signs of the difference or its factors. False says nothing."""
     assert system.objective
     objective = with_constants_as_numbers(system.objective.written, system)
     with suppress(InputError):  # a number too long to work out exactly

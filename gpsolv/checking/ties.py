@@ -1,4 +1,4 @@
-"""Other points that are as good as a local optimum: along flat directions, at other discrete values, and across."""
+"""Alternative optima that tie with a local one: along flat directions, at other discrete values, and further off."""
 
 import math
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ def is_tie(value: float, other: float, share: float = _TIE) -> bool:
 
 
 def tied_points(patch: Patch, x: Floats, flat: Floats) -> Iterator[Floats]:
-    """`flat` has, by row, directions in z in which the Lagrangian does not curve up."""
+    """Other points that are as good. `flat` has, by row, directions in z in which the Lagrangian does not curve up."""
     nlp, system = patch.nlp, patch.original
     domains, value = nlp.domains, nlp.value(x)
     if system.discrete.issuperset(system.variables):

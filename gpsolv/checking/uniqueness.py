@@ -27,7 +27,7 @@ _STRONGLY_ACTIVE = 1e-7  # a smaller multiplier counts as none
 
 
 def non_unique_variables(certificate: Certificate) -> Flags:
-    """Every optimum has the same terms in the objective and in each costly row; these variables can still move."""
+    """The variables that differ between optima. The objective's terms, and strongly active rows', never do."""
     active = certificate.log_rows > -TIGHTNESS
     active[0] = True
     exponents = certificate.program.exponents.take(active[certificate.program.term_rows])
@@ -37,7 +37,7 @@ def non_unique_variables(certificate: Certificate) -> Flags:
 
 
 def _optimal_moves(certificate: Certificate, active: Flags) -> Floats:
-    """A basis, by rows, for the directions to other optima. The objective counts as tight."""
+    """A basis, by rows, for the directions to other optima. The objective counts as active."""
     program = certificate.program
     strongly_active = active & (program.equalities | (certificate.multipliers > _STRONGLY_ACTIVE))
     moves = sparse_null_space(program.exponents.take(strongly_active[program.term_rows]))
@@ -51,7 +51,7 @@ def _optimal_moves(certificate: Certificate, active: Flags) -> Floats:
 
 
 def with_other_point(certificate: Certificate) -> Certificate | None:
-    """With the point moved in every direction that leads to another optimum, if there is one. It may be infeasible."""
+    """The certificate with its point moved every way that leads to another optimum, if any. It may be infeasible."""
     program, active = certificate.program, certificate.log_rows > -TIGHTNESS
     active[0] = True
     columns = program.exponents.columns
@@ -63,7 +63,7 @@ def with_other_point(certificate: Certificate) -> Certificate | None:
 
 
 def with_other_weights(certificate: Certificate) -> Certificate | None:
-    """With the multipliers changed in every way that they can be, if they are not unique. Some may be negative."""
+    """The certificate with its multipliers changed every way that they can be, if any. Some may be negative."""
     program, exponents = certificate.program, certificate.program.exponents
     rows = np.flatnonzero(certificate.log_rows[1:] > -TIGHTNESS) + 1
     if not is_testable(len(rows), exponents.columns):
@@ -88,7 +88,7 @@ def with_other_weights(certificate: Certificate) -> Certificate | None:
 
 
 def dependent_constraints(system: System, solution: Solution) -> list[str]:
-    """The tight constraints whose gradients are dependent, so that they can pass their cost to one another."""
+    """The active constraints whose gradients are linearly dependent, so that they can trade multipliers."""
     from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
     from gpsolv.lowering.nonlinear.tape import UNDEFINED
 

@@ -1,1 +1,1 @@
-"""Kirk's preprocessing: one file per step, and the loop."""
+"""Presolve by Kirk's algorithm: one file per step, and the loop."""

@@ -1,4 +1,4 @@
-"""Step 8: a constraint on one variable is a bound, and only the tightest bound on each side matters."""
+"""Step 8, singleton rows: a constraint on one variable is a bound, and only the tightest on each side matters."""
 
 from gpsolv.kirk.working_copy import CLEARLY, LOWER, SAME, UPPER, Contradiction, Limit, Reasons, WorkingCopy
 from gpsolv.model.core.variable import Bound

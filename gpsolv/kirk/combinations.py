@@ -1,4 +1,4 @@
-"""Step 4: a constraint that several others imply together.
+"""Step 4, redundant rows: a constraint that several others imply together.
 
 Like terms are one signature, and every signature is positive. So if multiples of some rows add up to at least a row's
 coefficient on every signature, that row follows from them. One-term rows are linear in logarithms, and the same test

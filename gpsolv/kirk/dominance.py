@@ -1,4 +1,4 @@
-"""Step 4: a constraint that another one implies, term by term."""
+"""Step 4, dominated rows: a constraint that another one implies, term by term."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -34,7 +34,7 @@ def drop_dominated(work: WorkingCopy) -> Reasons:
 
 
 def drop_powers(work: WorkingCopy) -> Reasons:
-    """One-term rows whose exponents are proportional, such as xy <= 2 and x^2y^2 <= 9."""
+    """Drops redundant monomial rows with proportional exponents, such as one of xy <= 2 and x^2y^2 <= 9."""
     strongest: dict[Signature, tuple[float, str]] = {}
     for label, row in list(work.rows.items()):
         if (term := row.monomial) is None or row.equality or not term.powers:

@@ -1,4 +1,4 @@
-"""Steps 5 and 11: a one-term constraint that holds with equality removes a variable.
+"""Steps 5 and 11, substitution: a monomial constraint that holds with equality eliminates a variable.
 
 Only single terms are substituted. That keeps every row a sum of terms, and keeps a geometric program one.
 """
@@ -25,7 +25,7 @@ def use_equalities(work: WorkingCopy) -> Reasons:
 
 
 def use_tight(work: WorkingCopy) -> Reasons:
-    """If one row alone stops a variable from moving the way that all else favours, it may move until that row binds."""
+    """Takes a row as active if it alone stops a variable from moving the way that all else favours."""
     for name in work.variables():
         for side in (LOWER, UPPER):
             stops = work.rows_by_sign(name, side)

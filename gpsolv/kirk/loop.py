@@ -34,6 +34,8 @@ _EFFORT = 100_000  # rounds times rows; a long chain may give up only one row in
 
 
 class Presolved(NamedTuple):
+    """The reduced problem, and the reason for each deduction."""
+
     system: System
     reasons: list[str]
     infeasible: bool = False

@@ -1,4 +1,4 @@
-"""Step 9: bounds that follow from the constraints, and constraints that follow from the bounds.
+"""Step 9, bound propagation: bounds that follow from the constraints, and constraints that follow from the bounds.
 
 In a row P <= Q, each term of P is at most the greatest Q less the least of P's other terms, and each term of Q is at
 least the least P less the greatest of Q's others. With every other variable of the term at its most favourable bound,

@@ -5,7 +5,7 @@ from gpsolv.kirk.working_copy import Reasons, WorkingCopy
 
 
 def spot_linear_program(work: WorkingCopy) -> Reasons:
-    """Step 7."""
+    """Step 7: remarks on a problem that is a linear program in logarithms."""
     rows = work.rows.values()
     if rows and not work.held and len(work.costs) == 1 and all(row.monomial for row in rows):
         yield 'Every row is a single term, so in logarithms this is a linear program: "solve lp" solves it.'

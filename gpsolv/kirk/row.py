@@ -8,7 +8,7 @@ from gpsolv.model.system import Constraint
 
 
 class NormalisedRow:
-    """`sum of terms <= 0`, or `= 0`."""
+    """`sum of terms <= 0`, or `= 0`, with like terms joined, and as `posynomial <= 1` where it can be."""
 
     def __init__(self, terms: Iterable[Term], equality: bool = False) -> None:
         gathered = joined(terms)

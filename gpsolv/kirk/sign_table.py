@@ -1,4 +1,4 @@
-"""Step 11: what a variable's column of the sign table shows."""
+"""Step 11, monotonicity analysis: what a variable's column of the sign table shows."""
 
 from dataclasses import replace
 
@@ -26,7 +26,7 @@ def move_to_bounds(work: WorkingCopy) -> Reasons:
 
 
 def find_runaways(work: WorkingCopy) -> Reasons:
-    """These stay in the problem, since a variable is never 0 or infinite."""
+    """Names the variables that tend to 0 or infinity. They stay in the problem, since neither is a value."""
     for name in work.variables():
         for side in (LOWER, UPPER):
             if name in work.held or name in work.limits[side] or not _is_unopposed(work, name, side):

@@ -1,4 +1,4 @@
-"""Array types, and runs of positions: the index arithmetic behind every compressed table."""
+"""Array types, and the index arithmetic of compressed sparse storage."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ Flags = NDArray[np.bool_]
 
 
 def dot(a: Floats, b: Floats) -> float:
-    """For long vectors `@` wakes the threads of BLAS, which takes longer than the sum."""
+    """The inner product, without BLAS: for long vectors `@` wakes its threads, which takes longer than the sum."""
     return np.einsum("i,i", a, b)
 
 

@@ -16,14 +16,17 @@ from gpsolv.numerics.patterns import distinct
 
 
 def upper_pattern(one: Indices, other: Indices, size: int) -> tuple[Indices, Indices, Indices]:
-    """The keys, column·size + row, of these places and the diagonal in an upper triangle; and where each one went."""
+    """The sparsity pattern of an upper triangle that holds these places and the diagonal.
+
+    Gives its keys, column·size + row, and the position of each place among them.
+    """
     places = np.maximum(one, other).astype(np.intp) * size + np.minimum(one, other)
     keys, slots = distinct(np.append(places, np.arange(size) * (size + 1)), size * size)
     return keys, slots[: len(places)], slots[len(places) :]
 
 
 class BorderedFactors:
-    """For matrices that share one pattern: that of the core C, from `upper_pattern`, and the borders' columns."""
+    """LDLᵀ factors of matrices with one pattern: the core C's, from `upper_pattern`, and the borders' columns."""
 
     def __init__(self, size: int, core_keys: Indices, border_sizes: Indices, border_columns: Indices) -> None:
         self._size, self._padding = size, np.zeros(len(border_sizes))
@@ -39,8 +42,9 @@ class BorderedFactors:
         self._solve: Callable[[Floats], Floats] = self._factors.solve
 
     def factor(self, core: Floats, border: Floats, adding: Flags | bool = True, lifts: Sequence[float] = ()) -> None:
-        """`border` has the entries of each √|w|·v, and `adding` whether its w is positive. May raise LinAlgError.
+        """Factors the matrix with these entries.
 
+        `border` has the entries of each √|w|·v, and `adding` whether its w is positive. May raise LinAlgError.
         `lifts` are for a core that may be singular by itself: see `Factors.refined_solver`.
         """
         data = self._upper.data
@@ -52,11 +56,11 @@ class BorderedFactors:
             self._solve = self._factors.solve
 
     def negative_eigenvalues(self) -> int:
-        """Of the sum. By the law of inertia (Sylvester 1852) they are the negative pivots less the borders'."""
+        """How many the sum has: by the law of inertia (Sylvester 1852), the negative pivots less the borders'."""
         return int(np.count_nonzero(self._factors.pivots() < 0) - np.count_nonzero(self._upper.data[self._corners] < 0))
 
     def operations(self) -> float:
-        """About how many one factorisation takes."""
+        """An estimate of the floating-point operations in one factorisation."""
         return float((self._factors.heights() ** 2).sum())
 
     def solve(self, right: Floats) -> Floats:
@@ -81,7 +85,7 @@ class BorderedSum:
             raise np.linalg.LinAlgError
 
     def factored(self, shift: float, ridge: float = 0.0) -> BorderedFactors:
-        """With the core's diagonal raised by the shift, and by the share `ridge` of its size. May raise LinAlgError."""
+        """The factors, with the core's diagonal raised by `shift` and by the share `ridge`. May raise LinAlgError."""
         core, factors = self._core.copy(), BorderedFactors(*self._pattern)
         core[self._diagonal] += ridge * np.abs(core[self._diagonal]) + shift
         factors.factor(core, self._border, self._adding)

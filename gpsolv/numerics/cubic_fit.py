@@ -1,4 +1,4 @@
-"""Davidon's (1959) cubic fit."""
+"""Cubic interpolation for a line search (Davidon 1959)."""
 
 import math
 

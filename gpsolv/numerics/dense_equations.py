@@ -1,4 +1,4 @@
-"""The linear system of an interior-point step, for the unknowns u and s, one per row of the program:
+"""The normal equations of an interior-point step, for the unknowns u and s, one per row of the program:
 
     Bᵀ diag(w) B u + Gᵀ s = right,    G u - diag(κ) s = -sums.
 
@@ -15,7 +15,7 @@ EMPTY = 1e-200  # a smaller diagonal entry belongs to an unknown that occurs now
 
 
 class NormalEquations:
-    """The dense form. `starts` gives each row's first term, and one more."""
+    """The dense form of the normal equations. `starts` gives each row's first term, and one more."""
 
     def __init__(self, b: SparseMatrix, starts: Indices) -> None:
         self.starts = starts
@@ -32,6 +32,6 @@ class NormalEquations:
         self.matrix = matrix * self.unit * self.unit[:, None] + ridge * np.eye(len(matrix))
 
     def solve(self, right: Floats, sums: Floats) -> tuple[Floats, Floats]:
-        """u and s."""
+        """Solves the factored system for u and s."""
         u = self.unit * np.linalg.solve(self.matrix, self.unit * (right - (sums * self.inverse_kappa) @ self.g))
         return u, (self.g @ u + sums) * self.inverse_kappa

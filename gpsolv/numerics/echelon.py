@@ -1,4 +1,4 @@
-"""Elimination in exact fractions."""
+"""Gauss-Jordan elimination in exact fractions."""
 
 from fractions import Fraction
 

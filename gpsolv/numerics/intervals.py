@@ -35,12 +35,13 @@ class Interval(NamedTuple):
 
 
 def widened(low: Any, high: Any, error: float = _LAST_PLACE) -> Interval:
-    """Wider by this relative error. An end that overflowed towards the inside is brought back."""
+    """The interval rounded outwards by this relative error. An end that overflowed inwards is brought back."""
     low, high = np.minimum(low, _HUGE), np.maximum(high, -_HUGE)
     return Interval(np.fmax(low - error * np.abs(low), -np.inf), np.fmin(high + error * np.abs(high), np.inf))
 
 
 def meet(a: Interval, b: Interval) -> Interval:
+    """The intersection."""
     return Interval(np.fmax(a.low, b.low), np.fmin(a.high, b.high))
 
 
@@ -62,7 +63,7 @@ def plus(a: Interval, b: Interval) -> Interval:
 
 
 def times(a: Interval, b: Interval) -> Interval:
-    """0 times infinity is 0, since no point has an infinite value."""
+    """The product. 0 times infinity is 0, since no point has an infinite value."""
     products = np.array([a.low * b.low, a.low * b.high, a.high * b.low, a.high * b.high])
     products[np.isnan(products)] = 0.0
     low, high = products.min(axis=0), products.max(axis=0)
@@ -87,10 +88,12 @@ def ln(a: Interval) -> Interval:
 
 
 def magnitude(a: Interval) -> Interval:
+    """The range of the absolute value."""
     return Interval(np.maximum(np.maximum(a.low, -a.high), 0.0), a.size)
 
 
 def larger(a: Interval, b: Interval) -> Interval:
+    """The range of the maximum of the two."""
     return Interval(np.maximum(a.low, b.low), np.maximum(a.high, b.high))
 
 
@@ -104,7 +107,7 @@ def _power_of_positive_part(a: Interval, exponent: float) -> Interval:
 
 
 def power(a: Interval, exponent: float) -> Interval:
-    """Over the part of the interval where the power is defined."""
+    """The range of a power, over the part of the interval where it is defined."""
     if exponent in (0, 1):
         return a if exponent else Interval(np.ones_like(a.low), np.ones_like(a.low))
     above = _power_of_positive_part(a, exponent)

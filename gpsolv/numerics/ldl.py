@@ -16,7 +16,7 @@ _BACKWARD_ERROR = 1e-12
 
 
 class Factors:
-    """The ordering is found for the first matrix, and kept."""
+    """A sparse LDLᵀ factorisation. The fill-reducing ordering is found for the first matrix, and kept."""
 
     def __init__(self) -> None:
         self._solver: Any = None
@@ -42,8 +42,9 @@ class Factors:
             raise np.linalg.LinAlgError
 
     def refined_solver(self, upper: Any, lifts: Sequence[float]) -> Callable[[Floats], Floats]:
-        """For a matrix whose leading part may be singular, so that a pivot is mere rounding and spoils the rest.
+        """A solver with static regularisation and iterative refinement.
 
+        For a matrix whose leading part may be singular, so that a pivot is mere rounding and spoils the rest.
         Its diagonal is raised by the first of these shares that gives a trial solution a small backward error, and
         each solution is refined against the matrix as it was.
         """

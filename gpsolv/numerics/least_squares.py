@@ -7,7 +7,7 @@ from gpsolv.numerics.sparse import SparseMatrix
 
 
 def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags) -> Floats:
-    """Solves by the active sets of Lawson and Hanson (1974). Only the unknowns in `either_sign` may be negative."""
+    """NNLS by the active-set method of Lawson and Hanson (1974). Only the unknowns in `either_sign` may be negative."""
     norms = np.linalg.norm(matrix, axis=0)
     if not (np.isfinite(norms).all() and np.isfinite(target).all()):  # LAPACK would print a complaint of its own
         raise np.linalg.LinAlgError
@@ -30,7 +30,10 @@ def nonnegative_least_squares(matrix: Floats, target: Floats, either_sign: Flags
 
 
 def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = None) -> Floats:
-    """An orthonormal basis, by rows. If all entries may be mere rounding, give their `size` before they cancelled."""
+    """An orthonormal basis of the null space, by rows.
+
+    If all entries may be mere rounding, give their `size` before they cancelled.
+    """
     is_tall = len(matrix) > matrix.shape[1]
     _, sizes, basis = np.linalg.svd(np.linalg.qr(matrix, mode="r") if is_tall else matrix)
     negligible = tolerance * (sizes.max(initial=0.0) if size is None else size)
@@ -38,7 +41,7 @@ def null_space(matrix: Floats, tolerance: float = 1e-10, size: float | None = No
 
 
 def sparse_null_space(matrix: SparseMatrix) -> Floats:
-    """An orthonormal basis, by rows.
+    """An orthonormal basis of a sparse matrix's null space, by rows.
 
     A row with one entry holds its column at 0, and then others in turn, which usually leaves few for `null_space`.
     """

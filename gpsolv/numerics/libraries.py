@@ -1,4 +1,4 @@
-"""Modules that are loaded only when a problem needs them, with a clock on that: a solve's time leaves imports out."""
+"""Lazy imports of heavy modules, and a clock that leaves their loading out of a solve's time."""
 
 import sys
 import time

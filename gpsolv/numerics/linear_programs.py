@@ -51,12 +51,12 @@ class LinearProgram:
         self.set_costs(costs)
 
     def expect_many_changes(self) -> None:
-        """For a well-scaled program that is solved again and again, in a few pivots each time."""
+        """Tunes HiGHS for a well-scaled program that is solved again and again, in a few pivots each time."""
         for name, value in _OFTEN_CHANGED.items():
             self._highs.setOptionValue(name, value)
 
     def stop_above(self, cost: float) -> None:
-        """A solve may end, with the outcome "too costly", as soon as its duals show the least cost to be higher."""
+        """Sets an objective cutoff: a solve may end as "too costly" once its duals show the optimum to be higher."""
         self._highs.setOptionValue("objective_bound", cost)
 
     def set_costs(self, costs: Floats) -> None:
@@ -88,7 +88,10 @@ class LinearProgram:
     def solve(
         self, seconds: float | None = None, pivots: int | None = None, watch: Callable[[int], None] | None = None
     ) -> Outcome:
-        """Stops at either limit, and at Ctrl-C. While a large program is solved, `watch` is told the pivots so far."""
+        """Solves, or stops at either limit or at Ctrl-C.
+
+        While a large program is solved, `watch` is told the pivots so far.
+        """
         # HiGHS counts its time over every solve of the model.
         self._highs.setOptionValue("time_limit", np.inf if seconds is None else self._highs.getRunTime() + seconds)
         self._highs.setOptionValue("simplex_iteration_limit", min(pivots or _MOST_PIVOTS, _MOST_PIVOTS))
@@ -126,12 +129,12 @@ class LinearProgram:
 
     @property
     def duals(self) -> Floats:
-        """By row: the change in the least cost for a unit rise in its limit."""
+        """The dual values, by row: the change in the least cost for a unit rise in its limit."""
         return np.array(self._highs.getSolution().row_dual)
 
     @property
     def ray(self) -> Floats | None:
-        """By row, after an infeasible solve: multiples of the rows whose sum no point meets (Farkas 1902)."""
+        """The dual ray of an infeasible solve: multiples of the rows whose sum no point meets (Farkas 1902)."""
         _, exists, ray = self._highs.getDualRay()
         return np.array(ray) if exists else None
 

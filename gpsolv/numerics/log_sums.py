@@ -1,4 +1,4 @@
-"""Sums of numbers that are kept as logarithms."""
+"""Log-sum-exp: sums of numbers that are kept as logarithms."""
 
 import math
 from collections.abc import Iterable

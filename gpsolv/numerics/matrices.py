@@ -19,7 +19,7 @@ Solver = Callable[[Floats], Floats]
 
 
 def assemble(rows: Indices, columns: Indices, entries: Floats, shape: tuple[int, int], dense: bool) -> Matrix2D:
-    """Entries in one place are added."""
+    """A dense or sparse matrix from its triplets. Entries in one place are added."""
     if dense:
         return np.bincount(rows * shape[1] + columns, entries, shape[0] * shape[1]).reshape(shape).astype(float)
     from scipy.sparse import csr_array
@@ -36,12 +36,12 @@ def rescaled(matrix: Matrix2D, by_row: Floats, by_column: Floats) -> Matrix2D:
 
 
 def row_sizes(matrix: Matrix2D) -> Floats:
-    """The sum of the absolute values in each row."""
+    """The 1-norm of each row."""
     return abs(matrix) @ np.ones(matrix.shape[1])
 
 
 def unit_rows(matrix: Matrix2D) -> tuple[Matrix2D, Floats]:
-    """With each row divided by its size; and those sizes, with 1 for an empty row."""
+    """The matrix with each row divided by its 1-norm; and those norms, with 1 for an empty row."""
     sizes = row_sizes(matrix)
     sizes[sizes == 0] = 1.0
     return rescaled(matrix, 1 / sizes, np.ones(matrix.shape[1])), sizes
@@ -57,7 +57,7 @@ def solve_bordered(hessian: Matrix2D, normals: Matrix2D, top: Floats, bottom: Fl
 
 
 def solve_kkt(hessian: Matrix2D, normals: Matrix2D, right: Floats, tries_lu: bool = False) -> Floats:
-    """Newton's step on an active set: u and then v, with (H u + Nᵀ v, N u) = right. Raises LinAlgError on overflow.
+    """Solves the KKT system (H u + Nᵀ v, N u) = right for u and then v. Raises LinAlgError on overflow.
 
     Least squares copes with a singular matrix. LU is five times as quick, but may wander along a flat direction.
     """

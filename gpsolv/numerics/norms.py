@@ -1,4 +1,4 @@
-"""Sizes of vectors."""
+"""Vector norms."""
 
 import numpy as np
 
@@ -6,5 +6,5 @@ from gpsolv.numerics.arrays import Floats
 
 
 def largest(vector: Floats) -> float:
-    """The largest magnitude of an entry, or 0 if there is none."""
+    """The infinity norm: the largest magnitude of an entry, or 0 if there is none."""
     return float(np.abs(vector).max(initial=0.0))

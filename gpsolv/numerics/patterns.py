@@ -1,4 +1,4 @@
-"""Index arithmetic that is done once for the pattern of a sparse matrix, and used at every step."""
+"""Symbolic work on a sparsity pattern, which is done once and used at every step."""
 
 import numpy as np
 

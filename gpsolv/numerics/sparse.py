@@ -1,4 +1,4 @@
-"""A sparse matrix of our own, since a textbook problem is solved sooner than SciPy loads."""
+"""A compressed sparse row (CSR) matrix of our own, since a textbook problem is solved sooner than SciPy loads."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _MOST_COMPARED = 40  # long entries; among more, as from a fit, some are close b
 
 @dataclass(frozen=True, eq=False)
 class SparseMatrix:
-    """In compressed rows: row i has the columns `indices[indptr[i]:indptr[i + 1]]`, and that stretch of `data`."""
+    """A CSR matrix: row i has the columns `indices[indptr[i]:indptr[i + 1]]`, and that stretch of `data`."""
 
     indptr: Indices
     indices: Indices
@@ -57,7 +57,7 @@ class SparseMatrix:
         return [size for size, exact in self.fractions.items() if exact.denominator > _SHORT]
 
     def rows_linked_to_long_entries(self) -> Flags:
-        """Those with an entry of many digits, and all that share columns with them, however indirectly."""
+        """The rows with an entry of many digits, and all that share columns with them, however indirectly."""
         reached, rows = np.isin(np.abs(self.data), self._long_sizes), np.zeros(self.shape[0], dtype=bool)
         while not rows[self.entry_rows[reached]].all():
             rows[self.entry_rows[reached]] = True

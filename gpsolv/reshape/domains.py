@@ -1,4 +1,7 @@
-"""A root, a logarithm or a pole confines the variables. When algebra cancels one, a constraint must say so instead."""
+"""Side conditions that keep an expression's domain when algebra cancels a root, a logarithm or a pole.
+
+What each operation demands comes from model/restrictions.py.
+"""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -37,7 +40,7 @@ def _split(base: Expr, signs: Signs) -> Iterator[tuple[Expr, Signs]]:
 
 
 class Domain:
-    """What some demands come to, once all that is certain has been left out."""
+    """A set of sign conditions, without those that are certain anyway."""
 
     def __init__(self, grounds: Grounds) -> None:
         self._grounds = grounds

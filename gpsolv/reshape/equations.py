@@ -36,14 +36,14 @@ def labelled(system: System, label: str) -> Equation:
 
 
 def with_equations(system: System, changed: Sequence[Equation]) -> System:
-    """Each replaces the one with its label, or is added at the end."""
+    """The problem with these equations. Each replaces the one with its label, or is added at the end."""
     objective = next((each for each in changed if isinstance(each, Objective)), system.objective)
     constraints = [each for each in changed if isinstance(each, Constraint)]
     return replace(system.with_constraints(*constraints) if constraints else system, objective=objective)
 
 
 def with_sides(equation: Equation, change: Callable[[Expr], Expr]) -> Equation:
-    """With each side changed; the same object if none did."""
+    """The equation with each side changed; the same object if none did."""
     sides = tuple(map(change, equation.sides))
     if sides == equation.sides:
         return equation
@@ -53,7 +53,7 @@ def with_sides(equation: Equation, change: Callable[[Expr], Expr]) -> Equation:
 
 
 def history_of(equation: Equation) -> tuple[Earlier, ...]:
-    """Its earlier forms; none if something other than algebra has rewritten it since."""
+    """An equation's earlier forms; none if something other than algebra has rewritten it since."""
     return equation.history if equation.history and equation.history[-1].led_to == equation.sides else ()
 
 
@@ -67,7 +67,7 @@ def with_history(equation: AnyEquation, history: Sequence[Earlier]) -> AnyEquati
 
 
 def typed_form(equation: Equation) -> Equation:
-    """Its last form that relied on nothing."""
+    """An equation's last form that relied on nothing."""
     history = history_of(equation)
     return history[0].form if history else equation
 

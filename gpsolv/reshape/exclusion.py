@@ -25,7 +25,7 @@ def deleted(system: System, labels: Iterable[str]) -> System:
 
 
 def marked(system: System, labels: Iterable[str], excluded: bool) -> System:
-    """With these constraints excluded or included, in the copy from before preprocessing too."""
+    """The problem with these constraints excluded or included, in the copy from before preprocessing too."""
     labels = list(labels)
     original = system.unreduced and marked(system.unreduced, labels, excluded)
     found = (system.constraints[each] for each in with_dependants(system, labels) if each in system.constraints)

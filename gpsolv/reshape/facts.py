@@ -56,7 +56,7 @@ class Facts:
 
     @cached_property
     def kept_from_zero(self) -> set[str]:
-        """The same, judged only by the equations as they stand."""
+        """As `never_zero`, but judged only by the equations as they stand."""
         return self._kept_from_zero([*imposed(self.system), *self.system.bounds])
 
     def _kept_from_zero(self, equations: Collection[Equation]) -> set[str]:

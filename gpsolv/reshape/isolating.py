@@ -20,7 +20,7 @@ from gpsolv.reshape.steps import stepped
 
 
 def isolate(system: System, labels: Sequence[str], name: str) -> System:
-    """With the variable alone on the left of each of these constraints."""
+    """The problem with the variable alone on the left of each of these constraints."""
 
     def change(each: Equation, grounds: Grounds) -> Equation:
         assert isinstance(each, Constraint)

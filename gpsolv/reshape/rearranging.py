@@ -1,4 +1,4 @@
-"""Changes to an equation that leave it true at the same points."""
+"""Equivalent transformations: changes to an equation that leave it true at the same points."""
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
@@ -34,12 +34,12 @@ def sums_in(system: System, label: str) -> list[Expr]:
 
 
 def rewrite_sides(system: System, labels: Sequence[str], rule: Rule, progress: Progress = unwatched) -> System:
-    """With the rule, such as `expand`, applied to each side of these equations."""
+    """The problem with the rule, such as `expand`, applied to each side of these equations."""
     return stepped(system, labels, lambda each, grounds: with_sides(each, lambda side: rule(side, grounds)), progress)
 
 
 def on_both_sides(system: System, labels: Sequence[str], operation: Operation, operand: Expr) -> System:
-    """With the operation applied to these constraints. The operand may use the names `lhs` and `rhs`."""
+    """The problem with the operation applied to these constraints. The operand may use the names `lhs` and `rhs`."""
 
     def change(each: Equation, grounds: Grounds) -> Equation:
         assert isinstance(each, Constraint)

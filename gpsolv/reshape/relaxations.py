@@ -1,4 +1,4 @@
-"""A new variable u for an expression E needs only `E <= u` while a smaller u is always welcome.
+"""Exact relaxations: a new variable u for an expression E needs only `E <= u` while a smaller u is always better.
 
 The optimum then has u = E, or is as good as a point that has. Whether that is so depends on the whole problem.
 """
@@ -81,7 +81,7 @@ def unrelaxed(constraint: Constraint) -> Constraint:
 
 
 def with_equalities_for(system: System, names: Collection[str], but: str = "") -> System:
-    """An assumption about these variables may push them away from what they stand for, so none stays relaxed."""
+    """Makes these variables' definitions equalities again, as an assumption may push them off what they stand for."""
     relaxed = [each for each in system.included if each.definition and each.definition.relation != "="]
     changed = [unrelaxed(each) for each in relaxed if variable_of(each.definition) in names and each.label != but]
     return system.with_constraints(*changed) if changed else system

@@ -21,7 +21,7 @@ def unwatched(done: int, count: int) -> None:
 def stepped(
     system: System, labels: Sequence[str], change: Change, progress: Progress = unwatched, facts: Facts | None = None
 ) -> System:
-    """With these equations changed, and a side condition for whatever would otherwise be lost of their domains.
+    """The problem with these equations changed, and a side condition for what would be lost of their domains.
 
     `facts` are those of the system, unless the step is the second half of one that began from another.
     """

@@ -34,7 +34,7 @@ def sub(system: System, old: Expr, new: Expr) -> System:
 
 
 def assuming(system: System, equality: Constraint) -> System:
-    """An assumption narrows the problem, so the copy from before preprocessing must have it too."""
+    """Adds an assumption to the copy from before preprocessing too, since it narrows the problem."""
     if (original := system.unreduced) is None:
         return system
     assumed = without_eliminated(original, replace(equality, label=original.unused_label("assumed")))
@@ -77,7 +77,7 @@ def _gathered(system: System, touched: Sequence[Equation], before: Collection[Ex
 
 
 def defined(system: System, constraint: Constraint) -> System:
-    """With this constraint added, and the value of its definition wherever the expression stood."""
+    """The problem with this constraint added, and the value of its definition wherever the expression stood."""
     assert constraint.definition
     piece, value = map(system.spelled_out, (constraint.definition.expr, constraint.definition.value))
     facts, names = Facts(system), names_in(piece)
@@ -98,7 +98,7 @@ def defined(system: System, constraint: Constraint) -> System:
 
 
 def eliminate(system: System, source: Constraint, name: str, value: Expr, grounds: Grounds) -> System:
-    """With the variable replaced by the value that the source, an equality that is not in the system, gives it.
+    """The problem with the variable replaced by its value from the source, an equality that is not in the system.
 
     Its bounds, its sign and the domain of the value become constraints. The grounds are those of solving the source.
     """

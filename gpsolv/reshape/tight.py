@@ -20,7 +20,7 @@ _KINDS = ("posynomial", "signomial", "general", "incomplete")  # from the simple
 
 
 def take_as_tight(system: System, label: str, name: str | None = None) -> System:
-    """With no variable named, the one goes that leaves the simplest form."""
+    """Eliminates a variable by the constraint. With no variable named, the one goes that leaves the simplest form."""
     constraint = system.constraints[label]
     if constraint.strict:
         raise InputError(f"{label} is strict, so it is never tight", "choose another constraint")

@@ -25,7 +25,10 @@ def require_posynomial(program: Program, method: str) -> None:
 
 
 def ignoring_constraints(solve: Solver) -> Solver:
-    """The method sees the objective and the bounds alone; the checker names any constraint that is broken."""
+    """Adapts a method for unconstrained problems.
+
+    The method sees the objective and the bounds alone; the checker names any constraint that is broken.
+    """
 
     def on_the_objective(program: Program, options: Options) -> Result:
         if program.rows == 1:
@@ -36,7 +39,7 @@ def ignoring_constraints(solve: Solver) -> Solver:
 
 
 def require_at_most(program: Program, method: str, terms: int) -> None:
-    """These methods keep dense or exact matrices, whose cost grows with the cube of the size."""
+    """Refuses a large problem: these methods keep dense or exact matrices, whose cost is cubic in the size."""
     if program.terms > terms:
         message = f"{method} takes up to {terms:,} terms, and this problem has {counted(program.terms, 'term')}"
         raise NotApplicable(message, alternative(program))

@@ -29,7 +29,7 @@ def shown_values(names: Sequence[str], values: Floats) -> dict[str, str | float]
 
 @dataclass(frozen=True)
 class Options:
-    """None leaves the choice to the method."""
+    """The settings, time limits and callbacks of a solve. None leaves the choice to the method."""
 
     tolerance: float | None = None
     iterations: int | None = None

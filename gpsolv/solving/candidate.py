@@ -1,4 +1,4 @@
-"""A feasible point that a search has met, and how far it can be believed."""
+"""A feasible point that a search has met, and how far it can be trusted."""
 
 import math
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from gpsolv.numerics.matrices import row_sizes
 from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
 from gpsolv.sizes import FEW_VARIABLES
 
-_FAINT = 1e-6  # a variable's share of a tight constraint
+_FAINT = 1e-6  # a variable's share of an active constraint
 _FAR = 1e4  # times its natural size, either way
 _UNSEEN = 1e-9  # of the objective's scale
 
@@ -53,7 +53,7 @@ class Candidate:
 
     @cached_property
     def tight_rows(self) -> list[tuple[Constraint, float, float]]:
-        """Each tight constraint, with the least share of it that a term has, and the largest miss that is harmless.
+        """Each active constraint, with the least share of it that a term has, and the largest miss that is harmless.
 
         At x = y = 1e20, u + x <= y looks true for any modest u. So a miss must be small beside every term, and a small
         move must be able to mend it.
@@ -147,7 +147,7 @@ class Candidate:
 
     @cached_property
     def _is_on_a_flat_tail(self) -> bool:
-        """Whether taking one variable further out helps the objective or a tight row at all, and harms none."""
+        """Whether taking one variable further out helps the objective or an active row at all, and harms none."""
         system, domains = self.patch.original, self.patch.nlp.domains
         assert system.objective
         values, multipliers = system.values(self.point), self.examination.multipliers

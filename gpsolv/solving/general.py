@@ -1,4 +1,4 @@
-"""The route for what is no geometric program: find the best point or limit, then try to prove it the best."""
+"""The route for a problem that is not convex: multistart for an incumbent or a limit, then a proof that it is best."""
 
 import math
 from dataclasses import replace
@@ -69,6 +69,8 @@ def solve_general(system: System, effort: Effort, options: Options, watcher: Wat
 
 
 class _Attempt:
+    """One solve by this route: the schedule of its searches and its provers."""
+
     def __init__(self, system: System, effort: Effort, options: Options, watcher: Watcher) -> None:
         require_solvable(system)
         assert system.objective
@@ -94,7 +96,7 @@ class _Attempt:
         return self.proving.is_closed
 
     def run(self) -> None:
-        """After `begin`."""
+        """Searches further and runs the provers, after `begin`."""
         pool = self.pool
         if not self.patches.domains.is_empty:
             self._further_first_searches()
@@ -126,7 +128,7 @@ class _Attempt:
         return self.options.within(_SEARCH_SHARE * self.seconds)
 
     def begin(self) -> None:
-        """The first search may take all the time there is, unless it has a tree of discrete choices to go through."""
+        """Makes the first search. It may take all the time, unless it has a tree of discrete choices to go through."""
         starts, options = self.starts, self._first_round
         if self.patches.domains.is_empty:
             return

@@ -1,4 +1,4 @@
-"""Geometric programs within other problems, whose proofs carry over."""
+"""Geometric programs that relax other problems, so that their proofs carry over."""
 
 from dataclasses import replace
 
@@ -33,7 +33,7 @@ def relaxed_to_geometric(lowered: Lowered) -> tuple[System, list[str]] | None:
 
 
 def geometric_clash(system: System, options: Options) -> Solution | None:
-    """The answer, if the geometric constraints clash by themselves. Their conflict also says what would mend it."""
+    """The answer, if the geometric constraints are infeasible by themselves. Their conflict says what would mend it."""
     if options.out_of_time or (part := lower(_geometric_constraints(system))).contradictions:
         return None
     clash = solve_geometric(part, replace(options, iterations=None, report=lambda iteration: None))

@@ -15,7 +15,7 @@ _SECONDS = 4.0  # for all the proofs
 
 
 def only_solution(system: System) -> Mapping[str, float] | None:
-    """The least and the greatest value of each variable must both be proved, and be the same."""
+    """The one feasible point, if each variable's least and greatest values are proved and are the same."""
     options, point = Options(seconds=_SECONDS), None
     for name, maximize in itertools.product(system.variables, (False, True)):
         solution = solve(replace(system, objective=Objective(Sym(name), maximize)), options=options)

@@ -1,4 +1,4 @@
-"""A separated problem, solved a part at a time."""
+"""A separable problem, solved a part at a time."""
 
 import math
 import time
@@ -20,7 +20,7 @@ from gpsolv.solving.routes import solve
 
 
 def solve_parts(workspace: Workspace, method: str, options: Options) -> Solution:
-    """The parts are split afresh, since one that was edited no longer speaks for its parent."""
+    """Solves each part and joins the answers. They are split afresh, since an edited one is not its parent's."""
     system, started = workspace.system, time.perf_counter()
     answers = [solve(part, method, options) for part in split(system)]
     if not answers or not all(each.found_minimum for each in answers):

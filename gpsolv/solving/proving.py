@@ -1,4 +1,4 @@
-"""The bounds that the provers reach for one problem, and how far each is believed."""
+"""The global bounds that the provers reach for one problem, and how far each is trusted."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -39,7 +39,7 @@ class Proving:
 
     @property
     def proof(self) -> Proof | None:
-        """That of the best bound; but SCIP's counts only where none of ours closes the gap."""
+        """The prover behind the best bound; but SCIP counts only where none of ours closes the gap."""
         refuted, enough = self._refuted, cutoff(self.pool)
         bounds = {proof: bound for proof, bound in self._bounds.items() if proof not in refuted and bound > -math.inf}
         return max(bounds, key=lambda proof: (min(bounds[proof], enough), proof != "scip"), default=None)
@@ -53,7 +53,7 @@ class Proving:
         return self.bound >= cutoff(self.pool)
 
     def run(self, patience: float, after_each_run: Callable[[], None], search_more: Callable[[], None]) -> None:
-        """The provers start afresh, from narrower ranges, whenever the best value has gained much."""
+        """Runs the portfolio. It starts afresh, from narrower ranges, whenever the incumbent has improved much."""
         while not (self.is_closed or self.options.out_of_time):
             if self._portfolio is None or self._portfolio.is_stale:
                 self._portfolio = self.provers.portfolio(self.pool, self.options)
@@ -100,7 +100,7 @@ class Proving:
         return listing(f"{rounded_text(a, 3)} <= {name} <= {rounded_text(b, 3)}" for name, a, b, own in ends if own)
 
     def look_for_a_tie(self) -> None:
-        """For a point that reaches the limit, as one may although no point is better."""
+        """Looks for a point that attains the limit, as one may although no point is better."""
         incumbent = _JustAbove(self.pool)
         for reach in _TIE_REACHES:
             if self.pool.limit:
@@ -116,7 +116,7 @@ class Proving:
 
 
 class _JustAbove:
-    """A Goal a little worse than the best value, so that the provers keep, and offer, points that tie with it."""
+    """An Incumbent a little worse than the best value, so that the provers keep, and offer, points that tie with it."""
 
     def __init__(self, pool: SolutionPool) -> None:
         self.slack = pool.slack

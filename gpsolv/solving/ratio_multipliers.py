@@ -1,4 +1,4 @@
-"""The signomial solver's multipliers, which are for ratios of the rows' two sides, as those of their differences."""
+"""Converts the signomial solver's multipliers, which are for ratios of the rows' sides, to those for differences."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from gpsolv.numerics.arrays import Floats
 
 
 def converted_multipliers(lowered: Lowered, nlp: NonlinearProblem, x: Floats, multipliers: Floats) -> Floats | None:
-    """By function of `smooth`, which must be the lowered problem itself. None where the rows do not correspond."""
+    """The multipliers by function of `nlp`, the lowered problem itself. None where the rows do not correspond."""
     rows = lowered.program.with_bounds_as_rows
     if rows.auxiliaries:
         return None

@@ -23,6 +23,8 @@ from gpsolv.model.system import System
 
 
 class Reduction(NamedTuple):
+    """Easier problems, and the map from their answers back to the original's."""
+
     problems: Sequence[System]
     invert: Callable[..., Solution | None]  # given an answer to each; None if those do not settle the original
 
@@ -31,7 +33,7 @@ Step = Callable[[System], Iterator[Reduction]]
 
 
 def zeros_settled(system: System) -> Iterator[Reduction]:
-    """A geometric program stays one: each variable that may be 0 either cannot be, or is best there."""
+    """Settles the variables that may be 0, so that a geometric program stays one: each cannot be, or is best there."""
     if not system.admits_zero:
         return
     from gpsolv.lowering.signomial import zeros
@@ -71,7 +73,7 @@ def _conflict_with_zeros(system: System, solution: Solution, conflict: Conflict)
 
 
 def equalities_relaxed(system: System) -> Iterator[Reduction]:
-    """If that gives a geometric program whose optimum meets the equalities, it is the answer."""
+    """Relaxes equalities to inequalities. A geometric program whose optimum still meets them gives the answer."""
     lowered = None if may_be_zero(system) else lower_if_possible(system)
     if not lowered or not lowered.obstacle or lowered.contradictions:
         return
@@ -90,7 +92,7 @@ def _if_equalities_hold(system: System, labels: Sequence[str], solution: Solutio
 
 
 def held_at_limits(system: System) -> Iterator[Reduction]:
-    """In a geometric program, a variable whose terms all fall towards one of its limits is best on that limit.
+    """Dual fixing: in a geometric program, a variable whose terms all fall towards a bound is best on that bound.
 
     Its value then joins the numbers exactly, so `x + y <= 100000001` with `x >= 100000000` leaves y <= 1.
     """

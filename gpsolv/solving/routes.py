@@ -36,7 +36,7 @@ _NOBODY = Watcher()
 
 
 def solve(system: System, method: str = AUTO, options: Options | None = None, watcher: Watcher = _NOBODY) -> Solution:
-    """Raises NotApplicable when the method that is named does not cover the problem."""
+    """Solves a System. Raises NotApplicable when the method that is named does not cover the problem."""
     given, started, progress = options or Options(), working_seconds(), []
 
     def report(iteration: Iteration) -> None:
@@ -65,7 +65,7 @@ def solve(system: System, method: str = AUTO, options: Options | None = None, wa
 
 
 def is_route(method: str) -> bool:
-    """A method that someone added as "local" keeps its name."""
+    """Whether the name is a route's, and no single method's. A method that someone added as "local" keeps its name."""
     return method in ROUTES and method not in METHODS
 
 
@@ -158,7 +158,10 @@ class _Route(NamedTuple):
         return checked(system, lowered, self.method, result, self.options)
 
     def for_unreduced(self, solution: Solution, original: System) -> Solution:
-        """Preprocessing is trusted no more than a method, and a missing optimum is explained in the user's labels."""
+        """Postsolve: the answer to the problem as it was before preprocessing.
+
+        Preprocessing is trusted no more than a method, and a missing optimum is explained in the user's labels.
+        """
         lowered = lower_if_possible(original)
         geometric = lowered if lowered and not lowered.obstacle and not original.admits_zero else None
         if solution.found_minimum:

@@ -1,4 +1,4 @@
-"""The points and limits that the searches of one problem have met, and which of them is the best."""
+"""The solution pool: the feasible points and limits that searches have found, and the incumbent among them."""
 
 import math
 import time
@@ -47,7 +47,7 @@ class _Ranking(NamedTuple):
 
 
 class SolutionPool:
-    """The candidates and limits so far. Searches add to them, and so do the provers, whose Incumbent this is."""
+    """The candidates and limits so far, ranked. Searches add to it, and so do provers, as their Incumbent."""
 
     def __init__(self, patches: Patches, options: Options, gap: float, signomial: Lowered | None) -> None:
         """`signomial` is the problem as a signomial program in positive, continuous variables, if it is one."""
@@ -74,7 +74,7 @@ class SolutionPool:
         return self._signomial_iterations + sum(search.descent.iterations for search in self._searches.values())
 
     def add_ends(self, ends: Iterable[tuple[Search, Found]]) -> None:
-        """Refines and keeps the best of them that differ."""
+        """Refines and keeps the best distinct points at which searches ended."""
         kept: list[tuple[Search, Floats]] = []
         most = _EXAMINED if len(self.system.variables) <= SQP_VARIABLES else _EXAMINED_AMONG_MANY
         for search, end in sorted(ends, key=lambda each: (float(f"{each[1].value:.9g}"), each[0].distance(each[1].x))):
@@ -89,7 +89,7 @@ class SolutionPool:
                     self._off_the_domain.append((search, end))
 
     def add(self, patch: Patch, x: Floats, guess: Floats | None = None) -> Candidate | None:
-        """None if the point is not feasible as typed. Rounder numbers are preferred where they are no worse."""
+        """Keeps a point; None if it is not feasible as typed. Rounder numbers are preferred where they are no worse."""
         best = None
         for point in _neater(patch, x):
             if not (measured := measure(self.system, point)).is_feasible:
@@ -168,7 +168,7 @@ class SolutionPool:
 
     @property
     def best(self) -> Candidate | None:
-        """The lowest point that can be believed; a minimum, if one ties with that."""
+        """The incumbent: the lowest point that can be believed; a minimum, if one ties with that."""
         return self._ranked().best
 
     @property

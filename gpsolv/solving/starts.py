@@ -1,4 +1,4 @@
-"""Local searches from one start after another: the sparse solver for a signomial program, and descent for any."""
+"""Multistart: local searches by the sparse solver for a signomial program, and by descent for any problem."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A person who is waiting for a long solve."""
+"""How a front end follows a long solve: it hears of the first answer, and may keep the best after Ctrl-C."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -30,7 +30,7 @@ _WIDEST = 690.0
 
 
 class _Pool(NamedTuple):
-    """Boxes, by column."""
+    """The open boxes, by column."""
 
     low: Floats
     high: Floats
@@ -45,7 +45,7 @@ class _Pool(NamedTuple):
 
 
 def bounds_by_boxes(enclosure: Enclosure, box: Interval, incumbent: Incumbent) -> Iterator[float]:
-    """Gives the bound so far after each round, until it has stopped rising."""
+    """Yields the lower bound after each round, until it has stopped rising."""
     search = _BoxSearch(enclosure, incumbent)
     pool = search.bounded(box.low.copy(), box.high.copy(), np.array([-np.inf]))
     stuck, best, idle = math.inf, -math.inf, 0
@@ -103,7 +103,7 @@ class _BoxSearch:
         return self.domains.point(self.domains.nearest(middle))
 
     def split(self, pool: _Pool) -> _Pool:
-        """Each box in two, and again while there are few."""
+        """Bisects each box, and again while there are few."""
         while True:
             middles, widths = self.middles(pool.low, pool.high)
             merits = np.where(widths > 0, pool.merits, 0.0)
@@ -121,7 +121,7 @@ class _BoxSearch:
                 return pool
 
     def bounded(self, low: Floats, high: Floats, known: Floats) -> _Pool:
-        """What is left of these boxes once they are narrowed, each with its bound."""
+        """What is left of these boxes once they are contracted, each with its lower bound."""
         enclosure, variables = self.enclosure, len(low)
         self.lowest_cutoff = min(self.lowest_cutoff, cutoff(self.incumbent))
         alive = ~enclosure.contract(Interval(low, high), cutoff(self.incumbent))

@@ -1,4 +1,4 @@
-"""Ranges from the terms of a signomial, which interval arithmetic cannot give: it does not see that x³ outgrows x.
+"""Bound tightening by a signomial's dominant terms. Interval arithmetic does not see that x³ outgrows x.
 
 Every positive term of `terms <= 0` is at most the sum of the K negative ones, and so at most K times one of them. That
 is linear in ln x.

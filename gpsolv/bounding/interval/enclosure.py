@@ -1,4 +1,4 @@
-"""A problem as tapes to enclose, and ranges that hold every feasible point at least as good as a known one."""
+"""Feasibility-based bound tightening: a box that encloses every feasible point at least as good as the cutoff."""
 
 import numpy as np
 
@@ -23,6 +23,8 @@ _MOST_TAILS = 100
 
 
 class Enclosure:
+    """A problem's objective and constraints as tapes, for interval arithmetic."""
+
     def __init__(self, patches: Patches) -> None:
         self.nlp = nlp = NonlinearProblem(patches.system)
         self.domains = nlp.domains
@@ -51,7 +53,7 @@ class Enclosure:
         return empty | boxes.is_empty.any(axis=0) | (boxes.high[self.domains.positive] <= 0).any(axis=0)
 
     def ranges(self, cutoff: float, options: Options) -> Interval | None:
-        """One box; None if no point is that good."""
+        """A box that holds every feasible point within the cutoff; None if there is no such point."""
         domains = self.domains
         eased, exact = widened(domains.low, domains.high, ROUNDING), domains.discrete | (domains.low % 1 == 0)
         box = Interval(

@@ -1,4 +1,4 @@
-"""Interval arithmetic along a tape, on many boxes at once: forwards, backwards (Benhamou et al. 1999), and for slopes.
+"""The HC4 contractor (Benhamou et al. 1999) and interval gradients, along a tape and on many boxes at once.
 
 A set of boxes is an Interval whose ends have a row for each variable and a column for each box.
 """
@@ -16,7 +16,7 @@ _TINIEST = 1e-300
 
 
 def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
-    """A range for every step, over the part of each box where that step is defined."""
+    """The forward pass: a range for every step, over the part of each box where that step is defined."""
     v: list[Interval] = []
     for operation, a, b, number, error in tape.steps:
         check_deadline()
@@ -57,7 +57,7 @@ def is_undefined(tape: Tape, v: list[Interval]) -> Flags:
 
 
 def narrow(tape: Tape, allowed: Interval, boxes: Interval) -> Flags:
-    """Cuts from the boxes, in place, what would put the expression outside `allowed`. Gives those left empty."""
+    """HC4-revise: cuts from the boxes, in place, what puts the expression outside `allowed`. Gives those left empty."""
     v = enclose(tape, boxes)
     empty = is_undefined(tape, v)
     v[-1] = meet(v[-1], allowed)

@@ -1,4 +1,4 @@
-"""Ranges for the variables of a polynomial objective, of either sign, from the powers that outgrow all its other terms.
+"""Bound tightening for a coercive polynomial objective, from the powers that outgrow all its other terms.
 
 Let each variable with an open range have a term c·x^p of its own that cannot be negative, and let S be the largest of
 these. Any term that may be negative is then at most d·S^θ in size. If every θ is below 1, S cannot be large.

@@ -1,6 +1,6 @@
-"""What a linear program's prices prove, whoever found them (Neumaier and Shcherbina 2004).
+"""Safe bounds from a linear program's dual values, however inexact (Neumaier and Shcherbina 2004).
 
-For any prices y, the cost c·x is y·(A x) + (c - Aᵀy)·x, and each part is bounded by the limits of its rows or columns.
+For any duals y, the cost c·x is y·(A x) + (c - Aᵀy)·x, and each part is bounded by the limits of its rows or columns.
 """
 
 import math
@@ -13,11 +13,11 @@ from gpsolv.numerics.intervals import Interval
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import ROUNDING
 
-_BALANCE = 1e-10  # of the largest price: how nearly the prices must cancel in a column that has no limit
+_BALANCE = 1e-10  # of the largest dual: how nearly the duals must cancel in a column that has no limit
 
 
 class DualBound(NamedTuple):
-    least: float  # no point costs less; minus infinity if the prices prove nothing
+    least: float  # no point costs less; minus infinity if the duals prove nothing
     reduced_costs: Floats
 
 
@@ -30,9 +30,10 @@ class Polyhedron(NamedTuple):
     reach: Floats  # by column: the size at which rounding is charged where there is no limit
 
     def bound(self, costs: Floats, duals: Floats) -> DualBound:
-        """A real slope along a column without a limit leaves no bound.
+        """The lower bound that these duals prove.
 
-        What the solver's rounding leaves there is charged over the whole range of floats.
+        A real reduced cost on an unbounded column leaves no bound. What the solver's rounding leaves there is charged
+        over the whole range of floats.
         """
         matrix = self.matrix
         limits = np.where(duals > 0, self.rows.low, self.rows.high)
@@ -56,6 +57,6 @@ class Polyhedron(NamedTuple):
         return DualBound(least if math.isfinite(least) else -math.inf, reduced)
 
     def is_emptied_by(self, ray: Floats) -> bool:
-        """Whether these multiples of the rows add up to one that no point meets."""
+        """Whether these multiples of the rows are a Farkas certificate: no point meets their sum."""
         largest = np.abs(ray).max(initial=0.0)
         return bool(largest > 0 and self.bound(np.zeros(self.matrix.columns), ray / largest).least > 0)

@@ -1,5 +1,7 @@
-"""The linear program in which each link lies above some tangents and below one secant. No word of its solver counts:
-every bound, and every claim of emptiness, is worked out again from the prices."""
+"""The LP relaxation of the softplus form, in which each link lies above some tangents and below one secant.
+
+Its solver is not trusted: every bound, and every claim of infeasibility, is worked out again from the duals.
+"""
 
 import math
 from collections.abc import Generator
@@ -19,10 +21,12 @@ _LEAST_SPARE = 60
 _SLACK = 1e-7  # a tangent this far below the last point takes no part in its basis
 _SECONDS = 0.5  # between pauses, so that Ctrl-C and the clock are heeded
 _MOST_PAUSES = 200
-_BEYOND = 1e-3  # room for the rounding that is charged against the prices
+_BEYOND = 1e-3  # room for the rounding that is charged against the duals
 
 
 class Vertex(NamedTuple):
+    """The outcome of one solve of the relaxation."""
+
     least: float  # proved; infinity if there is no point
     values: Floats | None = None  # by column; None if the program was not solved
     duals: Floats = np.zeros(0)
@@ -30,7 +34,7 @@ class Vertex(NamedTuple):
 
 
 class LinkRelaxation:
-    """Its rows are the links' own, then a secant for each link in `capped`, then tangents."""
+    """The linear program. Its rows are the links' own, then a secant for each link in `capped`, then tangents."""
 
     def __init__(self, links: Links, ranges: Interval) -> None:
         self.links, self.ranges = links, ranges
@@ -67,7 +71,7 @@ class LinkRelaxation:
         self._add_lines(chosen, *tangents(d), np.inf)
 
     def cut_off(self, values: Floats, tolerance: float) -> bool:
-        """Adds tangents where links that lie too low hide a broken row. False if there is none."""
+        """Separation: adds tangents where links that lie too low hide a violated row. False if there is none."""
         links = self.links
         errors = np.where(links.needs_floor, np.maximum(softplus(values[links.d]) - values[links.u], 0.0), 0.0)
         excesses = links.matrix.times(values) - links.rows.high + np.bincount(links.owners, errors, self._first_line)
@@ -93,7 +97,7 @@ class LinkRelaxation:
         """Sets the columns' ranges, and the secants with them.
 
         The solver alone is told to keep column 0 above `floor`, so that it always has a point to show. No bound
-        rests on that: prices that lean on it prove nothing.
+        rests on that: duals that lean on it prove nothing.
         """
         self.ranges = ranges
         self._floor = max(ranges.low[0], min(floor, ranges.high[0]))
@@ -112,7 +116,7 @@ class LinkRelaxation:
         return np.abs(vertex.duals[self._first_line : self._first_line + len(self.capped)])
 
     def lowest(self, column: int, way: float = 1.0) -> Generator[None, None, Vertex]:
-        """Where this column, times `way`, is least. It pauses during a long solve."""
+        """Minimises this column, times `way`. It pauses during a long solve."""
         program, costs = self._program, np.zeros(self._matrix.columns)
         costs[column] = way
         program.set_costs(costs)

@@ -1,4 +1,4 @@
-"""Branch and bound in logarithms, for signomial rows and discrete variables. No variable needs a bound.
+"""Spatial branch and bound in logarithms, for signomial rows and discrete variables. No variable needs a bound.
 
 Without its secants a node is the geometric program that relaxes the problem, drawn by tangents (Kelley 1960). Only
 the links on a larger side, and discrete variables, are branched on (Falk and Soland 1969). Before that, the ranges of
@@ -64,7 +64,7 @@ class _Level(NamedTuple):
         return SignomialRow(_LEVEL, [*form.objective, *offset, level])
 
     def of(self, value: float) -> float:
-        """Rounded up; infinite where the level cannot stand for the value."""
+        """The level of an objective value, rounded up; infinite where the level cannot stand for it."""
         size = self.way * (value + self.offset)
         return self.way * (math.log(size) if size > 0 else -math.inf) + NOISE
 
@@ -81,7 +81,7 @@ class _Node(NamedTuple):
 
 
 def bounds_in_logarithms(form: SignomialForm, incumbent: Incumbent) -> Iterator[float]:
-    """Gives the bound so far after each linear program. It starts afresh if the best value changes its sign."""
+    """Yields the lower bound after each linear program. It starts afresh if the incumbent changes its sign."""
     while True:
         search = _LogSearch(form, incumbent)
         yield from search.bounds()
@@ -90,7 +90,7 @@ def bounds_in_logarithms(form: SignomialForm, incumbent: Incumbent) -> Iterator[
 
 
 class _LogSearch:
-    """Column 0 is the level, and the form's variables follow it."""
+    """The branch-and-bound tree. Column 0 is the level, and the form's variables follow it."""
 
     def __init__(self, form: SignomialForm, incumbent: Incumbent) -> None:
         self.form, self.incumbent, self.level = form, incumbent, _Level.near(incumbent)
@@ -199,7 +199,7 @@ class _LogSearch:
         return np.maximum(values[self.links.u[capped]] - softplus(values[self.links.d[capped]]), 0.0)
 
     def _merits(self, vertex: Vertex) -> Floats:
-        """By capped link: its error times its price, which is about what it costs the bound."""
+        """By capped link: its error times its dual, which is about what it costs the bound."""
         assert vertex.values is not None
         errors = self._errors(vertex.values)
         return np.where(errors > _FINEST_CUT, errors * (self.relaxation.secant_duals(vertex) + _NARROWEST), 0.0)

@@ -1,4 +1,4 @@
-"""The ranges that linear rows and links leave to each column, given those of the others (Savelsbergh 1994)."""
+"""Bound propagation through linear rows and links (Savelsbergh 1994)."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""A patch as sums of terms in positive variables, with every point of the patch among its points.
+"""A signomial relaxation of a patch: sums of terms in positive variables, which every point of the patch meets.
 
 a variable that may be 0 or less, and has a lower limit     is a positive one less a shift: a binary is 1 or 2, less 1
 a sum under a power, or in a divisor                        is a variable of its own, with an equality
@@ -45,7 +45,10 @@ class _ShiftingExpander(Expander):
 
 
 class SignomialForm:
-    """Its variables are the patch's, shifted, then those for sums. Raises NotSignomial if the objective has none."""
+    """The relaxation. Its variables are the patch's, shifted, then those for sums.
+
+    Raises NotSignomial if the objective has no such form.
+    """
 
     def __init__(self, patch: Patch, ranges: Interval) -> None:
         """`ranges` are those of the patch's variables."""
@@ -82,7 +85,7 @@ class SignomialForm:
         return np.exp(logs[: len(self.shifts)]) - self.shifts
 
     def logs_at(self, point: Mapping[str, float]) -> dict[str, float]:
-        """Roughly, for choosing where to start."""
+        """Roughly the logarithms of the shifted variables at a point, for choosing where to start."""
         logs = np.nan_to_num(np.log(self.patch.vector(point) + self.shifts), posinf=0.0, neginf=0.0)
         found = dict(zip(self.domains.columns, logs.tolist(), strict=True))
         for name, each in self._auxiliaries.items():

@@ -1,4 +1,4 @@
-"""Signomial rows as linear ones in logarithms, with all that is not linear gathered in links.
+"""Signomial rows as linear ones in logarithms, with all that is not linear gathered in softplus links.
 
 The logarithm of a sum of two is ln(e^s + e^t) = s + u, where u = softplus(d) = ln(1 + e^d) and d = t - s. Each such
 pair (d, u) is a link, and a longer sum takes one link for each further term.
@@ -40,7 +40,7 @@ def tangents(d: Floats) -> tuple[Floats, Floats]:
 
 
 def secants(ranges: Interval) -> tuple[Floats, Floats]:
-    """The same for lines above it over these ranges. A half-line has one too; the whole line has none."""
+    """The slopes and intercepts of lines above softplus over these ranges. Only the whole line has none."""
     low, high = ranges
     chords = np.nan_to_num((softplus(high) - softplus(low)) / (high - low), nan=0.5)
     slopes = _snapped(np.where(np.isinf(low), 0.0, np.where(np.isinf(high), 1.0, chords)))
@@ -52,7 +52,7 @@ def secants(ranges: Interval) -> tuple[Floats, Floats]:
 
 
 class _Logarithm(NamedTuple):
-    """Of a sum of terms: a constant plus multiples of columns."""
+    """The logarithm of a sum of terms: a constant plus multiples of columns."""
 
     constant: float
     multiples: Mapping[int, float]
@@ -61,7 +61,7 @@ class _Logarithm(NamedTuple):
 
 
 class Links:
-    """The columns are the variables' logarithms, then d and u for each link in turn."""
+    """The softplus form. The columns are the variables' logarithms, then d and u for each link in turn."""
 
     def __init__(self, names: Sequence[str], rows: Sequence[SignomialRow], near: Mapping[str, float]) -> None:
         self._columns = {name: column for column, name in enumerate(names)}

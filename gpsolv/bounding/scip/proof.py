@@ -155,14 +155,14 @@ class _Model:
         return self.scip.getStatus() in ("timelimit", "totalnodelimit")
 
     def search_lightly(self) -> None:
-        """With a point in hand, one local search now and then is enough."""
+        """Turns SCIP's heuristics down: with an incumbent, one local search now and then is enough."""
         from pyscipopt import SCIP_PARAMSETTING
 
         self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         self.scip.resetParam("heuristics/subnlp/freq")
 
     def advance(self, options: Options) -> bool:
-        """For one slice; False if SCIP fails. It pauses between nodes, since the work on one would be lost."""
+        """Runs for one slice; False if SCIP fails. It pauses between nodes, since the work on one would be lost."""
         scip, started = self.scip, self.scip.getSolvingTime()
         scip.setParam("limits/time", started + max(options.within(_LONGEST_SLICE).seconds_left or 0.0, 0.01))
         scip.setParam("limits/totalnodes", self._nodes + self._nodes_a_slice)
@@ -177,7 +177,7 @@ class _Model:
         return True
 
     def offer_to(self, incumbent: Incumbent) -> None:
-        """Its best point, if that is new and would be a gain."""
+        """Offers SCIP's best point to the incumbent, if that is new and would be a gain."""
         if self.scip.getNSols() and (value := self.scip.getObjVal() * self.size) < min(
             self._offered, cutoff(incumbent)
         ):
@@ -188,7 +188,7 @@ class _Model:
 
 
 def bounds_by_scip(enclosure: Enclosure, box: Interval, incumbent: Incumbent, options: Options) -> Iterator[float]:
-    """Gives the bound so far after each slice of time; nothing if the ranges are too wide for SCIP's arithmetic."""
+    """Yields the dual bound after each slice of time; nothing if the ranges are too wide for SCIP's arithmetic."""
     if incumbent.value == math.inf:
         yield from _looking_for_a_point(enclosure, box, incumbent, options)
         return

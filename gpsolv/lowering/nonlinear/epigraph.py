@@ -1,4 +1,4 @@
-"""The corners of max, min and abs, removed where new variables can stand for them exactly."""
+"""The epigraph reformulation: max, min and abs replaced by new variables and constraints, where that is exact."""
 
 from dataclasses import replace
 from math import prod
@@ -11,8 +11,9 @@ from gpsolv.model.system import Constraint, System
 
 
 def in_epigraph_form(system: System) -> tuple[System, dict[str, Expr]]:
-    """Where a smaller max(a, b) is always better, a new variable t with t >= a and t >= b takes its place.
+    """The problem in epigraph form.
 
+    Where a smaller max(a, b) is always better, a new variable t with t >= a and t >= b takes its place.
     The same goes for abs, and for min with the directions reversed. The optimum is unchanged and the problem smooth.
     It also gives what each new variable stands for.
     """
@@ -49,7 +50,7 @@ class _Lifter:
         self.stand_ins: dict[str, Expr] = {}
 
     def lift(self, expr: Expr, way: int) -> Expr:
-        """`way` is +1 where smaller is better, -1 where larger is, and 0 where that is not known."""
+        """Rewrites a tree. `way` is +1 where smaller is better, -1 where larger is, and 0 where that is not known."""
         system = self.system
         if not way or names_in(expr) <= system.constants.keys():
             return expr

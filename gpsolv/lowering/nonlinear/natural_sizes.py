@@ -1,4 +1,4 @@
-"""The sizes of the variables at which the terms of each sum are most nearly alike (Curtis and Reid 1972).
+"""Variable scaling: the sizes at which the terms of each sum are most nearly alike (Curtis and Reid 1972).
 
 The logarithm of a product's size is linear in those of its variables, so this is linear least squares.
 """

@@ -1,4 +1,4 @@
-"""Any System, as it was typed, as functions to differentiate: minimise f(x) subject to g(x) <= 0 or = 0.
+"""Any System, as it was typed, as a nonlinear program (NLP): minimise f(x) subject to g(x) <= 0 or = 0.
 
 Function 0 is f, and function i the smaller side of the ith constraint less the larger. Each is a sum of its typed
 terms. Flat terms are worked out together on arrays, and any other has a tape, so nothing is dense in the variables.
@@ -37,6 +37,8 @@ _LEAST_STRETCH = 1e-3  # of a variable's natural size, for one that is near 0
 
 
 class NonlinearProblem:
+    """The objective and the constraint functions of a System, to evaluate and differentiate."""
+
     def __init__(self, system: System, opens_brackets: bool = False) -> None:
         """Open brackets make a search quicker. A test of a point needs the terms as they were typed."""
         require_solvable(system)
@@ -128,7 +130,7 @@ class NonlinearProblem:
 
     @cached_property
     def is_simple(self) -> Flags:
-        """By constraint: whether the VariableDomains already holds it, as a limit on one variable."""
+        """By constraint: whether it is a simple bound on one variable, which `domains` already holds."""
         labels = {each.label for each in simple_limits(self.system)}
         return np.array([each.label in labels or bool(each.admitted_zero) for each in self.constraints], dtype=bool)
 
@@ -139,7 +141,7 @@ class NonlinearProblem:
         return self.sense * float(sides[0]) if abs(sides[0]) > sizes[0] / 2 else evaluate(self.varying, values)
 
     def excesses(self, x: Floats) -> Floats:
-        """By how much each constraint is broken, relative to its own scale."""
+        """Each constraint's violation, relative to its own scale; negative where it is slack."""
         values = self._values(x)
         sides, sizes = self.sums.values(values)
         return residuals_of(self.constraints, sides[2:], sizes[2:], values)[2]
@@ -157,7 +159,7 @@ class NonlinearProblem:
         return np.where(self.domains.positive, x * np.exp(step), x + self.stretch(x) * step)
 
     def on_its_limits(self, x: Floats) -> Floats:
-        """With what is 0 or on a limit but for rounding put exactly there, since nothing is small beside 0."""
+        """The point with what is 0 or on a bound but for rounding put exactly there: nothing is small beside 0."""
         domains = self.domains
         x = np.clip(x, domains.low, domains.high)
         for limit in (domains.low, domains.high):
@@ -182,7 +184,7 @@ class NonlinearProblem:
         return x
 
     def at(self, x: Floats, stretch: Floats | None = None) -> Linearised:
-        """Raises one of UNDEFINED where a function has no value."""
+        """The linearisation at a point. Raises one of UNDEFINED where a function has no value."""
         return Linearised(self, x, self.stretch(x) if stretch is None else stretch)
 
 
@@ -271,11 +273,11 @@ class Linearised:
         return blocks
 
     def hessian(self, multipliers: Floats) -> Matrix2D:
-        """Of Σ multiplier·function."""
+        """The Hessian of the Lagrangian, Σ multiplier·function."""
         return self.weighted_hessian(multipliers[self.nlp.owners], self.nlp.is_small)
 
     def weighted_hessian(self, weights: Floats, dense: bool) -> Matrix2D:
-        """Of Σ weight·term."""
+        """The Hessian of Σ weight·term."""
         nlp, powers = self.nlp, self.nlp.powers
         own = np.flatnonzero(weights[powers.entry_rows])
         widths = np.diff(powers.indptr)[powers.entry_rows[own]]
@@ -287,6 +289,6 @@ class Linearised:
         return assemble(rows, columns, np.concatenate(entries), shape, dense)
 
     def has_kink(self, functions: Flags) -> bool:
-        """Whether a max, min or abs in one of these functions is at its corner."""
+        """Whether a max, min or abs in one of these functions is not differentiable here."""
         tapes = self.nlp.tapes.items()
         return any(functions[self.nlp.owners[term]] and tape.has_kink(self._steps[term]) for term, tape in tapes)

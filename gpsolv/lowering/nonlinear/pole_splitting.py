@@ -43,7 +43,10 @@ class Patch:
         self.nlp = NonlinearProblem(system)
 
     def vector(self, point: Mapping[str, float]) -> Floats:
-        """A hidden variable takes the value of what it stands for, or one near to that if it may not."""
+        """The patch's variables at a point of the System.
+
+        A hidden variable takes the value of what it stands for, or one near to that if it may not.
+        """
         domains = self.nlp.domains
         values = self.original.values(point) if self.stand_ins else point
         x = domains.vector(values)
@@ -57,7 +60,7 @@ class Patch:
         return x
 
     def point(self, x: Floats) -> dict[str, float]:
-        """The System's own variables."""
+        """The values of the System's own variables, by name."""
         point = self.nlp.domains.point(x)
         return {name: point.get(name, 1.0) for name in self.original.variables} if self.stand_ins else point
 
@@ -79,6 +82,8 @@ def _value_after(expr: Expr, values: Mapping[str, float], move: Mapping[str, flo
 
 
 class Patches:
+    """The patches of one System: one for each choice of sides of its poles."""
+
     def __init__(self, system: System) -> None:
         require_solvable(system)
         self.system = system
@@ -118,7 +123,7 @@ class Patches:
         return self.on_sides(tuple(-1 if evaluate(pole, values) < 0 else 1 for pole in self.open_poles))
 
     def on_sides(self, sides: tuple[int, ...]) -> Patch:
-        """With each of `open_poles` on the side given."""
+        """The patch that has each of `open_poles` on the side given."""
         if sides not in self._patches:
             if self.is_plain:
                 self._patches[sides] = Patch(self.system, self.system, {})

@@ -1,4 +1,4 @@
-"""The signs that the constraints leave to an expression, such as the side of a pole, worked out exactly."""
+"""Exact sign analysis: the signs that an expression, such as a divisor, can take on the feasible set."""
 
 from collections import defaultdict
 from contextlib import suppress

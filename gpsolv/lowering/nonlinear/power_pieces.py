@@ -23,7 +23,7 @@ def needs_cutting(system: System) -> bool:
 
 
 def power_pieces(system: System) -> Iterator[System]:
-    """Together they hold every feasible point. The first has each base positive, if any piece has."""
+    """Subproblems that together hold every feasible point. The first has each base positive, if any has."""
     if (power := _next_power(system)) is None:
         yield system
         return

@@ -20,7 +20,7 @@ _KINK = 1e-7
 
 
 class Step(NamedTuple):
-    """`first` and `second` are earlier steps; a variable's `first` is its column."""
+    """One elementary operation. `first` and `second` are earlier steps; a variable's `first` is its column."""
 
     operation: str  # variable, number, add, multiply, scale, power, exp, ln, abs or max
     first: int = 0
@@ -30,7 +30,7 @@ class Step(NamedTuple):
 
 
 class Tape:
-    """One expression. Evaluation raises ArithmeticError or ValueError where it is undefined or overflows."""
+    """The steps of one expression. Evaluation raises one of UNDEFINED where it has no value or overflows."""
 
     def __init__(self, expr: Expr, columns: Mapping[str, int], constants: Mapping[str, float]) -> None:
         self.steps: list[Step] = []
@@ -104,7 +104,7 @@ class Tape:
         return half + half.T
 
     def has_kink(self, v: list[float]) -> bool:
-        """Whether a max, min or abs is at, or within rounding of, its corner."""
+        """Whether a max, min or abs is at, or within rounding of, a point where it is not differentiable."""
         for operation, a, b, _, _ in self.steps:
             if operation == "max" and math.isclose(v[a], v[b], rel_tol=_KINK):
                 return True

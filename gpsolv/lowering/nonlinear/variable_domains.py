@@ -1,4 +1,4 @@
-"""The values that each variable may take, whatever the others are, and the size that its terms suggest."""
+"""The domain of each variable: its bounds, its integrality or listed values, and its natural scale."""
 
 import math
 from collections.abc import Mapping
@@ -41,7 +41,7 @@ def _strict_rows(system: System) -> list[Constraint]:
 
 
 class VariableDomains:
-    """Arrays by column, in the order of `system.variables`. `low` and `high` take in every simple limit."""
+    """The domains as arrays, in the order of `system.variables`. `low` and `high` take in every simple bound."""
 
     def __init__(self, system: System) -> None:
         self.system = system
@@ -95,7 +95,7 @@ class VariableDomains:
         return rounded
 
     def values_between(self, column: int, low: float, high: float) -> Floats:
-        """Those that a discrete variable may take."""
+        """The values in this range that a discrete variable may take."""
         values = self._choices[column] if column in self._choices else np.arange(low, high + 1)
         return values[(values >= low) & (values <= high) & ~(self.whole[column] & (values % 1 != 0))]
 
@@ -121,12 +121,12 @@ class VariableDomains:
         return SignReader(of_name, self.system.constant_values).signs(expr)
 
     def range_of(self, expr: Expr) -> Interval:
-        """Values that the expression stays between, while the variables keep their limits."""
+        """An interval enclosure of the expression over the variables' bounds."""
         columns = {name: self.columns[name] for name in names_in(expr) if name in self.columns}
         return self.range_over(expr, {name: Interval(self.low[at], self.high[at]) for name, at in columns.items()})
 
     def range_over(self, expr: Expr, box: Mapping[str, Interval]) -> Interval:
-        """The same, while they keep to these ranges. Their ends may be arrays, which broadcast."""
+        """An interval enclosure over this box. Its ends may be arrays, which broadcast."""
         constants = self.system.constant_values
         ranges = {name: box.get(name) or intervals.widened(constants[name], constants[name]) for name in names_in(expr)}
         with np.errstate(all="ignore"):

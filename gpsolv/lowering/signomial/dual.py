@@ -5,7 +5,7 @@ Term j has a weight δj and a sign σj, and row i the multiplier λi = ±Σ σj 
     Rule I     the size of the optimum is (Π (cj λi/δj)^(σj δj))^σ0, where σ0 is its sign and λ0 = 1
     Rule II    Σ σj δj = σ0 over the objective (normality), and Σ σj δj aj = 0 over all terms (orthogonality)
     Rule III   each term of the objective is δj times the size of the optimum
-    Rule IV    each term of a tight constraint is δj/λi
+    Rule IV    each term of an active constraint is δj/λi
 """
 
 from collections.abc import Sequence
@@ -20,12 +20,12 @@ from gpsolv.numerics.least_squares import nonnegative_least_squares
 
 
 def rule_two_floats(program: Program) -> Floats:
-    """A row for normality, then one for orthogonality in each variable that occurs."""
+    """The dual's equality constraints: a row for normality, then one for orthogonality in each variable that occurs."""
     return program.signs * np.vstack((program.term_rows == 0, program.exponents.dense.T[program.used])) + 0.0
 
 
 def rule_two_matrix(program: Program) -> Matrix:
-    """The same in the fractions that were typed."""
+    """The matrix of `rule_two_floats`, in the fractions that were typed."""
     return [[program.exponents.exact(entry) for entry in row] for row in rule_two_floats(program).tolist()]
 
 
@@ -80,7 +80,7 @@ def row_gradients(program: Program, shares: Floats, rows: Flags) -> Floats:
 
 
 def balancing_weights(program: Program, shares: Floats, active: Flags) -> Floats:
-    """Each term's share at a point, times the multiplier by which the tight rows best balance the objective there."""
+    """Dual weights from a point: each term's share, times its row's least-squares multiplier on the active set."""
     rows = active | (np.arange(program.rows) == 0)
     gradients = row_gradients(program, program.signs * shares, rows)
     multipliers = np.zeros(program.rows)

@@ -1,4 +1,4 @@
-"""Linear programs over the weights that satisfy Rule II, for a geometric program."""
+"""Linear programs over the dual feasible set of a geometric program: the weights that satisfy Rule II."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ def over_weights(matrix: Floats, costs: Floats, signed: Flags | None = None) -> 
 
 
 class Extremes(NamedTuple):
-    """The corners at which one weight is least and greatest; None where it has no limit."""
+    """The vertices at which one weight is least and greatest; None where it has no limit."""
 
     term: int
     least: Floats | None

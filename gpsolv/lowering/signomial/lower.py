@@ -42,7 +42,7 @@ def require_solvable(system: System) -> None:
 
 
 def lower(system: System) -> Lowered:
-    """Raises NotSignomial, naming the smallest piece at fault, when the problem has no Program.
+    """The System's Program. Raises NotSignomial, naming the smallest piece at fault, when the problem has no Program.
 
     The work is done once for the same equations and constants, and only coefficients are redone for other constants.
     """

@@ -43,13 +43,13 @@ class Lowered:
         return point_as_vector(self.system, self.auxiliaries, point)
 
     def for_system(self, system: System) -> Lowered:
-        """For a System that differs only in its point, or in what it remembers of its past."""
+        """The same lowering, for a System that differs only in its point or in what it remembers of its past."""
         if system.point is self.system.point:
             return self if system is self.system else replace(self, system=system)
         return replace(self, system=system, program=replace(self.program, start=start_vector(system, self.auxiliaries)))
 
     def with_constants(self, system: System) -> Lowered | None:
-        """For the same equations with other constants, by one product; None if more than coefficients may change."""
+        """The lowering for other constants, by one product; None if more than coefficients may change."""
         old, new = self.system.constant_values, system.constant_values
         watched = self.structural.union(*(bound.names for bound in system.bounds if type(bound.rhs) is not Num))
         if old.keys() != new.keys() or any(old.get(name) != new.get(name) for name in watched):

@@ -1,4 +1,4 @@
-"""The arrays that solvers see.
+"""A signomial program in standard form, as the arrays that solvers see.
 
 minimise    g0(x)
 subject to  gi(x) <= right_sides[i], or = where equalities[i];  lower <= x <= upper,  x > 0
@@ -47,7 +47,7 @@ class Program:
 
     @property
     def coefficients(self) -> Floats:
-        """Without their signs."""
+        """The coefficients, without their signs."""
         return np.exp(self.log_coefficients)
 
     @cached_property
@@ -71,7 +71,7 @@ class Program:
 
     @cached_property
     def dual_equations(self) -> NormalEquations:
-        """For B, the exponents with one more column that is -1 in the objective's terms.
+        """The normal equations of B, the exponents with one more column that is -1 in the objective's terms.
 
         Bᵀδ = (0, ..., 0, -1) are orthogonality and normality. The solver and the checker both project onto them, and
         share the work of finding the pattern; each factors the matrix for itself.
@@ -110,7 +110,7 @@ class Program:
         return log_sums_and_shares(self.log_terms(log_point), self.starts, self.term_rows)
 
     def keeping(self, kept: Flags) -> Program:
-        """With these terms alone. A row that loses all its terms goes; the objective must keep one."""
+        """The program with these terms alone. A row that loses all its terms goes; the objective must keep one."""
         counts = np.bincount(self.term_rows[kept], minlength=self.rows)
         rows = np.flatnonzero(counts)
         return replace(

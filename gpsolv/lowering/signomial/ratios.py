@@ -124,7 +124,7 @@ class Ratios:
         return log_sums_and_shares(log_terms, self.starts, self.term_sides)
 
     def violations(self, values: Floats) -> Floats:
-        """By constraint, given every row's value: how far it is broken."""
+        """Each constraint's violation, given every row's value."""
         return np.where(self.equalities, np.abs(values), np.maximum(values, 0.0))[1:]
 
     @cached_property

@@ -12,7 +12,7 @@ _MOST_GROWTH = 50  # in terms, from clearing one denominator
 
 
 class SignomialRow(NamedTuple):
-    """`terms <= 0`, or `= 0`; in the objective's row, the terms to minimise."""
+    """A labelled signomial: `terms <= 0`, or `= 0`; in the objective's row, the terms to minimise."""
 
     label: str
     terms: Terms
@@ -40,7 +40,7 @@ class Reporting(NamedTuple):
 
 
 def constraint_row(constraint: Constraint, expander: Expander) -> SignomialRow:
-    """With what cancels gone, and sums cleared from denominators."""
+    """A constraint's row, with what cancels gone and sums cleared from denominators."""
     small, large = map(expander.expand, constraint.small_and_large)
     typed = negated(large) + small if constraint.relation == ">=" else small + negated(large)
     terms, factors = _cleared(typed, expander) if expander.auxiliaries else (typed, [])
@@ -125,7 +125,7 @@ def _spelled_out(term: Term, expander: Expander) -> Terms:
 
 
 def defining_rows(rows: list[SignomialRow], expander: Expander) -> list[SignomialRow]:
-    """The rows t >= sum, t >= each argument of a max, and t <= each of a min, for every t that these rows lead to."""
+    """The epigraph rows that these rows need: t >= sum, t >= each argument of a max, and t <= each of a min."""
     found, defined = list(rows), set()
     for row in found if expander.auxiliaries else ():  # the list grows as it is read
         for name in (name for term in row.terms for name in term.powers):

@@ -92,7 +92,10 @@ class Table:
 
 
 def from_rows(rows: Sequence[SignomialRow], columns: dict[str | Expr, int]) -> Table:
-    """`columns` gains a place for each auxiliary variable and each expression in the constants that is new to it."""
+    """The Table of these rows.
+
+    `columns` gains a place for each auxiliary variable and each expression in the constants that is new to it.
+    """
     terms = [term for row in rows for term in row.terms]
     keys: list[str | Expr] = []
     powers: list[Power] = []

@@ -1,4 +1,4 @@
-"""The one form of a term: a coefficient, kept as a logarithm so that it cannot overflow, times exact powers."""
+"""A signed monomial: a coefficient, kept as a logarithm so that it cannot overflow, times exact powers."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Term(NamedTuple):
 
     @classmethod
     def of_number(cls, value: Fraction) -> Term:
-        """The value is not 0."""
+        """The constant term with this value, which is not 0."""
         top, bottom = abs(value.numerator), value.denominator
         log = math.log(top / bottom) if (top | bottom).bit_length() < _FLOAT_BITS else math.log(top) - math.log(bottom)
         return cls(1 if value > 0 else -1, log, exact=abs(value))
@@ -55,7 +55,7 @@ class Term(NamedTuple):
         return Term(self.sign * other.sign, self.log + other.log, powers, scales, exact)
 
     def raised(self, power: Power) -> Term:
-        """The power is whole if the term is negative."""
+        """The term to a power, which must be whole if the term is negative."""
         exact = self.exact if self.exact == 1 else None
         if self.exact and not exact:
             with suppress(ArithmeticError):

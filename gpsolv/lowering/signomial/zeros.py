@@ -44,7 +44,7 @@ def _forcing_rows(constraint: Constraint, system: System) -> Iterator[tuple[list
 
 
 def barred(system: System, names: Collection[str]) -> System:
-    """With these variables strictly positive."""
+    """The problem with these variables strictly positive."""
     records = []
     for record in map(system.variable, names):
         lower = record.lower and replace(record.lower, strict=record.lower.value == ZERO)
@@ -54,7 +54,7 @@ def barred(system: System, names: Collection[str]) -> System:
 
 
 def with_zeros_taken(system: System) -> System | None:
-    """With every variable that still admits 0 held there, if that is sure to be best; otherwise None.
+    """The problem with every variable that still admits 0 fixed there, if that is sure to be best; otherwise None.
 
     It is so in a geometric program as typed. Each term that such a variable is in can only cost something, unless
     it stands alone on a larger side; and then every term of the smaller side has such a variable too, and 0 <= 0.

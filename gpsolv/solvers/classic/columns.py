@@ -30,7 +30,7 @@ _REASONS = {
 
 
 class _Master:
-    """The linear program over the columns so far. HiGHS keeps its basis from one solve to the next."""
+    """The restricted master problem, over the columns so far. HiGHS keeps its basis from one solve to the next."""
 
     def __init__(self, program: Program) -> None:
         self.program = program
@@ -99,7 +99,7 @@ def solve(program: Program, options: Options) -> Result:
         working = {"lower bound": bound, "worst excess": float(excess.max()), "columns": float(len(master.columns))}
         options.report(Iteration(number, value, working))
         broken = np.flatnonzero(excess > (options.tolerance or _TOLERANCE)).tolist()
-        # Unchanged prices mean that the last columns were too slight a gain for HiGHS to take.
+        # Unchanged duals mean that the last columns were too slight a gain for HiGHS to take.
         if not broken or np.array_equal(duals, last_duals):
             stopped = ""
             break

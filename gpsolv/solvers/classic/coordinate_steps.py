@@ -1,4 +1,4 @@
-"""What the unconstrained methods share: the loop of passes, and what ends it.
+"""Coordinate descent, as the unconstrained methods share it: the loop of passes, and its stopping test.
 
 Points are in logarithms, z = ln x.
 """

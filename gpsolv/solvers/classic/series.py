@@ -83,7 +83,7 @@ class _Series:
         return Result(np.exp(self.z), self.rounds, weights, working=self.working)
 
     def _settle_tight_rows(self) -> Floats:
-        """Runs the series until the rows that it takes to be tight are the right ones, and gives every weight."""
+        """Runs the series until the rows that it takes to be active are the right ones, and gives every weight."""
         whole = self.whole
         tight = self._first_rows()
         tried = set()

@@ -1,4 +1,4 @@
-"""The coordinates of a search, and the form in which it sees each function.
+"""The change of variables for a local search, and the scaled form in which it sees each function.
 
 A positive variable is searched as x = exp z. Any other is x = size·sinh z, which behaves in the same way far from zero
 and passes smoothly through it. A function whose terms all have known signs is searched as ln(positive terms) less
@@ -17,7 +17,7 @@ WIDEST = 700.0  # in z; exp overflows beyond
 
 
 class Box(NamedTuple):
-    """Limits on x."""
+    """Bounds on x."""
 
     low: Floats
     high: Floats
@@ -46,7 +46,10 @@ class Chart(NamedTuple):
 
 
 class SearchedForm:
-    """Functions are numbered as in NonlinearProblem. Simple limits are bounds of a search, and no rows of it."""
+    """The functions as a search sees them, numbered as in NonlinearProblem.
+
+    Simple bounds go into its box, and are no rows of it.
+    """
 
     def __init__(self, nlp: NonlinearProblem) -> None:
         self.nlp, domains = nlp, nlp.domains

@@ -1,4 +1,4 @@
-"""From one start to a nearby minimum: by quasi-Newton steps in a few variables, and by an interior point in more."""
+"""A local solve from one start: by SQP in a few variables, and by an interior-point method in more."""
 
 import math
 from functools import cached_property
@@ -50,8 +50,9 @@ class Descent:
         return Found(value, x) if math.isfinite(value) and (self.nlp.excesses(x) <= FEASIBILITY).all() else None
 
     def run(self, x: Floats, box: Box, options: Options, margin: float = 0.0, is_near: bool = False) -> Found | None:
-        """With a margin, every inequality holds with room to spare, so that no term hides in another's rounding.
+        """Descends from a start.
 
+        With a margin, every inequality holds with room to spare, so that no term hides in another's rounding.
         `is_near` says that the start is near a minimum, which is not to be left for another.
         """
         if self.is_small:
@@ -62,7 +63,7 @@ class Descent:
         return self._accepted(end, margin) or self.on_the_same_face(end, box, options, margin)
 
     def on_the_same_face(self, x: Floats, box: Box, options: Options, margin: float = 0.0) -> Found | None:
-        """From a nearly feasible point, with each variable that is nearly on a limit, or nearly 0, held there.
+        """Descends from a nearly feasible point, with each variable that is near a bound, or near 0, fixed there.
 
         Where a flow is 0 its balances are 0 = 0. No step of Newton's makes those hold to a share of their own size.
         """

@@ -1,4 +1,4 @@
-"""Any smooth problem as rows for the interior-point method, with exact and sparse second derivatives.
+"""A NonlinearProblem as a RowSystem for the interior-point method, with exact and sparse second derivatives.
 
 A positive variable has z = ln x. Any other has z = x/scale, so that linear rows stay linear. The rows are the
 constraints in their searched form, then the box's lower limits, then its upper ones.
@@ -83,7 +83,7 @@ class NonlinearSystem:
         return x
 
     def settled(self, z: Floats, multipliers: Floats) -> Floats:
-        """The point, with each variable exactly on a limit that holds it back."""
+        """The point, with each variable exactly on any bound that is active."""
         x, box = self._box.clip(self.x(z)), self._box
         _, on_floors, on_caps = self._split(multipliers)
         floored, capped = self._moving[self._floored[on_floors > 0]], self._moving[self._capped[on_caps > 0]]
@@ -140,7 +140,7 @@ class NonlinearSystem:
         return np.where(self.equalities, np.abs(point.values[1:]), np.maximum(point.values[1:], 0.0))
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
-        """The curvature of ln P is that of P, over P, less the square of its slope."""
+        """Factors the Newton matrix. The Hessian of ln P is that of P, over P, less its gradient's outer product."""
         charges = np.zeros(len(self._units))
         charges[self._functions] = np.append(1.0, self._split(multipliers)[0])
         by_term = self._weights * charges[self.nlp.owners]

@@ -1,6 +1,6 @@
-"""Local searches on one patch: from seeded starts, with branching (Dakin 1965) for discrete variables, and outwards.
+"""Multistart on one patch, with branching (Dakin 1965) for discrete variables, and searches in widening boxes.
 
-A hop leaves the best minimum for a neighbouring one (Wales and Doye 1997).
+Basin hopping leaves the best minimum for a neighbouring one (Wales and Doye 1997).
 """
 
 from collections.abc import Iterator
@@ -48,7 +48,7 @@ class Search:
         )
 
     def starts(self, first: Floats) -> Iterator[Floats]:
-        """The first, the centre, and then points around each of them in turn, and within the limits, without end."""
+        """Yields the first point, the centre, then points around each in turn and within the bounds, without end."""
         random, chart, size = np.random.default_rng(0), self.chart, len(first)
         bounded = np.isfinite(self.limits.low) & np.isfinite(self.limits.high)
         if not self.descent.is_small:  # there are too few starts to spend any on the far end of a generous range

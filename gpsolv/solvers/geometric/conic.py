@@ -1,4 +1,4 @@
-"""A second opinion from Clarabel (Goulart and Chen 2024), on the exponential-cone form.
+"""The exponential-cone form of a geometric program, solved by Clarabel (Goulart and Chen 2024) as a second opinion.
 
 A row of several terms becomes Σ uj <= 1 with exp(aj·y + ln cj) <= uj; a single term is linear in y = ln x.
 """

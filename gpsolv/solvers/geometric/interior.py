@@ -1,4 +1,4 @@
-"""The primal-dual interior-point method of Kortanek, Xu and Ye (1997): where its path ends, and what it gives."""
+"""The primal-dual interior-point method of Kortanek, Xu and Ye (1997): its main loop and stopping tests."""
 
 from typing import NamedTuple
 
@@ -43,7 +43,7 @@ class _Best(NamedTuple):
 
 
 def solve(program: Program, options: Options, plain: bool = False) -> Result:
-    """`plain` gives a large program the shorter steps of a small one."""
+    """Follows the central path to the optimum. `plain` gives a large program the shorter steps of a small one."""
     if not program.is_posynomial:
         raise NotApplicable("interior needs a geometric program", '"show" says why this is none; try plain "solve"')
     rows = program.with_bounds_as_rows

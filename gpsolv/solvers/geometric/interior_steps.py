@@ -54,7 +54,7 @@ class _Direction(NamedTuple):
 
 
 class Iterate:
-    """The unknowns u are y and then t. An equality's terms have z = 0 throughout."""
+    """A primal-dual iterate. The unknowns u are y and then t. An equality's terms have z = 0 throughout."""
 
     def __init__(self, program: Program, plain: bool) -> None:
         self.program = program
@@ -85,7 +85,7 @@ class Iterate:
         return self.equations.solve(self.equations.b_transposed @ (weights * target), zeros)[0]
 
     def residuals(self) -> tuple[Floats, Floats]:
-        """The misses of the primal equations, by term, and of orthogonality and normality. It first adjusts z."""
+        """The primal residuals, by term, and the dual ones of orthogonality and normality. It first adjusts z."""
         self._multipliers = self.program.row_sums(self.delta)
         shares = self.delta / self.by_term(self._multipliers)
         shares[self.equal] = 1.0

@@ -1,1 +1,1 @@
-"""Local methods beyond geometric programs."""
+"""Local methods for signomial programs."""

@@ -12,7 +12,10 @@ _LEAST_PIVOT = 1e-11  # as a share of the largest on offer; two cuts that meet a
 
 
 class Basis:
-    """`rates[j, k]` is the change in z[j] for each unit of `nonbasic[k]`, with the basic unknowns following."""
+    """A basis and its tableau.
+
+    `rates[j, k]` is the change in z[j] for each unit of `nonbasic[k]`, with the basic unknowns following.
+    """
 
     def __init__(self, z: Floats, low: Floats, high: Floats) -> None:
         self.size = len(z)

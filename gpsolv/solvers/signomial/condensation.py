@@ -1,4 +1,4 @@
-"""A signomial program as a geometric one that is exact at a point, and whose feasible set lies inside the true one.
+"""Condensation: an inner approximation of a signomial program by a geometric one that is exact at a point.
 
 A row P/Q <= 1 whose Q is a sum becomes P/v <= 1 and v·(1/Q) <= 1, with a new variable v, and a mean stands in for Q.
 The variable keeps the program as sparse as the problem: multiplying out would put all of Q into each term of P.

@@ -15,7 +15,7 @@ from gpsolv.solvers.stopping import RAN_AWAY, RUNAWAY, SINGULAR, Stopped, not_co
 
 INFEASIBLE = "it found no point that meets every constraint"
 
-_TOLERANCE = 1e-10  # on the balance of the slopes; tight rows hold a hundred times more closely
+_TOLERANCE = 1e-10  # on stationarity; active rows hold a hundred times more closely
 _NEAR_ENOUGH = 10.0  # times the tolerance: rounding may keep Newton's method from going further
 
 # The barrier μ. A high one forgets the start and finds the middle of the feasible set; a low one stays near the start.
@@ -34,7 +34,7 @@ _BROKEN = 1e-3  # a point that breaks a row by more has not shown that the objec
 
 
 class Convergence:
-    """It counts the steps of one solve, tells `on_step` of each, and remembers the last point."""
+    """The progress of one solve. It counts the steps, tells `on_step` of each, and remembers the last point."""
 
     last: Place
 
@@ -46,7 +46,7 @@ class Convergence:
         self.steps = 0
 
     def converged(self, z: Floats, barrier: float, multipliers: Floats | None = None) -> Estimate:
-        """Raises Stopped unless it meets the tolerance."""
+        """A KKT point within the tolerance. Raises Stopped if none is reached."""
         best = self.best_estimate(z, barrier, multipliers, is_thorough=True)
         if not self._is_accurate(best):
             self.last = best.point
@@ -56,7 +56,10 @@ class Convergence:
     def best_estimate(
         self, z: Floats, barrier: float, multipliers: Floats | None = None, is_thorough: bool = False
     ) -> Estimate:
-        """Raises Stopped if the path does not come to its end. A thorough one goes further if Newton's method fails."""
+        """The best estimate of a KKT point. Raises Stopped if the path does not come to its end.
+
+        A thorough one goes further if Newton's method fails.
+        """
         path = ElasticPath(self.system, z, barrier, multipliers)
         self.last = path.point
         try:

@@ -61,7 +61,10 @@ def solve(system: System, options: Options) -> Result:
 
 
 def in_logarithms(tape: Tape) -> Function:
-    """Infinite where the function is undefined, so that a line search steps back from there."""
+    """The objective as a function of z.
+
+    Infinite where the function is undefined, so that a line search steps back from there.
+    """
 
     def function(z: Floats) -> tuple[float, Floats]:
         x = np.exp(z)
@@ -93,7 +96,7 @@ def feasible_set(system: System) -> Program:
 
 
 def feasible_start(program: Program, objective: Function, options: Options) -> Floats:
-    """Raises Stopped if phase I finds none."""
+    """A feasible point. Raises Stopped if phase I finds none."""
     return phase_one(program, Ratios.of(program), over_geometric_mean, options, lambda z: objective(z)[0])
 
 
@@ -104,7 +107,7 @@ def minimise(
     options: Options,
     report: Callable[[int, Floats, int], None] | None = None,
 ) -> Result:
-    """From the feasible point z. `report` is given each iteration's number, point and count of cuts."""
+    """Minimises from the feasible point z. `report` is given each iteration's number, point and count of cuts."""
     ratios = Ratios.of(program)
     low, high = log_bounds(program)
     limit = options.iterations or _ITERATIONS

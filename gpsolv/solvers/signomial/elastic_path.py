@@ -1,6 +1,6 @@
 """A primal-dual interior-point method on an exact penalty (Gould, Orban and Toint 2003; Curtis 2012).
 
-Each row c(z) = ln P - ln Q may be broken at a price. Write c = excess - room, with both positive, and minimise
+Each row c(z) = ln P - ln Q may be violated at a penalty. Write c = excess - room, with both positive, and minimise
 
     objective + Σ (high·excess - low·room - μ ln excess - μ ln room) + ½·pull·μ·|z - start|²
 
@@ -21,7 +21,7 @@ from gpsolv.solvers.signomial.row_system import Place, RowSystem
 _FIRST_MULTIPLIER = 0.3  # at most
 _FIRST_PENALTY = 100.0
 _LEAST_PENALTY = 1.0
-_GREATEST_PENALTY = 1e8  # a row that is still broken at this price cannot be met from here
+_GREATEST_PENALTY = 1e8  # a row that is still broken at this penalty cannot be met from here
 _HEADROOM = 10.0  # a penalty aims at this many times its multiplier; more would only shorten the steps round a bend
 _PENALTY_FALL = 0.3  # at most, for each fall of μ
 _STRAINED = 0.8  # a multiplier beyond this share of its penalty shows that the penalty is too low
@@ -40,11 +40,11 @@ _HALVINGS = 12
 
 
 class Infeasible(Exception):
-    """The rows stay broken whatever their price."""
+    """Local infeasibility: the rows stay violated however large their penalties."""
 
 
 class ElasticPath:
-    """Arrays are by constraint, so without the objective's row."""
+    """The iterate and its penalties. Arrays are by constraint, so without the objective's row."""
 
     def __init__(self, system: RowSystem, z: Floats, barrier: float, multipliers: Floats | None = None) -> None:
         self.system = system

@@ -1,7 +1,7 @@
 """A local minimum of a signomial program of any size, with no start from the user.
 
 In z = ln x every row is ln P - ln Q. A least-squares start (`starting_points`) is carried to near a minimum by an
-interior-point method that may break rows at a price (`elastic_path`), and Newton's method ends the work
+interior-point method that may violate rows at a penalty (`elastic_path`), and Newton's method ends the work
 (`newton_finish`). All three solve the same sparse linear system (`newton_system`).
 """
 
@@ -23,21 +23,21 @@ from gpsolv.solvers.signomial.newton_system import NewtonSystem, Point
 from gpsolv.solvers.stopping import RAN_AWAY, Stopped
 
 _ITERATIONS = 500
-_RIGID = 1e7  # the stiffness of a tight row in the test for a saddle
+_RIGID = 1e7  # the stiffness of an active row in the test for a saddle
 _FLAT = 1e-6  # a smaller negative curvature may be rounding
 _NUDGE = 0.1  # off a saddle, in logarithms
 _BETTER = 1e-9  # a relative gain that is more than rounding
 
 
 def solve(program: Program, options: Options) -> Result:
-    """From a start of its own. `program.start` settles only what the problem leaves open."""
+    """Solves from a start of its own. `program.start` settles only what the problem leaves open."""
     with np.errstate(all="ignore"):
         run = _Run(program, options)
         return run.result(starting_points.balanced(run.system, np.log(program.start)), COLD_BARRIER)
 
 
 def solve_from(program: Program, options: Options, start: Floats) -> Result:
-    """From a given point, which need not be feasible."""
+    """Solves from a given point, which need not be feasible."""
     with np.errstate(all="ignore"):
         run = _Run(program, options)
         z = np.log(start)
@@ -46,7 +46,7 @@ def solve_from(program: Program, options: Options, start: Floats) -> Result:
 
 
 def solve_warm(program: Program, options: Options, multipliers: Floats | None = None) -> Result:
-    """From `program.start`, taken to be the answer to a like problem, whose `Result.multipliers` save a few steps."""
+    """A warm start from `program.start`, the answer to a like problem, whose `Result.multipliers` save a few steps."""
     with np.errstate(all="ignore"):
         run = _Run(program, options)
         z = np.log(program.start)
@@ -56,7 +56,7 @@ def solve_warm(program: Program, options: Options, multipliers: Floats | None = 
 
 
 def further_starts(program: Program, seed: int = 0) -> Iterator[Floats]:
-    """Points for `solve_from`, without end. In each, other terms dominate the sums and other rows are tight."""
+    """Points for `solve_from`, without end. In each, other terms dominate the sums and other rows are active."""
     system = NewtonSystem(Ratios.of(program.with_bounds_as_rows))
     random = np.random.default_rng(seed)
     for number in count():
@@ -108,7 +108,7 @@ class _Run:
         stiffness = np.where(system.ratios.equalities[1:] | (found.multipliers > 0), _RIGID, 0.0)
         if system.curves_up(found.multipliers, stiffness, shift=_FLAT):
             return found
-        system.factor(np.zeros(len(stiffness)), stiffness, shift=1.0)  # so that the nudge keeps to the tight rows
+        system.factor(np.zeros(len(stiffness)), stiffness, shift=1.0)  # so that the nudge keeps to the active rows
         nudge = system.solve(np.random.default_rng(0).normal(0.0, _NUDGE, len(z)))
         try:
             other = self._convergence.converged(z + nudge, WARM_BARRIER, found.multipliers)

@@ -1,8 +1,8 @@
-"""Newton's method on the conditions for a minimum, from a point near one:
+"""Newton's method on the KKT conditions, from a point near a minimum:
 
-    the slopes balance,    c + room = 0,    multiplier·room = 0 with neither negative,
+    the Lagrangian is stationary,    c + room = 0,    multiplier·room = 0 with neither negative,
 
-where an equality has no room. Mehrotra's (1992) predictor and corrector drive the products to zero, so the tight rows
+where an equality has no room. Mehrotra's (1992) predictor and corrector drive the products to zero, so the active rows
 need not be guessed beforehand. There is no line search: the caller keeps the result only if it is accurate.
 """
 
@@ -28,7 +28,7 @@ _SLOW = 0.5  # a step that leaves this share of the error
 _FINE = 1e-5  # a larger error is not the fault of the springs
 
 _SHIFT = 1e-16  # on the diagonal, for the variables that nothing holds
-_HOLDING_SHIFT = 1e-8  # once the slopes balance, it stops the drift of variables that hardly matter
+_HOLDING_SHIFT = 1e-8  # once the Lagrangian is stationary, it stops the drift of variables that hardly matter
 _FIRST_ROOM = 0.1  # at least this share of what the barrier would leave
 _LEAST_CENTRING = 1e-4
 _LEAST_PRODUCT = 1e-26

@@ -1,7 +1,7 @@
-"""The slopes and curvature of a signomial program in z = ln x, and the linear system of a Newton step.
+"""The gradients and Hessian of a signomial program in z = ln x, and the linear system of a Newton step.
 
-A side whose terms have the exponents aj and the shares sj has the slope g = Σ sj aj and the curvature Σ sj ajajᵀ - ggᵀ,
-which is never negative. A row is one side less another, so its curvature is a convex part less a concave part. Leaving
+A side whose terms have exponents aj and shares sj has the gradient g = Σ sj aj and the Hessian Σ sj ajajᵀ - ggᵀ,
+which is never negative. A row is one side less another, so its Hessian is a convex part less a concave part. Leaving
 the concave part out is condensation. A step keeps as much of it as leaves the matrix positive definite.
 """
 
@@ -35,7 +35,7 @@ class Point:
 
 
 class NewtonSystem:
-    """A RowSystem. It holds the slopes at one point, and the factors of the last matrix."""
+    """The RowSystem of a signomial program. It holds the gradients at one point, and the last factorisation."""
 
     slopes: SparseMatrix  # by row
 
@@ -72,15 +72,15 @@ class NewtonSystem:
         return self.slopes.times(move)[1:]
 
     def imbalance(self, multipliers: Floats, objective: float = 1.0) -> Floats:
-        """The sum of the slopes, with a multiplier for each constraint and one for the objective."""
+        """The gradient of the Lagrangian, with a multiplier for each constraint and one for the objective."""
         return self.slopes.transposed_times(_with_objective(objective, multipliers))
 
     def violations(self, point: Point) -> Floats:
-        """By constraint: how far it is broken, in logarithms."""
+        """Each constraint's violation, in logarithms."""
         return self.ratios.violations(point.values)
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
-        """Factors the Lagrangian's curvature, plus stiffness·slope·slopeᵀ for each constraint, plus shift·I."""
+        """Factors the Lagrangian's Hessian, plus stiffness·ggᵀ for each constraint's gradient g, plus shift·I."""
         by_side = self._by_side(multipliers)
         stiffness = _with_objective(0.0, stiffness)
         convex, concave = np.maximum(by_side, 0.0), np.minimum(by_side, 0.0)

@@ -33,7 +33,7 @@ _DAMPING = 0.2  # Powell's least share of the old curvature
 
 
 class ReducedGradient:
-    """Keeps its metric from one polyhedron to the next, since the function stays the same."""
+    """The method's state. It keeps its BFGS metric from one polyhedron to the next, as the function is the same."""
 
     def __init__(self, function: Function, start: Floats, resolution: float, options: Options) -> None:
         self._function = function

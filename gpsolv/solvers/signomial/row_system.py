@@ -6,19 +6,24 @@ from gpsolv.numerics.arrays import Flags, Floats
 
 
 class Place(Protocol):
+    """A point, with the values of the rows there."""
+
     @property
     def z(self) -> Floats: ...
 
     @property
     def values(self) -> Floats:
-        """By row, with the objective's first. They are not finite where a function has no value."""
+        """The value of each row, the objective's first. They are not finite where a function has no value."""
 
     def rise_from(self, other: Any) -> float:
-        """In the objective, from another place of the same system."""
+        """The rise in the objective from another place of the same system."""
 
 
 class RowSystem(Protocol):
-    """Arrays are by constraint, so without the objective's row. Slopes are those of the last place linearised."""
+    """A problem's rows and their derivatives, at the last place that was linearised.
+
+    Arrays are by constraint, so without the objective's row.
+    """
 
     @property
     def equalities(self) -> Flags: ...
@@ -28,14 +33,14 @@ class RowSystem(Protocol):
     def linearise_at(self, point: Any) -> None: ...
 
     def rates(self, move: Floats) -> Floats:
-        """How fast each constraint changes along the move."""
+        """The Jacobian times the move: how fast each constraint changes along it."""
 
     def imbalance(self, multipliers: Floats, objective: float = 1.0) -> Floats:
-        """The sum of the slopes, with a multiplier for each constraint and one for the objective."""
+        """The gradient of the Lagrangian, with a multiplier for each constraint and one for the objective."""
 
     def violations(self, point: Any) -> Floats: ...
 
     def factor(self, multipliers: Floats, stiffness: Floats, shift: float) -> None:
-        """Factors the Lagrangian's curvature + stiffness·slope·slopeᵀ + shift·I, made positive definite if need be."""
+        """Factors the Lagrangian's Hessian + Σ stiffness·ggᵀ + shift·I, made positive definite if need be."""
 
     def solve(self, right: Floats) -> Floats: ...
