@@ -55,6 +55,7 @@ class Result:
     units: dict[str, str] = field(default_factory=dict)
     objective_unit: str | None = None
     proof: str | None = None
+    notes: list[str] = field(default_factory=list)
 
     def _repr_latex_(self) -> str:
         return result_latex(self.status, self.objective, self.variables, self.message, self.units, self.objective_unit)
@@ -84,7 +85,7 @@ class _Recorder(Silent):
 
     def note(self, text: str) -> None:
         """A notebook shows it, though it is no part of the string."""
-        self.notes.append(text)
+        self.notes.append(str(text))
         self._shown.append(Shown(say(Toned(f"Note: {text}", "faint")), f"note: {text}\n"))
 
     def echo(self, prompt: str, line: str, narration: bool) -> None:
@@ -94,11 +95,15 @@ class _Recorder(Silent):
 
 
 class Session:
-    """A workbench that takes lines as the prompt does. A line that raises an error changes nothing."""
+    """A workbench that takes lines as the prompt does. A line that raises an error changes nothing.
 
-    def __init__(self, *, overwrite: bool = False) -> None:
+    With `strict`, a note that bears on the answer raises InputError.
+    """
+
+    def __init__(self, *, overwrite: bool = False, strict: bool = False) -> None:
         self._recorder = _Recorder()
         self._session = shell.Session(self._recorder, overwrite=overwrite)
+        self._session.strict = strict
 
     @property
     def notes(self) -> list[str]:
@@ -148,6 +153,7 @@ def solve(
     constants: Mapping[Any, Any] | None = None,
     maximize: bool = False,
     free: Iterable[Any] = (),
+    strict: bool = False,
 ) -> Result:
     """Solves `.alg` text, the file at a Path, or a SymPy objective with constraints.
 
@@ -155,7 +161,7 @@ def solve(
     a mapping from its members, and a value may bring its unit. `constraints`, `maximize` and `free` go with SymPy
     alone; a symbol is positive unless it is in `free`.
     """
-    session = Session()
+    session = Session(strict=strict)
     magnitudes, units = magnitudes_and_units(constants or {})
     values, arrays = numbers_and_arrays(magnitudes)
     if not isinstance(problem, str | os.PathLike):

@@ -50,6 +50,7 @@ def _parser(action: str) -> argparse.ArgumentParser:
     if action in ("run", "solve"):
         parser.add_argument("--safe", action="store_true", help=_SAFE_HELP)
         parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for each file")
+        parser.add_argument("--strict", action="store_true", help="make an error of each note that bears on the answer")
     if action == "run":
         parser.description = "Replay the files and exit."
         parser.add_argument("files", nargs="+", metavar="FILE", help="- is standard input")
@@ -79,8 +80,8 @@ def _parser(action: str) -> argparse.ArgumentParser:
         parser.add_argument("--title", metavar="TEXT")
     else:
         parser.usage = (
-            "gpsolv [FILE]\n       gpsolv run FILE... [--echo] [--keep-going] [--safe]\n"
-            "       gpsolv solve FILE... [--method NAME] [--set NAME=VALUE] [--json] [--safe]\n"
+            "gpsolv [FILE]\n       gpsolv run FILE... [--echo] [--keep-going] [--safe] [--strict]\n"
+            "       gpsolv solve FILE... [--method NAME] [--set NAME=VALUE] [--json] [--safe] [--strict]\n"
             "       gpsolv mark KEY FILE... [--csv OUT]\n"
             "       gpsolv report FILE... -o OUT [--handout] [--title TEXT]"
         )
@@ -186,6 +187,7 @@ def _supervised() -> None:
 def _one_file(name: str, arguments: argparse.Namespace) -> int:
     is_solve = arguments.action == "solve"
     session = Session(Terminal(quiet=is_solve), overwrite=arguments.overwrite, safe=arguments.safe)
+    session.strict = arguments.strict
     try:
         if not is_solve:
             return _played(session, name, arguments)
@@ -202,6 +204,8 @@ def _one_file(name: str, arguments: argparse.Namespace) -> int:
         from gpsolv.display.answer import answer
 
         Terminal().show(answer(solution, session.system), session.system.program_style)
+        for text in solution.notes:
+            Terminal().note(text)
     return DONE if solution.found_minimum else NOT_MET
 
 
@@ -224,6 +228,10 @@ def _played(session: Session, name: str, arguments: argparse.Namespace) -> int:
         session.output.attend()
         classroom.may_stop = True
     errors = _replay(session, name, arguments.echo, arguments.keep_going)
+    if arguments.strict and not errors:
+        from gpsolv.doubts.notes import doubts_about
+
+        session.require_no_doubt(doubts_about(session.system.as_typed))
     if classroom.lesson:
         from gpsolv.shell.prompt.repl import repl
 

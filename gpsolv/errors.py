@@ -47,6 +47,10 @@ class Defect(GpsolvError):
     """A fault in gpsolv itself, reported in place of a traceback. The exception behind it is its cause."""
 
 
+class Doubt(str):
+    """A note that bears on the answer. It is repeated under the answer, and is an error with --strict."""
+
+
 class OutputLost(Exception):
     """Output cannot be written. It is no GpsolvError, since no later line could do better."""
 

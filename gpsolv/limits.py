@@ -14,6 +14,7 @@ SWEEP_POINTS = 1_000_000
 SWEEP_VALUES = 5_000_000  # points times variables and constraints
 INDEX_VALUES = 1000  # that "i = 1, ..., 9" writes a statement out for
 MEMBERS = 2_000_000  # of an index or a family, counting those of the sums in it; and of all families together
+TESTED_MEMBERS = 200_000_000  # that a loop's condition is tried on
 TEMPLATE_NODES = 20_000_000  # numbers, names and operations in all the members of one statement
 FORMULA_NODES = 2_000_000  # the same for a `def` that uses itself, and for any one member of a `def`
 MODEL_DEPTH = 20  # models that use models

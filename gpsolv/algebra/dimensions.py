@@ -81,6 +81,8 @@ class Converter:
                     hint = 'a unit follows a number; a name\'s own comes before "=", as in const q "Pa" = ...'
                     raise UnitMismatch(f"{_described(inner)} already", hint, text)
                 return Measured(expr, inner.expr, (inner.unit or PURE).times(read_unit(text)))
+            case Call("len"):
+                return Measured(expr, expr, PURE)
             case Over(function, body, loops):
                 inner = self.measured(body, bound.union(*(loop.names for loop in loops)))
                 if function == "prod":
@@ -116,7 +118,7 @@ class Converter:
                 if first and first.dimensions and (power := self._exponent_of(exponent)) is not None:
                     return [operands[0], exponent], first.raised(power)
                 return [self._pure(parts[0], "the base of a power that is not an exact number"), exponent], PURE
-            case Call("exp" | "ln" | "log10" as function):
+            case Call("exp" | "ln" | "log10" | "floor" | "ceil" as function):
                 return [self._pure(parts[0], f"the argument of {function}")], PURE
         return self.alike(parts)
 

@@ -8,9 +8,11 @@ from fractions import Fraction
 from gpsolv.algebra import names
 from gpsolv.algebra.numerals import exact_text, rounded_text
 from gpsolv.algebra.tree import (
+    ONE,
     PI,
     Add,
     Call,
+    Computed,
     Div,
     Domain,
     Expr,
@@ -96,18 +98,25 @@ def loops_text(loops: Iterable[Loop]) -> str:
     for loop in loops:
         variables = loop.names[0] if len(loop.names) == 1 else f"({', '.join(loop.names)})"
         condition = f" if {_condition_text(loop.condition)}" if loop.condition else ""
-        domain = domain_text(loop.domain)
-        texts.append(f"{variables} in {f'{{{domain}}}' if isinstance(loop.domain, Listed) else domain}{condition}")
+        texts.append(f"{variables} in {_enclosed(loop.domain)}{condition}")
     return f" for {', '.join(texts)}" if texts else ""
 
 
 def domain_text(domain: Domain) -> str:
     if isinstance(domain, Span):
-        return f"{to_text(domain.first, STARRED)}..{to_text(domain.last, STARRED)}"
+        step = f" by {to_text(domain.step, STARRED)}" if domain.step else ""
+        return f"{to_text(domain.first, STARRED)}..{to_text(domain.last, STARRED)}{step}"
+    if isinstance(domain, Computed):
+        return to_text(domain.members, STARRED)
     if isinstance(domain, Listed):
-        texts = (", ".join(map(str, member)) for member in domain.members)
+        spelled = ([f'"{key}"' if key in domain.quoted else str(key) for key in member] for member in domain.members)
+        texts = map(", ".join, spelled)
         return ", ".join(texts if len(domain.members[0]) == 1 else (f"({text})" for text in texts))
     return domain
+
+
+def _enclosed(domain: Domain) -> str:
+    return f"{{{domain_text(domain)}}}" if isinstance(domain, Listed) else domain_text(domain)
 
 
 def _condition_text(condition: Expr) -> str:
@@ -143,6 +152,10 @@ class _Printer:
                 return "(e)" + self.exponent(exponent)  # a bare e^x is read as exp(x)
             case Pow(base, exponent):
                 return self.operand(base, Precedence.ATOM) + self.exponent(exponent)
+            case Call("tuple", parts):
+                return self.text(parts[0]) if len(parts) == 1 else f"({', '.join(map(self.text, parts))})"
+            case Over("set", body, loops):
+                return _enclosed(loops[0].domain) if body == ONE else f"{{{self.text(body)}{loops_text(loops)}}}"
             case Call(function, arguments) if arguments:
                 return f"{function}({', '.join(map(self.text, arguments))})"
             case Member(pattern, subscripts):

@@ -7,7 +7,7 @@ printed text, so that printing and reading back is the identity.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
@@ -90,10 +90,11 @@ class Quantity:
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """The whole numbers `first..last`."""
+    """The whole numbers `first..last`, or `first..last by step`."""
 
     first: Expr
     last: Expr
+    step: Expr | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,14 +102,28 @@ class Listed:
     """Members given one by one. Each is a tuple of whole numbers and spellings, and all have one length."""
 
     members: tuple[tuple[int | str, ...], ...]
+    quoted: frozenset[str] = field(default=frozenset(), compare=False)  # plain words that were typed in quotes
 
 
-Domain = str | Span | Listed  # a string names an index
+@dataclass(frozen=True, slots=True)
+class Computed:
+    """Members that are worked out: a set such as `{i for i in a if i > 1}`, or the Call of "union" on sets.
+
+    A set is an Over of "set", whose body is the Call of "tuple" on a member's parts. `set_of` makes one of any domain.
+    """
+
+    members: Expr
+
+
+Domain = str | Span | Listed | Computed  # a string names an index
 
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    """`for (i, j) in wires if i < j`. A condition is made of Calls of the comparisons, "and" and "or"."""
+    """`for (i, j) in wires if i < j`.
+
+    A condition is made of Calls of the comparisons, of "and" and "or", and of "in" and "not in" on a tuple and a set.
+    """
 
     names: tuple[str, ...]
     domain: Domain
@@ -135,6 +150,11 @@ Relation = Literal["<=", ">=", "="]
 ZERO = Num(Fraction(0))
 ONE = Num(Fraction(1))
 PI = Call("pi", ())
+INDEX_FUNCTIONS = ("len", "mod", "floor", "ceil")  # of indices and constants; they stand only in templates
+
+
+def set_of(domain: Domain) -> Over:
+    return Over("set", ONE, (Loop(("#",), domain),))
 
 
 def number(value: int | float | Fraction) -> Num:
@@ -197,13 +217,19 @@ def loop_parts(loops: Iterable[Loop]) -> Iterator[Expr]:
     """The ends of the loops' ranges, and their conditions."""
     for loop in loops:
         if isinstance(loop.domain, Span):
-            yield from (loop.domain.first, loop.domain.last)
+            yield from filter(None, (loop.domain.first, loop.domain.last, loop.domain.step))
+        elif isinstance(loop.domain, Computed):
+            yield loop.domain.members
         if loop.condition:
             yield loop.condition
 
 
 def _with_parts(loop: Loop, parts: Iterator[Expr]) -> Loop:
-    domain = Span(next(parts), next(parts)) if isinstance(loop.domain, Span) else loop.domain
+    domain = loop.domain
+    if isinstance(domain, Span):
+        domain = Span(next(parts), next(parts), domain.step and next(parts))
+    elif isinstance(domain, Computed):
+        domain = Computed(next(parts))
     return Loop(loop.names, domain, next(parts) if loop.condition else None)
 
 
@@ -249,7 +275,10 @@ def walk(expr: Expr) -> Iterator[Expr]:
 
 def is_plain(expr: Expr) -> bool:
     """Whether it has none of the nodes that only templates have."""
-    return not any(isinstance(node, Member | Word | Over | Quantity) for node in walk(expr))
+    return not any(
+        isinstance(node, Member | Word | Over | Quantity) or (type(node) is Call and node.function in INDEX_FUNCTIONS)
+        for node in walk(expr)
+    )
 
 
 def names_in(*expressions: Expr) -> set[str]:

@@ -7,10 +7,12 @@ from fractions import Fraction
 
 from gpsolv.algebra.names import GREEK
 from gpsolv.algebra.numerals import exact_text, rounded_text
-from gpsolv.algebra.printer import Precedence, domain_text, precedence, without_minus
+from gpsolv.algebra.printer import STARRED, Precedence, domain_text, precedence, to_text, without_minus
 from gpsolv.algebra.tree import (
+    INDEX_FUNCTIONS,
     Add,
     Call,
+    Computed,
     Div,
     Expr,
     Listed,
@@ -32,7 +34,9 @@ from gpsolv.algebra.units import read_unit
 from gpsolv.document.blocks import Chain
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "<": "<", ">": ">", "!=": r"\ne"}
+_RELATIONS |= {"in": r"\in", "not in": r"\notin"}
 _FUNCTIONS = {"exp": r"\exp", "ln": r"\ln", "log10": r"\log_{10}", "max": r"\max", "min": r"\min"}
+_FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in (*INDEX_FUNCTIONS, "union")}
 _REDUCTIONS = {"sum": r"\sum", "prod": r"\prod", "max": r"\max", "min": r"\min"}
 _UNIT_WORDS = str.maketrans({"$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "%": "percent", "°": "deg"})
 _GREEK_CAPITALS = {"Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"}
@@ -176,7 +180,9 @@ def _loops(loops: Iterable[Loop]) -> str:
     texts = []
     for loop in loops:
         names = ", ".join(map(name_latex, loop.names))
-        if isinstance(loop.domain, Span):
+        if isinstance(loop.domain, Computed) or (isinstance(loop.domain, Span) and loop.domain.step):
+            members = rf"\in {words_latex(domain_text(loop.domain))}"
+        elif isinstance(loop.domain, Span):
             members = rf"= {_latex(loop.domain.first, True)}, \ldots, {_latex(loop.domain.last, True)}"
         elif isinstance(loop.domain, Listed):
             members = rf"\in \lbrace {words_latex(domain_text(loop.domain))} \rbrace"
@@ -240,6 +246,8 @@ def _latex(expr: Expr, raised: bool = False) -> str:
             return _index(spelling)
         case Quantity(value, unit):
             return rf"{_bracketed(value, Precedence.QUOTIENT, raised)}\,{unit_latex(unit)}"
+        case Over("set") | Call("tuple"):
+            return words_latex(to_text(expr, STARRED))
         case Over(function, body, loops):
             return f"{_REDUCTIONS[function]}_{{{_loops(loops)}}} {_bracketed(body, Precedence.QUOTIENT, raised)}"
         case Add():

@@ -38,7 +38,7 @@ from gpsolv.model.core.variable import Bound, Variable
 from gpsolv.model.indexed.constraints import Constraints, as_constraints, grouped
 from gpsolv.model.indexed.indexed_expr import IndexedExpr, names_by_leaf
 from gpsolv.model.indexed.symbolic_model import Rule, SymbolicModel
-from gpsolv.model.rows.blocks import Block, TreeRows
+from gpsolv.model.rows.blocks import Block, SimpleLimit, TreeRows
 from gpsolv.sizes import BRISK_MODEL_SIZE
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ class System:
         default_factory=SymbolicModel
     )  # the statements with indices or units, and what they made
     fits: Mapping[str, FitRecord] = field(default_factory=dict)  # by the label of the constraint that each gave
+    # The notes from reading that bear on an answer, by the label or the name that each came with.
+    doubts: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:
@@ -119,7 +121,28 @@ class System:
             return frozenset(names - self.constants.keys())
 
         listed = (name for name, values in self._listed_values.items() if 0 in values)
-        return self.remembered("admits_zero", find).union(listed) - self.free
+        return self.remembered("admits_zero", find).union(listed, self.zero_floors.values()) - self.free
+
+    @cached_property
+    def zero_floors(self) -> Mapping[str, str]:
+        """By label: the variable of each row such as `x >= low`, while that constant is 0."""
+        values = self.constant_values
+        if 0 not in values.values():
+            return {}
+
+        def find() -> list[SimpleLimit]:
+            limits = (each for block in self.blocks for each in block.limits(self.constants.keys()))
+            return [each for each in limits if each.relation == ">=" and names_in(each.value)]
+
+        at_zero = (each for each in self.remembered("named floors", find) if evaluate(each.value, values) == 0)
+        return {each.label: each.name for each in at_zero if not self._bars_zero(each.label)}
+
+    def _bars_zero(self, label: str) -> bool:
+        """Whether it was typed with < or >, or has become a limit only by algebra."""
+        if (key := self.stating_key(label)) and self.symbolic.rule_of_family(key).strict:
+            return True
+        row = self.constraints[label]
+        return row.admits == "" or bool(row.serves) or bool(row.history and row.admits is None)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:

@@ -80,7 +80,9 @@ class Journal:
     def keep(self, workspace: Workspace) -> None:
         """An empty problem is not kept, so that a stray `new` leaves the work before it."""
         system = workspace.systems[0]
-        if workspace is self._latest or not (system.objective or system.constraints or system.constants):
+        if workspace is self._latest or not (
+            system.objective or system.constraints or system.constants or system.records or system.symbolic
+        ):
             return
         self._latest = workspace
         if system.is_large:  # the prompt should not wait

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document.blocks import Blocks, counted
-from gpsolv.errors import GpsolvError, InputError
+from gpsolv.errors import Doubt, GpsolvError, InputError
 from gpsolv.language.build.draft import Draft
 from gpsolv.language.syntax.line import Line, first_rows
 from gpsolv.language.syntax.preview import Preview
@@ -84,6 +84,7 @@ class Session:
         self.interactive = interactive
         self.overwrite = overwrite
         self.safe = safe  # the lines are someone else's, and may touch nothing outside the problem
+        self.strict = False  # a note that bears on the answer is an error
         self.presets: Mapping[str, float] = {}  # from --set: a `const n` with no value takes its own at once
         self.command_started = 0.0
         self.history: list[PastLine] = []
@@ -245,7 +246,12 @@ class Session:
             self.output.show(blocks, pending.vocabulary.program_style if pending else self.system.program_style)
 
     def note(self, text: str) -> None:
+        self.require_no_doubt([text] if isinstance(text, Doubt) else [])
         self.output.note(text)
+
+    def require_no_doubt(self, notes: Sequence[str]) -> None:
+        if self.strict and notes:
+            raise InputError(str(notes[0]), "this is only a note without --strict")
 
     def progress(self, text: str) -> None:
         if time.monotonic() - self.command_started > 1:

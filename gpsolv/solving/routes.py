@@ -11,8 +11,8 @@ from gpsolv.checking.geometric_answers import check_geometric
 from gpsolv.checking.method_answers import check_local, checked
 from gpsolv.checking.remainders import overspends_a_remainder
 from gpsolv.checking.verdict import rejudged, verdict
+from gpsolv.doubts.slips import likely_slips
 from gpsolv.errors import NotApplicable
-from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.signomial.form import form_of, size_of
 from gpsolv.lowering.signomial.lower import lower_if_possible
 from gpsolv.lowering.signomial.lowered import Lowered

@@ -19,8 +19,8 @@ from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import listing
+from gpsolv.doubts.slips import likely_slips
 from gpsolv.errors import GpsolvError
-from gpsolv.language.slips import likely_slips
 from gpsolv.lowering.signomial.form import size_of
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.lowering.signomial.lowered import Lowered

@@ -3,10 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from gpsolv.algebra.names import respelled, stem_of
+from gpsolv.algebra.tree import Sym, names_in, number
 from gpsolv.checking.certificate import Certificate, nearest_dual_weights
 from gpsolv.checking.points import measure
 from gpsolv.errors import InputError, NotApplicable, did_you_mean
@@ -37,6 +39,9 @@ def renumbered(system: System, values: Mapping[str, float]) -> System:
         name = respelled(key)
         if constants and name not in system.constants:  # a size that has just changed may bring new members
             system, constants = with_constants_at(system, constants, is_final=False), {}
+        if label := _holding_row(system, name):
+            system = system.with_constraints(replace(system.constraints[label], rhs=number(value)))
+            continue
         names = members_named(system, name)
         require_constant(system, names[0])
         constants.update(dict.fromkeys(names, value))
@@ -45,6 +50,13 @@ def renumbered(system: System, values: Mapping[str, float]) -> System:
         _require_same_form(system, label)
         system = with_coefficients(system, label, own)
     return system
+
+
+def _holding_row(system: System, name: str) -> str | None:
+    """The label of `x = 4` or of `fix x = 4`, whose value a what-if may change as it does a constant's."""
+    rows = system.singles() if name in system.variable_set else ()
+    own = (row for row in rows if row.relation == "=" and row.lhs == Sym(name) and not row.excluded)
+    return next((row.label for row in own if system.constants.keys() >= names_in(row.rhs)), None)
 
 
 def with_constants_at(system: System, values: Mapping[str, float], is_final: bool = True) -> System:

@@ -4,6 +4,7 @@ import time
 
 import pytest
 
+from gpsolv.checking.rays import Undecided
 from gpsolv.diagnosis import easing
 from gpsolv.diagnosis.changes import Change, Least, confirmed
 from gpsolv.studies import mending
@@ -67,6 +68,7 @@ def test_no_easing_is_sought_once_the_time_is_up(monkeypatch):
     def slow_easing(lowered, label, row, options):
         tried.append(label)
         time.sleep(options.seconds_left)
+        raise Undecided
 
     monkeypatch.setattr(easing, "_easing", slow_easing)
     out = run("min x + y; area : x*y >= 10; fence : x + y <= 6\nsolve time=1").out

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.tree import names_in
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError, Place
 from gpsolv.language.text.decoding import cleaned
 from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.syntax.line import Line, taken_apart
@@ -24,6 +24,8 @@ from gpsolv.model.system import System
 from gpsolv.regex import regex
 
 _SCIENTIFIC = regex(r"(?<![^\W\d])[0-9][0-9.]*[eE][-+]?[0-9]+")
+_FIX_AS_FACTOR = regex(r'\s*fix\s+\w+\s*=[^["]*')
+_LONGEST_QUOTE = 40
 
 
 class Draft(DraftState):
@@ -48,20 +50,21 @@ class Draft(DraftState):
             try:
                 self.read_line(line, preview)
             except InputError as error:
-                error.place = line.place(error.offset)
+                error.place = error.place or line.place(error.offset)
                 raise
 
     def read_line(self, line: Line, preview: Preview, commands: Collection[str] = ()) -> None:
         """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
         if line.refusal:
             raise line.refusal
+        self.new_doubts = []
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
             from gpsolv.language.syntax.template_grammar import read_model
             from gpsolv.language.build.template_uses import define_model
 
-            define_model(self, read_model(line.statements, self.note))
+            define_model(self, read_model(line.statements, self.note, line.place))
             return
         for statement in line.statements:
             try:
@@ -71,6 +74,8 @@ class Draft(DraftState):
                 if isinstance(error, UnitMismatch) or statement.text.lstrip().startswith("const "):
                     error.hint = unit_without_quotes(statement.text, self.vocabulary.known) or error.hint
                 error.hint = usual_spelling(statement.text) or error.hint
+                if error.place:
+                    _point_into_model(error, line.place(statement.origin(None)))
                 raise
 
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
@@ -86,7 +91,9 @@ class Draft(DraftState):
             self._warn_of_e(text)
 
     def _parsed(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> Sequence[Statement]:
-        if line.is_modelling:
+        if line.is_modelling and self._is_product_with_fix(text, preview):
+            self.note(Doubt('read "fix" as your variable, so write "fix*" to say so; "FIX x = ..." holds a variable'))
+        elif line.is_modelling:
             from gpsolv.language.syntax.template_grammar import read_template_statements
 
             return read_template_statements(text, self.note)
@@ -94,6 +101,10 @@ class Draft(DraftState):
         if any(isinstance(each, Rule) and each.is_implied and not self._can_be_objective(each) for each in statements):
             return read_scalar_statements(text, self.reader, False, commands)
         return statements
+
+    def _is_product_with_fix(self, text: str, preview: Preview) -> bool:
+        """As in release 1.0, which had no such keyword."""
+        return self.variable("fix").declared and not preview.usage.is_saved and bool(_FIX_AS_FACTOR.fullmatch(text))
 
     def _may_imply(self, preview: Preview) -> bool:
         """Whether an equation such as `z = x + 1/x` would be taken for the objective."""
@@ -113,6 +124,15 @@ class Draft(DraftState):
                 f"read {self._scientific} as one number; to use the variable {letter} there, put a space before it"
             )
             self._scientific = "told"
+
+
+def _point_into_model(error: InputError, use: Place) -> None:
+    """The error has the place of a model's statement. It moves to its subject there, and names the `use` too."""
+    assert error.place
+    error.offset = None
+    offset = offset_of(error, error.place.text)
+    error.place = error.place if offset is None else error.place._replace(column=offset + 1)
+    error.message += f' (from "{" ".join(use.text.split())[:_LONGEST_QUOTE]}" at {use.source}:{use.line})'
 
 
 def read_system(text: str) -> System:

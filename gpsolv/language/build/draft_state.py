@@ -12,8 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 from gpsolv.algebra.names import is_compound
 from gpsolv.algebra.tree import Expr, Num, names_in, number
+from gpsolv.errors import Doubt
 from gpsolv.language.syntax.expressions import Reader
 from gpsolv.language.names.vocabulary import Vocabulary
+from gpsolv.language.syntax.preview import Declarations
 from gpsolv.model.builder import SystemBuilder
 from gpsolv.model.core.constants import values_of_constants
 from gpsolv.model.indexed.constraints import name_groups_of
@@ -31,8 +33,10 @@ class DraftState(SystemBuilder):
 
     def __init__(self, base: System, note: Callable[[str], None] = lambda text: None) -> None:
         super().__init__(base)
-        self.note = note
-        self.vocabulary = vocabulary_of(base, note)
+        self.mention = note  # for a note that need not be kept
+        self.new_doubts: list[str] = []  # of the statement in hand
+        self.doubts = JournaledDict(self.journal, base.doubts)
+        self.vocabulary = vocabulary_of(base, self.note)
         self.vocabulary.constants = self.constants
         self.reader = Reader(self.vocabulary)
         self.focus: str | None = None
@@ -41,6 +45,8 @@ class DraftState(SystemBuilder):
         self.numbers = JournaledDict(self.journal, base.constant_values)
         self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
         self.has_only_grown = True  # since it was last frozen
+        self.ahead = Declarations(())  # the statements whose declarations bear on the one in hand
+        self.awaited: dict[str, set[str]] = {}  # dotted names, by the instance that a later `use` will make
         self.instance_names: dict[str, set[str]] = {}  # by stem, for some of the families of instances
         self.strict_signs = JournaledDict(self.journal, _strict_signs(base))
         self._used_by_constants = _names_used_by(base.constants.values())
@@ -50,8 +56,19 @@ class DraftState(SystemBuilder):
         self._entries_seen = len(self.constraints)
         self._labels_in_use = 0  # c1 and so on, up to this number
 
+    def note(self, text: str) -> None:
+        self.mention(text)
+        if isinstance(text, Doubt):
+            self.new_doubts.append(text)
+
+    def keep_doubts(self, subject: str) -> None:
+        """Those of the statement in hand stay with its label or name, in place of any that it had."""
+        if self.new_doubts or subject in self.doubts:
+            self.doubts[subject] = tuple(self.new_doubts)
+            self.new_doubts = []
+
     def freeze(self) -> System:
-        self.base = replace(self.base, program_style=self.vocabulary.program_style)
+        self.base = replace(self.base, program_style=self.vocabulary.program_style, doubts=self.doubts.frozen())
         self.has_only_grown, self._newer_names, self._entries_seen = True, set(), len(self.constraints)
         return super().freeze()
 

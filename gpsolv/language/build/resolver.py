@@ -19,12 +19,14 @@ from gpsolv.language.build.scalar_declarations import as_constant, declare, defi
 from gpsolv.language.build.scalar_equations import add_constraints, set_objective
 from gpsolv.language.build.settings import apply_settings
 from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement
-from gpsolv.model.indexed.symbolic_model import VARIABLE_KINDS, SymbolicModel, Rule, Use
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, SymbolicModel, Rule, Use, stems_in
 from gpsolv.model.system import OBJECTIVE
 
 
 def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, preview: Preview) -> None:
     """They were typed as one statement, such as `const a = 1, b = 2`, and stand or fall together."""
+    draft.ahead = preview.until_answer(line)
+    entries = (draft.focus, len(draft.constraints))
     with draft.transaction():
         for kind, group in groupby(statements, type):
             own: list[Any] = list(group)
@@ -35,6 +37,21 @@ def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, prev
             else:
                 for each in own:
                     _resolve_other(draft, each, line, preview)
+        if (draft.new_doubts or draft.doubts) and statements and (subject := _subject(draft, statements[0], entries)):
+            draft.keep_doubts(subject)
+
+
+def _subject(draft: DraftState, statement: Statement, before: tuple[str | None, int]) -> str | None:
+    """The label or the name that a statement gave, which its doubts stay with."""
+    if isinstance(statement, Use):
+        return next(stems_in(statement.target))
+    if not isinstance(statement, Rule):
+        return None
+    if statement.kind not in EQUATION_KINDS:
+        return statement.stem if statement.sides or draft.new_doubts else None
+    if statement.stem or statement.kind != "constraint" or before != (draft.focus, len(draft.constraints)):
+        return draft.focus
+    return min(statement.mentions, default=None) if draft.new_doubts else None  # a pair of bounds
 
 
 def _resolve_rules(draft: DraftState, rules: list[Rule], is_template: bool, preview: Preview) -> None:
@@ -86,6 +103,8 @@ def _needs_template(rule: Rule, symbolic: SymbolicModel) -> bool:
     if rule.kind in VARIABLE_KINDS and rule.kind != "choose":
         return rule.stem in symbolic.examples or rule.stem in symbolic.formulas
     if OBJECTIVE in symbolic.made and symbolic.made[OBJECTIVE].rule.stem in rule.mentions:
+        return True
+    if rule.kind == "const" and not symbolic.words.isdisjoint(rule.mentions):
         return True
     names = {*rule.mentions, "" if rule.kind == "constraint" else rule.stem}
     is_replacement = rule.key in symbolic.made or rule.key in symbolic.families

@@ -10,7 +10,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.build.scalar_declarations import as_constant
 from gpsolv.model.indexed.symbolic_model import Rule
@@ -70,6 +70,8 @@ def add_constraints(draft: DraftState, rule: Rule) -> None:
         if rule.strict and (name := constraint.admitted_zero) and _is_signed(draft, name):
             constraint = replace(constraint, strict=True)
             draft.strict_signs[name] = (*draft.strict_signs.get(name, ()), label)
+        elif rule.strict and _is_floor_by_name(draft, constraint):
+            constraint = replace(constraint, admits="")
         if label in draft.constraints:
             draft.note_replacement(label)
         draft.constraints.put(label, constraint)
@@ -86,7 +88,13 @@ def _check_not_assignment(draft: DraftState, rule: Rule) -> None:
     value = draft.numbers.get(name)
     if value is not None and not names_in(new) and not math.isclose(value, evaluate(new, {})):
         raise InputError(f"{name} is a constant, {rounded_text(value)}, so this could never hold", hint)
-    draft.note(f"{name} is a constant, so this is a constraint with no variable; {hint}")
+    draft.note(Doubt(f"{name} is a constant, so this is a constraint with no variable; {hint}"))
+
+
+def _is_floor_by_name(draft: DraftState, constraint: Constraint) -> bool:
+    """`x > low` must not admit 0 if that constant is 0, as `x >= low` does."""
+    small, large = constraint.small_and_large
+    return isinstance(large, Sym) and bool(used := names_in(small)) and draft.constants.keys() >= used
 
 
 def _is_signed(draft: DraftState, name: str) -> bool:

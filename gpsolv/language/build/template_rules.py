@@ -10,9 +10,9 @@ from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Member, Num, Quantity, Sym, names_in, substitute, walk
+from gpsolv.algebra.tree import Expr, Listed, Member, Num, Quantity, Sym, Word, names_in, substitute, walk
 from gpsolv.algebra.units import Unit, read_unit
-from gpsolv.errors import InputError, did_you_mean
+from gpsolv.errors import Doubt, did_you_mean
 from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.text.keywords import DECLARATION
 from gpsolv.language.syntax.preview import Preview
@@ -21,7 +21,7 @@ from gpsolv.language.build.scalar_equations import demote
 from gpsolv.language.syntax.template_grammar import labelled, read_template_statements, with_lone_member
 from gpsolv.model.core.constraint import OBJECTIVE
 from gpsolv.model.indexed.instances import require_instances
-from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, stems_in
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, stems_in
 from gpsolv.model.indexed.model_update import ModelUpdate
 
 
@@ -56,9 +56,13 @@ class RuleWriter:
         if any(rule.kind == "index" for rule in rules):
             indices = {*draft.symbolic.indices, *(rule.stem for rule in rules if rule.kind == "index")}
             rules = [with_lone_member(rule, indices) for rule in rules]
-        self._rules = rules = list(map(self._spelled_out, rules))
+        self._rules = rules = list(map(self._spelled_out, self._with_members_held(rules)))
         for rule in rules:
-            self._check_names(rule)
+            try:
+                self._check_names(rule)
+            except ModelError as error:
+                error.place = rule.place
+                raise
         remarks = [text for rule in rules if rule.kind == "constraint" for text in self._pure_numbers(rule)]
         with draft.transaction():
             update = self._stated_with_units_ahead(rules, dropped)
@@ -68,7 +72,11 @@ class RuleWriter:
             draft.has_only_grown = False
             draft.instance_names.clear()
         for text in remarks:
-            draft.note(text)
+            draft.note(Doubt(text))
+        for rule in rules:
+            made = draft.symbolic.made.get(rule.key)
+            for text in made.doubts if made else ():
+                draft.mention(Doubt(text))  # its rule keeps it
         for rule in rules:
             if rule.kind != "constraint" and len(rule.sides) > 1:
                 self._mention_last_unit(rule)
@@ -79,7 +87,7 @@ class RuleWriter:
         named = {rule.stem for rule in self._rules if rule.kind != "constraint" and isinstance(rule.target, Sym)}
         declared = {name for name in named if name and not is_compound(name)}
         used = {name for rule in self._rules for name in names_in(*rule.sides) & rule.mentions}
-        apart = (symbolic.words, symbolic.formulas, symbolic.indices, symbolic.examples)
+        apart = (symbolic.words, symbolic.formulas, symbolic.indices, symbolic.examples, symbolic.member_stems)
         words.declared |= declared
         words.admit(name for name in used if not (is_compound(name) or any(name in table for table in apart)))
         words.admit_constants(draft.constants.keys() & declared, is_quiet=True)
@@ -97,7 +105,7 @@ class RuleWriter:
         try:
             return self._stated(rules, dropped)
         except UnitMismatch as error:
-            first, ahead = error, _declared_units(self._preview)
+            first, ahead = error, self._draft.ahead.units
         mentioned = {stem for rule in rules for stem in rule.mentions}
         stems = ahead if first.is_elsewhere else sorted(ahead.keys() & mentioned, key=lambda stem: ahead[stem][0])
         if not (later := self._declarations(stems)):
@@ -113,7 +121,7 @@ class RuleWriter:
         raise first
 
     def _declarations(self, stems: Iterable[str]) -> list[Rule]:
-        ahead = _declared_units(self._preview)
+        ahead = self._draft.ahead.units
         own = {rule.stem for rule in self._rules if rule.kind != "constraint"}
         known = (own, self._draft.symbolic.units, self._draft.constants)
         return [Rule("var", Sym(stem), unit=ahead[stem][1]) for stem in stems if not any(stem in x for x in known)]
@@ -150,9 +158,31 @@ class RuleWriter:
         if not (isinstance(last, Quantity) and all(isinstance(each, Num) for each in others)):
             return
         if (own := self._draft.unit(rule.stem)) and own.scale != read_unit(last.unit).scale:
-            self._words.note(
-                f'only the last value is in "{last.unit}"; a bare number is in "{own.text}", the unit of {rule.stem}'
-            )
+            told = f'only the last value is in "{last.unit}"; a bare number is in "{own.text}", the unit of {rule.stem}'
+            self._words.note(Doubt(told))
+
+    def _with_members_held(self, rules: Sequence[Rule]) -> Iterator[Rule]:
+        """A `const` whose values are members of an index, such as `INV, NAND`, holds those."""
+        symbolic = self._draft.symbolic
+        listed = (rule.loops[0].domain for rule in rules if rule.kind == "index")
+        words = {key for each in listed if isinstance(each, Listed) for member in each.members for key in member}
+
+        def is_word(side: Expr, bound: frozenset[str]) -> bool:
+            if not isinstance(side, Sym) or side.name in bound or side.name in self._draft.constants:
+                return False
+            return side.name in symbolic.words or side.name in words
+
+        def is_held(side: Expr) -> bool:
+            return isinstance(side, Word) or (isinstance(side, Sym | Member) and next(stems_in(side)) in stems)
+
+        stems = symbolic.member_stems
+        for rule in rules:
+            named = [side for side in rule.sides if type(side) is not Num] if rule.kind == "const" else []
+            if any(is_word(side, rule.bound) or is_held(side) for side in named):
+                sides = (Word(x.name) if isinstance(x, Sym) and is_word(x, rule.bound) else x for x in rule.sides)
+                yield replace(rule, kind="members", sides=tuple(sides))
+            else:
+                yield rule
 
     def _spelled_out(self, rule: Rule) -> Rule:
         """With the objective's name replaced by what was typed for it."""
@@ -184,7 +214,8 @@ class RuleWriter:
         is_taken = stem == words.objective or stem in draft.base.substitutions
         record = draft.variable(stem)
         has_kind = not replace(record, declared=False).is_ordinary
-        if rule.kind in ("const", "def", "index") and (is_taken or has_kind or (rule.kind == "index" and is_variable)):
+        is_taken = is_taken or has_kind or (rule.kind in ("index", "members") and is_variable)
+        if rule.kind in ("const", "members", "def", "index") and is_taken:
             hint = f'to hold a variable write "fix {stem} = ..."' if rule.kind == "const" else "choose another name"
             raise ModelError(f"{stem} is already in use", hint, stem)
         if rule.kind in VARIABLE_KINDS and isinstance(rule.target, Sym) and stem in draft.symbolic.examples:
@@ -199,27 +230,25 @@ class RuleWriter:
         head, instances = name.partition(".")[0], self._draft.symbolic.instances
         if self._preview.usage.is_saved:
             return
-        if head == name:
-            if name in instances:
-                example = min(instances[name].names, default=f"{name}.x")
-                raise ModelError(f"{name} is an instance of a model", f"name a part of it, as in {example}", name)
-        elif head not in instances:
-            if head not in self._preview.instances:
-                hint = did_you_mean(head, instances, f'write "use {head} = ..." first, or "*" for a product')
-                raise ModelError(f"there is no instance {head}", hint, head)
-        elif not (is_new or name in instances[head].names or self._draft.symbolic.concerns(name)):
-            hint = did_you_mean(name, instances[head].names, f"{instances[head].model} does not have it")
-            raise ModelError(f"there is no {name}", hint, name.rpartition(".")[2])
+        if name in instances:
+            example = min(instances[name].names, default=f"{name}.x")
+            raise ModelError(f"{name} is an instance of a model", f"name a part of it, as in {example}", name)
+        if head != name and head not in instances and head in self._preview.instances:
+            self._draft.awaited.setdefault(head, set()).add(name)
+        elif head != name:
+            require_dotted_name(self._draft.symbolic, name, is_new)
 
 
-@lru_cache(maxsize=1)
-def _declared_units(preview: Preview) -> dict[str, tuple[int, Unit]]:
-    """Each name that a statement in view gives a unit: its place among them, and the unit."""
-    found: dict[str, tuple[int, Unit]] = {}
-    for text in (text for text in preview.texts if '"' in text and DECLARATION.match(text)):
-        with suppress(InputError):
-            for rule in (each for each in read_template_statements(text, lambda note: None) if isinstance(each, Rule)):
-                last = rule.sides[-1] if rule.sides else None
-                if unit := rule.unit or (read_unit(last.unit) if isinstance(last, Quantity) else None):
-                    found.setdefault(rule.stem, (len(found), unit))
-    return found
+def require_dotted_name(symbolic: SymbolicModel, name: str, is_new: bool = False) -> None:
+    """Each part but the last is an instance, whose model has the next."""
+    owner, _, last = name.rpartition(".")
+    if owner not in symbolic.instances:
+        if "." in owner and owner.rpartition(".")[0] not in symbolic.instances:
+            require_dotted_name(symbolic, owner)
+        typed = owner.rpartition(".")[2]
+        known = (each.rpartition(".")[2] for each in symbolic.instances)
+        hint = did_you_mean(typed, set(known) - {typed}, f'write "use {typed} = ..." first, or "*" for a product')
+        raise ModelError(f"there is no instance {owner}", hint, typed)
+    instance = symbolic.instances[owner]
+    if not (is_new or name in instance.names or symbolic.concerns(name)):
+        raise ModelError(f"there is no {name}", did_you_mean(name, instance.names, f"{instance.model} does not have it"), last)

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Member, Sym, names_in
+from gpsolv.errors import Doubt
 from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.build.template_rules import RuleWriter
+from gpsolv.language.build.template_rules import RuleWriter, require_dotted_name
 from gpsolv.model.indexed.instances import instance_names
 from gpsolv.model.indexed.symbolic_model import Instance, Model, Rule, Use, stems_in
 from gpsolv.model.indexed.submodels import Expected, instantiated
@@ -31,8 +32,10 @@ def state_use(draft: DraftState, use: Use, preview: Preview) -> None:
         raise ModelError(f"{prefix} is already in the problem", "give the instance another name", prefix)
 
     def is_shared(stem: str) -> bool:
-        is_constant = symbolic.examples.get(stem, stem) in draft.constants
-        return is_constant or stem in symbolic.indices or stem in preview.constants
+        if (head := stem.partition(".")[0]) not in (stem, prefix):
+            return head in symbolic.instances or head in preview.instances
+        is_constant = symbolic.examples.get(stem, stem) in draft.constants or stem in symbolic.member_stems
+        return is_constant or stem in symbolic.indices or stem in draft.ahead.constants
 
     rules, instances, expected = instantiated(use, symbolic, is_shared)
     members = _members_of(draft, [own]) if isinstance(use.target, Member) else set()
@@ -51,17 +54,45 @@ def state_use(draft: DraftState, use: Use, preview: Preview) -> None:
         draft.note(f"this replaces {prefix if use.loops else brief(use.target, stars=True)}")
     writer = RuleWriter(draft, preview)
     try:
-        writer.write([*_units_for_arguments(draft, expected, rules, preview), *rules], dropped, was_awaited)
+        writer.write([*_units_for_arguments(draft, expected, rules), *rules], dropped, was_awaited)
     except UnitMismatch:
         # A wrong argument is the likelier cause, and the easier to see.
         _require_units(draft, [each for each in expected if symbolic.units.keys() >= set(stems_in(each.value))])
         raise
     _require_units(draft, expected)
+    for name in sorted(draft.awaited.get(prefix, ())) if prefix not in preview.instances_in_parts else ():
+        try:
+            require_dotted_name(symbolic, name)
+        except ModelError as error:
+            raise error.within("an earlier statement") from None
+    draft.awaited.pop(prefix, None)
+    for model in dict.fromkeys(each.model for each in instances.values()):
+        for name in _taken_over(draft, symbolic.models[model]):
+            fix = f'"var {name}" in the model makes it a variable, and an argument passes the constant'
+            draft.note(Doubt(f"{name} in {model} is the problem's constant; {fix}"))
     writer.admit()
     if is_new and prefix in draft.instance_names:
         draft.instance_names[prefix] |= members
     else:
         draft.instance_names.pop(prefix, None)
+
+
+def _taken_over(draft: DraftState, model: Model) -> list[str]:
+    """The problem's constants that the model seems to treat as variables, or that were stated only after its `use`."""
+    own = {*model.parameters, *(rule.stem for rule in model.body if isinstance(rule, Rule) and rule.kind != "constraint")}
+
+    def is_constant(stem: str) -> bool:
+        return stem not in own and draft.symbolic.examples.get(stem, stem) in draft.constants
+
+    found = set()
+    for rule in (each for each in model.body if isinstance(each, Rule) and each.kind == "constraint"):
+        found |= {stem for stem in rule.mentions & draft.ahead.constants if stem not in own and not is_constant(stem)}
+        names = [stem for side in rule.sides for stem in stems_in(side, rule.bound)]
+        left, right = rule.sides[0], rule.sides[-1]
+        is_defined = isinstance(left, Sym | Member) and not isinstance(right, Sym | Member) and len(rule.sides) == 2
+        if names and is_constant(names[0]) and (all(map(is_constant, names)) or (is_defined and rule.relation != "<=")):
+            found.add(names[0])
+    return sorted(found)
 
 
 def _members_of(draft: DraftState, uses: Sequence[Rule]) -> set[str]:
@@ -98,11 +129,11 @@ def _is_replaced(rule: Rule, use: Use) -> bool:
 
 
 def _units_for_arguments(
-    draft: DraftState, expected: Sequence[Expected], rules: Sequence[Rule], preview: Preview
+    draft: DraftState, expected: Sequence[Expected], rules: Sequence[Rule]
 ) -> Iterator[Rule]:
     """A variable with no unit gets the one that the model declares for the argument which it is."""
     symbolic, settled = draft.symbolic, {rule.stem for rule in rules if rule.kind != "constraint"}
-    tables = (settled, symbolic.units, symbolic.formulas, symbolic.indices, draft.constants, preview.constants)
+    tables = (settled, symbolic.units, symbolic.formulas, symbolic.indices, draft.constants, draft.ahead.constants)
     for _, value, unit, _ in expected:
         stem = next(stems_in(value), "")
         is_settled = any(stem in table for table in tables) or symbolic.examples.get(stem) in draft.constants

@@ -8,6 +8,7 @@ from collections.abc import Collection
 
 from gpsolv.algebra import names
 from gpsolv.algebra.tree import Call, Expr, Pow, Sym, map_children, names_in, walk
+from gpsolv.errors import Doubt
 from gpsolv.language.names.name_usage import SUBSCRIPTED_PIECE, is_run_together
 from gpsolv.language.names.vocabulary import Vocabulary, function_ending, no_function
 from gpsolv.language.text.tokens import Token
@@ -101,7 +102,7 @@ class Guesser:
         if is_repeated:
             words.guess("times", f'read {letter} between factors as times; "var {letter}" makes it a variable')
         elif is_repeated is not None and words.ahead.is_whole():
-            words.guess("times", f"read {letter} between factors as a variable; for times write *")
+            words.guess("times", Doubt(f"read {letter} between factors as a variable; for times write *"))
         return bool(is_repeated)
 
     def _mention_doubtful_pieces(self, text: str) -> None:
@@ -115,7 +116,9 @@ class Guesser:
             if self._stands(base) and not self._stands(f"{base}1") and not function_ending(text, ()):
                 words.guess(
                     "power",
-                    f"{base}{power} and {base} are two names; for a power that lost its place, write {base}^{power}",
+                    Doubt(
+                        f"{base}{power} and {base} are two names; for a power that lost its place, write {base}^{power}"
+                    ),
                 )
 
     def _keeps_x10(self, word: str) -> bool:
@@ -141,7 +144,9 @@ class Guesser:
         if indices and all(map(str.isdigit, indices[1::2])):
             typed = text + "".join(indices)
             if self._stands(factors[-1]):
-                self._words.guess(f"{text}(", f"read {typed} as a product; for an index write {text}{indices[1]}")
+                self._words.guess(
+                    f"{text}(", Doubt(f"read {typed} as a product; for an index write {text}{indices[1]}")
+                )
                 return word
             name = text + ("_" if text[-1].isdigit() else "") + "_".join(indices[1::2])
             self._words.guess(f"{text}(", f"read {typed} as the variable {name}; for a product write {text}*(...)")
@@ -152,7 +157,7 @@ class Guesser:
         if len(arguments) > len("(w)") or (self._program_style and len(text) > 2 and not self._words.is_one_name(text)):
             raise no_function(word)
         self._words.guess(
-            f"{text}(", f"there is no function {text}, so {text}(...) is read as the product {text}*(...)"
+            f"{text}(", Doubt(f"there is no function {text}, so {text}(...) is read as the product {text}*(...)")
         )
         return word
 
@@ -236,7 +241,9 @@ def with_euler(sides: list[Expr], vocabulary: Vocabulary, program_style: bool) -
         vocabulary.guess("e", 'read e as Euler\'s number, so e^x is exp(x); "var e" makes it a variable')
         return [_with_exp(side) for side in sides]
     if varies or not is_variable:
-        vocabulary.guess("e", 'read e as a variable; for Euler\'s number write exp(...), and "var e" silences this')
+        vocabulary.guess(
+            "e", Doubt('read e as a variable; for Euler\'s number write exp(...), and "var e" silences this')
+        )
     return sides
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from gpsolv.algebra import names
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.names.name_usage import NameUsage
 from gpsolv.language.names.products import ProductWatch, factors_of
 from gpsolv.language.text.tokens import Token
@@ -115,7 +115,11 @@ class Vocabulary:
 
     def _remarks_on(self, fresh: set[str]) -> list[str]:
         has_subscripts = self._has_subscripts or "_" in "".join(fresh)
-        return self._lookalikes(fresh) + (self._subscript_twins(fresh) if has_subscripts else [])
+        if not has_subscripts:
+            return self._lookalikes(fresh)
+        cut_short = sorted(name for name in fresh if name.endswith("_") and name not in self.declared)
+        dangling = [f'{name} has no subscript after its "_"; "var {name}" says that it is meant' for name in cut_short]
+        return self._lookalikes(fresh) + self._subscript_twins(fresh) + dangling
 
     def _lookalikes(self, fresh: set[str]) -> list[str]:
         """Single letters often differ only in case on purpose; longer names seldom do."""
@@ -192,7 +196,7 @@ class Vocabulary:
         """A generated model may repeat one habit thousands of times."""
         if text not in self._warnings and len(self._warnings) < _MOST_WARNINGS:
             self._warnings.add(text)
-            self.note(text)
+            self.note(Doubt(text))
 
     def _may_be_product(self, word: str) -> bool:
         return not (names.is_piece(word) or "_" in word or word in self.declared or names.is_greek(word))

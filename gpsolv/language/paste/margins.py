@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
+from gpsolv.errors import Doubt
 from gpsolv.language.text.keywords import KEYWORD, RELATION, SENSE, is_declaration, opens_objective
 from gpsolv.language.text.tokens import NUMBER, WORD
 from gpsolv.language.text.traced import Traced, joined
@@ -124,7 +125,7 @@ class Margins:
         if re.match(r"\s*- \w", text):
             self._tell_once("dash", "read the dash at the start as a minus sign; if it marks a list, remove it", note)
         elif (factor := re.match(rf"\s*\((?!0)({_TAG})\)( ?)\w", text)) and (factor[2] or "list" in self._told):
-            note(f"read ({factor[1]}) as a factor; if it marks a list, remove it")
+            note(Doubt(f"read ({factor[1]}) as a factor; if it marks a list, remove it"))
 
     def without_title(self, index: int, code: Traced, note: Callable[[str], None]) -> Traced:
         """`Minimize the total cost` may stand above its formula, with no variable called cost."""
@@ -156,7 +157,7 @@ class Margins:
             self._tell_once("number", f"took {tag} for an equation's number; for a factor, write *{tag}", note)
         else:
             if not _BRACKETED_NUMBER.search(body[-_REACH:]):
-                note(f'read {tag} as a factor, *({inside}); for an equation\'s number, write "# {tag}"')
+                note(Doubt(f'read {tag} as a factor, *({inside}); for an equation\'s number, write "# {tag}"'))
             return code
         return code[: end.start()]
 

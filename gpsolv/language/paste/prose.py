@@ -66,6 +66,9 @@ _INTERVAL = regex(rf"(?<!\w)({_NAME})\s*∈\s*\[([^][,]+),([^][,]+)\]")
 _SET = regex(rf"{_LEAD}({_NAMES})\s*∈\s*(set)?\(([^()]+)\)\s*")
 _CHOICES = regex(r"(?i)^(\s*choose\s.*?\sfrom\s*)[(\[]([^][()]*)[)\]]\s*$")
 _FUNCTION_HEAD = regex(rf"^({_LEAD}{WORD}){ARGUMENTS}\s*(?::|=(?![<>=])(?=[^<>=≤≥]+[<>=≤≥]))")
+_BRACKETED_RELATION = regex(  # YALMIP's F = (x >= 4)
+    rf"^\s*(?:({WORD})\s*[=:]\s*)?[(\[]((?:[^][(),;]|\([^()]*\))*[<>≤≥](?:[^][(),;]|\([^()]*\))*)[)\]]\s*$"
+)
 _WORDY_LABEL = regex(rf"\s*(?!{KEYWORD})({WORD}(?: \w+)+)\s*:")
 _QUANTIFIER = regex(
     r"(?:,\s*|(?<!\s)\s+)\(?\s*(?:(?:for\s+(?:all|each|every)\s+|∀\s*)(?P<all>[a-z])(?:\s*,\s*[a-z])*"
@@ -222,6 +225,7 @@ def _plain(piece: Traced, earlier: list[Traced]) -> list[Traced]:
     if shared := _SHARED_LIMIT.fullmatch(text):
         found = re.compile(_NAME).finditer(text, *shared.span(1))
         return [joined([piece[name.start() : name.end()], " ", piece[shared.start(2) :]]) for name in found]
+    piece = piece.sub(_BRACKETED_RELATION, lambda match: r"\1 : \2" if match[1] else r"\2")
     if label := _WORDY_LABEL.match(text):
         piece = joined([piece[: label.end(1)].sub(re.compile(r"(?<=\S) "), "_"), piece[label.end(1) :]])
     return [piece.sub(_FUNCTION_HEAD, r"\1 :")]

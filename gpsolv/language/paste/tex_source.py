@@ -53,7 +53,8 @@ _UPRIGHT = regex(rf"\\(?:text(?:rm|bf|it)?|math(?:rm|bf|it|sf|bb)|mbox|operatorn
 _UNDERSET = regex(rf"\\underset\s*{_FLAT}\s*{_FLAT}")
 _OVER_NAMES = regex(r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{[\w\s,\u2062]*(?:>\s*0\s*)?\}")
 _OVER_SET = regex(
-    r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{([^{}]*[<>≤≥∈][^{}]*)\}((?:(?!s\.t|subject)[^;,])*)"
+    r"(?i)(?<!\w)((?:min|max)(?:imi[sz]e)?)[\s\u2062]*_\s*\{([^{}]*[<>≤≥∈][^{}]*)\}"
+    r"((?:\([^()]*\)|(?!s\.t|subject)[^;,])*)"
 )
 _SUBSCRIPT_LAST = regex(r"(\^\s*(?:\{[^{}]*\}|\([^()]*\)|[0-9]))(_\s*(?:\{\w+\}|[0-9]))")
 _REALS = regex(r"(?<=∈)([\s\u2062]*[RZN])\u2062?(?:\^(?:\{\w\}|\w))?(?:_\{(\++)\}|_(\+))?(?:\^(?:\{\w\}|\w))?")
@@ -64,6 +65,7 @@ _SUBSCRIPT = regex(r"\u2062?_\s*\{[\s\u2062]*(\w+)(?:\s*,\s*(\w+))?[\s\u2062]*\}
 _FRACTION = regex(rf"\\[dtc]?frac{_ARGUMENT}{_ARGUMENT}")
 _ROOT = regex(rf"\\sqrt\s*(?:\[([^][]*)\])?{_ARGUMENT}")
 _POWER = regex(rf"(\^)\s*{_FLAT}")
+_PLAIN_GROUP = regex(rf"(\{{[^{{}}\\]*){_FLAT}")  # within another, where it only groups
 _BRACE = regex("[{}]")
 
 
@@ -89,6 +91,8 @@ def without_tex(code: Traced) -> Traced:
         code = code.sub(_SUBSCRIPT, lambda match: rf"_\1_\2{JOIN}" if match[2] else rf"_\1{JOIN}")
         code = code.sub(_POWER, r"\1(\2)").sub(_FRACTION, r" ((\1\2)/(\3\4))")
         code = code.sub(_ROOT, lambda match: r" ((\2\3)^(1/(\1)))" if match[1] else rf"{JOIN}sqrt(\2\3)")
+        if code is before and "\\" in code.text:
+            code = code.sub(_PLAIN_GROUP, r"\1(\2)")
         if code is before:
             break
     if is_latex:  # the spaces that rewriting has left side by side are no gap

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from gpsolv.errors import Doubt
 from gpsolv.language.paste.tex_source import without_tex
 from gpsolv.language.text.tokens import JOIN, normalised
 from gpsolv.language.text.traced import Traced
@@ -81,18 +82,22 @@ def _with_raised_places(code: Traced, note: Callable[[str], None]) -> Traced:
         if whole in ("0", "1") or part[0] == "0":  # nobody multiplies by these
             note(f"read {match[0]} as the decimal {whole}.{part}")
             return r"\1.\2"
-        note(f"read {match[0]} as {whole} times {part}; write {whole}.{part} for a decimal, or {whole}*{part}")
+        note(Doubt(f"read {match[0]} as {whole} times {part}; write {whole}.{part} for a decimal, or {whole}*{part}"))
         return None
 
     if "10" in code.text:
         code = code.sub(_FLATTENED_POWER, power)
         if lost := _FLATTENED_PRODUCT.search(code.text):
-            note(f"read 10{lost[1]} as it stands; for a power that lost its place, write 10^{lost[1]}")
+            note(Doubt(f"read 10{lost[1]} as it stands; for a power that lost its place, write 10^{lost[1]}"))
     if parted := _SPACED_EXPONENT.search(code.text):
-        note(f"read {parted[0]} as a product and a sum; for one number, write {parted[1]}e{parted[2]}")
+        note(Doubt(f"read {parted[0]} as a product and a sum; for one number, write {parted[1]}e{parted[2]}"))
     if code.text.isascii():
         return code
     is_uneven = re.search(r" [+−] |\w−1(?![0-9.])", code.text)
     if is_uneven and (lost := _FLATTENED_RECIPROCAL.search(code.text)) and lost[1] not in "eE":
-        note(f"read {lost[1]}−{lost[2]} as a difference; for a power that lost its place, write {lost[1]}^-{lost[2]}")
+        note(
+            Doubt(
+                f"read {lost[1]}−{lost[2]} as a difference; for a power that lost its place, write {lost[1]}^-{lost[2]}"
+            )
+        )
     return code.sub(_RAISED_POINT, point)

@@ -19,21 +19,22 @@ KEYWORD_LINE = regex(
     rf"|def\s+{WORD}\([\w\s,]*\)\s*=(?![<>=])"
     rf"|(?:un)?fix\s+{_PATH}\s*(?:$|,|=(?![<>=])|for\s))"
 )
-MODEL_HEAD = regex(rf"(?i)\s*model\s+({WORD})\s*(?:\(([^()]*)\))?\s*:?\s*")
+MODEL_HEAD = regex(rf"(?i)\s*model\s+({WORD})\s*(?:\(((?:[^()]|\([^()]*\))*+)\))?\s*:?\s*")
 MODEL_END = regex(r"(?i)\s*end\s*")
 _SUBSCRIPT = regex(r"\[(?<=\w\[)")
-_LOOP = regex(rf"\bfor(?:\s+{WORD}\s|\s*\([\w\s,]*\))\s*in\b")
+_LOOP = regex(rf'\bfor(?:\s+{WORD}\s|\s*\([\w\s,"]*\))\s*in\b')
+_INDEX_FUNCTION = regex(rf"(?<![\w.])(?:len\({WORD}\)|mod\([^()]*,|(?:floor|ceil)\()")
 _MEMBERSHIP = regex(r"((?:\bfor|,)\s*(?:\w+|\([\w\s,]*\)))\s*∈")
 _MAY_BE_DOTTED = regex(r"\.[^\W\d]")
 _DOTTED = regex(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
-_UNIT = regex(r'[\w)]\s*""')
+_UNIT = regex(r'[\w)]\s*""|^\s*const\s[^"]*=\s*""')  # or a member in quotes
 _TABLE = regex(rf"(?i)\s*const\s+{WORD}[\w.]*\[")
 _GOES_ON = regex(r"\s*[-+.0-9(][^<>=≤≥]*")
 _QUOTED_OR_COMMENT = regex(rf"{QUOTED.pattern}|(#)")
 _LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i != 2"'
 # What other languages would have, each with our spelling.
 _FOREIGN = {
-    r"^\s*index\s.*\sfor\s": 'an index is a range or a list; a condition goes in the loop: "for i in seg if i > 1"',
+    r"^\s*index\s.*\.\.\S+\sif\s": 'write "index odd = i for i in 1..9 if mod(i, 2) = 1"',
     r"^\s*const\s[^=]*=\s*[\[({][^\[({]*,": 'write "const v[1..3] = 4, 5, 6", with no brackets round the values',
     r"^\s*def\s+\w+\(": 'a def has no arguments: write "def f = x^2", or "def f[i] = x[i]^2 for i in 1..n"',
     r"\b(?:sum|prod)\((?:\w+\s+in\s|[\w.]+\))": 'write "sum(x[i] for i in 1..n)"',
@@ -42,7 +43,7 @@ _FOREIGN = {
     r"\bfor\s+\w+\s+in\s+(?:range\(|\w+:\w|\w+\.\.\.|\[[0-9]|\{\w+\.\.|\S+\s+where\s)": _LOOP_FORM,
     r"^\s*index\s.*=\s*\w+(?:\.\.\.|:|\s+to\s)": 'a range has two dots, as in "index seg = 1..n"',
     r"^\s*\w+\s*=\s*[A-Z][a-z]{2}\w*\(.*[,=]": 'an instance of a model is made as in "use wing = Wing(load = W)"',
-    r"\sif\s+(?:not\s|\w+\s+(?:not\s+)?in\s)": "a condition has = != < <= > >=, joined by and, or",
+    r"\sif\s+not\s": 'a condition has = != < <= > >=, "in" and "not in", joined by and, or',
     r"[0-9]\s*'[^\W\d][^']*'": 'a unit stands in double quotes, as in 5 "m"',
 }
 _BARE_UNIT = regex(
@@ -84,6 +85,7 @@ def is_modelling(text: str) -> bool:
     return bool(
         ("[" in text and _SUBSCRIPT.search(text))
         or ('"' in text and _UNIT.search(text))
+        or ("(" in text and _INDEX_FUNCTION.search(text) and re.match(r"(?i)\s*const\s", text))
         or ("for" in text and _LOOP.search(text))
         or (has_dot(text) and _DOTTED.search(text))
     )

@@ -14,7 +14,7 @@ from itertools import pairwise
 
 from gpsolv.algebra.printer import brief, without_minus
 from gpsolv.algebra.tree import ONE, PI, Call, Div, Expr, Num, Pow, Sym, negative, number, product, quotient, total
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.text.tokens import Token, exact_value
 from gpsolv.limits import NESTING
 
@@ -114,7 +114,7 @@ class Parser:
         if token.kind == "number" and before.kind == "name" and re.fullmatch("[0-9]", token.text):
             name, digit = before.text, token.text  # which a PDF makes of a power or a subscript
             others = f"for a power write {name}^{digit}, and for a name {name}{digit}"
-            self._note_once("digit", f"read {name} {digit} as {name}*{digit}; {others}")
+            self._note_once("digit", Doubt(f"read {name} {digit} as {name}*{digit}; {others}"))
         return self._power()
 
     def _denominator(self) -> Expr:
@@ -126,13 +126,15 @@ class Parser:
             if self.next.kind == "name" and not self.next.spaced:
                 ratio, name = f"{before.text}/{first.text}", self.next.text
                 other = f"to divide by {name} write {before.text}/({first.text}{name})"
-                self._note_once("ratio", f"read {ratio}{name} as ({ratio})·{name}; {other}")
+                self._note_once("ratio", Doubt(f"read {ratio}{name} as ({ratio})·{name}; {other}"))
             return factors[0]
         if numbers and above and not slash.spaced and _looks_like_fraction(before.text, first.text):
             size = without_minus(above.exponent)
             fraction = quotient(size or above.exponent, factors[0])
             power, meant = brief(above), brief(Pow(above.base, negative(fraction) if size else fraction))
-            self.note(f"read {power}/{first.text} as ({power})/{first.text}; for a fractional power write {meant}")
+            self.note(
+                Doubt(f"read {power}/{first.text} as ({power})/{first.text}; for a fractional power write {meant}")
+            )
         while self.next.kind in _STARTS_FACTOR and not self.next.spaced:
             factors.append(self._juxtaposed())
         if len(factors) > 1:
@@ -140,7 +142,8 @@ class Parser:
         if self.next.kind == "name" and first.kind == "name":
             divisor, name = brief(product(factors)), self.next.text
             self._note_once(
-                "gap", f"read /{divisor} {name} as /{divisor}*{name}; to divide by both write /({divisor} {name})"
+                "gap",
+                Doubt(f"read /{divisor} {name} as /{divisor}*{name}; to divide by both write /({divisor} {name})"),
             )
         return product(factors)
 
@@ -164,7 +167,9 @@ class Parser:
             return
         if self._spaces_its_signs:
             other = f"for a longer one write {brief(power.base)}^(...)"
-            self._note_once("exponent", f"read {brief(power)} as the whole power, up to the {sign.text}; {other}")
+            self._note_once(
+                "exponent", Doubt(f"read {brief(power)} as the whole power, up to the {sign.text}; {other}")
+            )
 
     @cached_property
     def _spaces_its_signs(self) -> bool:
@@ -221,7 +226,7 @@ class Parser:
         is_open = after.kind in ("/", "*", "name", "number") or (after.kind in ("+", "-") and _starts_a_root(operand))
         if is_root and is_open:  # the bar over a root is lost in pasting
             covered = f"{sign.text}({brief(operand)})"
-            self._note_once("root", f"read {covered} as the whole root; for a longer one write {sign.text}(...)")
+            self._note_once("root", Doubt(f"read {covered} as the whole root; for a longer one write {sign.text}(...)"))
         return operand
 
     def _bracketed(self, opening: Token, several: bool) -> list[Expr]:
@@ -233,11 +238,20 @@ class Parser:
                 raise self._stray_comma()
             self.take()
             items.append(self.sum())
-        if self.next.kind != (closing := _CLOSING[opening.kind]):
-            raise InputError(f'this "{opening.text}" is never closed', f'add "{closing}"', opening.offset)
-        self.take()
+        self._close(opening)
         self.depth -= 1
         return items
+
+    def _close(self, opening: Token, advice: str = "") -> None:
+        closing, token = {**_CLOSING, "{": "}"}[opening.kind], self.next
+        if token.kind == closing:
+            self.take()
+            return
+        later = [each.kind for each in self.tokens[self.position :]]
+        if later.count(closing) <= later.count(opening.kind):
+            raise InputError(f'this "{opening.text}" is never closed', f'add "{closing}"{advice}', opening.offset)
+        hint = "write the constraint without them" if token.kind == "relation" else f"remove it{advice}"
+        raise InputError(f'"{token.text}" cannot stand within these brackets', hint, token.offset)
 
 
 def _starts_a_root(operand: Expr) -> bool:

@@ -110,7 +110,8 @@ def _grade_of_shape(kinds: str, shape: RowShape | None) -> str:
         return BLANK
     if not shape or not shape.relations or len(set(shape.relations)) > 1:
         return OTHER
-    if len(shape.sides) > 2 or any(map(_is_disguised_leaf, shape.sides)):
+    is_strict_floor = ("<" in kinds or ">" in kinds) and all(side.lone == NAME for side in shape.sides)
+    if len(shape.sides) > 2 or is_strict_floor or any(map(_is_disguised_leaf, shape.sides)):
         may_be_from_page = kinds.startswith(("-", f"{NAME}>"))  # a list's dash, or a pasted prompt
         return OTHER if may_be_from_page else PLAIN
     return _UNSETTLED if kinds[0] == "-" or may_get_note(kinds) or _lone_leaves(shape) else JOINS_RUN

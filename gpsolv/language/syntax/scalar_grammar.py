@@ -8,7 +8,7 @@ from typing import cast
 from gpsolv.algebra.names import alphabetical
 from gpsolv.algebra.tree import ZERO, Relation, Sym
 from gpsolv.document.blocks import listing
-from gpsolv.errors import InputError, did_you_mean
+from gpsolv.errors import Doubt, InputError, did_you_mean
 from gpsolv.language.names.name_usage import UNIT_AT_END
 from gpsolv.language.names.vocabulary import RESERVED, Vocabulary, function_ending
 from gpsolv.language.syntax.commands import LATER_COMMANDS
@@ -127,7 +127,7 @@ def _constraints(text: str, reader: Reader, commands: Collection[str]) -> Sequen
             hint = f'to name a constraint write "{named[1]} : ..."; otherwise {hint}'
         raise InputError("a chain has two relations at most, both the same way", hint, sides.relations[-1].offset)
     if len(relations) == 2 and (run_on := _RUN_ON.fullmatch(text, start)):
-        reader.vocabulary.note(f'read "{run_on[1]}" as a product within one chain; ";" parts two constraints')
+        reader.vocabulary.note(Doubt(f'read "{run_on[1]}" as a product within one chain; ";" parts two constraints'))
     rule = Rule(
         "constraint",
         Sym(label[1] if label else ""),
@@ -184,7 +184,7 @@ def _mention_unit(text: str, start: int, words: Vocabulary) -> None:
     if (is_value or len(unit) > 1 or text.rstrip().endswith("]")) and words.ahead.is_whole():
         hint = f'write {number} if all the units match, or else {number} "{unit}"; a product is {number}*{unit}'
         raise InputError(f'"{unit}" after {number} seems to be a unit', hint, limit.start(2))
-    words.note(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"')
+    words.note(Doubt(f'read "{unit}" after {number} as a variable; a unit stands in quotes, as in {number} "{unit}"'))
 
 
 def _family(name: str, words: Vocabulary) -> list[str]:
@@ -211,7 +211,9 @@ def _mention_family(text: str, start: int, words: Vocabulary) -> None:
     if not limit or words.has(name := limit[1]) or not words.ahead.stands_once(name):
         return
     if family := _members(name, words):
-        words.note(f"read {name} as a variable of its own; to limit {listing(family)}, write a statement for each")
+        words.note(
+            Doubt(f"read {name} as a variable of its own; to limit {listing(family)}, write a statement for each")
+        )
 
 
 def _is_family_sign(text: str, start: int, reader: Reader) -> bool:

@@ -3,19 +3,22 @@
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import cast
 
-from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Relation, Sym
-from gpsolv.errors import InputError
+from gpsolv.algebra.printer import brief
+from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Num, Quantity, Relation, Sym
+from gpsolv.errors import InputError, Place
 from gpsolv.language.syntax.data_grammar import read_constant_file, read_data
+from gpsolv.language.syntax.instance_loops import written_out
 from gpsolv.language.syntax.notation import KEYWORD_LINE, MODEL_END, MODEL_HEAD, outermost, unquoted
 from gpsolv.language.syntax.scalar_grammar import is_objective, lead_end, sense_of
 from gpsolv.language.syntax.statements import DataFile, Setting, Statement
-from gpsolv.language.syntax.template_parser import TemplateParser, key_of
+from gpsolv.language.syntax.template_parser import TemplateParser, key_of, read_template
 from gpsolv.language.text.keywords import DECLARATION, LATER_DECLARATION, is_lead_alone
 from gpsolv.language.text.tokens import WORD
 from gpsolv.language.text.traced import Traced
-from gpsolv.model.indexed.symbolic_model import Kind, Model, Rule, Use
+from gpsolv.model.indexed.symbolic_model import Kind, Model, Rule, Use, stems_in
 
 _Note = Callable[[str], None]
 
@@ -28,7 +31,7 @@ def read_template_statements(text: str, note: _Note) -> list[Statement]:
     if not head and KEYWORD_LINE.match(unquoted(text)):
         head = re.match(r"\s*(\w+)", text)
     if not head:
-        return [] if is_lead_alone(text) else [_constraint(text, note)]
+        return [] if is_lead_alone(text) else _constraints(text, note)
     keyword = head[1].lower()
     if keyword == "data":
         return [read_data(text)]
@@ -59,7 +62,8 @@ def _objective(text: str, note: _Note) -> Rule:
     return Rule("max" if maximize else "min", Sym(name), sides=(expr,), unit=unit)
 
 
-def _constraint(text: str, note: _Note) -> Rule:
+def _constraints(text: str, note: _Note) -> list[Statement]:
+    """Several may be joined by "and" or commas. A loop after the last serves each that uses its variables."""
     parser = TemplateParser(text, lead_end(text), note)
     label: Sym | Member = Sym("")
     mark = None
@@ -68,20 +72,68 @@ def _constraint(text: str, note: _Note) -> Rule:
         mark = parser.accept("!") or parser.expect(":", '":"', "a label is one word at the start of the line")
         if label == Sym("obj"):
             raise InputError("obj is the objective's label", "give the constraint another", parser.tokens[0].offset)
-    sides, relations = parser.sides()
-    loops = parser.loops()
+    rules: list[Rule] = []
+    pending: list[Rule] = []
+    while True:
+        pending += _relations(parser)
+        loops = parser.loops()
+        is_last = not (parser.accept("and") or parser.accept(","))
+        if loops or is_last:
+            variables = {name for loop in loops for name in loop.names}
+            users = [rule for rule in pending if rule is pending[-1] or _uses_any(rule, variables)]
+            rules += (replace(rule, loops=loops) if rule in users else rule for rule in pending)
+            pending = []
+        if is_last:
+            break
     parser.finish()
+    rules[0] = replace(rules[0], target=label, must_have=mark is not None and mark.kind == "!")
+    return [each for rule in rules for each in _for_each_instance(rule)]
+
+
+def _uses_any(rule: Rule, variables: set[str]) -> bool:
+    return any(stem.partition(".")[0] in variables for side in rule.sides for stem in stems_in(side))
+
+
+def _relations(parser: TemplateParser) -> list[Rule]:
+    """One constraint, or one for each name of `x[1], x[2] >= 3`."""
+    sides, relations = parser.sides()
+    others = []
+    while not relations and isinstance(sides[0], Sym | Member) and parser.accept(","):
+        others.append(sides[0])
+        sides, relations = parser.sides()
     if not relations:
+        if parser.next.kind not in ("for", "and"):
+            parser.finish()
         raise InputError("this line is neither a statement nor a command", "a constraint needs <=, >= or =")
     if relations[-1].text == "!=":
         raise InputError('"!=" stands only after "if"', "the relations are <=, >= and =", relations[-1].offset)
-    if len(relations) > 2 or relations[0].text != relations[-1].text:
+    if len(relations) > 2 or relations[0].text != relations[-1].text or (others and len(relations) > 1):
         hint = "write a <= b <= c, or put each constraint on its own line"
         raise InputError("a chain has two relations at most, both the same way", hint, relations[-1].offset)
+    if parser.next.kind == "," and not (
+        parser.tokens[parser.position + 1].spaced or isinstance(sides[-1], Sym | Member)
+    ):
+        parser.finish()  # 1,500 is no end of a constraint
     relation = cast(Relation, relations[0].text)
+    if parser.next.kind == "," and isinstance(sides[0], Num | Quantity) and _has_lone_name_next(parser, sides):
+        hint = "write a chain for each name, or put each constraint on its own line"
+        raise InputError("this could bound the names on both sides, or each on one", hint, parser.next.offset)
     strict = relations[0 if relation == "<=" else -1].is_strict
-    must_have = mark is not None and mark.kind == "!"
-    return Rule("constraint", label, loops, tuple(sides), relation=relation, must_have=must_have, strict=strict)
+    firsts = (*others, sides[0])
+    return [Rule("constraint", Sym(""), sides=(x, *sides[1:]), relation=relation, strict=strict) for x in firsts]
+
+
+def _has_lone_name_next(parser: TemplateParser, sides: Sequence[Expr]) -> bool:
+    """As in `1 <= x[1], x[2] <= 5`."""
+    return len(sides) == 2 and isinstance(sides[1], Sym | Member) and parser.tokens[parser.position + 1].kind == "name"
+
+
+def _for_each_instance(rule: Rule) -> Iterator[Rule]:
+    """`cap : c.W <= 5 for c in (skin, spar)` gives cap_skin and cap_spar."""
+    for instances, sides, loops in written_out(rule.sides, rule.loops):
+        suffix = "".join("_" + re.sub(r"\W+", "_", brief(each)).strip("_") for each in instances)
+        target = Sym(rule.stem + suffix) if rule.stem and suffix else rule.target
+        yield replace(rule, target=target, sides=sides, loops=loops)
 
 
 def labelled(rule: Rule, label: str) -> Rule:
@@ -166,7 +218,7 @@ def _statements(rule: Rule, keyword: str, has_idle_loop: bool) -> Iterator[State
 
 
 def _with_values(rule: Rule, parser: TemplateParser) -> Rule:
-    rows = [[parser.sum()]]
+    rows = [[parser.key()]]
     if rule.kind != "const" and parser.next.kind == "," and parser.tokens[parser.position + 1].kind == "number":
         hint = "give each member its own value, or one formula with a loop"
         raise InputError("only a constant takes a list of values", hint, parser.next.offset)
@@ -175,7 +227,7 @@ def _with_values(rule: Rule, parser: TemplateParser) -> Rule:
             break
         if parser.take().kind == ";":
             rows.append([])
-        rows[-1].append(parser.sum())
+        rows[-1].append(parser.key())
     if uneven := next((place for place, row in enumerate(rows) if len(row) != len(rows[0])), None):
         message = f"row {uneven + 1} has {len(rows[uneven])} values, and the first has {len(rows[0])}"
         raise InputError(message, "give every row as many", parser.tokens[parser.position - 1].offset)
@@ -196,20 +248,22 @@ def _starts_item(parser: TemplateParser) -> bool:
         parser.position = start
 
 
-def read_model(statements: Sequence[Traced], note: _Note) -> Model:
+def read_model(statements: Sequence[Traced], note: _Note, place_of: Callable[[int], Place]) -> Model:
     """From `model` to `end`. An error's offset is one of the statements' origins."""
     head = MODEL_HEAD.fullmatch(statements[0].text)
     assert head
-    parameters = tuple(each.strip() for each in head[2].split(",")) if head[2] and head[2].strip() else ()
-    if not all(re.fullmatch(WORD, each) for each in parameters) or len(set(parameters)) < len(parameters):
-        hint = f'write "model {head[1]}(load, span)"'
-        raise InputError("a model's arguments are different names", hint, statements[0].origin(head.start(2)))
+    try:
+        parameters = _parameters(head[1], head[2] or "", note)
+    except InputError as error:
+        error.offset = statements[0].origin(head.start(2))
+        raise
     if not MODEL_END.fullmatch(statements[-1].text):
         raise InputError(f"the model {head[1]} has no end", 'add a line "end"', statements[0].origin(None))
     body: list[Rule | Use] = []
     for statement in statements[1:-1]:
         try:
-            body += map(_in_model, read_template_statements(statement.text, note))
+            own = map(_in_model, read_template_statements(statement.text, note))
+            body += (replace(x, place=place_of(statement.origin(None))) if isinstance(x, Rule) else x for x in own)
         except InputError as error:
             error.offset = statement.origin(error.offset)
             raise
@@ -218,7 +272,21 @@ def read_model(statements: Sequence[Traced], note: _Note) -> Model:
     for place, each in enumerate(body):
         if isinstance(each, Rule) and each.kind == "constraint":
             body[place] = labelled(each, each.stem or next(labels))
-    return Model(head[1], parameters, tuple(body), tuple(" ".join(each.text.split()) for each in statements))
+    lines = tuple(" ".join(each.text.split()) for each in statements)
+    defaults = tuple((name, value) for name, value in parameters.items() if value)
+    return Model(head[1], tuple(parameters), tuple(body), lines, defaults)
+
+
+def _parameters(model: str, text: str, note: _Note) -> dict[str, Expr | None]:
+    """Each with its default."""
+    cuts = [-1, *(match.start() for match in re.finditer(",", outermost(text))), len(text)]
+    found: dict[str, Expr | None] = {}
+    for start, end in pairwise(cuts) if text.strip() else ():
+        name, has_default, default = (each.strip() for each in text[start + 1 : end].partition("="))
+        if name in found or not re.fullmatch(WORD, name):
+            raise InputError("a model's arguments are different names", f'write "model {model}(load, tau = 0.12)"')
+        found[name] = read_template(default, note) if has_default else None
+    return found
 
 
 def _in_model(statement: Statement) -> Rule | Use:

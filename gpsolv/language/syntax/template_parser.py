@@ -4,17 +4,22 @@ atom   = name ("[" subscript, ... "]" | "." word)* | ("sum" | "prod" | "max" | "
 power  = ... [unit]
 loops  = "for" loop (("," | "for") loop)*
 loop   = (word | "(" word, ... ")") "in" domain ["if" condition]
-domain = index | sum ".." sum | member, ... | "{" member, ... "}"
+domain = index | sum ".." sum ["by" sum] | member, ... | "{" member, ... "}" | "{" tuple loops "}"
+       | "union(" domain, ... ")"
+test   = sum relation sum | tuple ["not"] "in" domain
 """
 
 import re
 from collections.abc import Callable
 from contextlib import suppress
 from fractions import Fraction
+from itertools import pairwise
 
 from gpsolv.algebra import names
 from gpsolv.algebra.tree import (
+    INDEX_FUNCTIONS,
     Call,
+    Computed,
     Domain,
     Expr,
     Listed,
@@ -27,10 +32,13 @@ from gpsolv.algebra.tree import (
     Sym,
     Word,
     map_children,
+    set_of,
 )
 from gpsolv.algebra.units import Unit, read_unit
+from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError
 from gpsolv.language.names.vocabulary import RESERVED, function_ending, no_function
+from gpsolv.language.syntax.instance_loops import INSTANCES, over
 from gpsolv.language.syntax.parser import Parser
 from gpsolv.language.text.tokens import WORD, Token, normalised, tokenize
 
@@ -43,8 +51,9 @@ _REDUCTIONS = ("sum", "prod", "max", "min")
 
 def _classified(tokens: list[Token]) -> list[Token]:
     """A keyword is one only where no name could stand, so `for`, `in` and `if` still serve as names."""
-    is_in_loop = False
+    is_in_loop = has_range = False
     for place, token in enumerate(tokens):
+        has_range = has_range or token.kind == ".."
         if token.kind != "word":
             continue
         word, after = token.text, tokens[place + 1]
@@ -52,8 +61,14 @@ def _classified(tokens: list[Token]) -> list[Token]:
         kind = "name"
         if word == "for" and follows_operand and starts_loop(tokens, place + 1):
             kind, is_in_loop = word, True
-        elif follows_operand and ((is_in_loop and word in ("if", "and", "or", "in")) or word == "from"):
+        elif (
+            (follows_operand and ((is_in_loop and word in ("if", "and", "or", "in")) or word == "from"))
+            or (follows_operand and token.spaced and _is_joint(word, after, is_in_loop, has_range))
+            or (word == "in" and place and tokens[place - 1].kind == "not")
+        ):
             kind = word
+        elif after.kind == "(" and not after.spaced and word in INDEX_FUNCTIONS:
+            kind = "function"
         elif word in ("pi", "π"):
             kind, word = "function", "pi"
         elif after.kind == "(" and word in ("sum", "prod"):
@@ -66,11 +81,18 @@ def _classified(tokens: list[Token]) -> list[Token]:
     return tokens
 
 
+def _is_joint(word: str, after: Token, is_in_loop: bool, has_range: bool) -> bool:
+    if word == "not":
+        return is_in_loop and after.text == "in"
+    leads_on = after.spaced and after.kind in ("word", "number", "(", "-", "√")
+    return leads_on and (word == "and" or (word == "by" and has_range))
+
+
 def starts_loop(tokens: list[Token], place: int) -> bool:
     """Whether `i in` or `(i, j) in` stands here."""
     if tokens[place].kind == "(":
         place += 1
-        while tokens[place].kind in ("word", "name", ","):
+        while tokens[place].kind in ("word", "name", "number", "quoted", ","):
             place += 1
         if tokens[place].kind != ")":
             return False
@@ -129,8 +151,7 @@ class TemplateParser(Parser):
             while len(subscripts) == first or self.accept(","):
                 subscripts.append(self._subscript(implicit, len(subscripts)))
             self.depth -= 1
-            if not self.accept("]"):
-                raise InputError('this "[" is never closed', 'add "]"; a range goes after "for i in"', opening.offset)
+            self._close(opening, '; a range goes after "for i in"')
             pattern += f"[{','.join(['{}'] * (len(subscripts) - first))}]"
         return Member(pattern, tuple(subscripts)) if subscripts else Sym(pattern)
 
@@ -138,15 +159,15 @@ class TemplateParser(Parser):
         if shown := self._as_shown():
             return shown
         if implicit is None:
-            return self._key()
+            return self.key()
         domain: Domain
         if self.next.kind == "{":
             domain = self.domain()
         else:
-            first = self._key()
+            first = self.key()
             if not self.accept(".."):
                 return first
-            domain = Span(first, self.sum())
+            domain = self._span(first)
         implicit.append(Loop((f"#{place}",), domain))
         return Sym(f"#{place}")
 
@@ -161,7 +182,7 @@ class TemplateParser(Parser):
         self.position = end
         return Word(text if _CODE.fullmatch(text) else f'"{text}"')
 
-    def _key(self) -> Expr:
+    def key(self) -> Expr:
         if not (token := self.accept("quoted")):
             return self.sum()
         key = key_of(token.text)
@@ -199,6 +220,8 @@ class TemplateParser(Parser):
             if self.next.kind == "(" and not self.next.spaced and isinstance(name, Sym) and len(name.name) > 2:
                 raise no_function(token)
             return name
+        if token.kind == "function" and token.text in INDEX_FUNCTIONS:
+            return self._index_function()
         if token.kind != "function" or token.text not in _REDUCTIONS:
             return super()._atom()
         self.take()
@@ -208,12 +231,28 @@ class TemplateParser(Parser):
         loops = self.loops()
         while not loops and token.text in ("max", "min") and self.accept(","):
             items.append(self.sum())
-        if not self.accept(")"):
-            raise InputError('this "(" is never closed', 'add ")"; a loop is written "for i in 1..n"', opening.offset)
+        self._close(opening, '; a loop is written "for i in 1..n"')
         self.depth -= 1
         if not loops and len(items) == 1:
             raise InputError(f"{token.text} needs a loop", f'write "{token.text}(x[i] for i in 1..n)"', token.offset)
-        return Over(token.text, items[0], loops) if loops else Call(token.text, tuple(items))
+        return over(token.text, items[0], loops) if loops else Call(token.text, tuple(items))
+
+    def _index_function(self) -> Expr:
+        function, opening = self.take(), self.take()
+        if function.text == "len":
+            members = set_of(self.domain())
+            self._close(opening)
+            return Call("len", (members,))
+        arguments = [self.sum()]
+        while self.accept(","):
+            arguments.append(self.sum())
+        self._close(opening)
+        if len(arguments) != (2 if function.text == "mod" else 1):
+            hint = "write mod(i, 2), floor(n/2) or ceil(n/2)"
+            raise InputError(
+                f"{function.text} cannot take {counted(len(arguments), 'argument')}", hint, function.offset
+            )
+        return Call(function.text, tuple(arguments))
 
     # Loops
 
@@ -223,19 +262,41 @@ class TemplateParser(Parser):
         while self.next.kind == "for" or (loops and self._another_loop()):
             self.take()
             is_pair, offset = self.accept("("), self.next.offset
-            variables = [self.take().text]
+            variables = [self._part_of_tuple() if is_pair else self.take().text]
             while is_pair and self.accept(","):
-                variables.append(self.expect("name", "a name", 'write "for (i, j) in pairs"').text)
+                variables.append(self._part_of_tuple())
             if is_pair:
                 self.expect(")", '")"', 'write "for (i, j) in pairs"')
             if len(set(variables)) < len(variables) or any([*loop.names] == variables for loop in loops):
                 raise InputError(f"{variables[-1]} is used for two loops", "give each its own name", offset)
-            if not all(re.fullmatch(WORD, name) and name not in RESERVED for name in variables):
+            if not RESERVED.isdisjoint(variables) or not any(re.fullmatch(WORD, name) for name in variables):
                 raise InputError("a loop needs a name for its variable", 'write "for i in 1..n"', offset)
             self.take()
-            domain = self.domain()
+            domain = self._instances(variables[0]) or self.domain()
             loops.append(Loop(tuple(variables), domain, self._condition("or") if self.accept("if") else None))
         return tuple(loops)
+
+    def _part_of_tuple(self) -> str:
+        """A loop's variable, or a member that picks."""
+        if self.next.kind in ("number", "quoted"):
+            key = self._member()
+            return f'"{key}"' if isinstance(key, str) and key[0] != '"' else str(key)
+        return self.expect("name", "a name", 'write "for (i, j) in pairs"').text
+
+    def _instances(self, variable: str) -> Computed | None:
+        """Those of `for c in (skin, spar)`, if the statement has a name such as c.W."""
+        pairs = pairwise(self.tokens)
+        if self.next.kind not in ("(", "{") or not any(a.text == variable and b.kind == "field" for a, b in pairs):
+            return None
+        opening = self.take()
+        instances = [self.name()]
+        while self.accept(","):
+            instances.append(self.name())
+        self._close(opening)
+        return Computed(Call(INSTANCES, tuple(instances)))
+
+    def _span(self, first: Expr) -> Span:
+        return Span(first, self.sum(), self.sum() if self.accept("by") else None)
 
     def _another_loop(self) -> bool:
         return self.next.kind == "," and starts_loop(self.tokens, self.position + 1)
@@ -244,20 +305,53 @@ class TemplateParser(Parser):
         """A lone word names an index. Bare members run on only if this is known to be a list."""
         start, depth, first = self.position, self.depth, None
         if self.accept("{"):
-            listed = self._listed()
+            listed = self._comprehension() or self._listed()
             self.expect("}", '"}"', "part the members with commas")
             return listed
+        if self.next.text == "union" and self.tokens[start + 1].kind == "(":
+            _, opening, parts = self.take(), self.take(), [set_of(self.domain())]
+            while self.accept(","):
+                parts.append(set_of(self.domain()))
+            self._close(opening)
+            return Computed(Call("union", tuple(parts)))
+        if is_list and (computed := self._comprehension()):
+            return computed
         with suppress(InputError):
             first = self.sum()
         if first and self.accept(".."):
-            return Span(first, self.sum())
+            return self._span(first)
         if isinstance(first, Sym) and not (is_list and self.next.kind == ","):
             return first.name
         self.position, self.depth = start, depth
         return self._listed()
 
+    def _comprehension(self) -> Computed | None:
+        """`i for i in a if ...`, if that comes next."""
+        start, depth = self.position, self.depth
+        with suppress(InputError):
+            member = self._tuple()
+            if self.next.kind == "for":
+                return Computed(Over("set", member, self.loops()))
+        is_set = self.next.kind == "for" or any(each.kind == "for" for each in self.tokens[start : self.position])
+        self.position, self.depth = start, depth
+        return Computed(Over("set", self._tuple(), self.loops())) if is_set else None  # this raises the error again
+
+    def _tuple(self) -> Call:
+        """One subscript, or several in brackets."""
+        start, depth = self.position, self.depth
+        if self.accept("("):
+            parts = [self.key()]
+            while self.accept(","):
+                parts.append(self.key())
+            if len(parts) > 1:
+                self._close(self.tokens[start])
+                return Call("tuple", tuple(parts))
+        self.position, self.depth = start, depth
+        return Call("tuple", (self.key(),))
+
     def _listed(self) -> Listed:
         members: dict[tuple[int | str, ...], None] = {}
+        start = self.position
         while not members or (not self._another_loop() and self.accept(",")):
             offset, is_pair = self.next.offset, self.accept("(")
             member = [self._member()]
@@ -270,14 +364,15 @@ class TemplateParser(Parser):
             if members and len(member) != len(next(iter(members))):
                 raise InputError("this member has another number of parts than the first", "make them alike", offset)
             members[tuple(member)] = None
-        return Listed(tuple(members))
+        quoted = (each.text for each in self.tokens[start : self.position] if each.kind == "quoted")
+        return Listed(tuple(members), frozenset(word for word in quoted if word[:1].isalpha() and key_of(word) == word))
 
     def _member(self) -> int | str:
         sign = "-" if self.accept("-") else ""
         token = self.next
         is_word = token.kind in ("name", "quoted", "function") and token.text.strip() and not sign
-        if not (is_word or (token.kind == "number" and token.text.isdigit())):
-            hint = 'members are whole numbers, words or "quoted text"; a range is written 1..n'
+        if not (is_word or token.kind == "number"):
+            hint = 'members are numbers, words or "quoted text"; a range is written 1..n'
             raise InputError("this is not a member of an index", hint, token.offset)
         return key_of(sign + self.take().text)
 
@@ -296,10 +391,15 @@ class TemplateParser(Parser):
             self.expect(")", '")"', "close the condition's bracket")
             return condition
         tests: list[Expr] = []
-        left = self._key()
+        member = self._tuple()
+        if self.next.kind in ("not", "in") or len(member.arguments) > 1:
+            function = "not in" if self.accept("not") else "in"
+            self.expect("in", '"in"', 'write "if (i, j) in wires"')
+            return Call(function, (member, set_of(self.domain())))
+        (left,) = member.arguments
         while not tests or self.next.kind == "relation":
             relation = self.expect("relation", "a comparison", 'write one such as "if j != i"')
-            right = self._key()
+            right = self.key()
             tests.append(Call(relation.text[0] if relation.is_strict else relation.text, (left, right)))
             left = right
         return Call("and", tuple(tests)) if len(tests) > 1 else tests[0]
@@ -309,8 +409,8 @@ class TemplateParser(Parser):
         for place in range(self.position, len(self.tokens)):
             kind = self.tokens[place].kind
             depth += (kind == "(") - (kind == ")")
-            if not depth or kind in ("relation", "for"):
-                return kind == "relation"
+            if not depth or kind in ("relation", "in", "for"):
+                return kind in ("relation", "in")
         return False
 
 

@@ -50,6 +50,7 @@ def barred(system: System, names: Collection[str]) -> System:
         lower = record.lower and replace(record.lower, strict=record.lower.value == ZERO)
         records.append(replace(record, sign="positive", lower=lower))
     strict = [replace(each, strict=True) for each in system.included if each.admitted_zero in names]
+    strict += [replace(system.constraints[label], admits="") for label, x in system.zero_floors.items() if x in names]
     return system.with_constraints(*strict).with_variables(*records) if names else system
 
 

@@ -110,6 +110,7 @@ class Solution:
     definitions: Mapping[str, float] = field(default_factory=dict)  # each def's value, listed with the variables
     units: Mapping[str, str] = field(default_factory=dict)  # of the variables, defs and constants that have one
     objective_unit: str | None = None
+    notes: Sequence[str] = ()  # doubts that the problem is the one that was meant
 
     # The rest is for the screen and for further analysis, and is no part of the JSON.
     evidence: Evidence = field(default=Evidence(), repr=False)
@@ -158,6 +159,7 @@ class Solution:
             "message": self.message,
             "units": dict(self.units),
             "objective_unit": self.objective_unit,
+            "notes": list(map(str, self.notes)),
         }
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ONE, ZERO, Expr
 
 Sign = Literal["positive", "nonnegative", "free"]
@@ -47,5 +48,8 @@ def declared_as(variable: Variable, kind: str, choices: tuple[Expr, ...] = ()) -
         case "integer":
             return replace(variable, whole=True)
         case "binary":
-            return replace(variable, whole=True, lower=Bound(ZERO, f"{name} >= 0"), upper=Bound(ONE, f"{name} <= 1"))
+            lower, upper = variable.lower, variable.upper  # a tighter bound that was given earlier stays
+            lower = lower if lower and (lower.strict or evaluate(lower.value, {}) > 0) else Bound(ZERO, f"{name} >= 0")
+            upper = upper if upper and evaluate(upper.value, {}) < 1 else Bound(ONE, f"{name} <= 1")
+            return replace(variable, whole=True, lower=lower, upper=upper)
     return replace(variable, choices=choices)

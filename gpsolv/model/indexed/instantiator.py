@@ -9,7 +9,7 @@ import numpy as np
 from gpsolv.algebra.dimensions import Converter, Measured
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, is_bare_number
+from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, Word, is_bare_number, number
 from gpsolv.algebra.units import PURE, Unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
@@ -20,7 +20,7 @@ from gpsolv.model.indexed.indexed_arrays import values_of
 from gpsolv.model.indexed.indexed_expr import IndexedExpr, Ruler, Scalar, Trees, is_lone_name, names_by_leaf, trees_of
 from gpsolv.model.indexed.loops import ONCE, Grid, require_few
 from gpsolv.model.indexed.symbolic_model import Formula, Instantiation, NameSet, Range, Rule, stems_in
-from gpsolv.model.indexed.template_scope import Scope
+from gpsolv.model.indexed.template_scope import MissingMember, Scope, empty_range_hint
 from gpsolv.sizes import EXACT_CONSTANT_MEMBERS
 
 
@@ -29,6 +29,10 @@ class Instantiator(Scope):
 
     def make(self, rule: Rule, is_free: Callable[[str], bool]) -> Instantiation:
         """`is_free` tells the variables that may be negative."""
+        self.doubts, self.uses = [], []
+        return self._instantiated(rule, is_free)._replace(doubts=self.doubts, uses=self.uses)
+
+    def _instantiated(self, rule: Rule, is_free: Callable[[str], bool]) -> Instantiation:
         self.symbolic.mentioned.update(rule.mentions)
         if rule.kind == "index":
             self.symbolic.indices[rule.stem] = self.members(rule.loops[0].domain, ONCE)
@@ -40,6 +44,8 @@ class Instantiator(Scope):
         if not _has_every_loop(rule) and len(set(names)) < len(names):
             hint = "put each loop's variable in its subscripts"
             raise ModelError(f"the loop gives {rule.target_text} more than once", hint, rule.stem)
+        if not names:
+            self.doubt(f"{rule.stem} has no members{empty_range_hint(rule.loops)}")
         if rule.kind == "constraint":
             return self._constraints(rule, grid, names, is_free)
         if names and isinstance(rule.target, Member):
@@ -49,6 +55,8 @@ class Instantiator(Scope):
             raise ModelError(f"{rule.stem} is a family", hint, rule.stem)
         if rule.kind == "const":
             return self._constants(rule, grid, names)
+        if rule.kind == "members":
+            return self._member_constants(rule, grid, names)
         if rule.kind == "def":
             return self._formula(rule, grid, names)
         return self._declaration(rule, names)
@@ -144,6 +152,17 @@ class Instantiator(Scope):
                 return Instantiation(rule, names, list(map(Num, map(Fraction, values.tolist()))))
         return Instantiation(rule, names, trees_of(indexed, grid.size))
 
+    def _member_constants(self, rule: Rule, grid: Grid, names: list[str]) -> Instantiation:
+        if len(rule.sides) > 1 or rule.listed_for:
+            made = self._listed(rule, names, list(rule.sides), grid)
+        else:
+            made = Instantiation(rule, names, self._values(rule, rule.sides, grid)[0])
+        held = {name: _key_of(value) for name, value in zip(names, made.values, strict=True) if value}
+        self.symbolic.member_constants.update(held)
+        self.symbolic.member_stems.add(rule.stem)
+        self._extend_range(rule, names)
+        return made
+
     def _require_constants(self, rule: Rule, indexed: IndexedExpr, count: int, own: Sequence[str] = ()) -> set[str]:
         used: set[str] = set().union(*names_by_leaf(indexed, count))
         if unknown := {name for name in used if name not in self.constants}.difference(own):
@@ -155,6 +174,9 @@ class Instantiator(Scope):
 
     def _values(self, rule: Rule, sides: Sequence[Expr], grid: Grid) -> list[Sequence[Expr]]:
         """For each side, its tree in each row. A table brings very many, and all are numbers."""
+        if rule.kind == "members":
+            keys = (self.keys(side, grid).tolist() for side in rule.sides)
+            return [[Word(key) if isinstance(key, str) else number(key) for key in column] for column in keys]
         indexed_sides = {place: self._checked(side, grid) for place, side in enumerate(sides) if type(side) is not Num}
         columns: list[Sequence[Expr]] = [(side,) * grid.size for side in sides]
         for place, indexed in indexed_sides.items():
@@ -193,21 +215,49 @@ class Instantiator(Scope):
             return Instantiation(rule, names)
         if isinstance(rule.target, Sym):
             raise ModelError(f"{rule.stem} would depend on itself", "write a constraint on a variable", rule.stem)
+        self.sees_whole_grid = False
+        try:
+            trees = self._recursion(rule.stem, expr, grid, names, earlier)
+        finally:
+            self.sees_whole_grid = True
+        rows = dict(zip(names, range(len(names)), strict=True))
+        self.symbolic.formulas[rule.stem] = (Formula(rows, Trees(trees)), *earlier)
+        return Instantiation(rule, names)
+
+    def _recursion(self, stem: str, expr: Expr, grid: Grid, names: list[str], earlier: Sequence[Formula]) -> list[Expr]:
+        """The members of a def that uses its own, each made after those that it needs."""
         trees: list[Expr] = []
         formula, ruler, nodes = Formula({}, Trees(trees)), Ruler(), 0
-        self.symbolic.formulas[rule.stem] = (formula, *earlier)
-        for row, name in enumerate(names):
-            trees += trees_of(self.indexed(expr, grid.take(np.array([row]))), 1)
-            formula.rows[name] = row
-            size, depth = ruler.of_tree(trees[-1])
+        self.symbolic.formulas[stem] = (formula, *earlier)
+        row_of, pending, waiting = {name: row for row, name in enumerate(names)}, names[::-1], set()
+        while pending:
+            if (name := pending[-1]) in formula.rows:
+                pending.pop()
+                continue
+            try:
+                (tree,) = trees_of(self.indexed(expr, grid.take(np.array([row_of[name]]))), 1)
+            except MissingMember as error:
+                if not row_of.keys() >= set(error.names):
+                    raise
+                waiting.add(name)
+                if circular := waiting.intersection(error.names):
+                    hint = "write a constraint on a variable"
+                    raise ModelError(f"{min(circular)} would depend on itself", hint, stem) from None
+                pending += error.names
+                continue
+            formula.rows[name] = len(trees)
+            trees.append(tree)
+            size, depth = ruler.of_tree(tree)
             nodes += size
             _require_modest(nodes, depth)
-        return Instantiation(rule, names)
+        return [trees[formula.rows[name]] for name in names]
 
     def _declaration(self, rule: Rule, names: list[str]) -> Instantiation:
         if rule.kind == "var":
             self._set_unit(rule.stem, rule.unit)
             self._extend_range(rule, names)
+            if names and self.symbolic.examples.get(rule.stem) in self.constants:
+                self.symbolic.examples[rule.stem] = names[-1]
             return Instantiation(rule)
         self.symbolic.kinded.add(rule.stem)
         known = self.symbolic.ranges.get(rule.stem)
@@ -218,6 +268,11 @@ class Instantiator(Scope):
         sides, unit = self._in_own_unit(rule, bare_fits=True)
         self._set_unit(rule.stem, unit)
         return Instantiation(rule, names, [column[0] for column in self._values(rule, sides, ONCE)])
+
+
+def _key_of(value: Expr) -> int | str:
+    assert isinstance(value, Word | Num)
+    return value.spelling if isinstance(value, Word) else int(value.value)
 
 
 def _has_every_loop(rule: Rule) -> bool:

@@ -44,10 +44,10 @@ class ModelUpdate:
         indices = (symbolic.indices.keys() & subscripts).union(rule.stem for rule in rules if rule.kind == "index")
         leaving = {symbolic.made[key].rule.stem for key in dropped if key in symbolic.made}
         for rule in rules:
-            if rule.kind in ("index", "const", "def", "var") and rule.stem not in leaving:
+            if rule.kind in ("index", "const", "members", "def", "var") and rule.stem not in leaving:
                 self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
-        gone = symbolic.made.keys() & {*dropped, *(f"var {rule.stem}" for rule in rules if rule.kind == "const")}
+        gone = symbolic.made.keys() & {*dropped, *(f"var {rule.stem}" for rule in rules if _is_whole_constant(rule))}
         gone |= self._second_halves(rules)
         if afresh or gone or any(map(self._disturbs, rules)) or not self._added(rules):
             self._remake(rules, gone)
@@ -102,9 +102,14 @@ class ModelUpdate:
         stem, symbolic = rule.stem, self.symbolic
         is_constant = stem in self._constants or symbolic.examples.get(stem) in self._constants
         roles = {"index": stem in symbolic.indices, "def": stem in symbolic.formulas, "const": is_constant}
+        roles["members"] = stem in symbolic.member_stems
+        if rule.kind == "var" and stem in symbolic.ranges and not symbolic.ranges[stem].rule.loops and rule.loops:
+            del roles["const"]  # `const s[0] = 0` may start a family of variables
         for kind, holds in roles.items():
             if holds and kind != rule.kind:
-                role = {"index": "an index", "def": "a def", "const": "a constant"}[kind]
+                role = {"index": "an index", "def": "a def", "members": "a constant that holds members"}.get(
+                    kind, "a constant"
+                )
                 raise ModelError(f"{stem} is {role}", "choose another name", stem)
         if rule.kind in ("def", "index") and stem in symbolic.kinded:
             raise ModelError(f"{stem} is already a variable", "choose another name", stem)
@@ -149,9 +154,12 @@ class ModelUpdate:
 
     def _made(self, rule: Rule) -> Instantiation:
         builder = self._builder
-        made = self.symbolic.made[rule.key] = self._instantiator.make(
-            rule, lambda name: builder.variable(name).sign == "free"
-        )
+        try:
+            made = self._instantiator.make(rule, lambda name: builder.variable(name).sign == "free")
+        except ModelError as error:
+            error.place = error.place or rule.place
+            raise
+        self.symbolic.made[rule.key] = made
         if rule.kind == "const":
             self._require_no_kind(made)
             is_overwriting = not self._constants.keys().isdisjoint(made.names)
@@ -193,7 +201,13 @@ class ModelUpdate:
     def _stray_member(self, rule: Rule) -> str | None:
         """The name in `const load[nut] = 4`, if the family was given over an index that does not have that member."""
         known = self.symbolic.ranges.get(rule.stem)
-        if rule.kind != "const" or not known or rule.loops or not isinstance(rule.target, Member):
+        if (
+            rule.keyword != "const"
+            or not known
+            or known.rule.kind == "var"
+            or rule.loops
+            or not isinstance(rule.target, Member)
+        ):
             return None
         is_closed = any(loop.is_implicit or isinstance(loop.domain, str) for loop in known.rule.loops)
         (name,) = self._instantiator.names(rule.target, ONCE)
@@ -233,7 +247,7 @@ class ModelUpdate:
         unfixed = given.keys() - before.keys()
         own = {name: value for name, value in before.items() if name not in given}
         for rule in fresh:
-            if rule.kind == "const":
+            if rule.keyword == "const":
                 self._require_member(rule)
                 own.pop(rule.stem, None)
 
@@ -354,6 +368,11 @@ class ModelUpdate:
             is_plain = "[" not in name and f"const {name}" not in self.symbolic.made
             if value and is_plain and not stems.isdisjoint(names_in(value)):
                 yield Rule("const", Sym(name), sides=(value,))
+
+
+def _is_whole_constant(rule: Rule) -> bool:
+    """And not one member, which may be the start of a family of variables."""
+    return rule.kind == "const" and (bool(rule.loops) or isinstance(rule.target, Sym))
 
 
 def with_implicit_loops(rule: Rule, indices: Container[str]) -> Rule:

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from gpsolv.algebra.faults import ModelError
-from gpsolv.algebra.tree import Expr
+from gpsolv.algebra.tree import Expr, Listed
 from gpsolv.model.indexed.symbolic_model import VARIABLE_KINDS, Rule, stems_in
 
-_GIVING = ("index", "const", "def", "var", "choose")  # a choice may give its variable a unit
+_GIVING = ("index", "const", "members", "def", "var", "choose")  # a choice may give its variable a unit
 
 
 def in_order(rules: Sequence[Rule], constants: Mapping[str, Expr | None]) -> list[Rule | str]:
@@ -34,7 +34,8 @@ def in_order(rules: Sequence[Rule], constants: Mapping[str, Expr | None]) -> lis
         ordered.extend(givers.get(stem, ()))
         done.add(stem)
 
-    for stem in (*constants, *givers):
+    listing_words = (rule.stem for rule in rules if rule.kind == "index" and isinstance(rule.loops[0].domain, Listed))
+    for stem in (*constants, *listing_words, *givers):
         visit(stem)
     return [*ordered, *(rule for rule in rules if not _gives(rule))]
 

@@ -43,7 +43,7 @@ def statement_of(rule: Rule) -> str:
     width = len(sides) // rule.rows
     listed = "; ".join(", ".join(sides[row * width : (row + 1) * width]) for row in range(rule.rows))
     values = f" {'from' if rule.kind == 'choose' else '='} {listed}" if sides else ""
-    return f"{rule.kind} {rule.target_text}{unit}{values}{rule.loops_text}"
+    return f"{rule.keyword} {rule.target_text}{unit}{values}{rule.loops_text}"
 
 
 def statements_of(made: Instantiation, symbolic: SymbolicModel) -> Iterator[str]:

@@ -15,18 +15,22 @@ from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import (
     Call,
+    Computed,
     Domain,
     Expr,
     Listed,
     Loop,
     Member,
+    Num,
     Over,
     Quantity,
     Span,
     Sym,
+    Word,
     is_bare_number,
     map_children,
     names_in,
+    substitute,
 )
 from gpsolv.algebra.units import Unit
 from gpsolv.document.blocks import counted, listing
@@ -107,6 +111,8 @@ def _arguments(use: Use, model: Model) -> dict[str, Expr]:
         if name in given:
             raise ModelError(f"{name} is given twice", takes, name)
         given[name] = value
+    for name, default in model.defaults:
+        given.setdefault(name, substitute(default, given))
     if missing := [name for name in model.parameters if name not in given]:
         raise ModelError(f"{model.name} needs {listing(missing)}", f'add "{missing[0]} = ..."', model.name)
     return given
@@ -171,7 +177,7 @@ class _Renaming:
             raise ModelError(
                 f"{self._model.name} declares {rule.stem}, so that must be a name, not {brief(target, stars=True)}"
             )
-        sides = tuple(self._expr(side, renamed) for side in rule.sides)
+        sides = tuple((self._key if rule.kind == "const" else self._expr)(side, renamed) for side in rule.sides)
         return replace(rule, target=target, loops=(*self._use.loops, *loops), sides=sides)
 
     def _index_arguments(self) -> list[str]:
@@ -183,7 +189,9 @@ class _Renaming:
         result, renamed = [], dict(renamed)
         for loop in loops:
             domain = self._domain(loop.domain, renamed)
-            for name in loop.names:
+            picking = self._picking(loop, renamed)
+            renamed |= picking
+            for name in (name for name in loop.names if name not in picking):
                 renamed.setdefault(name, name)
                 while renamed[name] in self._outer:
                     renamed[name] += "_"
@@ -191,9 +199,19 @@ class _Renaming:
             result.append(Loop(tuple(renamed[name] for name in loop.names), domain, condition))
         return tuple(result), renamed
 
+    def _picking(self, loop: Loop, renamed: _Renamed) -> dict[str, str]:
+        """The arguments in a loop's tuple, each as the name or the member that was passed for it."""
+        names = [name for name in loop.names if name in self._arguments and name not in renamed and loop.names[1:]]
+        if odd := [name for name in names if not isinstance(self._arguments[name], Sym | Num | Word)]:
+            raise ModelError(f"{odd[0]} picks members in {self._model.name}", "pass a name or a number for it", odd[0])
+        return {name: brief(self._arguments[name]) for name in names}
+
     def _domain(self, domain: Domain, renamed: _Renamed) -> Domain:
         if isinstance(domain, Span):
-            return Span(self._expr(domain.first, renamed), self._expr(domain.last, renamed))
+            ends = self._expr(domain.first, renamed), self._expr(domain.last, renamed)
+            return Span(*ends, domain.step and self._expr(domain.step, renamed))
+        if isinstance(domain, Computed):
+            return Computed(self._expr(domain.members, renamed))
         if isinstance(domain, Listed):
             return domain
         if domain in self._indices and isinstance(self._use.target, Member) and self._indices[domain] != domain:
@@ -221,7 +239,7 @@ class _Renaming:
             loops, inner = self._loops(expr.loops, renamed)
             return Over(expr.function, self._expr(expr.body, inner), loops)
         if not isinstance(expr, Sym | Member):
-            is_comparison = isinstance(expr, Call) and expr.function in ("=", "!=")
+            is_comparison = isinstance(expr, Call) and expr.function in ("=", "!=", "tuple")
             return map_children(expr, lambda child: (self._key if is_comparison else self._expr)(child, renamed))
         head = _head(expr)
         if isinstance(expr, Sym) and expr.name in renamed:

@@ -29,6 +29,7 @@ from gpsolv.algebra.tree import (
     substitute,
 )
 from gpsolv.algebra.units import Unit
+from gpsolv.errors import Place
 from gpsolv.model.core.constraint import OBJECTIVE, Objective
 from gpsolv.model.indexed.families import Members, family_key
 from gpsolv.model.indexed.indexed_expr import IndexedExpr
@@ -36,8 +37,21 @@ from gpsolv.model.indexed.indexed_expr import IndexedExpr
 if TYPE_CHECKING:
     from gpsolv.model.indexed.loops import Keys
 
+# "members" is a `const` whose values are members of an index.
 Kind = Literal[
-    "index", "const", "def", "var", "free", "nonnegative", "integer", "binary", "choose", "min", "max", "constraint"
+    "index",
+    "const",
+    "members",
+    "def",
+    "var",
+    "free",
+    "nonnegative",
+    "integer",
+    "binary",
+    "choose",
+    "min",
+    "max",
+    "constraint",
 ]
 EQUATION_KINDS = ("constraint", "min", "max")
 VARIABLE_KINDS = ("free", "nonnegative", "integer", "binary", "choose")
@@ -60,6 +74,7 @@ class Rule:
     is_given: bool = field(default=False, compare=False)  # it follows "where", so `a = 2` may give a constant
     offset: int = field(default=0, compare=False)  # of its name in the statement
     sides_offset: int = field(default=0, compare=False)
+    place: Place | None = field(default=None, compare=False)  # of a statement in a model
 
     @cached_property
     def stem(self) -> str:
@@ -75,7 +90,11 @@ class Rule:
         is_of_some_instances = isinstance(self.target, Member) and "]." in self.target.pattern
         if self.kind in ("index", "var") and not is_of_some_instances:
             return f"{self.kind} {self.stem}"
-        return f"{self.kind} {self.target_text}{self.loops_text}"
+        return f"{self.keyword} {self.target_text}{self.loops_text}"
+
+    @property
+    def keyword(self) -> str:
+        return "const" if self.kind == "members" else self.kind
 
     def _label_key(self) -> str:
         """`slope` for `slope[i]`; but `leg[1].lift` for `leg[1].lift[i]`, which `leg[2].lift[i]` must not replace."""
@@ -138,6 +157,7 @@ class Model:
     parameters: tuple[str, ...]
     body: tuple[Rule | Use, ...]
     lines: tuple[str, ...]  # from `model` to `end`
+    defaults: tuple[tuple[str, Expr], ...] = ()
 
 
 class Instance(NamedTuple):
@@ -185,6 +205,14 @@ class Range(NamedTuple):
     rule: Rule
 
 
+class MemberUse(NamedTuple):
+    """The members that one occurrence of a family's name stands for."""
+
+    pattern: str
+    columns: Sequence[Keys]  # by subscript
+    are_bare: Sequence[bool]  # whether each subscript is just a loop's variable
+
+
 class Instantiation(NamedTuple):
     rule: Rule
     names: Sequence[str] = ()  # the members that it names; for constraints, the keys of its one or two families
@@ -192,6 +220,8 @@ class Instantiation(NamedTuple):
     objective: Objective | None = None
     indexed: IndexedExpr | None = None  # of the objective
     is_pending: bool = False  # it waits for a file that is being read again, and has made nothing
+    doubts: Sequence[str] = ()
+    uses: Sequence[MemberUse] = ()
 
 
 @dataclass(eq=False)
@@ -207,6 +237,8 @@ class SymbolicModel:
     # The rest follows from the rules.
     indices: dict[str, tuple[Keys, ...]] = field(default_factory=dict)  # a column for each part of a member
     words: set[str] = field(default_factory=set)  # the indices' members that are no numbers
+    member_constants: dict[str, int | str] = field(default_factory=dict)  # the constants that hold members
+    member_stems: set[str] = field(default_factory=set)  # theirs
     families: dict[str, Members] = field(default_factory=dict)
     formulas: dict[str, tuple[Formula, ...]] = field(default_factory=dict)  # by stem; a later one comes first
     ranges: dict[str, Range] = field(default_factory=dict)
@@ -241,7 +273,8 @@ class SymbolicModel:
 
     def concerns(self, name: str) -> bool:
         """Whether a statement with this plain name in it must be a rule."""
-        return name in self.units or name in self.formulas or name in self.examples or name in self.indices
+        tables = (self.units, self.formulas, self.examples, self.indices, self.member_stems)
+        return any(name in table for table in tables)
 
     def constants(self) -> Mapping[str, Expr | None]:
         """As the rules gave them."""

@@ -1,9 +1,8 @@
 """A template worked out for all the values of its loops at once."""
 
-import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -13,10 +12,11 @@ from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import key_shown_as, keys_of, stem_of
 from gpsolv.algebra.printer import brief, domain_text
 from gpsolv.algebra.tree import (
+    INDEX_FUNCTIONS,
     Call,
+    Computed,
     Domain,
     Expr,
-    Listed,
     Loop,
     Member,
     Num,
@@ -27,46 +27,45 @@ from gpsolv.algebra.tree import (
     children,
     is_plain,
     names_in,
+    number,
 )
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
+from gpsolv.model.indexed import domains
 from gpsolv.model.indexed.indexed_arrays import taken, values_of
 from gpsolv.model.indexed.indexed_expr import Aggregation, IndexedExpr, Names, Node, Numbers, Scalar, Trees, trees_of
-from gpsolv.model.indexed.loops import (
-    Grid,
-    Keys,
-    as_keys,
-    every_pair,
-    listed_columns,
-    matching_pairs,
-    require_few,
-    spans,
-)
+from gpsolv.model.indexed.loops import Grid, Keys, as_keys, number_of, require_few
 from gpsolv.model.indexed.member_order import MemberOrder
-from gpsolv.model.indexed.symbolic_model import Formula, SymbolicModel
-from gpsolv.numerics.arrays import Flags, Floats, Indices, starts_of
+from gpsolv.model.indexed.symbolic_model import Formula, MemberUse, Range, SymbolicModel
+from gpsolv.numerics.arrays import Floats, Indices, starts_of
 
-_COMPARISONS: dict[str, Callable[[Any, Any], Any]] = {
-    "=": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
 _NEARLY_WHOLE = 1e-9  # so that 0.1*30 is a subscript
 _LARGEST_KEY = 1e15
 _FEWEST_SHARED = 100  # names in a list that is kept for the next statement that needs the same
 
 
+class MissingMember(ModelError):
+    names: Sequence[str] = ()  # of a def
+
+
 class Scope:
-    """It notes in the outline each constant whose value it uses, and each family that it meets."""
+    """Gives each name in a template its meaning: a loop's variable first, and then a member or the problem's name.
+
+    It notes in the symbolic model each constant whose value it uses, and each family that it meets.
+    """
 
     def __init__(self, symbolic: SymbolicModel, constants: Mapping[str, Expr | None]) -> None:
         self.symbolic = symbolic
         self.constants = constants
         self.values: dict[str, float] = {}  # to be cleared when a constant changes
         self.converter = Converter(symbolic.units, self._exponent)
+        self.doubts: list[str] = []
+        self.uses: list[MemberUse] = []  # of the families that have no declared range
+        self.sees_whole_grid = True  # and not one row of it at a time
+
+    def doubt(self, text: str) -> None:
+        if self.sees_whole_grid and text not in self.doubts:
+            self.doubts.append(text)
 
     # Constants
 
@@ -109,27 +108,60 @@ class Scope:
     def numbers(self, expr: Expr, grid: Grid) -> Floats:
         return values_of(self.indexed(expr, grid), grid.size, self.value_of)
 
+    def pure(self, expr: Expr, grid: Grid) -> Expr:
+        """With its units converted away."""
+        return self.converter.measured(expr, frozenset(grid.columns)).expr
+
     # Loops
 
-    def _named_keys(self, expr: Expr, grid: Grid) -> Keys | None:
-        """Those of a loop's variable, or of a member that is given by name."""
-        if isinstance(expr, Sym) and expr.name in grid.columns:
-            return grid.columns[expr.name]
-        if isinstance(expr, Word) and expr.is_numeral:
-            if (key := key_shown_as(expr.spelling, self.symbolic.words)) is None:
-                hint = "a subscript is a whole number, or a member as its index shows it"
-                raise ModelError(f"{expr.spelling} cannot be used", hint, expr.spelling)
-            return as_keys([key]).repeat(grid.size)
-        if isinstance(expr, Word):
-            return np.full(grid.size, expr.spelling, dtype=object)
-        if isinstance(expr, Sym) and expr.name in self.symbolic.words:
-            return np.full(grid.size, expr.name, dtype=object)
+    def members(self, domain: Domain, grid: Grid) -> tuple[Keys, ...]:
+        return domains.members(self, domain, grid)
+
+    def looped(self, loops: Sequence[Loop], grid: Grid) -> tuple[Grid, Indices]:
+        return domains.looped(self, loops, grid)
+
+    # Subscripts
+
+    def keys(self, expr: Expr, grid: Grid, like: Keys | None = None) -> Keys:
+        """The members that a subscript gives. `like` has others that stand in the same place."""
+        named = self.named_keys(expr, grid, like)
+        return self.whole(expr, grid) if named is None else named
+
+    def named_keys(self, expr: Expr, grid: Grid, like: Keys | None = None) -> Keys | None:
+        """Those of a loop's variable, of a member that is given by name, or of a constant that holds members."""
+        symbolic = self.symbolic
+        match expr:
+            case Sym(name) if name in grid.columns:
+                return grid.columns[name]
+            case Sym(name) | Member(name) if stem_of(name) in symbolic.member_stems:
+                return as_keys([self._held_member(each) for each in self.names(expr, grid)])
+            case Sym(name) if name in symbolic.words and self._is_member(name, like):
+                return np.full(grid.size, name, dtype=object)
+            case Word(spelling):
+                if (key := key_shown_as(spelling, symbolic.words) if expr.is_numeral else spelling) is None:
+                    hint = "a subscript is a whole number, or a member as its index shows it"
+                    raise ModelError(f"{spelling} cannot be used", hint, spelling)
+                return as_keys([key]).repeat(grid.size)
         return None
 
-    def _whole(self, expr: Expr, grid: Grid) -> Indices:
+    def _is_member(self, word: str, like: Keys | None) -> bool:
+        """A word that is a constant too goes by its neighbours."""
+        if word not in self.constants:
+            return True
+        if like is None or not like.size:
+            hint = f'write "{word}" in quotes for the member, or 1*{word} for the constant'
+            raise ModelError(f"{word} is both a member of an index and a constant", hint, word)
+        return isinstance(like[0], str)
+
+    def _held_member(self, name: str) -> int | str:
+        if name not in self.symbolic.member_constants:
+            raise ModelError(f"{name} has no value", f'give it a member, as in "const {name} = ..."', stem_of(name))
+        return self.symbolic.member_constants[name]
+
+    def whole(self, expr: Expr, grid: Grid) -> Indices:
         if type(expr) is Num and expr.value.denominator == 1 and abs(expr.value.numerator) < _LARGEST_KEY:
             return np.full(grid.size, expr.value.numerator, dtype=np.intp)
-        values = self.numbers(expr, grid)
+        values = self.numbers(expr if is_plain(expr) else self.pure(expr, grid), grid)
         whole = np.rint(values)
         with np.errstate(invalid="ignore"):
             is_whole = (np.abs(values - whole) <= _NEARLY_WHOLE) & (np.abs(values) < _LARGEST_KEY)
@@ -140,95 +172,30 @@ class Scope:
         self.symbolic.sizes.update(name for name in names_in(expr) if name not in grid.columns)
         return whole.astype(np.intp)
 
-    def members(self, domain: Domain, grid: Grid) -> tuple[Keys, ...]:
-        """A column for each part of a member. A range is that of the grid's first row."""
-        if isinstance(domain, Span):
-            return (spans(self._whole(domain.first, grid), self._whole(domain.last, grid))[1],)
-        if isinstance(domain, Listed):
-            self.symbolic.words.update(key for member in domain.members for key in member if isinstance(key, str))
-            return listed_columns(domain)
-        if domain not in self.symbolic.indices:
-            hint = did_you_mean(domain, self.symbolic.indices, f'define it first, as in "index {domain} = 1..5"')
-            raise ModelError(f"there is no index {domain}", hint, domain)
-        return self.symbolic.indices[domain]
-
-    def looped(self, loops: Sequence[Loop], grid: Grid) -> tuple[Grid, Indices]:
-        """The grid within the loops, and for each of its rows the row of the outer grid that it came from."""
-        owners = np.arange(grid.size)
-        for loop in loops:
-            grid, rows = self._entered(loop, grid)
-            owners = owners[rows]
-            if loop.condition:
-                kept = np.flatnonzero(self._holds(loop.condition, grid))
-                grid, owners = grid.take(kept), owners[kept]
-        return grid, owners
-
-    def _entered(self, loop: Loop, grid: Grid) -> tuple[Grid, Indices]:
-        if isinstance(loop.domain, Span) and len(loop.names) == 1:
-            rows, keys = spans(self._whole(loop.domain.first, grid), self._whole(loop.domain.last, grid))
-            return Grid(len(rows), {**grid.take(rows).columns, loop.names[0]: keys}), rows
-        columns = self.members(loop.domain, grid)
-        if len(loop.names) == 1 < len(columns):  # one name for a whole pair
-            columns = (as_keys([",".join(map(str, member)) for member in zip(*columns, strict=True)]),)
-        if len(loop.names) != len(columns):
-            index = domain_text(loop.domain)[:40]
-            message = f"a member of {index} has {counted(len(columns), 'part')}, not {len(loop.names)}"
-            raise ModelError(message, "give the loop a name for each part", index)
-        own = dict(zip(loop.names, columns, strict=True))
-        # In a pair, a name that an outer loop has bound picks the members that agree with it.
-        shared = [name for name in own if name in grid.columns] if len(own) > 1 else []
-        if shared:
-            rows, places = matching_pairs([grid.columns[name] for name in shared], [own[name] for name in shared])
-        elif equated := _equated(loop.condition, own, grid):
-            rows, places = matching_pairs(equated[:1], equated[1:])
-        else:
-            rows, places = every_pair(grid.size, len(columns[0]))
-        return Grid(len(rows), {**grid.take(rows).columns, **{name: own[name][places] for name in own}}), rows
-
-    def _holds(self, condition: Expr, grid: Grid) -> Flags:
-        assert isinstance(condition, Call)
-        if condition.function in ("and", "or"):
-            # A later test sees only the rows that are still open, so `i > 1 and a[i-1] > 0` never asks for a[0].
-            is_and = condition.function == "and"
-            holds = np.full(grid.size, is_and)
-            for part in condition.arguments:
-                rows = np.flatnonzero(holds == is_and)
-                holds[rows] = self._holds(part, grid.take(rows))
-            return holds
-        sides = [self._named_keys(side, grid) for side in condition.arguments]
-        typed = condition.arguments
-        if self.symbolic.units and all(side is None for side in sides):
-            bound = frozenset(grid.columns)
-            typed = tuple(self.converter.alike([self.converter.measured(side, bound) for side in typed])[0])
-        left, right = (self.numbers(e, grid) if keys is None else keys for e, keys in zip(typed, sides, strict=True))
-        if condition.function not in ("=", "!=") and object in (left.dtype, right.dtype):
-            left, right = self._ranks(left, right, condition)
-        return np.asarray(_COMPARISONS[condition.function](left, right), dtype=bool)
-
-    def _ranks(self, left: Keys, right: Keys, condition: Call) -> tuple[Keys, Keys]:
-        """Named members are in the order of the first index that lists them all."""
-        keys = {*left.tolist(), *right.tolist()}
-        for columns in self.symbolic.indices.values():
-            rank = {key: place for place, key in enumerate(columns[0].tolist())}
-            if len(columns) == 1 and keys <= rank.keys():
-                return as_keys([rank[key] for key in left.tolist()]), as_keys([rank[key] for key in right.tolist()])
-        hint = "compare them with = or !=, or take both from one index"
-        raise ModelError("these members have no order", hint, brief(condition.arguments[0], stars=True))
-
     # Names
 
     def names(self, target: Sym | Member, grid: Grid) -> list[str]:
         if isinstance(target, Sym):
             return [target.name] * grid.size
-        named = [self._named_keys(each, grid) for each in target.subscripts]
+        return self._spelled(target.pattern, self._subscripts(target, grid))
+
+    def _subscripts(self, target: Member, grid: Grid) -> list[Keys]:
+        usual = keys_of(self.symbolic.examples.get(stem_of(target.pattern), "")) if self.symbolic.words else []
+        likes = [as_keys([int(key) if key.lstrip("-").isdigit() else key]) for key in usual]
+        named = [
+            self.named_keys(each, grid, like)
+            for each, like in zip(target.subscripts, chain(likes, repeat(None)), strict=False)
+        ]
         self._refuse_stray_word(target, named)
         self._refuse_unquoted_word(target, grid)
-        columns = [self._whole(e, grid) if k is None else k for e, k in zip(target.subscripts, named, strict=True)]
-        if grid.size < _FEWEST_SHARED or any(column.dtype == object for column in columns):
-            return _spelled(target.pattern, columns)
-        key = (target.pattern, *(column.tobytes() for column in columns))
+        return [self.whole(e, grid) if keys is None else keys for e, keys in zip(target.subscripts, named, strict=True)]
+
+    def _spelled(self, pattern: str, columns: Sequence[Keys]) -> list[str]:
+        if len(columns[0]) < _FEWEST_SHARED or any(column.dtype == object for column in columns):
+            return _spelled(pattern, columns)
+        key = (pattern, *(column.tobytes() for column in columns))
         if key not in self.symbolic.spellings:
-            self.symbolic.spellings[key] = _spelled(target.pattern, columns)
+            self.symbolic.spellings[key] = _spelled(pattern, columns)
         return self.symbolic.spellings[key]
 
     def _refuse_stray_word(self, target: Member, named: Sequence[Keys | None]) -> None:
@@ -267,7 +234,7 @@ class Scope:
     def outside(self, name: str, place: str = "") -> ModelError:
         stem = stem_of(name)
         if stem not in self.symbolic.ranges:
-            hint = "a def may use only members that are defined before it"
+            hint = "give a def its first or last member before the statement that builds on it"
             return ModelError(f"there is no {name}{place}", hint, stem)
         rule = self.symbolic.ranges[stem].rule
         domains = " and ".join(self._described(loop.domain) for loop in rule.loops)
@@ -285,7 +252,11 @@ class Scope:
     def indexed(self, expr: Expr, grid: Grid) -> IndexedExpr:
         match expr:
             case Sym(name) if name in grid.columns:
-                return self._counter(name, grid)
+                return self._as_numbers(name, grid.columns[name])
+            case Sym(name) | Member(name) if stem_of(name) in self.symbolic.member_stems:
+                return self._as_numbers(brief(expr, stars=True), self.keys(expr, grid))
+            case Call(function) if function in INDEX_FUNCTIONS:
+                return self._index_function(expr, grid)
             case Sym(name):
                 return self._plain(name)
             case Member():
@@ -298,6 +269,8 @@ class Scope:
                 for row in np.flatnonzero(sizes == 0)[:1] if function in ("max", "min") else ():
                     hint = 'leave that member out with "if"'
                     raise ModelError(f"this {function} is over nothing{grid.place(row)}", hint, f"{function}(")
+                if grid.size and not inner.size:
+                    self.doubt(f"{brief(expr, stars=True)} is over nothing{empty_range_hint(loops)}")
                 return Aggregation(function, self.indexed(body, inner), starts_of(sizes))
         parts = tuple(self.indexed(child, grid) for child in children(expr))
         if not parts:
@@ -305,11 +278,31 @@ class Scope:
         node = Node(expr, parts)
         return Scalar(trees_of(node, 1)[0]) if all(isinstance(part, Scalar) for part in parts) else node
 
-    def _counter(self, name: str, grid: Grid) -> IndexedExpr:
-        column = grid.columns[name]
-        if word := next((key for key in column if isinstance(key, str)), None) if column.dtype == object else None:
-            raise ModelError(f"{name} is {word} here, which is not a number", f"use it as a subscript: x[{name}]", name)
-        return Numbers(column.astype(np.intp))
+    def _as_numbers(self, name: str, column: Keys) -> IndexedExpr:
+        if column.dtype != object or not any(isinstance(key, str) for key in column):
+            return Numbers(column.astype(np.intp))
+        values = list(map(number_of, column.tolist()))
+        if None in values:
+            message = f"{name} is {column[values.index(None)]} here, which is not a number"
+            raise ModelError(message, f"use it as a subscript: x[{name}]", stem_of(name))
+        return Trees([Num(value) for value in values if value is not None])
+
+    def _index_function(self, call: Call, grid: Grid) -> IndexedExpr:
+        """It is worked out at once, so its arguments are loops' variables and constants."""
+        if call.function == "len":
+            return Scalar(number(len(self.members(Computed(call.arguments[0]), grid)[0])))
+        with np.errstate(all="ignore"):
+            first, *others = (self.numbers(each, grid) for each in call.arguments)
+            ratios = first / others[0] if others else first
+            ratios = np.where(np.abs(ratios - np.rint(ratios)) <= _NEARLY_WHOLE, np.rint(ratios), ratios)
+            values = np.ceil(ratios) if call.function == "ceil" else np.floor(ratios)
+            values = first - others[0] * values if others else values
+        for row in np.flatnonzero(~(np.abs(values) < _LARGEST_KEY))[:1]:
+            raise ModelError(f"{brief(call, stars=True)} has no value{grid.place(row)}", "", call.function)
+        self.symbolic.sizes.update(name for name in names_in(call) if name not in grid.columns)
+        if np.array_equal(values, np.rint(values)):
+            return Numbers(values.astype(np.intp))
+        return Trees([number(float(f"{value:.12g}")) for value in values.tolist()])
 
     def _plain(self, name: str) -> IndexedExpr:
         if name in self.symbolic.examples:
@@ -321,15 +314,22 @@ class Scope:
         return self.symbolic.formulas[name][0].indexed if name in self.symbolic.formulas else Scalar(Sym(name))
 
     def _member(self, member: Member, grid: Grid) -> IndexedExpr:
-        names, stem = self.names(member, grid), stem_of(member.pattern)
+        columns, stem = self._subscripts(member, grid), stem_of(member.pattern)
+        names = self._spelled(member.pattern, columns)
         if names:
             self.note_family(stem, names[0])
         if stem in self.symbolic.formulas:
             return self._by_formula(self.symbolic.formulas[stem], names, grid)
+        are_bare = [isinstance(each, Sym) and each.name in grid.columns for each in member.subscripts]
         known = self.symbolic.ranges.get(stem)
         if known and not known.names.issuperset(names):
             row = next(row for row, name in enumerate(names) if name not in known.names)
-            raise self.outside(names[row], grid.place(row))
+            if not _starts_variables(known, names, all(are_bare)):
+                raise self.outside(names[row], grid.place(row))
+            del self.symbolic.ranges[stem]
+            self.symbolic.examples[stem] = names[row]
+        if stem not in self.symbolic.ranges:
+            self.uses.append(MemberUse(member.pattern, columns, are_bare))
         return Names(names)
 
     def _by_formula(self, formulas: Sequence[Formula], names: list[str], grid: Grid) -> IndexedExpr:
@@ -341,7 +341,10 @@ class Scope:
         trees: list[Expr] = []
         for row, name in enumerate(names):
             if (formula := next((each for each in formulas if name in each.rows), None)) is None:
-                raise self.outside(name, grid.place(row))
+                reason = self.outside(name, grid.place(row))
+                error = MissingMember(reason.message, reason.hint, reason.subject)
+                error.names = [each for each in names if not any(each in formula.rows for formula in formulas)]
+                raise error
             trees += trees_of(taken(formula.indexed, [formula.rows[name]]), 1)
         return Trees(trees)
 
@@ -360,13 +363,14 @@ def _widest(indexed: IndexedExpr, rows: Indices) -> float:
     return float(np.diff(indexed.starts)[rows].sum()) if isinstance(indexed, Aggregation) else 0.0
 
 
-def _equated(condition: Expr | None, own: Mapping[str, Keys], grid: Grid) -> tuple[Keys, Keys] | None:
-    """The outer and the inner column, if the condition needs a loop's new name to equal an outer one."""
-    match condition:
-        case Call("and", parts):
-            return next(filter(None, (_equated(part, own, grid) for part in parts)), None)
-        case Call("=", (Sym(first), Sym(second))):
-            for inner, outer in ((first, second), (second, first)):
-                if inner in own and outer not in own and outer in grid.columns:
-                    return grid.columns[outer], own[inner]
-    return None
+def _starts_variables(known: Range, names: Sequence[str], is_bare: bool) -> bool:
+    """Whether `const s[0] = 0` gave the start of a family of variables, and not a table with values missing."""
+    if known.rule.kind != "const" or known.rule.loops:
+        return False
+    given = sum(name in known.names for name in names)
+    return not (is_bare and given) and (len(known.names) == 1 or len(set(names)) - given > len(known.names))
+
+
+def empty_range_hint(loops: Sequence[Loop]) -> str:
+    ranges = [loop.domain for loop in loops if isinstance(loop.domain, Span) and not loop.domain.step]
+    return f'; a range that falls is written "{domain_text(ranges[0])} by -1"' if ranges else ""

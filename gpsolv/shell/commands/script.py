@@ -3,8 +3,11 @@
 import math
 from typing import get_args
 
+from gpsolv.algebra.dimensions import Measured
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
+from gpsolv.algebra.tree import Sym
+from gpsolv.algebra.units import PURE
 from gpsolv.document.blocks import Blocks, Narration, Toned, say
 from gpsolv.errors import ExpectationFailed, did_you_mean
 from gpsolv.language.syntax.notation import outermost
@@ -32,7 +35,7 @@ def expect(session: Session, args: Arguments) -> Blocks:
     if sign < 0 or left.endswith(("<", ">")):
         raise args.error("expect compares two values", 'write "expect x = 2" or "expect status optimal"')
     values = session.system.values()
-    subject = rest.measured(0, len(left))
+    subject = _objective_by_word(session, left) or rest.measured(0, len(left))
     got = evaluate(subject.expr, values)
     wanted = evaluate(rest.measured(len(rest.text) - len(right), like=subject).expr, values)
     tolerance = args.number(options.get("tol", "1e-6"))
@@ -41,6 +44,14 @@ def expect(session: Session, args: Arguments) -> Blocks:
             f"{left.strip()} is {rounded_text(got, 10)}, not {rounded_text(wanted, 10)}", offset=args.offset
         )
     return [say(Toned(f"ok: {rest.text}", "faint"))]
+
+
+def _objective_by_word(session: Session, text: str) -> Measured | None:
+    """An answer calls an objective with no name "objective", unless a variable or a constant has that name."""
+    system, word = session.system, text.strip()
+    if word != "objective" or not system.objective or word in system.values() or system.symbolic.concerns(word):
+        return None
+    return Measured(Sym(word), system.objective.written, system.symbolic.objective_unit or PURE)
 
 
 def _expect_status(session: Session, args: Arguments) -> Blocks:

@@ -7,6 +7,7 @@ from gpsolv.display.answer import answer, reasons, so_far
 from gpsolv.display.method_tables import progress_line, trace_table
 from gpsolv.display.screen import equations
 from gpsolv.document.blocks import Blocks, say
+from gpsolv.doubts.notes import doubts_about
 from gpsolv.errors import did_you_mean
 from gpsolv.model.core.solution import Solution
 from gpsolv.shell.arguments import Arguments
@@ -26,12 +27,15 @@ _USAGE = "[tol= iterations= time= trace=on]"
 def solve_in_focus(session: Session, method: str, options: Options) -> Solution:
     """Keeps the answer, and moves the current point to it unless it failed its check."""
     workspace = session.workspace
+    session.require_no_doubt(doubts_about(workspace.system.as_typed) if session.strict else ())
     if workspace.parts and not routes.is_route(method):
         from gpsolv.solving.parts import solve_parts
 
         solution = solve_parts(workspace, method, options)
     else:
         solution = routes.solve(workspace.system, method, options, _watcher(session))
+    solution = replace(solution, notes=[*doubts_about(workspace.system.as_typed), *solution.notes])
+    session.require_no_doubt(solution.notes)
     if solution.found_minimum or solution.status == "stationary":
         workspace = workspace.with_system(workspace.system.at(solution.variables))
     session.workspace = replace(workspace, solution=solution)
@@ -138,7 +142,10 @@ def _run(session: Session, method: str, args: Arguments) -> Blocks:
         tell=session.progress,
     )
     solution = solve_in_focus(session, method, options)
-    return [*trace_table(steps), *answer(solution, session.system)]
+    session.show([*trace_table(steps), *answer(solution, session.system)])
+    for text in solution.notes:
+        session.note(text)
+    return []
 
 
 def _watcher(session: Session) -> Watcher:

@@ -1,0 +1,1 @@
+"""Signs that a problem, though it reads well, is not the one that was meant."""
