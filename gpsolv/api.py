@@ -165,7 +165,7 @@ def solve(
     magnitudes, units = magnitudes_and_units(constants or {})
     values, arrays = numbers_and_arrays(magnitudes)
     if not isinstance(problem, str | os.PathLike):
-        from gpsolv.language.build.sympy_input import system_from_sympy
+        from gpsolv.language.resolving.sympy_input import system_from_sympy
 
         if others := [*arrays, *units]:
             hint = "families and units go with .alg text"

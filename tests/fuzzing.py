@@ -216,7 +216,7 @@ def run_reader(data):
     from gpsolv import GpsolvError
     from gpsolv.algebra.printer import Style, to_text
     from gpsolv.display.screen import screen
-    from gpsolv.language.build.draft import read_system
+    from gpsolv.language.resolving.draft import read_system
     from gpsolv.language.text.decoding import read_stream
 
     with suppress(GpsolvError):

@@ -15,7 +15,7 @@ from gpsolv.algebra.names import is_compound, respelled
 from gpsolv.algebra.tree import ZERO, Expr, Member, Sym, names_in
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.build.draft_state import vocabulary_of
+from gpsolv.language.resolving.draft_state import vocabulary_of
 from gpsolv.language.syntax.expressions import read_expression, typed_expression
 from gpsolv.language.syntax.notation import is_modelling, offset_of, outermost, plain_template
 from gpsolv.language.syntax.template_parser import read_template

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from gpsolv.document.blocks import Blocks, counted
 from gpsolv.errors import Doubt, GpsolvError, InputError
-from gpsolv.language.build.draft import Draft
+from gpsolv.language.resolving.draft import Draft
 from gpsolv.language.syntax.line import Line, first_rows
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.model.system import System

@@ -15,7 +15,7 @@ import gpkit
 from gpkit.solvers.cvxopt import optimize
 
 import gpsolv
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from tests.benchmarks.models import as_text, build
 from tests.benchmarks.peers import GPKIT_SIZES

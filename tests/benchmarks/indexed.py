@@ -14,7 +14,7 @@ import cvxpy
 import gpkit
 import numpy as np
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from tests.benchmarks.indexed_models import write_indexed
 from tests.benchmarks.models import as_text, build

@@ -18,7 +18,7 @@ from pathlib import Path
 import casadi
 import numpy as np
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.lowering.signomial.ratios import Ratios
 from gpsolv.solvers.interface import Options

@@ -21,7 +21,7 @@ import gpkit
 import numpy as np
 
 from gpsolv.errors import InputError
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower, lower_if_possible
 from gpsolv.solvers.geometric import conic
 from tests.benchmarks.models import as_text, build

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.numerics.arrays import runs, starts_of
 from gpsolv.solving.routes import solve
 

@@ -19,7 +19,7 @@ import pyscipopt
 
 from gpsolv.bounding.scip.writer import scip_expression
 from gpsolv.errors import GpsolvError
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.solvers.interface import Options

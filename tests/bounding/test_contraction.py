@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gpsolv.bounding.interval.hc4 import enclose, enclose_gradient, narrow
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 from gpsolv.numerics.intervals import Interval
 from tests.support import EVERY_OPERATION

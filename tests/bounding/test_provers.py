@@ -14,7 +14,7 @@ from gpsolv.bounding.logspace.log_branch_and_bound import bounds_in_logarithms
 from gpsolv.bounding.logspace.signomial_form import SignomialForm
 from gpsolv.bounding.provers import Provers
 from gpsolv.bounding.scip.proof import bounds_by_scip
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.nonlinear.pole_splitting import Patches
 from gpsolv.numerics.intervals import Interval
 from gpsolv.solvers.interface import Options

@@ -14,7 +14,7 @@ from gpsolv.checking.certificate import Certificate
 from gpsolv.checking.geometric_claims import Alternative, DualBound, Ray
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis import degeneracy, limit_paths
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial import lower as lowering
 from gpsolv.model import flat_sums
 from gpsolv.model.core.infeasibility import Conflict

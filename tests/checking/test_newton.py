@@ -5,7 +5,7 @@ import pytest
 
 from gpsolv.checking.newton import refined
 from gpsolv.checking.optimality import examine_at
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.nonlinear.nonlinear_problem import NonlinearProblem
 
 

@@ -7,7 +7,7 @@ import pytest
 from scipy.linalg import null_space
 
 from gpsolv.checking.rays import may_fall, vanishing_terms
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.numerics.least_squares import sparse_null_space
 

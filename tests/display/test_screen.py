@@ -1,4 +1,4 @@
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from tests.support import problem, run
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.kirk.loop import reduce
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.form import form_of
 from gpsolv.model.residuals import residual_of
 from gpsolv.solving import routes

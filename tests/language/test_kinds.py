@@ -1,6 +1,6 @@
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.shell.dispatcher import run_text
 from tests.support import run, session_after
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.errors import GpsolvError
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.syntax.expressions import read_expression
 from gpsolv.lowering.signomial.form import form_of
 from tests.support import PROBLEMS, cli, header, problem, run, session_after, solve

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.errors import InputError
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from tests.support import cli, run, session_after
 
 XY = "min x + y\n"

@@ -9,7 +9,7 @@ import pytest
 
 from gpsolv.errors import InputError
 from gpsolv.formats.saved.workspace import saved_text
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.syntax.plain_rows import BLANK, OTHER, PlainRows
 from gpsolv.language.text.tokens import lexemes, tokenize
 from gpsolv.model.flat_sums import flat_sums

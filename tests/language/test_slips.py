@@ -1,7 +1,7 @@
 import pytest
 
 from gpsolv.doubts.slips import likely_slips
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 
 
 @pytest.mark.parametrize(

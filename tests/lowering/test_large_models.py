@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.geometric import conic
 from gpsolv.solvers.interface import Result

@@ -5,7 +5,7 @@ import pytest
 
 import gpsolv
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.nonlinear.tape import UNDEFINED, Tape
 from gpsolv.model.restrictions import restrictions_in
 

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.interface import Options
 from gpsolv.solvers.signomial import local_solver
@@ -126,7 +126,7 @@ def test_further_starts_repeat_and_reach_each_corner():
 
 def test_a_textbook_problem_does_not_load_scipy():
     script = (
-        "import sys; from gpsolv.language.build.draft import read_system;"
+        "import sys; from gpsolv.language.resolving.draft import read_system;"
         "from gpsolv.lowering.signomial.lower import lower;"
         "from gpsolv.solvers.interface import Options; from gpsolv.solvers.signomial.local_solver import solve;"
         "solve(lower(read_system(sys.argv[1])).program, Options()); sys.exit('scipy' in sys.modules)"

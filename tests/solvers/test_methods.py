@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Options

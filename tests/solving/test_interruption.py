@@ -2,7 +2,7 @@
 
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import solve
 from gpsolv.solving.watcher import Watcher

@@ -8,7 +8,7 @@ from gpsolv.algebra import asymptotes
 from gpsolv.checking.exact_rows import misses_are_rounding
 from gpsolv.checking.paths import path_fault
 from gpsolv.diagnosis import limit_paths
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from tests.support import solve
 
 TRAPS = [

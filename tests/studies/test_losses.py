@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.studies.robustness import robustness_of
 
 

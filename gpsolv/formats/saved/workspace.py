@@ -21,7 +21,7 @@ from gpsolv.errors import InputError
 from gpsolv.formats.saved.details import details_of, with_details
 from gpsolv.formats.saved.edits import checksums_of, copies_in, edited_problem
 from gpsolv.formats.saved.symbolic import declarations, is_stated, is_stated_plainly, plain_constants
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.text.decoding import cleaned
 from gpsolv.language.text.keywords import KEYWORD
 from gpsolv.model.indexed.families import Family

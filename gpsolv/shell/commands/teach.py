@@ -8,7 +8,7 @@ from fractions import Fraction
 from gpsolv.display.screen import screen
 from gpsolv.document.blocks import Blocks, listing, say
 from gpsolv.errors import did_you_mean
-from gpsolv.language.build.draft import read_system
+from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.text.tokens import NUMBER
 from gpsolv.lowering.signomial.lower import require_solvable
 from gpsolv.model.fixed_variables import members_named

@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any
 from gpsolv.algebra.names import is_compound
 from gpsolv.algebra.tree import Expr, Num, names_in, number
 from gpsolv.errors import Doubt
-from gpsolv.language.syntax.expressions import Reader
 from gpsolv.language.names.vocabulary import Vocabulary
+from gpsolv.language.syntax.expressions import Reader
 from gpsolv.language.syntax.preview import Declarations
 from gpsolv.model.builder import SystemBuilder
 from gpsolv.model.core.constants import values_of_constants
-from gpsolv.model.indexed.constraints import name_groups_of
 from gpsolv.model.core.journal import JournaledDict
+from gpsolv.model.indexed.constraints import name_groups_of
 from gpsolv.model.system import System
 
 if TYPE_CHECKING:
@@ -50,9 +50,7 @@ class DraftState(SystemBuilder):
         self.instance_names: dict[str, set[str]] = {}  # by stem, for some of the families of instances
         self.strict_signs = JournaledDict(self.journal, _strict_signs(base))
         self._used_by_constants = _names_used_by(base.constants.values())
-        self._newer_names: set[str] = (
-            set()
-        )  # of the constraints that have been seen since it was last frozen
+        self._newer_names: set[str] = set()  # of the constraints that have been seen since it was last frozen
         self._entries_seen = len(self.constraints)
         self._labels_in_use = 0  # c1 and so on, up to this number
 
@@ -181,7 +179,14 @@ def _names_used_by(values: Collection[Expr | None]) -> set[str]:
 def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:
     symbolic = system.symbolic
     own_name = [system.objective.name] if system.objective and system.objective.name else []
-    declared = {*system.constants, *own_name, *symbolic.units, *symbolic.formulas, *symbolic.examples, *symbolic.indices}
+    declared = {
+        *system.constants,
+        *own_name,
+        *symbolic.units,
+        *symbolic.formulas,
+        *symbolic.examples,
+        *symbolic.indices,
+    }
     declared.update(
         name
         for name, each in system.records.items()

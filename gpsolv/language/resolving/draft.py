@@ -8,17 +8,17 @@ from collections.abc import Collection, Iterable, Sequence
 from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.tree import names_in
 from gpsolv.errors import Doubt, InputError, Place
-from gpsolv.language.text.decoding import cleaned
-from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.resolver import resolve
+from gpsolv.language.resolving.runs import add_run
+from gpsolv.language.syntax.expressions import is_program_style
 from gpsolv.language.syntax.line import Line, taken_apart
-from gpsolv.language.syntax.splitter import split_lines
 from gpsolv.language.syntax.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.syntax.expressions import is_program_style
-from gpsolv.language.build.resolver import resolve
-from gpsolv.language.build.runs import add_run
 from gpsolv.language.syntax.scalar_grammar import read_scalar_statements
+from gpsolv.language.syntax.splitter import split_lines
 from gpsolv.language.syntax.statements import Statement
+from gpsolv.language.text.decoding import cleaned
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.system import System
 from gpsolv.regex import regex
@@ -61,8 +61,8 @@ class Draft(DraftState):
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
+            from gpsolv.language.resolving.template_uses import define_model
             from gpsolv.language.syntax.template_grammar import read_model
-            from gpsolv.language.build.template_uses import define_model
 
             define_model(self, read_model(line.statements, self.note, line.place))
             return

@@ -6,12 +6,12 @@ from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Member, Sym, names_in
 from gpsolv.errors import Doubt
-from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.template_rules import RuleWriter, require_dotted_name
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.build.template_rules import RuleWriter, require_dotted_name
 from gpsolv.model.indexed.instances import instance_names
-from gpsolv.model.indexed.symbolic_model import Instance, Model, Rule, Use, stems_in
 from gpsolv.model.indexed.submodels import Expected, instantiated
+from gpsolv.model.indexed.symbolic_model import Instance, Model, Rule, Use, stems_in
 
 
 def define_model(draft: DraftState, model: Model) -> None:
@@ -79,7 +79,10 @@ def state_use(draft: DraftState, use: Use, preview: Preview) -> None:
 
 def _taken_over(draft: DraftState, model: Model) -> list[str]:
     """The problem's constants that the model seems to treat as variables, or that were stated only after its `use`."""
-    own = {*model.parameters, *(rule.stem for rule in model.body if isinstance(rule, Rule) and rule.kind != "constraint")}
+    own = {
+        *model.parameters,
+        *(rule.stem for rule in model.body if isinstance(rule, Rule) and rule.kind != "constraint"),
+    }
 
     def is_constant(stem: str) -> bool:
         return stem not in own and draft.symbolic.examples.get(stem, stem) in draft.constants
@@ -128,9 +131,7 @@ def _is_replaced(rule: Rule, use: Use) -> bool:
     return bool(names_in(*subscripts) & rule.bound) if use.loops else subscripts == use.target.subscripts
 
 
-def _units_for_arguments(
-    draft: DraftState, expected: Sequence[Expected], rules: Sequence[Rule]
-) -> Iterator[Rule]:
+def _units_for_arguments(draft: DraftState, expected: Sequence[Expected], rules: Sequence[Rule]) -> Iterator[Rule]:
     """A variable with no unit gets the one that the model declares for the argument which it is."""
     symbolic, settled = draft.symbolic, {rule.stem for rule in rules if rule.kind != "constraint"}
     tables = (settled, symbolic.units, symbolic.formulas, symbolic.indices, draft.constants, draft.ahead.constants)

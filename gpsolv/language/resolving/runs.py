@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.names.guesses import are_plain_names
+from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.syntax.plain_rows import Run
 from gpsolv.model.indexed.symbolic_model import SymbolicModel
 from gpsolv.model.rows.term_shapes import NAME

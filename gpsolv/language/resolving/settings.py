@@ -9,7 +9,7 @@ from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.language.syntax.statements import Setting
 from gpsolv.model.core.constraint import Constraint, holding_label

@@ -9,8 +9,8 @@ import sympy
 from gpsolv.algebra.bridge import from_sympy
 from gpsolv.algebra.tree import ONE, ZERO, Relation, number
 from gpsolv.errors import InputError
-from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.model.core.variable import Variable
+from gpsolv.model.system import Constraint, Objective, System
 
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "<": "<=", ">=": ">=", ">": ">=", "==": "="}
 

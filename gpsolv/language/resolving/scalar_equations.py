@@ -11,11 +11,11 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in
 from gpsolv.errors import Doubt, InputError
-from gpsolv.language.build.draft_state import DraftState
-from gpsolv.language.build.scalar_declarations import as_constant
+from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.scalar_declarations import as_constant
+from gpsolv.model.core.variable import Bound
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.system import OBJECTIVE, Constraint, Objective
-from gpsolv.model.core.variable import Bound
 
 
 def set_objective(draft: DraftState, rule: Rule) -> None:

@@ -3,9 +3,9 @@
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.tree import Member, Sym
 from gpsolv.errors import InputError
-from gpsolv.language.build.draft_state import DraftState
 from gpsolv.language.data.sheets import read_sheet
 from gpsolv.language.data.table_rules import rule_of_constant, rules_of_records
+from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.statements import DataFile
 from gpsolv.model.indexed.loops import ONCE

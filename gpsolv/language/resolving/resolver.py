@@ -12,14 +12,14 @@ from itertools import groupby
 from typing import Any
 
 from gpsolv.algebra.tree import Sym, number
-from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.scalar_declarations import as_constant, declare, define_constants, state_sign
+from gpsolv.language.resolving.scalar_equations import add_constraints, set_objective
+from gpsolv.language.resolving.settings import apply_settings
 from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.build.scalar_declarations import as_constant, declare, define_constants, state_sign
-from gpsolv.language.build.scalar_equations import add_constraints, set_objective
-from gpsolv.language.build.settings import apply_settings
 from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement
-from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, SymbolicModel, Rule, Use, stems_in
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, Use, stems_in
 from gpsolv.model.system import OBJECTIVE
 
 
@@ -60,7 +60,7 @@ def _resolve_rules(draft: DraftState, rules: list[Rule], is_template: bool, prev
         for rule in rules:
             _resolve_rules(draft, [rule], is_template, preview)
     elif is_template or (draft.symbolic and any(_needs_template(rule, draft.symbolic) for rule in rules)):
-        from gpsolv.language.build.template_rules import state_rules
+        from gpsolv.language.resolving.template_rules import state_rules
 
         state_rules(draft, rules, preview)
     elif first.kind in ("min", "max"):
@@ -80,12 +80,12 @@ def _resolve_other(draft: DraftState, statement: Sign | Use | DataFile, line: Li
     if isinstance(statement, Sign):
         state_sign(draft, statement)
     elif isinstance(statement, Use):
-        from gpsolv.language.build.template_uses import state_use
+        from gpsolv.language.resolving.template_uses import state_use
 
         state_use(draft, statement, preview)
     else:
-        from gpsolv.language.build.data_statements import data_rules
-        from gpsolv.language.build.template_rules import state_rules
+        from gpsolv.language.resolving.data_statements import data_rules
+        from gpsolv.language.resolving.template_rules import state_rules
 
         state_rules(draft, data_rules(draft, statement, line), preview)
 

@@ -10,11 +10,11 @@ from graphlib import CycleError
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import ZERO, Expr, Sym, names_in
 from gpsolv.errors import InputError, did_you_mean
-from gpsolv.language.build.draft_state import DraftState
+from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.syntax.statements import Sign
+from gpsolv.model.core.variable import declared_as
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.system import Constraint
-from gpsolv.model.core.variable import declared_as
 
 NOT_FINITE = "look for a division by zero, a negative root, or a value above 1e308"
 

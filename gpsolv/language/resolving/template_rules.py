@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache
 from graphlib import CycleError
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
@@ -11,18 +10,17 @@ from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Listed, Member, Num, Quantity, Sym, Word, names_in, substitute, walk
-from gpsolv.algebra.units import Unit, read_unit
+from gpsolv.algebra.units import read_unit
 from gpsolv.errors import Doubt, did_you_mean
-from gpsolv.language.build.draft_state import DraftState
-from gpsolv.language.text.keywords import DECLARATION
+from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.scalar_declarations import NOT_FINITE
+from gpsolv.language.resolving.scalar_equations import demote
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.build.scalar_declarations import NOT_FINITE
-from gpsolv.language.build.scalar_equations import demote
-from gpsolv.language.syntax.template_grammar import labelled, read_template_statements, with_lone_member
+from gpsolv.language.syntax.template_grammar import labelled, with_lone_member
 from gpsolv.model.core.constraint import OBJECTIVE
 from gpsolv.model.indexed.instances import require_instances
-from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, stems_in
 from gpsolv.model.indexed.model_update import ModelUpdate
+from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, stems_in
 
 
 def state_rules(draft: DraftState, rules: Sequence[Rule], preview: Preview) -> None:
@@ -251,4 +249,6 @@ def require_dotted_name(symbolic: SymbolicModel, name: str, is_new: bool = False
         raise ModelError(f"there is no instance {owner}", hint, typed)
     instance = symbolic.instances[owner]
     if not (is_new or name in instance.names or symbolic.concerns(name)):
-        raise ModelError(f"there is no {name}", did_you_mean(name, instance.names, f"{instance.model} does not have it"), last)
+        raise ModelError(
+            f"there is no {name}", did_you_mean(name, instance.names, f"{instance.model} does not have it"), last
+        )

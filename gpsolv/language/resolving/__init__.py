@@ -1,0 +1,1 @@
+"""Statements resolved, and written into a System."""
