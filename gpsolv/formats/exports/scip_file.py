@@ -12,7 +12,7 @@ import pyscipopt
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Expr, Num
 from gpsolv.bounding.scip.settings import SOUND_SETTINGS
-from gpsolv.bounding.scip.writer import scip_expression
+from gpsolv.bounding.scip.writer import scip_expression, scip_sum
 from gpsolv.errors import NotApplicable
 from gpsolv.formats.exports.identifiers import names_and_labels
 from gpsolv.formats.exports.portable import in_numbers, legend, portable
@@ -52,7 +52,7 @@ def cip_lines(system: System) -> Iterator[str]:
     for each in system.included:
         if _is_no_limit(each):
             continue
-        difference = built(each.lhs) - built(each.rhs)
+        difference = scip_sum([built(each.lhs), -built(each.rhs)])
         difference = nothing + difference if isinstance(difference, float) else difference
         model.addCons(_constraint(difference, each.relation), label[each.label])
     is_held = _SMALLEST_COST <= unit <= _LARGEST_COST

@@ -59,7 +59,9 @@ class _Lifter:
                 return Neg(self.lift(operand, -way))
             case Mul(factors):
                 signs = [sign_of(factor, system) for factor in factors]
-                return Mul(tuple(self.lift(f, way * prod(signs[:i] + signs[i + 1 :])) for i, f in enumerate(factors)))
+                known, unknown = way * prod(filter(None, signs)), signs.count(0)
+                ways = (0 if unknown > (not sign) else known * (sign or 1) for sign in signs)  # by the others' signs
+                return Mul(tuple(map(self.lift, factors, ways)))
             case Div(top, bottom):
                 above, below = sign_of(top, system), sign_of(bottom, system)
                 return Div(self.lift(top, way * below), self.lift(bottom, -way * above * abs(below)))
