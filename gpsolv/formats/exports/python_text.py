@@ -76,8 +76,8 @@ def with_defs_reported(system: System) -> System:
     known = {*system.variables, *system.substitutions, *system.constant_values}
     trees: dict[str, Expr] = {}
     for formulas in system.symbolic.formulas.values():
-        for names, spread in reversed(formulas):
-            trees.update(zip(names, trees_of(spread, len(names)), strict=True))
+        for names, indexed, _ in reversed(formulas):
+            trees.update(zip(names, trees_of(indexed, len(names)), strict=True))
     reported = {name: tree for name, tree in trees.items() if names_in(tree) <= known}
     return replace(system, substitutions={**reported, **system.substitutions}) if reported else system
 

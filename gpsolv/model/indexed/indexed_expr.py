@@ -144,6 +144,11 @@ class Ruler:
             self._seen[id(tree)] = (*_above([self.of_tree(child) for child in children(tree)], 1), tree)
         return self._seen[id(tree)][:2]
 
+    def repetition(self, tree: Expr) -> float:
+        """Its nodes, over those that it would have if each shared branch stood in it only once."""
+        nodes = self.of_tree(tree)[0]
+        return nodes / (1 + sum(len(children(branch)) for _, _, branch in self._seen.values()))
+
     def of_indexed(self, indexed: IndexedExpr, count: int) -> tuple[int, int]:
         """The nodes of all the members, and the greatest depth."""
         match indexed:

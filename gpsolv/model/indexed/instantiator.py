@@ -15,6 +15,7 @@ from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
 from gpsolv.limits import FORMULA_NODES, MEMBERS, NESTING, TEMPLATE_NODES
 from gpsolv.model.core.constraint import Objective
+from gpsolv.model.indexed.doubling import doubling_level
 from gpsolv.model.indexed.families import Members
 from gpsolv.model.indexed.indexed_arrays import values_of
 from gpsolv.model.indexed.indexed_expr import IndexedExpr, Ruler, Scalar, Trees, is_lone_name, names_by_leaf, trees_of
@@ -77,7 +78,7 @@ class Instantiator(Scope):
             return list(rule.sides), unit
         converter, has_pure_members = self.converter, False
         if not unit and rule.kind == "def" and (earlier := self.symbolic.formulas.get(rule.stem)):
-            has_pure_members = not all(isinstance(each, Scalar) and each.expr == ZERO for _, each in earlier)
+            has_pure_members = not all(isinstance(each, Scalar) and each.expr == ZERO for _, each, _ in earlier)
             if not has_pure_members:  # a running total starts from 0, which fits any unit
                 converter = Converter({**units, rule.stem: None}, self._exponent)
         elif not unit and rule.kind == "const":
@@ -208,49 +209,52 @@ class Instantiator(Scope):
         self.symbolic.defined.update(names)
         earlier = self.symbolic.formulas.get(rule.stem, ())
         if rule.stem not in rule.mentions:
+            levels = [doubling_level(rule, grid, self)] * grid.size
             indexed = self._checked(expr, grid)
             indexed = Scalar(trees_of(indexed, 1)[0]) if grid.size == 1 else indexed
             rows = dict(zip(names, range(len(names)), strict=True))
-            self.symbolic.formulas[rule.stem] = (Formula(rows, indexed), *earlier)
+            self.symbolic.formulas[rule.stem] = (Formula(rows, indexed, levels), *earlier)
             return Instantiation(rule, names)
         if isinstance(rule.target, Sym):
             raise ModelError(f"{rule.stem} would depend on itself", "write a constraint on a variable", rule.stem)
         self.sees_whole_grid = False
         try:
-            trees = self._recursion(rule.stem, expr, grid, names, earlier)
+            recursion = self._recursion(rule, expr, grid, names, earlier)
         finally:
             self.sees_whole_grid = True
-        rows = dict(zip(names, range(len(names)), strict=True))
-        self.symbolic.formulas[rule.stem] = (Formula(rows, Trees(trees)), *earlier)
+        self.symbolic.formulas[rule.stem] = (recursion, *earlier)
         return Instantiation(rule, names)
 
-    def _recursion(self, stem: str, expr: Expr, grid: Grid, names: list[str], earlier: Sequence[Formula]) -> list[Expr]:
+    def _recursion(self, rule: Rule, expr: Expr, grid: Grid, names: list[str], earlier: Sequence[Formula]) -> Formula:
         """The members of a def that uses its own, each made after those that it needs."""
         trees: list[Expr] = []
-        formula, ruler, nodes = Formula({}, Trees(trees)), Ruler(), 0
-        self.symbolic.formulas[stem] = (formula, *earlier)
+        formula, ruler, nodes = Formula({}, Trees(trees), []), Ruler(), 0
+        self.symbolic.formulas[rule.stem] = (formula, *earlier)
         row_of, pending, waiting = {name: row for row, name in enumerate(names)}, names[::-1], set()
         while pending:
             if (name := pending[-1]) in formula.rows:
                 pending.pop()
                 continue
+            member = grid.take(np.array([row_of[name]]))
             try:
-                (tree,) = trees_of(self.indexed(expr, grid.take(np.array([row_of[name]]))), 1)
+                (tree,) = trees_of(self.indexed(expr, member), 1)
             except MissingMember as error:
                 if not row_of.keys() >= set(error.names):
                     raise
                 waiting.add(name)
                 if circular := waiting.intersection(error.names):
                     hint = "write a constraint on a variable"
-                    raise ModelError(f"{min(circular)} would depend on itself", hint, stem) from None
+                    raise ModelError(f"{min(circular)} would depend on itself", hint, rule.stem) from None
                 pending += error.names
                 continue
+            formula.levels.append(doubling_level(rule, member, self))
             formula.rows[name] = len(trees)
             trees.append(tree)
             size, depth = ruler.of_tree(tree)
             nodes += size
             _require_modest(nodes, depth)
-        return [trees[formula.rows[name]] for name in names]
+        order = [formula.rows[name] for name in names]
+        return Formula(row_of, Trees([trees[row] for row in order]), [formula.levels[row] for row in order])
 
     def _declaration(self, rule: Rule, names: list[str]) -> Instantiation:
         if rule.kind == "var":

@@ -35,7 +35,8 @@ from gpsolv.algebra.tree import (
 from gpsolv.algebra.units import Unit
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import did_you_mean
-from gpsolv.limits import MODEL_DEPTH, MODEL_STATEMENTS
+from gpsolv.limits import ARGUMENT_REPETITION, MODEL_DEPTH, MODEL_STATEMENTS
+from gpsolv.model.indexed.indexed_expr import Ruler
 from gpsolv.model.indexed.model_update import with_implicit_loops
 from gpsolv.model.indexed.symbolic_model import Instance, Model, Rule, SymbolicModel, Use, stems_in
 
@@ -58,6 +59,9 @@ def instantiated(
 
     `is_shared` tells the problem's constants and indices.
     """
+    if _statements(use, symbolic.models, (), {}) > MODEL_STATEMENTS:
+        hint = 'for many alike, write one "use" with a "for"'
+        raise ModelError(f"this brings more than the limit of {MODEL_STATEMENTS:,} statements", hint)
     rules: list[Rule] = []
     instances: dict[str, Instance] = {}
     expected: list[Expected] = []
@@ -72,9 +76,6 @@ def instantiated(
                 write_out(renaming.use(statement), (*within, model.name))
             elif rule := renaming.rule(statement):
                 rules.append(rule)
-            if len(rules) + len(instances) > MODEL_STATEMENTS:
-                hint = 'for many alike, write one "use" with a "for"'
-                raise ModelError(f"this brings more than the limit of {MODEL_STATEMENTS:,} statements", hint)
         prefix = stem_of(_pattern(use.target))
         stems = {stem for rule in rules[first:] for stem in rule.mentions}
         stems.update(rule.stem for rule in rules[first:] if rule.kind != "constraint")
@@ -86,6 +87,21 @@ def instantiated(
 
     write_out(use, ())
     return rules, instances, expected
+
+
+def _statements(use: Use, models: Mapping[str, Model], within: tuple[str, ...], counts: dict[str, int]) -> int:
+    """The rules and inner uses that it brings. Each model is counted once, and nothing is written out."""
+    model = _model_for(use, models, within)
+    if model.name not in counts:
+        uses = [each for each in model.body if isinstance(each, Use)]
+        inner = [_statements(each, models, (*within, model.name), counts) for each in uses]
+        own = [each for each in model.body if isinstance(each, Use) or not _declares_argument(each, model)]
+        counts[model.name] = len(own) + sum(inner)
+    return counts[model.name]
+
+
+def _declares_argument(rule: Rule, model: Model) -> bool:
+    return rule.kind == "var" and rule.stem in model.parameters
 
 
 def _model_for(use: Use, models: Mapping[str, Model], within: tuple[str, ...]) -> Model:
@@ -156,6 +172,10 @@ class _Renaming:
     def use(self, inner: Use) -> Use:
         loops, renamed = self._loops(inner.loops, {})
         arguments = tuple((name, self._expr(value, renamed)) for name, value in inner.arguments)
+        for _, value in arguments:
+            if Ruler().repetition(value) > ARGUMENT_REPETITION:
+                message = f"written out, an argument of {inner.model} doubles at each level of models"
+                raise ModelError(message, "pass a variable, and give it the formula in a constraint", self._use.model)
         return Use(self._owned(inner.target, renamed), inner.model, arguments, (*self._use.loops, *loops))
 
     def rule(self, rule: Rule) -> Rule | None:
@@ -165,7 +185,7 @@ class _Renaming:
             ):  # its members may differ between instances, so it is written out where it is used
                 return None
             return replace(rule, target=self._owned(rule.target, {}), loops=self._loops(rule.loops, {})[0])
-        if rule.kind == "var" and rule.stem in self._arguments:
+        if _declares_argument(rule, self._model):
             return None
         if rule.kind != "constraint":
             rule = with_implicit_loops(rule, {*self._symbolic.indices, *self._indices, *self._index_arguments()})

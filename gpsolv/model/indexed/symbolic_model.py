@@ -171,6 +171,7 @@ class Formula(NamedTuple):
 
     rows: dict[str, int]
     indexed: IndexedExpr
+    levels: list[int]  # by row: how often it doubles when written out (doubling.py)
 
 
 class NameSet(Set[str]):

@@ -17,7 +17,7 @@ def formula_values(system: System, point: Mapping[str, float]) -> dict[str, floa
     # A def never holds the objective's name: what was typed for it stands in its place.
     values = system.values(point, with_objective=False) if system.symbolic.formulas else {}
     for formulas in system.symbolic.formulas.values():
-        for rows, indexed in reversed(formulas):
+        for rows, indexed, _ in reversed(formulas):
             column = values_of(indexed, len(rows), lambda name: values.get(name, math.nan))
             found.update(zip(rows, column.tolist(), strict=True))
     return found
