@@ -15,7 +15,7 @@ from gpsolv.model.core.solution import ConstraintReport, Solution
 from gpsolv.model.system import System
 from gpsolv.model.views.as_stated import unit_of_sides
 from gpsolv.studies.totals import by_family, size_of
-from gpsolv.teaching.reasons import remarks, why_no_optimum
+from gpsolv.teaching.reasons import likely_cause, remarks, why_no_optimum
 
 _MOST_ROWS = 40
 _MOST_WEIGHTS = 16
@@ -90,7 +90,8 @@ def reasons(solution: Solution, system: System, mends: Sequence[Mend] = ()) -> B
     """Why there is no optimum, or what holds the optimum back."""
     if not solution.found_minimum:
         told = [say(solution.message), *why_no_optimum(solution, system, is_mended=bool(mends))]
-        return [_headline(solution, system), *mend_lines(mends, system.as_typed), *told]
+        first = [*likely_cause(solution, system), *mend_lines(mends, system.as_typed)]
+        return [_headline(solution, system), *first, *told]
     reports = [*solution.constraints, *solution.bound_reports]
     binding = [(each.label, each.sensitivity or 0.0) for each in reports if each.tight and each.sensitivity]
     columns = system.as_typed.columns

@@ -31,6 +31,25 @@ def remarks(solution: Solution) -> Blocks:
     return [*blocks, *(say(each) if isinstance(each, str) else Table(*each) for each in solution.working)]
 
 
+def likely_cause(solution: Solution, system: System) -> Blocks:
+    """The variables that nothing limits, unless they are just the ones that the answer names."""
+    if not solution.runaway:
+        return []
+    from gpsolv.diagnosis.missing_bounds import missing_bounds
+
+    ends, missing = solution.runaway.ends, missing_bounds(system.as_typed)
+    if missing.keys() == ends.keys():
+        return []
+    names = sorted(missing, key=lambda name: name not in ends)
+    sentences = []
+    for end in dict.fromkeys(missing[name] for name in names):
+        own = [name for name in names if missing[name] == end]
+        way, move = ("up", "falling to 0") if end == "0" else ("down", "growing without end")
+        pronoun = "it" if len(own) == 1 else "them"
+        sentences.append(f"Nothing holds {listing(own)} {way}: no constraint or cost keeps {pronoun} from {move}.")
+    return [say(" ".join([*sentences, "Look there first for what is missing."]))] if sentences else []
+
+
 def why_no_optimum(solution: Solution, system: System, is_mended: bool = False) -> Blocks:
     """`is_mended` says that a change which ends the conflict has been shown already."""
     if solution.conflict:
