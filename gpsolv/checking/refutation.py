@@ -4,11 +4,16 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain
 
+import numpy as np
+
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.checking.exact_rows import holds_exactly
 from gpsolv.checking.points import wrong_kinds
+from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.system import Constraint, System
+from gpsolv.numerics.arrays import Flags
+from gpsolv.numerics.tolerances import FEASIBILITY
 
 Point = Mapping[str, float]
 _MOST_NEIGHBOURS = 400
@@ -19,9 +24,11 @@ def meeting(system: System, labels: Sequence[str], points: Iterable[Point]) -> P
     bounds = {each.label: each for each in system.bounds}
     if not all(label in bounds or label in system.constraints for label in labels):
         labels = [each.label for each in (*system.included, *system.bounds)]
+    is_named = np.fromiter(map(set(labels).__contains__, system.columns.labels), bool)
     for point in chain(points, _plain_points(system)):
+        values = system.values(point, with_objective=False)
         rows = (bounds.get(label) or system.constraints[label] for label in labels)
-        if _is_feasible(system, system.values(point, with_objective=False), rows):
+        if not _plainly_broken(system, values)[is_named].any() and _is_feasible(system, values, rows):
             return point
     return None
 
@@ -58,6 +65,14 @@ def _plain_points(system: System) -> Iterator[Point]:
         value, limit = point.get(name, 1.0), evaluate(expr, system.constant_values)
         point[name] = limit if relation == "=" else min(value, limit) if relation == "<=" else max(value, limit)
     yield point
+
+
+def _plainly_broken(system: System, values: Point) -> Flags:
+    """By row: whether its flat sums miss by more than rounding. That spares a long conflict its trees."""
+    sides, sizes = (each[2:].reshape(-1, 2) for each in flat_sums(system).values(values))
+    ways, difference = system.columns.ways, sides[:, 0] - sides[:, 1]
+    excess = np.where(ways == 0, np.abs(difference), ways * difference)
+    return excess > FEASIBILITY * np.maximum(np.abs(sides), sizes).max(axis=1)
 
 
 def _is_feasible(system: System, values: Point, rows: Iterable[Constraint]) -> bool:

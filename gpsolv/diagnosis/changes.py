@@ -1,4 +1,4 @@
-"""One number of the typed problem that a mend may change, and the shortest figure for it that is confirmed."""
+"""A parameter that a feasibility repair (a mend) may change, and the shortest figure for it that is confirmed."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping

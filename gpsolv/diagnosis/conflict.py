@@ -1,4 +1,7 @@
-"""An infeasible geometric program: a minimal conflict by the deletion filter (Chinneck and Dravnieks 1991)."""
+"""An irreducible infeasible subset of a geometric program, by the deletion filter (Chinneck and Dravnieks 1991).
+
+The screens call it a conflict.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection

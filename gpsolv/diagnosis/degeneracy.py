@@ -1,8 +1,8 @@
 """The true status of a geometric program on which the method gave no proof.
 
-Feasibility is settled first. Then the terms that can be driven to zero are set aside, which leaves a program whose
-optimum is attained and equals the infimum (Duffin, Peterson and Zener 1967, on degenerate programs). That optimum
-is the problem's own if there is room to put those terms back.
+Feasibility is settled first. Then the terms that vanish along a recession direction are set aside, which leaves a
+program whose optimum is attained and equals the infimum (Duffin, Peterson and Zener 1967, on degenerate programs). That
+optimum is the problem's own if the constraints have slack to put those terms back.
 """
 
 from collections.abc import Collection

@@ -1,4 +1,4 @@
-"""How far each constraint of an infeasible geometric program must be eased, alone, to make it feasible."""
+"""The least relaxation of each constraint, alone, that makes an infeasible geometric program feasible: its easing."""
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
@@ -13,7 +13,7 @@ from gpsolv.checking.polish import polished
 from gpsolv.checking.rays import Undecided, is_attained, vanishing_terms
 from gpsolv.diagnosis.changes import Least, confirmed, passes
 from gpsolv.diagnosis.feasibility import Clash, eased, find_face, first_try, settle, with_unit_objective
-from gpsolv.diagnosis.sides import Side, is_limit, side_of
+from gpsolv.diagnosis.sides import Side, limits_among, side_of
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.lowering.signomial.lowered import Lowered
@@ -41,7 +41,7 @@ def with_easings(
     system, conflict = lowered.system, found.labels
     if found.in_part or (system.objective and system.objective.expr is ONE):
         return found, ""  # these are only some of the constraints, so no change can be tried on the problem
-    limits = [label for label in conflict if is_limit(system, label)]
+    limits = limits_among(system, conflict)
     easings: dict[str, Mend | None] = {}
     for label in _worth_easing(lowered.program.with_bounds_as_rows, conflict, limits, weights):
         if options.out_of_time:

@@ -1,7 +1,7 @@
-"""Whether the constraints of a geometric program can hold together, and the face that they leave.
+"""Whether a geometric program is feasible, and the minimal face that holds its feasible set.
 
-Phase I minimises s subject to gi <= s. Above 1 its dual bound proves a conflict. At exactly 1, every row with a
-positive multiplier is tight at every feasible point and each of its terms is constant there, so those terms become
+Phase I minimises s subject to gi <= s. Above 1 its dual bound proves infeasibility. At exactly 1, every row with a
+positive multiplier is active at every feasible point and each of its terms is constant there, so those terms become
 equalities and the question is asked again (facial reduction: Borwein and Wolkowicz 1981).
 
 Every Program here is posynomial and has its bounds as rows.
@@ -21,6 +21,7 @@ from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.normal_equations import least_squares
 from gpsolv.numerics.sparse import SparseMatrix
 from gpsolv.numerics.tolerances import DUALITY_GAP, KNIFE_EDGE, ROUNDING
+from gpsolv.sizes import RAY_PROGRAM_TERMS
 from gpsolv.solvers.geometric import conic, interior
 from gpsolv.solvers.interface import Iteration, Options
 
@@ -68,6 +69,17 @@ def settle(program: Program, options: Options, gap: float = DUALITY_GAP) -> Cert
         if certificate.proves(gap):
             return certificate
     raise Undecided
+
+
+def infimum(program: Program, options: Options, gap: float = DUALITY_GAP) -> Certificate | Clash:
+    """The optimum without the terms that vanish on the way to the infimum. Raises Undecided."""
+    if program.terms >= RAY_PROGRAM_TERMS:
+        answer = first_try(program.keeping(~plainly_vanishing(program)), options)
+        if answer and answer.proves(gap):
+            return answer
+    if isinstance(face := find_face(program, options), Clash):
+        return face
+    return settle(face.program.keeping(~vanishing_terms(face.program)), options, gap)
 
 
 def find_face(program: Program, options: Options) -> Face | Clash:

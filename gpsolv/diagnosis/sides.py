@@ -1,19 +1,28 @@
-"""The side of a constraint that a mend changes, in the terms and the unit in which it was typed."""
+"""The side of a constraint that a feasibility repair changes, in the terms and the unit in which it was typed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
+from itertools import compress
 from typing import NamedTuple
 
+import numpy as np
+
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import ONE, ZERO, Expr, Mul, Num, Sym, names_in, summands, total
+from gpsolv.algebra.tree import ONE, ZERO, Add, Expr, Mul, Num, Sym
 from gpsolv.algebra.units import Unit
 from gpsolv.diagnosis.changes import Change
 from gpsolv.model.core.constraint import is_holding
 from gpsolv.model.core.infeasibility import Form
 from gpsolv.model.core.variable import Bound
+from gpsolv.model.flat_sums import flat_sums
+from gpsolv.model.indexed.constraints import Constraints
+from gpsolv.model.indexed.families import Family, Members
+from gpsolv.model.indexed.indexed_arrays import values_of
+from gpsolv.model.indexed.indexed_expr import IndexedExpr, Node, Scalar, names_by_leaf
 from gpsolv.model.indexed.template_scope import Scope
+from gpsolv.model.rows.constraint_columns import WAYS
 from gpsolv.model.signs import sign_of
 from gpsolv.model.system import Constraint, System
 
@@ -30,10 +39,33 @@ def member_of(system: System, label: str) -> Constraint | None:
     return system.constraints.get(label) or next((each for each in system.bounds if each.label == label), None)
 
 
-def is_limit(system: System, label: str) -> bool:
-    """Whether it has one variable. A designer can most often change these; the others tend to be physics."""
-    member = member_of(system, label)
-    return member is not None and len(member.names - system.constants.keys()) == 1
+def limits_among(system: System, labels: Iterable[str]) -> list[str]:
+    """Those with one variable. A designer can most often change these; the others tend to be physics."""
+    sums, variables = flat_sums(system), len(system.variables)
+    starts = sums.term_starts[sums.side_starts[2:-1:2]]  # of each row's factors; the objective has the first two sides
+    if not len(starts):
+        return []
+    is_variable = (sums.columns >= 0) & (sums.columns < variables)
+    first = np.minimum.reduceat(np.where(is_variable, sums.columns, variables), starts)
+    last = np.maximum.reduceat(np.where(is_variable, sums.columns, -1), starts)
+    has_one = dict(zip(system.columns.labels, (first == last).tolist(), strict=True))
+    not_flat = set(compress(system.columns.labels, np.logical_or.reduceat(np.isnan(sums.numbers), starts)))
+
+    def is_limit(label: str) -> bool:
+        if label in not_flat and (member := member_of(system, label)):
+            return sum(name not in system.constants for name in member.names) == 1
+        return has_one.get(label, False)
+
+    return list(filter(is_limit, labels))
+
+
+def names_among(system: System, labels: Iterable[str]) -> set[str]:
+    """Those that stand in these constraints and bounds."""
+    wanted, names = set(labels), set[str]()
+    for block in system.blocks:
+        if rows := [row for row, label in enumerate(block.labels) if label in wanted]:
+            names.update(*block.part(rows).name_groups())
+    return names
 
 
 def side_of(system: System, label: str, by_amount: bool = False) -> Side | None:
@@ -41,45 +73,71 @@ def side_of(system: System, label: str, by_amount: bool = False) -> Side | None:
     member = member_of(system, label)
     if member is None or member.admission or member.strict or member.serves or member.definition:
         return None
-    if label in system.constraints:
-        return side_of_all(system, label, [member], by_amount)
-    return _end_of_range(system, member)
+    if label not in system.constraints:
+        return _end_of_range(system, member)
+    alone = Members([label], Scalar(member.lhs), member.relation, Scalar(member.rhs))
+    return _side(system, label, alone, lambda new: system.with_constraints(_with_sides(member, new)), by_amount)
 
 
-def side_of_all(system: System, name: str, members: Sequence[Constraint], by_amount: bool = False) -> Side:
+def side_of_family(system: System, key: str) -> Side | None:
+    """The same side of every member, changed in the template. None unless the template states several, and all."""
+    family = system.grouped.family(key)
+    if not 1 < len(family.as_stated) == len(family.labels) or family.member(family.labels[0]).admission:
+        return None
+    members = family.members
+    if family.removed:
+        members = members.part([members.rows[label] for label in family.labels])
+
+    def with_members(new: Members) -> System:
+        overrides = {label: _with_sides(each, new) for label, each in family.overrides.items()}
+        entries = {**system.grouped.entries, key: Family(new, overrides=overrides)}
+        return replace(system, constraints=Constraints(entries))
+
+    return _side(system, key, members, with_members)
+
+
+def _with_sides(constraint: Constraint, members: Members) -> Constraint:
+    new = members.member(constraint.label)
+    return replace(constraint, lhs=new.lhs, rhs=new.rhs)
+
+
+def _side(
+    system: System, name: str, members: Members, with_members: Callable[[Members], System], by_amount: bool = False
+) -> Side:
     """A side with no variable gets a new value. Any other changes in percent if positive, or else by an amount."""
+    count, first = len(members.labels), system.constraints[members.labels[0]]
 
-    def is_constant(sides: Sequence[Expr]) -> bool:
-        return all(each in system.constants for each in names_in(*sides))
+    def is_constant(side: IndexedExpr) -> bool:
+        return all(each in system.constants for names in names_by_leaf(side, count) for each in names)
 
-    lefts, rights = zip(*(each.sides for each in members), strict=True)
     is_chained = system.has_label(f"{name}_2")  # then its right side is another's left side too
-    is_right = not is_chained and (is_constant(rights) or not is_constant(lefts))
-    sides = rights if is_right else lefts
-    unit, scale = _typed_unit(system, members[0], is_right)
-    values = {evaluate(side, system.constant_values) for side in sides} if is_constant(sides) else set()
+    is_right = not is_chained and (is_constant(members.rhs) or not is_constant(members.lhs))
+    side = members.rhs if is_right else members.lhs
+    unit, scale = _typed_unit(system, first, is_right)
+    known = system.constant_values
+    values = set(values_of(side, count, lambda each: known.get(each, math.nan)).tolist() if is_constant(side) else ())
     form: Form = "by"
     now = 0.0
-    if len(values) == 1 and math.isfinite(value := values.pop()):
+    if len(values) == 1 and math.isfinite(value := next(iter(values))):
         form, now = "to", float(f"{value / scale:.15g}")
-    elif not by_amount and all(sign_of(side, system) > 0 for side in sides):
+    # The first member speaks for the template's shape. This only chooses the wording, since every figure is tried.
+    elif not by_amount and sign_of(first.sides[is_right], system) > 0 and all(each > 0 for each in values):
         form, now = "%", 1.0
 
-    def changed(side: Expr, parameter: Expr) -> Expr:
+    def changed(parameter: Expr) -> IndexedExpr:
         if form == "%":
-            return Mul((parameter, side))
+            return Node(Mul((ONE, ONE)), (Scalar(parameter), side))
         if scale != 1:
             parameter = Num(parameter.value * scale) if isinstance(parameter, Num) else Mul((Num(scale), parameter))
-        return parameter if form == "to" else total((*summands(side), parameter))
+        return Scalar(parameter) if form == "to" else Node(Add((ONE, ONE)), (side, Scalar(parameter)))
 
     def system_at(parameter: Expr) -> System:
-        if is_right:
-            return system.with_constraints(*(replace(each, rhs=changed(each.rhs, parameter)) for each in members))
-        return system.with_constraints(*(replace(each, lhs=changed(each.lhs, parameter)) for each in members))
+        new = changed(parameter)
+        return with_members(replace(members, rhs=new) if is_right else replace(members, lhs=new))
 
     subject = f"{name}'s {'right' if is_right else 'left'} side"
-    change = Change(name, subject, form, now, system_at, unit, is_family=len(members) > 1)
-    way = {"<=": 1, ">=": -1, "=": 0}[members[0].relation]
+    change = Change(name, subject, form, now, system_at, unit, is_family=count > 1)
+    way = WAYS[members.relation]
     return Side(change, way if is_right else -way, is_right, float(scale))
 
 

@@ -1,5 +1,5 @@
-"""What a quantity is made of at the optimum: its terms, and under each the terms of a def, a bracket or the row that
-holds its lone variable up.
+"""What a quantity is made of at the optimum: its terms, and under each the terms of a def, a bracket or the active
+constraint that bounds its lone variable from below.
 """
 
 from collections import defaultdict

@@ -13,13 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.tree import ONE, Add, Div, Expr, Mul, Neg, Sym, names_in, number
-from gpsolv.checking.rays import Undecided, vanishing_terms
-from gpsolv.diagnosis.feasibility import Clash, find_face, settle
+from gpsolv.checking.rays import Undecided
+from gpsolv.diagnosis.feasibility import Clash, infimum
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.signomial.lower import lower_if_possible
 from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.core.memo import Memo
 from gpsolv.model.core.variable import Variable
+from gpsolv.model.indexed.constraints import Constraints, as_constraints
+from gpsolv.model.indexed.families import Family, Members
+from gpsolv.model.indexed.indexed_expr import Names, Node, Scalar
 from gpsolv.model.system import Constraint, Objective, System
 from gpsolv.numerics.tolerances import GLOBAL_GAP
 from gpsolv.sizes import FEW_VARIABLES
@@ -71,9 +74,8 @@ _Optimum = tuple[Mapping[str, float], Mapping[str, float]]  # the point, and eac
 
 def _geometric_optimum(lowered: Lowered, options: Options) -> _Optimum | None:
     """The steps are those of the infimum, which the point may not reach."""
-    if isinstance(face := find_face(lowered.program.with_bounds_as_rows, options), Clash):
+    if isinstance(answer := infimum(lowered.program.with_bounds_as_rows, options, GLOBAL_GAP), Clash):
         return None
-    answer = settle(face.program.keeping(~vanishing_terms(face.program)), options, GLOBAL_GAP)
     prices = dict(zip(answer.program.labels, answer.multipliers.tolist(), strict=True))
     return lowered.point(np.exp(answer.log_point)), prices
 
@@ -90,33 +92,52 @@ def _step_of(suspect: str) -> str:
     return f"#step of {suspect}"
 
 
+def _present_value_of(name: str) -> str:
+    return f"#present {name}"
+
+
+def _scaled_family(names: Sequence[str], step: Sym) -> Family:
+    """The rows c[i] = c0[i]·t, held by one template."""
+    scaled = Node(Mul((ONE, ONE)), (Names(list(map(_present_value_of, names))), Scalar(step)))
+    return Family(Members([f"#{name}" for name in names], Names(names), "=", scaled))
+
+
 def _with_suspects_free(system: System, suspects: Suspects, by_amount: bool) -> System | None:
     """None if a list of choices uses one of them, since that cannot hold a variable."""
     values, largest = system.constant_values, Sym(_LARGEST)
     formulas: dict[str, Expr] = {}
-    limits = []
+    varied: set[str] = set()  # the constants that become variables
+    present: dict[str, Expr | None] = {}
+    limits, families = [], {}
     for key, names in suspects.items():
         step = Sym(_step_of(key))
         rise, fall = (Add((ONE, step)), Add((ONE, Neg(step)))) if by_amount else (step, Div(ONE, step))
         limits += [Constraint(f"#rise {key}", rise, "<=", largest), Constraint(f"#fall {key}", fall, "<=", largest)]
+        varied.update(names)
+        if len(names) > 1 and not by_amount:
+            families[f"#{key}"] = _scaled_family(names, step)
+            present.update((_present_value_of(name), system.constants[name]) for name in names)
+            continue
         for name in names:
             now, size = number(values[name]), number(abs(values[name]) or 1.0)
             formulas[name] = Add((now, Mul((size, step)))) if by_amount else Mul((now, step))
     for name in values:  # each comes after those that it uses
-        if name not in formulas and (formula := system.constants[name]) and not names_in(formula).isdisjoint(formulas):
+        if name not in varied and (formula := system.constants[name]) and not varied.isdisjoint(names_in(formula)):
             formulas[name] = formula
-    if any(not names_in(*each.choices).isdisjoint(formulas) for each in system.records.values()):
+            varied.add(name)
+    if any(not varied.isdisjoint(names_in(*each.choices)) for each in system.records.values()):
         return None
     definitions = [Constraint(f"#{name}", Sym(name), "=", formula) for name, formula in formulas.items()]
-    bounded = {name for each in system.bounds if not each.names.isdisjoint(formulas) for name in names_in(each.lhs)}
+    bounded = {name for each in system.bounds if not varied.isdisjoint(each.names) for name in names_in(each.lhs)}
     bounds = [each for each in system.bounds if names_in(each.lhs) <= bounded]
     steps = dict.fromkeys(map(_step_of, suspects), 0.0) if by_amount else {}
-    signed = [*steps, *(name for name in formulas if by_amount or values[name] <= 0)]
+    signed = [*steps, *(name for name in values if name in varied and (by_amount or values[name] <= 0))]
     trial = system.without_bounds(bounded).with_constraints(*bounds, *definitions, *limits)
     return replace(
         trial.with_variables(*(Variable(name, "free") for name in signed)),
         objective=Objective(largest),
-        constants={name: value for name, value in system.constants.items() if name not in formulas},
-        point={**system.point, **{name: values[name] for name in formulas}, **steps},
+        constraints=Constraints({**as_constraints(trial.constraints).entries, **families}),
+        constants={name: value for name, value in system.constants.items() if name not in varied} | present,
+        point={**system.point, **{name: values[name] for name in varied}, **steps},
         memo=Memo(),
     )

@@ -1,4 +1,4 @@
-"""What `why` offers for an infeasible problem: changes of one constant, one constraint or one family, each tried."""
+"""The feasibility repairs that `why` offers: changes of one constant, one constraint or one family, each tried."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
@@ -13,7 +13,7 @@ from gpsolv.algebra.tree import ONE, Div, Expr, Mul, Sym, names_in, number, tota
 from gpsolv.checking.rays import Undecided
 from gpsolv.diagnosis.changes import Change, Least, confirmed, passes
 from gpsolv.diagnosis.easing import has_feasible_point
-from gpsolv.diagnosis.sides import Side, is_limit, member_of, side_of, side_of_all, unit_text
+from gpsolv.diagnosis.sides import Side, limits_among, names_among, side_of, side_of_family, unit_text
 from gpsolv.errors import GpsolvError
 from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import Objective, System
@@ -22,11 +22,10 @@ from gpsolv.sizes import FEW_VARIABLES, FULL_EASING_CONSTRAINTS
 from gpsolv.solvers.interface import Options
 from gpsolv.solving.routes import LOCAL, solve
 from gpsolv.studies.least_changes import SEARCH_SECONDS, Suspects, geometric, least_change
-from gpsolv.studies.whatif import with_numbers
+from gpsolv.studies.whatif import with_constants_at, with_numbers
 
 _MOST_TRIED = 12  # constants, and as many constraints
 _MOST_MEMBERS = 4  # of a family, that are also tried one at a time
-_LARGEST_FAMILY = 5000  # of constraints, since each member is written out
 _SECONDS = 20.0
 _SIDE = "#side"  # no user can type such a name
 
@@ -85,7 +84,7 @@ class _Search:
         if any(easings.values()) and (len(labels) > FULL_EASING_CONSTRAINTS or system.is_large):
             return
         untried = [each for each in labels if not easings.get(each) and (each not in easings or system.admits_zero)]
-        for label in sorted(untried, key=lambda label: not is_limit(system, label))[:_MOST_TRIED]:
+        for label in list(dict.fromkeys([*limits_among(system, untried), *untried]))[:_MOST_TRIED]:
             if side := side_of(system, label):
                 yield from self._easing(side)
 
@@ -93,10 +92,8 @@ class _Search:
         """Where several members of `x[i] <= 10` fail, easing one is not enough, and the limit is no named constant."""
         system = self.system
         for key in filter(None, {system.symbolic.family_key(each): 0 for each in self.conflict.labels}):
-            family = system.grouped.family(key)
-            is_whole = 1 < len(family.as_stated) == len(family.labels) <= _LARGEST_FAMILY
-            if is_whole and not self.options.out_of_time and not (members := family.constraints())[0].admission:
-                yield from self._easing(side_of_all(system, key, members))
+            if not self.options.out_of_time and (side := side_of_family(system, key)):
+                yield from self._easing(side)
 
     def _easing(self, side: Side) -> Iterator[Mend]:
         change = side.change
@@ -166,7 +163,8 @@ def _change_of_constants(system: System, name: str, members: list[str], in_propo
     values, is_family = system.constant_values, members != [name]
 
     def scaled_by(factor: Expr) -> System:
-        return with_numbers(system, {each: values[each] * evaluate(factor, {}) for each in members})
+        times = evaluate(factor, {})
+        return with_constants_at(system, {each: values[each] * times for each in members})
 
     if is_family or in_proportion:
         return Change(name, name, "%", 1.0, scaled_by, is_family=is_family)
@@ -179,8 +177,7 @@ def _suspects(system: System, conflict: Conflict) -> Mapping[str, list[str]]:
 
     A constant that is worked out from others is no choice of the designer's, and one that sizes an index cannot vary.
     """
-    members = filter(None, (member_of(system, label) for label in conflict.labels))
-    names = [name for each in members for name in each.names if name in system.constants]
+    names = [name for name in names_among(system, conflict.labels) if name in system.constants]
     values, seen = system.constant_values, set()
     while names:
         if (name := names.pop()) not in seen:

@@ -1,4 +1,4 @@
-"""The problem with other numbers, and what the old point and the old weights alone say of its optimum."""
+"""The problem with other numbers, and the bounds on its optimum from the old primal and dual solutions."""
 
 import math
 from collections import defaultdict
@@ -80,7 +80,7 @@ def _require_same_form(system: System, label: str) -> None:
 
 
 def require_constant(system: System, name: str, offset: int | None = None) -> None:
-    if name in system.variables:
+    if name in system.variable_set:
         raise InputError(f"{name} is a variable, not a constant", f'to hold it, write "fix {name} = ..."', offset)
     if stem_of(name) in system.symbolic.formulas:
         hint = f'hold it to a constant first, as in "const target = 2" and "{name} = target"'

@@ -9,7 +9,7 @@ from itertools import groupby, repeat
 from typing import TYPE_CHECKING
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import ZERO, Add, Num, Relation
+from gpsolv.algebra.tree import ZERO, Add, Num, Relation, Sym
 from gpsolv.algebra.units import Unit
 from gpsolv.model.core.constraint import Constraint
 from gpsolv.model.indexed.indexed_expr import (
@@ -82,6 +82,8 @@ class Members(Block):
         match self.lhs, self.rhs:
             case Names(names), Scalar(Num() as limit) if constants.isdisjoint(names):
                 return map(SimpleLimit, self.labels, names, repeat(self.relation), repeat(limit))
+            case Names(names), Names(limits) if constants.isdisjoint(names) and constants >= set(limits):
+                return map(SimpleLimit, self.labels, names, repeat(self.relation), map(Sym, limits))
         for lone, other in self._against_lone_names():
             is_constant = isinstance(lone, Names) and constants >= set(lone.names)
             if not is_constant and all(constants >= set(names) for names in names_by_leaf(other, len(self.labels))):
