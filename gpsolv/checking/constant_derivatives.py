@@ -122,6 +122,6 @@ def with_definitions(system: System, direct: dict[str, float], whole: Mapping[st
         direct[name] = whole.get(name, direct[name])
         pass_on(constants[name] or ONE, direct[name], values, direct)
     direct.update(whole)
-    names = [name for name in constants if name in direct]
+    names = constants if len(direct) == len(constants) else [name for name in constants if name in direct]
     figures = np.round(np.fromiter(map(direct.__getitem__, names), float, len(names)), _DIGITS) + 0.0
     return dict(zip(names, figures.tolist(), strict=True))

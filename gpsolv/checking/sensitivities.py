@@ -5,7 +5,8 @@ This module works from a geometric program's weights, and `local_study` from any
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from gpsolv.checking.uniqueness import with_other_point, with_other_weights
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.signomial.lower import lower
 from gpsolv.lowering.signomial.lowered import Lowered
+from gpsolv.model.flat_sums import flat_sums
 from gpsolv.model.residuals import residual_of
 from gpsolv.model.sense import minimised
 from gpsolv.numerics.log_sums import bounded_exp
@@ -108,8 +110,11 @@ def _by_weights(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
     elasticity, program = _elasticity(lowered, certificate), lowered.program
     by_scale = lowered.parameter_powers.transposed_times(certificate.weights[: program.terms]) * elasticity
     direct = dict.fromkeys(values, 0.0)
-    for scale, sensitivity in zip(lowered.parameters, by_scale.tolist(), strict=True):
-        pass_on(scale, sensitivity, values, direct)
+    for parameter, sensitivity in zip(lowered.parameters, by_scale.tolist(), strict=True):
+        if isinstance(parameter, str):
+            direct[parameter] += sensitivity
+        else:
+            pass_on(parameter, sensitivity, values, direct)
     bounds = {each.label: each for each in system.bounds}
     for label, weight in zip(program.bound_labels, certificate.weights[program.terms :].tolist(), strict=True):
         pass_on(bounds[label].rhs, elasticity * (weight if bounds[label].relation == ">=" else -weight), values, direct)
@@ -121,7 +126,8 @@ def _has_a_typed_lagrangian(lowered: Lowered) -> bool:
     system = lowered.system
     assert system.objective
     has_corner = any(isinstance(expr, Call) for expr in lowered.auxiliaries)
-    return not (has_corner or system.objective.turned) and lowered.own_rows > len(system.included)
+    included = int(np.count_nonzero(~system.columns.excluded)) - len(system.bounds)
+    return not (has_corner or system.objective.turned) and lowered.own_rows > included
 
 
 def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, float]:
@@ -129,16 +135,45 @@ def _by_lagrangian(lowered: Lowered, certificate: Certificate) -> dict[str, floa
     system, program = lowered.system, certificate.program
     assert system.objective
     values = system.values(lowered.point(np.exp(certificate.log_point)))
-    scale = _elasticity(lowered, certificate) * evaluate(minimised(system.objective), values)
     by_row = dict(zip(program.labels, certificate.multipliers.tolist(), strict=True))
     # The rows that define a root of a sum come later, and have their constraint's label.
     by_row.update(zip(program.labels[: lowered.own_rows], certificate.multipliers.tolist(), strict=False))
+    if (direct := _by_flat_terms(lowered, values, by_row, _elasticity(lowered, certificate))) is not None:
+        return with_definitions(system, direct, {})
+    scale = _elasticity(lowered, certificate) * evaluate(minimised(system.objective), values)
     multipliers = []
     for each in (*system.included, *system.bounds):
         if by_row.get(each.label):  # its row is its difference over this divisor, plus 1
             divisor = abs(evaluate(lowered.row_divisors.get(each.label, each.small_and_large[1]), values))
             multipliers.append((each, scale * by_row[each.label] / (divisor or math.nan)))
     return with_definitions(system, lagrangian_derivatives(system, values, multipliers), {})
+
+
+def _by_flat_terms(
+    lowered: Lowered, values: Mapping[str, float], by_row: Mapping[str, float], elasticity: float
+) -> dict[str, float] | None:
+    """The same Lagrangian's slopes with no tree made; None unless the flat terms hold all that the constants do."""
+    system, sums = lowered.system, flat_sums(lowered.system)
+    sides = sums.values(values)[0]
+    if sums.has_shared_exponents or lowered.row_divisors or zero_definitions(system) or not (sides > 0).all():
+        return None
+    columns = system.columns
+    by_constraint = np.fromiter(map(by_row.get, columns.labels, repeat(0.0)), float, len(columns.labels))
+    is_reversed = columns.ways < 0
+    on_left = (
+        elasticity
+        * np.where(is_reversed, -by_constraint, by_constraint)
+        / np.where(is_reversed, sides[2::2], sides[3::2])
+    )
+    slopes = sums.log_slopes(
+        values, np.concatenate(([1 / sides[0], 0.0], np.column_stack((on_left, -on_left)).ravel()))
+    )
+    direct = {
+        name: slope for name, slope in zip(sums.names, slopes.tolist(), strict=False) if name in system.constant_values
+    }
+    for formula, slope in zip(sums.formulas, slopes[len(sums.names) :].tolist(), strict=True):
+        pass_on(formula, slope, values, direct)
+    return direct
 
 
 def _by_lowering_again(lowered: Lowered, proofs: Sequence[Certificate], name: str) -> list[float]:

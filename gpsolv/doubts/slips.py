@@ -66,14 +66,12 @@ def _euler(runaway: Collection[str]) -> str:
 
 
 def _unused_constants(system: System) -> str:
-    if not system.constants:
+    # A table may hold more than one problem needs, and a constant may serve only a def.
+    if not (plain := [name for name in system.constants if "[" not in name and name not in system.symbolic.mentioned]):
         return ""
     used = system.remembered("used_constants", lambda: _in_equations(system))
     used = used | names_in(*(value for value in system.constants.values() if value)) | system.symbolic.reads.keys()
-    # A table may hold more than one problem needs, and a constant may serve only a def.
-    unused = [
-        name for name in system.constants if not (name in used or "[" in name or name in system.symbolic.mentioned)
-    ]
+    unused = [name for name in plain if name not in used]
     if len(unused) > 1:
         return f"The constants {listing(unused)} are not used."
     return f"The constant {unused[0]} is not used." if unused else ""

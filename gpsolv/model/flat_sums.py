@@ -45,9 +45,12 @@ class FlatSums:
         self.names = names
         finder = ColumnFinder(names, system.constants if system else {})
         parts = [_part(group, finder) for group in groups if group]
-        side_sizes, term_sizes, columns, numbers, powers, fractions, need_positive = zip(*parts, strict=True)
+        side_sizes, term_sizes, columns, numbers, powers, fractions, need_positive, _ = zip(*parts, strict=True)
         self.formulas = list(finder.formulas)  # their columns follow those of the names
-        self.exponents = {name: system.constant_values[name] for name in finder.exponents} if system else {}
+        in_exponents = finder.exponents | finder.tabled_exponents
+        self.exponents = {name: system.constant_values[name] for name in in_exponents} if system else {}
+        self.has_shared_exponents = bool(finder.exponents)
+        self._exponent_columns = [(len(each.columns), each.exponents) for each in parts]
         self._needs_positive = np.repeat(need_positive, list(map(len, columns)))
         self.side_starts, self.term_starts = (
             starts_of(np.concatenate(side_sizes)),
@@ -75,6 +78,21 @@ class FlatSums:
 
     def values(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         """Each side's value and the size of its largest term; NaN where it is not flat, or a step is out of range."""
+        terms = self._bases_and_terms(values)[1]
+        return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
+
+    def log_slopes(self, values: Mapping[str, float], multipliers: Floats) -> Floats:
+        """By column: d / d ln of its value, for the sum of the sides times these. Shared exponents are held."""
+        bases, terms = self._bases_and_terms(values)
+        weighted = terms * np.repeat(multipliers, np.diff(self.side_starts))
+        slopes = np.repeat(weighted, np.diff(self.term_starts)) * self.powers
+        exponents = np.concatenate([np.full(size, -1) if own is None else own for size, own in self._exponent_columns])
+        width, is_named, is_raised = len(self.names) + len(self.formulas), self.columns >= 0, exponents >= 0
+        with np.errstate(all="ignore"):
+            by_exponent = np.bincount(exponents[is_raised], slopes[is_raised] * np.log(bases[is_raised]), width)
+        return np.asarray(np.bincount(self.columns[is_named], slopes[is_named], width) + by_exponent, dtype=float)
+
+    def _bases_and_terms(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         named = map(values.get, self.names, repeat(math.nan))
         known = np.array([*named, *(evaluate(formula, values) for formula in self.formulas), 1.0])
         bases = known[self.columns] * self.numbers
@@ -86,7 +104,7 @@ class FlatSums:
             terms = _within(products, _TERM_RANGE)
         if is_zero.any():  # such a term is 0, and not merely too small for a float
             terms[np.logical_or.reduceat(is_zero, self.term_starts[:-1]) & (products == 0)] = 0.0
-        return np.add.reduceat(terms, self.side_starts[:-1]), np.maximum.reduceat(np.abs(terms), self.side_starts[:-1])
+        return bases, terms
 
     def term_value(self, term: int, values: Mapping[str, float]) -> float:
         """Of one term of a side that came from a tree."""

@@ -78,6 +78,8 @@ def test_a_conflict_among_many_alternatives_is_still_minimal():
 
 # Each may stand on the smaller side of a geometric program.
 SHAPES = [
+    "x[i]^c[i]*y[i]^z[i]/c[i]",
+    "prod(x[j]^z[j]*y[j]^(1/50) for j in 1..i - 1)^m/y[i]^c[i] + 1/prod(c[j]*x[j] for j in i..i + 1 if j <= n)",
     "pi*x[i]^2/4",
     "(1 + m)*x[i] + c[i]*(1 - m)/y[i]",
     "(x[i] + 2*y[i])/(c[i] + m)",
@@ -100,6 +102,7 @@ def test_a_family_is_lowered_and_checked_as_its_members_are_one_by_one(shape, la
     text = f"""
         const n = 24, m = 0.3, third = 1/3
         const c[i] = 1 + i/n for i in 1..n
+        const z[i] = mod(i, 3)/100 for i in 1..n
         min (1 + m)*sum(c[i]/x[i] + 1/y[i] + (x[i] + y[i])/n for i in 1..n)
         {shape} <= {larger} for i in 1..n
     """
@@ -119,6 +122,24 @@ def test_a_constant_within_a_formula_has_the_sensitivity_that_a_change_shows():
     text = "const m = {}\nmin sum(x[i] for i in 1..30)\nx[i] >= 2 + i/(3 - m*(1 + i/30)) - m for i in 1..30"
     up, down = (solve(text.format(0.5 * factor))["objective"] for factor in (1.001, 0.999))
     assert solve(text.format(0.5))["sensitivities"]["m"] == pytest.approx(math.log(up / down) / 0.002, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "sense, objective", [("min", "5 + sum(x[i]^a[i] + k/x[i] for i in s)"), ("max", "prod(x[i] for i in s)")]
+)
+def test_a_table_of_exponents_has_the_sensitivities_that_changes_show(sense, objective):
+    text = f"""
+        index s = 1..40
+        const k = 2, a[s] = {", ".join(str(0.5 + i % 7 / 10) for i in range(40))}
+        {sense} {objective}
+        k*x[i]^a[i] <= 2.2 for i in s
+        x[1]^a[2] >= 0.01
+        6/x[3]^a[4] >= x[5]^a[5]*k*3.5
+    """
+    found = solve(text)["sensitivities"]
+    for name, value in (("a[3]", 0.7), ("a[4]", 0.8), ("a[5]", 0.9), ("k", 2)):
+        up, down = (solve(f"{text}\nconst {name} = {value * factor}")["objective"] for factor in (1.0001, 0.9999))
+        assert found[name] == pytest.approx(math.log(up / down) / 0.0002, rel=1e-3, abs=1e-6)
 
 
 def test_a_root_of_a_square_is_not_opened_where_the_variable_is_negative():

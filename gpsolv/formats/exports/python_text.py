@@ -94,6 +94,7 @@ class RowScript(Script):
         lowered, log, named = self.lowered, float(self.program.log_coefficients[term]), []
         for column, power in lowered.parameter_powers.entries(term) if term < lowered.program.terms else ():
             scale, value = lowered.parameters[column], lowered.parameter_values[column]
+            scale = Sym(scale) if isinstance(scale, str) else scale
             log -= power * math.log(abs(value))
             text = self.text(scale if value > 0 else Neg(scale))
             base = text if text.isidentifier() else f"({text})"

@@ -68,7 +68,9 @@ class DraftState(SystemBuilder):
     def freeze(self) -> System:
         self.base = replace(self.base, program_style=self.vocabulary.program_style, doubts=self.doubts.frozen())
         self.has_only_grown, self._newer_names, self._entries_seen = True, set(), len(self.constraints)
-        return super().freeze()
+        system = super().freeze()
+        system.memo.get("constant_values", (system.constants,), self.numbers.frozen)
+        return system
 
     def load(self, system: System) -> None:
         super().load(system)
@@ -147,14 +149,15 @@ class DraftState(SystemBuilder):
 
         Raises CycleError if one depends on itself.
         """
-        formulas = self.constants if new is None else {name: self.constants[name] for name in new}
+        formulas = self.constants if new is None else dict(zip(new, map(self.constants.__getitem__, new), strict=True))
         used = _names_used_by(formulas.values())
-        if new is None or not self._used_by_constants.isdisjoint(new):
+        is_reordering = bool(used) and not self.numbers.keys().isdisjoint(formulas)  # each comes after those it uses
+        if new is None or is_reordering or not self._used_by_constants.isdisjoint(new):
             self.numbers.load(values := values_of_constants(self.constants))
         else:
             earlier = {name: number(self.numbers[name]) for name in used if name in self.numbers}
-            values = values_of_constants({**earlier, **formulas})
-            for name in (self.numbers.keys() & new) - values.keys():
+            values = values_of_constants({**earlier, **formulas} if earlier else formulas)
+            for name in (formulas.keys() - values.keys()) & self.numbers.keys():
                 del self.numbers[name]
             self.numbers.update(values)
         self._used_by_constants |= used
@@ -173,7 +176,7 @@ def _strict_signs(system: System) -> Mapping[str, tuple[str, ...]]:
 
 
 def _names_used_by(values: Collection[Expr | None]) -> set[str]:
-    return names_in(*(value for value in values if value and type(value) is not Num))
+    return names_in(*(value for value in values if type(value) is not Num and value))
 
 
 def vocabulary_of(system: System, note: Callable[[str], None]) -> Vocabulary:

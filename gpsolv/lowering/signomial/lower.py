@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, substitute, summands
+from gpsolv.algebra.tree import ONE, Div, Expr, Num, substitute, summands
 from gpsolv.document.blocks import listing
 from gpsolv.errors import InputError
 from gpsolv.lowering.signomial.expansion import Expander, NotSignomial
@@ -31,7 +31,8 @@ from gpsolv.numerics.sparse import SparseMatrix
 def require_solvable(system: System) -> None:
     if system.objective is None:
         raise InputError("there is no objective yet", 'type one, such as "min x + 1/x"')
-    if unvalued := system.constants.keys() - system.constant_values.keys():
+    if len(system.constant_values) < len(system.constants):
+        unvalued = system.constants.keys() - system.constant_values.keys()
         used = system.objective.names.union(*(each.names for each in (*system.included, *system.bounds)))
         if missing := sorted(unvalued & used):
             verb = "has" if len(missing) == 1 else "have"
@@ -257,7 +258,9 @@ class _Lowering:
                 row_divisors[constraint.label] = (*summands(constraint.lhs), *summands(constraint.rhs))[position]
         return row_divisors
 
-    def _parted(self, powers: SparseMatrix, hidden: list[str]) -> tuple[SparseMatrix, tuple[Expr, ...], SparseMatrix]:
+    def _parted(
+        self, powers: SparseMatrix, hidden: list[str]
+    ) -> tuple[SparseMatrix, tuple[str | Expr, ...], SparseMatrix]:
         """The variables' columns; then the expressions in named constants that occur, and their columns."""
         own, places = len(self.system.variables), np.full(len(self.keys), -1)
         places[:own] = np.arange(own)
@@ -265,9 +268,7 @@ class _Lowering:
         used = np.flatnonzero((np.bincount(powers.indices, minlength=len(self.keys)) > 0) & ~self.is_variable)
         parameter_places = np.full(len(self.keys), -1)
         parameter_places[used] = np.arange(len(used))
-        parameters = tuple(
-            Sym(key) if isinstance(key, str) else key for key in map(self.keys.__getitem__, used.tolist())
-        )
+        parameters = tuple(map(self.keys.__getitem__, used.tolist()))
         return (
             powers.with_columns(places, own + len(hidden)),
             parameters,

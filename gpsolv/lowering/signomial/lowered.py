@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
-from gpsolv.algebra.tree import Expr, Num, Sym
+from gpsolv.algebra.tree import Expr, Num
 from gpsolv.lowering.signomial.program import Program
 from gpsolv.lowering.signomial.rows import Reporting
 from gpsolv.model.system import System
@@ -30,7 +30,7 @@ class Lowered:
     # For each constraint of a geometric program that was rearranged: its sides differ by this times its row less 1.
     row_divisors: Mapping[str, Expr]
     # The named constants as columns: term j's coefficient has the factor |parameters[k]|^parameter_powers[j, k].
-    parameters: tuple[Expr, ...]
+    parameters: tuple[str | Expr, ...]  # a name, or a formula
     parameter_powers: SparseMatrix
     parameter_values: Floats
     structural: frozenset[str]  # constants that set more than coefficients
@@ -63,8 +63,8 @@ class Lowered:
         return replace(self, program=program, parameter_values=values).for_system(system)
 
 
-def values_of_parameters(parameters: Sequence[Expr], constants: Mapping[str, float]) -> Floats:
-    return np.array([constants[each.name] if type(each) is Sym else evaluate(each, constants) for each in parameters])
+def values_of_parameters(parameters: Sequence[str | Expr], constants: Mapping[str, float]) -> Floats:
+    return np.array([constants[each] if isinstance(each, str) else evaluate(each, constants) for each in parameters])
 
 
 def point_as_vector(system: System, auxiliaries: tuple[Expr, ...], point: Mapping[str, float]) -> Floats:

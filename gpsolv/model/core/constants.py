@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from graphlib import TopologicalSorter
+from operator import truediv
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Expr, Num, names_in
@@ -10,6 +11,8 @@ from gpsolv.algebra.tree import Expr, Num, names_in
 def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float]:
     """Raises CycleError if one depends on itself."""
     values = {name: _float(expr) for name, expr in constants.items() if type(expr) is Num}
+    if len(values) == len(constants):
+        return values
     formulas = {name: expr for name, expr in constants.items() if expr is not None and name not in values}
     uses = {name: names_in(expr) for name, expr in formulas.items()}
     for name in TopologicalSorter(uses).static_order() if uses else ():
@@ -21,6 +24,6 @@ def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float
 def _float(number: Num) -> float:
     """As `evaluate` gives it, and sooner, since a table may have a million."""
     try:
-        return number.value.numerator / number.value.denominator
+        return truediv(*number.value.as_integer_ratio())
     except OverflowError:
         return evaluate(number, {})

@@ -49,7 +49,7 @@ class JournaledDict(dict[_Key, _Value]):
         super().__setitem__(key, value)
 
     def update(self, items: Any) -> None:
-        if new := dict(items):
+        if new := items if isinstance(items, dict) else dict(items):
             self._before_writing(self.keys() & new.keys())
             super().update(new)
 

@@ -97,7 +97,13 @@ class Members(Block):
     def _against_lone_names(self) -> list[tuple[IndexedExpr, IndexedExpr]]:
         """Each side that may be a lone name in some member, with the other side."""
         pairs = ((self.lhs, self.rhs), (self.rhs, self.lhs))
-        return [(lone, other) for lone, other in pairs if is_lone_name(lone) or isinstance(lone, Trees | Aggregation)]
+        return [(lone, other) for lone, other in pairs if _may_be_lone_name(lone)]
+
+
+def _may_be_lone_name(side: IndexedExpr) -> bool:
+    if isinstance(side, Aggregation):  # of one member
+        return _may_be_lone_name(side.part)
+    return is_lone_name(side) or isinstance(side, Trees)
 
 
 def _may_be_zero(side: IndexedExpr) -> bool:

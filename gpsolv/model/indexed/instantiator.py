@@ -174,7 +174,7 @@ class Instantiator(Scope):
         return used
 
     def _values(self, rule: Rule, sides: Sequence[Expr], grid: Grid) -> list[Sequence[Expr]]:
-        """For each side, its tree in each row. A table brings very many, and all are numbers."""
+        """For each side, its tree in each row."""
         if rule.kind == "members":
             keys = (self.keys(side, grid).tolist() for side in rule.sides)
             return [[Word(key) if isinstance(key, str) else number(key) for key in column] for column in keys]
@@ -188,8 +188,13 @@ class Instantiator(Scope):
     def _listed(self, rule: Rule, names: list[str], sides: list[Expr], grid: Grid) -> Instantiation:
         """Values stay with the members that they were given for, and a member that joins later has none."""
         outer = self.looped([loop for loop in rule.loops if not loop.is_implicit], ONCE)[0]
-        columns = self._values(rule, sides, outer)
-        values = [column[row] for row in range(outer.size) for column in columns]
+        if outer.size == 1 and set(map(type, sides)) == {Num}:  # a table from a file has very many
+            values = sides
+        else:
+            columns = self._values(rule, sides, outer)
+            values = [column[row] for row in range(outer.size) for column in columns]
+        if rule.listed_for == tuple(names):
+            return Instantiation(rule, names, values)
         if rule.listed_for:
             given = dict(zip(rule.listed_for, values, strict=True))
             return Instantiation(rule, names, [given.get(name) for name in names])

@@ -22,6 +22,7 @@ class FlatPart(NamedTuple):
     powers: Floats
     fractions: Mapping[float, Fraction]  # each power that is not whole, up to sign, as it was typed
     needs_positive: bool = False  # brackets were opened, so the values are right only where no name is negative
+    exponents: Indices | None = None  # by factor: the column of the table's member that gave its power, or -1
 
 
 class ColumnFinder:
@@ -29,7 +30,8 @@ class ColumnFinder:
 
     def __init__(self, names: Sequence[str], constants: Mapping[str, Expr | None]) -> None:
         self.constants = constants
-        self.exponents: set[str] = set()  # the constants that were met in an exponent
+        self.exponents: set[str] = set()  # the constants that were met in an exponent that all members share
+        self.tabled_exponents: set[str] = set()
         self.by_name = dict(zip(names, range(len(names)), strict=True))
         self.formulas: dict[Expr, int] = {}
         self._first_formula = len(names)
