@@ -52,7 +52,7 @@ def magnitudes_and_units(constants: Mapping[Any, Any]) -> tuple[dict[Any, Any], 
 
 def _factor(system: System, name: str, units: Mapping[str, Unit]) -> float:
     """From the unit that a value came in to its constant's own."""
-    if not (given := units.get(name)):
+    if not (given := units.get(name) or units.get(stem_of(name))):
         return 1.0
     require_constant(system, members_named(system, respelled(name))[0])
     own = system.unit(name) or PURE

@@ -110,10 +110,10 @@ def test_a_safe_run_reads_data_only_in_its_own_folder(line):
         run_file(session, Path("class/work.alg"))
 
 
-def test_columns_of_text_are_refused_together_and_passed_over_on_request():
+def test_columns_of_text_are_passed_over_on_request():
     Path("t.csv").write_text("Stock\npart,Long name,a,Notes\nbolt,M8 bolt,4,\nnut,M8 nut,9,ask stores\n")
-    error = refusal("", READ)
-    assert "row 3, column 2" in error.message
+    error = refusal("", f"{READ} skip=Long_name")
+    assert "row 3, column 4" in error.message
     assert error.hint.endswith("add skip=Long_name,Notes")
     for option in ("skip=Long_name,Notes", 'skip="Long name", Notes keys=1'):
         assert session_after(f"{READ} {option}").system.constant_values == {"a[bolt]": 4, "a[nut]": 9}

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from gpsolv.errors import InputError
 from gpsolv.language.data.cells import is_missing, looks_numeric
-from gpsolv.language.data.header import Header, is_comment
+from gpsolv.language.data.header import Header, heads_members, is_comment
 from gpsolv.language.data.sheets import Sheet, SheetRow
 
 _FOOTNOTE = re.compile(r"(?i)(?:sources?|notes?|quelle|remarks?)\s*:|[*†]|\(?[0-9]\) ")
@@ -43,15 +44,22 @@ def _is_remark(row: SheetRow) -> bool:
 
 
 def refuse_second_table(sheet: Sheet, rows: list[SheetRow], header: Header, numbers: Sequence[int]) -> None:
-    """`numbers` are the columns that hold some."""
+    """It starts with the header again, or with words over the `numbers` columns, after a gap or beside a heading."""
     first = header.rows[0].cells
-    for place, row in enumerate(rows):
-        is_second = row.cells == first and not looks_numeric(row.cells[-1])
-        if place and numbers and row.number > rows[place - 1].number + 1 and not is_second:
-            head = rows[place + 1] if len(row.cells) == 1 and place + 2 < len(rows) else row  # it may have a title
+    for place, row in enumerate(rows[:-1]):
+        is_apart = place > 0 and row.number > rows[place - 1].number + 1 and _is_close(rows, place)
+        is_headed = place > 0 and row.cells[0].isalpha() and heads_members(row.cells[0])
+        is_second = row.cells == first and not looks_numeric(first[-1])
+        if is_apart or is_headed:
+            head = rows[place + 1] if is_apart and len(row.cells) == 1 < len(first) else row  # it may have a title
             values = [head.cells[at] for at in numbers if at < len(head.cells)]
-            is_second = bool(values) and not any(looks_numeric(cell) or is_missing(cell) for cell in values)
-            is_second = is_second and head is not rows[-1]
+            has_words = bool(values) and not any(looks_numeric(cell) or is_missing(cell) for cell in values)
+            is_second = is_second or has_words or (is_apart and is_headed and not numbers)
         if is_second:
-            message = f"{sheet.name}, row {row.number}: a second table starts here"
-            raise InputError(message, "give each table a file or a sheet of its own, or remove this row")
+            hint = "give each table a file or a sheet of its own; one table has one header, and numbers under it"
+            raise InputError(f"{sheet.name}, row {row.number}: a second table seems to start here", hint)
+
+
+def _is_close(rows: list[SheetRow], place: int) -> bool:
+    """Whether a row near this one follows the one before it. Some programs write an empty row after each."""
+    return any(lower.number == upper.number + 1 for upper, lower in pairwise(rows[max(place - 2, 0) : place + 3]))

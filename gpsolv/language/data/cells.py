@@ -26,6 +26,7 @@ _GROUPED = {
 }
 _DOTTED_CODE = re.compile(r"[0-9]+(?:\.[0-9]+){2,}")  # a date or a version, unless it is in groups of three
 _MISSING = re.compile(r"(?i)|[-–—?.*]+|n[./]?[ad]\.?|<na>|nan|null|none|nil|tb[acd]|unknown|missing|#[a-z/0]+[!?]?")
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
 _LARGEST = 10**308
 
 
@@ -54,8 +55,8 @@ def is_missing(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    """Whether `default=` may replace it. `12 kg` and `1.2.3` are numbers gone wrong, which it must not hide."""
-    return is_missing(cell) or not (cell == UNCALCULATED or re.search(r"\d", cell) or cell.startswith("="))
+    """Whether `default=` may replace it. `12 kg` and `inf` say something, which it must not hide."""
+    return is_missing(cell) or not (cell == UNCALCULATED or re.search(r"(?i)\d|^=|^[-+]?(?:inf(?:inity)?|∞)$", cell))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -72,6 +73,13 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             if found == ",":
                 break
     return found
+
+
+def plain_numerals(cells: list[str], mark: str) -> list[str] | None:
+    """With decimal points, if they are all bare numbers, as in nearly every column of a large table."""
+    if mark == ",":
+        cells = [cell.translate(_SWAPPED_MARKS) for cell in cells]
+    return cells if all(map(PLAIN_NUMBER.fullmatch, cells)) else None
 
 
 def read_figure(cell: str, mark: str) -> Figure:

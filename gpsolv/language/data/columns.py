@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -9,12 +10,22 @@ from fractions import Fraction
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import InputError
-from gpsolv.language.data.cells import PLAIN_NUMBER, Figure, Key, is_missing, is_word, looks_numeric, read_figure
+from gpsolv.language.data.cells import (
+    PLAIN_NUMBER,
+    Figure,
+    Key,
+    is_missing,
+    is_word,
+    looks_numeric,
+    plain_numerals,
+    read_figure,
+    read_member,
+)
 from gpsolv.language.data.headings import Heading
 from gpsolv.language.data.sheets import SheetRow
 from gpsolv.language.data.tables import Table, described
 
-_EITHER_WAY = re.compile(r"[-+$€£¥]*[1-9][0-9]{0,2},[0-9]{3}")
+_EITHER_WAY = re.compile(r"[-+$€£¥]*[1-9][0-9]{0,2}[,.][0-9]{3}")
 _LARGEST = 10**308
 
 
@@ -50,7 +61,7 @@ class ColumnReader:
         try:
             return heading.unit
         except InputError as error:
-            hint = f"{error.hint}; if it is no unit, remove its brackets" if error.hint else ""
+            hint = f"if it is no unit, remove it or its brackets; otherwise, {error.hint}" if error.hint else ""
             raise self.table.heading_error(column, error.message, hint) from None
 
     def column(
@@ -83,16 +94,20 @@ class ColumnReader:
         table, default = self.table, self.table.options.default
         words = []
         for row in table.rows:
-            if not (cell := row.cell(column)) and default is None:
-                hint = f"fill it in, or add default=none; to pass over the column, add {self._skip(column)}"
-                raise table.error(row, column, "this cell is empty", hint)
+            cell = row.cell(column)
             self.defaults += not cell
-            words.append(table.member(row, column, cell or default or ""))
+            try:
+                words.append(read_member(cell or default or ""))
+            except InputError as error:
+                fix = (error.hint or "shorten it") if cell else "fill it in, or add default=none"
+                hint = f"{fix}; to pass over the column, add {self._skip(column)}"
+                raise table.error(row, column, error.message, hint) from None
         return words
 
     def _skip(self, column: int) -> str:
-        heading = self.table.headings[column]
-        return f'skip="{heading.text}"' if not heading.name.isidentifier() else f"skip={heading.name}"
+        """The option, with what it has already."""
+        names = [*self.table.options.skipped, self.table.headings[column].name]
+        return "skip=" + ",".join(name if re.fullmatch(r"\w+", name) else f'"{name}"' for name in names)
 
     def numbers(
         self, column: int, rows: Sequence[SheetRow], name: str, own: Unit | None, wanted: Unit | None
@@ -103,9 +118,10 @@ class ColumnReader:
             raise self.table.heading_error(column, message, f'correct "{own.text}" in the file, or the unit of {name}')
         factor = own.factor_to(wanted) if own and wanted else Fraction(1)
         cells = [row.cell(column) for row in rows]
-        is_plain = PLAIN_NUMBER.fullmatch
-        if factor == 1 and self.mark == "." and all(map(is_plain, cells)):  # nearly every column of a large table
-            return [Fraction(*Decimal(cell).as_integer_ratio()) for cell in cells]
+        if not self._either_way and self.table.sheet.delimiter:
+            self._note_either_way(cells)
+        if factor == 1 and (numerals := plain_numerals(cells, self.mark)):
+            return [Fraction(*Decimal(each).as_integer_ratio()) for each in numerals]
         unit = own or wanted or PURE
         figures = [self._figure(row, column, cell) for row, cell in zip(rows, cells, strict=True)]
         self._check_symbols(column, rows, figures, unit)
@@ -142,15 +158,23 @@ class ColumnReader:
             message = error.message if cell else "this cell is empty"
             hint = self._fix_for_word(row, column) if is_word(cell) else error.hint
             raise self.table.error(row, column, message, hint) from None
-        if not self._either_way and _EITHER_WAY.fullmatch(cell):
-            self._either_way = f"{cell} is {float(figure.value):g}"
         return figure
+
+    def _note_either_way(self, cells: Sequence[str]) -> None:
+        """The summary says how a number such as 1,200 was taken."""
+        marks = ",." if self.mark == "," or self.table.sheet.delimiter == ";" else ","
+        doubtful = filter(_EITHER_WAY.fullmatch, cells) if any(map("".join(cells).__contains__, marks)) else ()
+        if cell := next((each for each in doubtful if each[-4] in marks), None):
+            with suppress(InputError):  # it is reported with its place later
+                self._either_way = f"{cell} is taken as {float(read_figure(cell, self.mark).value):g}"
 
     def _fix_for_word(self, row: SheetRow, column: int) -> str:
         table = self.table
         cells = [each.cell(column) for each in table.rows]
         if not is_missing(row.cell(column)) and row is table.rows[0] and not any(map(looks_numeric, row.cells)):
             return f"give it a number, or add default=0; but if this row holds the headings, add header={row.number}"
+        if len(row.cells) == 1 < len(table.headings):
+            return "fill it in, or add default=0; but if the row is only a remark, remove it"
         if 2 * sum(map(looks_numeric, cells)) < len(cells) and len(self.used) > 1 and table.headings[column].name:
             return f"give it a number, or add default=0; to pass over the whole column, add {self._skip(column)}"
         return "give it a number, or say what a missing value is, as in default=0"

@@ -15,7 +15,10 @@ from gpsolv.language.data.headings import is_bracketed, is_unit, name_of, read_h
 from gpsolv.language.data.sheets import Sheet, SheetRow
 
 _DEEPEST = 200  # rows above the header
-_NO_MEMBER = re.compile(r"(?i)[(\[]?(?:|[-–—#]|units?|einheit|unité|n[or]\.?|id|name|text)[)\]]?:?")
+_NO_MEMBER = re.compile(r"(?i)[(\[]?(?:|[-–—#]|units?|einheit|unité|n[or]\.?|id|name|code|text)[)\]]?:?")
+_KEY_HEADINGS = frozenset(
+    "name id no key code item part product member label index component material site plant node year date".split()  # noqa: SIM905
+)
 
 
 class Header(NamedTuple):
@@ -48,13 +51,18 @@ def is_comment(row: SheetRow) -> bool:
 
 
 def names_index(heading: str, index: str) -> bool:
-    name = read_heading(heading).name.lower()
+    name = read_heading(heading).name.lower() if index else ""
     return bool(name) and index.lower() in (name, f"{name}s", f"{name}es")
+
+
+def heads_members(cell: str, index: str = "") -> bool:
+    """Whether it is far more likely the heading of a column of members than one of them."""
+    return names_index(cell, index) or cell.lower().rstrip(".") in _KEY_HEADINGS
 
 
 class _Search:
     def __init__(self, sheet: Sheet, keys: int, index: str) -> None:
-        self.rows, self.keys, self.index = sheet.rows, keys, index
+        self.sheet, self.rows, self.keys, self.index = sheet, sheet.rows, keys, index
         widths = Counter(len(row.cells) for row in sheet.rows if not is_comment(row))
         self.width = max(widths, key=lambda width: (width > 1, widths[width], width), default=len(sheet.rows[0].cells))
 
@@ -63,6 +71,12 @@ class _Search:
         """Those after the keys in which the last rows have numbers."""
         rows = self.rows[1:][-_DEEPEST:]
         return [at for at in range(self.keys, self.width) if any(looks_numeric(row.cell(at)) for row in reversed(rows))]
+
+    @cached_property
+    def _has_numbered_rows(self) -> bool:
+        """Whether the members are numbers or dates, so that a row which starts with a word is none of them."""
+        rows = [row for row in self.rows[:_DEEPEST] if self._is_data(row)]
+        return self.keys > 0 and bool(rows) and all(row.cells[0][:1].isdigit() for row in rows[:-1] or rows)
 
     def _has_numbers(self, row: SheetRow) -> bool:
         return any(map(looks_numeric, row.cells))
@@ -113,14 +127,15 @@ class _Search:
         wide = next((each for each in self.rows[place + 1 : place + _DEEPEST] if len(each.cells) >= self.width), None)
         if not (wide and self._could_head(wide)):
             return False
-        is_apart = wide.number > row.number + 1 and self.rows[-1].number == self.rows[-2].number + 1
-        is_named = names_index(wide.cells[0], self.index) and not names_index(row.cells[0], self.index)
+        may_head = heads_members(row.cells[0], self.index)
+        is_apart = wide.number > row.number + 1 and self.rows[-1].number == self.rows[-2].number + 1 and not may_head
+        is_named = heads_members(wide.cells[0], self.index) and not may_head
         if not self.number_columns:
-            return is_apart and is_named
+            return is_named and (is_apart or " " in row.cells[0])
         above, under = ([each.cell(at) for at in self.number_columns] for each in (row, wide))
         has_units = any(read_heading(cell).unit_text and is_unit(read_heading(cell).unit_text) for cell in under)
         is_no_header = not all(above) or len(set(above)) < len(above) or self._has_numbers(row) or not row.cells[0]
-        return is_apart or is_named or has_units or is_no_header
+        return is_apart or is_named or has_units or is_no_header or (self._has_numbered_rows and not may_head)
 
     def _gives_units(self, row: SheetRow) -> bool:
         """Of the row under the headings."""
@@ -128,7 +143,7 @@ class _Search:
         values = [cell for at in self.number_columns if at < len(cells) and (cell := cells[at]) not in ("", "-", "1")]
         if not self.number_columns or any(is_missing(cell) or looks_numeric(cell) for cell in values):
             return False
-        if "1" in cells and not values:
+        if "1" in cells and not (values and self.keys):  # only beside a member's column can it be a unit
             return False
         labels = [cell for at, cell in enumerate(cells) if at not in self.number_columns]
         if any(map(looks_numeric, labels)):
@@ -140,8 +155,9 @@ class _Search:
             # A slip in one unit is then reported as such. `name` and `id` more often start a header.
             may_head = any(label.lower() in ("name", "id") for label in labels)
             return units == len(values) or (not may_head and (units > 0 or len(values) == 1 or any(labels)))
-        has_numbered_rows = self.keys > 0 and looks_numeric(self.rows[-1].cells[0])
-        return all(map(is_bracketed, values)) or (units == len(values) and has_numbered_rows)
+        is_no_member = self._has_numbered_rows or len(values) > 1
+        may_head = heads_members(cells[0], self.index)
+        return all(map(is_bracketed, values)) or (units == len(values) and is_no_member and not may_head)
 
     def _continues(self, upper: SheetRow, lower: SheetRow) -> bool:
         """Whether the lower row holds headings that are not whole without the upper."""
@@ -169,10 +185,19 @@ class _Search:
         if end + 1 < len(rows) and self._gives_units(rows[end]):
             used.append(rows[end])
             for at, unit in enumerate(_uncommented(rows[end])[: len(cells)]):
-                if unit and at in self.number_columns and unit != cells[at] and cells[at]:
-                    cells[at] += f" {unit}" if is_bracketed(unit) else f" [{unit}]"
+                if unit not in ("", "-", "1") and at in self.number_columns and unit != cells[at] and cells[at]:
+                    cells[at] = self._with_unit(cells[at], unit, rows[end], at)
             end += 1
         return Header(used, cells, end)
+
+    def _with_unit(self, heading: str, unit: str, row: SheetRow, column: int) -> str:
+        unit = unit if is_bracketed(unit) else f"[{unit}]"
+        if not is_unit(own := read_heading(heading).unit_text):
+            return f"{heading} {unit}"
+        if own != read_heading(unit).unit_text:
+            message = f"{self.sheet.place(row, column, heading)}: this column has a second unit, {unit[1:-1][:40]}"
+            raise InputError(message, "keep one of them")
+        return heading
 
     def _spread(self, cells: list[str], width: int) -> list[str]:
         """A CSV file has a merged heading only in the first of its columns."""

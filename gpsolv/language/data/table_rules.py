@@ -14,7 +14,7 @@ from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.data.body import Passed
 from gpsolv.language.data.cells import Key, looks_numeric, read_member
-from gpsolv.language.data.columns import Column, ColumnReader
+from gpsolv.language.data.columns import ColumnReader
 from gpsolv.language.data.headings import is_unit
 from gpsolv.language.data.sheets import Sheet
 from gpsolv.language.data.tables import Table
@@ -42,7 +42,9 @@ def rules_of_records(
     for place, name in zip(table.value_columns, names, strict=True):
         column = reader.column(place, name, assumed=units.get(name))
         target, members = Member(f"{name}[{{}}]", (Sym(index),)), tuple(f"{name}[{each}]" for each in subscripts)
-        rules.append(Rule("const", target, sides=tuple(_sides(column)), unit=column.unit, listed_for=members))
+        rules.append(
+            Rule("const", target, sides=tuple(map(_side, column.values)), unit=column.unit, listed_for=members)
+        )
     reader.announce()
     return rules
 
@@ -65,23 +67,11 @@ def column_names(table: Table, index: str = "") -> list[str]:
     return list(names)
 
 
-def _sides(column: Column) -> list[Expr]:
-    if column.is_text:
-        _refuse_text(column)
-    return list(map(_side, column.values))
-
-
 def _side(value: Fraction | Key) -> Expr:
+    """A member that is a whole number is that number, as it is when typed."""
     if isinstance(value, str):
         return Word(value)
     return Num(Fraction(value) if isinstance(value, int) else value)
-
-
-def _refuse_text(column: Column) -> None:
-    table = column.table
-    texts = [table.headings[at].name for at in table.value_columns if at not in table.number_columns]
-    hint = f"the members come first, and the other columns hold numbers; to pass over text, add skip={','.join(texts)}"
-    raise table.error(column.rows[0], column.place, f'"{column.rows[0].cell(column.place)[:40]}" is not a number', hint)
 
 
 def rule_of_constant(
@@ -140,7 +130,7 @@ def _list(table: Table, rule: Rule, assumed: Unit | None, numbers: Sequence[int]
         raise table.heading_error(place, f'"{table.headings[place].text[:40]}" is no heading', hint)
     reader = ColumnReader(table, [place])
     column = reader.column(place, rule.stem, rule.unit, assumed)
-    given = dict(zip((row.number for row in column.rows), _sides(column), strict=True))
+    given = dict(zip((row.number for row in column.rows), map(_side, column.values), strict=True))
     sides = []
     for number in numbers:
         if number:
@@ -230,6 +220,9 @@ def _matched(wanted: Iterable[_Parts], found: Mapping[_Parts, _Found], table: Ta
             matched[member] = equal[0]
         else:
             missing.append(",".join(map(str, member)))
+    corner = ",".join(str(key_of(table.headings[at].text)) for at in table.key_columns)
+    if kind == "row" and corner in missing:
+        raise table.heading_error(0, f"{corner} is a member, so the table has no header", "add a row of headings")
     spare = [",".join(map(str, member)) for member in found if member not in wanted] if missing else []
     # A default would hide a member that is misspelled in the file, or a table that is the wrong way round.
     is_hidden = missing and (not matched or {each.lower() for each in spare} & {each.lower() for each in missing})

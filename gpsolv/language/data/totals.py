@@ -8,7 +8,7 @@ from typing import Literal
 
 from gpsolv.errors import InputError
 from gpsolv.language.data.body import Passed
-from gpsolv.language.data.cells import UNCALCULATED, read_figure
+from gpsolv.language.data.cells import UNCALCULATED, plain_numerals, read_figure
 from gpsolv.language.data.sheets import SheetRow
 
 _WORDS = r"total[es]?|totaal|suma?|summe|somme|(?:ins)?gesamt|合计|合計|итого"
@@ -84,12 +84,23 @@ class _Sums:
     """Running sums without the rows that are called totals, so that a grand total is compared with the data alone."""
 
     def __init__(self, rows: list[SheetRow], numbers: Sequence[int], mark: str, claims: dict[int, _Claim]) -> None:
-        self.mark = mark
-        self.columns: dict[int, list[list[float]]] = {}  # the sums of the values, of their roundings, and of ones
-        for at in numbers:
-            figures = (None if place in claims else self._rounded(row.cell(at)) for place, row in enumerate(rows))
+        self.rows, self.numbers, self.mark, self.claims = rows, numbers, mark, claims
+        self._columns: dict[int, list[list[float]]] = {}
+
+    def _running(self, column: int) -> list[list[float]]:
+        """The sums of the values, of their roundings, and of ones. The first column often settles the matter."""
+        if column not in self._columns:
+            cells = ["0" if place in self.claims else row.cell(column) for place, row in enumerate(self.rows)]
+            figures: list[tuple[float, float] | None]
+            if numerals := plain_numerals(cells, self.mark):
+                figures = [(float(each), 0.5 * 10.0 ** -len(each.partition(".")[2])) for each in numerals]
+            else:
+                figures = list(map(self._rounded, cells))
+            for place in self.claims:
+                figures[place] = None
             parts = zip(*((*each, 1.0) if each else (0.0, 0.0, 0.0) for each in figures), strict=True)
-            self.columns[at] = [list(accumulate(part, initial=0.0)) for part in parts]
+            self._columns[column] = [list(accumulate(part, initial=0.0)) for part in parts]
+        return self._columns[column]
 
     def _rounded(self, cell: str) -> tuple[float, float] | None:
         """Its value, and half of its last place."""
@@ -102,11 +113,11 @@ class _Sums:
 
     def add_up(self, row: SheetRow, claim: _Claim, spans: list[tuple[int, int]]) -> bool:
         """Under a clear label one column is enough, since another may hold prices. Otherwise all must agree."""
-        figures = {at: figure for at in self.columns if (figure := self._rounded(row.cell(at)))}
+        figures = {at: figure for at in self.numbers if (figure := self._rounded(row.cell(at)))}
         for start, end in spans if figures else ():
             agreed = []
             for at, (value, slack) in figures.items():
-                added, errors, count = (each[end] - each[start] for each in self.columns[at])
+                added, errors, count = (each[end] - each[start] for each in self._running(at))
                 room = 0.0 if claim == "weak" else min(errors + slack, _NEVER_NEAR * abs(value))
                 is_near = count > (claim == "weak") and math.isclose(added, value, rel_tol=_ALWAYS_NEAR, abs_tol=room)
                 if is_near and value and (claim == "plain" or (claim == "likely" and count > 1)):
