@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tests.benchmarks.processes import compile_package, measured
 
-SMALL, LARGE = 1000, 10_000
+SMALL, LARGE = 500, 5000
 PART = 'model Part(load)\nvar size "m"\nvar load "N"\nload <= 9 "N/m" * size\ndef mass = 2 "kg/m" * size\nend'
 # What comes first, and the statement that is repeated with each number for {i}.
 KINDS = {
@@ -25,6 +25,7 @@ KINDS = {
     "defs": ("", "def area{i} = x{i}*y{i}\narea{i} >= 2"),
     "members": ("", "const c[{i}] = {i}\nlimit[{i}] : c[{i}]*x[{i}] <= 1"),
     "families": ("index s = 1..3", "x{i}[j] <= {i} for j in s"),
+    "constants declared late": ("", 'var push{i} "kN"\npush{i} >= load{i}\nconst load{i} = {i} "N"'),
     "uses": (f'{PART}\nconst W = 5 "N"', "use part{i} = Part(W)"),
     "members of uses": (f'{PART}\nconst W = 5 "N"', "use part[{i}] = Part(W)"),
     "settings": ("", "2*x{i} <= 9\nset x{i} = 2"),
@@ -45,9 +46,13 @@ print(time.process_time() - started)
 """
 
 
-def cost(kind, size, path):
+def text_of(kind, size):
     opening, statement = KINDS[kind]
-    path.write_text("\n".join(["min t + 1/t", opening, *(statement.format(i=i) for i in range(1, size + 1))]))
+    return "\n".join(["min t + 1/t", opening, *(statement.format(i=i) for i in range(1, size + 1))])
+
+
+def cost(kind, size, path):
+    path.write_text(text_of(kind, size))
     runs = [measured(sys.executable, "-c", READ, path) for _ in range(3)]
     return min(float(printed.split()[-1]) for _, _, printed in runs), min(peak for _, peak, _ in runs)
 

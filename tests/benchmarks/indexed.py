@@ -1,4 +1,4 @@
-"""Indexed models beside their flat forms and beside peers, on Linux: python -m tests.benchmarks.indexed [PART...]
+"""Spellings and indexed models beside one another, and peers, on Linux: python -m tests.benchmarks.indexed [PART...]
 
 The parts are families, reading, clarabel, growth and modellers. Our times are medians of three runs.
 """
@@ -17,7 +17,7 @@ import numpy as np
 from gpsolv.language.resolving.draft import read_system
 from gpsolv.lowering.signomial.lower import lower
 from tests.benchmarks.indexed_models import write_indexed
-from tests.benchmarks.models import as_text, build
+from tests.benchmarks.models import SPELLINGS, as_text, build
 from tests.benchmarks.peers import SIZES, by_clarabel, medians, timed
 from tests.benchmarks.processes import GPSOLV, measured
 
@@ -45,20 +45,21 @@ def whole_process(path):
     return medians(rows)
 
 
-def write_flat(family, size, folder):
-    (folder / "flat.alg").write_text(as_text(build(family, size)))
-    return folder / "flat.alg"
+def write_flat(family, size, folder, spelling="plain"):
+    (folder / f"{spelling}.alg").write_text(as_text(build(family, size), spelling))
+    return folder / f"{spelling}.alg"
 
 
 def families(folder):
+    """Each form's whole process over the plain spelling's. They take turns, and the figure is the median turn's."""
     for family, size in SIZES.items():
-        flat, _, expected = whole_process(write_flat(family, size, folder))
-        seconds, _, optimum = whole_process(write_indexed(family, size, folder))
-        print(
-            f"{family:7}{size:6}: indexed {seconds:.2f} s, {seconds / flat:.2f} of the flat form's time, "
-            f"{abs(optimum / expected - 1):.0e} from its optimum",
-            flush=True,
-        )
+        paths = {each: write_flat(family, size, folder, each) for each in SPELLINGS}
+        paths["indexed"] = write_indexed(family, size, folder)
+        turns = [{form: measured(GPSOLV, "solve", path, "--json") for form, path in paths.items()} for _ in range(5)]
+        ratios = {form: statistics.median(turn[form][0] / turn["plain"][0] for turn in turns) for form in paths}
+        optima = [json.loads(printed)["objective"] for _, _, printed in turns[0].values()]
+        figures = ", ".join(f"{form} {ratio:.2f}" for form, ratio in ratios.items())
+        print(f"{family:7}{size:6}: {figures}; optima within {max(optima) / min(optima) - 1:.0e}", flush=True)
 
 
 def reading(folder):

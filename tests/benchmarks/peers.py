@@ -1,6 +1,7 @@
 """Each peer's time over ours on the five families: python -m tests.benchmarks.peers [FAMILY...]
 
-With a folder of .alg files in place of the families, each geometric program in it is set beside Clarabel.
+We read each model as a person would type it. With a folder of .alg files in place of the families, each geometric
+program in it is set beside Clarabel.
 
 A shared machine changes speed, so our command and Clarabel's solve call take turns, and the figure is the median of the
 turns' ratios. Another peer's time is one solve call, without building its model, over the median of our runs.
@@ -140,13 +141,13 @@ def main():
         )
 
     for family in sys.argv[1:] or SIZES:
-        text, small = as_text(build(family, SIZES[family])), build(family, GPKIT_SIZES[family])
+        text, small = as_text(build(family, SIZES[family]), "typed"), build(family, GPKIT_SIZES[family])
         program = lower(read_system(text)).program
         over_ours, theirs, ours = in_turns(text, program)
         report(family, "Clarabel", over_ours, theirs, ours[2])
         for peer, solve, model, (solving, whole, optimum) in (
             ("CVXPY", by_cvxpy, program, ours),
-            ("GPkit", by_gpkit, small, medians([by_gpsolv(as_text(small)) for _ in range(3)])),
+            ("GPkit", by_gpkit, small, medians([by_gpsolv(as_text(small, "typed")) for _ in range(3)])),
         ):
             try:
                 theirs = solve(model)

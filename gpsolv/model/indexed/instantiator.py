@@ -114,6 +114,8 @@ class Instantiator(Scope):
         lone = [place for place, side in enumerate(rule.sides) if isinstance(side, Sym | Member)]
         varying = [place for place in lone if not self._is_constant(next(stems_in(rule.sides[place]), ""))]
         sides, unit = self.converter.alike(parts, lead=next(iter(varying or lone), 0))
+        if len({parts[place].unit for place in lone}) > 1 and varying:
+            self.symbolic.leading.add(next(stems_in(rule.sides[varying[0]])))
         if unit and (tidy := unit.tidied()) != unit:
             sides, unit = [self.converter.like(part, Measured(ZERO, ZERO, tidy)) for part in parts], tidy
         indexed_sides = [self._checked(side, grid) for side in sides]

@@ -49,7 +49,9 @@ class ModelUpdate:
         rules = [self._completed(rule, indices) for rule in rules]
         gone = symbolic.made.keys() & {*dropped, *(f"var {rule.stem}" for rule in rules if _is_whole_constant(rule))}
         gone |= self._second_halves(rules)
-        if afresh or gone or any(map(self._disturbs, rules)) or not self._added(rules):
+        settling = {f"var {rule.stem}" for rule in rules if self._only_gives_value(rule)}
+        others = (rule for rule in rules if f"var {rule.stem}" not in settling)
+        if afresh or gone - settling or any(map(self._disturbs, others)) or not self._added(rules, settling):
             self._remake(rules, gone)
         self._restate_scalars()
 
@@ -62,7 +64,14 @@ class ModelUpdate:
         chains = (rule for rule in (*rules, *earlier) if rule.kind == "constraint" and len(rule.sides) > 2)
         return {key for rule in chains if (key := f"{rule.key}_2") in made}
 
-    def _added(self, rules: Sequence[Rule]) -> bool:
+    def _only_gives_value(self, rule: Rule) -> bool:
+        """Whether it makes a constant of a name that has had the same unit so far, which changes no equation."""
+        symbolic = self.symbolic
+        if rule.kind != "const" or isinstance(rule.target, Member) or f"var {rule.stem}" not in symbolic.made:
+            return False
+        return rule.stem not in symbolic.leading and rule.unit == symbolic.units.get(rule.stem)
+
+    def _added(self, rules: Sequence[Rule], superseded: Collection[str]) -> bool:
         """Adds them, if what was there already can stand. Otherwise it changes nothing."""
         symbolic, savepoint = self.symbolic, self._builder.savepoint()
         stems = {rule.stem for rule in rules if rule.kind not in EQUATION_KINDS}
@@ -70,6 +79,8 @@ class ModelUpdate:
         mentioned, formulas = stems & symbolic.mentioned, symbolic.formulas.keys() & stems
         replaces = any(rule.key in symbolic.made for rule in rules)
         try:
+            for key in superseded:
+                del symbolic.made[key]
             for each in in_order(rules, {}):
                 assert isinstance(each, Rule)
                 self._add(each)

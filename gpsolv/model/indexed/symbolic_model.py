@@ -254,6 +254,7 @@ class SymbolicModel:
     keys_by_label: dict[str, str] = field(default_factory=dict)  # of the families whose keys have subscripts
     defined: set[str] = field(default_factory=set)  # the defs' members
     kinded: set[str] = field(default_factory=set)  # the stems that a rule has made free, whole and so on
+    leading: set[str] = field(default_factory=set)  # the stems whose unit a constraint has, in place of another name's
     members_made: int = 0  # of constraints, counting any that have been replaced
     spellings: dict[tuple[object, ...], list[str]] = field(default_factory=dict)  # by pattern and subscripts
 
