@@ -163,6 +163,8 @@ def test_a_column_is_converted_to_the_unit_of_its_constant():
     for header, second in (("gap (km),oak,ash", 2000), (",oak (km),ash (m)", 2)):
         values = constants(f"{header}|oak,1,2|ash,3,4", RODS + GRID.replace(" from", ' "m" from'))
         assert (values["gap[oak,oak]"], values["gap[oak,ash]"]) == (1000, second)
+    write("gap (furlongz),oak,ash|oak,1,2|ash,3,4")
+    assert "no unit" in refusal(RODS, GRID).message
 
 
 @pytest.mark.parametrize("declared", ["", '"%"'])

@@ -21,7 +21,6 @@ from gpsolv.language.data.cells import (
     read_figure,
     read_member,
 )
-from gpsolv.language.data.headings import Heading
 from gpsolv.language.data.sheets import SheetRow
 from gpsolv.language.data.tables import Table, described
 
@@ -56,12 +55,11 @@ class ColumnReader:
         if used:
             table.refuse_table_beside(max(used))
 
-    def unit_of(self, column: int, heading: Heading | None = None) -> Unit | None:
-        heading = heading or self.table.headings[column]
+    def unit_of(self, column: int) -> Unit | None:
         try:
-            return heading.unit
+            return self.table.headings[column].unit
         except InputError as error:
-            hint = f"if it is no unit, remove it or its brackets; otherwise, {error.hint}" if error.hint else ""
+            hint = error.hint + " (if it is only a remark, remove its brackets)" * ("no unit" in error.message)
             raise self.table.heading_error(column, error.message, hint) from None
 
     def column(

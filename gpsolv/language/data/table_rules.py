@@ -191,10 +191,10 @@ def _corner_unit(reader: ColumnReader, rule: Rule) -> Unit | None:
     """A unit in the corner may be that of the members under it, as in `diameter (mm)`, unless it is the constant's."""
     table, at = reader.table, reader.table.key_columns[-1]
     corner = table.headings[at]
-    if not (corner.unit_text and is_unit(corner.unit_text) and (unit := reader.unit_of(at))):
-        return None
     if corner.name.lower() in ("", rule.stem.lower()):
-        return unit
+        return reader.unit_of(at)
+    if not (is_unit(corner.unit_text) and (unit := reader.unit_of(at))):
+        return None
     is_like = rule.unit is not None and rule.unit.dimensions == unit.dimensions
     if not any(looks_numeric(row.cell(at)) for row in table.rows):  # words have no unit
         if rule.unit:
