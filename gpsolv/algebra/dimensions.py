@@ -30,7 +30,7 @@ from gpsolv.algebra.tree import (
     summands,
     with_children,
 )
-from gpsolv.algebra.units import PURE, Unit, read_unit
+from gpsolv.algebra.units import PURE, OwnUnits, Unit, read_unit
 
 
 class Measured(NamedTuple):
@@ -60,7 +60,10 @@ def scaled(expr: Expr, factor: Fraction) -> Expr:
 
 
 class Converter:
-    def __init__(self, units: Mapping[str, Unit | None], exponent_of: Callable[[Expr], Fraction | None]) -> None:
+    def __init__(
+        self, units: Mapping[str, Unit | None], exponent_of: Callable[[Expr], Fraction | None], own_units: OwnUnits
+    ) -> None:
+        self._own_units = own_units
         self._units = units  # by stem
         self._counters: set[str] = set()  # the loops' names that have been met, which can be given no unit
         self._exponent_of = exponent_of  # the exact value of an expression in constants
@@ -80,7 +83,7 @@ class Converter:
                 if inner.unit and inner.unit.dimensions:
                     hint = 'a unit follows a number; a name\'s own comes before "=", as in const q "Pa" = ...'
                     raise UnitMismatch(f"{_described(inner)} already", hint, text)
-                return Measured(expr, inner.expr, (inner.unit or PURE).times(read_unit(text)))
+                return Measured(expr, inner.expr, (inner.unit or PURE).times(read_unit(text, self._own_units)))
             case Call("len"):
                 return Measured(expr, expr, PURE)
             case Over(function, body, loops):

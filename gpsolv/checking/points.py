@@ -113,9 +113,9 @@ def _near_edges(
     expressions = [objective, *(side for index in curved.tolist() for side in (rows[index].lhs, rows[index].rhs))]
     restrictions = system.memo.get(
         "restrictions",
-        system.equations,
+        (*system.equations, system.constants),  # an exponent's value decides whether its power is a root
         lambda: [each for each in restrictions_in(expressions, system.constant_values) if type(each.expr) is not Sym],
-        detail=(curved.tolist(), system.constant_values.keys()),
+        detail=curved.tolist(),
     )
     edges, pole_distance = set(), 1.0
     for expr, signs in restrictions:

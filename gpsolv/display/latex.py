@@ -30,7 +30,7 @@ from gpsolv.algebra.tree import (
     names_in,
     summands,
 )
-from gpsolv.algebra.units import read_unit
+from gpsolv.algebra.units import symbols_in
 from gpsolv.document.blocks import Chain
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "=": "=", "<": "<", ">": ">", "!=": r"\ne"}
@@ -91,7 +91,7 @@ def words_latex(text: str) -> str:
 def unit_latex(text: str) -> str:
     """Upright symbols with their powers."""
     symbols = []
-    for symbol, power in read_unit(text).symbols:
+    for symbol, power in symbols_in(text):
         word = symbol.translate(_UNIT_WORDS)
         upright = rf"\mathrm{{{word}}}" if word.isascii() and word.isalnum() else _word(word)
         symbols.append(upright if power == 1 else f"{{{upright}}}^{{{number_latex(power, raised=True)}}}")

@@ -8,6 +8,7 @@ from typing import Any
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.names import stem_of
+from gpsolv.algebra.own_units import definitions
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Expr, Num, Sym, names_in
 from gpsolv.display.family_states import FamilyStates
@@ -89,7 +90,7 @@ def named(system: System, name: str, whole: bool = False) -> Blocks:
     if model := system.symbolic.models.get(name):
         return [Verbatim("\n".join(model_lines(model)))]
     values = system.values()
-    keys = {name, *(key for key, rule in system.symbolic.rules.items() if rule.stem == name)}
+    keys = {name, f"unit {name}", *(key for key, rule in system.symbolic.rules.items() if rule.stem == name)}
     rows = [row for key, row in _declarations(system, values).items() if key in keys]
     values |= formula_values(system, system.point)
     members = {each: value for each, value in values.items() if stem_of(each) == name}
@@ -101,9 +102,10 @@ def named(system: System, name: str, whole: bool = False) -> Blocks:
 
 
 def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equation]:
-    """The plain constants by name, then by their keys the rules that are no equations."""
+    """The units and the plain constants by name, then by their keys the rules that are no equations."""
     symbolic, given = system.symbolic, system.symbolic.constants()
-    rows = {
+    rows = {f"unit {name}": Equation(chain(text), "unit") for name, text in definitions(symbolic.own_units)}
+    rows |= {
         name: Equation(Sym(name) if expr is None else chain(Sym(name), "=", expr), "const", _value_of(expr, values))
         for name, expr in unruled_constants(system).items()
     }
@@ -257,6 +259,7 @@ def changes(before: System, after: System) -> Blocks:
     gone += [f"const {name}" for name in before.constants if name not in after.constants and name not in ruled]
     old_rules, new_rules = before.symbolic.rules, after.symbolic.rules
     gone += [key for key, rule in old_rules.items() if key not in new_rules and rule.kind not in EQUATION_KINDS]
+    gone += [f"unit {name}" for name in before.symbolic.own_units if name not in after.symbolic.own_units]
     if gone:
         blocks.append(say(f"{listing(gone)} {'is' if len(gone) == 1 else 'are'} gone."))
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import PI, Call, Div, Expr, Member, Mul, Quantity, Sym, children, walk
+from gpsolv.algebra.units import read_unit
 from gpsolv.document.blocks import listing
 from gpsolv.doubts.statements import Stated
 from gpsolv.lowering.signomial.lower import lower_if_possible
@@ -13,7 +14,6 @@ from gpsolv.model.system import System
 from gpsolv.regex import regex
 
 _UNLABELLED = regex("c[0-9]+")
-_SPEEDS = ("rpm", "krpm", "rps")
 
 
 def values_typed_as_constraints(system: System, stated: list[Stated]) -> Iterator[str]:
@@ -59,17 +59,24 @@ def pi_times_speed(system: System) -> Iterator[str]:
     """The 2π of a turn comes with the conversion from rpm, so a typed one would be a second."""
 
     def is_speed(factor: Expr) -> bool:
-        if isinstance(factor, Quantity):
-            return factor.unit in _SPEEDS
         unit = system.unit(next(stems_in(factor), "")) if isinstance(factor, Sym | Member) else None
-        return unit is not None and unit.text in _SPEEDS
+        if isinstance(factor, Quantity):
+            unit = read_unit(factor.unit, system.symbolic.own_units)
+        return unit is not None and unit.turns == 1 and dict(unit.dimensions) == {"time": -1}
 
-    sides = (side for made in system.symbolic.made.values() if len(made.rule.sides) <= 3 for side in made.rule.sides)
-    for term in (node for side in sides for node in walk(side) if isinstance(node, Mul)):
-        factors = list(_factors_above(term))
-        if PI in factors and (speed := next(filter(is_speed, factors), None)):
-            name = brief(speed, stars=True)
-            yield f'pi multiplies {name}, but rpm already counts 2*pi for each turn; drop it, or give {name} in "1/min"'
+    def doubt(speed: Expr, role: str) -> str:
+        name = brief(speed, stars=True)
+        return f'pi {role} {name}, but its unit already counts 2*pi for each turn; to keep pi, give {name} in "1/min"'
+
+    for rule in (made.rule for made in system.symbolic.made.values() if len(made.rule.sides) <= 3):
+        for term in (node for side in rule.sides for node in walk(side) if isinstance(node, Mul)):
+            factors = list(_factors_above(term))
+            if PI in factors and (speed := next(filter(is_speed, factors), None)):
+                yield doubt(speed, "multiplies")
+        lone = rule.sides if rule.kind == "constraint" else (rule.target,)
+        for side in (side for side in rule.sides if isinstance(side, Div) and PI in _factors_above(side.bottom)):
+            if speed := next((each for each in lone if each is not side and is_speed(each)), None):
+                yield doubt(speed, "divides the formula for")
 
 
 def _factors_above(term: Expr) -> Iterator[Expr]:

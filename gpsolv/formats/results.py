@@ -6,6 +6,7 @@ import json
 import math
 
 from gpsolv.algebra.names import alphabetical
+from gpsolv.algebra.units import Unit
 from gpsolv.model.indexed.member_order import MemberOrder
 from gpsolv.studies.sweeping import Sweep
 
@@ -19,12 +20,20 @@ def as_csv(sweep: Sweep) -> str:
     variables = sorted(set(sweep.variables).union(*(each.variables for each in solutions)), key=alphabetical)
     definitions = dict.fromkeys(name for each in solutions for name in each.definitions)
     names = MemberOrder(sweep.system.symbolic).arranged([*variables, *definitions])
-    writer.writerow(map(inert, [*sweep.points[0].constants, "status", "objective", *names, "tight"]))
+    system = sweep.system
+    swept, found = ([_heading(name, system.unit(name)) for name in own] for own in (sweep.points[0].constants, names))
+    objective = _heading("objective", system.symbolic.objective_unit)
+    writer.writerow(map(inert, [*swept, "status", objective, *found, "tight"]))
     for point, solution in zip(sweep.points, solutions, strict=True):
         numbers = [solution.objective, *map({**solution.variables, **solution.definitions}.get, names)]
         cells = [x if solution.found_minimum and x is not None and math.isfinite(x) else "" for x in numbers]
         writer.writerow([*point.constants.values(), solution.status, *cells, inert("; ".join(point.tight))])
     return text.getvalue()
+
+
+def _heading(name: str, unit: Unit | None) -> str:
+    """In the form that `data` reads."""
+    return f"{name} ({unit.text})" if unit and unit.symbols else name
 
 
 def inert(text: str) -> str:

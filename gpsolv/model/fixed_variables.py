@@ -1,7 +1,7 @@
 """`fix` and `unfix`. A fixed variable stays a variable, held by an equality whose sensitivity is then reported."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from gpsolv.algebra.faults import ModelError
@@ -43,8 +43,16 @@ def unfixed(system: System, names: Sequence[str]) -> System:
         if family and family.rule.loops and set(family.names) == set(system.symbolic.made[family.rule.key].names):
             declared = [Rule("var", family.rule.target, family.rule.loops, unit=unit)]
         system = system.with_rules(declared, dropped=keys)
+    system = _released(system, held)
     kept = {name: value for name, value in system.constants.items() if name not in constants}
-    return replace(system.without_constraints(held), constants=kept, point={**system.point, **point})
+    return replace(system, constants=kept, point={**system.point, **point})
+
+
+def _released(system: System, labels: Collection[str]) -> System:
+    """Without these equalities, and without the rules that keep some of them as they were typed."""
+    keys = [key for label in labels if (key := system.symbolic.family_key(label))]
+    ruled = [key for key in keys if len(system.symbolic.families[key].labels) == 1]
+    return (system.with_rules((), dropped=ruled) if ruled else system).without_constraints(labels)
 
 
 def as_constants(system: System, values: Mapping[str, Sequence[float]]) -> System:
@@ -55,6 +63,6 @@ def as_constants(system: System, values: Mapping[str, Sequence[float]]) -> Syste
         if name not in system.free and (min(own) < 0 or (min(own) == 0 and name not in system.admits_zero)):
             raise ModelError(f"{name} cannot be {min(own):g}", f'"free {name}" allows either sign', name)
         bounds = [each for each in system.bounds if each.lhs == Sym(name)]
-        system = system.without_constraints([holding_label(name)]).with_constraints(*bounds)
+        system = _released(system, [holding_label(name)]).with_constraints(*bounds)
         system = replace(system.with_variables(Variable(name)), constants={**system.constants, name: number(own[0])})
     return system

@@ -28,6 +28,7 @@ class Reading:
     rules: frozenset[str] = frozenset()
     models: frozenset[str] = frozenset()
     instances: frozenset[str] = frozenset()
+    own_units: frozenset[str] = frozenset()
 
     @staticmethod
     def between(before: System, after: System, inner: tuple[Path, ...]) -> Reading:
@@ -46,6 +47,7 @@ class Reading:
             rules=rules,
             models=_changed(before.symbolic.models, after.symbolic.models),
             instances=_changed(before.symbolic.instances, after.symbolic.instances),
+            own_units=_changed(before.symbolic.own_units, after.symbolic.own_units),
         )
 
     def within(self, system: System) -> Reading:
@@ -91,6 +93,7 @@ class Reading:
             now,
             models=_reverted(now.models, before.models, self.models),
             instances=_reverted(now.instances, before.instances, self.instances),
+            own_units=_reverted(now.own_units, before.own_units, self.own_units),
             waiting=frozenset(now.made.keys() - self.rules),
         )
         earlier = [rule for key, rule in before.rules.items() if key in self.rules]

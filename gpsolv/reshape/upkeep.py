@@ -155,15 +155,16 @@ def _definitions(facts: Facts) -> _Repair:
     system = facts.system
     for constraint in system.constraints.values():
         definition, name = constraint.definition, variable_of(constraint.definition)
-        if definition is None or name is None or name in system.constants:
+        if definition is None or name is None:
             continue
         record, kind = system.variable(name), kind_for(facts.signs(definition.expr))
-        if _WIDTHS.index(kind) > _WIDTHS.index(record.sign):
+        is_variable = name not in system.constants
+        if is_variable and _WIDTHS.index(kind) > _WIDTHS.index(record.sign):
             note = f"{brief(definition.expr)} need no longer be {record.sign}, so {name} is now {kind}"
             return system.with_variables(replace(record, sign=kind)), [note]
         if constraint.excluded:
             continue
-        if name not in system.substitutions and _is_idle(system, constraint, name):
+        if is_variable and name not in system.substitutions and _is_idle(system, constraint, name):
             return _retired(system, constraint, name), [f"nothing uses {name} any more, so {constraint.label} goes"]
         if definition.relation != "=" and not is_exact(facts, constraint.label, name, definition.relation):
             note = (

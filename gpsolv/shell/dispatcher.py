@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from gpsolv.algebra.units import units_in_force
 from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
 from gpsolv.formats.saved.heading import require_whole
 from gpsolv.language.syntax.line import Line, taken_apart
@@ -251,7 +252,8 @@ def _run_command(session: Session, line: Line) -> None:
     done, undone = session.done, session.undone
     steps, lines = len(done), len(session.history)
     try:
-        session.show(command.run(session, arguments))
+        with units_in_force(before.system.symbolic.own_units):
+            session.show(command.run(session, arguments))
     except (Exception, KeyboardInterrupt):
         session.workspace = before
         session.done, session.undone = done, undone

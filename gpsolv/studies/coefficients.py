@@ -45,7 +45,7 @@ def unit_of_coefficient(system: System, label: str, position: str) -> Unit:
     terms, _ = _typed_terms(system, label)
     changed = _rescaled(terms[_place(label, position, len(terms))], mark := number(1))
     own = (each for each in walk(changed) if isinstance(each, Quantity) and any(x is mark for x in walk(each)))
-    return next((read_unit(each.unit) for each in own), PURE)
+    return next((read_unit(each.unit, system.symbolic.own_units) for each in own), PURE)
 
 
 def with_coefficients(system: System, label: str, values: Mapping[str, float]) -> System:

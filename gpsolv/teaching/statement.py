@@ -1,5 +1,6 @@
 """The problem as it is set, and as it is put into standard form."""
 
+from gpsolv.algebra.own_units import definitions
 from gpsolv.algebra.tree import ONE, Div, Expr, Num, Sym, negative, number, total
 from gpsolv.document.blocks import Block, Blocks, Equation, Equations, Heading, chain, counted, listing, say
 from gpsolv.lowering.signomial.lower import require_solvable
@@ -25,6 +26,7 @@ def problem(system: System) -> Blocks:
         if low or high:
             parts = (*((low.value, "<=") if low else ()), Sym(name), *(("<=", high.value) if high else ()))
             rows.append(Equation(chain(*parts)))
+    rows += [Equation(chain(text), "unit") for _, text in definitions(system.symbolic.own_units)]
     rules = system.symbolic.rules.values()
     rows += [declaration_row(rule, longest=_LONGEST_LIST) for rule in rules if rule.kind not in EQUATION_KINDS]
     rows += [

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from gpsolv.algebra.names import is_compound
+from gpsolv.algebra.own_units import definitions
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Relation, names_in
 from gpsolv.algebra.units import read_unit
@@ -43,8 +44,9 @@ def plain_constants(system: System) -> dict[str, Expr | None]:
 
 
 def declarations(system: System) -> Iterator[str]:
-    """The models, then the constants, indices, defs and kinds, each after what it uses."""
+    """The units and the models, then the constants, indices, defs and kinds, each after what it uses."""
     symbolic, constants = system.symbolic, plain_constants(system)
+    yield from (f"unit {text}" for _, text in definitions(symbolic.own_units))
     for model in symbolic.models.values():
         yield from model_lines(model)
     rules = [rule for rule in symbolic.rules.values() if rule.kind not in EQUATION_KINDS]

@@ -44,6 +44,8 @@ def saved_text(workspace: Workspace) -> str:
             lines += [*_system_lines(system.unreduced), "restore unreduced"]
         lines += _system_lines(system)
     layout: dict[str, object] = {"parents": workspace.parents, "selected": workspace.selected, "focus": workspace.focus}
+    if any(each.symbolic for each in copies) and any('"' in line for line in lines if not line.startswith("restore ")):
+        layout["listed_units"] = True  # a file without this may hold any word that pint reads
     if len(copies) > 1:
         layout["checksums"] = list(map(checksums_of, copies))
     return "\n".join([*lines, f"restore workspace {_json(layout)}", ""])

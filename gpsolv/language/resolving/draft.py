@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 
 from gpsolv.algebra.faults import UnitMismatch
 from gpsolv.algebra.tree import names_in
+from gpsolv.algebra.units import UnknownUnit, units_in_force
 from gpsolv.errors import Doubt, InputError, Place
 from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.resolving.resolver import resolve
@@ -64,11 +66,14 @@ class Draft(DraftState):
             from gpsolv.language.resolving.template_uses import define_model
             from gpsolv.language.syntax.template_grammar import read_model
 
-            define_model(self, read_model(line.statements, self.note, line.place))
+            self._with_units(lambda: define_model(self, read_model(line.statements, self.note, line.place)), preview)
             return
         for statement in line.statements:
             try:
-                self._read(statement.text, line, preview, commands)
+                if line.is_modelling:
+                    self._with_units(partial(self._read, statement.text, line, preview, commands), preview)
+                else:
+                    self._read(statement.text, line, preview, commands)
             except InputError as error:
                 error.offset = statement.origin(offset_of(error, statement.text))
                 if isinstance(error, UnitMismatch) or statement.text.lstrip().startswith("const "):
@@ -77,6 +82,17 @@ class Draft(DraftState):
                 if error.place:
                     _point_into_model(error, line.place(statement.origin(None)))
                 raise
+
+    def _with_units(self, read: Callable[[], None], preview: Preview) -> None:
+        from gpsolv.language.resolving.unit_statements import keep_released_unit
+
+        with units_in_force(self.symbolic.own_units):
+            while True:
+                try:
+                    return read()
+                except UnknownUnit as error:
+                    if not (preview.has_released_units and keep_released_unit(self, error.subject)):
+                        raise
 
     def _read(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> None:
         words, style = self.vocabulary, self.vocabulary.program_style

@@ -18,7 +18,7 @@ from gpsolv.language.resolving.scalar_equations import add_constraints, set_obje
 from gpsolv.language.resolving.settings import apply_settings
 from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.preview import Preview
-from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement
+from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement, UnitDefinition
 from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, Use, stems_in
 from gpsolv.model.system import OBJECTIVE
 
@@ -76,9 +76,15 @@ def _resolve_rules(draft: DraftState, rules: list[Rule], is_template: bool, prev
         declare(draft, rules)
 
 
-def _resolve_other(draft: DraftState, statement: Sign | Use | DataFile, line: Line, preview: Preview) -> None:
+def _resolve_other(
+    draft: DraftState, statement: Sign | Use | DataFile | UnitDefinition, line: Line, preview: Preview
+) -> None:
     if isinstance(statement, Sign):
         state_sign(draft, statement)
+    elif isinstance(statement, UnitDefinition):
+        from gpsolv.language.resolving.unit_statements import define_unit
+
+        define_unit(draft, statement)
     elif isinstance(statement, Use):
         from gpsolv.language.resolving.template_uses import state_use
 

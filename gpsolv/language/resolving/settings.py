@@ -7,14 +7,14 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import is_compound, stem_of
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import ONE, Expr, Sym, names_in, number
+from gpsolv.algebra.tree import ONE, Expr, Quantity, Sym, names_in, number
 from gpsolv.errors import InputError, did_you_mean
 from gpsolv.language.resolving.draft_state import DraftState
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.language.syntax.statements import Setting
 from gpsolv.model.core.constraint import Constraint, holding_label
 from gpsolv.model.fixed_variables import members_named, unfixed
-from gpsolv.model.indexed.symbolic_model import stems_in
+from gpsolv.model.indexed.symbolic_model import Rule, stems_in
 
 
 def apply_settings(draft: DraftState, settings: Sequence[Setting], is_template: bool, preview: Preview) -> None:
@@ -60,6 +60,8 @@ def _apply_to_members(draft: DraftState, setting: Setting, preview: Preview) -> 
         raise ModelError(error.message, error.hint, stem_of(next(iter(given)))) from None
     for name, value in stated.items() if setting.keyword == "fix" else ():
         _fix(draft, name, value)
+    if setting.keyword == "fix" and (rules := _holding_rules(draft, setting, stated)):
+        draft.state(rules)
 
 
 def _fix(draft: DraftState, name: str, value: Expr) -> None:
@@ -68,7 +70,30 @@ def _fix(draft: DraftState, name: str, value: Expr) -> None:
         hint = did_you_mean(name, draft.freeze().variables, '"show" lists the variables')
         raise ModelError(f"there is no variable {name}", hint, stem_of(name))
     held = value if draft.constants.keys() >= names_in(value) else number(draft.point[name])
-    draft.constraints.put(holding_label(name), Constraint(holding_label(name), Sym(name), "=", held))
+    label = holding_label(name)
+    if not draft.unit(name) and label not in draft.symbolic.made:
+        draft.constraints.put(label, Constraint(label, Sym(name), "=", held))
+
+
+def _holding_rules(draft: DraftState, setting: Setting, stated: Mapping[str, Expr]) -> list[Rule]:
+    """Where units are converted, the equality is kept as typed, so that it is made again when one of them changes."""
+    from gpsolv.model.views.expressions import as_template, typed_values
+
+    with draft.trial_scope() as scope:
+        typed = typed_values(scope, setting.target, setting.loops, setting.value) if setting.value else {}
+    rules = []
+    for name, value in stated.items():
+        unit, label = draft.unit(name), holding_label(name)
+        follows = name in typed and bool(used := names_in(value)) and draft.constants.keys() >= used
+        if not (unit or label in draft.symbolic.made or (follows and any(map(draft.unit, used)))):
+            continue
+        if follows or (name in typed and isinstance(typed[name], Quantity) and not names_in(value)):
+            held = typed[name]
+        else:
+            held = number(draft.point[name]) if names_in(value) else value
+            held = Quantity(held, unit.text) if unit else held
+        rules.append(Rule("constraint", as_template(label), sides=(as_template(name), held)))
+    return rules
 
 
 def _values_for(draft: DraftState, formulas: Sequence[Expr]) -> Mapping[str, float]:

@@ -17,6 +17,7 @@ _PATH = rf"{WORD}(?:\[[^]]*\]|\.{WORD})*+"
 KEYWORD_LINE = regex(
     rf"(?i)\s*(?:(?:index|def|use)\s+{_PATH}\s*(?:\"\"\s*)?=(?![<>=])|data\s+{WORD}\s+(?:from\b|\"\")"
     rf"|def\s+{WORD}\([\w\s,]*\)\s*=(?![<>=])"
+    rf"|unit\s+{WORD}\s*(?:$|=[-+*/^().\de\s]*\"\"\s*$)"
     rf"|(?:un)?fix\s+{_PATH}\s*(?:$|,|=(?![<>=])|for\s))"
 )
 MODEL_HEAD = regex(rf"(?i)\s*model\s+({WORD})\s*(?:\(((?:[^()]|\([^()]*\))*+)\))?\s*:?\s*")
@@ -36,6 +37,7 @@ _LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i 
 _FOREIGN = {
     r"^\s*index\s.*\.\.\S+\sif\s": 'write "index odd = i for i in 1..9 if mod(i, 2) = 1"',
     r"^\s*const\s[^=]*=\s*[\[({][^\[({]*,": 'write "const v[1..3] = 4, 5, 6", with no brackets round the values',
+    r"^\s*units?\s": 'write unit pallet = 48 "piece", or "unit seat" for a new dimension, one on each line',
     r"^\s*def\s+\w+\(": 'a def has no arguments: write "def f = x^2", or "def f[i] = x[i]^2 for i in 1..n"',
     r"\b(?:sum|prod)\((?:\w+\s+in\s|[\w.]+\))": 'write "sum(x[i] for i in 1..n)"',
     r"\].*\bfor\s*(?:all|each)\b|\].*\bfor\s+\w+\s*=": _LOOP_FORM,

@@ -68,13 +68,14 @@ class Preview:
         self.texts: list[str] = []
         self._is_modelling = False
         self._declarations: dict[int, Declarations] = {}  # by the line's identity
-        is_saved, stretch = False, list[str]()
+        is_saved, is_current, stretch = False, False, list[str]()
         declarations = Declarations(stretch)
         for index in range(start, len(lines)):
             line = lines[index]
             if line.command == "new":
                 break
             is_saved = is_saved or line.command == "restore"
+            is_current = is_current or (line.command == "restore" and '"listed_units"' in line.text)
             self._is_modelling = self._is_modelling or line.is_modelling or line.command == "fit"
             if line.command in _GIVE_ANSWERS:
                 declarations = Declarations(stretch := [])
@@ -84,6 +85,7 @@ class Preview:
             self.texts += (texts := line.texts)
             stretch += () if line.run else texts
         self.usage = NameUsage(self._bodies, is_saved, lambda: len(self.texts) > 1 and self.has_objective)
+        self.has_released_units = is_saved and not is_current  # it was saved before units were listed
         self.starts_problem = False  # the constraints that are there already were typed after an earlier reading
 
     @cached_property

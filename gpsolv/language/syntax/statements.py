@@ -1,6 +1,7 @@
 """What a statement says, whichever notation it was typed in. Nearly all are rules; a scalar one has no loops."""
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
 from gpsolv.algebra.tree import Expr, Loop, Member, Sym
@@ -47,4 +48,13 @@ class DataFile:
     options: TableOptions = TableOptions()
 
 
-Statement = Rule | Use | Setting | Sign | DataFile
+@dataclass(frozen=True)
+class UnitDefinition:
+    """`unit pallet = 48 "piece"`; or with no size, `unit seat`."""
+
+    name: str
+    size: Fraction | None = None
+    of: str = ""
+
+
+Statement = Rule | Use | Setting | Sign | DataFile | UnitDefinition

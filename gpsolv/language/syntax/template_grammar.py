@@ -1,19 +1,24 @@
 """The grammar of statements that have indices, units or submodels (docs/modelling.md)."""
 
+import math
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 from typing import cast
 
+from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
-from gpsolv.algebra.tree import Expr, Listed, Loop, Member, Num, Quantity, Relation, Sym
+from gpsolv.algebra.tree import Div, Expr, Listed, Loop, Member, Num, Quantity, Relation, Sym, is_plain, names_in
+from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.errors import InputError, Place
 from gpsolv.language.syntax.data_grammar import read_constant_file, read_data
 from gpsolv.language.syntax.instance_loops import written_out
 from gpsolv.language.syntax.notation import KEYWORD_LINE, MODEL_END, MODEL_HEAD, outermost, unquoted
 from gpsolv.language.syntax.scalar_grammar import is_objective, lead_end, sense_of
-from gpsolv.language.syntax.statements import DataFile, Setting, Statement
+from gpsolv.language.syntax.statements import DataFile, Setting, Statement, UnitDefinition
+from gpsolv.language.syntax.temperatures import in_kelvin
 from gpsolv.language.syntax.template_parser import TemplateParser, key_of, read_template
 from gpsolv.language.text.keywords import DECLARATION, LATER_DECLARATION, is_lead_alone
 from gpsolv.language.text.tokens import WORD
@@ -24,6 +29,12 @@ _Note = Callable[[str], None]
 
 
 def read_template_statements(text: str, note: _Note) -> list[Statement]:
+    statements = _read_statements(text, note)
+    has_degrees = any(symbol in text for symbol in TEMPERATURE_SCALES)
+    return [in_kelvin(each, note) for each in statements] if has_degrees else statements
+
+
+def _read_statements(text: str, note: _Note) -> list[Statement]:
     outer = outermost(text)
     if is_objective(outer):
         return [_objective(text, note)]
@@ -39,6 +50,8 @@ def read_template_statements(text: str, note: _Note) -> list[Statement]:
     statements: list[Statement]
     if keyword == "index":
         statements = [_index(parser)]
+    elif keyword == "unit":
+        statements = [_unit(parser)]
     elif keyword == "use":
         statements = [_use(parser)]
     else:
@@ -151,6 +164,29 @@ def _index(parser: TemplateParser) -> Rule:
         raise InputError("an index has a plain name", 'write "index seg = 1..n"', offset)
     parser.take()
     return Rule("index", name, (Loop(("#",), parser.domain(is_list=True)),))
+
+
+def _unit(parser: TemplateParser) -> UnitDefinition:
+    name = parser.take().text
+    if not parser.accept("relation", "="):
+        return UnitDefinition(name)
+    offset = parser.next.offset
+    if unit := parser.unit():
+        return UnitDefinition(name, Fraction(1), unit.text)
+    value = parser.sum()
+    size, of = (value.value, value.unit) if isinstance(value, Quantity) else (value, "")
+    return UnitDefinition(name, _size(size, offset), of)
+
+
+def _size(expr: Expr, offset: int) -> Fraction:
+    if names_in(expr) or not is_plain(expr) or not 0 < (value := evaluate(expr, {})) < math.inf:
+        raise InputError("a unit is a positive number of another", 'write unit pallet = 48 "piece"', offset)
+    match expr:
+        case Num(exact):
+            return exact
+        case Div(Num(top), Num(bottom)):
+            return top / bottom
+    return Fraction(repr(value))
 
 
 def _use(parser: TemplateParser) -> Use:
@@ -292,6 +328,8 @@ def _parameters(model: str, text: str, note: _Note) -> dict[str, Expr | None]:
 def _in_model(statement: Statement) -> Rule | Use:
     if isinstance(statement, DataFile):
         raise InputError("a model cannot read data", "read it before the model, which may then use its constants")
+    if isinstance(statement, UnitDefinition):
+        raise InputError("a model cannot define a unit", "define it before the model")
     if isinstance(statement, Setting):
         raise InputError(f'"{statement.keyword}" cannot stand in a model', 'put it after "use", with the dotted name')
     assert isinstance(statement, Rule | Use)

@@ -34,12 +34,14 @@ from gpsolv.algebra.tree import (
     map_children,
     set_of,
 )
+from gpsolv.algebra.unit_vocabulary import DOUBTFUL, TEMPERATURE_SCALES, remark_on
 from gpsolv.algebra.units import Unit, read_unit
 from gpsolv.document.blocks import counted
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.names.vocabulary import RESERVED, function_ending, no_function
 from gpsolv.language.syntax.instance_loops import INSTANCES, over
 from gpsolv.language.syntax.parser import Parser
+from gpsolv.language.syntax.temperatures import side_in_kelvin
 from gpsolv.language.text.tokens import WORD, Token, normalised, tokenize
 
 _ENDS_OPERAND = ("name", "field", "number", "quoted", ")", "]", "}")
@@ -108,6 +110,7 @@ def key_of(text: str) -> int | str:
 class TemplateParser(Parser):
     def __init__(self, text: str, start: int, note: Callable[[str], None]) -> None:
         super().__init__(_classified(tokenize(text, start, is_template=True)), note)
+        self._note_on_unit = note
 
     def accept(self, kind: str, text: str | None = None) -> Token | None:
         return self.take() if self.next.kind == kind and text in (None, self.next.text) else None
@@ -125,10 +128,17 @@ class TemplateParser(Parser):
     def unit(self) -> Unit | None:
         if not (token := self.accept("quoted")):
             return None
+        if (text := token.text.strip()) in TEMPERATURE_SCALES:
+            return Unit(typed=text)  # for temperatures.py to convert; anywhere else the text is refused
         try:
-            return read_unit(token.text)
+            unit = read_unit(text)
         except InputError as error:
-            raise InputError(error.message, error.hint, token.offset + 1) from None
+            error.offset = token.offset + 1
+            raise
+        for symbol, _ in unit.symbols:
+            if meaning := remark_on(symbol, DOUBTFUL):
+                self._note_on_unit(Doubt(f'took "{symbol}" for {meaning}'))
+        return unit
 
     # Names
 
@@ -430,4 +440,4 @@ def read_template(text: str, note: Callable[[str], None] = lambda text: None) ->
     parser = TemplateParser(text, 0, note)
     expr = parser.sum()
     parser.finish()
-    return expr
+    return side_in_kelvin(expr, note)

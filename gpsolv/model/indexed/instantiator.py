@@ -10,7 +10,7 @@ from gpsolv.algebra.dimensions import Converter, Measured
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Expr, Member, Num, Sym, Word, is_bare_number, number
-from gpsolv.algebra.units import PURE, Unit
+from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
 from gpsolv.limits import FORMULA_NODES, MEMBERS, NESTING, TEMPLATE_NODES
@@ -31,6 +31,8 @@ class Instantiator(Scope):
     def make(self, rule: Rule, is_free: Callable[[str], bool]) -> Instantiation:
         """`is_free` tells the variables that may be negative."""
         self.doubts, self.uses = [], []
+        if rule.unit and rule.unit.own:  # a `unit` statement may have changed it
+            rule = replace(rule, unit=read_unit(rule.unit.text, self.symbolic.own_units))
         return self._instantiated(rule, is_free)._replace(doubts=self.doubts, uses=self.uses)
 
     def _instantiated(self, rule: Rule, is_free: Callable[[str], bool]) -> Instantiation:
@@ -80,7 +82,7 @@ class Instantiator(Scope):
         if not unit and rule.kind == "def" and (earlier := self.symbolic.formulas.get(rule.stem)):
             has_pure_members = not all(isinstance(each, Scalar) and each.expr == ZERO for _, each, _ in earlier)
             if not has_pure_members:  # a running total starts from 0, which fits any unit
-                converter = Converter({**units, rule.stem: None}, self._exponent)
+                converter = Converter({**units, rule.stem: None}, self._exponent, self.symbolic.own_units)
         elif not unit and rule.kind == "const":
             has_pure_members = rule.stem in self.symbolic.ranges and not rule.loops
         parts = [converter.measured(side, rule.bound) for side in rule.sides]

@@ -264,7 +264,9 @@ class ModelUpdate:
 
         self.has_remade = True
         self._builder.load_symbolic(
-            SymbolicModel(models=old.models, instances=old.instances, waiting=old.waiting - stated.keys())
+            SymbolicModel(
+                models=old.models, instances=old.instances, own_units=old.own_units, waiting=old.waiting - stated.keys()
+            )
         )
         self._constants.load(own)
         self._instantiator.values.clear()
@@ -365,7 +367,7 @@ class ModelUpdate:
             yield Rule("max" if goal.maximize else "min", Sym(goal.name or ""), sides=goal.sides)
         for key, entry in self._entries.items():
             row = entry if isinstance(entry, Constraint | Family) else entry.member(key)
-            if isinstance(row, Constraint) and not stems.isdisjoint(row.names) and not is_holding(row):
+            if isinstance(row, Constraint) and not stems.isdisjoint(row.names) and not _is_held_at_number(row):
                 require_as_typed(row.label, row.history or row.serves or row.definition)
                 yield Rule(
                     "constraint",
@@ -379,6 +381,11 @@ class ModelUpdate:
             is_plain = "[" not in name and f"const {name}" not in self.symbolic.made
             if value and is_plain and not stems.isdisjoint(names_in(value)):
                 yield Rule("const", Sym(name), sides=(value,))
+
+
+def _is_held_at_number(row: Constraint) -> bool:
+    """A bare number after `fix` is in the variable's unit, whenever that is declared."""
+    return is_holding(row) and not names_in(row.rhs)
 
 
 def _is_whole_constant(rule: Rule) -> bool:

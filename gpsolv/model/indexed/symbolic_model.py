@@ -28,7 +28,7 @@ from gpsolv.algebra.tree import (
     names_in,
     substitute,
 )
-from gpsolv.algebra.units import Unit
+from gpsolv.algebra.units import OwnUnit, Unit
 from gpsolv.errors import Place
 from gpsolv.model.core.constraint import OBJECTIVE, Objective
 from gpsolv.model.indexed.families import Members, family_key
@@ -232,6 +232,7 @@ class SymbolicModel:
     made: dict[str, Instantiation] = field(default_factory=dict)  # by the rule's key, in the order stated
     models: dict[str, Model] = field(default_factory=dict)
     instances: dict[str, Instance] = field(default_factory=dict)  # by stem
+    own_units: dict[str, OwnUnit] = field(default_factory=dict)  # from `unit` statements
     # While a file is read again: the keys of the statements that it did not make, which may need what it will state.
     waiting: frozenset[str] = frozenset()
 
@@ -259,11 +260,12 @@ class SymbolicModel:
     spellings: dict[tuple[object, ...], list[str]] = field(default_factory=dict)  # by pattern and subscripts
 
     def __bool__(self) -> bool:
-        return bool(self.made or self.models or self.units)
+        return bool(self.made or self.models or self.units or self.own_units)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
-            isinstance(other, SymbolicModel) and (self.rules, self.models) == (other.rules, other.models)
+            isinstance(other, SymbolicModel)
+            and (self.rules, self.models, self.own_units) == (other.rules, other.models, other.own_units)
         )
 
     @property

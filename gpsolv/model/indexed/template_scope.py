@@ -58,7 +58,7 @@ class Scope:
         self.symbolic = symbolic
         self.constants = constants
         self.values: dict[str, float] = {}  # to be cleared when a constant changes
-        self.converter = Converter(symbolic.units, self._exponent)
+        self.converter = Converter(symbolic.units, self._exponent, symbolic.own_units)
         self.doubts: list[str] = []
         self.uses: list[MemberUse] = []  # of the families that have no declared range
         self.sees_whole_grid = True  # and not one row of it at a time

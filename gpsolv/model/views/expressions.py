@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from gpsolv.algebra.dimensions import Measured
-from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, is_bare_number, is_plain
+from gpsolv.algebra.names import SUBSCRIPTS, keys_of
+from gpsolv.algebra.tree import ZERO, Expr, Loop, Member, Sym, Word, is_bare_number, is_plain, number, substitute
 from gpsolv.algebra.units import PURE
 from gpsolv.model.indexed.indexed_expr import trees_of
 from gpsolv.model.indexed.loops import ONCE
@@ -49,3 +50,25 @@ def assigned(scope: Scope, target: Sym | Member, loops: Sequence[Loop], value: E
         return dict.fromkeys(names)
     indexed = scope.indexed(_converted(value, scope, rule.stem, rule.bound).expr, grid)
     return dict(zip(names, trees_of(indexed, grid.size), strict=True))
+
+
+def typed_values(scope: Scope, target: Sym | Member, loops: Sequence[Loop], value: Expr) -> dict[str, Expr]:
+    """As `assigned`, but each value keeps its units and its sums, and has only the loops' members put in."""
+    rule = with_implicit_loops(Rule("const", target, tuple(loops)), scope.symbolic.indices)
+    grid = scope.looped(rule.loops, ONCE)[0]
+    columns = {name: column.tolist() for name, column in grid.columns.items()}
+    return {
+        member: substitute(value, {name: _key_tree(column[row]) for name, column in columns.items()})
+        for row, member in enumerate(scope.names(rule.target, grid))
+    }
+
+
+def as_template(name: str) -> Sym | Member:
+    """A member's name as a statement would have it."""
+    keys = [int(key) if key.removeprefix("-").isdecimal() else key for key in keys_of(name)]
+    pattern = SUBSCRIPTS.sub(lambda group: f"[{','.join('{}' for _ in keys_of(group[0]))}]", name)
+    return Member(pattern, tuple(map(_key_tree, keys))) if keys else Sym(name)
+
+
+def _key_tree(key: int | str) -> Expr:
+    return Word(key) if isinstance(key, str) else number(key)

@@ -42,7 +42,7 @@ def _names_under(system: System, label: str) -> set[str]:
 
 def _outside(system: System, label: str, series: Series, values: Mapping[str, float]) -> Iterator[str]:
     unit = system.unit(series.stem) or PURE
-    factor = float(read_unit(series.unit).factor_to(unit)) if series.unit else 1.0
+    factor = float(read_unit(series.unit, system.symbolic.own_units).factor_to(unit)) if series.unit else 1.0
     low, high = min(series.values) * factor, max(series.values) * factor
     distances = {name: max(value / high, low / value) if value > 0 else math.inf for name, value in values.items()}
     if not (strays := [name for name, distance in distances.items() if distance > 1 + _AT_THE_EDGE]):

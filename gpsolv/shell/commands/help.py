@@ -25,6 +25,7 @@ _STATEMENTS = {
     "binary": ("binary b", "A variable that is 0 or 1."),
     "choose": ("choose d from 16, 20, 25", "A variable that takes one of these values."),
     "index": ("index seg = 1..n", "Members to loop over, as in w[i] >= 0.05 for i in seg, or sum(w[i] for i in seg)."),
+    "unit": ('unit pallet = 48 "piece"', 'A unit of your own. Alone, as in "unit seat", it is a new dimension.'),
     "def": ("def area = pi*r^2", "A named expression, reported with the answer."),
     "data": (
         'data parts from "parts.csv"',

@@ -8,8 +8,11 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
+from gpsolv.algebra.tree import names_in
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Blocks
+from gpsolv.language.syntax.expressions import read_expression
+from gpsolv.language.syntax.notation import is_modelling
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
 from gpsolv.lowering.signomial.lower import require_solvable
 from gpsolv.model.fixed_variables import as_constants
@@ -24,6 +27,7 @@ from gpsolv.studies.workers import solve_shared
 _AXIS = re.compile(
     r"\s*(\S+|\S+\[.*\]\S*)\s+from\s+(.+?)\s+to\s+(.+?)(?:\s+points\s+([0-9]{1,20}))?(\s+log)?\s*", re.IGNORECASE
 )
+_LAST_UNIT = re.compile(r'"[^"]*"$')
 
 
 @command(
@@ -69,7 +73,7 @@ def _axes(system: System, args: Arguments) -> dict[str, list[float]]:
         if not (match := _AXIS.fullmatch(part[:1000])):
             raise args.error("a sweep needs a constant and its range", 'write "sweep k from 1 to 5 points 9"')
         name, points = args.name(match[1]), int(match[4] or 11)
-        low, high = (args.number(end, unit_of=name) for end in (match[2], match[3]))
+        low, high = (args.number(end, unit_of=name) for end in _ends(match[2], match[3]))
         if name in axes:
             raise args.error(f"{name} is swept twice", "give each constant one range")
         if name not in system.variables:
@@ -82,6 +86,13 @@ def _axes(system: System, args: Arguments) -> dict[str, list[float]]:
             raise args.error("a sweep's range must lie within 1e300", "change the units")
         axes[name] = [float(f"{x:.15g}") for x in (np.geomspace if match[5] else np.linspace)(low, high, points)]
     return axes
+
+
+def _ends(low: str, high: str) -> tuple[str, str]:
+    """A unit after the range applies to both ends, unless the first has its own or is a constant."""
+    unit = _LAST_UNIT.search(high)
+    is_bare = unit and not is_modelling(low) and not names_in(read_expression(low, stars=True))
+    return (f"({low}) {unit[0]}" if unit and is_bare else low), high
 
 
 def _require_trust(session: Session, args: Arguments, address: str) -> None:

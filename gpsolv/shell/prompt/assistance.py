@@ -30,6 +30,7 @@ _STARTERS = (
     "choose",
     "index",
     "def",
+    "unit",
     "data",
     "model",
     "end",
