@@ -35,6 +35,7 @@ def members(text):
         (f"{PIPES}index s = well, tank, town", "i in s if (i, town) in pipes", "well tank"),
         ("index d = 0.5, 0.75, 1, 1.25", "i in d if i > 0.9", '1 "1.25"'),
         ("index k = A, B\nconst kind[1..3] = A, B, A", "i in 1..3 if kind[i] = A", "1 3"),
+        ('const finish[1..3] = "zinc", "paint", "zinc"', "i in 1..3 if finish[i] = zinc", "1 3"),
         ("const n = 2\nindex face = n, s", "i in 1..3 if i != n", "1 3"),
         ("const n = 2\nindex face = n, s", "i in face if i != n", "s"),
     ],

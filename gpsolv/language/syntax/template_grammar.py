@@ -118,6 +118,8 @@ def _relations(parser: TemplateParser) -> list[Rule]:
         if parser.next.kind not in ("for", "and"):
             parser.finish()
         raise InputError("this line is neither a statement nor a command", "a constraint needs <=, >= or =")
+    if parser.next.kind == "..":  # as in `for i = 1..3`, which has passed for a product and a relation
+        parser.finish()
     if relations[-1].text == "!=":
         raise InputError('"!=" stands only after "if"', "the relations are <=, >= and =", relations[-1].offset)
     if len(relations) > 2 or relations[0].text != relations[-1].text or (others and len(relations) > 1):

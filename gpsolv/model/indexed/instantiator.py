@@ -165,6 +165,7 @@ class Instantiator(Scope):
         held = {name: _key_of(value) for name, value in zip(names, made.values, strict=True) if value}
         self.symbolic.member_constants.update(held)
         self.symbolic.member_stems.add(rule.stem)
+        self.symbolic.words.update(key for key in held.values() if isinstance(key, str))
         self._extend_range(rule, names)
         return made
 
