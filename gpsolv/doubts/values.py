@@ -30,7 +30,7 @@ def values_typed_as_constraints(system: System, stated: list[Stated]) -> Iterato
 
 def kept_positive_in_exp(system: System, stated: list[Stated]) -> Iterator[str]:
     """A model in logarithms has variables of either sign."""
-    if not system.objective or lower_if_possible(system):
+    if not system.objective or len(system.constant_values) < len(system.constants) or lower_if_possible(system):
         return
     inside: set[str] = set()
     outside = {stem for each in stated if not each.sides for stem in each.stems}

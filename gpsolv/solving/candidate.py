@@ -1,6 +1,7 @@
 """A feasible point that a search has met, and how far it can be trusted."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +22,7 @@ from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
 from gpsolv.sizes import FEW_VARIABLES
 
 _FAINT = 1e-6  # a variable's share of an active constraint
+_TAILS_TESTED = 20  # each takes a pass through the constraints
 _FAR = 1e4  # times its natural size, either way
 _UNSEEN = 1e-9  # of the objective's scale
 
@@ -138,20 +140,31 @@ class Candidate:
 
     @property
     def may_be_drifting(self) -> bool:
+        if len(self.x) > FEW_VARIABLES:
+            return self.is_drifting or bool(self.growing_variables)
         if self.is_drifting or self.is_calm or not self.is_far:
             return self.is_drifting
-        if not self.examination.nothing_better or self._is_on_a_flat_tail:
+        if not self.examination.nothing_better or any(self._on_flat_tails(self._far_columns)):
             return True
         is_uncountable = (np.abs(self.x[self.patch.nlp.domains.discrete]) > 1 / WHOLE).any()
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
 
     @cached_property
-    def _is_on_a_flat_tail(self) -> bool:
-        """Whether taking one variable further out helps the objective or an active row at all, and harms none."""
+    def growing_variables(self) -> list[str]:
+        """Among many: those that are far along a flat tail towards infinity, though their terms are not faint."""
+        domains = self.patch.nlp.domains
+        columns = self._far_columns & (np.abs(self.x) > domains.sizes)
+        if not columns.any() or not self.is_minimum:
+            return []
+        columns[[domains.columns[name] for name in self.examination.fading]] = False
+        return list(self._on_flat_tails(columns & (np.cumsum(columns) <= _TAILS_TESTED)))
+
+    def _on_flat_tails(self, columns: Flags) -> Iterator[str]:
+        """Those of the variables that help the objective or an active row by going further out, and harm none."""
         system, domains = self.patch.original, self.patch.nlp.domains
         assert system.objective
         values, multipliers = system.values(self.point), self.examination.multipliers
-        for name in (name for name, is_far in zip(domains.columns, self._far_columns, strict=True) if is_far):
+        for name in (name for name, is_far in zip(domains.columns, columns, strict=True) if is_far):
             if name not in self.point:
                 continue
             is_large = abs(values[name]) > domains.sizes[domains.columns[name]]
@@ -168,8 +181,7 @@ class Candidate:
             )
             helps = objective < 0 or any(change < 0 and multipliers.get(each.label, 0.0) > 0 for each, change in by_row)
             if objective <= 0 and helps and not harms and all(each.relation != "=" for each in rows):
-                return True
-        return False
+                yield name
 
     @cached_property
     def _has_a_faint_cost(self) -> bool:

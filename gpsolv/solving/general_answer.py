@@ -102,6 +102,8 @@ class Outcome:
                 f"The best point found may be on its way to a limit and no {word}. There was no time to tell; "
                 'a longer "time=" may settle it.'
             )
+        if best.may_be_drifting:
+            return f"The best point found seems to be on its way to a limit and no {word}, but no path there was shown."
         if self.is_local_only:
             return f'This is a local {word}; plain "solve" goes on to other starts and a proof.'
         lead = f"This is the best local {word} from {counted(self.starts, 'start')}"

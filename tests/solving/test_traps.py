@@ -144,3 +144,8 @@ def test_rounding_hides_no_conflict(top, holds, x, y):
 def test_a_limit_is_found_among_many_variables(rest):
     answer = answer_to(f"min sum(q[i] + 1/q[i] for i in 1..40) + {rest}")
     assert (answer["status"], answer["objective"]) == ("unattained", pytest.approx(80))
+
+
+def test_a_point_on_a_flat_tail_is_no_minimum_among_many_variables_either():
+    text = "min P + sum(0.001*(pad[i] + 1/pad[i]) for i in 1..40); B*ln(1 + P/B) >= 1.1"
+    assert solve(text, "local")["status"] in ("unattained", "failed")
