@@ -32,7 +32,7 @@ class SystemBuilder:
         self.constants = JournaledDict(self.journal, base.constants)
         self.records = JournaledDict(self.journal, base.records)
         self.point = JournaledDict(self.journal, base.point)
-        self._tables: dict[str, Any] = {}  # the outline's, by field
+        self._tables: dict[str, Any] = {}  # the symbolic model's, by field
         for name, value in _fields_of(base.symbolic).items():
             if isinstance(value, dict):
                 self._tables[name] = JournaledDict(self.journal, value)

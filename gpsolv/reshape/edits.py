@@ -10,14 +10,18 @@ def after_edit(system: System) -> tuple[System, list[str]]:
     """
     system = system.without_derived()
     # An edit goes back to the problem before preprocessing, so only `exclude` brings a preprocessed one here.
-    if system.unreduced or not system.remembered("reshaped", lambda: _is_reshaped(system)):
+    if system.unreduced or not is_reshaped(system):
         return system, []
     from gpsolv.reshape.upkeep import repaired
 
     return repaired(system)
 
 
-def _is_reshaped(system: System) -> bool:
+def is_reshaped(system: System) -> bool:
+    return system.remembered("reshaped", lambda: _has_history(system))
+
+
+def _has_history(system: System) -> bool:
     if system.substitutions or (system.objective and system.objective.history):
         return True
     return any(each.serves or each.definition or each.history for each in system.singles())

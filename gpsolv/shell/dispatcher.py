@@ -111,6 +111,7 @@ def _run_lines(
         if classroom.is_stopping and classroom.lesson:  # in a file that this line read
             classroom.lesson.remainders.append(Remainder(list(lines), session.open_files.copy(), echo))
             break
+    session.report_upkeep()
     return errors
 
 
@@ -245,6 +246,7 @@ def _run_command(session: Session, line: Line) -> None:
     whole = Arguments(session, line.text.rstrip(), 0, line.raw[: len(line.text.rstrip())])
     arguments = whole.tail(line.arguments)
     session.command_started = time.monotonic()
+    session.report_upkeep()
     if command.name in _NEED_NO_PROBLEM:
         session.show(command.run(session, arguments))
         return

@@ -17,7 +17,7 @@ from gpsolv.language.syntax.line import Line, first_rows
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
-from gpsolv.reshape.edits import after_edit
+from gpsolv.reshape.edits import after_edit, is_reshaped
 from gpsolv.shell.paths import typed_path
 
 if TYPE_CHECKING:
@@ -57,16 +57,15 @@ class StatementRun:
             if steps > 0:
                 draft.read_lines(first_rows(line, steps), preview)
                 steps -= len(line.run.rows) if line.run else 1
-        return self.finished(draft)
+        return self.finished(draft)[0]
 
-    def finished(self, draft: Draft, note: Callable[[str], None] = lambda text: None) -> Workspace:
+    def finished(self, draft: Draft) -> tuple[Workspace, list[str]]:
+        """With a note for each step of algebra that the statements have undone."""
         system, old = draft.freeze(), self.before.system
         if replace(system, point=old.point) == old:  # only the point moved, so parts and the answer still apply
-            return replace(self.before.with_system(system), focus=draft.focus or self.before.focus)
+            return replace(self.before.with_system(system), focus=draft.focus or self.before.focus), []
         system, notes = after_edit(system)
-        for text in notes:
-            note(text)
-        return self.before.changed(system, draft.focus)
+        return self.before.changed(system, draft.focus), notes
 
 
 class Step(NamedTuple):
@@ -107,14 +106,17 @@ class Session:
         self._draft: Draft | None = None  # kept between commands, since making one takes a pass through the problem
         self._run: StatementRun | None = None  # the statements that the draft is taking
         self._is_behind = False  # whether the draft holds statements that the workspace lacks
+        self._upkeep_notes: list[str] = []  # for `report_upkeep`
         self._cuts_reported: set[str] = set()
 
     @property
     def workspace(self) -> Workspace:
+        """Statements are frozen into it only when it is asked for, so that a run of them is committed once."""
         if self._is_behind:
             assert self._run
             assert self._draft
-            self._workspace = self._run.finished(self._draft, self.note)
+            self._workspace, notes = self._run.finished(self._draft)
+            self._upkeep_notes += notes
             self._is_behind = False
             if not self._draft.fits(self._workspace.system):
                 self._run = None
@@ -127,6 +129,14 @@ class Session:
         self._workspace = workspace
         self._run = None
         self._is_behind = False
+
+    def report_upkeep(self) -> None:
+        """Says what the latest statements have undone of the algebra before them."""
+        if self._is_behind and self._run and is_reshaped(self._run.start):
+            self._workspace = self.workspace
+        notes, self._upkeep_notes = self._upkeep_notes, []
+        for text in notes:
+            self.note(text)
 
     @property
     def system(self) -> System:

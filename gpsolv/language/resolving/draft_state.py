@@ -125,7 +125,7 @@ class DraftState(SystemBuilder):
 
     @contextmanager
     def trial_scope(self) -> Iterator[Scope]:
-        """For working out names and units. What the scope notes in the outline is then taken back."""
+        """For working out names and units. What the scope notes is then taken back."""
         from gpsolv.model.indexed.template_scope import Scope
 
         with self.transaction(is_trial=True):

@@ -122,6 +122,10 @@ def _doubt_stranger(scope: Scope, typed: Sequence[Expr], keys: Sequence[Keys], c
         together = {own[0], *others.tolist()}
         parts = (part for index in scope.symbolic.indices.values() for part in index)
         is_held = own[0] in scope.symbolic.member_constants.values()
-        if not is_held and own[0] not in others.tolist() and not any(together.issubset(part.tolist()) for part in parts):
+        if (
+            not is_held
+            and own[0] not in others.tolist()
+            and not any(together.issubset(part.tolist()) for part in parts)
+        ):
             other = brief(typed[1] if side is typed[0] else typed[0], stars=True)
             scope.doubt(f"{other} is never {own[0]}, which is no member of its index; check the spelling")

@@ -1,4 +1,4 @@
-"""What is done to a IndexedExpr with arrays. It stands apart so that a System can be made without NumPy."""
+"""Selecting and evaluating the members of an IndexedExpr. It stands apart so that a System needs no NumPy."""
 
 from collections.abc import Callable, Sequence
 

@@ -26,7 +26,7 @@ from gpsolv.sizes import EXACT_CONSTANT_MEMBERS
 
 
 class Instantiator(Scope):
-    """Each method writes what follows from the rule into the outline, and returns the rest."""
+    """Each method writes what follows from the rule into the symbolic model, and returns the rest."""
 
     def make(self, rule: Rule, is_free: Callable[[str], bool]) -> Instantiation:
         """`is_free` tells the variables that may be negative."""

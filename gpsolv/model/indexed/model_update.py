@@ -1,4 +1,4 @@
-"""A change to an outline, carried through to the objective, the constraints, the constants and the variables.
+"""A change to the symbolic model, carried through to the objective, constraints, constants and variables.
 
 A new statement only adds what it makes. One that others depend on has everything made again, and what had been done to
 the old members is then carried over: a value that was changed, a member that was deleted, excluded or rearranged.
