@@ -1,4 +1,4 @@
-"""What a file put into a problem, so that reading it again can take that out first."""
+"""Provenance: what each file put into a problem, so that reading it again can take that out first."""
 
 from __future__ import annotations
 

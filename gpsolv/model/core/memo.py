@@ -1,4 +1,4 @@
-"""What has been worked out about a System, kept for every later System that has the same parts."""
+"""A cache of what has been derived from a System, shared by every later System that has the same parts."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar

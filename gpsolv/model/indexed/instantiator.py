@@ -1,4 +1,4 @@
-"""What one rule makes: the members of an index, constants, formulas, constraints or the objective."""
+"""Instantiates one rule: as the members of an index, constants, defs, constraints or the objective."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

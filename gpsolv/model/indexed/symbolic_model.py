@@ -1,4 +1,4 @@
-"""The statements that have indices, units or defs in them, kept as they were read, with what each has made.
+"""The symbolic model: the rules that have indices, units or defs, as they were read, each with its instantiation.
 
 A System's objective, constraints, constants and records hold what these made, and whatever has been done to it since.
 """

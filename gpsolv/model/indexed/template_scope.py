@@ -1,4 +1,4 @@
-"""A template worked out for all the values of its loops at once."""
+"""Name resolution in a template, which is evaluated for all the values of its loops at once."""
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
