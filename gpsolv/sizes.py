@@ -63,7 +63,8 @@ RELOWERED_CONSTANTS = 10  # whose sensitivities are found by lowering again, twi
 TYPED_SENSITIVITY_VARIABLES = 100  # for the Lagrangian as typed, where another value of a constant gives another form
 
 # Diagnosis and studies
-RAY_PROGRAM_TERMS = 2000  # from here on a solve is tried before the linear program that finds the vanishing terms
+# From here on, diagnosis avoids the linear program for vanishing terms. A conflict may be longer, a mend less round.
+RAY_PROGRAM_TERMS = 2000
 FULL_EASING_TERMS = 2000  # from here on only a conflict's heaviest constraints are eased, since each costs a solve
 FULL_EASING_CONSTRAINTS = 40  # the same for a longer conflict
 EXACT_ROBUSTNESS_TERMS = 16  # whose subsets are all tried; with more, a grid stands in for them

@@ -15,13 +15,14 @@ from gpsolv.checking.geometric_claims import Alternative
 from gpsolv.checking.rays import Undecided
 from gpsolv.checking.verdict import verdict
 from gpsolv.diagnosis.easing import with_easings
-from gpsolv.diagnosis.feasibility import Clash, find_face, with_unit_objective
+from gpsolv.diagnosis.feasibility import Clash, clear_case, find_face, with_unit_objective
 from gpsolv.document.blocks import listing
 from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.lowering.signomial.program import Program
 from gpsolv.model.core.infeasibility import Conflict
 from gpsolv.model.core.solution import Evidence, Solution
 from gpsolv.numerics.arrays import Flags
+from gpsolv.sizes import RAY_PROGRAM_TERMS
 from gpsolv.solvers.interface import Options
 
 _EFFORT = 120_000  # terms, summed over the sets that are tested to show that a conflict is minimal
@@ -49,11 +50,17 @@ class _Search:
     def cost(self, labels: Collection[str]) -> int:
         return int(self.flags(labels)[self.program.term_rows].sum()) + _TERMS_PER_TEST
 
-    def clash(self, labels: Collection[str]) -> Clash | None:
-        """Among these constraints alone, with its weights by term of the whole program. Raises Undecided."""
+    def clash(self, labels: Collection[str], if_clear: bool = False) -> Clash | None:
+        """Among these constraints alone, with its weights by term of the whole program. Raises Undecided.
+
+        With `if_clear`, a large set is left undecided unless one solve settles it.
+        """
         self.options.tell(f"looking for a small conflict: {len(labels):,} constraints are left")
         kept = ~(self.is_own & ~self.flags(labels))[self.program.term_rows]
-        face = find_face(_without_unused_variables(with_unit_objective(self.program.keeping(kept))), self.options)
+        program = _without_unused_variables(with_unit_objective(self.program.keeping(kept)))
+        test = clear_case if if_clear and program.terms >= RAY_PROGRAM_TERMS else find_face
+        if (face := test(program, self.options)) is None:
+            raise Undecided
         if not isinstance(face, Clash) or face.weights is None:
             return face if isinstance(face, Clash) else None
         weights = np.zeros(self.program.terms)
@@ -83,7 +90,7 @@ class _Search:
                     return False
                 rest = [label for label in self.conflict if label not in members]
                 try:
-                    if len(rest) < len(self.conflict) and (clash := self.clash(rest)):
+                    if len(rest) < len(self.conflict) and (clash := self.clash(rest, if_clear=True)):
                         self.keep(rest, clash)
                 except Undecided:
                     is_minimal &= run > 1

@@ -22,7 +22,7 @@ from gpsolv.model.core.infeasibility import Conflict, Mend
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Flags
 from gpsolv.numerics.tolerances import DUALITY_GAP, NOISE
-from gpsolv.sizes import FULL_EASING_CONSTRAINTS, FULL_EASING_TERMS
+from gpsolv.sizes import FULL_EASING_CONSTRAINTS, FULL_EASING_TERMS, RAY_PROGRAM_TERMS
 from gpsolv.solvers.geometric import interior
 from gpsolv.solvers.interface import Options
 
@@ -99,7 +99,8 @@ def _easing(lowered: Lowered, label: str, row: Flags, options: Options) -> Mend 
         proved = [settle(phase.keeping(~vanishing_terms(phase)), options) for phase in phases]
     half = max(range(len(proved)), key=lambda half: proved[half].log_rows[0])
     answer = proved[half]
-    is_reached = answer.program.terms == phases[half].terms and is_attained(answer)
+    # Knowing that the limit is reached only gives a rounder figure, which is not worth a large linear program.
+    is_reached = answer.program.terms == phases[half].terms < RAY_PROGRAM_TERMS and is_attained(answer)
     least = _least(lowered, label, side, float(answer.log_rows[0]) * (-1 if half else 1))
     if nearest := answer if is_reached else answers[half]:
         least = least._replace(point=lowered.point(np.exp(nearest.log_point)))

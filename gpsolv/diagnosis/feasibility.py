@@ -84,7 +84,7 @@ def infimum(program: Program, options: Options, gap: float = DUALITY_GAP) -> Cer
 
 def find_face(program: Program, options: Options) -> Face | Clash:
     pinned: list[str] = []
-    if clear := _clashing_equalities(program) or _clear_case(program, options):
+    if clear := clear_case(program, options):
         return clear
     while True:
         constraints = with_unit_objective(program)
@@ -110,8 +110,10 @@ def find_face(program: Program, options: Options) -> Face | Clash:
         program = _pinned(program, tight, answer.log_point[:-1])
 
 
-def _clear_case(program: Program, options: Options) -> Face | Clash | None:
+def clear_case(program: Program, options: Options) -> Face | Clash | None:
     """Most problems are settled without the linear program that finds the vanishing terms."""
+    if clash := _clashing_equalities(program):
+        return clash
     constraints = with_unit_objective(program)
     kept = ~plainly_vanishing(constraints)
     constraints = constraints.keeping(kept)
@@ -120,7 +122,9 @@ def _clear_case(program: Program, options: Options) -> Face | Clash | None:
         return Face(program, [])
     if (answer := first_try(eased(constraints, soft), options)) is None:
         return None
-    if answer.log_rows[0] < -_CLEAR and answer.overshoot < KNIFE_EDGE:
+    # Along a chain the room is shared out among its rows, so a little counts too if the optimum is proved.
+    room = KNIFE_EDGE + answer.overshoot if answer.proves() else _CLEAR
+    if answer.log_rows[0] < -room and answer.overshoot < KNIFE_EDGE:
         return Face(program, [])
     if answer.log_bound - answer.rounding > _CLEAR and abs(answer.log_rows[0] - answer.log_bound) < _CLEAR:
         return Clash(_weighty_labels(constraints, answer), _weights_by_term(program, kept, answer))
