@@ -6,6 +6,7 @@ followed it in the same equation. That may undermine others, so the checks repea
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Sym, names_in, substitute
@@ -34,12 +35,16 @@ _WIDTHS = ("positive", "nonnegative", "free")  # each kind of variable can take 
 _Repair = tuple[System, list[str]] | None  # the problem and the notes, if there was anything to do
 
 
-def repaired(system: System) -> tuple[System, list[str]]:
-    """The problem with each step of algebra undone that no longer holds, and a note for each."""
+def repaired(system: System, keeps_idle: bool = False) -> tuple[System, list[str]]:
+    """The problem with each step of algebra undone that no longer holds, and a note for each.
+
+    `keeps_idle` spares a definition that nothing uses, as is right when there may have been no edit.
+    """
     notes: list[str] = []
+    checks: list[Callable[[Facts], _Repair]] = [*_CHECKS, partial(_definitions, keeps_idle=keeps_idle)]
     while True:
         facts = Facts(system)
-        repair = next(filter(None, (check(facts) for check in _CHECKS)), None)
+        repair = next(filter(None, (check(facts) for check in checks)), None)
         if repair is None:
             break
         system = repair[0]
@@ -132,11 +137,11 @@ def _stale_eliminations(facts: Facts) -> _Repair:
         if record.lower or record.upper or name in system.discrete or facts.signs(Sym(name)) != elimination.signs:
             reason = "the values that it may take have changed"
         if reason:
-            return _brought_back(system, name), [f"{name} is a variable again, held by {source.label}, since {reason}"]
+            return brought_back(system, name), [f"{name} is a variable again, held by {source.label}, since {reason}"]
     return None
 
 
-def _brought_back(system: System, name: str) -> System:
+def brought_back(system: System, name: str) -> System:
     elimination = system.eliminations[name]
     source, record = elimination.source, system.variable(name)
     if not (record.lower or record.upper):  # new bounds replace the old
@@ -151,7 +156,7 @@ def _brought_back(system: System, name: str) -> System:
     return with_equations(system, [*restored, replace(source, label=system.unused_label(source.label))])
 
 
-def _definitions(facts: Facts) -> _Repair:
+def _definitions(facts: Facts, keeps_idle: bool) -> _Repair:
     system = facts.system
     for constraint in system.constraints.values():
         definition, name = constraint.definition, variable_of(constraint.definition)
@@ -164,7 +169,7 @@ def _definitions(facts: Facts) -> _Repair:
             return system.with_variables(replace(record, sign=kind)), [note]
         if constraint.excluded:
             continue
-        if is_variable and name not in system.substitutions and _is_idle(system, constraint, name):
+        if is_variable and not keeps_idle and name not in system.substitutions and _is_idle(system, constraint, name):
             return _retired(system, constraint, name), [f"nothing uses {name} any more, so {constraint.label} goes"]
         if definition.relation != "=" and not is_exact(facts, constraint.label, name, definition.relation):
             note = (
@@ -208,5 +213,4 @@ _CHECKS: tuple[Callable[[Facts], _Repair], ...] = (
     _orphans,
     _stale_eliminations,
     _stale_forms,
-    _definitions,
 )

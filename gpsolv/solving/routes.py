@@ -182,7 +182,7 @@ class _Route(NamedTuple):
             if not again.found_minimum:
                 solution = again
             elif not geometric:
-                return _with_sensitivities_for(original, solution)
+                return _with_sensitivities_for(original, solution, is_geometric=bool(lowered and not lowered.obstacle))
             elif solution.proved:
                 return solution
         if is_route(self.method):
@@ -190,10 +190,16 @@ class _Route(NamedTuple):
         return self._replace(method=AUTO).solved(original) if solution.conflict else solution
 
 
-def _with_sensitivities_for(original: System, solution: Solution) -> Solution:
-    """A constant in a constraint that preprocessing used up still has its effect."""
-    if not original.constant_values:
+def _with_sensitivities_for(original: System, solution: Solution, is_geometric: bool) -> Solution:
+    """A constant in a constraint that preprocessing used up still has its effect.
+
+    A geometric program lists that constraint too, whether or not a variable may be 0.
+    """
+    if not (original.constant_values or is_geometric):
         return solution
+    local = check_local(original, solution.variables)
     return replace(
-        solution, sensitivities=check_local(original, solution.variables).sensitivities or solution.sensitivities
+        solution,
+        sensitivities=local.sensitivities or solution.sensitivities,
+        constraints=local.constraints if is_geometric and local.found_minimum else solution.constraints,
     )

@@ -8,9 +8,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr
 from gpsolv.formats.saved.algebra import algebra_of, with_algebra
+from gpsolv.formats.saved.limits import unshown_limits
 from gpsolv.formats.saved.symbolic import differences, with_differences
 from gpsolv.language.names.vocabulary import RESERVED, Vocabulary
 from gpsolv.language.syntax.expressions import Reader
@@ -24,15 +26,16 @@ from gpsolv.model.views.extrapolation import live_fits
 def details_of(system: System) -> dict[str, object]:
     objective, records = system.objective, system.records.values()
     singles = list(system.grouped.singles())
+    bounded, signed = unshown_limits(system)
     details = {
         "turned": objective and objective.turned,
         "implied": objective and objective.implied,
         "excluded": [each.label for each in singles if each.excluded],
         "strict": [each.label for each in (*singles, *system.bounds) if each.strict],
-        "lower": {name: [to_text(bound.value, STARRED), bound.label] for name, bound in system.lower.items()},
-        "upper": {name: [to_text(bound.value, STARRED), bound.label] for name, bound in system.upper.items()},
+        "lower": {each.name: [to_text(end.value, STARRED), end.label] for each in bounded if (end := each.lower)},
+        "upper": {each.name: [to_text(end.value, STARRED), end.label] for each in bounded if (end := each.upper)},
         "derived": {each.name: [repr(float(end)) for end in each.derived] for each in records if each.derived},
-        "nonnegative": [each.name for each in records if each.sign == "nonnegative"],
+        "nonnegative": signed,
         "substitutions": {name: to_text(expr, STARRED) for name, expr in system.substitutions.items()},
         "point": dict(system.point),
         "declared": sorted(each.name for each in records if each.declared),
@@ -53,21 +56,21 @@ def with_details(system: System, details: dict[str, Any]) -> System:
     turned = details.get("turned")
     if turned not in (None, "negative", "reciprocal"):
         raise ValueError(turned)
-    system = with_differences(system, details, _expression)
+    system = with_differences(system, details, saved_expression)
     objective, implied = system.objective, bool(details.get("implied"))
     if objective and (objective.turned, objective.implied) != (turned, implied):
         objective = replace(objective, turned=turned, implied=implied)
     restored = replace(
         system.with_constraints(*_constraints(system, details)).with_variables(*_variables(system, details)),
         objective=objective,
-        substitutions={name: _expression(text) for name, text in details.get("substitutions", {}).items()},
+        substitutions={name: saved_expression(text) for name, text in details.get("substitutions", {}).items()},
         point={**system.point, **{name: float(value) for name, value in details.get("point", {}).items()}},
         program_style=bool(details.get("program_style")),
         removed={label: str(reason) for label, reason in details.get("removed", {}).items()},
         deductions=tuple(map(str, details.get("deductions", ()))),
         fits={label: _fit(*data) for label, data in details.get("fits", {}).items()},
     )
-    return with_algebra(restored, details, _expression)
+    return with_algebra(restored, details, saved_expression)
 
 
 def _fit(inputs: list[Any], output: list[Any], fitted: list[float]) -> FitRecord:
@@ -100,7 +103,9 @@ def _variables(system: System, details: dict[str, Any]) -> Iterable[Variable]:
     strict = set(details.get("strict", ()))
     for side in ("lower", "upper"):
         for name, (text, label) in details.get(side, {}).items():
-            note(name, **{side: Bound(_expression(text), str(label), label in strict)})
+            if getattr(system.variable(name), side) and stem_of(name) not in system.symbolic.kinded:
+                continue  # a statement has been added that gives it
+            note(name, **{side: Bound(saved_expression(text), str(label), label in strict)})
     for name, (low, high) in details.get("derived", {}).items():
         note(name, derived=(float(low), float(high)))
     for name in details.get("nonnegative", ()):
@@ -110,7 +115,7 @@ def _variables(system: System, details: dict[str, Any]) -> Iterable[Variable]:
     return records.values()
 
 
-def _expression(text: str) -> Expr:
+def saved_expression(text: str) -> Expr:
     if is_modelling(text):
         from gpsolv.language.syntax.template_parser import literal, read_template
 

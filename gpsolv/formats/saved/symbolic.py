@@ -13,6 +13,7 @@ from gpsolv.algebra.own_units import definitions
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import ONE, Expr, Relation, names_in
 from gpsolv.algebra.units import read_unit
+from gpsolv.model.core.constraint import is_holding
 from gpsolv.model.indexed.constraints import Constraints
 from gpsolv.model.indexed.families import Family
 from gpsolv.model.indexed.rule_order import in_order
@@ -33,6 +34,8 @@ def is_stated(system: System, names: set[str]) -> bool:
 
 
 def is_stated_plainly(system: System, constraint: Constraint) -> bool:
+    if is_holding(constraint) and not any(map(system.unit, constraint.names)):
+        return not system.symbolic.family_key(constraint.label)
     return not is_compound(constraint.label) and is_stated(system, constraint.names)
 
 

@@ -18,9 +18,12 @@ from gpsolv.algebra.names import alphabetical, is_compound, is_piece, stem_of
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr, names_in
 from gpsolv.errors import InputError
-from gpsolv.formats.saved.details import details_of, with_details
+from gpsolv.formats.saved.details import details_of
 from gpsolv.formats.saved.edits import checksums_of, copies_in, edited_problem
+from gpsolv.formats.saved.inputs import inputs_of, restored_system
+from gpsolv.formats.saved.limits import limit_statements
 from gpsolv.formats.saved.symbolic import declarations, is_stated, is_stated_plainly, plain_constants
+from gpsolv.formats.saved.untrusted import as_shown
 from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.text.decoding import cleaned
 from gpsolv.language.text.keywords import KEYWORD
@@ -30,6 +33,7 @@ from gpsolv.model.indexed.symbolic_model import VARIABLE_KINDS
 from gpsolv.model.system import OBJECTIVE, System
 from gpsolv.model.views.extrapolation import live_fits
 from gpsolv.model.workspace import Workspace
+from gpsolv.reshape.edits import after_edit
 
 _KEYWORD = re.compile(KEYWORD).fullmatch
 
@@ -60,14 +64,6 @@ def _format_for(system: System) -> int:
 def editable_text(system: System) -> str:
     """The problem in statements alone, or as it is saved if they cannot say it all."""
     lines = ["new", *_statements(system)]
-    for name, variable in system.records.items():
-        if is_compound(name):
-            continue  # a rule says it, or else the check below fails
-        if variable.sign == "nonnegative":
-            lines.append(f"nonnegative {name}")
-        if variable.lower and variable.upper:
-            relation = "<" if variable.lower.strict else "<="
-            lines.append(f"{_text(variable.lower.value)} {relation} {name} <= {_text(variable.upper.value)}")
     with suppress(InputError):
         if _essence(read_system("\n".join(lines[1:]))) == _essence(system):
             return "\n".join([*lines, ""])
@@ -85,15 +81,22 @@ def restored(workspace: Workspace, part: str, data: str, note: Callable[[str], N
     """The workspace after the line `restore PART DATA`. Unless it is trusted, only the problem as stated is kept."""
     try:
         details = {} if part in ("next", "unreduced") else _without_controls(json.loads(data))
-        after = _restored(workspace, part, details)
+        is_first = len(workspace.systems) == 1
+        if part != "system":
+            after = _restored(workspace, part, details)
+        elif trusted:
+            after = _with_system(workspace, restored_system(workspace.system, details, note, is_first))
+        else:
+            after = _with_system(workspace, as_shown(workspace.system, details, note) if is_first else workspace.system)
         if not trusted:
-            if part == "system" and len(workspace.systems) == 1 and {"objective", "constants"} & details.keys():
-                raise _changes_objective()
             return _as_stated(after, part, note)
         if part == "workspace" and (edited := edited_problem(copies_in(after), details.get("checksums"))):
             note(
                 'this file was edited after it was saved, so what was deduced from it is dropped; "kirk" starts afresh'
             )
+            edited, notes = after_edit(edited)
+            for text in notes:
+                note(text)
             return Workspace((edited,))
         return after
     except (KeyError, TypeError, ValueError, AttributeError, IndexError):
@@ -111,19 +114,9 @@ def _without_controls(value: Any) -> Any:
     return cleaned(value) if isinstance(value, str) else value
 
 
-def _changes_objective() -> InputError:
-    hint = 'hand in the problem as typed, or "save history"'
-    return InputError('--safe does not let "restore" change the objective', hint)
-
-
 def _as_stated(workspace: Workspace, part: str, note: Callable[[str], None]) -> Workspace:
-    """Keeps a `restore` line from putting another objective in the place of the one that a reader of the file sees."""
+    """With the first copy of the problem alone."""
     system = workspace.system
-    objective = system.as_typed.objective
-    if part == "system" and objective:
-        is_replaced = not system.as_typed.substitutions.keys().isdisjoint({*objective.names, objective.name})
-        if objective.turned or objective.history or is_replaced:
-            raise _changes_objective()
     if system.unreduced or (part == "workspace" and len(workspace.systems) > 1):
         note("--safe keeps the problem as it was typed, and drops what was deduced from it")
         return (
@@ -134,18 +127,18 @@ def _as_stated(workspace: Workspace, part: str, note: Callable[[str], None]) -> 
     return workspace
 
 
-def _restored(workspace: Workspace, part: str, details: Any) -> Workspace:
+def _with_system(workspace: Workspace, system: System) -> Workspace:
     """A preprocessed system is read after its original, which stands as its parent until it is whole."""
+    systems, parents = workspace.systems, workspace.parents
+    if parents[-1] is None:
+        return workspace.with_system(system)
+    return Workspace((*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2)
+
+
+def _restored(workspace: Workspace, part: str, details: Any) -> Workspace:
     systems, parents = workspace.systems, workspace.parents
     if part in ("next", "unreduced"):
         return Workspace((*systems, System()), (*parents, None if part == "next" else len(systems) - 1), len(systems))
-    if part == "system":
-        system = with_details(workspace.system, details)
-        if parents[-1] is not None:
-            return Workspace(
-                (*systems[:-2], replace(system, unreduced=systems[-2])), (*parents[:-2], None), len(systems) - 2
-            )
-        return workspace.with_system(system)
     parents = tuple(details["parents"])
     selected = range(len(systems))[details["selected"]]
     focus = details["focus"]
@@ -164,7 +157,10 @@ def _text(expr: Expr) -> str:
 
 
 def _system_lines(system: System) -> list[str]:
-    return [*_statements(system), f"restore system {_json(details_of(system))}"]
+    details = details_of(system)
+    if inputs := inputs_of(system, details):
+        details["inputs"] = inputs
+    return [*_statements(system), f"restore system {_json(details)}"]
 
 
 def _statements(system: System) -> Iterator[str]:
@@ -188,6 +184,7 @@ def _statements(system: System) -> Iterator[str]:
             yield lead + statement_of(symbolic.made[key].rule)
         elif not isinstance(entry, Family) and is_stated_plainly(system, each := system.constraints[key]):
             yield f"{lead}{each.label} {'!' if each.must_have else ':'} {each.text}"
+    yield from limit_statements(system)
 
 
 def _kinds(system: System) -> dict[str, list[str]]:
