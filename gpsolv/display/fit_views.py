@@ -24,12 +24,23 @@ def fit_summary(fit: Fit, terms_asked: int) -> Blocks:
     ]
     if fit.terms < terms_asked:
         blocks.append(say(f"Only {fit.terms} of the {terms_asked} terms had any effect, so the rest are left out."))
-    if fit.bump:
-        place = ", ".join(f"{name} = {rounded_text(value, 4)}" for name, value in fit.bump.place.items())
+    if not fit.is_geometric:
+        why = "an equality must be a power law" if fit.side == "both" else "a bound from above must be log-concave"
         blocks.append(
             say(
-                Toned("The data are not log-convex", "warn"),
-                f": at {place} they stand {_percent(fit.bump.height)} above what other points allow. "
+                Toned("With this fit the problem is no geometric program", "warn"),
+                f", in which {why}. So an optimum may be only local; terms=1 avoids that, with a larger error.",
+            )
+        )
+    if fit.bump:
+        place = ", ".join(f"{name} = {rounded_text(value, 4)}" for name, value in fit.bump.place.items())
+        shape, way = (
+            ("not log-convex", "above") if fit.side == "lower" else ("neither log-convex nor log-concave", "beyond")
+        )
+        blocks.append(
+            say(
+                Toned(f"The data are {shape}", "warn"),
+                f": at {place} they stand {_percent(fit.bump.height)} {way} what other points allow. "
                 f"With any number of terms, some point is missed by {_percent(fit.bump.height / 2)} or more.",
             )
         )

@@ -1,11 +1,14 @@
 """The notes that bear on any answer to a problem. docs/modelling.md lists them, each with what silences it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
+from gpsolv.doubts.fits import fits_left_behind, slack_fits
 from gpsolv.doubts.statements import statements_of
 from gpsolv.doubts.values import kept_positive_in_exp, pi_times_speed, values_typed_as_constraints
 from gpsolv.errors import Doubt
+from gpsolv.model.core.solution import Solution
 from gpsolv.model.system import OBJECTIVE, System
 
 _MOST_OF_A_KIND = 5
@@ -14,7 +17,14 @@ _MOST_OF_A_KIND = 5
 def doubts_about(system: System) -> list[str]:
     """They rest on the statements alone, and not on the answer."""
     parts = (*system.equations, system.symbolic, system.doubts)
-    return system.memo.get("doubts", parts, lambda: _found(system), system.constants.keys())
+    kept = system.memo.get("doubts", parts, lambda: _found(system), system.constants.keys())
+    return [*kept, *fits_left_behind(system)[:_MOST_OF_A_KIND]]  # these turn on values, which the memo's key leaves out
+
+
+def with_notes(system: System, solution: Solution) -> Solution:
+    """With each note that bears on it, once."""
+    slack = slack_fits(system, solution)[:_MOST_OF_A_KIND]
+    return replace(solution, notes=list(dict.fromkeys([*doubts_about(system), *solution.notes, *slack])))
 
 
 def _found(system: System) -> list[str]:

@@ -29,6 +29,7 @@ class Reading:
     models: frozenset[str] = frozenset()
     instances: frozenset[str] = frozenset()
     own_units: frozenset[str] = frozenset()
+    described: frozenset[str] = frozenset()
 
     @staticmethod
     def between(before: System, after: System, inner: tuple[Path, ...]) -> Reading:
@@ -48,6 +49,7 @@ class Reading:
             models=_changed(before.symbolic.models, after.symbolic.models),
             instances=_changed(before.symbolic.instances, after.symbolic.instances),
             own_units=_changed(before.symbolic.own_units, after.symbolic.own_units),
+            described=_changed(before.descriptions, after.descriptions),
         )
 
     def within(self, system: System) -> Reading:
@@ -79,6 +81,7 @@ class Reading:
             substitutions=_reverted(system.substitutions, {}, names),
             eliminations=_reverted(system.eliminations, {}, names),
             removed={label: why for label, why in system.removed.items() if not (label in labels or self._has(label))},
+            descriptions=_reverted(system.descriptions, before.descriptions, self.described),
             program_style=before.program_style,
         )
         return self._without_rules(plain) if system.symbolic else plain

@@ -69,6 +69,8 @@ class System:
     fits: Mapping[str, FitRecord] = field(default_factory=dict)  # by the label of the constraint that each gave
     # The notes from reading that bear on an answer, by the label or the name that each came with.
     doubts: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    # The comment on the line that declared a name, by its stem or by one member's name.
+    descriptions: Mapping[str, str] = field(default_factory=dict, compare=False)
     memo: Memo = field(default_factory=Memo, compare=False, repr=False)
 
     def remembered(self, kind: str, work_out: Callable[[], _Value]) -> _Value:

@@ -5,11 +5,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from gpsolv.algebra.units import units_in_force
 from gpsolv.errors import Defect, GpsolvError, InputError, OutputLost
 from gpsolv.formats.saved.heading import require_whole
+from gpsolv.language.syntax.commands import command_of
 from gpsolv.language.syntax.line import Line, taken_apart
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.language.text.decoding import cleaned, read_source
@@ -17,6 +19,7 @@ from gpsolv.language.text.keywords import RELATION
 from gpsolv.language.text.tokens import normalised
 from gpsolv.limits import FILES_READ, READ_DEPTH
 from gpsolv.model.provenance import Reading
+from gpsolv.model.system import System
 from gpsolv.model.workspace import Workspace
 from gpsolv.regex import regex
 from gpsolv.shell.arguments import Arguments
@@ -227,7 +230,7 @@ def _state_or_evaluate(session: Session, line: Line, preview: Preview) -> Line:
     A bare expression in a file is a slip, and so is one with names unless it is typed at the prompt.
     """
     try:
-        session.state(line, preview, COMMANDS)
+        session.state(line, preview, COMMANDS, partial(_fitted, session))
     except InputError as refusal:
         is_arithmetic = _ARITHMETIC.fullmatch(line.text) is not None
         if session.open_files or RELATION.search(line.text) or not (session.interactive or is_arithmetic):
@@ -239,6 +242,13 @@ def _state_or_evaluate(session: Session, line: Line, preview: Preview) -> Line:
             raise (InputError(error.message, error.hint) if is_arithmetic else refusal) from None
         return evaluation
     return line
+
+
+def _fitted(session: Session, system: System, text: str) -> System:
+    """For a `fit` in a model. An error's offset is into the text."""
+    aside = session.aside(system)
+    _run_command(aside, Line("", 0, text, text, *command_of(text, COMMANDS)))
+    return aside.system
 
 
 def _run_command(session: Session, line: Line) -> None:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from gpsolv.document.blocks import Blocks, counted
 from gpsolv.errors import Doubt, GpsolvError, InputError
 from gpsolv.language.resolving.draft import Draft
+from gpsolv.language.resolving.draft_state import Fitter
 from gpsolv.language.syntax.line import Line, first_rows
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.model.system import System
@@ -150,6 +151,12 @@ class Session:
     def prompt(self) -> str:
         return f"{self.workspace.focus}> " if self.system.objective or self.system.constraints else "gpsolv> "
 
+    def aside(self, system: System) -> Session:
+        """For a command on another problem, with this session's output, folder and limits."""
+        other = Session(self.output, safe=self.safe)
+        other.strict, other.open_files, other.workspace = self.strict, self.open_files, Workspace((system,))
+        return other
+
     def change(self, system: System, focus: str | None = None) -> None:
         self.workspace = self.workspace.changed(system, focus)
 
@@ -169,12 +176,13 @@ class Session:
     def _unreduced(self) -> System:
         return self.system.unreduced.at(self.system.values()) if self.system.unreduced else self.system
 
-    def state(self, line: Line, preview: Preview, commands: frozenset[str]) -> None:
+    def state(self, line: Line, preview: Preview, commands: frozenset[str], fit: Fitter) -> None:
         """Carries out a line's statements: all of them, or none."""
         is_single = len(line.statements) == 1
         moves_point = is_single and line.text.lstrip()[:4].lower() == "set "
         before = None if is_single else self.workspace
         run, draft = self._run_for(preview, moves_point)
+        draft.fit = fit
         try:
             draft.read_line(line, preview, commands)
         except BaseException:

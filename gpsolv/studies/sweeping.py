@@ -19,6 +19,7 @@ from gpsolv.checking.rays import is_attained
 from gpsolv.checking.sensitivities import constant_sensitivities
 from gpsolv.checking.verdict import verdict
 from gpsolv.document.blocks import listing
+from gpsolv.doubts.fits import fits_left_behind, slack_fits
 from gpsolv.doubts.slips import likely_slips
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.signomial.form import size_of
@@ -114,6 +115,7 @@ def _changed(system: System, constants: Constants) -> tuple[System, list[str]]:
 
 
 def _noted(constants: Constants, system: System, solution: Solution, notes: list[str]) -> SweepPoint:
+    notes = [*notes, *fits_left_behind(system), *slack_fits(system, solution)]
     if solution.found_minimum:
         notes = [*notes, beyond_the_data(system, solution.variables)]
         if system.columns.excluded.any() and (broken := measure(system, solution.variables).broken_excluded):

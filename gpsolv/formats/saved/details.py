@@ -3,7 +3,6 @@
 A key that is missing means that there is nothing to say, and one that is not known is passed over.
 """
 
-import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -12,15 +11,14 @@ from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.printer import STARRED, to_text
 from gpsolv.algebra.tree import Expr
 from gpsolv.formats.saved.algebra import algebra_of, with_algebra
+from gpsolv.formats.saved.fits import fits_of, with_fits
 from gpsolv.formats.saved.limits import unshown_limits
 from gpsolv.formats.saved.symbolic import differences, with_differences
 from gpsolv.language.names.vocabulary import RESERVED, Vocabulary
 from gpsolv.language.syntax.expressions import Reader
 from gpsolv.language.syntax.notation import is_modelling
-from gpsolv.model.core.fit_record import FitRecord, Series
 from gpsolv.model.core.variable import Bound, Variable
 from gpsolv.model.system import Constraint, System
-from gpsolv.model.views.extrapolation import live_fits
 
 
 def details_of(system: System) -> dict[str, object]:
@@ -42,7 +40,7 @@ def details_of(system: System) -> dict[str, object]:
         "program_style": system.program_style,
         "removed": dict(system.removed),
         "deductions": system.deductions,
-        "fits": live_fits(system),
+        **fits_of(system),
     }
     return {
         key: value
@@ -68,21 +66,8 @@ def with_details(system: System, details: dict[str, Any]) -> System:
         program_style=bool(details.get("program_style")),
         removed={label: str(reason) for label, reason in details.get("removed", {}).items()},
         deductions=tuple(map(str, details.get("deductions", ()))),
-        fits={label: _fit(*data) for label, data in details.get("fits", {}).items()},
     )
-    return with_algebra(restored, details, saved_expression)
-
-
-def _fit(inputs: list[Any], output: list[Any], fitted: list[float]) -> FitRecord:
-    def positive(values: list[float]) -> tuple[float, ...]:
-        if len(values) != len(fitted) or not all(0 < value < math.inf for value in values) or not values:
-            raise ValueError(values)
-        return tuple(map(float, values))
-
-    *others, last = (Series(str(stem), str(unit), positive(values)) for stem, unit, values in (*inputs, output))
-    if not others:
-        raise ValueError(inputs)
-    return FitRecord(tuple(others), last, positive(fitted))
+    return with_algebra(with_fits(restored, details), details, saved_expression)
 
 
 def _constraints(system: System, details: dict[str, Any]) -> Iterable[Constraint]:

@@ -15,6 +15,7 @@ from gpsolv.algebra.tree import ONE, Expr, Relation, names_in
 from gpsolv.algebra.units import read_unit
 from gpsolv.model.core.constraint import is_holding
 from gpsolv.model.indexed.constraints import Constraints
+from gpsolv.model.indexed.descriptions import DESCRIBED_KINDS, commented, described_name
 from gpsolv.model.indexed.families import Family
 from gpsolv.model.indexed.rule_order import in_order
 from gpsolv.model.indexed.rule_text import model_lines, statement_of, statements_of
@@ -46,8 +47,11 @@ def plain_constants(system: System) -> dict[str, Expr | None]:
     return {name: value for name, value in own if is_stated(system, {name, *names_in(value or ONE)})}
 
 
-def declarations(system: System) -> Iterator[str]:
-    """The units and the models, then the constants, indices, defs and kinds, each after what it uses."""
+def declarations(system: System, unwritten: dict[str, str]) -> Iterator[str]:
+    """The units and the models, then the constants, indices, defs and kinds, each after what it uses.
+
+    A description is taken out of `unwritten` as it is written.
+    """
     symbolic, constants = system.symbolic, plain_constants(system)
     yield from (f"unit {text}" for _, text in definitions(symbolic.own_units))
     for model in symbolic.models.values():
@@ -55,10 +59,20 @@ def declarations(system: System) -> Iterator[str]:
     rules = [rule for rule in symbolic.rules.values() if rule.kind not in EQUATION_KINDS]
     for item in in_order(rules, constants):
         if isinstance(item, Rule):
-            yield from statements_of(symbolic.made[item.key], symbolic)
+            first, *others = statements_of(symbolic.made[item.key], symbolic)
+            yield commented(first, _description(item, system, unwritten))
+            yield from others
         else:
             value = constants[item]
-            yield f"const {item} = {_text(value)}" if value else f"const {item}"
+            yield commented(f"const {item} = {_text(value)}" if value else f"const {item}", unwritten.pop(item, None))
+
+
+def _description(rule: Rule, system: System, unwritten: dict[str, str]) -> str | None:
+    if rule.kind not in DESCRIBED_KINDS:
+        return None
+    name = described_name(rule, system.symbolic.indices)
+    is_of_one_instance = "]." in name and name.endswith(rule.stem.rpartition(".")[2])  # as in leg[1].W
+    return unwritten.pop(name, None) or (system.descriptions.get(rule.stem) if is_of_one_instance else None)
 
 
 def differences(system: System) -> dict[str, object]:

@@ -7,7 +7,17 @@ from gpsolv.errors import Doubt, InputError
 from gpsolv.formats.saved.details import with_details
 from gpsolv.model.system import System
 
-_HARMLESS = ("point", "declared", "program_style", "removed", "deductions", "fits", "instances")
+_HARMLESS = (
+    "point",
+    "declared",
+    "program_style",
+    "removed",
+    "deductions",
+    "fits",
+    "fit_origins",
+    "model_fits",
+    "instances",
+)
 
 
 def as_shown(stated: System, details: dict[str, Any], note: Callable[[str], None]) -> System:

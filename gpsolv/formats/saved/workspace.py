@@ -27,6 +27,7 @@ from gpsolv.formats.saved.untrusted import as_shown
 from gpsolv.language.resolving.draft import read_system
 from gpsolv.language.text.decoding import cleaned
 from gpsolv.language.text.keywords import KEYWORD
+from gpsolv.model.indexed.descriptions import commented
 from gpsolv.model.indexed.families import Family
 from gpsolv.model.indexed.rule_text import statement_of
 from gpsolv.model.indexed.symbolic_model import VARIABLE_KINDS
@@ -170,7 +171,9 @@ def _statements(system: System) -> Iterator[str]:
         yield f"var {', '.join(long)}"
     kinds = _kinds(system)
     yield from (f"{kind} {', '.join(sorted(kinds[kind]))}" for kind in ("free", "integer") if kinds[kind])
-    yield from declarations(system) if symbolic else _constants(plain_constants(system))
+    unwritten = dict(system.descriptions)
+    yield from declarations(system, unwritten) if symbolic else _constants(plain_constants(system), unwritten)
+    yield from (commented(f"var {name}", text) for name, text in unwritten.items() if name in names)
     for name in kinds["choose"]:
         yield f"choose {name} from {', '.join(map(_text, system.variable(name).choices))}"
     if OBJECTIVE in symbolic.made:
@@ -199,11 +202,12 @@ def _kinds(system: System) -> dict[str, list[str]]:
     return {kind: [name for name in group if name not in ruled[kind]] for kind, group in groups.items()}
 
 
-def _constants(constants: Mapping[str, Expr | None]) -> Iterator[str]:
+def _constants(constants: Mapping[str, Expr | None], descriptions: Mapping[str, str]) -> Iterator[str]:
     defined: set[str] = set()
     for name, value in constants.items():
         ready = value is not None and names_in(value) <= defined
-        yield f"const {name} = {_text(value)}" if value is not None and ready else f"const {name}"
+        statement = f"const {name} = {_text(value)}" if value is not None and ready else f"const {name}"
+        yield commented(statement, descriptions.get(name))
         defined.add(name)
     defined.clear()
     for name, value in constants.items():  # one that was redefined may use a later one

@@ -63,10 +63,12 @@ class Draft(DraftState):
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
+            from gpsolv.language.resolving.model_fits import fitted
             from gpsolv.language.resolving.template_uses import define_model
             from gpsolv.language.syntax.template_grammar import read_model
 
-            self._with_units(lambda: define_model(self, read_model(line.statements, self.note, line.place)), preview)
+            fit = partial(fitted, self, line)
+            self._with_units(lambda: define_model(self, read_model(line, self.note, fit)), preview)
             return
         for statement in line.statements:
             try:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from gpsolv.model.indexed.template_scope import Scope
 
 Locator = Callable[[str], Path]  # finds a data file, or refuses it
+Fitter = Callable[[System, str], System]  # gives the problem after the `fit` command that has this text
 
 
 class DraftState(SystemBuilder):
@@ -36,11 +37,14 @@ class DraftState(SystemBuilder):
         self.mention = note  # for a note that need not be kept
         self.new_doubts: list[str] = []  # of the statement in hand
         self.doubts = JournaledDict(self.journal, base.doubts)
+        self.descriptions = JournaledDict(self.journal, base.descriptions)
+        self.fit_records = JournaledDict(self.journal, base.fits)
         self.vocabulary = vocabulary_of(base, self.note)
         self.vocabulary.constants = self.constants
         self.reader = Reader(self.vocabulary)
         self.focus: str | None = None
         self.locate: Locator | None = None
+        self.fit: Fitter | None = None
         self.presets: Mapping[str, float] = {}  # for constants that are declared with no value
         self.numbers = JournaledDict(self.journal, base.constant_values)
         self.has_replaced = False  # if so, the vocabulary may hold names that have left the problem
@@ -66,7 +70,13 @@ class DraftState(SystemBuilder):
             self.new_doubts = []
 
     def freeze(self) -> System:
-        self.base = replace(self.base, program_style=self.vocabulary.program_style, doubts=self.doubts.frozen())
+        self.base = replace(
+            self.base,
+            program_style=self.vocabulary.program_style,
+            doubts=self.doubts.frozen(),
+            descriptions=self.descriptions.frozen(),
+            fits=self.fit_records.frozen(),
+        )
         self.has_only_grown, self._newer_names, self._entries_seen = True, set(), len(self.constraints)
         system = super().freeze()
         system.memo.get("constant_values", (system.constants,), self.numbers.frozen)
@@ -90,8 +100,8 @@ class DraftState(SystemBuilder):
 
     def fits(self, system: System) -> bool:
         """Whether the system is the one last frozen, but for its point, so that this draft can go on from it."""
-        ours = (*self.base.equations, self.base.constants, self.base.removed, self.base.symbolic)
-        theirs = (*system.equations, system.constants, system.removed, system.symbolic)
+        ours = (*self.base.equations, self.base.constants, self.base.removed, self.base.symbolic, self.base.fits)
+        theirs = (*system.equations, system.constants, system.removed, system.symbolic, system.fits)
         return not self.has_replaced and all(a is b for a, b in zip(ours, theirs, strict=True))
 
     def resume(self, system: System) -> None:

@@ -19,6 +19,7 @@ from gpsolv.language.resolving.settings import apply_settings
 from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.language.syntax.statements import DataFile, Setting, Sign, Statement, UnitDefinition
+from gpsolv.model.indexed.descriptions import DESCRIBED_KINDS, described_name
 from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, Rule, SymbolicModel, Use, stems_in
 from gpsolv.model.system import OBJECTIVE
 
@@ -37,8 +38,16 @@ def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, prev
             else:
                 for each in own:
                     _resolve_other(draft, each, line, preview)
+        if comment := line.comment():
+            _describe(draft, statements, comment)
         if (draft.new_doubts or draft.doubts) and statements and (subject := _subject(draft, statements[0], entries)):
             draft.keep_doubts(subject)
+
+
+def _describe(draft: DraftState, statements: Sequence[Statement], comment: str) -> None:
+    for rule in (each.rule if isinstance(each, DataFile) else each for each in statements):
+        if isinstance(rule, Rule) and rule.kind in DESCRIBED_KINDS:
+            draft.descriptions.put(described_name(rule, draft.symbolic.indices), comment)
 
 
 def _subject(draft: DraftState, statement: Statement, before: tuple[str | None, int]) -> str | None:

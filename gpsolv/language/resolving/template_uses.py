@@ -1,14 +1,16 @@
 """`model` and `use`: a submodel defined, and its rules stated under an instance's name."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Member, Sym, names_in
 from gpsolv.errors import Doubt
 from gpsolv.language.resolving.draft_state import DraftState
+from gpsolv.language.resolving.model_fits import keep_fits_of_instances
 from gpsolv.language.resolving.template_rules import RuleWriter, require_dotted_name
 from gpsolv.language.syntax.preview import Preview
+from gpsolv.model.indexed.descriptions import described_name
 from gpsolv.model.indexed.instances import instance_names
 from gpsolv.model.indexed.submodels import Expected, instantiated
 from gpsolv.model.indexed.symbolic_model import Instance, Model, Rule, Use, stems_in
@@ -70,11 +72,24 @@ def state_use(draft: DraftState, use: Use, preview: Preview) -> None:
         for name in _taken_over(draft, symbolic.models[model]):
             fix = f'"var {name}" in the model makes it a variable, and an argument passes the constant'
             draft.note(Doubt(f"{name} in {model} is the problem's constant; {fix}"))
+    keep_fits_of_instances(draft, instances, rules)
+    _describe(draft, instances)
     writer.admit()
     if is_new and prefix in draft.instance_names:
         draft.instance_names[prefix] |= members
     else:
         draft.instance_names.pop(prefix, None)
+
+
+def _describe(draft: DraftState, instances: Mapping[str, Instance]) -> None:
+    """A model's descriptions go to each instance's own names. That of one member stays in the model's text."""
+    for stem, instance in instances.items():
+        model = draft.symbolic.models[instance.model]
+        own_indices = (rule.stem for rule in model.body if isinstance(rule, Rule) and rule.kind == "index")
+        indices = {*draft.symbolic.indices, *model.parameters, *own_indices} if model.descriptions else set()
+        for rule, text in model.descriptions:
+            if rule.stem not in model.parameters and described_name(rule, indices) == rule.stem:
+                draft.descriptions.put(f"{stem}.{rule.stem}", text)
 
 
 def _taken_over(draft: DraftState, model: Model) -> list[str]:

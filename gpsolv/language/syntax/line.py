@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from gpsolv.errors import InputError, Place
+from gpsolv.language.syntax.notation import without_comment
 from gpsolv.language.syntax.plain_rows import PlainRows, Run
 from gpsolv.language.text.tokens import normalised
 from gpsolv.language.text.traced import Traced
@@ -27,7 +28,7 @@ class Line:
     refusal: InputError | None = None  # to be raised when its turn comes
     is_modelling: bool = False  # it has indices, units or submodels, and so none of a textbook's forms
     run: Run | None = None  # in place of statements; such a line is taken whole, or else taken apart
-    data: dict[Any, Any] | None = None  # what its data files held when it was first carried out
+    data: dict[Any, Any] | None = None  # what its data files and fits gave when it was first carried out
 
     def place(self, offset: int | None) -> Place:
         """Of an offset in `raw`, or else of the start."""
@@ -36,6 +37,15 @@ class Line:
         row = self.raw.count("\n", 0, offset)
         column = offset - self.raw.rfind("\n", 0, offset)
         return Place(self.source, self.number + row, column, self.raw.split("\n")[row])
+
+    def comment(self, statement: Traced | None = None) -> str:
+        """On one line: those of all its rows, or of the rows that one of its statements stands on."""
+        if "#" not in self.raw:
+            return ""
+        start = self.raw.rfind("\n", 0, statement.origin(None)) + 1 if statement else 0
+        end = self.raw.find("\n", statement.origin(len(statement.text.rstrip()) - 1)) if statement else -1
+        rows = self.raw[start : end if end >= 0 else None].split("\n")
+        return " ".join(word for row in rows for word in row[len(without_comment(row)) :].lstrip("#").split())
 
     @property
     def texts(self) -> list[str]:

@@ -12,9 +12,11 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Div, Expr, Listed, Loop, Member, Num, Quantity, Relation, Sym, is_plain, names_in
 from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
-from gpsolv.errors import InputError, Place
+from gpsolv.errors import InputError
+from gpsolv.language.syntax.commands import command_of
 from gpsolv.language.syntax.data_grammar import read_constant_file, read_data
 from gpsolv.language.syntax.instance_loops import written_out
+from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.notation import KEYWORD_LINE, MODEL_END, MODEL_HEAD, outermost, unquoted
 from gpsolv.language.syntax.scalar_grammar import is_objective, lead_end, sense_of
 from gpsolv.language.syntax.statements import DataFile, Setting, Statement, UnitDefinition
@@ -22,10 +24,14 @@ from gpsolv.language.syntax.temperatures import in_kelvin
 from gpsolv.language.syntax.template_parser import TemplateParser, key_of, read_template
 from gpsolv.language.text.keywords import DECLARATION, LATER_DECLARATION, is_lead_alone
 from gpsolv.language.text.tokens import WORD
-from gpsolv.language.text.traced import Traced
+from gpsolv.model.core.fit_record import FitRecord
+from gpsolv.model.indexed.descriptions import DESCRIBED_KINDS, commented
+from gpsolv.model.indexed.rule_text import statement_of
 from gpsolv.model.indexed.symbolic_model import Kind, Model, Rule, Use, stems_in
 
 _Note = Callable[[str], None]
+# From the text of a `fit`, the model's arguments and its body so far: the rules, with the constraint last.
+_Fit = Callable[[str, Collection[str], Sequence[Rule | Use]], tuple[list[Rule], FitRecord]]
 
 
 def read_template_statements(text: str, note: _Note) -> list[Statement]:
@@ -286,8 +292,9 @@ def _starts_item(parser: TemplateParser) -> bool:
         parser.position = start
 
 
-def read_model(statements: Sequence[Traced], note: _Note, place_of: Callable[[int], Place]) -> Model:
+def read_model(line: Line, note: _Note, fit: _Fit) -> Model:
     """From `model` to `end`. An error's offset is one of the statements' origins."""
+    statements = line.statements
     head = MODEL_HEAD.fullmatch(statements[0].text)
     assert head
     try:
@@ -298,10 +305,26 @@ def read_model(statements: Sequence[Traced], note: _Note, place_of: Callable[[in
     if not MODEL_END.fullmatch(statements[-1].text):
         raise InputError(f"the model {head[1]} has no end", 'add a line "end"', statements[0].origin(None))
     body: list[Rule | Use] = []
+    lines = [" ".join(statements[0].text.split())]
+    fits: dict[str, FitRecord] = {}
+    descriptions: list[tuple[Rule, str]] = []
     for statement in statements[1:-1]:
+        own: Sequence[Rule | Use]
         try:
-            own = map(_in_model, read_template_statements(statement.text, note))
-            body += (replace(x, place=place_of(statement.origin(None))) if isinstance(x, Rule) else x for x in own)
+            if command_of(statement.text, ["fit"])[0]:
+                rules, record = fit(statement.text, parameters, body)
+                if (label := rules[-1].stem) in fits:
+                    raise InputError(f"{head[1]} has a fit of {record.output.stem} already", "remove one of them")
+                fits[label] = record
+                own = rules
+                lines += map(statement_of, rules)  # so that a saved file needs neither the data nor a search
+            else:
+                own = list(map(_in_model, read_template_statements(statement.text, note)))
+                named = [each for each in own if isinstance(each, Rule) and each.kind in DESCRIBED_KINDS]
+                comment = line.comment(statement) if named else ""
+                descriptions += ((rule, comment) for rule in named if comment)
+                lines.append(commented(" ".join(statement.text.split()), comment))
+            body += (replace(x, place=line.place(statement.origin(None))) if isinstance(x, Rule) else x for x in own)
         except InputError as error:
             error.offset = statement.origin(error.offset)
             raise
@@ -310,9 +333,11 @@ def read_model(statements: Sequence[Traced], note: _Note, place_of: Callable[[in
     for place, each in enumerate(body):
         if isinstance(each, Rule) and each.kind == "constraint":
             body[place] = labelled(each, each.stem or next(labels))
-    lines = tuple(" ".join(each.text.split()) for each in statements)
+    lines.append(statements[-1].text.strip())
     defaults = tuple((name, value) for name, value in parameters.items() if value)
-    return Model(head[1], tuple(parameters), tuple(body), lines, defaults)
+    return Model(
+        head[1], tuple(parameters), tuple(body), tuple(lines), defaults, tuple(fits.items()), tuple(descriptions)
+    )
 
 
 def _parameters(model: str, text: str, note: _Note) -> dict[str, Expr | None]:

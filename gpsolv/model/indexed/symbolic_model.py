@@ -31,6 +31,7 @@ from gpsolv.algebra.tree import (
 from gpsolv.algebra.units import OwnUnit, Unit
 from gpsolv.errors import Place
 from gpsolv.model.core.constraint import OBJECTIVE, Objective
+from gpsolv.model.core.fit_record import FitRecord
 from gpsolv.model.indexed.families import Members, family_key
 from gpsolv.model.indexed.indexed_expr import IndexedExpr
 
@@ -158,6 +159,8 @@ class Model:
     body: tuple[Rule | Use, ...]
     lines: tuple[str, ...]  # from `model` to `end`
     defaults: tuple[tuple[str, Expr], ...] = ()
+    fits: tuple[tuple[str, FitRecord], ...] = ()  # by label; the body and the lines have the rules that they gave
+    descriptions: tuple[tuple[Rule, str], ...] = ()
 
 
 class Instance(NamedTuple):

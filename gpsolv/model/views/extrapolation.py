@@ -7,7 +7,7 @@ from gpsolv.algebra.names import alphabetical, stem_of
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.units import PURE, read_unit
 from gpsolv.model.core.fit_record import FitRecord, Series
-from gpsolv.model.system import System
+from gpsolv.model.system import Constraint, System
 
 _AT_THE_EDGE = 1e-6  # relative: a value that a constraint holds at the end of the data is within them
 
@@ -15,7 +15,12 @@ _AT_THE_EDGE = 1e-6  # relative: a value that a constraint holds at the end of t
 def live_fits(system: System) -> dict[str, FitRecord]:
     """Those whose constraints are in the problem, or were used to eliminate a variable."""
     used = {stem_of(each.source.label) for each in system.eliminations.values()}
-    return {label: fit for label, fit in system.fits.items() if system.has_label(label) or label in used}
+    return {label: fit for label, fit in system.fits.items() if label in used or _is_stated(system, label)}
+
+
+def _is_stated(system: System, label: str) -> bool:
+    """An instance that has a `use` of its own, such as leg[1], keeps its subscript in the label."""
+    return system.has_label(label) or ("." in label and bool(system.labels_under(label)))
 
 
 def beyond_the_data(system: System, point: Mapping[str, float]) -> str:
@@ -32,11 +37,16 @@ def beyond_the_data(system: System, point: Mapping[str, float]) -> str:
     return " ".join(sentences)
 
 
-def _names_under(system: System, label: str) -> set[str]:
-    """Those of the fit's constraints, and the eliminated variables, which may have been among them."""
+def fitted_constraints(system: System, label: str) -> list[Constraint]:
+    """Those of a fit that are in force, or were used to eliminate a variable."""
     labels = [label] if label in system.constraints else system.labels_under(label)
     constraints = [each for each in map(system.constraints.__getitem__, labels) if not each.excluded]
-    constraints += [each.source for each in system.eliminations.values() if stem_of(each.source.label) == label]
+    return constraints + [each.source for each in system.eliminations.values() if stem_of(each.source.label) == label]
+
+
+def _names_under(system: System, label: str) -> set[str]:
+    """Those of the fit's constraints, and the eliminated variables, which may have been among them."""
+    constraints = fitted_constraints(system, label)
     return set(system.substitutions).union(*(each.names for each in constraints)) if constraints else set()
 
 

@@ -7,6 +7,7 @@ from typing import cast, get_args
 
 import numpy as np
 
+from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.grids import evaluate_on_grid
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.numerals import rounded_text
@@ -21,7 +22,9 @@ from gpsolv.language.syntax.notation import outermost
 from gpsolv.language.syntax.statements import TableOptions
 from gpsolv.language.syntax.template_parser import TemplateParser
 from gpsolv.limits import FIT_INPUTS, FIT_POINTS, FIT_TERMS
+from gpsolv.model.core.fit_record import Side
 from gpsolv.model.views.expressions import written_out
+from gpsolv.model.views.fit_sources import sources_of
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.paths import typed_path
 from gpsolv.shell.registry import command
@@ -36,35 +39,50 @@ _POINTS = 101  # along one input
 _GRID_POINTS = 1500  # about so many in all, for several inputs
 _FEWEST_ALONG = 3
 
-_Request = tuple[list[Samples], Samples, tuple[Loop, ...]]  # the inputs, the output and the loops
+_Request = tuple[list[Samples], Samples, tuple[Loop, ...], list[tuple[str, str]]]  # inputs, output, loops, sources
 
 
 @command(
     "fit",
-    usage='fit "FILE" Y from X, ... | fit Y = FORMULA from X = A to B, ... [points=N]  [terms=N] [as=KIND]',
-    summary="Fit data or a formula, and add the constraint; as= is posynomial, max, softmax or implicit.",
+    usage='fit "FILE" Y from X, ... | fit Y = FORMULA from X = A to B, ... [points=N]  [terms=N] [as=KIND] '
+    "[side=lower|upper|both]",
+    summary="Fit data or a formula with a constraint; as= is posynomial, max, softmax or implicit.",
     example="min w + 1/u\nfit w = 1/(1 - u) from u = 0.1 to 0.7 terms=2 as=softmax\nsolve\nplot fit",
     completes=("variables",),
 )
 def fit(session: Session, args: Arguments) -> Blocks:
     args, table_options = _table_options(args)
-    args, options = args.split_options("terms", "as", "points")
+    args, options = args.split_options("terms", "as", "points", "side")
     kind = options.get("as", "posynomial").lower()
     if kind not in get_args(Kind):
         hint = did_you_mean(kind, get_args(Kind), f"the kinds are {listing(get_args(Kind))}")
         raise args.error(f'there is no fit "{kind}"', hint)
+    if (side := options.get("side", "lower").lower()) not in get_args(Side):
+        hint = did_you_mean(side, get_args(Side), "write side=lower, side=upper or side=both")
+        raise args.error(f'a fit has no side "{side}"', hint)
     terms = args.whole_number("terms", options.get("terms", "1" if kind == "posynomial" else "2"), 1, FIT_TERMS)
     if file := _FILE.match(args.raw):
         if "points" in options:
             raise args.error("points= is for a formula, and a file has its own", "remove it")
-        inputs, output, loops = _from_file(session, args, file, table_options)
+        inputs, output, loops, sources = _from_file(session, args, file, table_options)
     else:
         points = args.whole_number("points", options["points"], 2, FIT_POINTS) if "points" in options else None
-        inputs, output, loops = _from_formula(args, points)
+        inputs, output, loops, sources = _from_formula(args, points)
     try:
-        result = fit_constraint(session.editable(), inputs, output, cast(Kind, kind), terms, loops, session.progress)
+        result = fit_constraint(
+            session.editable(),
+            inputs,
+            output,
+            cast(Kind, kind),
+            terms,
+            loops,
+            session.progress,
+            cast(Side, side),
+            sources,
+        )
     except InputError as error:
-        raise args.error(error.message, error.hint) from None
+        error.offset = args.offset
+        raise
     session.edit(result.system)
     session.statements_read += 1
     return fit_summary(result, terms)
@@ -114,7 +132,7 @@ def _from_file(session: Session, args: Arguments, file: re.Match[str], options: 
         Samples(name, np.array(column.values, dtype=float), column.unit)
         for name, column in zip(names, columns, strict=True)
     )
-    return inputs, last, loops
+    return inputs, last, loops, []
 
 
 def _from_formula(args: Arguments, points: int | None) -> _Request:
@@ -141,7 +159,9 @@ def _from_formula(args: Arguments, points: int | None) -> _Request:
     others = {stem: each for stem, each in system.symbolic.formulas.items() if stem not in inputs}
     formula = written_out(replace(system, symbolic=replace(system.symbolic, formulas=others)), typed)
     if unknown := sorted(names_in(formula.expr) - grid.keys() - system.constant_values.keys()):
-        raise args.error(f"{unknown[0]} has no range and no value", f'add ", {unknown[0]} = 1 to 2"')
+        error = ModelError(f"{unknown[0]} has no range and no value", f'add ", {unknown[0]} = 1 to 2"', unknown[0])
+        error.offset = args.offset
+        raise error
     with np.errstate(all="ignore"):
         values = evaluate_on_grid(formula.expr, {**system.constant_values, **grid}) * np.ones(along ** len(ranges))
     for index in np.flatnonzero(~((values > 0) & (values < math.inf)))[:1]:
@@ -149,7 +169,8 @@ def _from_formula(args: Arguments, points: int | None) -> _Request:
         message = f"the formula is {rounded_text(values[index])} at {place}"
         raise args.error(message, "a fit is made in logarithms, so choose a range in which it is positive")
     unit = formula.unit if formula.unit and formula.unit.symbols else None
-    return list(map(Samples, names, grid.values())), Samples(output, values, unit), ()
+    sources = sources_of(system, typed, formula.expr, grid.keys())
+    return list(map(Samples, names, grid.values())), Samples(output, values, unit), (), sources
 
 
 def _range(args: Arguments, clause: str) -> tuple[str, float, float]:

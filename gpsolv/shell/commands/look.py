@@ -7,6 +7,7 @@ from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.units import PURE
 from gpsolv.display import term_tables
+from gpsolv.display.descriptions import description_of
 from gpsolv.display.screen import equations, members, named, screen
 from gpsolv.document.blocks import Blocks, Table, say
 from gpsolv.errors import NotApplicable
@@ -43,7 +44,7 @@ def show(session: Session, args: Arguments) -> Blocks:
 def _named(system: System, args: Arguments) -> Blocks:
     """Equations by their labels, or anything else by its name."""
     if not system.has_label(args.text) and (blocks := named(system, args.text)):
-        return blocks
+        return [*description_of(system, args.text), *blocks]
     labels = args.labels()
     blocks = equations(system, labels, whole=len(labels) <= len(args.words))
     is_family = args.text in system.symbolic.families and labels != [args.text]

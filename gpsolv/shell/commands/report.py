@@ -1,9 +1,12 @@
 """The problem and its answer as a document."""
 
 import re
+from collections.abc import Sequence
 
+from gpsolv.display.descriptions import described_names
 from gpsolv.display.design_report import design_report
-from gpsolv.document.blocks import Blocks
+from gpsolv.document.blocks import Blocks, Heading, say
+from gpsolv.doubts.notes import doubts_about, with_notes
 from gpsolv.formats.reports import ENDINGS, report_files
 from gpsolv.shell.arguments import Arguments
 from gpsolv.shell.commands.files import write_file
@@ -38,7 +41,7 @@ def report(session: Session, args: Arguments) -> Blocks:
         )
     kind = named[1].lower() if named else "design" if session.system.symbolic else "worked"
     title = "".join(titled.groups("")) if titled else _TITLES[kind]
-    files = report_files(path, title, _content(session, kind))
+    files = report_files(path, title, [*_content(session, kind), *described_names(session.system.as_typed)])
     return [block for each, content in files.items() for block in write_file(session, each, content)]
 
 
@@ -47,8 +50,18 @@ def _content(session: Session, kind: str) -> Blocks:
     if kind == "handout":
         return handout(system)
     if kind == "worked":
-        return explanation(session.system)
+        # Only a note on a fit needs the answer, which the explanation finds for itself.
+        notes = with_notes(system, typed_answer(session)).notes if system.fits else doubts_about(system)
+        return [*_notes(notes), *explanation(session.system)]
     sweep = session.last_sweep
     is_current = sweep is not None and is_same_problem(sweep[0].system, system)
-    design = Design(system, typed_answer(session))
-    return design_report(design, session.kept, sweep[1] if sweep and is_current else None)
+    design = Design(system, with_notes(system, typed_answer(session)))
+    return [
+        *_notes(design.solution.notes),
+        *design_report(design, session.kept, sweep[1] if sweep and is_current else None),
+    ]
+
+
+def _notes(notes: Sequence[str]) -> Blocks:
+    """They come first, since they put all the rest in doubt."""
+    return [Heading("Notes"), *(say(str(note)) for note in notes)] if notes else []

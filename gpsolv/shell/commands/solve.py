@@ -7,7 +7,7 @@ from gpsolv.display.answer import answer, reasons, so_far
 from gpsolv.display.method_tables import progress_line, trace_table
 from gpsolv.display.screen import equations
 from gpsolv.document.blocks import Blocks, say
-from gpsolv.doubts.notes import doubts_about
+from gpsolv.doubts.notes import doubts_about, with_notes
 from gpsolv.errors import did_you_mean
 from gpsolv.model.core.solution import Solution
 from gpsolv.shell.arguments import Arguments
@@ -34,7 +34,7 @@ def solve_in_focus(session: Session, method: str, options: Options) -> Solution:
         solution = solve_parts(workspace, method, options)
     else:
         solution = routes.solve(workspace.system, method, options, _watcher(session))
-    solution = replace(solution, notes=[*doubts_about(workspace.system.as_typed), *solution.notes])
+    solution = with_notes(workspace.system.as_typed, solution)
     session.require_no_doubt(solution.notes)
     if solution.found_minimum or solution.status == "stationary":
         workspace = workspace.with_system(workspace.system.at(solution.variables))

@@ -13,6 +13,7 @@ from gpsolv.display.losses import robustness_report
 from gpsolv.display.sensitivity_tables import sensitivity_tables
 from gpsolv.display.tabulation import objective_unit, with_unit
 from gpsolv.document.blocks import Block, Blocks, Table, Toned, say
+from gpsolv.doubts.fits import fits_left_behind, slack_fits
 from gpsolv.errors import InputError, NotApplicable
 from gpsolv.language.syntax.notation import unquoted
 from gpsolv.model.core.solution import Solution
@@ -78,6 +79,8 @@ def whatif(session: Session, args: Arguments) -> Blocks:
         session.note(note)
     old = optimum_of(session)
     new = improved(changed, solved_afresh(changed), old.variables)
+    for note in (*fits_left_behind(changed), *slack_fits(changed, new)):
+        session.note(note)
     if not new.found_minimum or new.objective is None or old.objective is None:
         bounds = [] if new.status == "infeasible" else _bounds(system, changed, old, new)
         return [*bounds, say(Toned(new.status.capitalize(), "warn"), f": {new.message}"), *remarks(new)]

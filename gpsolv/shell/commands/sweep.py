@@ -11,6 +11,7 @@ import numpy as np
 from gpsolv.algebra.tree import names_in
 from gpsolv.display.sweeps import sweep_summary
 from gpsolv.document.blocks import Blocks
+from gpsolv.errors import Doubt
 from gpsolv.language.syntax.expressions import read_expression
 from gpsolv.language.syntax.notation import is_modelling
 from gpsolv.limits import JOBS, SWEEP_POINTS, SWEEP_VALUES
@@ -62,6 +63,7 @@ def sweep(session: Session, args: Arguments) -> Blocks:
         if not (done and session.interactive):
             raise
         session.note(f"stopped after {len(done):,} of {len(points):,} points")
+    session.require_no_doubt([note for point in done.values() for note in point.notes if isinstance(note, Doubt)])
     session.last_sweep = session.workspace, Sweep(system, [done[index] for index in sorted(done)])
     return sweep_summary(session.last_sweep[1])
 

@@ -7,20 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from gpsolv.algebra.names import stem_of
-from gpsolv.algebra.tree import Expr, Loop, Member, Sym
+from gpsolv.algebra.tree import Expr, Loop, Member, Relation, Sym
 from gpsolv.algebra.units import Unit, read_unit
 from gpsolv.document.blocks import counted, listing
 from gpsolv.errors import InputError
-from gpsolv.model.core.fit_record import FitRecord, Series
+from gpsolv.model.core.fit_record import FitRecord, Series, Side
 from gpsolv.model.indexed.symbolic_model import Rule
 from gpsolv.model.system import System
 from gpsolv.numerics.arrays import Floats
 from gpsolv.studies.fitting.convexity import highest_bump
-from gpsolv.studies.fitting.power_laws import power_laws, sides_of
+from gpsolv.studies.fitting.power_laws import PowerLaws, power_laws, sides_of
 from gpsolv.studies.fitting.regression import best_surface
 from gpsolv.studies.fitting.surfaces import Kind
 
 _NOTABLE_BUMP = 2e-3  # in the logarithm; rounding the data to four digits makes smaller ones
+_MUCH_WORSE = 2.0  # times the error of the other shape, for which a geometric program is given up
+_NO_GAIN = 1e-3  # the share of the error that further terms must remove
+_ROUNDING = 1e-9  # an error in the logarithm
 _MOST_KEPT = 400  # points, in the record
 _INDEPENDENT = 1e-9  # the least singular value of the inputs' logarithms, relative to the largest
 
@@ -38,7 +41,7 @@ class Samples(NamedTuple):
 
 
 class Bump(NamedTuple):
-    """Where the data are furthest from log-convex."""
+    """Where the data are furthest from log-convex, or from log-concave if they are nearer to that."""
 
     place: dict[str, float]
     height: float  # in the logarithm
@@ -53,6 +56,17 @@ class Fit:
     mean_error: float  # the root mean square, in the logarithm, of the constraint as it is written
     largest_error: float
     bump: Bump | None
+    side: Side
+    is_geometric: bool
+
+
+class _Shape(NamedTuple):
+    """A log-convex function, or with a sign of -1 the reciprocal of one."""
+
+    laws: PowerLaws
+    sign: int
+    fitted: Floats  # the logarithm of the output at each point
+    error: float  # the root mean square
 
 
 def fit_constraint(
@@ -63,30 +77,56 @@ def fit_constraint(
     terms: int,
     loops: Sequence[Loop] = (),
     report: Callable[[str], None] = lambda text: None,
+    side: Side = "lower",
+    sources: Sequence[tuple[str, str]] = (),
 ) -> Fit:
-    """Adds the constraint that the output is at least the fitted function, or replaces an earlier fit of it."""
+    """Adds the constraint that bounds the output by the fitted function, or replaces an earlier fit of it."""
     x, y = np.log(np.column_stack([each.values for each in inputs])), np.log(output.values)
     _require_enough(inputs, x, kind, terms)
-    laws = power_laws(best_surface(x, y, kind, terms, report), x, y)
-    fitted = laws.surface.heights(np.column_stack((np.ones(len(y)), x)))
+    laws, sign, fitted, error = _best_shape(x, y, kind, terms, side, report)
 
     columns = [*inputs, output]
     units = [_text_of(each.unit or system.unit(each.stem)) for each in columns]
     label = "fit_" + output.stem.replace(".", "_")
-    rule = _rule(label, loops, sides_of(laws, [each.name for each in columns], units))
+    relation: Relation = "=" if side == "both" else "<=" if side == "upper" and sign > 0 else ">="
+    rule = _rule(label, loops, sides_of(laws, [each.name for each in columns], units, sign), relation)
     system = system.with_rules([*_declarations(system, columns), rule])
-    record = _record(columns, units, np.exp(fitted))
+    record = _record(columns, units, np.exp(fitted))._replace(side=side, sources=tuple(sources))
 
     index, height = highest_bump(x, y, fitted)
+    if side != "lower":
+        index, height = min((index, height), highest_bump(x, -y, -fitted), key=lambda bump: bump[1])
     return Fit(
         system=replace(system, fits={**system.fits, label: record}, program_style=True),
         label=label,
         terms=len(laws.coefficients),
         points=len(y),
-        mean_error=float(np.sqrt(np.mean((fitted - y) ** 2))),
+        mean_error=error,
         largest_error=float(np.abs(fitted - y).max()),
         bump=Bump({each.stem: each.values[index] for each in inputs}, height) if height > _NOTABLE_BUMP else None,
+        side=side,
+        is_geometric=relation == ">=" or len(laws.coefficients) == 1,
     )
+
+
+def _best_shape(x: Floats, y: Floats, kind: Kind, terms: int, side: Side, report: Callable[[str], None]) -> _Shape:
+    """A geometric program can bound the output below by a log-convex function, and above by a log-concave one."""
+
+    def shape(sign: int, terms: int) -> _Shape:
+        laws = power_laws(best_surface(x, sign * y, kind, terms, report), x, sign * y)
+        fitted = sign * laws.surface.heights(np.column_stack((np.ones(len(y)), x)))
+        return _Shape(laws, sign, fitted, float(np.sqrt(np.mean((fitted - y) ** 2))))
+
+    convex = shape(1, terms)
+    if side == "lower" or terms == 1:
+        return convex
+    single, concave = shape(1, 1), shape(-1, terms)
+    best = min(convex, concave, key=lambda each: each.error)
+    if single.error <= best.error * (1 + _NO_GAIN) + _ROUNDING:
+        return single  # a power law is both
+    if side == "upper" and concave.error <= _MUCH_WORSE * best.error:
+        return concave if len(concave.laws.coefficients) > 1 else single
+    return best
 
 
 def _text_of(unit: Unit | None) -> str:
@@ -109,10 +149,10 @@ def _require_enough(inputs: Sequence[Samples], x: Floats, kind: Kind, terms: int
         raise InputError(f"in these data, one of {names} is a power law in the others", "leave that one out")
 
 
-def _rule(label: str, loops: Sequence[Loop], sides: tuple[Expr, Expr]) -> Rule:
+def _rule(label: str, loops: Sequence[Loop], sides: tuple[Expr, Expr], relation: Relation) -> Rule:
     counters = tuple(Sym(name) for loop in loops for name in loop.names)
     target = Member(f"{label}[{','.join(['{}'] * len(counters))}]", counters) if loops else Sym(label)
-    return Rule("constraint", target, tuple(loops), sides, relation=">=")
+    return Rule("constraint", target, tuple(loops), sides, relation=relation)
 
 
 def _declarations(system: System, columns: Sequence[Samples]) -> list[Rule]:

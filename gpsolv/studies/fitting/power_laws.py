@@ -70,21 +70,25 @@ def _to_digits(surface: Surface, digits: int, centre: Floats, references: Floats
     return PowerLaws(rounded, coefficients, exponents, references)
 
 
-def sides_of(laws: PowerLaws, names: Sequence[Expr], units: Sequence[str]) -> tuple[Expr, Expr]:
-    """The larger side and the smaller. The names are the inputs and then the output."""
-    *inputs, output = map(_as_pure_number, names, laws.references.tolist(), units)
+def sides_of(laws: PowerLaws, names: Sequence[Expr], units: Sequence[str], sign: int = 1) -> tuple[Expr, Expr]:
+    """The larger side and the smaller. The names are the inputs and then the output.
+
+    With a sign of -1, the laws are those of the output's reciprocal.
+    """
+    references = [*laws.references[:-1].tolist(), float(laws.references[-1]) ** sign]
+    *inputs, output = map(_as_pure_number, names, references, units)
     kind, sharpness = laws.surface.kind, laws.surface.sharpness.tolist()
     terms = []
     for coefficient, exponents, alpha in zip(laws.coefficients.tolist(), laws.exponents, sharpness, strict=True):
         factors = [_power(base, power) for base, power in zip(inputs, exponents.tolist(), strict=True) if power]
         if kind == "implicit":
-            factors.append(_power(output, -alpha))
+            factors.append(_power(output, -sign * alpha))
         terms.append(product([number(coefficient), *factors]))
     if kind == "implicit":
         return ONE, total(terms)
     if kind == "max" and len(terms) > 1:
-        return output, Call("max", tuple(terms))
-    return _power(output, sharpness[0]), total(terms)
+        return _power(output, sign), Call("max", tuple(terms))
+    return _power(output, sign * sharpness[0]), total(terms)
 
 
 def _as_pure_number(name: Expr, reference: float, unit: str) -> Expr:
