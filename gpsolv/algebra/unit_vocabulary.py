@@ -223,6 +223,9 @@ class TemperatureScale(NamedTuple):
     absolute_zero: Fraction
     kelvins: Fraction  # in a degree
 
+    def in_kelvin(self, reading: Fraction) -> Fraction:
+        return (reading - self.absolute_zero) * self.kelvins
+
 
 _CELSIUS = TemperatureScale("delta_degC", Fraction("-273.15"), Fraction(1))
 _FAHRENHEIT = TemperatureScale("delta_degF", Fraction("-459.67"), Fraction(5, 9))

@@ -55,7 +55,7 @@ def test_a_conversion(quantity, unit, value):
         ("W <= rho*S*q", "rho*S*q is mass/length", 'q in "m^2/s^2"'),
         ("q >= S^0.7", "length^1.4", '(D/(1 "in"))^0.7'),
         ("q >= exp(S)", "must be a pure number", 'S/(1 "ft^2")'),
-        ('const T = 20 "degC"', "does not start from zero", '"K"'),
+        ('var T "degC"', "does not start from zero", '"K"'),
         ('const c "USD" = 1 "EUR"', "do not match", 'a unit such as "USD"'),
         ('const k = 1 "W/m K"', "two ways", "brackets"),
         ('const k = 1 "metr"', 'no unit "metr"', "m"),

@@ -92,6 +92,7 @@ def test_safe_keeps_a_constraint_as_it_is_shown():
         'fix x[i] = L[i] for i in 1..2\nconst L[1..2] "ft" = 1, 9',
         'index p = a, "b c"\nvar x[p] "ft"\nmin c "m" = sum(x[i] for i in p)\nfix x = 4\nfix x[a] = 6',
         'model M\nvar w "ft"\nw >= 1 "ft"\nend\nuse m[i] = M for i in 1..1\nmin c "m" = m[1].w\nfix m[1].w = 10',
+        'const n = 3\nvar x[1..n] "ft"\nmin c "m" = sum(x[i] for i in 1..n)\nfix x = 5\nconst n = 2',
         'var x "m"\nmin x\nx >= 10 "ft"\nfix x = 7\nunfix x',
     ],
 )

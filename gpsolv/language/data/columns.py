@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
+from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.data.cells import (
     PLAIN_NUMBER,
     Figure,
@@ -67,6 +68,8 @@ class ColumnReader:
     ) -> Column:
         """Its numbers are converted to the `declared` unit. With no unit at all, they are in the `assumed` one."""
         table, heading = self.table, self.table.headings[column]
+        if heading.unit_text in TEMPERATURE_SCALES:
+            return self._temperatures(column, name, declared or assumed)
         if not (numbers or declared or column in table.number_columns or self._has_unit(column)):
             self._descriptions.append(described(heading, name, "text"))
             return Column(name, None, self._words(column), True, table, column, table.rows)
@@ -79,6 +82,24 @@ class ColumnReader:
         )
         if re.fullmatch(r"1(?:[,. ]?000)+|000s?", heading.number):
             table.note(f'{heading.number} in "{heading.text[:40]}" is no unit, so the column is not multiplied by it')
+        return Column(name, unit, values, False, table, column, table.rows)
+
+    def _temperatures(self, column: int, name: str, known: Unit | None) -> Column:
+        """A column in degC or degF holds temperatures, unless its name is declared to be a difference."""
+        table, heading, kelvin = self.table, self.table.headings[column], read_unit("K")
+        scale, unit = TEMPERATURE_SCALES[heading.unit_text], known or kelvin
+        if unit.dimensions != kelvin.dimensions:
+            message = f'{name} is in "{unit.text}", but this column has temperatures'
+            raise table.heading_error(column, message, "correct one of them")
+        is_difference = unit.text.startswith(("delta_", "Δ"))
+        readings = self.numbers(column, table.rows, name, None, None)
+        values = [(each * scale.kelvins if is_difference else scale.in_kelvin(each)) / unit.scale for each in readings]
+        if not is_difference and min(values, default=0) < 0:
+            raise table.heading_error(column, "a value is below absolute zero", f'a difference is in "{scale.degree}"')
+        self._descriptions.append(described(heading, name, f"{heading.unit_text} to {unit.text}"))
+        if not known:
+            fix = f'declare {name} in "K" to say so, or in "{scale.degree}" for differences'
+            table.note(Doubt(f'took "{heading.text[:40]}" for temperatures, and put them in "K"; {fix}'))
         return Column(name, unit, values, False, table, column, table.rows)
 
     def _has_unit(self, column: int) -> bool:

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.algebra.units import Unit, read_unit
 from gpsolv.errors import InputError
 from gpsolv.language.text.tokens import normalised
@@ -63,6 +64,8 @@ def is_bracketed(cell: str) -> bool:
 
 
 def is_unit(cell: str) -> bool:
+    if cell in TEMPERATURE_SCALES:
+        return True
     try:
         return bool(read_unit(normalised(cell)).symbols) and not _BARE_NUMBER.fullmatch(cell)
     except InputError:

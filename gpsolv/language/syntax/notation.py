@@ -37,7 +37,7 @@ _LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i 
 _FOREIGN = {
     r"^\s*index\s.*\.\.\S+\sif\s": 'write "index odd = i for i in 1..9 if mod(i, 2) = 1"',
     r"^\s*const\s[^=]*=\s*[\[({][^\[({]*,": 'write "const v[1..3] = 4, 5, 6", with no brackets round the values',
-    r"^\s*units?\s": 'write unit pallet = 48 "piece", or "unit seat" for a new dimension, one on each line',
+    r'^\s*unit\s+\w+\s*(?:,|=(?![-+*/^().\de\s]*""\s*$))': 'write unit pallet = 48 "piece", or "unit seat", one a line',
     r"^\s*def\s+\w+\(": 'a def has no arguments: write "def f = x^2", or "def f[i] = x[i]^2 for i in 1..n"',
     r"\b(?:sum|prod)\((?:\w+\s+in\s|[\w.]+\))": 'write "sum(x[i] for i in 1..n)"',
     r"\].*\bfor\s*(?:all|each)\b|\].*\bfor\s+\w+\s*=": _LOOP_FORM,

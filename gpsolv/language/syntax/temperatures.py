@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from gpsolv.algebra.faults import ModelError
 from gpsolv.algebra.numerals import rounded_text
-from gpsolv.algebra.tree import Expr, Neg, Num, Quantity
+from gpsolv.algebra.tree import Expr, Neg, Num, Quantity, number
 from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.algebra.units import read_unit
 from gpsolv.errors import Doubt
@@ -19,8 +19,8 @@ _Note = Callable[[str], None]
 def _reading(expr: Expr) -> tuple[Fraction | None, str]:
     """The value of a signed number, and the text of its unit."""
     match expr:
-        case Num(number):
-            return number, ""
+        case Num(exact):
+            return exact, ""
         case Neg(operand):
             value, unit = _reading(operand)
             return value and -value, unit
@@ -31,7 +31,7 @@ def _reading(expr: Expr) -> tuple[Fraction | None, str]:
 
 def _converted(value: Fraction, symbol: str, note: _Note) -> Num:
     scale, typed = TEMPERATURE_SCALES[symbol], f'{rounded_text(value)} "{symbol}"'
-    kelvins = (value - scale.absolute_zero) * scale.kelvins
+    kelvins = scale.in_kelvin(value)
     if kelvins < 0:
         raise ModelError(f"{typed} is below absolute zero", f'a difference is in "{scale.degree}"', symbol)
     taken = f'took {typed} for the temperature {rounded_text(kelvins)} "K"'
@@ -57,10 +57,18 @@ def in_kelvin(statement: Statement, note: _Note) -> Statement:
     return statement
 
 
+def _as_difference(side: Expr) -> Expr:
+    value, unit = _reading(side)
+    scale = TEMPERATURE_SCALES.get(unit)
+    return Quantity(number(value), scale.degree) if scale and value is not None else side
+
+
 def _rule_in_kelvin(rule: Rule, note: _Note) -> Rule:
     readings = list(map(_reading, rule.sides))
     is_list = rule.kind in ("const", "choose") and readings and not any(unit for _, unit in readings[:-1])
     symbol = rule.unit.text if rule.unit else readings[-1][1] if is_list else ""  # as in 20, 30 "degC"
+    if symbol.startswith(("delta_", "Δ")):  # the name is a difference, so its value is one
+        return replace(rule, sides=tuple(map(_as_difference, rule.sides)))
     if symbol not in TEMPERATURE_SCALES:
         return replace(rule, sides=tuple(side_in_kelvin(side, note) for side in rule.sides))
     values = [value for value, unit in readings if value is not None and unit in ("", symbol)]

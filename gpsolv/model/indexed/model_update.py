@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from gpsolv.algebra.faults import ModelError, UnitMismatch
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ZERO, Loop, Member, Sym, is_bare_number, names_in
-from gpsolv.model.core.constraint import OBJECTIVE, Constraint, is_holding
+from gpsolv.model.core.constraint import OBJECTIVE, Constraint, holding_label, is_holding
 from gpsolv.model.core.variable import declared_as
 from gpsolv.model.indexed.constraints import Constraints
 from gpsolv.model.indexed.families import Family, Members
@@ -224,6 +224,14 @@ class ModelUpdate:
         (name,) = self._instantiator.names(rule.target, ONCE)
         return name if is_closed and name not in known.names else None
 
+    def _holds_lost_member(self, rule: Rule) -> bool:
+        """Whether `fix` gave it for a member that the family no longer has."""
+        if rule.kind != "constraint" or rule.loops or not isinstance(member := rule.sides[0], Member):
+            return False
+        stem = stem_of(member.pattern)
+        known = self.symbolic.ranges.get(stem) if rule.stem == holding_label(stem) else None
+        return known is not None and self._instantiator.names(member, ONCE)[0] not in known.names
+
     def _overrides_member(self, rule: Rule) -> bool:
         """Carries out `slope[3] : ...` if that is the label of a family's member."""
         (label,) = self._instantiator.names(rule.target, ONCE)
@@ -271,7 +279,7 @@ class ModelUpdate:
         self._constants.load(own)
         self._instantiator.values.clear()
         for rule in (each for each in in_order(list(rules.values()), own) if isinstance(each, Rule)):
-            if not self._stray_member(rule):
+            if not (self._stray_member(rule) or (rule.key not in stated and self._holds_lost_member(rule))):
                 made = self._made_again(rule, is_fresh=rule.key in stated)
                 names = made.names if rule.kind == "const" and rule.key not in stated else ()
                 self._constants.update({name: changed[name] for name in names if name in changed})

@@ -25,13 +25,16 @@ _STATEMENTS = {
     "binary": ("binary b", "A variable that is 0 or 1."),
     "choose": ("choose d from 16, 20, 25", "A variable that takes one of these values."),
     "index": ("index seg = 1..n", "Members to loop over, as in w[i] >= 0.05 for i in seg, or sum(w[i] for i in seg)."),
-    "unit": ('unit pallet = 48 "piece"', 'A unit of your own. Alone, as in "unit seat", it is a new dimension.'),
     "def": ("def area = pi*r^2", "A named expression, reported with the answer."),
     "data": (
         'data parts from "parts.csv"',
         "An index from a table's first column, and a constant from each other; skip=Notes passes one over.",
     ),
-    "units": ('var S "m^2"', 'A unit stands in quotes, after a name or a number: S <= 300 "ft^2".'),
+    "units": (
+        'var S "m^2"',
+        'A unit stands in quotes, after a name or a number: S <= 300 "ft^2". '
+        'Your own is defined as in unit pallet = 48 "piece"; unit seat makes a new dimension.',
+    ),
     "model": ("model Wing(load)", "Statements, up to a line that says end, which use brings in under a name."),
     "use": ("use wing = Wing(load = W)", "An instance of a model, with names such as wing.S."),
     "fix": ("fix x = 3", "Hold a variable at a value, or with none, where it is."),
@@ -66,7 +69,7 @@ def show_help(session: Session, args: Arguments) -> Blocks:
     topic = " ".join(args.words).lower()
     if not topic:
         return _overview()
-    if statement := _STATEMENTS.get("min" if topic == "max" else topic):
+    if statement := _STATEMENTS.get({"max": "min", "unit": "units"}.get(topic, topic)):
         return [say(Toned(statement[0], "name")), say(statement[1])]
     if topic in (*COMMAND_NAMES, *ALIASES):
         return [*_command(topic), *_method(topic), *_term(topic)]
