@@ -128,6 +128,11 @@ def test_a_def_leaves_a_fit_behind():
     assert "before g changed" in solve(text + "def g = u^3")["notes"][0]
 
 
+def test_an_input_that_becomes_a_def_keeps_its_range():
+    text = "fit w = u^2 from u = 1 to 4\nmin w\ndef u = 2*v\nv >= 3"
+    assert "u = 6 is outside the range" in solve(text)["message"]
+
+
 def test_a_saved_fit_keeps_its_side_and_sources():
     before = session_after(FROZEN + 'fit "pump.csv" eta from Q side=upper\nsave kept.alg').system.fits
     assert session_after("read kept.alg").system.fits == before

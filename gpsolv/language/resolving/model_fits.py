@@ -95,7 +95,7 @@ def keep_fits_of_instances(draft: DraftState, instances: Mapping[str, Instance],
             inputs = tuple(_renamed(series, names, stem) for series in fit.inputs)
             for series in (each for each in fit.inputs if not isinstance(names.get(each.stem), Sym | Member | None)):
                 what = f"{series.stem} in {stem} is no name, so it is not checked against the range of the data"
-                draft.note(f"{what}; a variable or a constant would be")
+                draft.note(f"{what}; a variable, a constant or a def would be")
             sources = tuple(_source(name, state, stem, model, rules) for name, state in fit.sources)
             output = _renamed(fit.output, names, stem)
             draft.fit_records[own.stem] = fit._replace(inputs=inputs, output=output, sources=sources)

@@ -8,6 +8,7 @@ from gpsolv.algebra.numerals import rounded_text
 from gpsolv.algebra.units import PURE, read_unit
 from gpsolv.model.core.fit_record import FitRecord, Series
 from gpsolv.model.system import Constraint, System
+from gpsolv.model.views.solution_units import formula_values
 
 _AT_THE_EDGE = 1e-6  # relative: a value that a constraint holds at the end of the data is within them
 
@@ -28,11 +29,14 @@ def beyond_the_data(system: System, point: Mapping[str, float]) -> str:
     if not (system.fits and point):
         return ""
     values = system.values(point)
+    defs = system.symbolic.formulas.keys() & {each.stem for fit in system.fits.values() for each in fit.inputs}
+    of_defs = formula_values(system, point) if defs else {}  # a def is written out, so no constraint names it
+    values |= of_defs
     sentences: list[str] = []
     for label, fit in live_fits(system).items():
         if names := _names_under(system, label):
             for series in fit.inputs:
-                own = sorted((name for name in names if stem_of(name) == series.stem), key=alphabetical)
+                own = sorted((name for name in names.union(of_defs) if stem_of(name) == series.stem), key=alphabetical)
                 sentences += _outside(system, label, series, {name: values[name] for name in own})
     return " ".join(sentences)
 
