@@ -10,7 +10,7 @@ from fractions import Fraction
 from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
-from gpsolv.errors import Doubt, InputError
+from gpsolv.errors import InputError
 from gpsolv.language.data.cells import (
     PLAIN_NUMBER,
     Figure,
@@ -57,6 +57,8 @@ class ColumnReader:
             table.refuse_table_beside(max(used))
 
     def unit_of(self, column: int) -> Unit | None:
+        if self.is_in_degrees(column):
+            return read_unit("K")  # as `temperatures` gives them
         try:
             return self.table.headings[column].unit
         except InputError as error:
@@ -68,7 +70,7 @@ class ColumnReader:
     ) -> Column:
         """Its numbers are converted to the `declared` unit. With no unit at all, they are in the `assumed` one."""
         table, heading = self.table, self.table.headings[column]
-        if heading.unit_text in TEMPERATURE_SCALES:
+        if self.is_in_degrees(column):
             return self._temperatures(column, name, declared or assumed)
         if not (numbers or declared or column in table.number_columns or self._has_unit(column)):
             self._descriptions.append(described(heading, name, "text"))
@@ -85,22 +87,33 @@ class ColumnReader:
         return Column(name, unit, values, False, table, column, table.rows)
 
     def _temperatures(self, column: int, name: str, known: Unit | None) -> Column:
-        """A column in degC or degF holds temperatures, unless its name is declared to be a difference."""
-        table, heading, kelvin = self.table, self.table.headings[column], read_unit("K")
-        scale, unit = TEMPERATURE_SCALES[heading.unit_text], known or kelvin
-        if unit.dimensions != kelvin.dimensions:
+        table, heading, unit = self.table, self.table.headings[column], known or read_unit("K")
+        values = self.temperatures(column, column, name, unit)
+        self._descriptions.append(described(heading, name, f"{heading.unit_text} to {unit.text}"))
+        if not known:
+            self.note_temperatures(column, name)
+        return Column(name, unit, values, False, table, column, table.rows)
+
+    def is_in_degrees(self, column: int) -> bool:
+        return self.table.headings[column].unit_text in TEMPERATURE_SCALES
+
+    def temperatures(self, column: int, headed: int, name: str, unit: Unit) -> list[Fraction]:
+        """In the scale of column `headed`, which in a grid may be the corner. A name may be declared a difference."""
+        table, scale = self.table, TEMPERATURE_SCALES[self.table.headings[headed].unit_text]
+        if unit.dimensions != read_unit("K").dimensions:
             message = f'{name} is in "{unit.text}", but this column has temperatures'
-            raise table.heading_error(column, message, "correct one of them")
+            raise table.heading_error(headed, message, "correct one of them")
         is_difference = unit.text.startswith(("delta_", "Δ"))
         readings = self.numbers(column, table.rows, name, None, None)
         values = [(each * scale.kelvins if is_difference else scale.in_kelvin(each)) / unit.scale for each in readings]
         if not is_difference and min(values, default=0) < 0:
             raise table.heading_error(column, "a value is below absolute zero", f'a difference is in "{scale.degree}"')
-        self._descriptions.append(described(heading, name, f"{heading.unit_text} to {unit.text}"))
-        if not known:
-            fix = f'declare {name} in "K" to say so, or in "{scale.degree}" for differences'
-            table.note(Doubt(f'took "{heading.text[:40]}" for temperatures, and put them in "K"; {fix}'))
-        return Column(name, unit, values, False, table, column, table.rows)
+        return values
+
+    def note_temperatures(self, headed: int, name: str) -> None:
+        heading = self.table.headings[headed]
+        fix = f'declare {name} in "K" to say so, or in "{TEMPERATURE_SCALES[heading.unit_text].degree}" for differences'
+        self.table.note(f'took "{heading.text[:40]}" for temperatures, and put them in "K"; {fix}')
 
     def _has_unit(self, column: int) -> bool:
         """Then it is a column of numbers, even if it has none."""

@@ -154,7 +154,18 @@ def _grid(
     corner = _corner_unit(reader, rule)
     units = {at: reader.unit_of(at) if at in with_units else corner for at in found.values()}
     unit = rule.unit or next(filter(None, units.values()), None)
-    columns = {at: reader.numbers(at, table.rows, rule.stem, own, unit or assumed) for at, own in units.items()}
+    headings = {at: at if at in with_units else table.key_columns[-1] for at, own in units.items() if own}
+    in_degrees = {at: heading for at, heading in headings.items() if reader.is_in_degrees(heading)}
+    if in_degrees and not rule.unit:
+        unit = assumed or unit
+        if not assumed:
+            reader.note_temperatures(min(in_degrees.values()), rule.stem)
+    columns = {
+        at: reader.temperatures(at, in_degrees[at], rule.stem, unit)
+        if unit and at in in_degrees
+        else reader.numbers(at, table.rows, rule.stem, own, unit or assumed)
+        for at, own in units.items()
+    }
     positions = {row.number: position for position, row in enumerate(table.rows)}
     ordered = [columns[found[key,]] if (key,) in found else None for key in across]
     values = [
@@ -200,9 +211,9 @@ def _corner_unit(reader: ColumnReader, rule: Rule) -> Unit | None:
         if rule.unit:
             return unit
         table.note(f'{rule.stem} is not given the unit in the corner; to use it, write "{unit.text}" before "from"')
-    if is_like and rule.unit and rule.unit.scale != unit.scale:
-        hint = f'write "{rule.stem} ({unit.text})" there if it is theirs, or else remove it'
-        raise table.heading_error(at, f'"{unit.text}" may be the unit of the members, or of the values', hint)
+    if is_like and rule.unit and (rule.unit.scale != unit.scale or reader.is_in_degrees(at)):
+        hint = f'write "{rule.stem} ({corner.unit_text})" there if it is theirs, or else remove it'
+        raise table.heading_error(at, f'"{corner.unit_text}" may be the unit of the members, or of the values', hint)
     return None
 
 
