@@ -66,8 +66,6 @@ def test_bounds_and_fixed_members_are_shown_and_can_be_edited():
     [
         '{"excluded": ["link[1]"]}',
         '{"deleted": ["link[1]"]}',
-        '{"lower": {"y[1]": ["9", "y"]}}',
-        '{"nonnegative": ["x[1]"]}',
         '{"constants": {"n": "1"}}',
         '{"members": {"more": ["y[1]", ">=", "9", false]}}',
         '{"units": {"x": "m"}}',
@@ -75,6 +73,25 @@ def test_bounds_and_fixed_members_are_shown_and_can_be_edited():
 )
 def test_safe_refuses_a_hidden_change(hidden):
     assert "--safe does not let" in cli("run", "--safe", "-", stdin=f"{FAMILY}restore system {hidden}").err
+
+
+@pytest.mark.parametrize(
+    "hidden, shown",
+    [
+        ('{"lower": {"y[1]": ["9", "y"]}}', "y[1] >= 9"),
+        ('{"nonnegative": ["x[1]"]}', "x[1] >= 0"),
+        ('{"members": {"fix_x[2]": ["x[2]", "=", "1", false]}}', "x[2] = 1"),
+    ],
+)
+def test_safe_takes_and_shows_what_earlier_releases_kept_only_in_restore(hidden, shown):
+    ran = cli("run", "--safe", "-", stdin=f"{FAMILY}restore system {hidden}")
+    assert (ran.code, f'"restore" adds {shown},' in ran.err) == (0, True)
+
+
+@pytest.mark.parametrize("step", ["sub y = 4/x", "gpform", "simp all"])
+def test_safe_opens_what_was_saved_after_algebra(step):
+    text = saved(f"max z = 1/(x + 4*y)\narea : x*y = 4\n{step}")
+    assert cli("run", "--safe", "-", stdin=f"{text}solve\nexpect z = 1/8\nexpect y = 1").code == 0
 
 
 def test_safe_keeps_a_constraint_as_it_is_shown():

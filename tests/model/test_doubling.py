@@ -16,17 +16,17 @@ def levels(first, step, count):
 @pytest.mark.parametrize(
     "text",
     [
-        levels("def a0 = x + 1/x", "def a{k} = a{j} + a{j}", 11),
-        levels("def a0 = x + 1/x", "def a{k} = a{j}*a{j}", 11),
-        levels("def a0 = x", "def a{k} = sum(i*a{j} for i in 1..2)", 11),
-        levels("def a0[i] = x[i] for i in 1..3", "def a{k}[i] = a{j}[i] + a{j}[4 - i] for i in 1..3", 11),
-        levels("def a[0] = x", "def a[{k}] = a[{j}] + y*a[{j}]", 11),
+        levels("def a0 = x + 1/x", "def a{k} = a{j} + a{j}", 15),
+        levels("def a0 = x + 1/x", "def a{k} = a{j}*a{j}", 15),
+        levels("def a0 = x", "def a{k} = sum(i*a{j} for i in 1..2)", 15),
+        levels("def a0[i] = x[i] for i in 1..3", "def a{k}[i] = a{j}[i] + a{j}[4 - i] for i in 1..3", 15),
+        levels("def a[0] = x", "def a[{k}] = a[{j}] + y*a[{j}]", 15),
         "def a[0] = x\ndef a[1] = y\ndef a[i] = a[i-1] + a[i-2] for i in 2..60",
         levels("model M0(u)\nx >= u\nend", "model M{k}(u)\nuse p = M{j}(u*u)\nend", 19) + "\nuse m = M19(y)",
     ],
 )
 def test_doubling_is_refused(text):
-    with pytest.raises(InputError, match="doubles at each level"):
+    with pytest.raises(InputError, match="written out, "):
         session_after(text)
 
 
@@ -53,3 +53,10 @@ def test_models_are_counted_before_any_is_written_out():
     with patch.object(submodels, "_Renaming") as renaming, pytest.raises(InputError, match="20,000 statements"):
         session_after(f"{text}\nuse m = M19()")
     renaming.assert_not_called()
+
+
+def test_a_saved_file_with_more_levels_still_opens():
+    defs = levels("def a0 = x + 1/x", "def a{k} = a{j} + a{j}", 16)
+    ending = 'restore workspace {"parents": [null], "selected": 0, "focus": "obj"}'
+    saved = f"# gpsolv format 2\nnew\n{defs}\nminimize x\n{ending}"
+    assert "a16" in session_after(saved).system.symbolic.formulas

@@ -54,6 +54,8 @@ class RuleWriter:
         if any(rule.kind == "index" for rule in rules):
             indices = {*draft.symbolic.indices, *(rule.stem for rule in rules if rule.kind == "index")}
             rules = [with_lone_member(rule, indices) for rule in rules]
+        if self._preview.usage.is_saved:
+            rules = [replace(rule, was_saved=True) if rule.kind == "def" else rule for rule in rules]
         self._rules = rules = list(map(self._spelled_out, self._with_members_held(rules)))
         for rule in rules:
             try:

@@ -24,7 +24,7 @@ def doubling_level(rule: Rule, grid: Grid, scope: Scope) -> int:
     highest = max(uses, default=0)
     level = highest + (uses[highest] > grid.size)
     # A tree of different defs, as in a clock network, has many levels too, but has as many defs as it writes out.
-    if level > DOUBLINGS and 2**level > len(scope.symbolic.defined):
+    if level > DOUBLINGS and 2**level > len(scope.symbolic.defined) and not rule.was_saved:
         message = f"written out, {rule.stem} doubles at each level of defs, past the limit of {DOUBLINGS} such levels"
         raise ModelError(message, 'make it a variable, with a constraint such as ">=" in place of the def', rule.stem)
     return level
