@@ -110,7 +110,7 @@ def _declarations(system: System, values: Mapping[str, float]) -> dict[str, Equa
         for name, expr in unruled_constants(system).items()
     }
     formulas = formula_values(system, system.point)
-    for rule, names, *_ in symbolic.made.values():
+    for rule, names, *_ in symbolic.instantiations.values():
         remark: Cell = ""
         if rule.kind == "index":
             remark = counted(len(symbolic.indices[rule.stem][0]), "member") if rule.stem in symbolic.indices else ""

@@ -12,7 +12,9 @@ from gpsolv.model.system import System
 
 def _undeclared_variables(system: System) -> set[str]:
     """By stem."""
-    declared = {made.rule.stem for made in system.symbolic.made.values() if made.rule.kind not in EQUATION_KINDS}
+    declared = {
+        made.rule.stem for made in system.symbolic.instantiations.values() if made.rule.kind not in EQUATION_KINDS
+    }
     declared.update(name for name, each in system.records.items() if each.declared)
     families = {stem for stem, example in system.symbolic.examples.items() if example not in system.constants}
     return families.union(name for name in system.variables if "[" not in name) - declared

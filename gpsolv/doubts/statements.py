@@ -21,14 +21,14 @@ class Stated(NamedTuple):
 
 def statements_of(system: System) -> list[Stated]:
     found = []
-    for key, made in system.symbolic.made.items():
+    for key, made in system.symbolic.instantiations.items():
         rule = made.rule
         if rule.kind not in (*EQUATION_KINDS, "def"):
             found += [Stated(key, (), doubts=made.doubts)] if made.doubts else []
         elif rule.kind != "constraint" or not _is_deleted(system, made):
             relation = rule.relation if rule.kind == "constraint" else ""
             found.append(Stated(key, rule.mentions, rule.sides, relation, made.uses, made.doubts))
-    if system.objective and OBJECTIVE not in system.symbolic.made:
+    if system.objective and OBJECTIVE not in system.symbolic.instantiations:
         found.append(Stated(OBJECTIVE, _stems(system, system.objective.names), system.objective.sides))
     for row in system.singles():
         if not system.stating_key(row.label):

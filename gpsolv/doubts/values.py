@@ -23,7 +23,7 @@ def values_typed_as_constraints(system: System, stated: list[Stated]) -> Iterato
         name, value = each.sides
         if not isinstance(name, Sym) or any(stems_in(value)) or name.name not in system.variable_set:
             continue
-        if not (system.variable(name.name).declared or f"var {name.name}" in system.symbolic.made):
+        if not (system.variable(name.name).declared or f"var {name.name}" in system.symbolic.instantiations):
             typed = f"{name.name} = {brief(value, stars=True)}"
             yield f'{typed} makes {name.name} a variable; "const {typed}" gives a constant, and "fix {typed}" holds it'
 
@@ -42,7 +42,9 @@ def kept_positive_in_exp(system: System, stated: list[Stated]) -> Iterator[str]:
             inside.update(stems_in(node))
         else:
             pending += children(node)
-    inside -= outside.union(each.rule.stem for each in system.symbolic.made.values() if each.rule.kind == "var")
+    inside -= outside.union(
+        each.rule.stem for each in system.symbolic.instantiations.values() if each.rule.kind == "var"
+    )
     plain = (name for name in system.variables if name not in system.records and system.is_positive(name))
     if inside and (names := sorted(inside.intersection(map(stem_of, plain)))):
         verbs = ("stands", "is") if len(names) == 1 else ("stand", "are")
@@ -68,7 +70,7 @@ def pi_times_speed(system: System) -> Iterator[str]:
         name = brief(speed, stars=True)
         return f'pi {role} {name}, but its unit already counts 2*pi for each turn; to keep pi, give {name} in "1/min"'
 
-    for rule in (made.rule for made in system.symbolic.made.values() if len(made.rule.sides) <= 3):
+    for rule in (made.rule for made in system.symbolic.instantiations.values() if len(made.rule.sides) <= 3):
         for term in (node for side in rule.sides for node in walk(side) if isinstance(node, Mul)):
             factors = list(_factors_above(term))
             if PI in factors and (speed := next(filter(is_speed, factors), None)):

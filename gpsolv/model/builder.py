@@ -96,7 +96,7 @@ class SystemBuilder:
         self._last_symbolic = symbolic
 
     def reorder_rules(self, keys: Iterable[str]) -> None:
-        made = self._tables["made"]
+        made = self._tables["instantiations"]
         made.load({key: made[key] for key in keys if key in made})
 
     # Transactions

@@ -36,11 +36,19 @@ def unfixed(system: System, names: Sequence[str]) -> System:
         raise ModelError(f"{min(shaping)} decides which members there are", "it must stay a constant", stem)
     values = system.constant_values
     point = {name: values[name] for name in constants if values.get(name, math.nan) > 0}
-    keys = [key for key, made in system.symbolic.made.items() if made.rule.kind == "const" and made.rule.stem == stem]
-    if keys and all(constants.issuperset(system.symbolic.made[key].names) for key in keys):
+    keys = [
+        key
+        for key, made in system.symbolic.instantiations.items()
+        if made.rule.kind == "const" and made.rule.stem == stem
+    ]
+    if keys and all(constants.issuperset(system.symbolic.instantiations[key].names) for key in keys):
         family, unit = system.symbolic.ranges.get(stem), system.unit(stem)
         declared = [Rule("var", Sym(stem), unit=unit)] if unit else []
-        if family and family.rule.loops and set(family.names) == set(system.symbolic.made[family.rule.key].names):
+        if (
+            family
+            and family.rule.loops
+            and set(family.names) == set(system.symbolic.instantiations[family.rule.key].names)
+        ):
             declared = [Rule("var", family.rule.target, family.rule.loops, unit=unit)]
         system = system.with_rules(declared, dropped=keys)
     system = _released(system, held)

@@ -97,7 +97,7 @@ class Reading:
             models=_reverted(now.models, before.models, self.models),
             instances=_reverted(now.instances, before.instances, self.instances),
             own_units=_reverted(now.own_units, before.own_units, self.own_units),
-            waiting=frozenset(now.made.keys() - self.rules),
+            waiting=frozenset(now.instantiations.keys() - self.rules),
         )
         earlier = [rule for key, rule in before.rules.items() if key in self.rules]
         return replace(system, symbolic=symbolic).with_rules(earlier, dropped=self.rules, afresh=True)
@@ -109,7 +109,9 @@ def settled(system: System) -> System:
         return system
     system = replace(system, symbolic=replace(system.symbolic, waiting=frozenset()))
     return (
-        system.with_rules((), afresh=True) if any(each.is_pending for each in system.symbolic.made.values()) else system
+        system.with_rules((), afresh=True)
+        if any(each.is_pending for each in system.symbolic.instantiations.values())
+        else system
     )
 
 

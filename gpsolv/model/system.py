@@ -154,7 +154,7 @@ class System:
     @property
     def indexed_objective(self) -> IndexedExpr | None:
         """The objective by columns, while it is as its template gave it. That spares a walk through a long sum."""
-        made = self.symbolic.made.get(OBJECTIVE)
+        made = self.symbolic.instantiations.get(OBJECTIVE)
         return made.indexed if made and made.objective is self.objective else None
 
     def name_groups(self) -> Iterator[Collection[str]]:
@@ -226,7 +226,7 @@ class System:
 
     def labels_under(self, name: str) -> list[str]:
         """Those of a family of constraints, both halves of it if it is a chain; or those of an instance."""
-        stated = (made for made in self.symbolic.made.values() if made.rule.kind == "constraint")
+        stated = (made for made in self.symbolic.instantiations.values() if made.rule.kind == "constraint")
         if keys := [key for made in stated if name in (made.rule.key, made.rule.stem) for key in made.names]:
             return [label for key in keys for label in self.grouped.family(key).labels]
         starts = (f"{name}[", f"{name}.")

@@ -17,7 +17,7 @@ def deleted(system: System, labels: Iterable[str]) -> System:
     system = system.without_constraints(gone)
     # A statement goes with the last of its members, so that nothing brings it back.
     emptied = []
-    for key, made in system.symbolic.made.items():
+    for key, made in system.symbolic.instantiations.items():
         families = [system.grouped.family(each) for each in made.names] if made.rule.kind == "constraint" else []
         if any(not gone.isdisjoint(each.removed) for each in families) and not any(each.labels for each in families):
             emptied.append(key)

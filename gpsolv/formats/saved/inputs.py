@@ -33,7 +33,7 @@ def inputs_of(system: System, details: _Data) -> dict[str, int]:
         elif row := system.constraints.get(label):
             found[label] = _of_row(row) if is_stated_plainly(system, row) else _of_units(system, row.names)
     if _has_objective(details):
-        made, objective = symbolic.made.get(OBJECTIVE), system.objective
+        made, objective = symbolic.instantiations.get(OBJECTIVE), system.objective
         is_shown = objective and is_stated(system, objective.names)
         found[OBJECTIVE] = _of_objective(made.objective if made else objective if is_shown else None)
     given = symbolic.constants() if _constants(details) else {}
@@ -206,6 +206,10 @@ def _as_shown(system: System, edited: set[str]) -> System:
         if (rests or row.serves in edited) and is_stated_plainly(system, row):
             changed.append(replace(row, history=() if rests else row.history, serves=""))
     objective = system.objective
-    if objective and OBJECTIVE not in system.symbolic.made and any(x.rests_on in edited for x in objective.history):
+    if (
+        objective
+        and OBJECTIVE not in system.symbolic.instantiations
+        and any(x.rests_on in edited for x in objective.history)
+    ):
         system = replace(system, objective=replace(objective, history=()))
     return system.with_constraints(*changed) if changed else system

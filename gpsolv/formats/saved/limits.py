@@ -12,7 +12,7 @@ from gpsolv.model.system import System
 
 def _by_rules(system: System) -> dict[str, Variable]:
     found: dict[str, Variable] = {}
-    for made in system.symbolic.made.values():
+    for made in system.symbolic.instantiations.values():
         for name in made.names if made.rule.kind in VARIABLE_KINDS else ():
             choices = tuple(each for each in made.values if each)
             found[name] = declared_as(found.get(name) or Variable(name), made.rule.kind, choices)

@@ -59,7 +59,7 @@ def declarations(system: System, unwritten: dict[str, str]) -> Iterator[str]:
     rules = [rule for rule in symbolic.rules.values() if rule.kind not in EQUATION_KINDS]
     for item in in_order(rules, constants):
         if isinstance(item, Rule):
-            first, *others = statements_of(symbolic.made[item.key], symbolic)
+            first, *others = statements_of(symbolic.instantiations[item.key], symbolic)
             yield commented(first, _description(item, system, unwritten))
             yield from others
         else:
@@ -90,7 +90,7 @@ def differences(system: System) -> dict[str, object]:
         for each in family.overrides.values()
         if _row(each) != _row(family.members.member(each.label))
     ]
-    objective, made = system.objective, symbolic.made.get(OBJECTIVE)
+    objective, made = system.objective, symbolic.instantiations.get(OBJECTIVE)
     stated_objective = (
         made.objective if made else objective if objective and is_stated(system, objective.names) else None
     )

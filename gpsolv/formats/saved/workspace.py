@@ -176,15 +176,15 @@ def _statements(system: System) -> Iterator[str]:
     yield from (commented(f"var {name}", text) for name, text in unwritten.items() if name in names)
     for name in kinds["choose"]:
         yield f"choose {name} from {', '.join(map(_text, system.variable(name).choices))}"
-    if OBJECTIVE in symbolic.made:
-        yield statement_of(symbolic.made[OBJECTIVE].rule)
+    if OBJECTIVE in symbolic.instantiations:
+        yield statement_of(symbolic.instantiations[OBJECTIVE].rule)
     elif (objective := system.objective) and is_stated(system, objective.names):
         named = f"{objective.name} = " if objective.name else ""
         yield f"{'maximize' if objective.maximize else 'minimize'} {named}{objective.text}"
     for key, entry in system.grouped.entries.items():
         lead = "s.t. " if _KEYWORD(stem_of(key).partition(".")[0]) else ""  # or `max : x = 2` would be an objective
-        if key in symbolic.made:
-            yield lead + statement_of(symbolic.made[key].rule)
+        if key in symbolic.instantiations:
+            yield lead + statement_of(symbolic.instantiations[key].rule)
         elif not isinstance(entry, Family) and is_stated_plainly(system, each := system.constraints[key]):
             yield f"{lead}{each.label} {'!' if each.must_have else ':'} {each.text}"
     yield from limit_statements(system)
@@ -194,7 +194,7 @@ def _kinds(system: System) -> dict[str, list[str]]:
     """The variables of each kind, but for those that a rule declares."""
     chosen = [name for name, each in system.records.items() if each.choices]
     ruled: dict[str, set[str]] = defaultdict(set)
-    for made in system.symbolic.made.values():
+    for made in system.symbolic.instantiations.values():
         if made.rule.kind in VARIABLE_KINDS:
             ruled["integer" if made.rule.kind == "binary" else made.rule.kind].update(made.names)
     ruled["free"] |= ruled["choose"]

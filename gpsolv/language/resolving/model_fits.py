@@ -54,7 +54,7 @@ def _fit(draft: DraftState, text: str, parameters: Collection[str], body: Sequen
         offset = match.start() if (match := re.search(rf"\b{name}\b", text)) else None
         raise InputError(f"{name} {cause}, but a fit is made once for all instances", hint, offset) from None
     (record,) = after.fits.values()
-    return [rule for key, rule in after.symbolic.rules.items() if key not in view.symbolic.made], record
+    return [rule for key, rule in after.symbolic.rules.items() if key not in view.symbolic.instantiations], record
 
 
 def _view(draft: DraftState, words: set[str], declarations: Sequence[Rule], unknown: Collection[str]) -> System:

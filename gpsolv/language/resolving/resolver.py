@@ -117,10 +117,10 @@ def _needs_template(rule: Rule, symbolic: SymbolicModel) -> bool:
         return False
     if rule.kind in VARIABLE_KINDS and rule.kind != "choose":
         return rule.stem in symbolic.examples or rule.stem in symbolic.formulas
-    if OBJECTIVE in symbolic.made and symbolic.made[OBJECTIVE].rule.stem in rule.mentions:
+    if OBJECTIVE in symbolic.instantiations and symbolic.instantiations[OBJECTIVE].rule.stem in rule.mentions:
         return True
     if rule.kind == "const" and not symbolic.words.isdisjoint(rule.mentions):
         return True
     names = {*rule.mentions, "" if rule.kind == "constraint" else rule.stem}
-    is_replacement = rule.key in symbolic.made or rule.key in symbolic.families
+    is_replacement = rule.key in symbolic.instantiations or rule.key in symbolic.families
     return is_replacement or any(symbolic.concerns(name) or name in symbolic.instances for name in names)

@@ -32,7 +32,12 @@ def add_run(draft: DraftState, run: Run) -> bool:
 
 def _touches_template(words: set[str], symbolic: SymbolicModel) -> bool:
     names = (symbolic.units.keys(), symbolic.formulas.keys(), symbolic.examples.keys(), symbolic.indices.keys())
-    others = (symbolic.instances.keys(), symbolic.made.keys(), symbolic.families.keys(), symbolic.member_stems)
+    others = (
+        symbolic.instances.keys(),
+        symbolic.instantiations.keys(),
+        symbolic.families.keys(),
+        symbolic.member_stems,
+    )
     return not all(table.isdisjoint(words) for table in (*names, *others))
 
 

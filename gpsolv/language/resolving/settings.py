@@ -71,7 +71,7 @@ def _fix(draft: DraftState, name: str, value: Expr) -> None:
         raise ModelError(f"there is no variable {name}", hint, stem_of(name))
     held = value if draft.constants.keys() >= names_in(value) else number(draft.point[name])
     label = holding_label(name)
-    if not draft.unit(name) and label not in draft.symbolic.made:
+    if not draft.unit(name) and label not in draft.symbolic.instantiations:
         draft.constraints.put(label, Constraint(label, Sym(name), "=", held))
 
 
@@ -85,7 +85,7 @@ def _holding_rules(draft: DraftState, setting: Setting, stated: Mapping[str, Exp
     for name, value in stated.items():
         unit, label = draft.unit(name), holding_label(name)
         follows = name in typed and bool(used := names_in(value)) and draft.constants.keys() >= used
-        if not (unit or label in draft.symbolic.made or (follows and any(map(draft.unit, used)))):
+        if not (unit or label in draft.symbolic.instantiations or (follows and any(map(draft.unit, used)))):
             continue
         if follows or (name in typed and isinstance(typed[name], Quantity) and not names_in(value)):
             held = typed[name]

@@ -74,7 +74,7 @@ class RuleWriter:
         for text in remarks:
             draft.note(Doubt(text))
         for rule in rules:
-            made = draft.symbolic.made.get(rule.key)
+            made = draft.symbolic.instantiations.get(rule.key)
             for text in made.doubts if made else ():
                 draft.mention(Doubt(text))  # its rule keeps it
         for rule in rules:
@@ -191,7 +191,7 @@ class RuleWriter:
             return rule
         assert objective.name
         self._words.note(f"{objective.name} is the objective, so its expression stands in its place")
-        if made := draft.symbolic.made.get(OBJECTIVE):
+        if made := draft.symbolic.instantiations.get(OBJECTIVE):
             sides = [substitute(side, {objective.name: made.rule.sides[0]}) for side in rule.sides]
         else:
             sides = list(map(replace(draft.base, objective=objective).with_objective_spelled_out, rule.sides))

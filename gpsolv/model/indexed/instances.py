@@ -18,7 +18,9 @@ def require_instances(
     if not symbolic.instances:
         return
     groups = (
-        names for made in (symbolic.made.values() if among is None else among) for names in _names(made, symbolic)
+        names
+        for made in (symbolic.instantiations.values() if among is None else among)
+        for names in _names(made, symbolic)
     )
     members: dict[str, dict[str, None]] = {}
     for owner in sorted({name[: name.rindex("].") + 1] for names in groups for name in names if "]." in name}):

@@ -42,12 +42,15 @@ class ModelUpdate:
         symbolic = self.symbolic
         subscripts = names_in(*(rule.target for rule in rules if isinstance(rule.target, Member)))
         indices = (symbolic.indices.keys() & subscripts).union(rule.stem for rule in rules if rule.kind == "index")
-        leaving = {symbolic.made[key].rule.stem for key in dropped if key in symbolic.made}
+        leaving = {symbolic.instantiations[key].rule.stem for key in dropped if key in symbolic.instantiations}
         for rule in rules:
             if rule.kind in ("index", "const", "members", "def", "var") and rule.stem not in leaving:
                 self._require_role(rule)
         rules = [self._completed(rule, indices) for rule in rules]
-        gone = symbolic.made.keys() & {*dropped, *(f"var {rule.stem}" for rule in rules if _is_whole_constant(rule))}
+        gone = symbolic.instantiations.keys() & {
+            *dropped,
+            *(f"var {rule.stem}" for rule in rules if _is_whole_constant(rule)),
+        }
         gone |= self._second_halves(rules)
         settling = {f"var {rule.stem}" for rule in rules if self._only_gives_value(rule)}
         others = (rule for rule in rules if f"var {rule.stem}" not in settling)
@@ -59,7 +62,7 @@ class ModelUpdate:
 
     def _second_halves(self, rules: Sequence[Rule]) -> set[str]:
         """A statement labelled cap_2 stands in for the second half of the chain cap, until cap is stated again."""
-        made = self.symbolic.made
+        made = self.symbolic.instantiations
         earlier = [made[rule.key].rule for rule in rules if rule.key in made]
         chains = (rule for rule in (*rules, *earlier) if rule.kind == "constraint" and len(rule.sides) > 2)
         return {key for rule in chains if (key := f"{rule.key}_2") in made}
@@ -67,7 +70,7 @@ class ModelUpdate:
     def _only_gives_value(self, rule: Rule) -> bool:
         """Whether it makes a constant of a name that has had the same unit so far, which changes no equation."""
         symbolic = self.symbolic
-        if rule.kind != "const" or isinstance(rule.target, Member) or f"var {rule.stem}" not in symbolic.made:
+        if rule.kind != "const" or isinstance(rule.target, Member) or f"var {rule.stem}" not in symbolic.instantiations:
             return False
         return rule.stem not in symbolic.leading and rule.unit == symbolic.units.get(rule.stem)
 
@@ -77,10 +80,10 @@ class ModelUpdate:
         stems = {rule.stem for rule in rules if rule.kind not in EQUATION_KINDS}
         units = {stem: symbolic.units.get(stem) for stem in stems}
         mentioned, formulas = stems & symbolic.mentioned, symbolic.formulas.keys() & stems
-        replaces = any(rule.key in symbolic.made for rule in rules)
+        replaces = any(rule.key in symbolic.instantiations for rule in rules)
         try:
             for key in superseded:
-                del symbolic.made[key]
+                del symbolic.instantiations[key]
             for each in in_order(rules, {}):
                 assert isinstance(each, Rule)
                 self._add(each)
@@ -102,9 +105,9 @@ class ModelUpdate:
         rule = with_implicit_loops(rule, indices)
         if rule.unit or rule.kind not in ("const", "var"):
             return rule
-        declared = self.symbolic.made.get(f"var {rule.stem}")
+        declared = self.symbolic.instantiations.get(f"var {rule.stem}")
         if declared or (
-            rule.key in self.symbolic.made and all(is_bare_number(side, rule.bound) for side in rule.sides)
+            rule.key in self.symbolic.instantiations and all(is_bare_number(side, rule.bound) for side in rule.sides)
         ):
             return replace(rule, unit=self.symbolic.units.get(rule.stem))
         return rule
@@ -130,8 +133,8 @@ class ModelUpdate:
         symbolic = self.symbolic
         if rule.kind in EQUATION_KINDS:
             return False
-        if rule.key in symbolic.made:
-            return rule.kind != "var" or symbolic.made[rule.key].rule != rule
+        if rule.key in symbolic.instantiations:
+            return rule.kind != "var" or symbolic.instantiations[rule.key].rule != rule
         if rule.unit and symbolic.units.get(rule.stem, rule.unit) != rule.unit:
             return True
         if rule.kind == "var" and rule.stem in symbolic.examples:
@@ -149,7 +152,7 @@ class ModelUpdate:
         self._require_member(rule)
         if rule.kind == "constraint" and not rule.loops and self._overrides_member(rule):
             return
-        old = self.symbolic.made.pop(rule.key, None) if rule.kind != "var" else None
+        old = self.symbolic.instantiations.pop(rule.key, None) if rule.kind != "var" else None
         for key in old.names[1:] if old and rule.kind == "constraint" else ():
             del self.symbolic.families[key], self._entries[key]
         if rule.kind == "def" and rule.stem in self.symbolic.formulas and rule.stem in self.symbolic.mentioned:
@@ -170,7 +173,7 @@ class ModelUpdate:
         except ModelError as error:
             error.place = error.place or rule.place
             raise
-        self.symbolic.made[rule.key] = made
+        self.symbolic.instantiations[rule.key] = made
         if rule.kind == "const":
             self._require_no_kind(made)
             is_overwriting = not self._constants.keys().isdisjoint(made.names)
@@ -198,7 +201,9 @@ class ModelUpdate:
             labels = symbolic.families[key].labels
             if isinstance(made.rule.target, Member) and key == made.rule.key:
                 rivals = {stem, *map(symbolic.keys_by_label.get, symbolic.keys_by_label.keys() & labels)} - {key}
-                for rival in sorted(each for each in rivals if each in symbolic.families and each in symbolic.made):
+                for rival in sorted(
+                    each for each in rivals if each in symbolic.families and each in symbolic.instantiations
+                ):
                     if shared := symbolic.families[rival].rows.keys() & labels:
                         hint = f'"delete {rival}" first, or choose another label'
                         raise ModelError(f"{min(shared)} is the label of another statement", hint, stem)
@@ -299,15 +304,15 @@ class ModelUpdate:
             return self._made(rule)
         except ModelError as error:
             if rule.key in self.symbolic.waiting:
-                self.symbolic.made[rule.key] = Instantiation(rule, is_pending=True)
-                return self.symbolic.made[rule.key]
+                self.symbolic.instantiations[rule.key] = Instantiation(rule, is_pending=True)
+                return self.symbolic.instantiations[rule.key]
             if is_fresh:
                 raise
             raise error.within(rule.key) from None
 
     def _carry_constraints(self, before: SymbolicModel, fresh: Collection[str]) -> None:
         families = self.symbolic.families
-        made = (self.symbolic.made.get(each) for each in fresh)
+        made = (self.symbolic.instantiations.get(each) for each in fresh)
         renewed = {key for each in made if each and each.rule.kind == "constraint" for key in each.names}
         if gone := {key for key in before.families.keys() - families.keys() if type(self._entries.get(key)) is Family}:
             self._entries.load({key: entry for key, entry in self._entries.items() if key not in gone})
@@ -320,7 +325,7 @@ class ModelUpdate:
 
     def _carry_records(self, before: SymbolicModel, fresh: Collection[str]) -> None:
         def declarations(symbolic: SymbolicModel) -> dict[str, Instantiation]:
-            return {key: each for key, each in symbolic.made.items() if each.rule.kind in VARIABLE_KINDS}
+            return {key: each for key, each in symbolic.instantiations.items() if each.rule.kind in VARIABLE_KINDS}
 
         old, new = declarations(before), declarations(self.symbolic)
         kept = {name for each in new.values() for name in each.names}
@@ -331,7 +336,7 @@ class ModelUpdate:
             self._declare(made, [name for name in made.names if name not in done])
 
     def _carry_objective(self, before: SymbolicModel, is_fresh: bool) -> None:
-        old, new = before.made.get(OBJECTIVE), self.symbolic.made.get(OBJECTIVE)
+        old, new = before.instantiations.get(OBJECTIVE), self.symbolic.instantiations.get(OBJECTIVE)
         if new and (is_fresh or not old or self._builder.objective is old.objective or old.objective != new.objective):
             self._builder.objective = new.objective
 
@@ -368,7 +373,7 @@ class ModelUpdate:
             return
         if (
             (goal := self._builder.objective)
-            and OBJECTIVE not in self.symbolic.made
+            and OBJECTIVE not in self.symbolic.instantiations
             and not stems.isdisjoint(goal.names)
         ):
             require_as_typed(OBJECTIVE, goal.history or goal.turned)
@@ -386,7 +391,7 @@ class ModelUpdate:
                     strict=row.strict,
                 )
         for name, value in self._constants.items():
-            is_plain = "[" not in name and f"const {name}" not in self.symbolic.made
+            is_plain = "[" not in name and f"const {name}" not in self.symbolic.instantiations
             if value and is_plain and not stems.isdisjoint(names_in(value)):
                 yield Rule("const", Sym(name), sides=(value,))
 

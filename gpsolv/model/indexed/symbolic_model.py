@@ -233,7 +233,7 @@ class Instantiation(NamedTuple):
 class SymbolicModel:
     """The rules and their results. Only a SystemBuilder's own is written to, or a copy."""
 
-    made: dict[str, Instantiation] = field(default_factory=dict)  # by the rule's key, in the order stated
+    instantiations: dict[str, Instantiation] = field(default_factory=dict)  # by the rule's key, in the order stated
     models: dict[str, Model] = field(default_factory=dict)
     instances: dict[str, Instance] = field(default_factory=dict)  # by stem
     own_units: dict[str, OwnUnit] = field(default_factory=dict)  # from `unit` statements
@@ -264,7 +264,7 @@ class SymbolicModel:
     spellings: dict[tuple[object, ...], list[str]] = field(default_factory=dict)  # by pattern and subscripts
 
     def __bool__(self) -> bool:
-        return bool(self.made or self.models or self.units or self.own_units)
+        return bool(self.instantiations or self.models or self.units or self.own_units)
 
     def __eq__(self, other: object) -> bool:
         return self is other or (
@@ -274,7 +274,7 @@ class SymbolicModel:
 
     @property
     def rules(self) -> dict[str, Rule]:
-        return {key: each.rule for key, each in self.made.items()}
+        return {key: each.rule for key, each in self.instantiations.items()}
 
     def copy(self) -> SymbolicModel:
         return SymbolicModel(**{each.name: copy(getattr(self, each.name)) for each in fields(self)})
@@ -287,7 +287,7 @@ class SymbolicModel:
     def constants(self) -> Mapping[str, Expr | None]:
         """As the rules gave them."""
         found: dict[str, Expr | None] = {}
-        for each in self.made.values():
+        for each in self.instantiations.values():
             if each.rule.kind == "const":
                 found.update(zip(each.names, each.values, strict=True))
         return found
@@ -300,4 +300,4 @@ class SymbolicModel:
 
     def rule_of_family(self, key: str) -> Rule:
         """The second relation of a chain has its own family, whose key ends in _2."""
-        return (self.made.get(key) or self.made[key.removesuffix("_2")]).rule
+        return (self.instantiations.get(key) or self.instantiations[key.removesuffix("_2")]).rule

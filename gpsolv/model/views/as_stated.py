@@ -21,7 +21,7 @@ def folded(system: System, labels: list[str]) -> list[Line]:
     """With each whole family in place of its members, but for those that have been rearranged."""
     wanted = set(labels)
     standing_for: dict[str, Instantiation] = {}
-    for made in system.symbolic.made.values():
+    for made in system.symbolic.instantiations.values():
         if made.rule.kind == "constraint" and made.rule.loops:
             families = [system.grouped.family(key) for key in made.names]
             if all(wanted.issuperset(each.labels) for each in families):
@@ -54,7 +54,7 @@ def included_rows(system: System) -> list[tuple[str, Chain]]:
 
 def typed_objective(system: System) -> Expr:
     assert system.objective
-    made = system.symbolic.made.get(OBJECTIVE)
+    made = system.symbolic.instantiations.get(OBJECTIVE)
     if made and made.objective and made.objective.expr == system.objective.expr:
         return made.rule.sides[0]
     return system.objective.expr

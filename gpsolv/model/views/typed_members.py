@@ -28,7 +28,7 @@ class TypedMembers:
 
     def objective(self) -> Expr | None:
         """None if no rule states it as it now is."""
-        made, objective = self._system.symbolic.made.get(OBJECTIVE), self._system.objective
+        made, objective = self._system.symbolic.instantiations.get(OBJECTIVE), self._system.objective
         if not (made and made.objective and objective and made.objective.expr == objective.written):
             return None
         return self._written_out(made.rule, made.rule.sides, 0)[0]
@@ -43,7 +43,7 @@ class TypedMembers:
 
     def formula(self, name: str) -> Expr | None:
         """None if the name is no def."""
-        for made in reversed(self._system.symbolic.made.values()):
+        for made in reversed(self._system.symbolic.instantiations.values()):
             if made.rule.kind == "def" and made.rule.stem == stem_of(name) and name in made.names:
                 return self._written_out(made.rule, made.rule.sides, made.names.index(name))[0]
         return None
