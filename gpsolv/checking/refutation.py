@@ -39,10 +39,23 @@ def better_than(system: System, value: float, points: Iterable[Point]) -> Point 
     way = -1 if system.objective.seeks_maximum else 1
     for point in points:
         values = system.values(point, with_objective=False)
+        if _is_plainly_no_better(system, values, value):
+            continue
         is_better = way * evaluate(system.objective.written, values) < way * value
         if is_better and _is_feasible(system, values, (*system.included, *system.bounds)):
             return point
     return None
+
+
+def _is_plainly_no_better(system: System, values: Point, value: float) -> bool:
+    """Whether the flat sums show it to be worse, or infeasible. That spares a long objective its tree."""
+    assert system.objective
+    sides, sizes = flat_sums(system).values(values)
+    loss = value - sides[0] if system.objective.seeks_maximum else sides[0] - value
+    if not system.objective.turned and loss > FEASIBILITY * max(abs(sides[0]), sizes[0]):
+        return True
+    is_broken = (_plainly_broken(system, values) & ~system.columns.excluded).any()
+    return bool(is_broken) or any(wrong_kinds(system, {name: values[name] for name in system.discrete & values.keys()}))
 
 
 def discrete_neighbours(system: System, point: Point) -> Iterator[Point]:
