@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -77,9 +78,8 @@ class _Route(NamedTuple):
     def solved(self, system: System) -> Solution:
         steps: list[Step] = [zeros_settled]
         if is_route(self.method):
-            steps = (
-                [cut_into_pieces, *steps] if self.method == GLOBAL else [cut_into_pieces, *steps, equalities_relaxed]
-            )
+            cut = partial(cut_into_pieces, options=self.options)
+            steps = [cut, *steps] if self.method == GLOBAL else [cut, *steps, equalities_relaxed]
         return self._through(steps, system)
 
     def _through(self, steps: Sequence[Step], system: System) -> Solution:
