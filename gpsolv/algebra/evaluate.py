@@ -35,6 +35,12 @@ class Arithmetic(NamedTuple):
     functions: Mapping[str, Callable[..., Any]]
 
 
+class Underflow(float):
+    """A constant that is too small for a float to hold. It acts as the nearest one, which may be 0, but is not that."""
+
+    wide: Decimal  # its value; 0 if it is too small even for that
+
+
 def fold(expr: Expr, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
     """Evaluates from the leaves up. Raises KeyError for a name with no value, and whatever the arithmetic raises."""
     if type(expr) is Sym:
@@ -66,6 +72,21 @@ def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
         return math.nan
     except ArithmeticError:
         return float(evaluate_wide(expr, values))
+
+
+def evaluate_constant(expr: Expr, values: Mapping[str, float]) -> float:
+    """As `evaluate`, but an Underflow where that would lose the value for being so small."""
+    value = evaluate(expr, values)
+    if not abs(value) < _SMALLEST_FLOAT:
+        return value
+    with suppress(ArithmeticError):
+        return fold(expr, values, _FLOATS)  # a plain 0
+    wide = evaluate_surely(expr, values)
+    if wide == 0:
+        return 0.0
+    small = Underflow(value)
+    small.wide = evaluate_wide(expr, values) if wide is None else wide
+    return small
 
 
 def evaluate_wide(expr: Expr, values: Mapping[str, float | Decimal]) -> Decimal:
@@ -141,6 +162,12 @@ def _float_number(value: Fraction) -> float:
     return _in_range(top / bottom) if top else 0.0
 
 
+def _float_value(value: float) -> float:
+    if type(value) is Underflow:
+        raise ArithmeticError
+    return float(value)
+
+
 def _float_sum(terms: Sequence[float]) -> float:
     result = math.fsum(terms)
     if abs(result) < _CANCELLATION * max(map(abs, terms)):
@@ -164,7 +191,7 @@ def _away_from_one(value: float) -> float:
 _CORNERS: dict[str, Callable[..., Any]] = {"abs": abs, "max": max, "min": min}
 _FLOATS = Arithmetic(
     number=_float_number,
-    value=float,
+    value=_float_value,
     add=_float_sum,
     multiply=lambda factors: _in_range(math.prod(factors)) if all(factors) else 0.0,
     divide=lambda top, bottom: _in_range(top / bottom) if top else top / bottom,
@@ -256,9 +283,16 @@ def _by_mpmath(function: str, value: Decimal) -> Decimal:
         return +Decimal(mpmath.nstr(getattr(mpmath, function)(mpmath.mpf(str(value))), digits))
 
 
+def _decimal_value(value: float | Decimal) -> Decimal:
+    if isinstance(value, Underflow):
+        decimal.getcontext().flags[decimal.Underflow] |= not value.wide
+        return value.wide
+    return value if isinstance(value, Decimal) else Decimal(repr(float(value)))
+
+
 _DECIMALS = Arithmetic(
     number=lambda value: Decimal(value.numerator) / value.denominator,
-    value=lambda value: value if isinstance(value, Decimal) else Decimal(repr(float(value))),
+    value=_decimal_value,
     add=sum,
     multiply=math.prod,
     divide=operator.truediv,

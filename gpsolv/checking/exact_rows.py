@@ -6,8 +6,9 @@ from decimal import Decimal, localcontext
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import evaluate, evaluate_wide
+from gpsolv.algebra.evaluate import Underflow, evaluate, evaluate_constant, evaluate_wide
 from gpsolv.algebra.tree import Add, Div, Expr, Mul, Neg, children, names_in, summands
+from gpsolv.model.signs import ANY_SIGN, SignReader
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.least_squares import nonnegative_least_squares
@@ -21,7 +22,13 @@ _MENDED = 1e-3  # of the largest miss
 
 
 def holds_exactly(constraint: Constraint, values: Mapping[str, float]) -> bool:
-    return is_met(constraint, evaluate(constraint.difference, values))
+    difference = evaluate_constant(constraint.difference, values)
+    if not isinstance(difference, Underflow):
+        return is_met(constraint, difference)
+    if difference.wide:
+        return is_met(constraint, difference.wide)
+    signs = SignReader(lambda _: ANY_SIGN, values).signs(constraint.difference)  # too small even for wide arithmetic
+    return all(is_met(constraint, sign) for sign in signs)
 
 
 def is_met(constraint: Constraint, difference: float | Decimal) -> bool:

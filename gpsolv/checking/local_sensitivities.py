@@ -13,6 +13,7 @@ from gpsolv.checking.multiplier_sets import (
     multiplier_move,
     shared_limits,
 )
+from gpsolv.checking.qualification import unsettled_multipliers
 from gpsolv.lowering.nonlinear.nonlinear_problem import Linearised, NonlinearProblem
 from gpsolv.model.core.variable import declared_as
 from gpsolv.numerics.arrays import Flags, Floats, Indices
@@ -44,7 +45,10 @@ def multiplier_sets(here: Linearised, active: Flags, multipliers: Floats) -> lis
         if (found := multiplier_move(_gradients(here, rows), is_weakly_active)) is not None:
             move[rows] = found
     size = abs(here.values[0] + nlp.constant) or 1.0
-    return [multipliers, multipliers + size * move] if move.any() else [multipliers]
+    sets = [multipliers, multipliers + size * move] if move.any() else [multipliers]
+    if (unsettled := unsettled_multipliers(here, multipliers)).any():  # a nearer point would have larger ones
+        sets.append(np.where(unsettled, 2 * multipliers, multipliers))
+    return sets
 
 
 def _of_binaries(nlp: NonlinearProblem) -> Flags:

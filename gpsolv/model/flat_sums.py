@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import Underflow, evaluate_constant
 from gpsolv.algebra.tree import ONE, Expr
 from gpsolv.model.indexed.flat_indexed import flat_part
 from gpsolv.model.indexed.indexed_expr import IndexedExpr, trees_of
@@ -94,7 +94,10 @@ class FlatSums:
 
     def _bases_and_terms(self, values: Mapping[str, float]) -> tuple[Floats, Floats]:
         named = map(values.get, self.names, repeat(math.nan))
-        known = np.array([*named, *(evaluate(formula, values) for formula in self.formulas), 1.0])
+        listed = [*named, *(evaluate_constant(formula, values) for formula in self.formulas), 1.0]
+        known = np.array(listed)
+        if not known.all() and Underflow in map(type, listed):  # such a constant is not 0, so it is left to the trees
+            known[[type(each) is Underflow for each in listed]] = np.nan
         bases = known[self.columns] * self.numbers
         bases[self._needs_positive & (bases < 0)] = np.nan
         is_zero = (bases == 0) & self._may_be_zero

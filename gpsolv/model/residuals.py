@@ -11,6 +11,7 @@ import numpy as np
 from gpsolv.algebra.evaluate import evaluate, evaluate_wide
 from gpsolv.algebra.tree import ZERO, Add, Call, Div, Expr, Mul, Neg, Pow, Sym, names_in, summands
 from gpsolv.model.rows.constraint_columns import WAYS
+from gpsolv.model.signs import ANY_SIGN, SignReader
 from gpsolv.model.system import Constraint, System
 from gpsolv.numerics.arrays import Floats, Indices
 from gpsolv.numerics.tolerances import FEASIBILITY, NOISE, ROUNDING, TIGHTNESS
@@ -61,8 +62,19 @@ def residual_of(constraint: Constraint, values: Mapping[str, float]) -> Residual
     if largest < _TINY and (size := max((evaluate_wide(term, values).copy_abs() for term in terms), default=None)):
         excess = float(evaluate_wide(constraint.difference, values).scaleb(-size.adjusted(), _ANY_SIZE))
         return Residual(lhs, rhs, abs(excess) if constraint.relation == "=" else excess)
+    if not largest and terms and (unseen := _excess_of_underflow(constraint, terms, values)):
+        return Residual(lhs, rhs, unseen)
     scale = uncancelled if len(terms) == 1 else max(largest, abs(lhs), abs(rhs), uncancelled * NOISE / FEASIBILITY)
     return Residual(lhs, rhs, difference / scale if difference else 0.0)
+
+
+def _excess_of_underflow(constraint: Constraint, terms: list[Expr], values: Mapping[str, float]) -> float:
+    """Where even wide arithmetic makes every term 0, as with exp(-1e22), only the signs can show that the row holds."""
+    reader = SignReader(lambda _: ANY_SIGN, values)
+    if all(0 in reader.signs(term) for term in terms):
+        return 0.0
+    holds = constraint.relation != "=" and 1 not in reader.signs(constraint.difference)
+    return -1.0 if holds else 1.0
 
 
 def residuals_of(

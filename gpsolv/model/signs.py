@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from functools import reduce
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import Underflow, evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names_in, number, summands
 from gpsolv.model.system import Signs, System
 
@@ -35,6 +35,8 @@ def opposite(signs: Signs) -> Signs:
 
 
 def _of_number(value: float) -> Signs:
+    if type(value) is Underflow:
+        return POSITIVE if value.wide > 0 else NEGATIVE if value.wide < 0 else ANY_SIGN
     return NO_VALUE if math.isnan(value) else POSITIVE if value > 0 else NEGATIVE if value < 0 else NAUGHT
 
 
@@ -91,6 +93,8 @@ class SignReader:
             return signs
         if 0 < abs(value := math.fsum(fixed)) <= _ROUNDING * size:
             return signs
+        if not value and any(known == 0 and 0 not in part for part, known in zip(parts, values, strict=True)):
+            return signs  # a term has underflowed, and the others leave it to decide
         varying = [part for part, known in zip(parts, values, strict=True) if known is None]
         return _combined(_of_sum, (_of_number(value), *varying))
 

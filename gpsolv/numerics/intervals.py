@@ -40,6 +40,12 @@ def widened(low: Any, high: Any, error: float = _LAST_PLACE) -> Interval:
     return Interval(np.fmax(low - error * np.abs(low), -np.inf), np.fmin(high + error * np.abs(high), np.inf))
 
 
+def around(value: float, error: float = _LAST_PLACE) -> Interval:
+    """What a constant may be, given its float. One near the least float has lost its digits, but 0 is exact."""
+    doubt = _TINY if 0 < abs(value) < _TINY else 0.0
+    return widened(value - doubt, value + doubt, error)
+
+
 def meet(a: Interval, b: Interval) -> Interval:
     """The intersection."""
     return Interval(np.fmax(a.low, b.low), np.fmin(a.high, b.high))

@@ -24,8 +24,7 @@ def enclose(tape: Tape, boxes: Interval) -> list[Interval]:
             case "variable":
                 v.append(Interval(boxes.low[a], boxes.high[a]))
             case "number":
-                value = np.full(boxes.low.shape[1:], number)
-                v.append(intervals.widened(value, value, error))
+                v.append(Interval(*(np.full(boxes.low.shape[1:], end) for end in intervals.around(number, error))))
             case "multiply":
                 v.append(_product(tape, v, a, b))
             case "add" | "max":

@@ -6,6 +6,7 @@ subexpression is near 1, and is not asked at all if one of them could stray too 
 
 import math
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -60,6 +61,8 @@ class _Rescaled:
             if operation == "variable":
                 node = float(scales[a]), self._add("variable", a)
             elif operation == "number":
+                if 0 < abs(number) < sys.float_info.min:  # it has lost its digits to underflow
+                    raise _OutOfRange
                 node = abs(number), self._add("number", number=float(np.sign(number)))
             else:
                 is_divisor = operation == "ln" or (operation == "power" and number < 0)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from contextlib import suppress
 from fractions import Fraction
 
-from gpsolv.algebra.evaluate import evaluate_exactly
+from gpsolv.algebra.evaluate import Underflow, evaluate_exactly
 from gpsolv.algebra.products import as_products
 from gpsolv.algebra.tree import Expr, Mul, Num, Pow, Sym, names_in, number, substitute, total
 from gpsolv.errors import InputError
@@ -61,6 +61,11 @@ def signs_of_sum(terms: dict[Powers, Fraction], system: System) -> Signs:
 
 def with_constants_as_numbers(expr: Expr, system: System) -> Expr:
     """Each exactly, where it is a fraction."""
-    names = names_in(expr).intersection(system.constant_values)
-    exact = {name: evaluate_exactly(Sym(name), system.constants) for name in names}
-    return substitute(expr, {name: number(exact[name] or system.constant_values[name]) for name in names})
+
+    def written(name: str) -> Expr:
+        value, definition = system.constant_values[name], system.constants[name]
+        if isinstance(value, Underflow) and definition:
+            return with_constants_as_numbers(definition, system)
+        return number(evaluate_exactly(Sym(name), system.constants) or value)
+
+    return substitute(expr, {name: written(name) for name in names_in(expr).intersection(system.constant_values)})

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, children, names_in
+from gpsolv.lowering.nonlinear.extreme_constants import float_of
 from gpsolv.numerics.arrays import Floats
 from gpsolv.numerics.tolerances import NOISE, ROUNDING
 
@@ -138,7 +139,7 @@ class Tape:
 
     def _record(self, expr: Expr) -> int:
         if self._is_constant(expr):
-            value = evaluate(expr, self._constants)
+            value = float_of(expr, self._constants)
             return self._step("number", number=value, error=_rounding_of(expr, value))
         match expr:
             case Sym(name):

@@ -7,8 +7,9 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
-from gpsolv.algebra.evaluate import Arithmetic, evaluate, fold
-from gpsolv.algebra.tree import Expr, Num, names_in
+from gpsolv.algebra.evaluate import Arithmetic, fold
+from gpsolv.algebra.tree import Expr, Num, Sym, names_in
+from gpsolv.lowering.nonlinear.extreme_constants import ends_of, float_of
 from gpsolv.lowering.nonlinear.natural_sizes import natural_sizes
 from gpsolv.model.restrictions import simple_limits
 from gpsolv.model.signs import ANY_SIGN, NONNEGATIVE, POSITIVE, SignReader
@@ -20,7 +21,7 @@ from gpsolv.numerics.tolerances import NOISE, WHOLE
 
 _LEAST_POSITIVE = 1e-300
 _RANGES = Arithmetic(
-    number=lambda value: intervals.widened(*[np.float64(evaluate(Num(value), {}))] * 2),
+    number=lambda value: intervals.around(float_of(Num(value), {})),
     value=lambda value: value,
     add=partial(reduce, OPERATIONS["add"]),
     multiply=partial(reduce, OPERATIONS["multiply"]),
@@ -49,11 +50,11 @@ class VariableDomains:
         self.low = np.where(self._flags(system.free), -np.inf, 0.0)
         self.high = np.full(len(self.columns), np.inf)
         for _, name, relation, expr in simple_limits(system):
-            column, value = self.columns[name], evaluate(expr, system.constant_values)
+            column, (low, high) = self.columns[name], ends_of(expr, system.constant_values)
             if relation != "<=":
-                self.low[column] = max(self.low[column], value)
+                self.low[column] = max(self.low[column], low)
             if relation != ">=":
-                self.high[column] = min(self.high[column], value)
+                self.high[column] = min(self.high[column], high)
         self.whole, self.discrete = self._flags(system.integers), self._flags(system.discrete)
         self._choices = {
             self.columns[n]: np.array(system.choices(n))
@@ -128,7 +129,7 @@ class VariableDomains:
     def range_over(self, expr: Expr, box: Mapping[str, Interval]) -> Interval:
         """An interval enclosure over this box. Its ends may be arrays, which broadcast."""
         constants = self.system.constant_values
-        ranges = {name: box.get(name) or intervals.widened(constants[name], constants[name]) for name in names_in(expr)}
+        ranges = {name: box.get(name) or intervals.around(float_of(Sym(name), constants)) for name in names_in(expr)}
         with np.errstate(all="ignore"):
             return fold(expr, ranges, _RANGES)
 

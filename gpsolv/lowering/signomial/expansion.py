@@ -6,7 +6,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-from gpsolv.algebra.evaluate import evaluate, evaluate_exactly, evaluate_wide
+from gpsolv.algebra.evaluate import Underflow, evaluate, evaluate_constant, evaluate_exactly, evaluate_wide
 from gpsolv.algebra.printer import brief
 from gpsolv.algebra.tree import Add, Call, Div, Expr, Mul, Neg, Num, Pow, Sym, names_in, number
 from gpsolv.errors import InputError, NotApplicable
@@ -103,6 +103,8 @@ class Expander:
         wide = evaluate_wide(expr, self.constants)
         if not wide.is_finite():
             raise _no_value(expr)
+        if not wide and isinstance(evaluate_constant(expr, self.constants), Underflow):
+            raise NotSignomial(f"{brief(expr)} is too small to work out")
         # A named constant that is no fraction is known only to a float's digits.
         first = evaluate(expr.terms[0], self.constants) if isinstance(expr, Add) and scales else 0.0
         if not wide or abs(value) < ROUNDING * abs(first):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from operator import truediv
 
-from gpsolv.algebra.evaluate import evaluate
+from gpsolv.algebra.evaluate import evaluate_constant
 from gpsolv.algebra.tree import Expr, Num, names_in
 
 
@@ -17,13 +17,14 @@ def values_of_constants(constants: Mapping[str, Expr | None]) -> dict[str, float
     uses = {name: names_in(expr) for name, expr in formulas.items()}
     for name in TopologicalSorter(uses).static_order() if uses else ():
         if name in uses and uses[name] <= values.keys():
-            values[name] = evaluate(formulas[name], values)
+            values[name] = evaluate_constant(formulas[name], values)
     return values
 
 
 def _float(number: Num) -> float:
-    """As `evaluate` gives it, and sooner, since a table may have a million."""
+    """As `evaluate_constant` gives it, and sooner, since a table may have a million."""
     try:
-        return truediv(*number.value.as_integer_ratio())
+        value: float = truediv(*number.value.as_integer_ratio())
     except OverflowError:
-        return evaluate(number, {})
+        return evaluate_constant(number, {})
+    return value if abs(value) > 1e-300 or not number.value else evaluate_constant(number, {})
