@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress, islice
 
 import numpy as np
 
 from gpsolv.algebra.evaluate import evaluate, evaluate_surely
-from gpsolv.algebra.tree import Add, Neg, number, substitute
+from gpsolv.algebra.tree import Add, Call, Neg, names_in, number, substitute, walk
 from gpsolv.checking.exact_rows import holds_exactly, misses_are_rounding
 from gpsolv.checking.optimality import Examination, examine_at
 from gpsolv.checking.points import Measurement
@@ -18,13 +19,15 @@ from gpsolv.model.sense import minimised
 from gpsolv.model.system import Constraint
 from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.matrices import row_sizes
-from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, TIGHTNESS, WHOLE
+from gpsolv.numerics.tolerances import FEASIBILITY, GLOBAL_GAP, NOISE, STATIONARITY, TIGHTNESS, WHOLE
 from gpsolv.sizes import FEW_VARIABLES
 
 _FAINT = 1e-6  # a variable's share of an active constraint
 _TAILS_TESTED = 20  # each takes a pass through the constraints
 _FAR = 1e4  # times its natural size, either way
 _UNSEEN = 1e-9  # of the objective's scale
+_REACH = 3e-2  # relative: a search may end so far from a minimum that is very flat
+_UNDERFLOW = 1e-290  # a smaller slope, or a step on the way to it, may have lost its digits
 
 
 @dataclass(eq=False)
@@ -51,7 +54,37 @@ class Candidate:
 
     @property
     def is_minimum(self) -> bool:
-        return self.examination.nothing_better and not self.is_drifting
+        return self.examination.nothing_better and not (self.is_drifting or self.hidden_ways_down)
+
+    @cached_property
+    def hidden_ways_down(self) -> dict[str, int]:
+        """The variables that gain by a move though their slopes are lost to floats, each with the move's sign."""
+        nlp, examination = self.patch.nlp, self.examination
+        if not examination.nothing_better:
+            return {}
+        weights = np.abs(examination.multiplier_sets[0])
+        counts = np.bincount(nlp.entry_columns, weights[nlp.owners[nlp.entry_terms]], len(self.x)) > 0
+        slopes = (weights > 0).astype(float) @ nlp.at(self.x).gross
+        has_underflowed = ~(slopes > _UNDERFLOW)
+        # Long before an exp underflows, the test of a variable that may be 0 takes its slope for noise.
+        is_drowned = ~nlp.domains.positive & (slopes < NOISE * slopes.max(initial=0.0))
+        if is_drowned.any():
+            is_drowned &= self._is_under_an_exp
+        is_flat = counts & ~nlp.domains.discrete & (has_underflowed | is_drowned)
+        by_name = zip(nlp.domains.columns, np.where(has_underflowed, STATIONARITY, _REACH).tolist(), strict=True)
+        tested = ((name, reach) for name, reach in compress(by_name, is_flat) if name in self.point)
+        if not (reaches := dict(islice(tested, _TAILS_TESTED))):
+            return {}
+        from gpsolv.solving.hidden_slopes import ways_down
+
+        return dict(ways_down(self.patch.original, self.point, examination.multipliers, reaches))
+
+    @property
+    def _is_under_an_exp(self) -> Flags:
+        nlp = self.patch.nlp
+        nodes = (node for term in nlp.curved.values() for node in walk(term))
+        names = names_in(*(node for node in nodes if isinstance(node, Call) and node.function == "exp"))
+        return np.array([name in names for name in nlp.domains.columns], dtype=bool)
 
     @cached_property
     def tight_rows(self) -> list[tuple[Constraint, float, float]]:
@@ -154,7 +187,7 @@ class Candidate:
         """Among many: those that are far along a flat tail towards infinity, though their terms are not faint."""
         domains = self.patch.nlp.domains
         columns = self._far_columns & (np.abs(self.x) > domains.sizes)
-        if not columns.any() or not self.is_minimum:
+        if not columns.any() or self.is_drifting or not self.examination.nothing_better:
             return []
         columns[[domains.columns[name] for name in self.examination.fading]] = False
         return list(self._on_flat_tails(columns & (np.cumsum(columns) <= _TAILS_TESTED)))
@@ -180,6 +213,7 @@ class Candidate:
                 not (change <= 0 or holds_exactly(each, moved)) for each, change in by_row if each.relation != "="
             )
             helps = objective < 0 or any(change < 0 and multipliers.get(each.label, 0.0) > 0 for each, change in by_row)
+            helps |= self.hidden_ways_down.get(name, 0) * (moved[name] - values[name]) > 0
             if objective <= 0 and helps and not harms and all(each.relation != "=" for each in rows):
                 yield name
 

@@ -1,6 +1,7 @@
 """The route for a problem that is not convex: multistart for an incumbent or a limit, then a proof that it is best."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal
@@ -37,6 +38,7 @@ _GRACE = 0.4  # seconds past the time limit, for the search to end by itself, an
 _QUICK_SECONDS = 1.0
 _CONFLICT_SECONDS = 3.0
 _BRIEF_SECONDS = 0.5  # of searching for a point that would refute a claim
+_RESTART_FACTORS = (1.0, 10.0, 0.1, 100.0)  # of the natural sizes
 _PATIENCE_WITH_NO_POINT = 2.0  # times the usual
 _CHOICE_WEIGHT = 6  # a discrete variable counts for this many more, since its bounds rest and then jump
 _LEAST_PATIENCE, _PATIENCE_EACH, _MOST_PATIENCE = 0.4, 0.15, 6.0  # seconds, with a gap that is not closing
@@ -217,10 +219,20 @@ class _Attempt:
             and math.isfinite(limit.value)
             and not never_equals(self.system, written_value(self.objective, limit.value))
         ):
-            if self.starts.count <= _FIRST_STARTS:  # a proof of the limit cut the search short
+            if self.size > FEW_VARIABLES:
+                self._restart_the_runaways(limit.runaway.ends)
+            if self.pool.limit and self.starts.count <= _FIRST_STARTS:  # a proof of the limit cut the search short
                 self._search_briefly()
             self.proving.look_for_a_tie()
             self._explore_limits()
+
+    def _restart_the_runaways(self, names: Iterable[str]) -> None:
+        """Among many variables a fresh start is dear, so only those that run away are given new values."""
+        pool, domains, options = self.pool, self.patches.domains, self.options.within(_QUICK_SECONDS)
+        sizes = {name: float(domains.sizes[domains.columns[name]]) for name in names if name in domains.columns}
+        for factor in _RESTART_FACTORS:
+            if pool.limit and pool.best and not options.out_of_time:
+                pool.offer({**pool.best.point, **{name: factor * size for name, size in sizes.items()}})
 
     def answer(self, remark: str = "") -> Solution:
         proof = self.proof_of_conflict or self.proving.proof

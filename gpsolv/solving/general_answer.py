@@ -56,7 +56,8 @@ class Outcome:
                 continue
             is_quick = len(pool.system.variables) <= SQP_VARIABLES and not pool.options.out_of_time
             can_tell = each.is_examined or is_quick or not options.out_of_time
-            if can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting:
+            is_minimum = can_tell and each.is_minimum and each.is_believed and not each.may_be_drifting
+            if is_minimum and not (pool.limit and each.examination.fading):  # that one is on its way to a limit too
                 yield each
 
     def _evidence(self) -> Evidence:
@@ -95,6 +96,11 @@ class Outcome:
         )
 
     def _account(self, best: Candidate, word: str, bound: float | None) -> str:
+        if best.hidden_ways_down:
+            return (
+                f"The best feasible point found is not shown to be a {word}. The objective still improves with "
+                f'{listing(best.hidden_ways_down, 4)}, by too little for floats; a start given with "set" may help.'
+            )
         if not best.is_minimum:
             return f"The best feasible point found is not shown to be a {word}. {best.examination.sentence}"
         if best.is_in_doubt:

@@ -114,7 +114,9 @@ class SolutionPool:
         patch = self.patches.at(point)
         x, nlp = patch.vector(point), patch.nlp
         value, guess = nlp.value(x), None
-        if any(math.isclose(each.value, value, rel_tol=TIGHTNESS) and each.is_minimum for each in self.candidates):
+        known = (each for each in self.candidates if math.isclose(each.value, value, rel_tol=TIGHTNESS))
+        # One on its way to a limit cannot stand for a point that may attain it.
+        if any(each.is_minimum and not (self.limits and each.examination.fading) for each in known):
             return
         if result.multipliers is not None and nlp.system is self.system:
             guess = converted_multipliers(self.signomial, nlp, x, result.multipliers)
@@ -194,6 +196,8 @@ class SolutionPool:
             return lowest
         ties = (each for each in near if each.is_minimum and each.is_believed)
         if len(lowest.x) > FEW_VARIABLES:  # none is followed to a limit, so one is as good as another
+            if self.limits:  # but only one that is not on its way there attains a limit
+                return min(ties, key=lambda each: bool(each.examination.fading or each.may_be_drifting), default=lowest)
             return next(ties, lowest)
         return min(ties, key=lambda each: (not each.is_calm, each.may_be_drifting, each.is_far), default=lowest)
 
