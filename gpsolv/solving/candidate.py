@@ -1,6 +1,7 @@
 """A feasible point that a search has met, and how far it can be trusted."""
 
 import math
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -201,7 +202,8 @@ class Candidate:
             if name not in self.point:
                 continue
             is_large = abs(values[name]) > domains.sizes[domains.columns[name]]
-            further = {name: number(values[name] * (_FAR if is_large else 1 / _FAR))}
+            beyond = values[name] * (_FAR if is_large else 1 / _FAR)  # this may overflow
+            further = {name: number(math.copysign(min(abs(beyond), sys.float_info.max), beyond))}
             rows = [each for each in (*system.included, *system.bounds) if name in each.names]
             objective, *changes = (
                 evaluate(Add((substitute(expr, further), Neg(expr))), values)

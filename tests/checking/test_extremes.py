@@ -76,3 +76,8 @@ def test_a_little_room_gives_a_large_sensitivity():
     half_chord = math.sqrt(1e-6 / 2)
     found = figures("free x, y; min x; disc: x^2 + y^2 <= 4.500001; x + y >= 3")
     assert found["disc"] == pytest.approx(4.500001 / (4 * half_chord) / (1.5 - half_chord), rel=1e-4)
+
+
+def test_whole_numbers_may_run_to_the_largest_float():
+    answer = answer_to("integer a, b; min a/b + 2*b/a")
+    assert answer["objective"] == pytest.approx(math.sqrt(8), rel=1e-6)
