@@ -70,7 +70,14 @@ class Certificate:
 
     @cached_property
     def overshoot(self) -> float:
-        return float(self.violations.max(initial=0.0))
+        """A row whose exponents are all tiny hardly moves, so its violation is measured against those."""
+        program, exponents = self.program, self.program.exponents
+        if not exponents.has_close_entries:
+            return float(self.violations.max(initial=0.0))
+        steepest = np.zeros(program.rows)
+        np.maximum.at(steepest, program.term_rows[exponents.entry_rows], np.abs(exponents.data))
+        scales = np.where(steepest > 0, np.minimum(steepest, 1.0), 1.0)[1:]
+        return float((np.where(self.violations > ROUNDING, self.violations, 0.0) / scales).max(initial=0.0))
 
     def proves(self, tolerance: float = DUALITY_GAP) -> bool:
         return self.gap <= tolerance and self.overshoot <= FEASIBILITY

@@ -175,7 +175,7 @@ class Candidate:
     @property
     def may_be_drifting(self) -> bool:
         if len(self.x) > FEW_VARIABLES:
-            return self.is_drifting or bool(self.growing_variables)
+            return self.is_drifting or bool(self.tail_variables)
         if self.is_drifting or self.is_calm or not self.is_far:
             return self.is_drifting
         if not self.examination.nothing_better or any(self._on_flat_tails(self._far_columns)):
@@ -184,12 +184,13 @@ class Candidate:
         return bool(self.examination.kind == "degenerate" or is_uncountable) and self._has_a_faint_cost
 
     @cached_property
-    def growing_variables(self) -> list[str]:
-        """Among many: those that are far along a flat tail towards infinity, though their terms are not faint."""
-        domains = self.patch.nlp.domains
-        columns = self._far_columns & (np.abs(self.x) > domains.sizes)
-        if not columns.any() or self.is_drifting or not self.examination.nothing_better:
+    def tail_variables(self) -> list[str]:
+        """Among many: those that are far along a flat tail, though their terms are not faint beside the others."""
+        domains, columns = self.patch.nlp.domains, self._far_columns.copy()
+        if not columns.any() or self.is_drifting:
             return []
+        if self.examination.nothing_better:  # a real model often has a tiny load or mass, which is then stationary
+            columns &= np.abs(self.x) > domains.sizes
         columns[[domains.columns[name] for name in self.examination.fading]] = False
         return list(self._on_flat_tails(columns & (np.cumsum(columns) <= _TAILS_TESTED)))
 

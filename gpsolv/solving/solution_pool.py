@@ -208,7 +208,7 @@ class SolutionPool:
         room = _TIE * abs(best.value) + best.measured.noise + ROUNDING * abs(self.constant)
         gain = best.value + self.constant - limit.value
         is_near = abs(gain) <= room + self.gap / 2 * abs(best.value)
-        if is_near and (best.is_far or best.growing_variables) and not best.is_calm and not best.reaches(limit.value):
+        if is_near and (best.is_far or best.tail_variables) and not best.is_calm and not best.reaches(limit.value):
             return limit  # it is on a flat tail, where the tolerance can take it past the limit
         if abs(gain) > room:
             return limit if gain > 0 else None
@@ -282,7 +282,7 @@ class SolutionPool:
         if not best or best.is_explored or self.limit:
             return
         best.is_explored, domains = True, best.patch.nlp.domains
-        if not (fading := [*best.examination.fading, *best.growing_variables]):
+        if not (fading := [*best.examination.fading, *best.tail_variables]):
             return
         is_large = np.abs(best.x) > domains.sizes
         together = {name: Move(Fraction(1 if is_large[domains.columns[name]] else -1)) for name in fading}

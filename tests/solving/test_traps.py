@@ -149,3 +149,15 @@ def test_a_limit_is_found_among_many_variables(rest):
 def test_a_point_on_a_flat_tail_is_no_minimum_among_many_variables_either():
     text = "min P + sum(0.001*(pad[i] + 1/pad[i]) for i in 1..40); B*ln(1 + P/B) >= 1.1"
     assert solve(text, "local")["status"] in ("unattained", "failed")
+
+
+@pytest.mark.parametrize(
+    "text, status, value",
+    [
+        ("min 2 + ((x - 1.6)^2 + 0.2)/x^3; pad[i] + 1/pad[i] <= 3 for i in 1..30", "unattained", 2),
+        ("min x + sum(pad[i] + 1/pad[i] for i in 1..15); x^0.000000000007 >= 1", "optimal", 31),
+    ],
+)
+def test_padding_brings_no_false_claim(text, status, value):
+    answer = solve(text)
+    assert answer["status"] == "failed" or (answer["status"], answer["objective"]) == (status, pytest.approx(value))
