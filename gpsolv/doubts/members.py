@@ -37,10 +37,25 @@ def stray_members(system: System, stated: list[Stated]) -> Iterator[str]:
                 break
 
 
+def starts_within_the_family(system: System, stated: list[Stated]) -> Iterator[str]:
+    """`const s[1] = 5` for s[0] leaves s[0] a variable, and fixes a member that a loop takes for one."""
+    symbolic = system.symbolic
+    rules = (made for made in symbolic.instantiations.values() if made.rule.kind == "const" and not made.rule.loops)
+    starts = {made.rule.stem: made.names[0] for made in rules if len(made.names) == 1 and "[" in made.names[0]}
+    uses: dict[str, list[MemberUse]] = defaultdict(list)
+    for use in (use for each in stated for use in each.uses if len(use.columns) == 1 and len(use.columns[0])):
+        uses[stem_of(use.pattern)] += [use] if use.columns[0].dtype != object else []
+    for stem, start in starts.items():
+        if keys := [key for use in uses[stem] for key in (use.columns[0].min(), use.columns[0].max())]:
+            ends = [uses[stem][0].pattern.format(key) for key in (min(keys), max(keys))]
+            if system.variable_set.issuperset(ends) and stem not in symbolic.ranges:
+                fix = f'"var {stem}[...]" says that this is meant'
+                yield f"{start} is a constant, but {ends[0]} and {ends[1]}, at the ends, are variables; {fix}"
+
+
 def _strays(system: System, occurrences: Sequence[_Occurrence]) -> Iterator[tuple[_Occurrence, str]]:
     """Members with a subscript that only one statement gives."""
-    if len({each.statement for each in occurrences}) < 2:
-        return
+    is_in_one_statement = len({each.statement for each in occurrences}) < 2
     for place in range(len(occurrences[0].keys)):
         alone = _given_by_one_statement(occurrences, place)
         looped = set().union(*(each.keys[place] for each in occurrences if each.use.are_bare[place]))
@@ -49,7 +64,8 @@ def _strays(system: System, occurrences: Sequence[_Occurrence]) -> Iterator[tupl
                 if each.use.are_bare[place]:
                     own = own if _runs_over_other_members(each, occurrences) else set()
                 elif own := own - looped:
-                    own -= _index_of(system, looped)
+                    index = _index_of(system, looped)
+                    own = own - index if index or not is_in_one_statement else set()
             for row in (row for row, key in enumerate(each.use.columns[place].tolist()) if key in own) if own else ():
                 yield each, each.use.pattern.format(*(column[row] for column in each.use.columns))
 

@@ -36,11 +36,18 @@ def _found(system: System) -> list[str]:
         kept_positive_in_exp(system, stated),
     ]
     if system.symbolic:
-        from gpsolv.doubts.members import stray_members
-        from gpsolv.doubts.names import lone_variables, shadowing_variables
+        from gpsolv.doubts.members import starts_within_the_family, stray_members
+        from gpsolv.doubts.names import (
+            lone_variables,
+            misspelt_members,
+            shadowing_variables,
+            variables_beside_idle_constants,
+            variables_named_as_columns,
+        )
 
         kinds += [stray_members(system, stated), shadowing_variables(system), lone_variables(system, stated)]
-        kinds.append(pi_times_speed(system))
+        kinds += [variables_beside_idle_constants(system, stated), misspelt_members(system), pi_times_speed(system)]
+        kinds += [starts_within_the_family(system, stated), variables_named_as_columns(system)]
     return list(map(Doubt, dict.fromkeys(text for kind in kinds for text in islice(kind, _MOST_OF_A_KIND))))
 
 

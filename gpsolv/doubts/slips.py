@@ -41,9 +41,10 @@ def _near_miss(system: System, runaway: Collection[str]) -> str:
         return ""
     from difflib import get_close_matches
 
-    by_stem = {_INDEX.sub("", name): name for name in (*system.variables, *system.constants)}
+    # A shared prefix would make wing.A seem like wing.m.
+    by_stem = {_INDEX.sub("", name).rpartition(".")[2]: name for name in (*system.variables, *system.constants)}
     for name in islice(runaway, _MOST_SUSPECTS):
-        stem = _INDEX.sub("", name)
+        stem = _INDEX.sub("", name).rpartition(".")[2]
         if close := get_close_matches(stem, by_stem.keys() - {stem}, n=1, cutoff=_LIKENESS):
             return f"{name} and {by_stem[close[0]]} are different names; if one is a typo, spell them alike."
     return ""

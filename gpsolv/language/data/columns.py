@@ -10,7 +10,7 @@ from fractions import Fraction
 from gpsolv.algebra.unit_vocabulary import TEMPERATURE_SCALES
 from gpsolv.algebra.units import PURE, Unit, read_unit
 from gpsolv.document.blocks import counted
-from gpsolv.errors import InputError
+from gpsolv.errors import Doubt, InputError
 from gpsolv.language.data.cells import (
     PLAIN_NUMBER,
     Figure,
@@ -113,7 +113,7 @@ class ColumnReader:
     def note_temperatures(self, headed: int, name: str) -> None:
         heading = self.table.headings[headed]
         fix = f'declare {name} in "K" to say so, or in "{TEMPERATURE_SCALES[heading.unit_text].degree}" for differences'
-        self.table.note(f'took "{heading.text[:40]}" for temperatures, and put them in "K"; {fix}')
+        self.table.note(Doubt(f'took "{heading.text[:40]}" for temperatures, and put them in "K"; {fix}'))
 
     def _has_unit(self, column: int) -> bool:
         """Then it is a column of numbers, even if it has none."""
@@ -208,7 +208,9 @@ class ColumnReader:
         if len(row.cells) == 1 < len(table.headings):
             return "fill it in, or add default=0; but if the row is only a remark, remove it"
         if 2 * sum(map(looks_numeric, cells)) < len(cells) and len(self.used) > 1 and table.headings[column].name:
-            return f"give it a number, or add default=0; to pass over the whole column, add {self._skip(column)}"
+            stray = next((each for each in table.rows if looks_numeric(each.cell(column))), row)
+            mend = f"if it is a column of text, mend row {stray.number}, which has a number"
+            return f"{mend}; to pass over the whole column, add {self._skip(column)}"
         return "give it a number, or say what a missing value is, as in default=0"
 
     def _check_symbols(self, column: int, rows: Sequence[SheetRow], figures: list[Figure | None], unit: Unit) -> None:
@@ -225,9 +227,13 @@ class ColumnReader:
                 raise self.table.error(firsts[symbol], column, message, "write the whole column in one unit")
             if unit.symbols and not _agrees(symbol, unit):
                 raise self.table.error(firsts[symbol], column, f'{cell} is not in "{unit.text}"', "correct one of them")
-        if firsts.keys() == {"%", ""} and _per_cent(unit) != 1:
-            place = self.table.sheet.place(firsts[""], column)
-            self.table.note(f"{place}: {firsts[''].cell(column)} is no percentage, unlike others in its column")
+        bare = [row for row, figure in zip(rows, figures, strict=True) if figure and figure.value and not figure.symbol]
+        if "%" in firsts and bare and _per_cent(unit) != 1:
+            row, kind = firsts.get("", bare[0]), "no percentage"
+            if 2 * len(bare) > len(rows):
+                row, kind = firsts["%"], "a percentage"
+            told = f"{row.cell(column)} is {kind}, unlike others in its column; write them all alike"
+            self.table.note(Doubt(f"{self.table.sheet.place(row, column)}: {told}"))
 
     def announce(self, descriptions: Sequence[str] | None = None) -> None:
         accounts = [self._either_way] if self._either_way else []

@@ -38,7 +38,8 @@ def rules_of_records(
     reader = ColumnReader(table, table.value_columns)
     names = column_names(table, index)
     subscripts = [",".join(map(str, member)) for member in table.members]
-    rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(table.members))),))]
+    headings = tuple(each.name for each in table.headings[: options.keys or 1])
+    rules = [Rule("index", Sym(index), (Loop(("#",), Listed(tuple(table.members))),), headings=headings)]
     for place, name in zip(table.value_columns, names, strict=True):
         column = reader.column(place, name, assumed=units.get(name))
         target, members = Member(f"{name}[{{}}]", (Sym(index),)), tuple(f"{name}[{each}]" for each in subscripts)

@@ -15,7 +15,7 @@ from gpsolv.language.resolving.resolver import resolve
 from gpsolv.language.resolving.runs import add_run
 from gpsolv.language.syntax.expressions import is_program_style
 from gpsolv.language.syntax.line import Line, taken_apart
-from gpsolv.language.syntax.notation import MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
+from gpsolv.language.syntax.notation import INDEX_FUNCTION, MODEL_HEAD, offset_of, unit_without_quotes, usual_spelling
 from gpsolv.language.syntax.preview import Preview
 from gpsolv.language.syntax.scalar_grammar import read_scalar_statements
 from gpsolv.language.syntax.splitter import split_lines
@@ -38,6 +38,7 @@ class Draft(DraftState):
     def read_run(self, line: Line, preview: Preview) -> bool:
         """Takes a run of plain constraints whole, and says so; or else leaves them to be read in parts."""
         words = self.vocabulary
+        self.begin_line(line)
         if not (line.run and (words.program_style or preview.program_style)) or self._may_imply(preview):
             return False
         words.ahead = preview.usage
@@ -59,7 +60,7 @@ class Draft(DraftState):
         """An error's offset is into the line as typed. The line's earlier statements stay after an error."""
         if line.refusal:
             raise line.refusal
-        self.new_doubts = []
+        self.begin_line(line)
         for text in line.notes:
             self.note(text)
         if line.is_modelling and line.statements and MODEL_HEAD.fullmatch(line.statements[0].text):
@@ -72,7 +73,7 @@ class Draft(DraftState):
             return
         for statement in line.statements:
             try:
-                if line.is_modelling:
+                if self._is_template(statement.text, line):
                     self._with_units(partial(self._read, statement.text, line, preview, commands), preview)
                 else:
                     self._read(statement.text, line, preview, commands)
@@ -101,17 +102,22 @@ class Draft(DraftState):
         words.program_style = style or preview.program_style or is_program_style(text)
         words.ahead = preview.usage
         try:
-            resolve(self, self._parsed(text, line, preview, commands), line, preview)
+            resolve(self, self._parsed(text, line, preview, commands), self._is_template(text, line), line, preview)
         except InputError:
             words.program_style = style
             raise
         if not words.program_style:
             self._warn_of_e(text)
 
+    def _is_template(self, text: str, line: Line) -> bool:
+        """`floor(n/2)` is a function of a constant, unless floor is a name of the problem's."""
+        calls = INDEX_FUNCTION.findall(text) if "(" in text and not line.is_modelling else ()
+        return line.is_modelling or not all(map(self.vocabulary.has, calls))
+
     def _parsed(self, text: str, line: Line, preview: Preview, commands: Collection[str]) -> Sequence[Statement]:
         if line.is_modelling and self._is_product_with_fix(text, preview):
             self.note(Doubt('read "fix" as your variable, so write "fix*" to say so; "FIX x = ..." holds a variable'))
-        elif line.is_modelling:
+        elif self._is_template(text, line):
             from gpsolv.language.syntax.template_grammar import read_template_statements
 
             return read_template_statements(text, self.note)

@@ -15,6 +15,7 @@ from gpsolv.algebra.tree import Expr, Num, names_in, number
 from gpsolv.errors import Doubt
 from gpsolv.language.names.vocabulary import Vocabulary
 from gpsolv.language.syntax.expressions import Reader
+from gpsolv.language.syntax.line import Line
 from gpsolv.language.syntax.preview import Declarations
 from gpsolv.model.builder import SystemBuilder
 from gpsolv.model.core.constants import values_of_constants
@@ -51,6 +52,7 @@ class DraftState(SystemBuilder):
         self.has_only_grown = True  # since it was last frozen
         self.ahead = Declarations(())  # the statements whose declarations bear on the one in hand
         self.awaited: dict[str, set[str]] = {}  # dotted names, by the instance that a later `use` will make
+        self.stated_together: set[str] = set()  # since the last command, as `note_restated` names them
         self.instance_names: dict[str, set[str]] = {}  # by stem, for some of the families of instances
         self.strict_signs = JournaledDict(self.journal, _strict_signs(base))
         self._used_by_constants = _names_used_by(base.constants.values())
@@ -113,8 +115,20 @@ class DraftState(SystemBuilder):
         self.vocabulary.program_style = system.program_style
         self.vocabulary.forget_warnings()
 
+    def begin_line(self, line: Line) -> None:
+        self.new_doubts = []
+        if not line.follows_statement:
+            self.stated_together = set()
+
+    def note_restated(self, what: str) -> None:
+        """To restate what came a few lines above, with no command between, is more often a slip than an edit."""
+        if what in self.stated_together:
+            self.note(Doubt(f"this replaces {what}, which is stated above; to keep both, rename or merge them"))
+        else:
+            self.note(f"this replaces {what}")
+
     def note_replacement(self, what: str) -> None:
-        self.note(f"this replaces {what}")
+        self.note_restated(what)
         self.has_replaced, self.has_only_grown = True, False
 
     def has_variable(self, name: str) -> bool:

@@ -24,7 +24,9 @@ from gpsolv.model.indexed.symbolic_model import EQUATION_KINDS, VARIABLE_KINDS, 
 from gpsolv.model.system import OBJECTIVE
 
 
-def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, preview: Preview) -> None:
+def resolve(
+    draft: DraftState, statements: Sequence[Statement], is_template: bool, line: Line, preview: Preview
+) -> None:
     """They were typed as one statement, such as `const a = 1, b = 2`, and stand or fall together."""
     draft.ahead = preview.until_answer(line)
     entries = (draft.focus, len(draft.constraints))
@@ -32,9 +34,9 @@ def resolve(draft: DraftState, statements: Sequence[Statement], line: Line, prev
         for kind, group in groupby(statements, type):
             own: list[Any] = list(group)
             if kind is Rule:
-                _resolve_rules(draft, [_with_preset(draft, rule) for rule in own], line.is_modelling, preview)
+                _resolve_rules(draft, [_with_preset(draft, rule) for rule in own], is_template, preview)
             elif kind is Setting:
-                apply_settings(draft, own, line.is_modelling, preview)
+                apply_settings(draft, own, is_template, preview)
             else:
                 for each in own:
                     _resolve_other(draft, each, line, preview)
@@ -55,7 +57,7 @@ def _subject(draft: DraftState, statement: Statement, before: tuple[str | None, 
     if isinstance(statement, Use):
         return next(stems_in(statement.target))
     if not isinstance(statement, Rule):
-        return None
+        return statement.rule.stem if isinstance(statement, DataFile) else None
     if statement.kind not in EQUATION_KINDS:
         return statement.stem if statement.sides or draft.new_doubts else None
     if statement.stem or statement.kind != "constraint" or before != (draft.focus, len(draft.constraints)):

@@ -26,6 +26,7 @@ def add_run(draft: DraftState, run: Run) -> bool:
     if not (are_plain_names(names, draft.vocabulary) and draft.vocabulary.admit_if_clear(names)):
         return False
     draft.constraints.update(dict.fromkeys(labels, block))
+    draft.stated_together.update(labels)
     draft.focus = labels[-1]
     return True
 

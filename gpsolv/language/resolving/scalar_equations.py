@@ -75,6 +75,7 @@ def add_constraints(draft: DraftState, rule: Rule) -> None:
         if label in draft.constraints:
             draft.note_replacement(label)
         draft.constraints.put(label, constraint)
+        draft.stated_together.add(label)
         draft.focus = label
 
 
@@ -113,8 +114,9 @@ def _set_bounds(draft: DraftState, sides: Sequence[Expr], rule: Rule) -> bool:
     if not all(math.isfinite(evaluate(end, {})) for end in (low, high)):
         raise InputError(f"a bound on {name} is not a finite number", "leave out a bound that does not exist")
     if draft.variable(name).lower or draft.variable(name).upper:
-        draft.note(f"this replaces the bounds on {name}")
+        draft.note_restated(f"the bounds on {name}")
         draft.has_only_grown = False
+    draft.stated_together.add(f"the bounds on {name}")
     lower = Bound(low, f"{name} >= {brief(low)}", strict=rule.strict and low == ZERO and _is_signed(draft, name))
     draft.record(name, lower=lower, upper=Bound(high, f"{name} <= {brief(high)}"))
     return True

@@ -36,6 +36,7 @@ def state_rules(draft: DraftState, rules: Sequence[Rule], preview: Preview) -> N
     if replaces:
         draft.note_replacement("the objective" if key == OBJECTIVE else key)
     if rules[0].kind in EQUATION_KINDS:
+        draft.stated_together.add(key)
         draft.focus = key
 
 

@@ -52,8 +52,10 @@ def state_use(draft: DraftState, use: Use, preview: Preview) -> None:
             kept = earlier.members if is_new else tuple(x for x in earlier.members if not _is_replaced(x, use))
             instances[stem] = Instance(each.model, earlier.names | each.names, kept + each.members)
     symbolic.instances.update(instances)
+    instance = prefix if use.loops else brief(use.target, stars=True)
     if dropped:
-        draft.note(f"this replaces {prefix if use.loops else brief(use.target, stars=True)}")
+        draft.note_restated(instance)
+    draft.stated_together.add(instance)
     writer = RuleWriter(draft, preview)
     try:
         writer.write([*_units_for_arguments(draft, expected, rules), *rules], dropped, was_awaited)

@@ -27,6 +27,7 @@ class Line:
     notes: Sequence[str] = ()  # the guesses that were made in rewriting it
     refusal: InputError | None = None  # to be raised when its turn comes
     is_modelling: bool = False  # it has indices, units or submodels, and so none of a textbook's forms
+    follows_statement: bool = True  # in the same source, with no command between
     run: Run | None = None  # in place of statements; such a line is taken whole, or else taken apart
     data: dict[Any, Any] | None = None  # what its data files and fits gave when it was first carried out
 

@@ -24,7 +24,7 @@ MODEL_HEAD = regex(rf"(?i)\s*model\s+({WORD})\s*(?:\(((?:[^()]|\([^()]*\))*+)\))
 MODEL_END = regex(r"(?i)\s*end\s*")
 _SUBSCRIPT = regex(r"\[(?<=\w\[)")
 _LOOP = regex(rf'\bfor(?:\s+{WORD}\s|\s*\([\w\s,"]*\))\s*in\b')
-_INDEX_FUNCTION = regex(rf"(?<![\w.])(?:len\({WORD}\)|mod\([^()]*,|(?:floor|ceil)\()")
+INDEX_FUNCTION = regex(rf"(?<![\w.])(len(?=\({WORD}\))|mod(?=\([^()]*,)|(?:floor|ceil)(?=\())")
 _MEMBERSHIP = regex(r"((?:\bfor|,)\s*(?:\w+|\([\w\s,]*\)))\s*∈")
 _MAY_BE_DOTTED = regex(r"\.[^\W\d]")
 _DOTTED = regex(rf"(?<![\w.])(?!(?i:s\.t|i\.e|e\.g)\b){WORD}\.[^\W\d]")
@@ -35,6 +35,7 @@ _QUOTED_OR_COMMENT = regex(rf"{QUOTED.pattern}|(#)")
 _LOOP_FORM = 'a loop follows its statement, as in "x[i] >= 1 for i in 1..n if i != 2"'
 # What other languages would have, each with our spelling.
 _FOREIGN = {
+    r"^\s*index\s[^(]*\.\.[^(]*,": 'write "index s = union(1..3, {7})"',
     r"^\s*index\s.*\.\.\S+\sif\s": 'write "index odd = i for i in 1..9 if mod(i, 2) = 1"',
     r"^\s*const\s[^=]*=\s*[\[({][^\[({]*,": 'write "const v[1..3] = 4, 5, 6", with no brackets round the values',
     r'^\s*unit\s+\w+\s*(?:,|=(?![-+*/^().\de\s]*""\s*$))': 'write unit pallet = 48 "piece", or "unit seat", one a line',
@@ -87,7 +88,6 @@ def is_modelling(text: str) -> bool:
     return bool(
         ("[" in text and _SUBSCRIPT.search(text))
         or ('"' in text and _UNIT.search(text))
-        or ("(" in text and _INDEX_FUNCTION.search(text) and re.match(r"(?i)\s*const\s", text))
         or ("for" in text and _LOOP.search(text))
         or (has_dot(text) and _DOTTED.search(text))
     )

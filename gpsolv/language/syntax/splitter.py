@@ -8,7 +8,7 @@ Plain rows (plain_rows.py) need none of this.
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from gpsolv.errors import InputError, Place
 from gpsolv.language.paste.margins import Margins, with_cell_as_label, without_closing_mark
@@ -270,4 +270,6 @@ def _moved(text: Traced, distance: int) -> Traced:
 
 def split_lines(text: str, source: str, commands: Collection[str], in_runs: bool = False) -> list[Line]:
     lines = _Splitter(text, source, commands).lines()
+    for line in (*lines[:1], *(after for before, after in pairwise(lines) if before.command)):
+        line.follows_statement = False
     return lines if in_runs else [each for line in lines for each in taken_apart(line)]

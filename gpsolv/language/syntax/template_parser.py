@@ -282,7 +282,7 @@ class TemplateParser(Parser):
             if not RESERVED.isdisjoint(variables) or not any(re.fullmatch(WORD, name) for name in variables):
                 raise InputError("a loop needs a name for its variable", 'write "for i in 1..n"', offset)
             self.take()
-            domain = self._instances(variables[0]) or self.domain()
+            domain = self._instances(variables[0]) or self._domain_for(len(variables))
             loops.append(Loop(tuple(variables), domain, self._condition("or") if self.accept("if") else None))
         return tuple(loops)
 
@@ -304,6 +304,13 @@ class TemplateParser(Parser):
             instances.append(self.name())
         self._close(opening)
         return Computed(Call(INSTANCES, tuple(instances)))
+
+    def _domain_for(self, parts: int) -> Domain:
+        """For one name, `(a, b)` lists two members, and is no pair."""
+        is_bracketed, domain = self.next.kind == "(", self.domain()
+        if parts == 1 and is_bracketed and isinstance(domain, Listed) and len(domain.members) == 1:
+            return Listed(tuple((key,) for key in dict.fromkeys(domain.members[0])), domain.quoted)
+        return domain
 
     def _span(self, first: Expr) -> Span:
         return Span(first, self.sum(), self.sum() if self.accept("by") else None)
@@ -405,7 +412,7 @@ class TemplateParser(Parser):
         if self.next.kind in ("not", "in") or len(member.arguments) > 1:
             function = "not in" if self.accept("not") else "in"
             self.expect("in", '"in"', 'write "if (i, j) in wires"')
-            return Call(function, (member, set_of(self.domain())))
+            return Call(function, (member, set_of(self._domain_for(len(member.arguments)))))
         (left,) = member.arguments
         while not tests or self.next.kind == "relation":
             relation = self.expect("relation", "a comparison", 'write one such as "if j != i"')

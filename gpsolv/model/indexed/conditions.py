@@ -60,7 +60,18 @@ def _are_members(scope: Scope, *arguments: Expr, grid: Grid) -> Flags:
         raise ModelError(
             f"the members of {brief(members)} have {len(columns)} parts", 'write "(i, j) in"', brief(members)
         )
+    if len(columns) == 1 and keys:
+        _doubt_strangers_in_set(scope, members, columns[0], set(keys))
     return np.fromiter(map(set(joined(columns).tolist()).__contains__, keys), bool, grid.size)
+
+
+def _doubt_strangers_in_set(scope: Scope, members: Expr, column: Keys, tested: set[int | str]) -> None:
+    """A word that only this set has, and that is never tested, may be misspelt."""
+    if not (words := {key for key in column.tolist() if isinstance(key, str)} - tested):
+        return
+    others = (part for index in scope.symbolic.indices.values() for part in index if part is not column)
+    if strangers := words.difference(scope.symbolic.member_constants.values(), *(part.tolist() for part in others)):
+        scope.doubt(f"{min(strangers)}, in {brief(members)}, is a member of no other index; check the spelling")
 
 
 def _compared(scope: Scope, condition: Call, grid: Grid) -> Flags:

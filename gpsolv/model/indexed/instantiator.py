@@ -50,6 +50,7 @@ class Instantiator(Scope):
         if not names:
             self.doubt(f"{rule.stem} has no members{empty_range_hint(rule.loops)}")
         if rule.kind == "constraint":
+            self.doubt_idle_loops(rule.loops if "." not in rule.stem else (), rule.sides, rule.stem)
             return self._constraints(rule, grid, names, is_free)
         if names and isinstance(rule.target, Member):
             self.note_family(rule.stem, names[0])
@@ -173,7 +174,7 @@ class Instantiator(Scope):
         used: set[str] = set().union(*names_by_leaf(indexed, count))
         if unknown := {name for name in used if name not in self.constants}.difference(own):
             name = min(unknown)
-            plain = (each for each in self.constants if "[" not in each)
+            plain = (each for each in (*self.constants, *self.symbolic.words) if "[" not in each)
             otherwise = 'for an expression in variables write "def"' if rule.kind == "const" else "give a number"
             raise ModelError(f"{name} is not a constant", did_you_mean(name, plain, otherwise), stem_of(name))
         return used

@@ -73,6 +73,7 @@ class Rule:
     # How it was typed, which the draft settles. These are no part of what it says.
     is_implied: bool = field(default=False, compare=False)  # an objective that is only `z = ...`
     is_given: bool = field(default=False, compare=False)  # it follows "where", so `a = 2` may give a constant
+    headings: tuple[str, ...] = field(default=(), compare=False)  # of the columns that gave an index its members
     was_saved: bool = field(default=False, compare=False)  # perhaps by a release with wider limits
     offset: int = field(default=0, compare=False)  # of its name in the statement
     sides_offset: int = field(default=0, compare=False)

@@ -26,8 +26,10 @@ from gpsolv.algebra.tree import (
     Word,
     children,
     is_plain,
+    loop_parts,
     names_in,
     number,
+    walk,
 )
 from gpsolv.document.blocks import counted
 from gpsolv.errors import did_you_mean
@@ -36,7 +38,7 @@ from gpsolv.model.indexed.indexed_arrays import taken, values_of
 from gpsolv.model.indexed.indexed_expr import Aggregation, IndexedExpr, Names, Node, Numbers, Scalar, Trees, trees_of
 from gpsolv.model.indexed.loops import Grid, Keys, as_keys, number_of, require_few
 from gpsolv.model.indexed.member_order import MemberOrder
-from gpsolv.model.indexed.symbolic_model import Formula, MemberUse, Range, SymbolicModel
+from gpsolv.model.indexed.symbolic_model import Formula, MemberUse, Range, SymbolicModel, stems_in
 from gpsolv.numerics.arrays import Floats, Indices, starts_of
 
 _NEARLY_WHOLE = 1e-9  # so that 0.1*30 is a subscript
@@ -66,6 +68,18 @@ class Scope:
     def doubt(self, text: str) -> None:
         if self.sees_whole_grid and text not in self.doubts:
             self.doubts.append(text)
+
+    def doubt_idle_loops(self, loops: Sequence[Loop], parts: Sequence[Expr], subject: str) -> None:
+        """A loop whose variable stands nowhere repeats one thing. A sum of a number only counts."""
+        used = names_in(*parts)
+        has_names = any(any(stems_in(part)) for part in parts)
+        for place, loop in enumerate(loops if has_names else ()):
+            name, later = loop.names[0], loops[place + 1 :]
+            if len(loop.names) > 1 or loop.condition or name in used or name in names_in(*loop_parts(later)):
+                continue
+            inner = (each for part in parts for node in walk(part) if isinstance(node, Over) for each in node.loops)
+            if not any(name in each.names for each in (*later, *inner)):  # where it would pick
+                self.doubt(f"{subject} does not use {name}, so it is the same for each; check the subscripts")
 
     # Constants
 
@@ -234,11 +248,13 @@ class Scope:
     def outside(self, name: str, place: str = "") -> ModelError:
         stem = stem_of(name)
         if stem not in self.symbolic.ranges:
-            hint = "give a def its first or last member before the statement that builds on it"
+            hint = "check its subscripts; a def that builds on itself needs its first or last member stated before it"
             return ModelError(f"there is no {name}{place}", hint, stem)
         rule = self.symbolic.ranges[stem].rule
         domains = " and ".join(self._described(loop.domain) for loop in rule.loops)
         hint = f"{stem} runs over {domains}" if domains else f"{stem} has only the members that were given values"
+        if not rule.loops and rule.kind == "const":
+            hint += f'; if the others are variables, declare them with "var {stem}[...]"'
         return ModelError(f"there is no {name}{place}", hint, stem)
 
     def _described(self, domain: Domain) -> str:
@@ -269,6 +285,7 @@ class Scope:
                 for row in np.flatnonzero(sizes == 0)[:1] if function in ("max", "min") else ():
                     hint = 'leave that member out with "if"'
                     raise ModelError(f"this {function} is over nothing{grid.place(row)}", hint, f"{function}(")
+                self.doubt_idle_loops(loops, [body], f"this {function}")
                 if grid.size and not inner.size:
                     self.doubt(f"{brief(expr, stars=True)} is over nothing{empty_range_hint(loops)}")
                 return Aggregation(function, self.indexed(body, inner), starts_of(sizes))
