@@ -209,14 +209,14 @@ def test_a_bound_is_dropped_if_a_neighbour_is_better():
 
 def with_lying_scip(monkeypatch, bound):
     """It has the first turn, and at once claims this bound."""
-    honest = provers.Provers.race
+    honest = provers.Provers.portfolio
 
     def race(self, goal, options, inside=None):
         found = honest(self, goal, options, inside)
         found._runners[:0] = Portfolio([Prover("scip", iter([bound(goal)]))], goal)._runners
         return found
 
-    monkeypatch.setattr(provers.Provers, "race", race)
+    monkeypatch.setattr(provers.Provers, "portfolio", race)
 
 
 @pytest.mark.parametrize(

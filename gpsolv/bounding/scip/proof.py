@@ -105,7 +105,10 @@ class _Rescaled:
             case "ln":
                 return 1.0, self._add("add", self._add("ln", u), self._add("number", number=math.log(s)))
         scale = max(s, t) or 1.0
-        if 0 < min(s, t) / scale < _SMALLEST_SHARE:
+        # SCIP drops so small a part. That is harmless only for a number that nothing cancels, as in sqrt(x + 1e-8).
+        is_number = self.steps[u if s < t else w].operation == "number"
+        is_harmless = is_number and operation in ("add", "subtract") and magnitude(ends).low[0] >= min(s, t) / 2
+        if 0 < min(s, t) / scale < _SMALLEST_SHARE and not is_harmless:
             raise _OutOfRange
         return scale, self._add(
             operation, self._add("scale", u, number=s / scale), self._add("scale", w, number=t / scale)
