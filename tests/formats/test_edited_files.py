@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import cli, ran_well, run, solve
+from tests.support import cli, ran_well, run, session_after, solve
 
 FAMILY = "const n = 3\nmin z = sum((x[i] + i)/y[i] + y[i] for i in 1..n)\nlink : x[i]*y[i] >= 6 for i in 1..n\n"
 BEAM = 'const F = 2 "kN"\nvar a "cm^2", s "MPa"\nmin a\nload : s*a >= F\nlimit : s <= 100 "MPa"\n'
@@ -129,3 +129,10 @@ def test_a_root_is_seen_after_its_exponent_changes():
 def test_a_constraint_that_kirk_used_up_is_reported_beside_a_sign():
     rows = solve("min x^2 + 4*x*y\nvolume : x^2*y >= 4\nx + y <= 90\nx >= 0\nkirk")["constraints"]
     assert {row["label"]: row["sensitivity"] for row in rows}["volume"] == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize("limit", ["nonnegative x", "free x", "integer x", "1 <= x <= 2"])
+def test_a_name_in_no_equation_is_not_read_back_as_its_numbered_namesakes(limit):
+    before = session_after(f"var x\n{limit}\nmin x1 + 4/x1 + x2 + 9/x2").system
+    after = session_after(saved(f"var x\n{limit}\nmin x1 + 4/x1 + x2 + 9/x2")).system
+    assert [after.variable(name) for name in ("x", "x1", "x2")] == [before.variable(name) for name in ("x", "x1", "x2")]

@@ -53,8 +53,10 @@ def _first_change(stated: System, details: dict[str, Any]) -> str:
         return "a unit"
     if stated.objective is None and "objective" in details:
         return "the objective"
-    if stated.objective and stated.objective.name in details.get("substitutions", ()):
-        return "the objective"
+    if goal := stated.objective:
+        is_replaced = not {goal.name, *goal.names}.isdisjoint(details.get("substitutions", ()))
+        if is_replaced or (details.get("turned") and "reshaped" not in details):
+            return "the objective"
     hidden = (label for label in details.get("members", ()) if label not in stated.constraints)
     changes = [
         *(name for key in ("constants", "unfixed", "deleted", "excluded") for name in details.get(key, ())),

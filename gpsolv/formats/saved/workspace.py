@@ -167,8 +167,10 @@ def _system_lines(system: System) -> list[str]:
 def _statements(system: System) -> Iterator[str]:
     symbolic = system.symbolic
     names = {name for name in (*system.variables, *system.substitutions) if not is_compound(name)}
-    if long := sorted((name for name in names if name == "e" or not is_piece(name)), key=alphabetical):
-        yield f"var {', '.join(long)}"
+    # Where no equation has x, a later `free x` or `0 <= x <= 1` would be read as meaning x1, x2 and so on.
+    absent = {name for name in system.records if is_piece(name) and name not in system.variable_set}
+    if declared := absent.union(name for name in names if name == "e" or not is_piece(name)):
+        yield f"var {', '.join(sorted(declared, key=alphabetical))}"
     kinds = _kinds(system)
     yield from (f"{kind} {', '.join(sorted(kinds[kind]))}" for kind in ("free", "integer") if kinds[kind])
     unwritten = dict(system.descriptions)

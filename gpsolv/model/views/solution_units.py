@@ -7,12 +7,13 @@ from dataclasses import replace
 from gpsolv.algebra.names import stem_of
 from gpsolv.algebra.tree import ONE, names_in
 from gpsolv.model.core.solution import Solution
-from gpsolv.model.indexed.indexed_arrays import values_of
 from gpsolv.model.system import System
 
 
 def formula_values(system: System, point: Mapping[str, float]) -> dict[str, float]:
     """The value of every def; NaN for one that uses a variable which is not in the problem."""
+    from gpsolv.model.indexed.indexed_arrays import values_of  # NumPy, which the prompt starts without
+
     found: dict[str, float] = {}
     # A def never holds the objective's name: what was typed for it stands in its place.
     values = system.values(point, with_objective=False) if system.symbolic.formulas else {}
