@@ -72,3 +72,12 @@ def test_a_constant_may_bring_its_unit():
     for wrong in ({"top": "2 kg"}, {"need": {1: lengths[0]}}, {"need": list(lengths)}):
         with pytest.raises(gpsolv.InputError):
             gpsolv.solve(RODS, constants=wrong)
+
+
+def test_the_parts_of_numpy_that_the_command_defers_still_load():
+    code = (
+        "import sys; from gpsolv.__main__ import as_process; sys.argv = ['gpsolv', 'solve', '-']; as_process()\n"
+        "import numpy, scipy.sparse; print('numpy.f2py.rules' in sys.modules); numpy.testing.assert_equal(1, 1)"
+    )
+    ran = subprocess.run([sys.executable, "-c", code], input="min x + 1/x", capture_output=True, text=True)
+    assert (ran.returncode, ran.stdout.split()[-1]) == (0, "False")
