@@ -19,7 +19,7 @@ from gpsolv.lowering.nonlinear.poles import with_constants_as_numbers
 from gpsolv.lowering.nonlinear.tape import UNDEFINED
 from gpsolv.lowering.nonlinear.variable_domains import VariableDomains
 from gpsolv.model.core.solution import PARAMETER
-from gpsolv.numerics.arrays import Floats
+from gpsolv.numerics.arrays import Flags, Floats
 from gpsolv.numerics.log_sums import bounded_exp
 from gpsolv.numerics.tolerances import TIGHTNESS
 from gpsolv.solvers.interface import Options
@@ -56,18 +56,26 @@ class Proposal(NamedTuple):
     first: float  # the k that gives the point
 
 
-def directions(domains: VariableDomains, moves: Iterable[Floats]) -> Iterator[Direction]:
-    """The rates of these moves in ln|x|, as simple fractions and as closer ones; then each variable alone, each way."""
-    names = list(domains.columns)
+def _can_vanish(domains: VariableDomains) -> Flags:
+    return (domains.low <= 0) & (domains.high >= 0) & ~domains.discrete
+
+
+def rays_along(domains: VariableDomains, move: Floats) -> Iterator[Direction]:
+    """The rates of a move in ln|x|, as simple fractions and as closer ones."""
     can_grow = np.isinf(domains.low) | np.isinf(domains.high)
-    can_vanish = (domains.low <= 0) & (domains.high >= 0) & ~domains.discrete
+    move = np.where(np.isfinite(move) & np.where(move > 0, can_grow, _can_vanish(domains)), move, 0.0)
+    for denominator in _DENOMINATORS if move.any() else ():
+        rates = [Fraction(rate).limit_denominator(denominator) for rate in (move / np.abs(move).max()).tolist()]
+        # A whole variable must have a whole power of k.
+        multiple = math.lcm(*(rate.denominator for rate, whole in zip(rates, domains.whole, strict=True) if whole))
+        yield {name: Move(rate * multiple) for name, rate in zip(domains.columns, rates, strict=True) if rate}
+
+
+def directions(domains: VariableDomains, moves: Iterable[Floats]) -> Iterator[Direction]:
+    """The rays along these moves; then each variable alone, each way."""
     for move in moves:
-        move = np.where(np.isfinite(move) & np.where(move > 0, can_grow, can_vanish), move, 0.0)
-        for denominator in _DENOMINATORS if move.any() else ():
-            rates = [Fraction(rate).limit_denominator(denominator) for rate in (move / np.abs(move).max()).tolist()]
-            # A whole variable must have a whole power of k.
-            multiple = math.lcm(*(rate.denominator for rate, whole in zip(rates, domains.whole, strict=True) if whole))
-            yield {name: Move(rate * multiple) for name, rate in zip(names, rates, strict=True) if rate}
+        yield from rays_along(domains, move)
+    names, can_vanish = list(domains.columns), _can_vanish(domains)
     alone = ((1, 1, domains.high == np.inf), (1, -1, domains.low == -np.inf), (-1, 1, can_vanish & domains.positive))
     for rate, sign, allowed in alone:
         yield from ({names[column]: Move(Fraction(rate), sign)} for column in np.flatnonzero(allowed))

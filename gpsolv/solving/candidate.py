@@ -175,7 +175,7 @@ class Candidate:
     @property
     def may_be_drifting(self) -> bool:
         if len(self.x) > FEW_VARIABLES:
-            return self.is_drifting or bool(self.tail_variables)
+            return self.is_drifting or bool(self.tail_variables or self.joint_drift.any())
         if self.is_drifting or self.is_calm or not self.is_far:
             return self.is_drifting
         if not self.examination.nothing_better or any(self._on_flat_tails(self._far_columns)):
@@ -193,6 +193,19 @@ class Candidate:
             columns &= np.abs(self.x) > domains.sizes
         columns[[domains.columns[name] for name in self.examination.fading]] = False
         return list(self._on_flat_tails(columns & (np.cumsum(columns) <= _TAILS_TESTED)))
+
+    @cached_property
+    def joint_drift(self) -> Floats:
+        """Among many: ln(value / natural size) for the far variables, if they may be running off together, else 0.
+
+        Along x*y = 1 neither gains alone, so no flat tail shows.
+        """
+        sizes, far = self.patch.nlp.domains.sizes, self._far_columns
+        logs = np.log(np.where(far, np.abs(self.x) / sizes, 1.0))
+        if not far.any() or self.examination.kind == "minimum":
+            return np.zeros_like(logs)
+        signs = ((logs > 0).any(), self._has_a_faint_cost)
+        return logs * (all(signs) if self.examination.nothing_better else any(signs))
 
     def _on_flat_tails(self, columns: Flags) -> Iterator[str]:
         """Those of the variables that help the objective or an active row by going further out, and harm none."""

@@ -15,7 +15,7 @@ from gpsolv.algebra.tree import summands
 from gpsolv.checking.newton import refined
 from gpsolv.checking.points import Measurement, measure
 from gpsolv.diagnosis.limit_paths import Limit, Paths
-from gpsolv.diagnosis.proposals import Move, directions
+from gpsolv.diagnosis.proposals import Move, directions, rays_along
 from gpsolv.lowering.nonlinear.pole_splitting import Patch, Patches
 from gpsolv.lowering.signomial.lowered import Lowered
 from gpsolv.model.sense import as_minimised, minimised_without_constant
@@ -277,17 +277,19 @@ class SolutionPool:
                 return
 
     def follow_fading_variables(self, options: Options) -> None:
-        """Among many variables, paths are tried only in those whose terms have all but vanished, or on a flat tail."""
+        """Among many variables, paths are tried only in those that lie far out, or whose terms have nearly vanished."""
         best = self.best
         if not best or best.is_explored or self.limit:
             return
         best.is_explored, domains = True, best.patch.nlp.domains
-        if not (fading := [*best.examination.fading, *best.tail_variables]):
+        fading = [*best.examination.fading, *best.tail_variables]
+        if not (fading or best.joint_drift.any()):
             return
         is_large = np.abs(best.x) > domains.sizes
         together = {name: Move(Fraction(1 if is_large[domains.columns[name]] else -1)) for name in fading}
         paths = Paths(best.patch, best.x, options)
-        paths.try_along([together, *({name: move} for name, move in together.items())], best.value + self.constant)
+        tried = [together, *({name: move} for name, move in together.items()), *rays_along(domains, best.joint_drift)]
+        paths.try_along(filter(None, tried), best.value + self.constant)
         self.limits += paths.limits
         best.is_drifting = any(each.leads_on for each in paths.limits)
 

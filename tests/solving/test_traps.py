@@ -155,6 +155,8 @@ def test_a_point_on_a_flat_tail_is_no_minimum_among_many_variables_either():
     "text, status, value",
     [
         ("min 2 + ((x - 1.6)^2 + 0.2)/x^3; pad[i] + 1/pad[i] <= 3 for i in 1..30", "unattained", 2),
+        ("min 2.78 + ((x*y - 1.46)^2 + 0.418)/x; pad[i] + 1/pad[i] <= 3 for i in 1..50", "unattained", 2.78),
+        ("min 4 + ((x*y^2 - 3)^2 + 1)/x; pad[i] + 1/pad[i] <= 3 for i in 1..40", "unattained", 4),
         ("min x + sum(pad[i] + 1/pad[i] for i in 1..15); x^0.000000000007 >= 1", "optimal", 31),
     ],
 )
