@@ -12,7 +12,7 @@ from gpsolv.algebra.tree import ONE, names_in
 from gpsolv.checking.polish import polished
 from gpsolv.checking.rays import Undecided, is_attained, vanishing_terms
 from gpsolv.diagnosis.changes import Least, confirmed, passes
-from gpsolv.diagnosis.feasibility import Clash, clear_case, eased, find_face, first_try, settle, with_unit_objective
+from gpsolv.diagnosis.feasibility import Clash, eased, find_face, first_try, settle, with_unit_objective
 from gpsolv.diagnosis.sides import Side, limits_among, side_of
 from gpsolv.errors import GpsolvError
 from gpsolv.lowering.signomial.lower import lower
@@ -150,10 +150,7 @@ def has_feasible_point(system: System, options: Options) -> bool:
             return False
         if not lowered.program.names:
             return passes(system, {})
-        program = lowered.program.with_bounds_as_rows
-        # On the very edge a large problem would need a slow linear program; the next figure leaves more room.
-        face = clear_case(program, options) if program.terms >= RAY_PROGRAM_TERMS else find_face(program, options)
-        if face is None or isinstance(face, Clash):
+        if isinstance(face := find_face(lowered.program.with_bounds_as_rows, options), Clash):
             return False
         program = with_unit_objective(face.program)
         soft = ~program.equalities & (np.arange(program.rows) > 0)
